@@ -1,0 +1,46 @@
+/** Orders by code unit, so that output does not depend on the locale. */
+export const compareText = (a: string, b: string): number => (a < b ? -1 : a > b ? 1 : 0);
+
+export const unique = <T>(items: Iterable<T>): T[] => [...new Set(items)];
+
+export const sortedUnique = (items: Iterable<string>): string[] => unique(items).sort();
+
+export function sortBy<T>(items: Iterable<T>, key: (item: T) => string): T[] {
+  return [...items]
+    .map((item) => ({ item, key: key(item) }))
+    .sort((a, b) => compareText(a.key, b.key))
+    .map(({ item }) => item);
+}
+
+/** Keeps the first item of each key. */
+export function uniqueBy<T>(items: Iterable<T>, key: (item: T) => unknown): T[] {
+  return [...groupBy(items, key).values()].map(([first]) => first);
+}
+
+export function groupBy<T, K>(items: Iterable<T>, key: (item: T) => K): Map<K, [T, ...T[]]> {
+  const groups = new Map<K, [T, ...T[]]>();
+  for (const item of items) {
+    const itemKey = key(item);
+    const group = groups.get(itemKey);
+    if (group) group.push(item);
+    else groups.set(itemKey, [item]);
+  }
+  return groups;
+}
+
+export function memoize<K, V>(compute: (key: K) => V): (key: K) => V {
+  const known = new Map<K, V>();
+  return (key) => {
+    if (!known.has(key)) known.set(key, compute(key));
+    return known.get(key) as V;
+  };
+}
+
+export const isRecord = (value: unknown): value is Record<string, unknown> =>
+  typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof Date);
+
+/** The table at a path of keys in parsed TOML or JSON; empty when there is none. */
+export function tableAt(value: unknown, ...keys: string[]): Record<string, unknown> {
+  const found = keys.reduce((table, key) => (isRecord(table) ? table[key] : undefined), value);
+  return isRecord(found) ? found : {};
+}

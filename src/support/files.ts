@@ -1,0 +1,107 @@
+import {
+  chmodSync,
+  readFileSync,
+  readlinkSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  type Stats,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import { unique } from './collections.ts';
+import { error, fail, ReqsError } from './diagnostics.ts';
+import { MAX_FILE_BYTES } from './limits.ts';
+import { ownedName, sweepAbandoned } from './owner.ts';
+
+export interface Output {
+  path: string;
+  /** The path as messages show it. */
+  label: string;
+  content: string | Uint8Array;
+}
+
+const STAGED = '.reqs-staged-';
+const STAGED_MAX_AGE_MS = 3_600_000;
+
+/** The system's reason, without the call and the path that Node adds. */
+const reasonOf = (cause: unknown): string => (cause as Error).message.replace(/^[A-Z]+: ([^,]*),.*$/s, '$1');
+
+export function statOf(path: string): Stats | undefined {
+  try {
+    return statSync(path, { throwIfNoEntry: false });
+  } catch {
+    return undefined;
+  }
+}
+
+export const isFile = (path: string): boolean => statOf(path)?.isFile() ?? false;
+export const isFolder = (path: string): boolean => statOf(path)?.isDirectory() ?? false;
+
+/** A regular file's bytes, or `undefined` when nothing is there. */
+export function readBytes(path: string, label = path): Buffer | undefined {
+  const stats = statOf(path);
+  if (!stats) return undefined;
+  const sites = [{ file: label }];
+  if (!stats.isFile()) fail('unreadable-file', `\`${label}\` is not a regular file`, { sites });
+  if (stats.size > MAX_FILE_BYTES) {
+    fail('limit-exceeded', `\`${label}\` is larger than 10 MB`, { sites, hints: ['split it into smaller files'] });
+  }
+  try {
+    return readFileSync(path);
+  } catch (cause) {
+    return fail('unreadable-file', `cannot read \`${label}\`: ${reasonOf(cause)}`, { sites });
+  }
+}
+
+/** Follows symbolic links, also to a file that does not exist yet. */
+export function realPath(path: string, linksLeft = 40): string {
+  try {
+    return realpathSync.native(path);
+  } catch {
+    const folder = dirname(path) === path ? path : realPath(dirname(path), linksLeft);
+    try {
+      if (linksLeft > 0) return realPath(resolve(folder, readlinkSync(path)), linksLeft - 1);
+    } catch {
+      // No link: the file is simply not there.
+    }
+    return join(folder, basename(path));
+  }
+}
+
+export function writeFailure(label: string, cause: unknown): ReqsError {
+  return new ReqsError(
+    error('write-failed', `cannot write \`${label}\`: ${reasonOf(cause)}`, {
+      sites: [{ file: label }],
+      hints: ['check the free space and the permissions, then run the command again'],
+    }),
+  );
+}
+
+/** Stages every output, then renames them all: each file is whole, old or new. Modes and symbolic links survive. */
+export function writeAll(outputs: Output[]): void {
+  const moves = outputs.map((output) => {
+    const destination = realPath(output.path);
+    return { ...output, destination, staged: join(dirname(destination), ownedName(STAGED)) };
+  });
+  let current = '';
+  try {
+    for (const { label, content, destination, staged } of moves) {
+      current = label;
+      const mode = statOf(destination)?.mode;
+      writeFileSync(staged, content, { flag: 'wx', mode });
+      if (mode !== undefined) chmodSync(staged, mode);
+    }
+    for (const { label, destination, staged } of moves) {
+      current = label;
+      renameSync(staged, destination);
+    }
+    for (const folder of unique(moves.map(({ destination }) => dirname(destination)))) {
+      sweepAbandoned(folder, STAGED, STAGED_MAX_AGE_MS);
+    }
+  } catch (cause) {
+    for (const { staged } of moves) if (isFile(staged)) rmSync(staged);
+    throw writeFailure(current, cause);
+  }
+}

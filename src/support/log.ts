@@ -1,0 +1,9 @@
+/** How work in progress speaks to the user. Only `report/` prints. */
+export interface Log {
+  /** What is being worked on now. */
+  step(message: string): void;
+  /** Something to know that is no result, such as which Python was used. */
+  info(message: string): void;
+  /** Shown with `--verbose`. */
+  debug(message: string): void;
+}

@@ -1,0 +1,42 @@
+import { rmSync, utimes, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { onExit } from './cleanup.ts';
+import { writeFailure } from './files.ts';
+import { ownedName, sweepAbandoned } from './owner.ts';
+
+const PREFIX = '.reqs-busy-';
+const HEARTBEAT_MS = 5_000;
+const ABANDONED_AFTER_MS = 60_000;
+
+/**
+ * Runs `work` while no other `reqs` works in `folder`. Each contender makes a claim file of its own and goes on
+ * only if it then sees no other. A dead process's claim can be removed without a race, which a shared name forbids.
+ */
+export async function withFolderLock<T>(folder: string, work: () => T | Promise<T>, onWait?: () => void): Promise<T> {
+  const name = ownedName(PREFIX);
+  const claim = join(folder, name);
+  const release = (): void => rmSync(claim, { force: true });
+  const withdraw = onExit(release);
+  for (let attempt = 0; ; attempt++) {
+    try {
+      writeFileSync(claim, '');
+    } catch (cause) {
+      withdraw();
+      // A folder that cannot be written to may still need no change.
+      if (['EROFS', 'EACCES', 'EPERM'].includes((cause as NodeJS.ErrnoException).code ?? '')) return work();
+      throw writeFailure(folder, cause);
+    }
+    if (sweepAbandoned(folder, PREFIX, ABANDONED_AFTER_MS).every((other) => other === name)) break;
+    release();
+    if (attempt === 2) onWait?.();
+    await new Promise((resume) => setTimeout(resume, 10 + Math.random() * Math.min(20 * 2 ** attempt, 300)));
+  }
+  const heartbeat = setInterval(() => utimes(claim, new Date(), new Date(), () => {}), HEARTBEAT_MS).unref();
+  try {
+    return await work();
+  } finally {
+    clearInterval(heartbeat);
+    release();
+    withdraw();
+  }
+}
