@@ -1,0 +1,69 @@
+// The requirements files that setuptools reads through `[tool.setuptools.dynamic]`.
+import { resolve } from 'node:path';
+import { tryParse } from '../python/cursor.ts';
+import { parseRequirement } from '../python/requirement.ts';
+import { isUrl } from '../requirements/locations.ts';
+import type { Reader } from '../requirements/reader.ts';
+import { tableAt, unique } from '../support/collections.ts';
+import { type Diagnostic, diagnosticsOf, error } from '../support/diagnostics.ts';
+import { decodeStrictly, markedEncoding, splitLines } from '../support/encoding.ts';
+import { isInside } from '../support/paths.ts';
+import type { Project } from './config.ts';
+import { findLine } from './pyproject.ts';
+
+/** The files of `dependencies` and `optional-dependencies`, as written. */
+export function dynamicFiles({ pyproject }: Project): string[] {
+  const dynamic = tableAt(pyproject.data, 'tool', 'setuptools', 'dynamic');
+  const directives = [dynamic.dependencies, ...Object.values(tableAt(dynamic, 'optional-dependencies'))];
+  return unique(directives.flatMap((directive) => tableAt(directive).file).filter((file) => typeof file === 'string'));
+}
+
+function whyRejected(line: string): string | undefined {
+  if (line.startsWith('-')) return 'it takes no options, includes or editables';
+  if (/(?:^|\s)--hash/.test(line)) return 'it takes no hashes';
+  if (line.endsWith('\\')) return 'it misreads continuation lines';
+  const requirement = tryParse(parseRequirement, line);
+  if (requirement?.url && !isUrl(requirement.url)) return 'a location must be a full URL';
+  return requirement ? undefined : 'it takes only PEP 508 requirements, and a comment only after a space';
+}
+
+/** What keeps setuptools from reading the file that `pyproject.toml` names as `written`. */
+export function setuptoolsProblems(project: Project, written: string, reader: Reader): Diagnostic[] {
+  const path = resolve(project.root, written);
+  const label = reader.label(path);
+  const whole = (problem: string, hint: string): Diagnostic[] => [
+    error('dynamic-file', `\`${label}\` is named in \`[tool.setuptools.dynamic]\` but ${problem}`, {
+      sites: [findLine(project.pyproject, written, findLine(project.pyproject, 'dynamic').line)],
+      hints: [hint],
+    }),
+  ];
+  if (!isInside(project.root, path)) return whole('is outside the project', 'move it into the project');
+  let bytes: Buffer | undefined;
+  try {
+    bytes = reader.bytes(path);
+  } catch (cause) {
+    return diagnosticsOf(cause);
+  }
+  if (!bytes)
+    return whole('does not exist, so a build would have no dependencies', 'run `reqs fix`, or correct the path');
+  const text = markedEncoding(bytes) ? undefined : decodeStrictly(bytes, 'utf-8');
+  if (text === undefined) return whole('is not plain UTF-8', 'save it as UTF-8 without a byte-order mark');
+  const lines = splitLines(text).map((line) => line.trim());
+  const problems = lines.flatMap((line, index) => {
+    const continued = lines[index - 1]?.endsWith('\\') && !lines[index - 1]?.startsWith('#');
+    const reason =
+      line === '' || line.startsWith('#') || continued ? undefined : whyRejected(line.split(' #')[0]?.trim() ?? '');
+    return reason ? [{ reason, site: { file: label, line: index + 1, text: line } }] : [];
+  });
+  const [first] = problems;
+  if (!first) return [];
+  return [
+    error('dynamic-file', `setuptools cannot read \`${label}\`: ${first.reason}`, {
+      sites: problems.slice(0, 5).map(({ site }) => site),
+      details: problems.length > 5 ? [`and ${problems.length - 5} more lines`] : [],
+      hints: [
+        'point `[tool.setuptools.dynamic]` at an `.unlock` file, or at a lock made without `hashes` and `emit_index`',
+      ],
+    }),
+  ];
+}

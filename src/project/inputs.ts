@@ -1,0 +1,106 @@
+import { basename } from 'node:path';
+import { type Flattened, flatten, type Line, type Option } from '../requirements/flatten.ts';
+import { IncludeGraph, type OutputLookup } from '../requirements/include-graph.ts';
+import type { Reader, SourceFile } from '../requirements/reader.ts';
+import { memoize, unique, uniqueBy } from '../support/collections.ts';
+import { type Diagnostic, error, where } from '../support/diagnostics.ts';
+import { isFile } from '../support/files.ts';
+import { findLine } from './pyproject.ts';
+import type { Target, Venv, Workspace } from './workspace.ts';
+
+export interface TargetInputs extends Flattened {
+  target: Target;
+  graph: IncludeGraph;
+}
+
+export interface VenvInputs {
+  venv: Venv;
+  targets: TargetInputs[];
+  /** Each line of the venv once, with the shortest chain of includes that leads to it. */
+  lines: Line[];
+  options: Option[];
+  diagnostics: Diagnostic[];
+}
+
+/** The parsed `.in` files of a workspace, loaded when first asked for. */
+export interface Inputs {
+  workspace: Workspace;
+  reader: Reader;
+  ofTarget(target: Target): TargetInputs;
+  ofVenv(venv: Venv): VenvInputs;
+  /** The venvs whose targets reach a file, in the configuration's order. */
+  venvsReaching(file: SourceFile): Venv[];
+}
+
+function outputLookup(venvs: Venv[]): OutputLookup {
+  // A project that comes from pip-tools says `-r base.txt` whatever `lock_suffix` is.
+  const locks = new Map(
+    venvs
+      .flatMap(({ targets }) => targets)
+      .flatMap(({ lock, stem, input }) => [lock, `${stem}.lock`, `${stem}.txt`].map((path) => [path, input] as const)),
+  );
+  return (path) => {
+    const sibling = locks.get(path);
+    if (sibling) return { input: sibling, output: 'lock' };
+    const input = path.replace(/\.unlock$/, '.in');
+    return input !== path && isFile(input) ? { input, output: 'unlock' } : undefined;
+  };
+}
+
+function missingTarget({ name, stem, project, venvs }: Target): Diagnostic {
+  return error('missing-input', `the target's file \`${name}.in\` does not exist`, {
+    sites: [findLine(project.pyproject, basename(stem), venvs[0].site.line)],
+    hints: ['create it, or correct the entry in `reqs`'],
+  });
+}
+
+export const uniqueDiagnostics = (diagnostics: Diagnostic[]): Diagnostic[] =>
+  uniqueBy(diagnostics, ({ message, sites, venv }) => [message, venv, ...sites.map(where)].join('\n'));
+
+export function loadInputs(workspace: Workspace, reader: Reader, env: NodeJS.ProcessEnv): Inputs {
+  // Which locks are siblings depends on the venvs that list a target, so targets with the same venvs share a graph.
+  const graphs = new Map<string, IncludeGraph>();
+  const ofTarget = memoize((target: Target): TargetInputs => {
+    const key = target.venvs.map(({ name }) => name).join('\n');
+    const graph = graphs.get(key) ?? new IncludeGraph(reader, outputLookup(target.venvs), env);
+    graphs.set(key, graph);
+    const node = graph.add(target.input);
+    if (node) return { target, graph, ...flatten(node, target.project.root) };
+    return {
+      target,
+      graph,
+      lines: [],
+      options: [],
+      files: new Set(),
+      remoteIncludes: [],
+      diagnostics: [missingTarget(target)],
+    };
+  });
+  const ofVenv = memoize((venv: Venv): VenvInputs => {
+    const targets = venv.targets.map(ofTarget);
+    const nearestFirst = targets.flatMap(({ lines }) => lines).sort((a, b) => a.chain.length - b.chain.length);
+    const inRole = (role: Line['role']): Line[] =>
+      uniqueBy(
+        nearestFirst.filter((line) => line.role === role),
+        ({ origin }) => origin,
+      );
+    const requirements = inRole('requirement');
+    const required = new Set(requirements.map(({ origin }) => origin));
+    return {
+      venv,
+      targets,
+      lines: [...requirements, ...inRole('constraint').filter(({ origin }) => !required.has(origin))],
+      options: uniqueBy(
+        targets.flatMap(({ options }) => options),
+        ({ origin, name, value }) => `${where(origin)} ${name} ${value}`,
+      ),
+      diagnostics: uniqueDiagnostics([
+        ...unique(targets.map(({ graph }) => graph)).flatMap(({ diagnostics }) => diagnostics),
+        ...targets.flatMap(({ diagnostics }) => diagnostics),
+      ]),
+    };
+  });
+  const filesOf = memoize((venv: Venv) => new Set(venv.targets.flatMap((target) => [...ofTarget(target).files])));
+  const venvsReaching = (file: SourceFile): Venv[] => workspace.venvs.filter((venv) => filesOf(venv).has(file));
+  return { workspace, reader, ofTarget, ofVenv, venvsReaching };
+}

@@ -1,0 +1,64 @@
+import { basename, dirname, join, resolve } from 'node:path';
+import { parse, TomlError } from 'smol-toml';
+import { fail, type Site } from '../support/diagnostics.ts';
+import { decodeStrictly, markedEncoding, splitLines } from '../support/encoding.ts';
+import { isFile, isFolder, readBytes, realPath } from '../support/files.ts';
+import { isInside } from '../support/paths.ts';
+
+export interface TomlFile {
+  path: string;
+  label: string;
+  text: string;
+  data: Record<string, unknown>;
+}
+
+/** The `pyproject.toml` that `--path` means: the file itself, or the nearest one at or above a folder. */
+export function findPyproject(start: string): string {
+  const path = resolve(start);
+  if (isFile(path) && path.endsWith('.toml')) return join(realPath(dirname(path)), basename(path));
+  if (!isFile(path) && !isFolder(path)) {
+    fail('no-project', `\`${start}\` does not exist`, { hints: ['give `--path` a folder or a `pyproject.toml`'] });
+  }
+  for (let folder = realPath(isFile(path) ? dirname(path) : path); ; folder = dirname(folder)) {
+    if (isFile(join(folder, 'pyproject.toml'))) return join(folder, 'pyproject.toml');
+    if (dirname(folder) === folder) break;
+  }
+  return fail('no-project', `there is no \`pyproject.toml\` in \`${start}\` or above it`, {
+    hints: ['run `reqs init` in the project, or name the project with `--path`'],
+  });
+}
+
+export function readToml(path: string, label: string): TomlFile {
+  const real = realPath(path);
+  if (!isInside(realPath(dirname(path)), real) && !real.endsWith('.toml')) {
+    fail('bad-config', `\`${label}\` is a link to something that is not a TOML file`, { sites: [{ file: label }] });
+  }
+  const bytes = readBytes(path, label) ?? Buffer.alloc(0);
+  const text = decodeStrictly(bytes, markedEncoding(bytes) ?? 'utf-8');
+  if (text === undefined || text.includes('\0')) {
+    const line = splitLines(bytes.toString()).findIndex((each) => /[\0\ufffd]/.test(each)) + 1;
+    fail('bad-config', `\`${label}\` is not UTF-8`, { sites: [{ file: label, line }], hints: ['save it as UTF-8'] });
+  }
+  try {
+    return { path, label, text, data: parse(text) };
+  } catch (cause) {
+    if (!(cause instanceof TomlError)) throw cause;
+    const reason = cause.message.split('\n')[0]?.replace('Invalid TOML document: ', '');
+    const site = { file: label, line: cause.line, column: cause.column, text: splitLines(text)[cause.line - 1] };
+    return fail('bad-config', `\`${label}\` is not valid TOML: ${reason}`, {
+      sites: [site],
+      hints: ['correct this line'],
+    });
+  }
+}
+
+/**
+ * The first line, at or after line `from`, that holds `needle` outside a comment.
+ * The TOML parser keeps no positions, so this is how a message finds its line.
+ */
+export function findLine({ label, text }: TomlFile, needle: string | RegExp, from = 1): Site {
+  const lines = splitLines(text);
+  const holds = (line: string): boolean => (typeof needle === 'string' ? line.includes(needle) : needle.test(line));
+  const index = lines.findIndex((line, at) => at >= from - 1 && !line.trimStart().startsWith('#') && holds(line));
+  return index < 0 ? { file: label } : { file: label, line: index + 1, text: lines[index]?.trim() };
+}

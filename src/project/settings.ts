@@ -1,0 +1,109 @@
+import { isValidName, normalizeName } from '../python/names.ts';
+
+export const RESOLVERS = ['pip-compile', 'uv'] as const;
+export type ResolverName = (typeof RESOLVERS)[number];
+
+/** The keys of `[tool.wreck]`, which a venv's table may override. */
+export interface Settings {
+  create_pins_unlock: boolean;
+  unlock_constraints: 'all' | 'used' | 'none';
+  exclude: string[];
+  lock_suffix: string;
+  resolver: ResolverName;
+  hashes: boolean;
+  emit_index: boolean;
+  exclude_newer?: string;
+  universal: boolean;
+  python_version?: string;
+  python_platform?: string;
+  resolution?: 'highest' | 'lowest' | 'lowest-direct';
+}
+
+interface Rule<T> {
+  expected: string;
+  /** The value in normal form, or `undefined` when it is not valid. */
+  read(value: unknown): T | undefined;
+}
+
+const flag: Rule<boolean> = {
+  expected: '`true` or `false`',
+  read: (value) => (typeof value === 'boolean' ? value : undefined),
+};
+
+const oneOf = <T extends string>(...choices: T[]): Rule<T> => ({
+  expected: `one of ${choices.map((choice) => `"${choice}"`).join(', ')}`,
+  read: (value) => choices.find((choice) => choice === value),
+});
+
+const matching = (pattern: RegExp, expected: string): Rule<string> => ({
+  expected,
+  read: (value) => (typeof value === 'string' && pattern.test(value) ? value : undefined),
+});
+
+const HOUR_MS = 3_600_000;
+const AGE_UNITS_MS: Record<string, number> = { hour: HOUR_MS, day: 24 * HOUR_MS, week: 7 * 24 * HOUR_MS };
+
+/** The moment that `exclude_newer` means at the time `now`. A bare date includes that whole day, in UTC. */
+export function cutoffOf(setting: string, now: number): Date | undefined {
+  const [, count, unit] = /^(\d{1,5}) ?(hour|day|week)s?$/.exec(setting) ?? [];
+  if (count && unit) return new Date(now - Number(count) * (AGE_UNITS_MS[unit] ?? 0));
+  const [, day, time] = /^(\d{4}-\d\d-\d\d)(T\d\d:\d\d:\d\d(?:\.\d+)?(?:Z|[+-]\d\d:\d\d))?$/.exec(setting) ?? [];
+  const midnight = new Date(`${day}T00:00:00Z`);
+  // JavaScript would read 30 February as a day in March.
+  if (!day || Number.isNaN(midnight.getTime()) || !midnight.toISOString().startsWith(day)) return undefined;
+  const moment = time ? new Date(setting) : new Date(midnight.getTime() + 24 * HOUR_MS);
+  return Number.isNaN(moment.getTime()) ? undefined : moment;
+}
+
+export const SETTING_RULES: { [Key in keyof Settings]-?: Rule<Settings[Key]> } = {
+  create_pins_unlock: flag,
+  unlock_constraints: oneOf('all', 'used', 'none'),
+  exclude: {
+    expected: 'a list of package names',
+    read: (value) =>
+      Array.isArray(value) && value.every((name) => typeof name === 'string' && isValidName(name))
+        ? [...new Set(value.map(normalizeName))].sort()
+        : undefined,
+  },
+  lock_suffix: matching(
+    /^\.(?!(?:in|unlock|toml)$)[a-z0-9_-]+$/,
+    'a suffix such as ".txt", other than ".in" and ".unlock"',
+  ),
+  resolver: oneOf(...RESOLVERS),
+  hashes: flag,
+  emit_index: flag,
+  exclude_newer: {
+    expected: 'a date such as "2025-06-30", a time with its zone, or an age such as "7 days"',
+    read(value) {
+      const text = value instanceof Date ? value.toISOString() : value;
+      return typeof text === 'string' && cutoffOf(text, 0) ? text : undefined;
+    },
+  },
+  universal: flag,
+  python_version: matching(/^3\.\d+(?:\.\d+)?$/, 'a version in quotes, such as "3.10"'),
+  python_platform: matching(
+    /^[a-z0-9][a-z0-9_.-]*$/,
+    'a platform that uv knows, such as "linux" or "aarch64-apple-darwin"',
+  ),
+  resolution: oneOf('highest', 'lowest', 'lowest-direct'),
+};
+
+export const UV_ONLY_KEYS = ['universal', 'python_version', 'python_platform', 'resolution'] as const;
+
+/** The settings that change what a lock holds. */
+export const LOCK_SHAPING_KEYS = ['exclude', 'hashes', 'emit_index', 'exclude_newer', ...UV_ONLY_KEYS] as const;
+
+export function withDefaults(given: Partial<Settings>): Settings {
+  return {
+    create_pins_unlock: true,
+    unlock_constraints: 'all',
+    // With hashes, pip installs nothing that the lock leaves out.
+    exclude: given.hashes ? [] : ['distribute', 'pip', 'setuptools'],
+    lock_suffix: '.lock',
+    resolver: 'pip-compile',
+    hashes: false,
+    emit_index: false,
+    universal: false,
+    ...given,
+  };
+}

@@ -1,0 +1,134 @@
+import { dirname, posix } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { type Diagnostic, error, fail, where } from '../support/diagnostics.ts';
+import { MAX_DEPTH } from '../support/limits.ts';
+import { expandPlaceholders, isRemote, placeholdersIn, resolvePath } from './locations.ts';
+import type { IncludeEntry } from './parse.ts';
+import type { Reader, SourceFile } from './reader.ts';
+
+export interface Include {
+  entry: IncludeEntry;
+  /** The path or URL that is read, which for an output of reqs is its `.in` file. */
+  path: string;
+  label: string;
+  /** Set when the line names a sibling's lock, or an unlock. */
+  output?: 'lock' | 'unlock';
+  /** Absent when the file is missing, is remote and not fetched, or adds nothing. */
+  node?: FileNode;
+}
+
+export interface FileNode {
+  file: SourceFile;
+  includes: Include[];
+  /** The longest run of includes below this file. */
+  height: number;
+}
+
+/** Tells whether a path is an output of reqs, and of which `.in` file. */
+export type OutputLookup = (path: string) => { input: string; output: 'lock' | 'unlock' } | undefined;
+
+/** The files that some targets reach by `-r` and `-c`. A file is expanded once, however many routes lead to it. */
+export class IncludeGraph {
+  readonly diagnostics: Diagnostic[] = [];
+  /** In topological order: every file comes after those it includes. */
+  readonly nodes = new Map<string, FileNode>();
+  private readonly trail: { file: SourceFile; entry: IncludeEntry }[] = [];
+
+  constructor(
+    private readonly reader: Reader,
+    private readonly outputAt: OutputLookup,
+    private readonly env: NodeJS.ProcessEnv,
+  ) {}
+
+  /** Adds a file and all it reaches. Returns `undefined` when the file is not there. */
+  add(path: string, label?: string): FileNode | undefined {
+    const known = this.nodes.get(path);
+    if (known) return known;
+    const file = this.reader.file(path, label);
+    if (!file) return undefined;
+    for (const diagnostic of file.diagnostics) this.diagnostics.push(diagnostic);
+    const includes = file.entries.flatMap((entry) => (entry.kind === 'include' ? this.follow(file, entry) : []));
+    const height = includes.reduce((highest, { node }) => Math.max(highest, node ? node.height + 1 : 0), 0);
+    const node = { file, includes, height };
+    this.nodes.set(path, node);
+    return node;
+  }
+
+  private locate(from: SourceFile, { written }: IncludeEntry): { path: string; label: string } {
+    const expanded = expandPlaceholders(written, this.env);
+    if (isRemote(written)) return { path: written, label: written };
+    if (isRemote(from.path)) {
+      return { path: joinUrl(from.path, written), label: joinUrl(from.label, written) };
+    }
+    const path = isRemote(expanded) ? expanded : localPath(dirname(from.path), expanded);
+    // A placeholder's value must not show, so such a file goes by the name it was given.
+    const asWritten = written.startsWith('${') ? written : posix.join(posix.dirname(from.label), written);
+    return { path, label: placeholdersIn(asWritten).length > 0 ? asWritten : this.reader.label(path) };
+  }
+
+  private follow(from: SourceFile, entry: IncludeEntry): Include {
+    const named = this.locate(from, entry);
+    const made = this.outputAt(named.path);
+    const include: Include = made
+      ? { entry, path: made.input, label: this.reader.label(made.input), output: made.output }
+      : { entry, ...named };
+    // A sibling's pins come out of the same resolution, so they constrain nothing.
+    if (include.output === 'lock' && entry.flag === '-c') return include;
+    this.trail.push({ file: from, entry });
+    if (this.trail.length + (this.nodes.get(include.path)?.height ?? 0) > MAX_DEPTH) {
+      const hints = ['include the files directly'];
+      fail('limit-exceeded', `includes are nested more than ${MAX_DEPTH} levels deep`, {
+        sites: [entry.origin],
+        hints,
+      });
+    }
+    const loopStart = this.trail.findIndex(({ file }) => file.path === include.path);
+    if (loopStart >= 0) this.reportCycle(loopStart, include);
+    else {
+      include.node = this.add(include.path, include.label);
+      if (!include.node && !isRemote(include.path)) this.reportMissing(include);
+    }
+    this.trail.pop();
+    return include;
+  }
+
+  private reportCycle(loopStart: number, closing: Include): void {
+    const loop = this.trail.slice(loopStart);
+    const names = [...loop.map(({ file }) => file.label), closing.label];
+    this.diagnostics.push(
+      error('include-cycle', `the includes form a loop: ${names.join(' -> ')}`, {
+        sites: loop.map(({ entry }) => entry.origin),
+        hints: [`remove one of these lines, such as ${where(closing.entry.origin)}`],
+      }),
+    );
+  }
+
+  private reportMissing({ entry, label }: Include): void {
+    this.diagnostics.push(
+      error('missing-input', `the included file \`${label}\` does not exist`, {
+        sites: [entry.origin],
+        hints: ['create the file or correct the path, which counts from the including file'],
+      }),
+    );
+  }
+}
+
+function localPath(folder: string, written: string): string {
+  try {
+    if (written.startsWith('file://')) return fileURLToPath(written);
+  } catch {
+    // A malformed URL names no file, and is reported as missing.
+  }
+  return resolvePath(folder, written);
+}
+
+/** Joins by hand, since `URL` would percent-encode placeholders. A remote file never reaches a local one. */
+function joinUrl(base: string, relative: string): string {
+  const [, origin = '', path = ''] = /^((?:[^/]*\/\/)?[^/]*)([^?#]*)/.exec(base) ?? [];
+  const segments = relative.startsWith('/') ? [] : path.split('/').slice(1, -1);
+  for (const segment of relative.split('/')) {
+    if (segment === '..') segments.pop();
+    else if (segment !== '.' && segment !== '') segments.push(segment);
+  }
+  return `${origin}/${segments.join('/')}`;
+}

@@ -1,0 +1,148 @@
+import { ParseError } from '../python/cursor.ts';
+import type { Requirement } from '../python/requirement.ts';
+import { type Diagnostic, error, type Site, warning } from '../support/diagnostics.ts';
+import { decodeRequirements } from './decode.ts';
+import { type LogicalLine, splitLogicalLines } from './logical-lines.ts';
+import { type OptionName, type OptionUse, splitOptions } from './options.ts';
+import { parseRequirementLine } from './requirement-line.ts';
+
+export type Origin = Site & { line: number; text: string };
+
+export interface RequirementEntry {
+  kind: 'requirement';
+  requirement: Requirement;
+  editable: boolean;
+  hashes: string[];
+  origin: Origin;
+}
+
+export interface IncludeEntry {
+  kind: 'include';
+  flag: '-r' | '-c';
+  written: string;
+  origin: Origin;
+}
+
+export interface OptionEntry {
+  kind: 'option';
+  name: OptionName;
+  value: string;
+  origin: Origin;
+}
+
+export type Entry = RequirementEntry | IncludeEntry | OptionEntry;
+
+export interface ParsedFile {
+  entries: Entry[];
+  diagnostics: Diagnostic[];
+}
+
+/** Options that concern installing or building, and have no place in a lock. */
+const IGNORED: OptionName[] = [
+  'use-feature',
+  'config-settings',
+  'global-option',
+  'require-hashes',
+  'no-require-hashes',
+];
+const HASH = /^(?:sha256:[0-9a-f]{64}|sha384:[0-9a-f]{96}|sha512:[0-9a-f]{128})$/i;
+
+function reject({ offset }: OptionUse, message: string, hint: string): never {
+  throw new ParseError(message, offset, hint);
+}
+
+function hashOf(option: OptionUse): string {
+  if (option.name !== 'hash')
+    reject(option, `\`--${option.name}\` cannot follow a requirement`, 'put it on a line of its own');
+  if (!HASH.test(option.value)) {
+    reject(option, 'malformed hash', 'write `--hash=sha256:` and 64 hex digits, and put any marker before the hashes');
+  }
+  return option.value.toLowerCase();
+}
+
+function parseEditable({ value, offset }: OptionUse, text: string): Requirement {
+  try {
+    return parseRequirementLine(value, true);
+  } catch (cause) {
+    if (!(cause instanceof ParseError)) throw cause;
+    throw new ParseError(cause.message, Math.max(offset, text.indexOf(value)) + cause.offset, cause.hint);
+  }
+}
+
+/** entry = requirement hash* | '-e' located | ('-r' | '-c') file | option+ */
+function parseEntries(head: string, options: OptionUse[], origin: Origin): Entry[] {
+  const [first, ...rest] = options;
+  if (head || first?.name === 'editable') {
+    const requirement = head || !first ? parseRequirementLine(head, false) : parseEditable(first, origin.text);
+    return [{ kind: 'requirement', requirement, editable: !head, hashes: (head ? options : rest).map(hashOf), origin }];
+  }
+  return options.map((option): Entry => {
+    const { name, value } = option;
+    if (name === 'hash') reject(option, '`--hash` follows no requirement', 'end the line before it with ` \\`');
+    if (name !== 'requirement' && name !== 'constraint' && name !== 'editable')
+      return { kind: 'option', name, value, origin };
+    if (options.length > 1)
+      reject(option, `\`--${name}\` shares its line with another option`, 'put each on a line of its own');
+    return { kind: 'include', flag: name === 'requirement' ? '-r' : '-c', written: value, origin };
+  });
+}
+
+function rejectForeignText(text: string, guessedEncoding: boolean): void {
+  if (/^(?:<{7}|={7}|>{7}|\|{7})/.test(text))
+    throw new ParseError('a git conflict marker', 0, 'finish the merge in this file');
+  const foreign = guessedEncoding ? text.search(/[^ -~]/) : -1;
+  if (foreign >= 0) {
+    const hint = 'save the file as UTF-8, or name its encoding in a first line such as `# coding: cp1252`';
+    throw new ParseError('the file is not UTF-8, so this character is ambiguous', foreign, hint);
+  }
+}
+
+function parseLine({ text, commentContinues }: LogicalLine, origin: Origin, guessed: boolean, file: ParsedFile): void {
+  const sites = [origin];
+  try {
+    rejectForeignText(text, guessed);
+    const { head, options } = splitOptions(text);
+    const kept = options.filter(({ name }) => !IGNORED.includes(name));
+    file.entries.push(...parseEntries(head, kept, origin));
+    for (const { name } of options.filter((option) => IGNORED.includes(option.name))) {
+      const hint =
+        name === 'require-hashes' ? 'set `hashes = true` in `[tool.wreck]`' : 'pass it to `pip install` instead';
+      file.diagnostics.push(
+        warning('ignored-option', `\`--${name}\` has no effect on a lock`, { sites, hints: [hint] }),
+      );
+    }
+  } catch (cause) {
+    if (!(cause instanceof ParseError)) throw cause;
+    const site = { ...origin, comment: undefined, column: cause.offset + 1 };
+    file.diagnostics.push(error('malformed-line', cause.message, { sites: [site], hints: [cause.hint] }));
+  }
+  if (commentContinues) {
+    const message = 'this comment ends in a backslash: pip would drop the next line, which is kept here';
+    file.diagnostics.push(warning('ambiguous-line', message, { sites, hints: ['remove the backslash'] }));
+  }
+}
+
+export const isPinsFile = (path: string): boolean => /(?:^|[/\\])pins[^/\\]*\.in$/.test(path);
+
+export function parseRequirementsText(text: string, label: string, guessedEncoding = false): ParsedFile {
+  const { lines, preamble } = splitLogicalLines(text);
+  // A pins file is about one problem, so a comment at its top may speak for all its lines.
+  const speaksForAll = isPinsFile(label) && lines.slice(1).every(({ above }) => above.length === 0);
+  const topic = speaksForAll
+    ? [...preamble, lines[0]?.above ?? []].findLast(
+        (block) => block.length > 0 && !/licen[sc]e|copyright/i.test(block.join()),
+      )
+    : undefined;
+  const file: ParsedFile = { entries: [], diagnostics: [] };
+  for (const line of lines) {
+    const own = [...line.above, ...line.inline];
+    const comment = (own.length > 0 ? own : topic)?.join('\n');
+    parseLine(line, { file: label, line: line.line, text: line.text, comment }, guessedEncoding, file);
+  }
+  return file;
+}
+
+export function parseRequirementsFile(bytes: Buffer, label: string): ParsedFile {
+  const { text, guessed } = decodeRequirements(bytes, label);
+  return parseRequirementsText(text, label, guessed);
+}

@@ -1,0 +1,75 @@
+import { basename } from 'node:path';
+import { diagnosticsOf, fail } from '../support/diagnostics.ts';
+import { readBytes, realPath, statOf } from '../support/files.ts';
+import { MAX_FILES } from '../support/limits.ts';
+import { isInside, relativePosix } from '../support/paths.ts';
+import { isRemote } from './locations.ts';
+import { type ParsedFile, parseRequirementsFile } from './parse.ts';
+
+export interface SourceFile extends ParsedFile {
+  /** An absolute path, or a URL. */
+  path: string;
+  label: string;
+}
+
+const REQUIREMENTS_NAME = /\.(?:in|txt|pip|lock|unlock)$/;
+
+/** Reads and parses each file once. It can be told of contents that are not on disk: downloads and a dry run's locks. */
+export class Reader {
+  private readonly parsed = new Map<string, SourceFile | undefined>();
+  private readonly provided = new Map<string, Buffer>();
+
+  /** Labels are relative to `base`, the folder that holds all the projects. */
+  constructor(readonly base: string) {}
+
+  label(path: string): string {
+    return isRemote(path) ? path : relativePosix(this.base, path);
+  }
+
+  provide(path: string, content: Buffer): void {
+    this.provided.set(path, content);
+    this.parsed.delete(path);
+  }
+
+  bytes(path: string, label = this.label(path)): Buffer | undefined {
+    if (this.provided.has(path) || isRemote(path)) return this.provided.get(path);
+    if (!statOf(path)) return undefined;
+    // Messages quote lines, so a pull request must not be able to point at `.git/config` or `/proc/self/environ`.
+    const real = realPath(path);
+    const isPrivate = !isInside(this.base, real) || /(?:^|\/)\./.test(relativePosix(this.base, real));
+    if (isPrivate && !REQUIREMENTS_NAME.test(basename(real))) {
+      fail(
+        'unreadable-file',
+        `\`${label}\` is hidden or outside the project, and is not named like a requirements file`,
+        {
+          sites: [{ file: label }],
+          hints: ['give it a name that ends in `.in` or `.txt`'],
+        },
+      );
+    }
+    return readBytes(path, label);
+  }
+
+  /** The parsed file, or `undefined` when it is not there. */
+  file(path: string, label = this.label(path)): SourceFile | undefined {
+    if (!this.parsed.has(path)) {
+      if (this.parsed.size >= MAX_FILES) {
+        fail('limit-exceeded', `more than ${MAX_FILES} files are included`, {
+          sites: [{ file: label }],
+          hints: ['merge some'],
+        });
+      }
+      this.parsed.set(path, this.parse(path, label));
+    }
+    return this.parsed.get(path);
+  }
+
+  private parse(path: string, label: string): SourceFile | undefined {
+    try {
+      const bytes = this.bytes(path, label);
+      return bytes && { path, label, ...parseRequirementsFile(bytes, label) };
+    } catch (cause) {
+      return { path, label, entries: [], diagnostics: diagnosticsOf(cause) };
+    }
+  }
+}
