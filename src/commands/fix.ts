@@ -1,0 +1,40 @@
+import { type Command, Option } from 'commander';
+import { exclusively } from '../locking/exclusive.ts';
+import { fix } from '../locking/fix.ts';
+import { parseUpgradePackage } from '../locking/upgrade.ts';
+import { runCheck } from './check.ts';
+import { addResolverFlags, collect, examples } from './options.ts';
+import { addReportFlags, EXIT_CODES, type ReportFlags, runAndReport } from './reporting.ts';
+
+interface FixFlags extends ReportFlags {
+  upgrade?: boolean;
+  upgradePackage?: string[];
+  dryRun?: boolean;
+  force?: boolean;
+  check?: boolean;
+}
+
+function runFix(flags: FixFlags): Promise<void> {
+  const write = !flags.dryRun;
+  return runAndReport({ command: 'fix', wrote: write }, flags, (session, asked) => {
+    const packages = (flags.upgradePackage ?? []).map(parseUpgradePackage);
+    const work = () =>
+      fix(session, { asked, packages, upgradeAll: flags.upgrade ?? false, force: flags.force ?? false }, write);
+    return write ? exclusively(session, work) : work();
+  });
+}
+
+export function register(program: Command): void {
+  const command = program
+    .command('fix')
+    .description('write the .lock and .unlock files, and report what moved')
+    .option('-U, --upgrade', 'move every pin to the newest version that fits')
+    .option('-P, --upgrade-package <name[specifier]>', 'move one package, and what it needs; may be repeated', collect)
+    .option('--dry-run', 'report, but write nothing')
+    .option('--force', 'resolve even if the locks are current')
+    .addOption(new Option('--check', 'the same as `reqs check`').conflicts(['upgrade', 'upgradePackage', 'force']));
+  addResolverFlags(addReportFlags(command))
+    .addHelpText('after', examples('reqs fix --venv-relpath=.venv', "reqs fix -P 'django<6' --dry-run"))
+    .addHelpText('after', EXIT_CODES)
+    .action((flags: FixFlags) => (flags.check ? runCheck(flags) : runFix(flags)));
+}

@@ -1,0 +1,19 @@
+import type { Command } from 'commander';
+import { exclusively } from '../locking/exclusive.ts';
+import { unlock } from '../locking/offline.ts';
+import { examples } from './options.ts';
+import { addReportFlags, type ReportFlags, runAndReport } from './reporting.ts';
+
+export function register(program: Command): void {
+  const command = program
+    .command('unlock')
+    .description('write only the .unlock files, offline')
+    .option('--dry-run', 'report, but write nothing');
+  addReportFlags(command)
+    .addHelpText('after', examples('reqs unlock --venv-relpath=.venv'))
+    .action((flags: ReportFlags & { dryRun?: boolean }) =>
+      runAndReport({ command: 'unlock', wrote: !flags.dryRun }, flags, async (session, venvs) =>
+        flags.dryRun ? unlock(session, venvs, false) : exclusively(session, () => unlock(session, venvs, true)),
+      ),
+    );
+}

@@ -1,0 +1,121 @@
+// What a venv has against the pins of a shared lock, as bounds for the venv that makes the lock.
+import type { Venv } from '../project/workspace.ts';
+import { type Operator, satisfies } from '../python/specifiers.ts';
+import { compareVersionTexts } from '../python/versions.ts';
+import type { Demand, Line } from '../requirements/flatten.ts';
+import { identityOf } from '../resolvers/pins.ts';
+import { demandOf, type Failure, type Pin, type Solution } from '../resolvers/resolver.ts';
+import { uniqueBy } from '../support/collections.ts';
+import { smallestFailing } from './narrow.ts';
+import { applyTogether } from './scope.ts';
+import type { VenvSolver } from './venv-solver.ts';
+
+/** A pin of a shared lock, and the venv that makes the lock. */
+export interface Held {
+  pin: Pin;
+  owner: Venv;
+}
+
+/** A constraint that one venv is put under for another's sake. */
+export interface Bound {
+  venv: Venv;
+  demand: Demand;
+  /** The objecting venv: its line that says so, or constraints that it cannot be solved with. */
+  because?: { solver: VenvSolver; bounds: Bound[] } & ({ line: Line } | { rejected: Demand[] });
+}
+
+const NARROWING_BUDGET = 24;
+
+const clause = ({ name, marker }: Pin, operator: Operator, version = ''): Demand => ({
+  name,
+  marker,
+  extras: [],
+  // An ordering takes no `+local` label.
+  specifiers: [{ operator, version: operator === '!=' ? version : version.replace(/\+.*/, '') }],
+  role: 'constraint',
+});
+
+/** Bounds that the venv's own lines spell out. They cost no call to the resolver. */
+export function writtenObjections(solver: VenvSolver, held: Held[], bounds: Bound[]): Bound[] {
+  const rejects = (line: Line, { version, source, marker }: Pin): boolean =>
+    (line.source
+      ? line.source.location !== source?.location
+      : version !== undefined && !satisfies(version, line.specifiers)) &&
+    applyTogether(solver.scope, [line.marker], marker);
+  const found = held.flatMap(({ pin, owner }) =>
+    solver.lines
+      .filter((line) => line.name === pin.name && rejects(line, pin))
+      .map((line): Bound => {
+        const demand: Demand = {
+          ...line,
+          role: 'constraint',
+          extras: [],
+          marker: solver.scope.universal ? line.marker : undefined,
+        };
+        return { venv: owner, demand, because: { solver, bounds, line } };
+      }),
+  );
+  return uniqueBy(
+    found,
+    ({ venv, demand }) => `${venv.name} ${demand.name} ${JSON.stringify([demand.specifiers, demand.source])}`,
+  );
+}
+
+/** Two shared locks that one venv installs differ on a package: either both stay at or below the lower version, or both go above it. */
+export function waysToAgree(held: Held[]): Bound[][] {
+  for (const high of held) {
+    const low = held.find(
+      ({ pin, owner }) =>
+        owner !== high.owner &&
+        pin.name === high.pin.name &&
+        identityOf(pin) !== identityOf(high.pin) &&
+        (high.pin.source || compareVersionTexts(pin.version ?? '', high.pin.version ?? '') < 0) &&
+        !pin.source,
+    );
+    if (!low) continue;
+    if (high.pin.source) return [[{ venv: low.owner, demand: demandOf(high.pin, 'constraint') }]];
+    return (['<=', '>'] as const).map((operator) =>
+      [high, low].map(({ owner }) => ({ venv: owner, demand: clause(low.pin, operator, low.pin.version) })),
+    );
+  }
+  return [];
+}
+
+/**
+ * The ways out when a venv can be solved alone, as `free`, but not with the held pins.
+ * Each bound shuts out only versions that the resolver has shown to fail, so no solution is lost.
+ */
+export async function resolvedObjections(
+  solver: VenvSolver,
+  held: Held[],
+  bounds: Bound[],
+  failure: Failure,
+  free: Solution,
+): Promise<Bound[][]> {
+  const base = [...solver.lines, ...bounds.map(({ demand }) => demand)];
+  const fails = async (extra: Demand[]): Promise<boolean> =>
+    !(await solver.resolver.solve({ demands: [...base, ...extra] })).solved;
+  const constraintsOf = (some: Held[]): Demand[] => some.map(({ pin }) => demandOf(pin, 'constraint'));
+  const suspects = held.filter(({ pin }) => failure.involved.includes(pin.name));
+  const { core } = await smallestFailing(held, suspects, (subset) => fails(constraintsOf(subset)), NARROWING_BUDGET);
+  const [only, ...others] = core;
+  if (only?.pin.version && others.length === 0) {
+    const { pin, owner } = only;
+    const { version = '' } = pin;
+    const highest = free.pins.find(({ name }) => name === pin.name)?.version ?? version;
+    const ranges: [Demand, Demand][] = [
+      [clause(pin, '>=', version), clause(pin, '<', version)],
+      [clause(pin, '<=', version), clause(pin, '>', version)],
+    ];
+    if (compareVersionTexts(highest, version) < 0)
+      ranges.unshift([clause(pin, '>', highest), clause(pin, '<=', highest)]);
+    for (const [rejected, demand] of ranges) {
+      if (await fails([rejected]))
+        return [[{ venv: owner, demand, because: { solver, bounds, rejected: [rejected] } }]];
+    }
+  }
+  const because = { solver, bounds, rejected: constraintsOf(core) };
+  return core
+    .filter(({ pin }) => pin.version)
+    .map(({ pin, owner }) => [{ venv: owner, demand: clause(pin, '!=', pin.version), because }]);
+}

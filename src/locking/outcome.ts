@@ -1,0 +1,39 @@
+import type { Diagnostic } from '../support/diagnostics.ts';
+import type { Output } from '../support/files.ts';
+
+export interface Change {
+  package: string;
+  change: 'added' | 'removed' | 'upgraded' | 'downgraded' | 'changed';
+  from?: string;
+  to?: string;
+  size?: 'major' | 'minor' | 'patch';
+  /** Asked for with `-U` or `-P`; brought in line with another lock; or freed because it no longer fits. */
+  reason?: 'requested' | 'aligned' | 'forced';
+  locks: string[];
+}
+
+/** A file whose content differs from what is on disk. */
+export interface FileEdit extends Output {
+  content: string;
+  before?: string;
+}
+
+export interface VenvOutcome {
+  name: string;
+  status: 'current' | 'updated' | 'failed';
+  changes: Change[];
+  edits: FileEdit[];
+}
+
+/** The result of `fix`, `check` or `unlock`, which `report/` prints in any format. */
+export interface Outcome {
+  venvs: VenvOutcome[];
+  diagnostics: Diagnostic[];
+}
+
+export const unchanged = ({ name }: { name: string }, status: VenvOutcome['status']): VenvOutcome => ({
+  name,
+  status,
+  changes: [],
+  edits: [],
+});

@@ -1,0 +1,16 @@
+import { placeholdersIn } from '../requirements/locations.ts';
+import type { Origin } from '../requirements/parse.ts';
+import { fail } from '../support/diagnostics.ts';
+
+/** pip would send an unset placeholder to the server as it stands. */
+export function requireVariables(origins: Origin[], env: NodeJS.ProcessEnv): void {
+  for (const origin of origins) {
+    const unset = placeholdersIn(origin.text).find((name) => !env[name]);
+    if (unset) {
+      fail('unset-variable', `the environment variable \`${unset}\` is not set`, {
+        sites: [origin],
+        hints: ['set it; under tox, list it in `pass_env` too'],
+      });
+    }
+  }
+}

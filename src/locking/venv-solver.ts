@@ -1,0 +1,151 @@
+import type { Inputs } from '../project/inputs.ts';
+import { UV_ONLY_KEYS } from '../project/settings.ts';
+import type { Target, Venv } from '../project/workspace.ts';
+import type { Demand, Line } from '../requirements/flatten.ts';
+import { placeholdersIn } from '../requirements/locations.ts';
+import { openResolver } from '../resolvers/open.ts';
+import {
+  demandOf,
+  type Failure,
+  type Pin,
+  type Resolver,
+  type RunOptions,
+  type Solution,
+} from '../resolvers/resolver.ts';
+import type { Secrets } from '../resolvers/secrets.ts';
+import { unique } from '../support/collections.ts';
+import { fail } from '../support/diagnostics.ts';
+import type { Log } from '../support/log.ts';
+import { withHashes } from './hashes.ts';
+import type { Lock } from './lock-format.ts';
+import { lookUpSources, type SourceLookup, withKnownSources } from './pin-sources.ts';
+import { expectedEnvironment, type Scope, scopeOf } from './scope.ts';
+import { slice } from './slice.ts';
+import { candidatesFrom, solveKeepingPins } from './stable-solve.ts';
+import type { StoredLocks } from './stored-locks.ts';
+import { newestVersions, type Upgrade, upgrades } from './upgrade.ts';
+import { requireVariables } from './variables.ts';
+
+/** A venv's lines and old pins, with a resolver that runs on its interpreter. */
+export class VenvSolver {
+  readonly resolver: Resolver;
+  readonly secrets: Secrets;
+  readonly scope: Scope;
+  readonly oldPins: Pin[];
+  readonly log: Log;
+  private readonly oldLocks: Lock[];
+  private sources: SourceLookup = new Map();
+  /** The venv's lines, each with a name and with branches pinned to commits. Set by `prepare`. */
+  lines: Line[] = [];
+
+  /** `venv` may be a copy with another resolver or another's folder; `listed` is the one in the configuration. */
+  constructor(
+    readonly listed: Venv,
+    readonly venv: Venv,
+    private readonly inputs: Inputs,
+    locks: StoredLocks,
+    readonly upgrade: Upgrade,
+    run: RunOptions,
+  ) {
+    const { name, folder, project, settings, site } = venv;
+    const needsUv = UV_ONLY_KEYS.find((key) => settings[key]);
+    if (needsUv && settings.resolver !== 'uv') {
+      const hints = ['set `resolver = "uv"`, or remove the key'];
+      fail('bad-config', `\`${needsUv}\` needs uv, and the resolver is pip-compile`, {
+        venv: name,
+        sites: [site],
+        hints,
+      });
+    }
+    const { lines, options } = inputs.ofVenv(listed);
+    const written = [...lines.filter(({ source }) => source), ...options].map(({ origin }) => origin);
+    requireVariables(written, run.env);
+    const placeholders = unique(written.flatMap(({ text }) => placeholdersIn(text)));
+    const context = { ...run, venvName: name, folder, root: project.root, pyproject: project.pyproject.data };
+    ({ resolver: this.resolver, secrets: this.secrets } = openResolver({
+      ...context,
+      settings,
+      options,
+      placeholders,
+    }));
+    this.log = run.log;
+    this.scope = scopeOf(expectedEnvironment(venv));
+    this.oldLocks = listed.targets.flatMap((target) => locks.startingPoint(target) ?? []);
+    this.oldPins = this.oldLocks.flatMap(({ pins }) => pins);
+  }
+
+  async prepare(): Promise<this> {
+    const { lines } = this.inputs.ofVenv(this.listed);
+    this.sources = await lookUpSources(this.resolver, lines, this.oldLocks, this.upgrade, this.scope);
+    this.lines = withKnownSources(lines, this.sources);
+    return this;
+  }
+
+  linesOf(target: Target): Line[] {
+    return withKnownSources(this.inputs.ofTarget(target).lines, this.sources);
+  }
+
+  /** The pins worth keeping. Under a lowest resolution a floor decides, and an old pin would hide its change. */
+  private keptPins(): Pin[] {
+    const { resolution } = this.venv.settings;
+    const direct = new Set(this.lines.filter(({ role }) => role === 'requirement').map(({ name }) => name));
+    const followsFloor = (name: string): boolean =>
+      resolution === 'lowest' || (resolution === 'lowest-direct' && direct.has(name));
+    return this.oldPins.filter(({ name }) => !this.upgrade.frees(name) && !followsFloor(name));
+  }
+
+  /** Solves the venv under further constraints, moving only the pins that it must or was asked to. */
+  async solve(constraints: Demand[], borrowed: Pin[] = []): Promise<Solution | Failure> {
+    const demands = [...this.lines, ...this.upgrade.packages, ...constraints];
+    const pins = [...this.keptPins(), ...borrowed];
+    const names = this.upgrade.packages
+      .map(({ name }) => name)
+      .filter((name) => pins.some((pin) => pin.name === name && pin.version));
+    if (names.length > 0 && !this.venv.settings.resolution?.startsWith('lowest')) {
+      demands.push(
+        ...(await newestVersions(this.resolver, names, demands, candidatesFrom(pins, demands, this.scope), pins)),
+      );
+    }
+    return solveKeepingPins(this.resolver, demands, candidatesFrom(pins, demands, this.scope));
+  }
+
+  /** What each target needs of a solution. */
+  async slices(solution: Solution, targets: Target[]): Promise<Map<Target, Pin[]>> {
+    const { pins, metadata } = solution;
+    const byName = new Map(pins.map((pin) => [pin.name, pin]));
+    // A version holds where its marker does. A single one needs no marker, which might be narrower than a target's.
+    const isForked = ({ name }: Pin): boolean =>
+      pins.some((other) => other.name === name && other !== byName.get(name));
+    const constraints = metadata
+      ? []
+      : pins.map((pin) => demandOf(isForked(pin) ? pin : { ...pin, marker: undefined }, 'constraint'));
+    const sliceOf = async (target: Target): Promise<Pin[]> => {
+      const roots = this.linesOf(target).filter(({ role }) => role === 'requirement');
+      if (metadata) return slice(roots, byName, metadata);
+      if (this.listed.targets.length === 1) return pins;
+      const result = roots.length > 0 ? await this.resolver.solve({ demands: [...roots, ...constraints] }) : undefined;
+      if (result && !result.solved)
+        fail('compile-failed', `\`${target.name}\` could not be compiled`, { details: result.explanation });
+      return result?.pins ?? [];
+    };
+    const sliced = await Promise.all(targets.map(sliceOf));
+    return new Map(
+      targets.map((target, index) => [
+        target,
+        (sliced[index] ?? []).filter(({ name }) => !target.settings.exclude.includes(name)),
+      ]),
+    );
+  }
+
+  /** The solution's pins with their hashes. Those of a lock that was edited by hand are not trusted. */
+  hashed({ pins }: Solution): Promise<Pin[]> {
+    this.log.step(`${this.venv.name}: collecting hashes`);
+    const trusted = this.oldLocks.filter(({ header, intact }) => intact || !header).flatMap((lock) => lock.pins);
+    return withHashes(
+      this.resolver,
+      pins,
+      this.lines,
+      trusted.filter(({ name }) => !upgrades(this.upgrade, name)),
+    );
+  }
+}

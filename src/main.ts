@@ -1,0 +1,33 @@
+import { Command, CommanderError } from 'commander';
+import { printDiagnostics } from './report/print.ts';
+import { diagnosticsOf, EXIT_BY_CODE, exitStatus } from './support/diagnostics.ts';
+
+declare const REQS_VERSION: string;
+
+const COMMANDS = new Map<string, () => Promise<{ register(program: Command): void }>>([
+  ['fix', () => import('./commands/fix.ts')],
+  ['check', () => import('./commands/check.ts')],
+  ['unlock', () => import('./commands/unlock.ts')],
+]);
+
+async function main(): Promise<void> {
+  const program = new Command('reqs')
+    .description('Compile layered Python requirements into locks that always install together.')
+    .version(REQS_VERSION)
+    .addHelpText('after', '\nExample:\n  reqs fix --venv-relpath=.venv')
+    .exitOverride();
+  // Only help and suggestions need all the commands.
+  const named = COMMANDS.get(process.argv[2] ?? '');
+  for (const load of named ? [named] : COMMANDS.values()) (await load()).register(program);
+  await program.parseAsync();
+}
+
+main().catch((cause) => {
+  if (cause instanceof CommanderError) {
+    process.exitCode = cause.exitCode === 0 ? 0 : EXIT_BY_CODE.usage;
+    return;
+  }
+  const diagnostics = diagnosticsOf(cause);
+  printDiagnostics(diagnostics);
+  process.exitCode = exitStatus(diagnostics);
+});
