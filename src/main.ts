@@ -8,6 +8,14 @@ const COMMANDS = new Map<string, () => Promise<{ register(program: Command): voi
   ['fix', () => import('./commands/fix.ts')],
   ['check', () => import('./commands/check.ts')],
   ['unlock', () => import('./commands/unlock.ts')],
+  ['why', () => import('./commands/why.ts')],
+  ['graph', () => import('./commands/graph.ts')],
+  ['pins', () => import('./commands/pins.ts')],
+  ['init', () => import('./commands/init.ts')],
+  ['export', () => import('./commands/export.ts')],
+  ['use', () => import('./commands/use.ts')],
+  ['settings', () => import('./commands/settings.ts')],
+  ['snippet', () => import('./commands/snippet.ts')],
 ]);
 
 async function main(): Promise<void> {

@@ -20,7 +20,7 @@ function runFix(flags: FixFlags): Promise<void> {
     const packages = (flags.upgradePackage ?? []).map(parseUpgradePackage);
     const work = () =>
       fix(session, { asked, packages, upgradeAll: flags.upgrade ?? false, force: flags.force ?? false }, write);
-    return write ? exclusively(session, work) : work();
+    return exclusively(session, write, work);
   });
 }
 

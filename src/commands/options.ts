@@ -1,10 +1,13 @@
 // The flags that several commands share.
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { Session } from '../locking/session.ts';
+import { uniqueDiagnostics } from '../project/inputs.ts';
 import { RESOLVERS, type ResolverName } from '../project/settings.ts';
 import { loadWorkspace, selectVenvs, type Venv } from '../project/workspace.ts';
+import { printDiagnostics } from '../report/print.ts';
 import { FORMATS } from '../report/run-report.ts';
 import { createLog } from '../report/terminal.ts';
+import { isError, ReqsError } from '../support/diagnostics.ts';
 
 export interface ProjectFlags {
   path?: string[];
@@ -60,4 +63,17 @@ export function openSession(flags: ProjectFlags): { session: Session; venvs: Ven
     resolver: flags.resolver,
   });
   return { session, venvs: selectVenvs(workspace, flags.venvRelpath) };
+}
+
+/** Stops at a line or a file that could not be read, since an answer without it might be wrong. */
+export function requireReadable({ inputs, workspace }: Session, venvs: Venv[], { quiet }: ProjectFlags): void {
+  const errors = uniqueDiagnostics(venvs.flatMap((venv) => inputs.ofVenv(venv).diagnostics)).filter(isError);
+  if (!quiet) printDiagnostics(workspace.warnings);
+  if (errors.length > 0) throw new ReqsError(...errors);
+}
+
+export function openReadableSession(flags: ProjectFlags): ReturnType<typeof openSession> {
+  const opened = openSession(flags);
+  requireReadable(opened.session, opened.venvs, flags);
+  return opened;
 }

@@ -12,8 +12,8 @@ export function register(program: Command): void {
   addReportFlags(command)
     .addHelpText('after', examples('reqs unlock --venv-relpath=.venv'))
     .action((flags: ReportFlags & { dryRun?: boolean }) =>
-      runAndReport({ command: 'unlock', wrote: !flags.dryRun }, flags, async (session, venvs) =>
-        flags.dryRun ? unlock(session, venvs, false) : exclusively(session, () => unlock(session, venvs, true)),
+      runAndReport({ command: 'unlock', wrote: !flags.dryRun }, flags, (session, venvs) =>
+        exclusively(session, !flags.dryRun, () => unlock(session, venvs, !flags.dryRun)),
       ),
     );
 }

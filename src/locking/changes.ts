@@ -27,6 +27,8 @@ function kindOf(from: Pin | undefined, to: Pin | undefined): Change['change'] {
 export function changesIn(edits: LockEdit[], wasRequested: (name: string) => boolean, base: string): Change[] {
   const keyOf = (pin: Pin): string => `${pin.name} ${identityOf(pin)}`;
   const wasLocked = new Set(edits.flatMap(({ before }) => before.map(keyOf)));
+  const namesBefore = new Set(edits.flatMap(({ before }) => before.map(({ name }) => name)));
+  const namesAfter = new Set(edits.flatMap(({ after }) => after.map(({ name }) => name)));
   const shown = (pin?: Pin): string | undefined => (pin?.source ? formatLocation(pin.source, base) : pin?.version);
   const onlyIn = (some: Pin[], others: Pin[]): Map<string, Pin[]> => {
     const keys = new Set(others.map(keyOf));
@@ -59,6 +61,7 @@ export function changesIn(edits: LockEdit[], wasRequested: (name: string) => boo
       to: shown(to),
       size: from?.version && to?.version ? sizeOf(from.version, to.version) : undefined,
       reason: from && to ? reason : undefined,
+      partial: from ? !to && namesAfter.has(name) : namesBefore.has(name),
       locks: group.map(({ label }) => label),
     };
   });

@@ -40,14 +40,12 @@ export async function checkResolved(session: Session, venvs: Venv[]): Promise<Ou
     results.flatMap((venv) => venv.edits),
     ({ path }) => path,
   );
-  const differences = edits
-    .filter(pinsDiffer)
-    .map(({ label }) =>
-      error('stale-lock', `\`${label}\` differs from what the resolver gives now`, {
-        sites: [{ file: label }],
-        hints: ['run `reqs fix --force`'],
-      }),
-    );
+  const differences = edits.filter(pinsDiffer).map(({ label }) =>
+    error('stale-lock', `\`${label}\` differs from what the resolver gives now`, {
+      sites: [{ file: label }],
+      hints: ['run `reqs fix --force`'],
+    }),
+  );
   const failedOffline = new Set(offline.venvs.filter(({ status }) => status === 'failed').map(({ name }) => name));
   return {
     venvs: results.map((venv) => ({

@@ -10,6 +10,8 @@ export interface Change {
   /** Asked for with `-U` or `-P`; brought in line with another lock; or freed because it no longer fits. */
   reason?: 'requested' | 'aligned' | 'forced';
   locks: string[];
+  /** An addition or a removal concerns only these locks: the venv as a whole had, or keeps, the package. */
+  partial: boolean;
 }
 
 /** A file whose content differs from what is on disk. */

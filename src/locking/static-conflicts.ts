@@ -46,6 +46,10 @@ const byPackage = (lines: Line[]): Map<string, Line[]> =>
     ({ name }) => name,
   );
 
+/** Whether the lines hold a conflict that no resolver could get around in the scope. */
+export const conflictDirectly = (lines: Line[], scope: Scope): boolean =>
+  [...byPackage(lines).values()].some((same) => collisionsAnywhere(same).some((core) => isRequired(same, scope, core)));
+
 const isRequired = (lines: Line[], scope: Scope, core: Line[]): boolean =>
   lines.some(
     ({ role, marker }) => role === 'requirement' && applyTogether(scope, [marker, ...core.map((line) => line.marker)]),

@@ -4,6 +4,7 @@ import { isRecord, tableAt, unique } from '../support/collections.ts';
 import { type Diagnostic, fail, type Site, warning } from '../support/diagnostics.ts';
 import { realPath } from '../support/files.ts';
 import { isInside } from '../support/paths.ts';
+import { escapeRegExp } from '../support/regexp.ts';
 import { didYouMean } from '../support/words.ts';
 import { findLine, type TomlFile } from './pyproject.ts';
 import { SETTING_RULES, type Settings, withDefaults } from './settings.ts';
@@ -31,8 +32,7 @@ export const normalizeVenvName = (name: string): string =>
   posix.normalize(name.replaceAll('\\', '/')).replace(/(?<=.)\/$/, '');
 
 function keySite(file: TomlFile, key: string, from?: number): Site {
-  const escaped = key.replace(/[^\w-]/g, (character) => `\\${character}`);
-  return findLine(file, new RegExp(`(?:^|[\\s{,.])["']?${escaped}["']?\\s*=`), from);
+  return findLine(file, new RegExp(`(?:^|[\\s{,.])["']?${escapeRegExp(key)}["']?\\s*=`), from);
 }
 
 function readSettings(

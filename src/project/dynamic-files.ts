@@ -12,8 +12,8 @@ import type { Project } from './config.ts';
 import { findLine } from './pyproject.ts';
 
 /** The files of `dependencies` and `optional-dependencies`, as written. */
-export function dynamicFiles({ pyproject }: Project): string[] {
-  const dynamic = tableAt(pyproject.data, 'tool', 'setuptools', 'dynamic');
+export function dynamicFiles(pyproject: unknown): string[] {
+  const dynamic = tableAt(pyproject, 'tool', 'setuptools', 'dynamic');
   const directives = [dynamic.dependencies, ...Object.values(tableAt(dynamic, 'optional-dependencies'))];
   return unique(directives.flatMap((directive) => tableAt(directive).file).filter((file) => typeof file === 'string'));
 }

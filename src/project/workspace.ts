@@ -55,7 +55,13 @@ export function loadWorkspace(paths: string[]): Workspace {
   const files = unique((paths.length > 0 ? paths : ['.']).map(findPyproject));
   let base = dirname(files[0] ?? '');
   while (!files.every((file) => isInside(base, file)) && dirname(base) !== base) base = dirname(base);
-  const projects = files.map((file) => loadProject(readToml(file, relativePosix(base, file))));
+  return workspaceOf(
+    base,
+    files.map((file) => loadProject(readToml(file, relativePosix(base, file)))),
+  );
+}
+
+export function workspaceOf(base: string, projects: Project[]): Workspace {
   const tables = projects.flatMap((project) =>
     project.venvs.map((table) => ({ ...table, project, folder: resolve(project.root, table.name) })),
   );

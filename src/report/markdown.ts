@@ -25,7 +25,13 @@ const row = (...cells: string[]): string => `| ${cells.map((cell) => cell.replac
 
 function venvSection(venv: VenvOutcome, report: RunReport): string[] {
   const rows = venv.changes.map((change) =>
-    row(code(change.package), change.change, code(change.from), code(change.to), remarksOf(change)),
+    row(
+      code(change.package),
+      change.change,
+      code(change.from),
+      code(change.to),
+      change.partial ? `in ${change.locks.map(code).join(', ')}` : remarksOf(change),
+    ),
   );
   const table = [row('Package', 'Change', 'From', 'To', 'Note'), row(...Array(5).fill('---')), ...rows, ''];
   const files = venv.edits.map(({ label }) => `- ${code(label)}`);

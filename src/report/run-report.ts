@@ -5,7 +5,7 @@ export const FORMATS = ['text', 'json', 'github', 'markdown'] as const;
 export type Format = (typeof FORMATS)[number];
 
 export interface RunReport extends Outcome {
-  command: 'fix' | 'check' | 'unlock';
+  command: 'fix' | 'check' | 'unlock' | 'export';
   /** Whether the edits were written. */
   wrote: boolean;
   exitCode: number;

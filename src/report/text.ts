@@ -10,7 +10,7 @@ function changeLine(change: Change, colors: Colors): string {
     downgraded: colors.yellow,
     changed: colors.cyan,
   };
-  const remarks = remarksOf(change);
+  const remarks = change.partial ? safe(`in ${change.locks.join(', ')}`) : remarksOf(change);
   const verb = paint[change.change](change.change.padEnd(10));
   return `  ${verb} ${safe(`${change.package} ${versionsOf(change)}`)}${remarks && colors.dim(` (${remarks})`)}`;
 }

@@ -15,6 +15,8 @@ export interface SplitFile {
   lines: LogicalLine[];
   /** Comments that come before the first entry and stand apart from it, by paragraph. */
   preamble: string[][];
+  /** It has `# via` notes, so a tool wrote it. */
+  isCompiled: boolean;
 }
 
 // Text pasted from a web page or a word processor brings these along.
@@ -22,7 +24,8 @@ const INVISIBLE = /[\u200b\u2060\ufeff]/g;
 const ODD_SPACE = /[^\S ]/g;
 
 export function splitLogicalLines(source: string): SplitFile {
-  const file: SplitFile = { lines: [], preamble: [] };
+  const file: SplitFile = { lines: [], preamble: [], isCompiled: false };
+  let inViaNote = false;
   let above: string[] = [];
   let open: LogicalLine | undefined;
   for (const [index, raw] of splitLines(source).entries()) {
@@ -30,12 +33,15 @@ export function splitLogicalLines(source: string): SplitFile {
     const commentAt = physical.search(/(?<=^| )#/);
     const code = (commentAt < 0 ? physical : physical.slice(0, commentAt)).trimEnd();
     const comment = commentAt < 0 ? undefined : physical.slice(commentAt).replace(/^#+/, '').trim();
+    // Such a note is about the entry before it, and explains no other.
+    inViaNote = code === '' && commentAt > 0 && (inViaNote || /^via\b/.test(comment ?? ''));
+    file.isCompiled ||= inViaNote;
     if (code === '') {
       open = undefined;
       if (comment === undefined) {
         if (file.lines.length === 0 && above.length > 0) file.preamble.push(above);
         above = [];
-      } else if (comment && !/coding[:=]|^@@@ /.test(comment)) above.push(comment);
+      } else if (comment && !inViaNote && !/coding[:=]|^@@@ /.test(comment)) above.push(comment);
       continue;
     }
     const current = open ?? { line: index + 1, text: '', above, inline: [], commentContinues: false };

@@ -35,6 +35,7 @@ export type Entry = RequirementEntry | IncludeEntry | OptionEntry;
 export interface ParsedFile {
   entries: Entry[];
   diagnostics: Diagnostic[];
+  isCompiled: boolean;
 }
 
 /** Options that concern installing or building, and have no place in a lock. */
@@ -125,7 +126,7 @@ function parseLine({ text, commentContinues }: LogicalLine, origin: Origin, gues
 export const isPinsFile = (path: string): boolean => /(?:^|[/\\])pins[^/\\]*\.in$/.test(path);
 
 export function parseRequirementsText(text: string, label: string, guessedEncoding = false): ParsedFile {
-  const { lines, preamble } = splitLogicalLines(text);
+  const { lines, preamble, isCompiled } = splitLogicalLines(text);
   // A pins file is about one problem, so a comment at its top may speak for all its lines.
   const speaksForAll = isPinsFile(label) && lines.slice(1).every(({ above }) => above.length === 0);
   const topic = speaksForAll
@@ -133,7 +134,7 @@ export function parseRequirementsText(text: string, label: string, guessedEncodi
         (block) => block.length > 0 && !/licen[sc]e|copyright/i.test(block.join()),
       )
     : undefined;
-  const file: ParsedFile = { entries: [], diagnostics: [] };
+  const file: ParsedFile = { entries: [], diagnostics: [], isCompiled };
   for (const line of lines) {
     const own = [...line.above, ...line.inline];
     const comment = (own.length > 0 ? own : topic)?.join('\n');

@@ -69,7 +69,7 @@ export class Reader {
       const bytes = this.bytes(path, label);
       return bytes && { path, label, ...parseRequirementsFile(bytes, label) };
     } catch (cause) {
-      return { path, label, entries: [], diagnostics: diagnosticsOf(cause) };
+      return { path, label, entries: [], isCompiled: false, diagnostics: diagnosticsOf(cause) };
     }
   }
 }

@@ -1,9 +1,9 @@
 import { decodePercents } from '../requirements/locations.ts';
 import { MASK, maskCredentials } from '../support/credentials.ts';
+import { escapeRegExp } from '../support/regexp.ts';
 
 const ORDINARY_SEGMENT =
   /^(?:\+?simple|pypi|python|packages?|wheels?|whl|api|v\d|repository|artifactory|root|index\.html)$/i;
-const escapeRegExp = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
 const looksLikeToken = (text: string): boolean => text.length >= 16 || (text.length >= 8 && /\d/.test(text));
 
 /** Keeps the values of placeholders, and whatever in a configured URL may be a credential, out of text. */

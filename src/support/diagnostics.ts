@@ -31,6 +31,7 @@ export const EXIT_BY_CODE = {
   'pin-freed': 1,
   'shared-target': 1,
   'invalid-region': 1,
+  'no-region': 1,
   'invalid-setting': 1,
   usage: 2,
   'no-project': 3,

@@ -1,5 +1,6 @@
 import {
   chmodSync,
+  mkdirSync,
   readFileSync,
   readlinkSync,
   realpathSync,
@@ -89,6 +90,7 @@ export function writeAll(outputs: Output[]): void {
   try {
     for (const { label, content, destination, staged } of moves) {
       current = label;
+      mkdirSync(dirname(destination), { recursive: true });
       const mode = statOf(destination)?.mode;
       writeFileSync(staged, content, { flag: 'wx', mode });
       if (mode !== undefined) chmodSync(staged, mode);

@@ -40,3 +40,10 @@ export async function withFolderLock<T>(folder: string, work: () => T | Promise<
     withdraw();
   }
 }
+
+/** Takes the folders in one order, so that two runs cannot each hold what the other waits for. */
+export function withFolderLocks<T>(folders: string[], work: () => T | Promise<T>, onWait?: () => void): Promise<T> {
+  const hold = async ([first, ...rest]: string[]): Promise<T> =>
+    first ? withFolderLock(first, () => hold(rest), onWait) : work();
+  return hold([...new Set(folders)].sort());
+}

@@ -1,0 +1,21 @@
+import type { Command } from 'commander';
+import { exclusively } from '../locking/exclusive.ts';
+import { exportPylocks } from '../packaging/export.ts';
+import { addProjectFlags, addResolverFlags, examples, formatFlag } from './options.ts';
+import { type ReportFlags, runAndReport } from './reporting.ts';
+
+export function register(program: Command): void {
+  const command = program
+    .command('export')
+    .description('write a PEP 751 pylock.<target>.toml beside each lock')
+    .option('--dry-run', 'report, but write nothing');
+  addResolverFlags(addProjectFlags(command))
+    .addOption(formatFlag())
+    .addHelpText('after', examples('reqs export --venv-relpath=.venv'))
+    .action((flags: ReportFlags & { dryRun?: boolean }) => {
+      const write = !flags.dryRun;
+      return runAndReport({ command: 'export', wrote: write }, flags, (session, venvs) =>
+        exclusively(session, write, () => exportPylocks(session, venvs, write)),
+      );
+    });
+}

@@ -1,0 +1,53 @@
+import type { Command } from 'commander';
+import { reasonsFor } from '../insight/why.ts';
+import { normalizeName } from '../python/names.ts';
+import { printDiagnostics } from '../report/print.ts';
+import { colorsFor, print } from '../report/terminal.ts';
+import { whyJson, whyLines } from '../report/why.ts';
+import { fail } from '../support/diagnostics.ts';
+import { didYouMean } from '../support/words.ts';
+import {
+  addProjectFlags,
+  addResolverFlags,
+  examples,
+  formatFlag,
+  openReadableSession,
+  type ProjectFlags,
+} from './options.ts';
+
+async function runWhy(written: string, flags: ProjectFlags & { offline?: boolean; format: string }): Promise<void> {
+  const { session, venvs } = openReadableSession(flags);
+  const name = normalizeName(written);
+  const results = await Promise.all(venvs.map((venv) => reasonsFor(session, venv, name, flags.offline ?? false)));
+  const found = results.map(({ reasons }) => reasons);
+  if (!found.some(({ versions, excluded }) => versions.length > 0 || excluded)) {
+    const locked = venvs.flatMap(({ targets }) => targets.flatMap((target) => session.locks.of(target)?.pins ?? []));
+    const hints =
+      locked.length > 0
+        ? didYouMean(
+            name,
+            locked.map((pin) => pin.name),
+          )
+        : ['run `reqs fix` first'];
+    fail('not-locked', `no lock has \`${name}\``, { sites: found.flatMap(({ bounds }) => bounds), hints });
+  }
+  if (!flags.quiet) printDiagnostics(results.flatMap(({ warnings }) => warnings));
+  print(
+    'stdout',
+    flags.format === 'json'
+      ? [whyJson(name, found)]
+      : found.flatMap((reasons) => whyLines(name, reasons, colorsFor('stdout'))),
+  );
+}
+
+export function register(program: Command): void {
+  const command = program
+    .command('why')
+    .description('show what brings a package in and what bounds its version')
+    .argument('<package>')
+    .option('--offline', "do not read the dependants' metadata, which needs the resolver");
+  addResolverFlags(addProjectFlags(command))
+    .addOption(formatFlag(['text', 'json']))
+    .addHelpText('after', examples('reqs why urllib3'))
+    .action(runWhy);
+}

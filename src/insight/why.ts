@@ -1,0 +1,111 @@
+import { recordedScope, type Scope } from '../locking/scope.ts';
+import type { Session } from '../locking/session.ts';
+import type { Venv } from '../project/workspace.ts';
+import { canHoldTogether } from '../python/marker-logic.ts';
+import { reduceMarker } from '../python/markers.ts';
+import { formatRequirement, type Requirement } from '../python/requirement.ts';
+import { type Line, siteOf } from '../requirements/flatten.ts';
+import { formatLocation } from '../requirements/locations.ts';
+import type { Pin } from '../resolvers/resolver.ts';
+import { groupBy, sortedUnique, unique, uniqueBy } from '../support/collections.ts';
+import { type Diagnostic, diagnosticsOf, type Site, warning } from '../support/diagnostics.ts';
+
+export interface Dependant {
+  name: string;
+  version?: string;
+  /** What it asks of the package. Absent when its metadata was not read. */
+  requires?: string[];
+}
+
+/** Why one venv has a package. */
+export interface Reasons {
+  venv: string;
+  /** Empty when no lock has it. */
+  versions: { version: string; locks: string[] }[];
+  excluded: boolean;
+  /** From a line of the user's down to the package, by the shortest route. */
+  chains: { site: Site; packages: string[] }[];
+  bounds: Site[];
+  dependants: Dependant[];
+}
+
+function chainsTo(name: string, pins: Map<string, Pin[]>, lines: Line[]): Reasons['chains'] {
+  const routes = new Map([[name, [name]]]);
+  for (const [child, route] of routes) {
+    for (const parent of sortedUnique(pins.get(child)?.flatMap(({ parents }) => parents) ?? [])) {
+      if (!routes.has(parent)) routes.set(parent, [parent, ...route]);
+    }
+  }
+  const asksFor = (line: Line, top: string): boolean =>
+    line.role === 'requirement' &&
+    (line.name === top ||
+      (!line.name && (pins.get(top) ?? []).some(({ source }) => source?.location === line.source?.location)));
+  return [...routes].flatMap(([top, packages]) =>
+    lines.filter((line) => asksFor(line, top)).map((line) => ({ site: siteOf(line), packages })),
+  );
+}
+
+/** Those of a dependant's requirements that can apply. Which extras its own dependants ask for is not recorded. */
+function applying(requirements: Requirement[], extras: string[], scope: Scope): Requirement[] {
+  const applies = ({ marker }: Requirement, extra: string): boolean => {
+    const rest = marker ? reduceMarker(marker, { extra }) : true;
+    return typeof rest === 'boolean' ? rest : canHoldTogether(scope.marker, rest);
+  };
+  const known = requirements.filter((requirement) => ['', ...extras].some((extra) => applies(requirement, extra)));
+  return known.length > 0 ? known : requirements;
+}
+
+export async function reasonsFor(
+  session: Session,
+  venv: Venv,
+  name: string,
+  offline: boolean,
+): Promise<{ reasons: Reasons; warnings: Diagnostic[] }> {
+  const { inputs, locks, workspace, options } = session;
+  const { lines } = inputs.ofVenv(venv);
+  const locked = venv.targets.flatMap((target) => locks.of(target)?.pins ?? []);
+  const pins = groupBy(locked, (pin) => pin.name);
+  const own = pins.get(name) ?? [];
+  const shown = ({ version = '', source }: Pin): string => (source ? formatLocation(source, workspace.base) : version);
+  const parents = sortedUnique(own.flatMap((pin) => pin.parents));
+  const parentPins = uniqueBy(
+    parents.flatMap((parent) => pins.get(parent) ?? []),
+    (pin) => pin.name,
+  );
+
+  const warnings: Diagnostic[] = [];
+  let requirements = new Map<string, Requirement[]>();
+  try {
+    if (!offline && parentPins.length > 0) {
+      options.log.step(`${venv.name}: reading the metadata of what needs ${name}`);
+      requirements = await (await session.solver(venv)).resolver.requirementsOf(parentPins);
+    }
+  } catch (cause) {
+    const [{ message = '', hints = [] } = {}] = diagnosticsOf(cause);
+    warnings.push(
+      warning('unverified', `the dependants' bounds are not shown: ${message}`, { venv: venv.name, hints }),
+    );
+  }
+  const dependants = parents.map((parent): Dependant => {
+    const extras = lines.filter((line) => line.name === parent).flatMap((line) => line.extras);
+    const asked = requirements.get(parent)?.filter((requirement) => requirement.name === name);
+    const [pin] = pins.get(parent) ?? [];
+    return {
+      name: parent,
+      version: pin && shown(pin),
+      requires: asked && unique(applying(asked, extras, recordedScope(venv, locks)).map(formatRequirement)),
+    };
+  });
+  const reasons: Reasons = {
+    venv: venv.name,
+    versions: [...groupBy(own, shown)].map(([version, same]) => ({
+      version,
+      locks: unique(same.map(({ origin }) => origin.file)),
+    })),
+    excluded: own.length === 0 && venv.settings.exclude.includes(name),
+    chains: chainsTo(name, pins, lines),
+    bounds: lines.filter((line) => line.name === name && line.specifiers.length > 0).map(siteOf),
+    dependants,
+  };
+  return { reasons, warnings };
+}
