@@ -1,3 +1,4 @@
+import { sweepScratch } from '../resolvers/scratch.ts';
 import { withFolderLocks } from '../support/mutex.ts';
 import type { Session } from './session.ts';
 
@@ -7,6 +8,7 @@ export function exclusively<T>(
   writes: boolean,
   work: () => T | Promise<T>,
 ): Promise<T> {
+  if (writes) sweepScratch();
   const roots = writes ? workspace.projects.map(({ root }) => root) : [];
   return withFolderLocks(roots, work, () => options.log.step('waiting for another reqs in this project'));
 }

@@ -13,7 +13,10 @@ export interface Requirement {
   marker?: Marker;
 }
 
-const NAME = /[a-z0-9](?:[a-z0-9._-]*[a-z0-9])?/iy;
+// PEP 508 forbids a final `_`, but pip and setuptools take it.
+const NAME = /[a-z0-9](?:[\w.-]*\w)?/iy;
+
+const spelled = (name: string): string => name.replace(/-$/, '_');
 
 /** extras = '[' (name (',' name)*)? ']' */
 export function takeExtras(cursor: Cursor): string[] {
@@ -59,13 +62,14 @@ export function parseRequirement(text: string): Requirement {
   return { name, extras, specifiers: [], url, marker: takeTail(cursor) };
 }
 
-export const formatExtras = (extras: string[]): string => (extras.length > 0 ? `[${extras.join(',')}]` : '');
+export const formatExtras = (extras: string[]): string =>
+  extras.length > 0 ? `[${extras.map(spelled).join(',')}]` : '';
 
 /** A space comes before `;`, since a URL would swallow it. */
 export const formatTail = (marker: Marker | undefined): string => (marker ? ` ; ${formatMarker(marker)}` : '');
 
 export function formatRequirement({ name, extras, specifiers, url, marker }: Requirement): string {
-  return name + formatExtras(extras) + (url ? ` @ ${url}` : formatSpecifiers(specifiers)) + formatTail(marker);
+  return spelled(name) + formatExtras(extras) + (url ? ` @ ${url}` : formatSpecifiers(specifiers)) + formatTail(marker);
 }
 
 /** The same text for all spellings of one requirement. */

@@ -18,7 +18,6 @@ from typing import Any, NoReturn
 
 REPORT_PATH = sys.argv[1]
 report: dict[str, Any] = {"metadata": {}, "causes": [], "edges": []}
-resolving = False
 
 
 def save() -> None:
@@ -54,7 +53,6 @@ def observe_resolution() -> None:
     resolve = Resolver.resolve
 
     def observed(self: Any, *args: Any, **kwargs: Any) -> Any:
-        global resolving
         edges: list[tuple[Any, Any]] = []
         get_dependencies = self.provider.get_dependencies
 
@@ -65,14 +63,11 @@ def observe_resolution() -> None:
 
         self.provider.get_dependencies = observed_dependencies
         report["causes"] = []
-        resolving = True
         try:
             result = resolve(self, *args, **kwargs)
         except ResolutionImpossible as impossible:
             attempt(record_conflict, impossible.causes, edges)
             raise
-        finally:
-            resolving = False
         attempt(record_solution, result)
         return result
 
@@ -90,7 +85,8 @@ def observe_requests() -> None:
         raise SystemExit(1)
 
     def observed(self: Any, request: Any, **kwargs: Any) -> Any:
-        if not resolving or not request.url.startswith("http"):
+        # pip-tools tries a JSON API for hashes, which few indexes have, and does without it.
+        if request.url.endswith("/json") or not request.url.startswith("http"):
             return send(self, request, **kwargs)
         try:
             response = send(self, request, **kwargs)
@@ -139,10 +135,7 @@ if __name__ == "__main__":
     try:
         main()
     except Exception as failure:
-        report["exception"] = {
-            "types": [f"{kind.__module__}.{kind.__name__}" for kind in type(failure).__mro__],
-            "message": str(failure),
-        }
+        report["exception"] = [f"{kind.__module__}.{kind.__name__}" for kind in type(failure).__mro__]
         traceback.print_exc()
         sys.exit(1)
     finally:

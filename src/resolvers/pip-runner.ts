@@ -22,7 +22,8 @@ interface Report {
   edges: Edge[];
   network?: FailedRequest;
   forbidden?: FailedRequest;
-  exception?: { types: string[]; message: string };
+  /** The class of what pip-compile raised, and its bases. */
+  exception?: string[];
 }
 
 export interface Observed extends Finished {
@@ -44,7 +45,7 @@ function readReport(folder: string): Report | undefined {
 }
 
 function whyBroken(report: Report | undefined, { stderr }: Finished): string | undefined {
-  const crashed = !report?.environment || report.exception?.types.some((type) => CRASH.test(type));
+  const crashed = !report?.environment || report.exception?.some((type) => CRASH.test(type));
   if (crashed || /no such option/i.test(stderr)) return lastWords(stderr, 1)[0] ?? 'it gave no result';
   const isOld = semverLt(semverCoerce(report.pipTools) ?? LEAST_PIP_TOOLS, LEAST_PIP_TOOLS);
   return isOld ? `pip-tools ${report.pipTools} is older than ${LEAST_PIP_TOOLS}` : undefined;
@@ -80,7 +81,9 @@ export class PipRunner {
       const request = report?.network ?? (finished.ok ? undefined : report?.forbidden);
       if (request) {
         const reason = secrets.scrub(request.reason.replace(/ object at 0x\w+/g, ''));
-        failOnRequest({ ...request, url: secrets.scrub(request.url ?? ''), reason }, timeoutSeconds);
+        // pip retries some statuses, and then tells them only in words.
+        const status = request.status ?? Number(/too many (\d+) error/.exec(reason)?.[1] ?? 0);
+        failOnRequest({ status, url: secrets.scrub(request.url ?? ''), reason }, timeoutSeconds);
       }
       const reason = whyBroken(report, finished);
       if (!reason) return { ...finished, folder, report: report as Observed['report'] };

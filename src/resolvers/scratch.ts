@@ -11,15 +11,23 @@ const MAX_AGE_MS = 24 * 3_600_000;
 let root: string | undefined;
 let count = 0;
 
+/** Removes what runs that were killed left behind. */
+export function sweepScratch(): void {
+  try {
+    sweepAbandoned(tmpdir(), PREFIX, MAX_AGE_MS);
+  } catch {
+    // A temporary folder that cannot be listed holds nothing that could be removed.
+  }
+}
+
 function createRoot(): string {
   const folder = join(tmpdir(), ownedName(PREFIX));
   onExit(() => rmSync(folder, { recursive: true, force: true, maxRetries: 5 }));
   mkdirSync(folder, { mode: 0o700 });
-  sweepAbandoned(tmpdir(), PREFIX, MAX_AGE_MS);
   return folder;
 }
 
-/** A new private folder holding `files`. It is removed when the run ends, or by the next run if this one is killed. */
+/** A new private folder holding `files`. It is removed when the run ends, or by the next `fix` if this one is killed. */
 export function scratchFolder(files: Record<string, string> = {}): string {
   try {
     root ??= createRoot();

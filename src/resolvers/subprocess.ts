@@ -82,5 +82,6 @@ export function lastWords(stderr: string, count = 12): string[] {
     .replace(/^( *)Traceback \(most recent call last\):\r?\n(?:\1 +.*\r?\n)*/gm, '')
     .split(/\r?\n/)
     .filter((line) => line.trim() && !/^\s*(?:The above exception|During handling of)/.test(line))
+    .map((line) => line.trim().replace(/^pip\._[\w.]+: | \(from -[rc] \w+\.\w+ \(line \d+\)\)/g, ''))
     .slice(-count);
 }

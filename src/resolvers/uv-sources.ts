@@ -1,5 +1,7 @@
+import { fileURLToPath } from 'node:url';
 import type { Option } from '../requirements/flatten.ts';
-import { expandPlaceholders, urlOf } from '../requirements/locations.ts';
+import { expandPlaceholders, isRemote, urlOf } from '../requirements/locations.ts';
+import { statOf } from '../support/files.ts';
 import { isEnabled, type PipSources, wordsOf } from './pip-config.ts';
 import type { UvConfig } from './uv-config.ts';
 
@@ -7,9 +9,16 @@ export interface UvSources {
   /** URLs travel in the environment, since anyone can read a process's arguments. */
   env: NodeJS.ProcessEnv;
   noIndex: boolean;
+  /** The remote indexes that uv is told to merge. It then passes over one that refuses access, in silence. */
+  merged: string[];
 }
 
 const INDEX_VARIABLES = ['UV_DEFAULT_INDEX', 'UV_INDEX_URL', 'UV_INDEX', 'UV_EXTRA_INDEX_URL'];
+
+/** pip passes over a `--find-links` folder that does not exist, where uv would stop. */
+function isThere(link: string): boolean {
+  return !link.startsWith('file:///') || statOf(fileURLToPath(link)) !== undefined;
+}
 
 /** Tells uv where to look: the requirements files first, then uv's own settings, then pip's. */
 export function uvSources(options: Option[], pip: PipSources, config: UvConfig, env: NodeJS.ProcessEnv): UvSources {
@@ -29,7 +38,7 @@ export function uvSources(options: Option[], pip: PipSources, config: UvConfig, 
   const links = [
     ...(hasOwn(['UV_FIND_LINKS'], ['find-links']) ? [] : wordsOf(pip['find-links'])),
     ...inFiles('find-links'),
-  ];
+  ].filter(isThere);
   const ownHosts = hasOwn(['UV_INSECURE_HOST'], ['allow-insecure-host']);
   const hosts = [...(ownHosts ? [] : wordsOf(pip['trusted-host'])), ...inFiles('trusted-host')];
   const added = (name: string, values: string[], separator: string): NodeJS.ProcessEnv =>
@@ -37,9 +46,11 @@ export function uvSources(options: Option[], pip: PipSources, config: UvConfig, 
 
   // pip takes the best version from all its places; uv would stop at the first that has the name.
   const mergesIndexes =
-    (extras.length > 0 || (links.length > 0 && !ownIndex)) && !hasOwn(['UV_INDEX_STRATEGY'], ['index-strategy']);
+    !ownIndex && extras.length + links.length > 0 && !hasOwn(['UV_INDEX_STRATEGY'], ['index-strategy']);
+  const noIndex = inFiles('no-index').length > 0 || (!ownIndex && isEnabled(pip['no-index']));
   return {
-    noIndex: inFiles('no-index').length > 0 || (!ownIndex && isEnabled(pip['no-index'])),
+    noIndex,
+    merged: mergesIndexes && !noIndex ? [index ?? '', ...extras].filter(isRemote) : [],
     env: {
       ...(index && { UV_DEFAULT_INDEX: index, UV_INDEX_URL: undefined }),
       ...added('UV_EXTRA_INDEX_URL', extras, ' '),

@@ -11,7 +11,7 @@ import { siteOf } from '../requirements/flatten.ts';
 import { fail } from '../support/diagnostics.ts';
 import { INPUT, inputFiles, OUTPUT, parseDependency, readOutput } from './exchange.ts';
 import { findUv } from './find-uv.ts';
-import { failOnRequest } from './index-errors.ts';
+import { type FailedRequest, failOnRequest } from './index-errors.ts';
 import {
   type Artifact,
   demandOf,
@@ -45,6 +45,8 @@ interface PylockPackage {
   wheels?: PylockFile[];
 }
 
+type UvResult = Finished & { folder: string; failed?: FailedRequest };
+
 const flagIf = (name: string, value: string | undefined): string[] => (value ? [`--${name}=${value}`] : []);
 
 export class Uv implements Resolver {
@@ -53,6 +55,7 @@ export class Uv implements Resolver {
   private readonly config: UvConfig;
   private readonly sources: UvSources;
   private readonly cutoff?: string;
+  private refusals?: Promise<FailedRequest[]>;
   private found?: Promise<{ program: string; interpreter: Required<Interpreter> }>;
 
   constructor(context: ResolverContext) {
@@ -76,7 +79,7 @@ export class Uv implements Resolver {
     return this.found;
   }
 
-  private async run(args: string[], request: Request): Promise<Finished & { folder: string }> {
+  private async start(args: string[], request: Request, sourceEnv: NodeJS.ProcessEnv): Promise<UvResult> {
     const { run, settings, options, timeoutSeconds } = this.toolbox;
     const { program, interpreter } = await this.find();
     // uv takes one package for each of these options, where pip takes a list.
@@ -104,21 +107,24 @@ export class Uv implements Resolver {
     };
     const finished = await run(program, ['pip', ...args, ...flags], {
       cwd: folder,
-      env: { ...env, ...this.sources.env, ...network },
+      env: { ...env, ...sourceEnv, ...network },
     });
-    if (finished.ok) return { ...finished, folder };
-    const failed = failedRequest(finished.stderr);
-    if (failed) failOnRequest(failed, timeoutSeconds);
-    if (finished.exitCode !== 1 && finished.exitCode !== 2) {
+    return { ...finished, folder, failed: finished.ok ? undefined : failedRequest(finished.stderr) };
+  }
+
+  private async run(args: string[], request: Request): Promise<UvResult> {
+    const finished = await this.start(args, request, this.sources.env);
+    if (finished.failed) failOnRequest(finished.failed, this.toolbox.timeoutSeconds);
+    if (!finished.ok && finished.exitCode !== 1 && finished.exitCode !== 2) {
       fail('broken-resolver', 'uv crashed', {
         details: lastWords(finished.stderr, 4),
         hints: ['upgrade or reinstall it'],
       });
     }
-    return { ...finished, folder };
+    return finished;
   }
 
-  private compile(flags: string[], request: Request): ReturnType<Uv['run']> {
+  private compile(flags: string[], request: Request): Promise<UvResult> {
     const universal = this.toolbox.settings.universal ? ['--universal'] : [];
     return this.run(['compile', INPUT, '--no-header', ...universal, ...flags], request);
   }
@@ -132,7 +138,32 @@ export class Uv implements Resolver {
       ...(request.hashes ? ['--generate-hashes'] : []),
     ];
     const { ok, stdout, stderr } = await this.compile(flags, request);
-    return ok ? { solved: true, pins: readOutput(stdout, request.demands, this.toolbox) } : uvFailure(stderr);
+    this.refusals ??= this.askEachIndex(request.demands);
+    // Some indexes say 403 for a package they lack, so that matters only if resolving fails.
+    const result = ok ? undefined : uvFailure(stderr);
+    const refusal = (await this.refusals).find(({ status }) => status !== 403 || result?.kind === 'unknown-package');
+    if (refusal) failOnRequest(refusal, this.toolbox.timeoutSeconds);
+    return result ?? { solved: true, pins: readOutput(stdout, request.demands, this.toolbox) };
+  }
+
+  /** Asks each merged index alone for one package, which is how uv can be made to tell of a refusal. */
+  private async askEachIndex(demands: Demand[]): Promise<FailedRequest[]> {
+    const name = (demands.find(({ source }) => !source) ?? demands[0])?.name;
+    const ask = async (url: string): Promise<FailedRequest[]> => {
+      const alone = {
+        UV_DEFAULT_INDEX: url,
+        UV_EXTRA_INDEX_URL: undefined,
+        UV_FIND_LINKS: undefined,
+        UV_INDEX_STRATEGY: undefined,
+      };
+      const request: Request = { demands: [{ name: name ?? '', extras: [], specifiers: [], role: 'requirement' }] };
+      const { failed } = await this.start(['compile', INPUT, '--no-deps', '--no-build'], request, {
+        ...this.sources.env,
+        ...alone,
+      });
+      return failed ? [failed] : [];
+    };
+    return name ? (await Promise.all(this.sources.merged.map(ask))).flat() : [];
   }
 
   async artifacts(demands: Demand[]): Promise<Artifact[]> {
