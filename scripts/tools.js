@@ -1,0 +1,28 @@
+import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { binOf, run, systemPython } from './python.js';
+
+const root = fileURLToPath(new URL('..', import.meta.url));
+const list = join(root, 'scripts/tools.txt');
+const home = join(root, '.tools');
+
+export const toolsVenv = join(home, 'venv');
+/** The same tools as wheels, so that tests can install them with no index. */
+export const wheelhouse = join(home, 'wheels');
+export const tool = (name) => join(binOf(toolsVenv), name);
+
+/** Installs the Python programs that the checks and tests run, unless this very list is installed already. */
+export function installTools() {
+  const stamp = join(home, 'installed');
+  const wanted = `${home}\n${readFileSync(list, 'utf8')}`;
+  if (existsSync(stamp) && readFileSync(stamp, 'utf8') === wanted) return;
+  console.log('Installing the Python tools in .tools/');
+  rmSync(home, { recursive: true, force: true });
+  run(systemPython, ['-m', 'venv', toolsVenv]);
+  run(tool('python'), ['-m', 'pip', 'download', '--quiet', '--dest', wheelhouse, '-r', list]);
+  run(tool('python'), ['-m', 'pip', 'install', '--quiet', '--no-index', '--find-links', wheelhouse, '-r', list]);
+  // Made here so that a test can have a venv by copying a few links.
+  run(tool('python'), ['-m', 'venv', '--without-pip', join(home, 'bare-venv')]);
+  writeFileSync(stamp, wanted);
+}
