@@ -1,0 +1,139 @@
+import { NO_PROGRAMS, scenarios, UV } from '../support/scenario.js';
+
+const X = { 'x 1': [], 'x 2': [] };
+const direct = (lines, exit = 1) => ({
+  index: X,
+  files: { 'a.in': lines.join('\n') },
+  steps: [exit ? { env: NO_PROGRAMS, exit, says: ['no version of `x`', ...lines] } : { never: /conflict|no version/ }],
+});
+
+scenarios(
+  {
+    'a direct conflict names the venv, both lines, their routes and comments, and the ways out': {
+      venvs: { '.venv': ['dev', 'docs'], '.other': ['other'] },
+      files: {
+        'dev.in': 'pip>=24.2  # has the fix',
+        'docs.in': '\n-r pins-docs.in',
+        'pins-docs.in': '-c pins.shared.in',
+        'pins.shared.in': '# breaks the theme\npip<24.2',
+        'other.in': '-c pins.shared.in',
+      },
+      steps: [
+        {
+          run: 'fix -e .venv',
+          env: NO_PROGRAMS,
+          exit: 1,
+          says: `error: .venv: no version of \`pip\` satisfies these lines together
+  --> dev.in:1
+      | # has the fix
+      | pip>=24.2
+  --> pins.shared.in:2
+      | # breaks the theme
+      | pip<24.2
+      included by docs.in:2 -r pins-docs.in:1 -c pins.shared.in
+  hint: loosen or remove dev.in:1 or pins.shared.in:2
+  hint: or move \`dev\` to a venv of its own
+  hint: \`pins.shared.in\` is shared: an edit also affects \`.other\`
+`,
+        },
+        { run: 'fix -e .venv --hide-unresolvables', exit: 1, says: 'failed', never: 'pip<24.2' },
+      ],
+    },
+    'three lines that clash only together': direct(['x>=1', 'x<=1', 'x!=1']),
+    'a compatible release': direct(['x~=1.4', 'x>=2']),
+    wildcards: direct(['x==1.*', 'x!=1.*']),
+    'arbitrary equality': direct(['x===1.0', 'x>1']),
+    'one impossible line': direct(['x>2,<1']),
+    'two URLs': direct(['x @ file:///a/x-1.zip', 'x @ file:///b/x-1.zip']),
+    'markers that both hold': direct(['x<2 ; os_name == "posix"', 'x>=2 ; python_version >= "3"']),
+    'markers that cannot both hold': direct(
+      ['x<2 ; sys_platform == "win32"', 'x>=2 ; platform_system != "Windows"'],
+      0,
+    ),
+    'all direct conflicts come in one run, without bystanders': {
+      files: { 'a.in': 'x>=2\ny==1\nx>=0.5', 'b.in': 'x<2\ny==2' },
+      steps: [{ env: NO_PROGRAMS, exit: 1, says: ['of `x`', 'of `y`'], never: 'x>=0.5' }],
+    },
+    'lines that clash only elsewhere, or over an unused package, warn': {
+      index: X,
+      files: { 'a.in': 'x>=2\nx<2 ; os_name == "nt"\n-c pins.in', 'pins.in': 'y<1\ny>1' },
+      steps: [
+        { pins: { 'a.lock': 'x==2' }, says: [/warning.*where `os_name == "nt"`/, /warning.*should anything need it/] },
+        { run: 'check' },
+      ],
+    },
+    'venvs that share no target fail independently': {
+      index: X,
+      venvs: { '.bad': ['bad'], '.venv': ['good'] },
+      files: { 'bad.in': 'x<2\nx>=2', 'good.in': 'x' },
+      steps: [
+        { exit: 1, unchanged: false, pins: { 'good.lock': 'x==2' }, files: { 'bad.lock': null, 'bad.unlock': null } },
+      ],
+    },
+  },
+  UV,
+);
+
+scenarios({
+  'a transitive conflict is narrowed to the lines that cause it': {
+    index: { ...X, 'top 1': ['mid'], 'mid 1': ['x<2'], 'free 1': ['x'], 'other 1': [] },
+    files: {
+      'a.in': 'free\ntop\nother',
+      'b.in': 'other>=1\n-c pins.in',
+      'pins.in': '# a security fix\nx>=2',
+      'a.lock': 'other==1\n',
+    },
+    steps: [
+      {
+        exit: 1,
+        says: [
+          'cannot be installed together: no version of `x`',
+          'a.in:2',
+          'pins.in:2',
+          '# a security fix',
+          /top (?:1 needs|depend on) mid/,
+          /mid (?:1 needs|depend on) x<2/,
+          'narrowing',
+        ],
+        never: ['a.in:1', 'a.in:3', 'b.in:1\n', '| free'],
+      },
+    ],
+  },
+  'an unknown package': {
+    index: X,
+    files: { 'a.in': 'x\nreqeusts' },
+    steps: [{ exit: 1, says: ['`reqeusts` was not found in the index', 'a.in:2'], never: 'a.in:1' }],
+  },
+  'an unknown dependency': {
+    index: { ...X, 'top 1': ['lost'] },
+    files: { 'a.in': 'x\ntop' },
+    steps: [{ exit: 1, says: ['`lost` was not found in the index', 'a.in:2'], never: 'a.in:1' }],
+  },
+  'a version that was never released': {
+    index: X,
+    files: { 'a.in': 'x>5' },
+    steps: [{ exit: 1, says: ['no available version of `x` fits', 'a.in:1'] }],
+  },
+  'a release for another Python': {
+    index: { 'x 1': ['python>=4'] },
+    files: { 'a.in': 'x' },
+    steps: [{ exit: 1, says: ['no available version of `x` fits', /Python ?>=4/] }],
+  },
+  'a package that does not build': {
+    index: X,
+    files: {
+      'a.in': 'x\nlib @ ./lib',
+      'lib/pyproject.toml': '[build-system]\nrequires = []\nbuild-backend = "backend"\nbackend-path = ["."]',
+      'lib/backend.py': 'raise OSError("no compiler")',
+    },
+    steps: [
+      {
+        exit: 1,
+        unchanged: false,
+        says: ['the resolver failed', 'a.in:2', 'no compiler'],
+        never: 'a.in:1',
+        files: { 'a.lock': null },
+      },
+    ],
+  },
+});

@@ -1,0 +1,58 @@
+import { expect, test } from 'vitest';
+import { RESOLVERS, Sandbox } from './sandbox.js';
+
+/**
+ * One step of a scenario.
+ *   write, release, configure   change the files, the index or the settings first
+ *   run, exit, env              the command (default `fix`) and its status (default 0)
+ *   says, never                 text or patterns in its output, or not in it
+ *   pins, files                 each lock's requirement lines; each file's text, or null for none
+ *   unchanged                   no file changes; a failure must change none unless this is false
+ *   installs                    locks that pip must accept together
+ */
+export async function step(sandbox, given = {}) {
+  const { write = {}, release = {}, configure, run = 'fix', exit = 0, env, input, says = [], never = [] } = given;
+  const { pins = {}, files = {}, unchanged = exit !== 0, installs } = given;
+  if (configure) sandbox.configure(configure);
+  sandbox.write(write);
+  sandbox.release(release);
+  const before = unchanged && sandbox.snapshot();
+  const result = await sandbox.reqs(run, { env, input });
+  expect(result.exitCode, `reqs ${run}\n${result.all}`).toBe(exit);
+  for (const text of [says].flat()) expect(result.all).toMatch(text);
+  // `--verbose` shows all that the resolver said, behind a bar.
+  for (const text of [never, /^(?! {2}\| ).*Traceback/m, /^\s+at .*\.js:\d+/m].flat())
+    expect(result.all).not.toMatch(text);
+  for (const [name, lines] of Object.entries(pins)) expect(sandbox.pins(name), name).toBe(lines);
+  for (const [name, text] of Object.entries(files)) {
+    if (text instanceof RegExp) expect(sandbox.read(name), name).toMatch(text);
+    else expect(sandbox.exists(name) ? sandbox.read(name) : null, name).toBe(text);
+  }
+  if (before) expect(sandbox.snapshot()).toEqual(before);
+  if (installs) expect(await sandbox.pipWouldInstall(installs)).not.toEqual([]);
+  return result;
+}
+
+/** Runs each scenario on each of its resolvers. A scenario is a `Sandbox`'s options with `steps`. */
+export function scenarios(table, defaultResolvers = RESOLVERS) {
+  for (const [name, { steps, resolvers = defaultResolvers, ...setup }] of Object.entries(table)) {
+    for (const resolver of resolvers) {
+      test(resolvers.length > 1 ? `${name} (${resolver})` : name, async () => {
+        const sandbox = new Sandbox({ ...setup, resolver });
+        for (const each of steps) await step(sandbox, each);
+      });
+    }
+  }
+}
+
+/** For what does not depend on the resolver, the quicker one. */
+export const UV = ['uv'];
+
+/** The last steps of many scenarios: all is current, and nothing moves even when resolved again. */
+export const SETTLED = [
+  { run: 'check', unchanged: true },
+  { run: 'fix --force', unchanged: true, says: 'up to date' },
+];
+
+/** With nothing on `PATH`, a command that started a program would fail. */
+export const NO_PROGRAMS = { PATH: '/nonexistent' };
