@@ -6,5 +6,5 @@ const SOURCE = ['src/resolvers/observe_pip_compile.py', 'python'];
 
 installTools();
 if (process.argv[2] === 'lint')
-  run(tool('ruff'), ['check', '--no-cache', '--select=E,F,B,I', '--line-length=120', ...SOURCE, 'test']);
+  run(tool('ruff'), ['check', '--no-cache', '--select=E,F,B,I', '--line-length=120', ...SOURCE, 'scripts', 'test']);
 else run(tool('mypy'), ['--cache-dir=.tools/mypy', '--disallow-untyped-defs', '--follow-imports=skip', ...SOURCE]);

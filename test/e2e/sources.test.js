@@ -1,4 +1,4 @@
-import { describe, expect, test } from 'vitest';
+import { describe, test } from 'vitest';
 import { serveIndex } from '../support/index-server.js';
 import { commit, localPackage } from '../support/local-package.js';
 import { RESOLVERS, Sandbox } from '../support/sandbox.js';

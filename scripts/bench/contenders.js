@@ -1,0 +1,39 @@
+import { writeFileSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { REQS } from '../../test/support/sandbox.js';
+
+const inputs = ({ targets }) => targets.map((target) => `${target}.in`);
+const uvCompile = (project, ...args) => ['uv', 'pip', 'compile', '-q', '--python', project.venv, ...project.uvFlags, ...args];
+
+export const reqs = (...args) => ({ commands: ({ venv }) => [[process.execPath, REQS, ...args, `--venv-relpath=${venv}`]], suffix: '.lock' });
+
+function pipCompileMulti(...flags) {
+  return {
+    commands: ({ targets }) => [['pip-compile-multi', '--autoresolve', '--no-upgrade', '--use-cache', '-d', dirname(targets[0]), ...flags]],
+    suffix: '.txt',
+    prepare(folder, project) {
+      // `--autoresolve` works only when one file includes all the others.
+      const sink = inputs(project).map((input) => `-r ${basename(input)}\n`);
+      writeFileSync(join(folder, dirname(project.targets[0]), 'everything.in'), sink.join(''));
+      if (project.wheels) writeFileSync(join(folder, 'uv.toml'), `no-index = true\nfind-links = [${JSON.stringify(project.wheels)}]\n`);
+    },
+  };
+}
+
+/** Each has `commands`, run one after another, and the `suffix` of its locks. A floor writes none. */
+export const CONTENDERS = {
+  'reqs, pip-compile': reqs('fix'),
+  'reqs, uv': reqs('fix', '--resolver=uv'),
+  wreck: { commands: ({ venv }) => [['reqs', 'fix', `--venv-relpath=${venv}`]], suffix: '.lock' },
+  'pip-compile-multi': pipCompileMulti('--no-uv'),
+  'pip-compile-multi, uv': pipCompileMulti('--uv'),
+  'uv loop': { commands: (project) => project.targets.map((target) => uvCompile(project, `${target}.in`, '-o', `${target}.lock`)), suffix: '.lock' },
+  'floor, pip-compile': { commands: (project) => [['pip-compile', '-q', '--strip-extras', '-o', 'joint.txt', ...inputs(project)]] },
+  'floor, uv': { commands: (project) => [uvCompile(project, '-o', 'joint.txt', ...inputs(project))] },
+};
+
+/** wreck's work, for when wreck itself does not start. */
+export const SERIAL_PIP_COMPILE = {
+  commands: ({ targets }) => targets.map((target) => ['pip-compile', '-q', '--strip-extras', '-o', `${target}.lock`, `${target}.in`]),
+  suffix: '.lock',
+};

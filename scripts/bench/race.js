@@ -1,0 +1,62 @@
+import { execFileSync } from 'node:child_process';
+import { appendFileSync, cpSync, existsSync, readFileSync, rmSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { normalized } from './real-project.js';
+
+const here = (name) => fileURLToPath(new URL(name, import.meta.url));
+const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
+const copy = (from, to) => {
+  rmSync(to, { recursive: true, force: true });
+  cpSync(from, to, { recursive: true, verbatimSymlinks: true });
+};
+
+/** A lock's `name==version`, with those of the locks that it includes. */
+function pinsIn(path) {
+  const text = existsSync(path) ? readFileSync(path, 'utf8') : '';
+  const included = [...text.matchAll(/^-r (.*)/gm)].flatMap(([, name]) => pinsIn(join(dirname(path), name)));
+  const own = [...text.matchAll(/^([\w.-]+)(?:\[.*?\])?==([^\s;]+)/gm)].map(([, name, version]) => `${normalized(name)}==${version}`);
+  return [...new Set([...included, ...own])];
+}
+
+/**
+ * Runs the contenders in turn, `runs` times each, from the same files, and judges the locks of each one's last run.
+ * With `locked` a contender starts from its own locks, and with `added` one requirement is then added.
+ * With `own`, the figures are those of Node's process alone.
+ */
+export function race(project, contenders, { python, env, runs, locked, added, own }) {
+  const measure = (commands, cwd) => {
+    const options = { cwd, env: { ...env, ...project.env, PATH: env.PATH } };
+    if (own) options.env.NODE_OPTIONS = `--require=${here('own-usage.cjs')}`;
+    const whole = JSON.parse(execFileSync(python, [here('measure.py'), JSON.stringify(commands)], options));
+    return own ? { ...whole, ...JSON.parse(readFileSync(join(cwd, 'own-usage.json'), 'utf8')) } : whole;
+  };
+  const entrants = Object.entries(contenders).map(([name, contender], at) => {
+    const [start, work] = ['start', 'work'].map((stage) => `${project.root}-${stage}-${at}`);
+    copy(project.root, start);
+    contender.prepare?.(start, project);
+    // The first run also warms the caches, so it is never counted.
+    copy(start, work);
+    measure((contender.locker ?? contender).commands(project), work);
+    if (locked || contender.locker) copy(work, start);
+    if (added) appendFileSync(join(start, `${project.targets.at(-1)}.in`), 'added\n');
+    return { name, contender, start, work, samples: [] };
+  });
+  for (let run = 0; run < runs; run++) {
+    for (const { contender, start, work, samples } of entrants) {
+      if (!locked || added || run === 0) copy(start, work);
+      samples.push(measure(contender.commands(project), work));
+    }
+  }
+  return entrants.map(({ name, contender: { suffix }, work, samples }) => {
+    const locks = suffix && project.targets.map((target) => pinsIn(join(work, target + suffix)));
+    return {
+      name,
+      seconds: median(samples.map(({ seconds }) => seconds)),
+      megabytes: median(samples.map(({ megabytes }) => megabytes)),
+      failure: samples.find(({ failure }) => failure)?.failure,
+      wrong: locks && project.countWrong(locks, Boolean(added)),
+      pins: locks && locks.flat().length / locks.length,
+    };
+  });
+}
