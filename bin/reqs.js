@@ -1,2 +1,36 @@
 #!/usr/bin/env node
-import '../dist/main.js';
+// Runs the bundle with the bytecode that the build saved. CommonJS, since Node's ES module loader is slow to start.
+const { readFileSync } = require('node:fs');
+const { join } = require('node:path');
+const { Script } = require('node:vm');
+
+const dist = join(__dirname, '..', 'dist');
+/** Each loaded bundle, by the path of its code cache. */
+const scripts = new Map();
+
+function readCodeCache(path) {
+  try {
+    return readFileSync(path);
+  } catch {
+    // The bundle was built with another Node, and is compiled as usual.
+    return undefined;
+  }
+}
+
+/** A bundle is one function expression, which gets this function as its `require`. */
+function load(name) {
+  if (!name.endsWith('.bundle')) return require(name);
+  const filename = join(dist, `${name}.js`);
+  const cache = join(dist, `${name}.${process.versions.v8}-${process.arch}.cache`);
+  if (!scripts.has(cache))
+    scripts.set(cache, new Script(readFileSync(filename, 'utf8'), { filename, cachedData: readCodeCache(cache) }));
+  const bundle = { exports: {} };
+  scripts.get(cache).runInThisContext()(load, bundle, bundle.exports, dist);
+  return bundle.exports;
+}
+
+if (require.main === module) {
+  // Exiting outright skips tearing the heap down. A Windows terminal may still be writing, so there it waits.
+  load('main.bundle').finished.then(() => process.platform !== 'win32' && process.exit());
+}
+module.exports = { load, scripts };

@@ -1,4 +1,5 @@
-// Bundles the CLI into dist/. Each command is a chunk of its own, so that a run loads only what it uses.
+// Bundles the CLI into dist/. A module that is imported dynamically is not run until it is needed.
+import { execFileSync } from 'node:child_process';
 import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -6,35 +7,57 @@ import { build } from 'esbuild';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const dist = join(root, 'dist');
-const { version } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+const manifestOf = (folder) => JSON.parse(readFileSync(join(root, folder, 'package.json'), 'utf8'));
+
+/** Large libraries that `check` never uses are bundles of their own, so that it need not even read them. */
+const SEPARATE = ['execa', 'diff', 'https-proxy-agent'];
+
+const loadLate = {
+  name: 'load-late',
+  setup(plugin) {
+    plugin.onResolve({ filter: new RegExp(`^(?:${SEPARATE.join('|')})$`) }, ({ kind, path }) =>
+      kind === 'entry-point' ? undefined : { path: `${path}.bundle`, external: true },
+    );
+    // commander loads this module, and the networking code behind it, for a feature that reqs does not use.
+    plugin.onResolve({ filter: /^node:child_process$/ }, ({ importer, path }) =>
+      /node_modules.commander/.test(importer) ? { path, namespace: 'late' } : undefined,
+    );
+    plugin.onLoad({ filter: /./, namespace: 'late' }, () => ({
+      contents: 'exports.spawn = (...args) => require("child_process").spawn(...args);',
+    }));
+  },
+};
+
+function licenceNotices(inputs) {
+  const folders = new Set(inputs.flatMap((path) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? []));
+  return [...folders].sort().map((folder) => {
+    const { name, license } = manifestOf(folder);
+    const file = readdirSync(join(root, folder)).find((entry) => /^licen[sc]e/i.test(entry));
+    return `${name} (${license})\n\n${file ? readFileSync(join(root, folder, file), 'utf8') : ''}`;
+  });
+}
 
 rmSync(dist, { recursive: true, force: true });
 const { metafile } = await build({
   absWorkingDir: root,
-  entryPoints: ['src/main.ts'],
+  entryPoints: { main: 'src/main.ts', ...Object.fromEntries(SEPARATE.map((name) => [name, name])) },
+  entryNames: '[name].bundle',
   outdir: dist,
   bundle: true,
-  splitting: true,
-  format: 'esm',
+  format: 'cjs',
   platform: 'node',
   target: 'node20',
   minifyWhitespace: true,
   minifySyntax: true,
+  lineLimit: 200,
+  legalComments: 'none',
   metafile: true,
-  define: { REQS_VERSION: JSON.stringify(version) },
-  // Bundled CommonJS libraries call `require` for Node's own modules.
-  banner: {
-    js: 'import{createRequire as __require_from}from"node:module";const require=__require_from(import.meta.url);',
-  },
+  plugins: [loadLate],
+  supported: { 'dynamic-import': false },
+  define: { REQS_VERSION: JSON.stringify(manifestOf('.').version), 'import.meta.dirname': '__dirname' },
+  banner: { js: '(function (require, module, exports, __dirname) {' },
+  footer: { js: '})' },
 });
 cpSync(join(root, 'src/resolvers/observe_pip_compile.py'), join(dist, 'observe_pip_compile.py'));
-
-const bundled = new Set(
-  Object.keys(metafile.inputs).flatMap((path) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? []),
-);
-const notices = [...bundled].sort().map((folder) => {
-  const { name, license } = JSON.parse(readFileSync(join(root, folder, 'package.json'), 'utf8'));
-  const file = readdirSync(join(root, folder)).find((entry) => /^licen[sc]e/i.test(entry));
-  return `${name} (${license})\n\n${file ? readFileSync(join(root, folder, file), 'utf8') : ''}`;
-});
-writeFileSync(join(dist, 'THIRD-PARTY-LICENSES.txt'), notices.join('\n\n'));
+writeFileSync(join(dist, 'THIRD-PARTY-LICENSES.txt'), licenceNotices(Object.keys(metafile.inputs)).join('\n\n'));
+execFileSync(process.execPath, [join(root, 'scripts/save-code-cache.js')], { stdio: 'pipe' });

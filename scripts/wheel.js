@@ -11,13 +11,13 @@ const lines = (...each) => Buffer.from(`${each.join('\n')}\n`);
 const { version, description } = JSON.parse(read('package.json'));
 const info = `reqs-${version}.dist-info`;
 
+// The code cache is for this Node, and the wheel runs on another.
+const bundled = ['bin', 'dist']
+  .flatMap((folder) => readdirSync(join(root, folder)).map((name) => `${folder}/${name}`))
+  .filter((path) => !path.endsWith('.cache'));
 const files = {
   'reqs_launcher/__init__.py': read('python/reqs_launcher/__init__.py'),
-  'reqs_launcher/package.json': lines('{ "type": "module" }'),
-  'reqs_launcher/bin/reqs.js': read('bin/reqs.js'),
-  ...Object.fromEntries(
-    readdirSync(join(root, 'dist')).map((name) => [`reqs_launcher/dist/${name}`, read(`dist/${name}`)]),
-  ),
+  ...Object.fromEntries(bundled.map((path) => [`reqs_launcher/${path}`, read(path)])),
   [`${info}/METADATA`]: lines(
     'Metadata-Version: 2.1',
     'Name: reqs',

@@ -30,7 +30,7 @@ async function main(): Promise<void> {
   await program.parseAsync();
 }
 
-main().catch((cause) => {
+export const finished = main().catch((cause) => {
   if (cause instanceof CommanderError) {
     process.exitCode = cause.exitCode === 0 ? 0 : EXIT_BY_CODE.usage;
     return;

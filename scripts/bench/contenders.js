@@ -3,19 +3,34 @@ import { basename, dirname, join } from 'node:path';
 import { REQS } from '../../test/support/sandbox.js';
 
 const inputs = ({ targets }) => targets.map((target) => `${target}.in`);
-const uvCompile = (project, ...args) => ['uv', 'pip', 'compile', '-q', '--python', project.venv, ...project.uvFlags, ...args];
+const uvCompile = (project, ...args) => [
+  'uv',
+  'pip',
+  'compile',
+  '-q',
+  '--python',
+  project.venv,
+  ...project.uvFlags,
+  ...args,
+];
 
-export const reqs = (...args) => ({ commands: ({ venv }) => [[process.execPath, REQS, ...args, `--venv-relpath=${venv}`]], suffix: '.lock' });
+export const reqs = (...args) => ({
+  commands: ({ venv }) => [[process.execPath, REQS, ...args, `--venv-relpath=${venv}`]],
+  suffix: '.lock',
+});
 
 function pipCompileMulti(...flags) {
   return {
-    commands: ({ targets }) => [['pip-compile-multi', '--autoresolve', '--no-upgrade', '--use-cache', '-d', dirname(targets[0]), ...flags]],
+    commands: ({ targets }) => [
+      ['pip-compile-multi', '--autoresolve', '--no-upgrade', '--use-cache', '-d', dirname(targets[0]), ...flags],
+    ],
     suffix: '.txt',
     prepare(folder, project) {
       // `--autoresolve` works only when one file includes all the others.
       const sink = inputs(project).map((input) => `-r ${basename(input)}\n`);
       writeFileSync(join(folder, dirname(project.targets[0]), 'everything.in'), sink.join(''));
-      if (project.wheels) writeFileSync(join(folder, 'uv.toml'), `no-index = true\nfind-links = [${JSON.stringify(project.wheels)}]\n`);
+      if (project.wheels)
+        writeFileSync(join(folder, 'uv.toml'), `no-index = true\nfind-links = [${JSON.stringify(project.wheels)}]\n`);
     },
   };
 }
@@ -27,13 +42,19 @@ export const CONTENDERS = {
   wreck: { commands: ({ venv }) => [['reqs', 'fix', `--venv-relpath=${venv}`]], suffix: '.lock' },
   'pip-compile-multi': pipCompileMulti('--no-uv'),
   'pip-compile-multi, uv': pipCompileMulti('--uv'),
-  'uv loop': { commands: (project) => project.targets.map((target) => uvCompile(project, `${target}.in`, '-o', `${target}.lock`)), suffix: '.lock' },
-  'floor, pip-compile': { commands: (project) => [['pip-compile', '-q', '--strip-extras', '-o', 'joint.txt', ...inputs(project)]] },
+  'uv loop': {
+    commands: (project) => project.targets.map((target) => uvCompile(project, `${target}.in`, '-o', `${target}.lock`)),
+    suffix: '.lock',
+  },
+  'floor, pip-compile': {
+    commands: (project) => [['pip-compile', '-q', '--strip-extras', '-o', 'joint.txt', ...inputs(project)]],
+  },
   'floor, uv': { commands: (project) => [uvCompile(project, '-o', 'joint.txt', ...inputs(project))] },
 };
 
 /** wreck's work, for when wreck itself does not start. */
 export const SERIAL_PIP_COMPILE = {
-  commands: ({ targets }) => targets.map((target) => ['pip-compile', '-q', '--strip-extras', '-o', `${target}.lock`, `${target}.in`]),
+  commands: ({ targets }) =>
+    targets.map((target) => ['pip-compile', '-q', '--strip-extras', '-o', `${target}.lock`, `${target}.in`]),
   suffix: '.lock',
 };

@@ -50,7 +50,10 @@ export function generateProject(folder, packageCount, targetCount) {
   writeWheels(wheels, { ...indexOf(universe), 'added 1': [] });
   writeFileSync(join(root, 'pyproject.toml'), pyproject({ '.venv': targets }, { create_pins_unlock: false }));
   for (const [at, needs] of own.entries()) {
-    writeFileSync(join(root, `${targets[at]}.in`), [...(at > 0 ? ['-r t0.in'] : []), ...needs.map(needText), ''].join('\n'));
+    writeFileSync(
+      join(root, `${targets[at]}.in`),
+      [...(at > 0 ? ['-r t0.in'] : []), ...needs.map(needText), ''].join('\n'),
+    );
   }
 
   /** Judges by the generated data: each lock must be what its target needs, under one version of each package. */

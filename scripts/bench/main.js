@@ -10,7 +10,13 @@ import { generateProject } from './generate.js';
 import { race } from './race.js';
 import { realProject } from './real-project.js';
 
-const { values } = parseArgs({ options: { runs: { type: 'string', default: '5' }, only: { type: 'string', multiple: true }, project: { type: 'string' } } });
+const { values } = parseArgs({
+  options: {
+    runs: { type: 'string', default: '5' },
+    only: { type: 'string', multiple: true },
+    project: { type: 'string' },
+  },
+});
 const folder = mkdtempSync(join(tmpdir(), 'reqs-bench-'));
 process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
 
@@ -22,11 +28,17 @@ run(python, ['-m', 'pip', 'install', '--quiet', '--upgrade', ...PEERS]);
 const env = { PATH: [bin, '/usr/bin', '/bin'].join(delimiter), HOME: folder, PIP_DISABLE_PIP_VERSION_CHECK: '1' };
 
 const installed = JSON.parse(execFileSync(python, ['-m', 'pip', 'list', '--format=json']));
-const versions = installed.filter(({ name }) => PEERS.includes(name.replaceAll('_', '-'))).map(({ name, version }) => `${name} ${version}`);
-console.log(`${availableParallelism()} cores, ${cpus()[0].model}, Node ${process.version}, ${String(execFileSync(python, ['-V'])).trim()}`);
+const versions = installed
+  .filter(({ name }) => PEERS.includes(name.replaceAll('_', '-')))
+  .map(({ name, version }) => `${name} ${version}`);
+console.log(
+  `${availableParallelism()} cores, ${cpus()[0].model}, Node ${process.version}, ${String(execFileSync(python, ['-V'])).trim()}`,
+);
 console.log(`${versions.join(', ')}; medians of ${values.runs} runs`);
 if (spawnSync(join(bin, 'reqs'), ['fix', '--help'], { env }).status !== 0) {
-  console.log('wreck does not start here (set PYTHON to try another), so one pip-compile for each target stands in for it');
+  console.log(
+    'wreck does not start here (set PYTHON to try another), so one pip-compile for each target stands in for it',
+  );
   CONTENDERS.wreck = SERIAL_PIP_COMPILE;
 }
 
@@ -35,7 +47,8 @@ function withVenv(project) {
   return project;
 }
 
-const generated = (packages, targets) => withVenv(generateProject(mkdtempSync(join(folder, 'case-')), packages, targets));
+const generated = (packages, targets) =>
+  withVenv(generateProject(mkdtempSync(join(folder, 'case-')), packages, targets));
 const only = (...names) => Object.fromEntries(names.map((name) => [name, CONTENDERS[name]]));
 const OURS = only('reqs, pip-compile', 'reqs, uv');
 const AT_REST = {
@@ -49,10 +62,14 @@ function table(title, project, contenders, baseline, options) {
   const base = rows.find(({ name }) => name === baseline);
   const pins = Math.round(rows.find((row) => row.pins)?.pins);
   console.log(`\n### ${title} (${project.targets.length} targets, about ${pins} pins each)\n`);
-  console.log(`| Tool | Seconds | ${baseline === 'wreck' ? 'Times as fast as wreck' : `Times \`${baseline}\``} | Peak MB | Wrong locks |\n|---|---|---|---|---|`);
+  console.log(
+    `| Tool | Seconds | ${baseline === 'wreck' ? 'Times as fast as wreck' : `Times \`${baseline}\``} | Peak MB | Wrong locks |\n|---|---|---|---|---|`,
+  );
   for (const { name, seconds, megabytes, failure, wrong } of rows) {
     const ratio = baseline === 'wreck' ? base.seconds / seconds : seconds / base.seconds;
-    console.log(`| ${name} | ${seconds.toFixed(3)} | ${ratio.toFixed(2)} | ${Math.round(megabytes)} | ${failure ? 'failed' : (wrong ?? '')} |`);
+    console.log(
+      `| ${name} | ${seconds.toFixed(3)} | ${ratio.toFixed(2)} | ${Math.round(megabytes)} | ${failure ? 'failed' : (wrong ?? '')} |`,
+    );
     if (failure) console.error(`${name} failed: ${failure}`);
   }
 }
@@ -60,13 +77,25 @@ function table(title, project, contenders, baseline, options) {
 const CASES = {
   first: () => table('First run', generated(150, 8), CONTENDERS, 'wreck'),
   wide: () => table('First run', generated(150, 32), CONTENDERS, 'wreck'),
-  added: () => table('One added requirement', generated(150, 8), { ...OURS, ...only('wreck') }, 'wreck', { locked: true, added: true }),
-  rest: () => table('Nothing changed', generated(150, 8), AT_REST, 'node -e 0', { locked: true, runs: 10 * Number(values.runs) }),
+  added: () =>
+    table('One added requirement', generated(150, 8), { ...OURS, ...only('wreck') }, 'wreck', {
+      locked: true,
+      added: true,
+    }),
+  rest: () =>
+    table('Nothing changed', generated(150, 8), AT_REST, 'node -e 0', { locked: true, runs: 10 * Number(values.runs) }),
   tenfold() {
     for (const project of [generated(150, 8), generated(1500, 80)]) {
-      table("reqs's own processor time and memory", project, { ...OURS, 'reqs check': AT_REST['reqs check'] }, 'reqs, pip-compile', { own: true });
+      table(
+        "reqs's own processor time and memory",
+        project,
+        { ...OURS, 'reqs check': AT_REST['reqs check'] },
+        'reqs, pip-compile',
+        { own: true },
+      );
     }
   },
-  real: () => table('A real project', withVenv(realProject(resolve(values.project), folder, python)), CONTENDERS, 'wreck'),
+  real: () =>
+    table('A real project', withVenv(realProject(resolve(values.project), folder, python)), CONTENDERS, 'wreck'),
 };
 for (const name of values.only ?? Object.keys(CASES)) if (name !== 'real' || values.project) CASES[name]();

@@ -15,7 +15,9 @@ const copy = (from, to) => {
 function pinsIn(path) {
   const text = existsSync(path) ? readFileSync(path, 'utf8') : '';
   const included = [...text.matchAll(/^-r (.*)/gm)].flatMap(([, name]) => pinsIn(join(dirname(path), name)));
-  const own = [...text.matchAll(/^([\w.-]+)(?:\[.*?\])?==([^\s;]+)/gm)].map(([, name, version]) => `${normalized(name)}==${version}`);
+  const own = [...text.matchAll(/^([\w.-]+)(?:\[.*?\])?==([^\s;]+)/gm)].map(
+    ([, name, version]) => `${normalized(name)}==${version}`,
+  );
   return [...new Set([...included, ...own])];
 }
 

@@ -10,18 +10,38 @@ export const normalized = (name) => name.toLowerCase().replace(/[-_.]+/g, '-');
 export function realProject(source, folder, python) {
   const root = join(folder, 'project');
   cpSync(source, root, { recursive: true, filter: (path) => !/[/\\]\.(?:git|venv|tox)$/.test(path) });
-  const [{ venv_base_path: venv, reqs: targets }] = parse(readFileSync(join(root, 'pyproject.toml'), 'utf8')).tool.wreck.venvs;
-  for (const target of targets) for (const suffix of ['.lock', '.txt']) rmSync(join(root, target + suffix), { force: true });
+  const [{ venv_base_path: venv, reqs: targets }] = parse(readFileSync(join(root, 'pyproject.toml'), 'utf8')).tool.wreck
+    .venvs;
+  for (const target of targets)
+    for (const suffix of ['.lock', '.txt']) rmSync(join(root, target + suffix), { force: true });
 
   /** Real pip judges: under all the locks' pins together, each `.in` file must install as exactly its lock. */
   function countWrong(locks) {
     const input = [...new Set(locks.flat())].join('\n');
-    const versioned = (pins) => pins.filter((pin) => !LEFT_OUT.test(pin)).sort().join(' ');
+    const versioned = (pins) =>
+      pins
+        .filter((pin) => !LEFT_OUT.test(pin))
+        .sort()
+        .join(' ');
     return targets.filter((target, at) => {
-      const args = ['-m', 'pip', 'install', '--dry-run', '--ignore-installed', '-q', '--report=-', '-c', join(folder, 'pins.txt'), '-r', `${target}.in`];
+      const args = [
+        '-m',
+        'pip',
+        'install',
+        '--dry-run',
+        '--ignore-installed',
+        '-q',
+        '--report=-',
+        '-c',
+        join(folder, 'pins.txt'),
+        '-r',
+        `${target}.in`,
+      ];
       writeFileSync(join(folder, 'pins.txt'), input);
       const { status, stdout } = spawnSync(python, args, { cwd: root, maxBuffer: 1e9 });
-      const installed = status === 0 && JSON.parse(stdout).install.map(({ metadata }) => `${normalized(metadata.name)}==${metadata.version}`);
+      const installed =
+        status === 0 &&
+        JSON.parse(stdout).install.map(({ metadata }) => `${normalized(metadata.name)}==${metadata.version}`);
       return !installed || versioned(installed) !== versioned(locks[at]);
     }).length;
   }

@@ -1,17 +1,19 @@
-import { createHash } from 'node:crypto';
 import type { TargetInputs } from '../project/inputs.ts';
 import { LOCK_SHAPING_KEYS } from '../project/settings.ts';
 import { formatTail, requirementKey } from '../python/requirement.ts';
-import { formatLocation, isRemote, placeholdersIn } from '../requirements/locations.ts';
+import { formatLocation, isRemote, placeholdersIn, type Source } from '../requirements/locations.ts';
 import type { SourceFile } from '../requirements/reader.ts';
 import { identityOf } from '../resolvers/pins.ts';
 import type { Pin } from '../resolvers/resolver.ts';
 import { sortedUnique } from '../support/collections.ts';
 import { withoutCredentials } from '../support/credentials.ts';
+import { fingerprint } from '../support/fingerprint.ts';
 import { relativePosix } from '../support/paths.ts';
 
-const digestOf = (facts: string[]): string =>
-  createHash('sha256').update(sortedUnique(facts).join('\n').normalize()).digest('hex').slice(0, 16);
+const digestOf = (facts: string[]): string => fingerprint(sortedUnique(facts).join('\n'));
+
+const flagsOf = (source: Source | undefined, hashes: string[]): string =>
+  (source?.editable ? '-e ' : '') + (hashes.length > 0 ? `${sortedUnique(hashes).join(' ')} ` : '');
 
 /** A file's name as a lock of the project at `root` gives it. */
 export function nameInLock({ path, label }: Pick<SourceFile, 'path' | 'label'>, root: string): string {
@@ -28,7 +30,7 @@ export function inputsDigest({ target, lines, options, remoteIncludes }: TargetI
       const { role, file, source, hashes } = line;
       if (!fileNames.has(file)) fileNames.set(file, nameInLock(file, root));
       const requirement = requirementKey({ ...line, url: source && formatLocation(source, root) });
-      return [role, fileNames.get(file), source?.editable ? '-e' : '', requirement, ...sortedUnique(hashes)].join(' ');
+      return `${role} ${fileNames.get(file)} ${flagsOf(source, hashes)}${requirement}`;
     }),
     ...options.filter(isLocal).map(({ name, value }) => `option ${name} ${value.replaceAll('\\', '/')}`),
     ...remoteIncludes
@@ -43,7 +45,7 @@ export function pinsDigest(pins: Pin[], otherLines: string[], root: string): str
   const pinFacts = pins.map((pin) => {
     const { name, source, marker, hashes } = pin;
     const what = source?.kind === 'path' ? formatLocation(source, root) : `${name} ${identityOf(pin)}`;
-    return [source?.editable ? '-e' : '', what + formatTail(marker), ...sortedUnique(hashes)].join(' ');
+    return flagsOf(source, hashes) + what + formatTail(marker);
   });
   return digestOf([...pinFacts, ...otherLines]);
 }

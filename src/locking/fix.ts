@@ -98,9 +98,9 @@ export async function fix(session: Session, request: FixRequest, write: boolean)
   for (const wave of inWaves(session, loaded)) {
     const results = await Promise.all(wave.map(run));
     outcomes.push(...results);
-    for (const { path, content } of results.flatMap(({ venvs }) => venvs.flatMap(({ edits }) => edits)))
-      reader.provide(path, Buffer.from(content));
-    session.reload();
+    const edits = results.flatMap(({ venvs }) => venvs.flatMap((venv) => venv.edits));
+    for (const { path, content } of edits) reader.provide(path, Buffer.from(content));
+    if (edits.length > 0) session.reload();
   }
   const order = workspace.venvs.map(({ name }) => name);
   return {

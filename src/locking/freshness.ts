@@ -86,6 +86,7 @@ function unseenInputs({ lines, remoteIncludes }: TargetInputs): Finding[] {
 }
 
 function disagreement(name: string, pins: LocatedPin[]): Finding[] {
+  if (pins.every(({ version }) => version && version === pins[0]?.version)) return [];
   const distinct = uniqueBy(pins, (pin) => identityOf(pin) + JSON.stringify(pin.marker));
   const clashing = distinct.filter((pin) =>
     distinct.some((other) => identityOf(other) !== identityOf(pin) && canHoldTogether(pin.marker, other.marker)),
@@ -102,6 +103,7 @@ function disagreement(name: string, pins: LocatedPin[]): Finding[] {
 }
 
 function pinsOutOfRange(line: Line, pins: LocatedPin[], scope: Scope): Finding[] {
+  if (line.specifiers.length === 0) return [];
   const outside = pins.filter(
     ({ version, marker }) =>
       version && !satisfies(version, line.specifiers) && applyTogether(scope, [line.marker], marker),

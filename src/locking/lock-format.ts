@@ -1,11 +1,11 @@
 import { formatRequirement, formatTail } from '../python/requirement.ts';
 import { formatLocation } from '../requirements/locations.ts';
 import { formatOption } from '../requirements/options.ts';
+import { MERGE_MARKER } from '../requirements/parse.ts';
 import { type LocatedPin, parsePins } from '../resolvers/pins.ts';
 import type { Pin } from '../resolvers/resolver.ts';
 import { sortBy, sortedUnique } from '../support/collections.ts';
 import type { Diagnostic, Site } from '../support/diagnostics.ts';
-import { splitLines } from '../support/encoding.ts';
 import { pinsDigest } from './digest.ts';
 
 export const LOCK_FORMAT = 1;
@@ -92,13 +92,10 @@ function parseHeader(text: string): Header | undefined {
   return { format: Number(format), python, platform, inputs, pins };
 }
 
-const MERGE_MARKER = /^(?:<{7}|={7}|>{7}|\|{7})/;
-
 /** Never fails: whatever pins can be read are a starting point, those on both sides of a merge conflict too. */
 export function parseLock(text: string, label: string, root: string): Lock {
   const { pins, others, diagnostics } = parsePins(text, label, root);
   const header = parseHeader(text);
-  const markerAt = splitLines(text).findIndex((line) => MERGE_MARKER.test(line));
   const malformed = diagnostics.filter(({ code }) => code === 'malformed-line');
   const otherLines = others.map((entry) => (entry.kind === 'option' ? formatOption(entry) : entry.origin.text));
   return {
@@ -107,6 +104,6 @@ export function parseLock(text: string, label: string, root: string): Lock {
     pins,
     malformed,
     intact: malformed.length === 0 && header?.pins === pinsDigest(pins, otherLines, root),
-    mergeMarker: markerAt < 0 ? undefined : { file: label, line: markerAt + 1 },
+    mergeMarker: malformed.flatMap(({ sites }) => sites).find((site) => MERGE_MARKER.test(site.text ?? '')),
   };
 }

@@ -5,6 +5,7 @@ import type { Settings } from '../project/settings.ts';
 import type { Venv } from '../project/workspace.ts';
 import { canHoldTogether, markersImply, platformMarkers } from '../python/marker-logic.ts';
 import { combine, type Marker } from '../python/markers.ts';
+import { memoize } from '../support/collections.ts';
 import type { LockEnvironment } from './lock-format.ts';
 import type { StoredLocks } from './stored-locks.ts';
 
@@ -19,9 +20,12 @@ export function platformOf({ universal, python_platform }: Settings): string {
 }
 
 /** What a resolution would be for now. The Python is unknown while the venv has no `pyvenv.cfg`. */
-export function expectedEnvironment({ settings, folder }: Venv): Partial<LockEnvironment> {
-  return { python: settings.python_version ?? interpreterOf(folder)?.version, platform: platformOf(settings) };
-}
+export const expectedEnvironment = memoize(
+  ({ settings, folder }: Venv): Partial<LockEnvironment> => ({
+    python: settings.python_version ?? interpreterOf(folder)?.version,
+    platform: platformOf(settings),
+  }),
+);
 
 const SYS_PLATFORMS: [RegExp, string][] = [
   [/android/, 'android'],

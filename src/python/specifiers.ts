@@ -68,7 +68,7 @@ export function parseSpecifiers(text: string): Specifier[] {
 }
 
 export const formatSpecifiers = (clauses: Specifier[]): string =>
-  sortedUnique(clauses.map(({ operator, version }) => operator + version)).join(',');
+  clauses.length === 0 ? '' : sortedUnique(clauses.map(({ operator, version }) => operator + version)).join(',');
 
 /** The same text for all spellings of the same clauses. Trailing zeros count after `~=`. */
 export const specifiersKey = (clauses: Specifier[]): string =>

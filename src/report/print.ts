@@ -4,7 +4,8 @@ import { githubLines } from './github.ts';
 import { runJson } from './json.ts';
 import { markdownLines } from './markdown.ts';
 import type { Format, RunReport } from './run-report.ts';
-import { colorsFor, print, type Stream } from './terminal.ts';
+import type { Stream } from './streams.ts';
+import { colorsFor, print } from './terminal.ts';
 import { diffLines, venvLines } from './text.ts';
 
 export interface ReportOptions {

@@ -1,14 +1,23 @@
-import picocolors from 'picocolors';
+import ansiStyles from 'ansi-styles';
 import { maskCredentials } from '../support/credentials.ts';
 import type { Log } from '../support/log.ts';
+import { isTerminal, type Stream, writeTo } from './streams.ts';
 
-export type Colors = ReturnType<typeof picocolors.createColors>;
-export type Stream = 'stdout' | 'stderr';
+const STYLES = ['bold', 'dim', 'red', 'green', 'yellow', 'blue', 'cyan'] as const;
+export type Colors = Record<(typeof STYLES)[number], (text: string) => string>;
 
-export const PLAIN: Colors = picocolors.createColors(false);
+function createColors(enabled: boolean): Colors {
+  const painters = STYLES.map((name) => [
+    name,
+    (text: string) => (enabled ? ansiStyles[name].open + text + ansiStyles[name].close : text),
+  ]);
+  return Object.fromEntries(painters);
+}
+
+export const PLAIN = createColors(false);
 
 // Control characters could move the cursor or start a line of their own; these formats could reorder what is shown.
-const UNPRINTABLE = /[\p{Cc}\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]/gu;
+const UNPRINTABLE = /[^ -~\u00a0-\uffff]|[\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]/g;
 
 /** One line of text from a user's file or a resolver, safe to print. */
 export const safe = (text: string): string =>
@@ -21,7 +30,7 @@ export const safe = (text: string): string =>
 export function colorsFor(stream: Stream): Colors {
   const { NO_COLOR, FORCE_COLOR, TERM } = process.env;
   const forced = Boolean(FORCE_COLOR) && FORCE_COLOR !== '0';
-  return picocolors.createColors(!NO_COLOR && (forced || (process[stream].isTTY === true && TERM !== 'dumb')));
+  return createColors(!NO_COLOR && (forced || (isTerminal(stream) && TERM !== 'dumb')));
 }
 
 const FRAMES = '|/-\\';
@@ -45,16 +54,9 @@ function showProgress(message: string, since: number): void {
   spinner = setInterval(draw, 120).unref();
 }
 
-function ignoreClosedPipe(cause: NodeJS.ErrnoException): void {
-  if (cause.code !== 'EPIPE') throw cause;
-}
-
 export function write(stream: Stream, content: string | Uint8Array): void {
   clearProgress();
-  if (content.length === 0) return;
-  // A reader such as `head` may leave early.
-  if (process[stream].listenerCount('error') === 0) process[stream].on('error', ignoreClosedPipe);
-  process[stream].write(content);
+  if (content.length > 0) writeTo(stream, content);
 }
 
 export const print = (stream: Stream, lines: string[]): void =>
@@ -67,7 +69,7 @@ export function createLog({ quiet, verbose }: { quiet?: boolean; verbose?: boole
   return {
     step(message) {
       if (quiet) return;
-      if (process.stderr.isTTY && process.env.TERM !== 'dumb' && !verbose) showProgress(safe(message), since);
+      if (isTerminal('stderr') && process.env.TERM !== 'dumb' && !verbose) showProgress(safe(message), since);
       else say(message);
     },
     info: (message) => (quiet ? undefined : say(message)),

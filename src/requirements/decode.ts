@@ -29,7 +29,8 @@ export function decodeRequirements(bytes: Buffer, label: string): Decoded {
     const message = `\`${label}\` holds NUL bytes: it is binary, or wholly or partly UTF-16 with no byte-order mark`;
     fail('unreadable-file', message, context);
   }
-  const declared = marked ? undefined : CODING_COMMENT.exec(bytes.toString('latin1', 0, 1024))?.[1];
+  const declared =
+    marked || !bytes.includes('coding') ? undefined : CODING_COMMENT.exec(bytes.toString('latin1', 0, 1024))?.[1];
   // A comment that was readable as ASCII cannot be in UTF-16, whatever it says.
   const usable = declared && !/^utf.?(16|32)/i.test(declared) ? standardLabel(declared) : 'utf-8';
   const text = decodeStrictly(bytes, usable) ?? decodeStrictly(bytes, 'utf-8');

@@ -5,54 +5,62 @@ export interface LogicalLine {
   line: number;
   text: string;
   /** The comment lines directly above. */
-  above: string[];
-  inline: string[];
-  /** The line's comment ends in a backslash, which pip and uv read differently. */
-  commentContinues: boolean;
+  above?: string;
+  inline?: string;
+  /** What a tool's `# via` note after it says. */
+  via?: string;
 }
 
 export interface SplitFile {
   lines: LogicalLine[];
   /** Comments that come before the first entry and stand apart from it, by paragraph. */
-  preamble: string[][];
-  /** It has `# via` notes, so a tool wrote it. */
-  isCompiled: boolean;
+  preamble: string[];
 }
 
-// Text pasted from a web page or a word processor brings these along.
-const INVISIBLE = /[\u200b\u2060\ufeff]/g;
-const ODD_SPACE = /[^\S ]/g;
+/** Text pasted from a web page or a word processor brings odd and invisible spaces along. */
+function withPlainSpaces(text: string): string {
+  return /[^ -~\r\n]/.test(text) ? text.replace(/[\u200b\u2060\ufeff]/g, '').replace(/[^\S \r\n]/g, ' ') : text;
+}
+
+const INDENTED_COMMENT = /^ +#/;
+const VIA = /^ +# via\b/;
+
+export const joinComments = (first: string | undefined, second: string | undefined): string | undefined =>
+  first && second ? `${first}\n${second}` : first || second;
 
 export function splitLogicalLines(source: string): SplitFile {
-  const file: SplitFile = { lines: [], preamble: [], isCompiled: false };
-  let inViaNote = false;
-  let above: string[] = [];
-  let open: LogicalLine | undefined;
-  for (const [index, raw] of splitLines(source).entries()) {
-    const physical = raw.replace(INVISIBLE, '').replace(ODD_SPACE, ' ');
-    const commentAt = physical.search(/(?<=^| )#/);
+  const lines: LogicalLine[] = [];
+  const preamble: string[] = [];
+  let above: string | undefined;
+  let last: LogicalLine | undefined;
+  let state: 'continued' | 'via' | 'between' = 'between';
+  splitLines(withPlainSpaces(source)).forEach((physical, index) => {
+    if (last && (state === 'via' ? INDENTED_COMMENT : VIA).test(physical)) {
+      last.via = (last.via ?? '') + physical;
+      state = 'via';
+      return;
+    }
+    const commentAt = physical.includes('#') ? physical.search(/(?<=^| )#/) : -1;
     const code = (commentAt < 0 ? physical : physical.slice(0, commentAt)).trimEnd();
     const comment = commentAt < 0 ? undefined : physical.slice(commentAt).replace(/^#+/, '').trim();
-    // Such a note is about the entry before it, and explains no other.
-    inViaNote = code === '' && commentAt > 0 && (inViaNote || /^via\b/.test(comment ?? ''));
-    file.isCompiled ||= inViaNote;
     if (code === '') {
-      open = undefined;
+      state = 'between';
       if (comment === undefined) {
-        if (file.lines.length === 0 && above.length > 0) file.preamble.push(above);
-        above = [];
-      } else if (comment && !inViaNote && !/coding[:=]|^@@@ /.test(comment)) above.push(comment);
-      continue;
+        if (!last && above) preamble.push(above);
+        above = undefined;
+      } else if (!/coding[:=]|^@@@ /.test(comment)) above = joinComments(above, comment) || undefined;
+      return;
     }
-    const current = open ?? { line: index + 1, text: '', above, inline: [], commentContinues: false };
-    if (!open) file.lines.push(current);
-    above = [];
-    const continues = code.endsWith('\\');
-    current.text += continues ? code.slice(0, -1) : code;
-    if (comment) current.inline.push(comment);
-    current.commentContinues ||= comment?.endsWith('\\') ?? false;
-    open = continues ? current : undefined;
-  }
-  for (const line of file.lines) line.text = line.text.trim();
-  return { ...file, lines: file.lines.filter(({ text }) => text !== '') };
+    if (!last || state !== 'continued') {
+      last = { line: index + 1, text: '', above, inline: undefined, via: undefined };
+      lines.push(last);
+    }
+    above = undefined;
+    state = code.endsWith('\\') ? 'continued' : 'between';
+    last.text += state === 'continued' ? code.slice(0, -1) : code;
+    if (comment?.startsWith('via ') && code.includes('==')) last.via = ` # ${comment}`;
+    else last.inline = joinComments(last.inline, comment) || undefined;
+  });
+  for (const line of lines) line.text = line.text.trim();
+  return { preamble, lines: lines.filter(({ text }) => text !== '') };
 }

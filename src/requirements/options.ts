@@ -68,7 +68,7 @@ const unquote = (value: string): string => /^(["'])(.*)\1$/.exec(value)?.[2] ?? 
 
 /** line = head? (('-' letter | '--' word) ('=' | ' ')? value?)*. A value may hold spaces and backslashes. */
 export function splitOptions(text: string): { head: string; options: OptionUse[] } {
-  if (!text.includes('-')) return { head: text, options: [] };
+  if (!text.startsWith('-') && !text.includes(' -')) return { head: text, options: [] };
   const offsets = optionOffsets(text);
   const options: OptionUse[] = [];
   for (let index = 0; index < offsets.length; index++) {

@@ -2,9 +2,9 @@ import { ParseError } from '../python/cursor.ts';
 import type { Requirement } from '../python/requirement.ts';
 import { type Diagnostic, error, type Site, warning } from '../support/diagnostics.ts';
 import { decodeRequirements } from './decode.ts';
-import { type LogicalLine, splitLogicalLines } from './logical-lines.ts';
+import { joinComments, type LogicalLine, splitLogicalLines } from './logical-lines.ts';
 import { type OptionName, type OptionUse, splitOptions } from './options.ts';
-import { parseRequirementLine } from './requirement-line.ts';
+import { parseLocated, parseRequirementLine } from './requirement-line.ts';
 
 export type Origin = Site & { line: number; text: string };
 
@@ -13,6 +13,8 @@ export interface RequirementEntry {
   requirement: Requirement;
   editable: boolean;
   hashes: string[];
+  /** The `# via` note that a tool wrote after it. */
+  via?: string;
   origin: Origin;
 }
 
@@ -35,6 +37,7 @@ export type Entry = RequirementEntry | IncludeEntry | OptionEntry;
 export interface ParsedFile {
   entries: Entry[];
   diagnostics: Diagnostic[];
+  /** It has `# via` notes, so a tool wrote it. */
   isCompiled: boolean;
 }
 
@@ -47,6 +50,8 @@ const IGNORED: OptionName[] = [
   'no-require-hashes',
 ];
 const HASH = /^(?:sha256:[0-9a-f]{64}|sha384:[0-9a-f]{96}|sha512:[0-9a-f]{128})$/i;
+
+export const MERGE_MARKER = /^(?:<{7}|={7}|>{7}|\|{7})/;
 
 function reject({ offset }: OptionUse, message: string, hint: string): never {
   throw new ParseError(message, offset, hint);
@@ -63,7 +68,7 @@ function hashOf(option: OptionUse): string {
 
 function parseEditable({ value, offset }: OptionUse, text: string): Requirement {
   try {
-    return parseRequirementLine(value, true);
+    return parseLocated(value);
   } catch (cause) {
     if (!(cause instanceof ParseError)) throw cause;
     throw new ParseError(cause.message, Math.max(offset, text.indexOf(value)) + cause.offset, cause.hint);
@@ -71,11 +76,12 @@ function parseEditable({ value, offset }: OptionUse, text: string): Requirement 
 }
 
 /** entry = requirement hash* | '-e' located | ('-r' | '-c') file | option+ */
-function parseEntries(head: string, options: OptionUse[], origin: Origin): Entry[] {
-  const [first, ...rest] = options;
+function parseEntries(head: string, options: OptionUse[], origin: Origin, via: string | undefined): Entry[] {
+  const first = options[0];
   if (head || first?.name === 'editable') {
-    const requirement = head || !first ? parseRequirementLine(head, false) : parseEditable(first, origin.text);
-    return [{ kind: 'requirement', requirement, editable: !head, hashes: (head ? options : rest).map(hashOf), origin }];
+    const requirement = head || !first ? parseRequirementLine(head) : parseEditable(first, origin.text);
+    const hashes = (head ? options : options.slice(1)).map(hashOf);
+    return [{ kind: 'requirement', requirement, editable: !head, hashes, via, origin }];
   }
   return options.map((option): Entry => {
     const { name, value } = option;
@@ -89,8 +95,7 @@ function parseEntries(head: string, options: OptionUse[], origin: Origin): Entry
 }
 
 function rejectForeignText(text: string, guessedEncoding: boolean): void {
-  if (/^(?:<{7}|={7}|>{7}|\|{7})/.test(text))
-    throw new ParseError('a git conflict marker', 0, 'finish the merge in this file');
+  if (MERGE_MARKER.test(text)) throw new ParseError('a git conflict marker', 0, 'finish the merge in this file');
   const foreign = guessedEncoding ? text.search(/[^ -~]/) : -1;
   if (foreign >= 0) {
     const hint = 'save the file as UTF-8, or name its encoding in a first line such as `# coding: cp1252`';
@@ -98,46 +103,47 @@ function rejectForeignText(text: string, guessedEncoding: boolean): void {
   }
 }
 
-function parseLine({ text, commentContinues }: LogicalLine, origin: Origin, guessed: boolean, file: ParsedFile): void {
-  const sites = [origin];
+function withoutIgnored(options: OptionUse[], origin: Origin, file: ParsedFile): OptionUse[] {
+  return options.filter(({ name }) => {
+    if (!IGNORED.includes(name)) return true;
+    const hint =
+      name === 'require-hashes' ? 'set `hashes = true` in `[tool.wreck]`' : 'pass it to `pip install` instead';
+    file.diagnostics.push(
+      warning('ignored-option', `\`--${name}\` has no effect on a lock`, { sites: [origin], hints: [hint] }),
+    );
+    return false;
+  });
+}
+
+function parseLine({ text, inline, via }: LogicalLine, origin: Origin, guessed: boolean, file: ParsedFile): void {
   try {
     rejectForeignText(text, guessed);
     const { head, options } = splitOptions(text);
-    const kept = options.filter(({ name }) => !IGNORED.includes(name));
-    file.entries.push(...parseEntries(head, kept, origin));
-    for (const { name } of options.filter((option) => IGNORED.includes(option.name))) {
-      const hint =
-        name === 'require-hashes' ? 'set `hashes = true` in `[tool.wreck]`' : 'pass it to `pip install` instead';
-      file.diagnostics.push(
-        warning('ignored-option', `\`--${name}\` has no effect on a lock`, { sites, hints: [hint] }),
-      );
-    }
+    for (const entry of parseEntries(head, withoutIgnored(options, origin, file), origin, via))
+      file.entries.push(entry);
   } catch (cause) {
     if (!(cause instanceof ParseError)) throw cause;
     const site = { ...origin, comment: undefined, column: cause.offset + 1 };
     file.diagnostics.push(error('malformed-line', cause.message, { sites: [site], hints: [cause.hint] }));
   }
-  if (commentContinues) {
+  if (inline?.endsWith('\\')) {
     const message = 'this comment ends in a backslash: pip would drop the next line, which is kept here';
-    file.diagnostics.push(warning('ambiguous-line', message, { sites, hints: ['remove the backslash'] }));
+    file.diagnostics.push(warning('ambiguous-line', message, { sites: [origin], hints: ['remove the backslash'] }));
   }
 }
 
 export const isPinsFile = (path: string): boolean => /(?:^|[/\\])pins[^/\\]*\.in$/.test(path);
 
 export function parseRequirementsText(text: string, label: string, guessedEncoding = false): ParsedFile {
-  const { lines, preamble, isCompiled } = splitLogicalLines(text);
+  const { lines, preamble } = splitLogicalLines(text);
   // A pins file is about one problem, so a comment at its top may speak for all its lines.
-  const speaksForAll = isPinsFile(label) && lines.slice(1).every(({ above }) => above.length === 0);
+  const speaksForAll = isPinsFile(label) && lines.slice(1).every(({ above }) => !above);
   const topic = speaksForAll
-    ? [...preamble, lines[0]?.above ?? []].findLast(
-        (block) => block.length > 0 && !/licen[sc]e|copyright/i.test(block.join()),
-      )
+    ? [...preamble, lines[0]?.above].findLast((block) => block && !/licen[sc]e|copyright/i.test(block))
     : undefined;
-  const file: ParsedFile = { entries: [], diagnostics: [], isCompiled };
+  const file: ParsedFile = { entries: [], diagnostics: [], isCompiled: lines.some(({ via }) => via) };
   for (const line of lines) {
-    const own = [...line.above, ...line.inline];
-    const comment = (own.length > 0 ? own : topic)?.join('\n');
+    const comment = joinComments(line.above, line.inline) ?? topic;
     parseLine(line, { file: label, line: line.line, text: line.text, comment }, guessedEncoding, file);
   }
   return file;

@@ -1,3 +1,4 @@
+import { lstatSync } from 'node:fs';
 import { basename } from 'node:path';
 import { diagnosticsOf, fail } from '../support/diagnostics.ts';
 import { readBytes, realPath, statOf } from '../support/files.ts';
@@ -33,6 +34,8 @@ export class Reader {
 
   bytes(path: string, label = this.label(path)): Buffer | undefined {
     if (this.provided.has(path) || isRemote(path)) return this.provided.get(path);
+    const stats = statOf(path, lstatSync);
+    if (stats?.isFile() && REQUIREMENTS_NAME.test(path)) return readBytes(path, label, stats);
     if (!statOf(path)) return undefined;
     // Messages quote lines, so a pull request must not be able to point at `.git/config` or `/proc/self/environ`.
     const real = realPath(path);

@@ -1,7 +1,7 @@
 import { Cursor, ParseError } from '../python/cursor.ts';
 import { isValidName, normalizeName } from '../python/names.ts';
 import { parseRequirement, type Requirement, takeExtras, takeTail } from '../python/requirement.ts';
-import { sortedUnique } from '../support/collections.ts';
+import { memoize, sortedUnique } from '../support/collections.ts';
 import { decodePercents, isUrl, PLACEHOLDER } from './locations.ts';
 
 const NAMED_LOCATION = /^([a-z0-9][\w.-]*) *(\[[^\]]*\])? *@ */i;
@@ -26,7 +26,7 @@ function splitEgg(url: string): { url: string; egg: string } {
 }
 
 /** located = (name extras? '@')? (url | path) extras? tail */
-function parseLocated(text: string): Requirement {
+export function parseLocated(text: string): Requirement {
   const [prefix = '', givenName, givenExtras = ''] = NAMED_LOCATION.exec(text) ?? [];
   const cursor = new Cursor(text);
   cursor.offset = prefix.length;
@@ -53,13 +53,13 @@ function parseLocated(text: string): Requirement {
   };
 }
 
-/** A requirement as pip takes it. A URL or a path need not give a name, which is then empty. */
-export function parseRequirementLine(text: string, editable: boolean): Requirement {
-  if (editable || NAMED_LOCATION.test(text) || LOCATION.test(text)) return parseLocated(text);
+/** A requirement as pip takes it. A URL or a path need not give a name, which is then empty. Locks repeat each other's lines. */
+export const parseRequirementLine = memoize((text: string): Requirement => {
+  if (NAMED_LOCATION.test(text) || LOCATION.test(text)) return parseLocated(text);
   const placeholder = text.search(PLACEHOLDER);
   if (placeholder >= 0) {
     const hint = 'write the value itself: a lock would have to reveal it anyway';
     throw new ParseError('`${...}` works only in URLs and option values', placeholder, hint);
   }
   return parseRequirement(text);
-}
+});

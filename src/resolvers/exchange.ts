@@ -54,7 +54,7 @@ export function inputFiles(
     files: {
       [INPUT]: text([...optionLines, '-c constraints.txt', ...linesOf('requirement')]),
       'constraints.txt': text(linesOf('constraint')),
-      [OUTPUT]: text(preferences.filter(({ version }) => version).map((pin) => lineOf(demandOf(pin, 'constraint')))),
+      ...(preferences.length > 0 && { [OUTPUT]: text(preferences.map((pin) => lineOf(demandOf(pin, 'constraint')))) }),
     },
   };
 }

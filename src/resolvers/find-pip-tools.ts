@@ -2,21 +2,17 @@ import { readFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { type Interpreter, interpreterOf, mayHaveModule, programOnPath } from '../project/interpreter.ts';
 import { isFile, readBytes, realPath } from '../support/files.ts';
-import { provision, type Tool } from './provision.ts';
+import type { Candidate } from './fallback.ts';
+import { provisioned, type Tool } from './provision.ts';
 import { scratchFolder } from './scratch.ts';
 import { announceStandIn, interpreterOnPath, probe, type Toolbox, venvInterpreter } from './toolbox.ts';
-
-/** An interpreter that may be able to run pip-tools. */
-export interface Candidate {
-  python: string;
-  description: string;
-}
 
 // pip-tools imports pip's internals, so the private environment stays with a pip that is known to work.
 const PIP_TOOLS: Tool = { name: 'pip-tools', requirements: ['pip-tools>=7.4', 'pip<26.4'], program: 'python' };
 
-const TELL_INTERPRETER = `import os, sys
-if "pip-compile" in " ".join(getattr(sys, "orig_argv", ["pip-compile"])) or "piptools" in " ".join(getattr(sys, "orig_argv", [])):
+// A shim may run other Pythons on its way, which are let through.
+const TELL_INTERPRETER = `import os, re, sys
+if re.search("pip-compile|piptools", " ".join(getattr(sys, "orig_argv", ["piptools"]))):
     with open(os.path.join(os.path.dirname(__file__), "interpreter"), "w", encoding="utf-8") as file:
         file.write(sys.executable)
     os._exit(0)
@@ -28,7 +24,7 @@ async function pythonBehind(toolbox: Toolbox, launcher: string): Promise<string 
   if (shebang) return isFile(shebang) ? shebang : undefined;
   const folder = scratchFolder({ 'sitecustomize.py': TELL_INTERPRETER });
   const env = { PYTHONPATH: [folder, toolbox.env.PYTHONPATH].filter(Boolean).join(delimiter) };
-  await toolbox.run(launcher, ['--version'], { cwd: process.cwd(), env });
+  await toolbox.run(launcher, ['--version'], { inUsersFolder: true, env });
   return readBytes(join(folder, 'interpreter'))?.toString();
 }
 
@@ -43,7 +39,7 @@ async function interpreterOfPipCompile(toolbox: Toolbox, launcher: string): Prom
 export async function* pipToolsCandidates(toolbox: Toolbox, skipped: string[]): AsyncGenerator<Candidate> {
   const own = await venvInterpreter(toolbox);
   if (own && mayHaveModule(toolbox.folder, 'piptools')) {
-    yield { python: own.executable, description: `pip-tools in ${toolbox.venvName}` };
+    yield { program: own.executable, description: `pip-tools in ${toolbox.venvName}` };
   } else skipped.push(`pip-tools is not installed in ${toolbox.venvName}`);
 
   const launcher = programOnPath('pip-compile', toolbox.env);
@@ -54,13 +50,8 @@ export async function* pipToolsCandidates(toolbox: Toolbox, skipped: string[]): 
     skipped.push(`${launcher} runs on Python ${behind.version}, but ${toolbox.venvName} has ${own.version}`);
   } else if (behind.executable !== own?.executable) {
     if (!own) announceStandIn(toolbox, behind);
-    yield { python: behind.executable, description: launcher };
+    yield { program: behind.executable, description: launcher };
   }
 
-  if (!toolbox.provision) return;
-  const base = own ?? (await interpreterOnPath(toolbox));
-  const description = 'the private pip-tools';
-  const { program, isNew } = await provision(toolbox, PIP_TOOLS, base);
-  yield { python: program, description };
-  if (!isNew) yield { python: (await provision(toolbox, PIP_TOOLS, base, true)).program, description };
+  yield* provisioned(toolbox, PIP_TOOLS, async () => own ?? interpreterOnPath(toolbox));
 }

@@ -1,12 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import semverCoerce from 'semver/functions/coerce.js';
 import semverLt from 'semver/functions/lt.js';
 import type { Environment } from '../python/markers.ts';
-import { fail } from '../support/diagnostics.ts';
 import type { InputFiles } from './exchange.ts';
-import { type Candidate, pipToolsCandidates } from './find-pip-tools.ts';
+import { Fallback } from './fallback.ts';
+import { pipToolsCandidates } from './find-pip-tools.ts';
 import { type FailedRequest, failOnRequest } from './index-errors.ts';
 import type { Edge } from './pip-failure.ts';
 import { scratchFolder } from './scratch.ts';
@@ -31,7 +30,7 @@ export interface Observed extends Finished {
   report: Report & { environment: Environment };
 }
 
-const OBSERVER = fileURLToPath(new URL('./observe_pip_compile.py', import.meta.url));
+const OBSERVER = join(import.meta.dirname, 'observe_pip_compile.py');
 const LEAST_PIP_TOOLS = '7.4.0';
 /** What pip-tools raises when pip's internals are not as it expects. */
 const CRASH = /^builtins\.(?:Import|Attribute|Type|Name|Syntax)Error$/;
@@ -53,30 +52,23 @@ function whyBroken(report: Report | undefined, { stderr }: Finished): string | u
 
 /** Runs pip-compile or pip from the first pip-tools that works. */
 export class PipRunner {
-  private readonly rejected: string[] = [];
-  private readonly candidates: AsyncGenerator<Candidate>;
-  private current?: Promise<Candidate>;
+  private readonly fallback: Fallback;
 
   constructor(private readonly toolbox: Toolbox) {
-    this.candidates = pipToolsCandidates(toolbox, this.rejected);
+    const passedOver: string[] = [];
+    this.fallback = new Fallback(
+      toolbox,
+      'pip install --upgrade pip pip-tools',
+      pipToolsCandidates(toolbox, passedOver),
+      passedOver,
+    );
   }
 
-  private async next(): Promise<Candidate> {
-    const { value, done } = await this.candidates.next();
-    if (!done) return value;
-    const hints = [`install it: \`pip install --upgrade pip pip-tools\` in ${this.toolbox.venvName}`];
-    if (!this.toolbox.provision) hints.push('or leave out `--no-provision`, and reqs installs a private copy');
-    return fail('broken-resolver', 'there is no working pip-compile', { details: this.rejected, hints });
-  }
-
-  async run(args: string[], { files, env }: InputFiles): Promise<Observed> {
-    const { run, log, secrets, timeoutSeconds } = this.toolbox;
-    for (;;) {
-      this.current ??= this.next();
-      const tried = this.current;
-      const { python, description } = await tried;
+  run(args: string[], { files, env }: InputFiles): Promise<Observed> {
+    const { run, secrets, timeoutSeconds } = this.toolbox;
+    return this.fallback.use(async (python) => {
       const folder = scratchFolder(files);
-      const finished = await run(python, [OBSERVER, 'report.json', ...args], { cwd: folder, env });
+      const finished = await run(python, [OBSERVER, 'report.json', ...args], { folder, env });
       const report = readReport(folder);
       const request = report?.network ?? (finished.ok ? undefined : report?.forbidden);
       if (request) {
@@ -85,13 +77,7 @@ export class PipRunner {
         const status = request.status ?? Number(/too many (\d+) error/.exec(reason)?.[1] ?? 0);
         failOnRequest({ status, url: secrets.scrub(request.url ?? ''), reason }, timeoutSeconds);
       }
-      const reason = whyBroken(report, finished);
-      if (!reason) return { ...finished, folder, report: report as Observed['report'] };
-      if (this.current !== tried) continue;
-      this.rejected.push(`${description} is broken: ${reason}`);
-      // An interpreter that merely might have had pip-tools is not worth a line.
-      if (!reason.includes("No module named 'piptools'")) log.info(`${description} is broken (${reason})`);
-      this.current = undefined;
-    }
+      return whyBroken(report, finished) ?? { ...finished, folder, report: report as Observed['report'] };
+    });
   }
 }

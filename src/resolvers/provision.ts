@@ -1,11 +1,12 @@
-import { createHash } from 'node:crypto';
 import { mkdirSync, rmSync } from 'node:fs';
+import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { type Interpreter, programIn } from '../project/interpreter.ts';
 import { fail } from '../support/diagnostics.ts';
 import { isFile, realPath, writeAll, writeFailure } from '../support/files.ts';
+import { fingerprint } from '../support/fingerprint.ts';
 import { withFolderLock } from '../support/mutex.ts';
-import { cacheFolder } from '../support/paths.ts';
+import type { Candidate } from './fallback.ts';
 import { RETRIES } from './resolver.ts';
 import { lastWords } from './subprocess.ts';
 import type { Toolbox } from './toolbox.ts';
@@ -15,6 +16,13 @@ export interface Tool {
   requirements: string[];
   /** The program of the environment that is wanted. */
   program: string;
+}
+
+function cacheFolder(env: NodeJS.ProcessEnv): string {
+  if (env.REQS_CACHE_DIR) return env.REQS_CACHE_DIR;
+  if (env.XDG_CACHE_HOME) return join(env.XDG_CACHE_HOME, 'reqs');
+  if (process.platform === 'win32' && env.LOCALAPPDATA) return join(env.LOCALAPPDATA, 'reqs', 'cache');
+  return join(homedir(), process.platform === 'darwin' ? 'Library/Caches' : '.cache', 'reqs');
 }
 
 async function install(
@@ -52,20 +60,15 @@ async function install(
   });
 }
 
-/**
- * The tool's program in a private environment, made once for each interpreter.
- * `isNew` is false when an earlier run made it; `rebuild` then replaces one that has stopped working.
- */
-export async function provision(
+/** `isNew` is false when an earlier run made the environment. */
+async function provision(
   toolbox: Toolbox,
   tool: Tool,
   base: Interpreter,
-  rebuild = false,
+  rebuild: boolean,
 ): Promise<{ program: string; isNew: boolean }> {
-  const identity = createHash('sha256')
-    .update([realPath(base.executable), ...tool.requirements].join('\n'))
-    .digest('hex');
-  const home = join(realPath(cacheFolder(toolbox.env)), `${tool.name}-py${base.version}-${identity.slice(0, 12)}`);
+  const identity = fingerprint([realPath(base.executable), ...tool.requirements].join('\n'));
+  const home = join(realPath(cacheFolder(toolbox.env)), `${tool.name}-py${base.version}-${identity}`);
   const [folder, ready] = [join(home, 'env'), join(home, 'ready')];
   const isReady = (): boolean => isFile(ready) && programIn(folder, tool.program) !== undefined;
   let isNew = false;
@@ -85,4 +88,18 @@ export async function provision(
     await withFolderLock(home, build, () => toolbox.log.step(`waiting for another install of ${tool.name}`));
   }
   return { program: programIn(folder, tool.program) ?? folder, isNew };
+}
+
+/** The tool in a private environment, made once for each interpreter. One that has stopped working is made again. */
+export async function* provisioned(
+  toolbox: Toolbox,
+  tool: Tool,
+  interpreter: () => Promise<Interpreter>,
+): AsyncGenerator<Candidate> {
+  if (!toolbox.provision) return;
+  const base = await interpreter();
+  const description = `the private ${tool.name}`;
+  const { program, isNew } = await provision(toolbox, tool, base, false);
+  yield { program, description };
+  if (!isNew) yield { program: (await provision(toolbox, tool, base, true)).program, description };
 }

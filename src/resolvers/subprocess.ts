@@ -19,8 +19,10 @@ export interface Finished {
 }
 
 export interface Launch {
-  /** A scratch folder by default, so that no file of the project is taken for a module or for settings. */
-  cwd?: string;
+  /** The scratch folder to work in, a new one by default. There no file of the project is taken for a module or for settings. */
+  folder?: string;
+  /** For a launcher that picks its Python by the folder, as pyenv does. */
+  inUsersFolder?: boolean;
   env?: NodeJS.ProcessEnv;
 }
 
@@ -40,12 +42,12 @@ function killTree(pid: number | undefined): void {
 }
 
 export function createRunner(baseEnv: NodeJS.ProcessEnv, secrets: Secrets, log: Log): Run {
-  return (program, args, { cwd, env } = {}) =>
+  return (program, args, { folder, inUsersFolder, env } = {}) =>
     inTurn(async () => {
-      const temporary = scratchFolder();
+      const temporary = folder ?? scratchFolder();
       log.debug(secrets.scrub(`$ ${[program, ...args].map(shellWord).join(' ')}`));
       const child = execa(program, args, {
-        cwd: cwd ?? temporary,
+        cwd: inUsersFolder ? process.cwd() : temporary,
         env: {
           ...baseEnv,
           ...env,

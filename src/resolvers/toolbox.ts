@@ -36,10 +36,10 @@ export function openToolbox(context: ResolverContext, otherSettings: unknown = {
   return { ...context, pipSources, secrets, run: createRunner(childEnv, secrets, log) };
 }
 
-/** Starts an interpreter to learn what it is. Run in the user's folder, where pyenv picks its version. */
+/** Starts an interpreter to learn what it is. */
 export async function probe({ run }: Toolbox, executable: string): Promise<Required<Interpreter> | undefined> {
   const script = 'import sys; print("%d.%d" % sys.version_info[:2]); print(sys.executable)';
-  const { ok, stdout } = await run(executable, ['-I', '-c', script], { cwd: process.cwd() });
+  const { ok, stdout } = await run(executable, ['-I', '-c', script], { inUsersFolder: true });
   const [version, real] = stdout.split(/\r?\n/);
   return ok && version?.startsWith('3.') && real ? { executable: real, version } : undefined;
 }

@@ -24,7 +24,7 @@ export function uvFailure(stderr: string): Failure {
   const start = stderr.indexOf('No solution found');
   const text = start < 0 ? stderr : stderr.slice(start).replace(/^.*\n/, '');
   const explanation = lastWords(text, start < 0 ? 12 : 30).map((line) =>
-    line.replace(/^[\s│╰├─▶×]*(?:cause: |error: )?/, ''),
+    line.replace(/^[\s\u2500-\u25ff\u00d7]*(?:cause: |error: )?/, ''),
   );
   const named = (pattern: RegExp): string[] =>
     unique([...text.matchAll(pattern)].map(([, name = '']) => normalizeName(name)));

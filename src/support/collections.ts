@@ -14,7 +14,8 @@ export function sortBy<T>(items: Iterable<T>, key: (item: T) => string): T[] {
 
 /** Keeps the first item of each key. */
 export function uniqueBy<T>(items: Iterable<T>, key: (item: T) => unknown): T[] {
-  return [...groupBy(items, key).values()].map(([first]) => first);
+  const seen = new Set();
+  return [...items].filter((item) => seen.size < seen.add(key(item)).size);
 }
 
 export function groupBy<T, K>(items: Iterable<T>, key: (item: T) => K): Map<K, [T, ...T[]]> {

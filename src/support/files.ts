@@ -29,9 +29,9 @@ const STAGED_MAX_AGE_MS = 3_600_000;
 /** The system's reason, without the call and the path that Node adds. */
 const reasonOf = (cause: unknown): string => (cause as Error).message.replace(/^[A-Z]+: ([^,]*),.*$/s, '$1');
 
-export function statOf(path: string): Stats | undefined {
+export function statOf(path: string, stat = statSync): Stats | undefined {
   try {
-    return statSync(path, { throwIfNoEntry: false });
+    return stat(path, { throwIfNoEntry: false });
   } catch {
     return undefined;
   }
@@ -41,8 +41,7 @@ export const isFile = (path: string): boolean => statOf(path)?.isFile() ?? false
 export const isFolder = (path: string): boolean => statOf(path)?.isDirectory() ?? false;
 
 /** A regular file's bytes, or `undefined` when nothing is there. */
-export function readBytes(path: string, label = path): Buffer | undefined {
-  const stats = statOf(path);
+export function readBytes(path: string, label = path, stats = statOf(path)): Buffer | undefined {
   if (!stats) return undefined;
   const sites = [{ file: label }];
   if (!stats.isFile()) fail('unreadable-file', `\`${label}\` is not a regular file`, { sites });

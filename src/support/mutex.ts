@@ -1,4 +1,4 @@
-import { rmSync, utimes, writeFileSync } from 'node:fs';
+import { existsSync, unlinkSync, utimes, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { onExit } from './cleanup.ts';
 import { writeFailure } from './files.ts';
@@ -15,7 +15,9 @@ const ABANDONED_AFTER_MS = 60_000;
 export async function withFolderLock<T>(folder: string, work: () => T | Promise<T>, onWait?: () => void): Promise<T> {
   const name = ownedName(PREFIX);
   const claim = join(folder, name);
-  const release = (): void => rmSync(claim, { force: true });
+  const release = (): void => {
+    if (existsSync(claim)) unlinkSync(claim);
+  };
   const withdraw = onExit(release);
   for (let attempt = 0; ; attempt++) {
     try {
