@@ -33,7 +33,7 @@ function isForAnotherEnvironment({ locks }: Session, venv: Venv): boolean {
 
 /** Which venvs of the group need the resolver, and what each is to upgrade. */
 function planGroup(session: Session, group: Venv[], request: FixRequest): GroupPlan {
-  const { asked, upgradeAll, force } = request;
+  const { asked, packages, upgradeAll, force } = request;
   const { inputs, locks } = session;
   const namesIn = (targets: Target[]): Set<string> =>
     new Set(targets.flatMap((target) => locks.startingPoint(target)?.pins ?? []).map(({ name }) => name));
@@ -41,19 +41,17 @@ function planGroup(session: Session, group: Venv[], request: FixRequest): GroupP
   const upgradeOf = (venv: Venv): Upgrade => {
     const names = namesIn(venv.targets.filter(({ venvs }) => venvs.some((each) => asked.includes(each))));
     const frees = (name: string): boolean => upgradeAll && (asked.includes(venv) || names.has(name));
-    return { frees, packages: request.packages.filter(({ name }) => names.has(name)) };
+    return { frees, packages: packages.filter(({ name }) => asked.includes(venv) || names.has(name)) };
   };
   const due = new Set<Venv>();
   for (const venv of asked) {
     const stale = venvFreshness(inputs, locks, venv);
     const tooNew = stale.filter(({ code }) => code === 'newer-format');
     if (tooNew.length > 0 && !force) throw new ReqsError(...tooNew);
-    const { packages } = upgradeOf(venv);
-    if (force || upgradeAll || packages.length > 0 || stale.length > 0 || isForAnotherEnvironment(session, venv))
-      due.add(venv);
-    for (const target of venv.targets.filter(({ venvs }) => venvs[0] !== venv)) {
-      const names = namesIn([target]);
-      if (force || upgradeAll || packages.some(({ name }) => names.has(name))) due.add(target.venvs[0]);
+    if (stale.length > 0 || isForAnotherEnvironment(session, venv)) due.add(venv);
+    for (const target of venv.targets) {
+      if (force || upgradeAll || packages.some(({ name }) => namesIn([target]).has(name)))
+        due.add(venv).add(target.venvs[0]);
     }
   }
   // A shared lock can be held to only while it is sound itself.

@@ -67,7 +67,7 @@ export async function fix(session: Session, request: FixRequest, write: boolean)
     venvs: group.filter((venv) => request.asked.includes(venv)).map((venv) => unchanged(venv, 'failed')),
     diagnostics: diagnosticsOf(cause),
   });
-  const outcomes: Outcome[] = [{ venvs: [], diagnostics: [...workspace.warnings, ...notLocked(session, request)] }];
+  const outcomes: Outcome[] = [{ venvs: [], diagnostics: workspace.warnings }];
   const loaded: Venv[][] = [];
   for (const group of groups) {
     try {
@@ -102,6 +102,8 @@ export async function fix(session: Session, request: FixRequest, write: boolean)
     for (const { path, content } of edits) reader.provide(path, Buffer.from(content));
     if (edits.length > 0) session.reload();
   }
+  if (!outcomes.some(({ diagnostics }) => diagnostics.some(isError)))
+    outcomes.push({ venvs: [], diagnostics: notLocked(session, request) });
   const order = workspace.venvs.map(({ name }) => name);
   return {
     venvs: outcomes.flatMap(({ venvs }) => venvs).sort((a, b) => order.indexOf(a.name) - order.indexOf(b.name)),

@@ -19,7 +19,8 @@ function contradict(a: Option, b: Option): boolean {
 }
 
 function optionConflicts({ venv, options }: VenvInputs): Diagnostic[] {
-  const distinct = uniqueBy(options, (option) => `${option.name} ${placeOf(option)}`);
+  const canContradict = options.filter(({ name }) => /index|binary/.test(name));
+  const distinct = uniqueBy(canContradict, (option) => `${option.name} ${placeOf(option)}`);
   return distinct.flatMap((option, index) => {
     const earlier = distinct.slice(0, index).find((other) => contradict(other, option) || contradict(option, other));
     if (!earlier) return [];

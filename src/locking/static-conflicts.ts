@@ -16,16 +16,27 @@ const collide = (lines: Line[]): boolean =>
   unique(lines.flatMap(({ source }) => source?.location ?? [])).length > 1 ||
   !isSatisfiable(lines.flatMap(({ specifiers }) => specifiers));
 
+/** Of one package's, in one environment. */
+const MAX_COLLISIONS = 20;
+
+/** The last line of the shortest run that collides is needed. The others are then sought before it, by halving too. */
+function coreOf(lines: Line[], needed: Line[] = []): Line[] {
+  if (collide(needed)) return needed;
+  let [fits, collides] = [0, lines.length];
+  while (collides - fits > 1) {
+    const middle = (fits + collides) >> 1;
+    if (collide([...lines.slice(0, middle), ...needed])) collides = middle;
+    else fits = middle;
+  }
+  return coreOf(lines.slice(0, fits), [...lines.slice(fits, collides), ...needed]);
+}
+
 /** Sets of the lines that collide, each as small as can be, no two sharing a line. */
 function collisions(lines: Line[]): Line[][] {
   const found: Line[][] = [];
   let rest = uniqueBy(lines, ({ specifiers, source }) => source?.location ?? specifiersKey(specifiers));
-  while (collide(rest)) {
-    let core = rest;
-    for (const line of rest.toReversed()) {
-      const without = core.filter((other) => other !== line);
-      if (collide(without)) core = without;
-    }
+  while (found.length < MAX_COLLISIONS && collide(rest)) {
+    const core = coreOf(rest);
     found.push(core);
     rest = rest.filter((line) => !core.includes(line));
   }

@@ -28,6 +28,14 @@ export function findPyproject(start: string): string {
   });
 }
 
+/** Names the causes that cannot be seen in an editor. */
+function syntaxHint(text: string, line = ''): string {
+  if (/\r(?!\n)/.test(text)) return 'the file has CR line ends: save it with LF or CRLF';
+  return /[^\S \t]|[\u200b\u2060]/.test(line)
+    ? 'the line has a non-breaking or invisible space: type a plain one'
+    : 'correct this line';
+}
+
 export function readToml(path: string, label: string): TomlFile {
   const real = realPath(path);
   if (!isInside(realPath(dirname(path)), real) && !real.endsWith('.toml')) {
@@ -47,7 +55,7 @@ export function readToml(path: string, label: string): TomlFile {
     const site = { file: label, line: cause.line, column: cause.column, text: splitLines(text)[cause.line - 1] };
     return fail('bad-config', `\`${label}\` is not valid TOML: ${reason}`, {
       sites: [site],
-      hints: ['correct this line'],
+      hints: [syntaxHint(text, site.text)],
     });
   }
 }

@@ -1,6 +1,6 @@
 // Questions about all versions at once. Clauses cut the version line into stretches in which nothing changes,
 // so it is enough to try the versions at and just above each cut.
-import { unique } from '../support/collections.ts';
+import { unique, uniqueBy } from '../support/collections.ts';
 import { boundOf, type Specifier, satisfies } from './specifiers.ts';
 import { formatVersion, publicPart, type Version } from './versions.ts';
 
@@ -40,7 +40,14 @@ function witnesses(clauses: Specifier[]): string[] {
 export function isSatisfiable(clauses: Specifier[]): boolean {
   // The common case needs no search: lower bounds and exclusions alone always leave room.
   if (clauses.every(({ operator }) => ['>', '>=', '!='].includes(operator))) return true;
-  return witnesses(clauses).some((version) => satisfies(version, clauses));
+  const distinct = uniqueBy(clauses, ({ operator, version }) => operator + version);
+  // The clause that shut out one version most likely shuts out the next, which keeps a long list cheap.
+  let strictest: Specifier | undefined;
+  return witnesses(distinct).some((version) => {
+    if (!strictest || satisfies(version, [strictest]))
+      strictest = distinct.find((clause) => !satisfies(version, [clause]));
+    return !strictest;
+  });
 }
 
 /** Whether every version that meets `narrow` also meets `wide`. */

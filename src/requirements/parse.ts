@@ -1,6 +1,7 @@
 import { ParseError } from '../python/cursor.ts';
 import type { Requirement } from '../python/requirement.ts';
 import { type Diagnostic, error, type Site, warning } from '../support/diagnostics.ts';
+import { MAX_PROBLEMS_IN_FILE } from '../support/limits.ts';
 import { decodeRequirements } from './decode.ts';
 import { joinComments, type LogicalLine, splitLogicalLines } from './logical-lines.ts';
 import { type OptionName, type OptionUse, splitOptions } from './options.ts';
@@ -143,6 +144,14 @@ export function parseRequirementsText(text: string, label: string, guessedEncodi
     : undefined;
   const file: ParsedFile = { entries: [], diagnostics: [], isCompiled: lines.some(({ via }) => via) };
   for (const line of lines) {
+    if (file.diagnostics.length >= MAX_PROBLEMS_IN_FILE) {
+      const context = {
+        sites: [{ file: label, line: line.line }],
+        hints: ['mend those first; is it a requirements file?'],
+      };
+      file.diagnostics.push(error('limit-exceeded', `reading stopped after ${MAX_PROBLEMS_IN_FILE} problems`, context));
+      break;
+    }
     const comment = joinComments(line.above, line.inline) ?? topic;
     parseLine(line, { file: label, line: line.line, text: line.text, comment }, guessedEncoding, file);
   }

@@ -4,7 +4,7 @@ import { parseRequirement, type Requirement, takeExtras, takeTail } from '../pyt
 import { memoize, sortedUnique } from '../support/collections.ts';
 import { decodePercents, isUrl, PLACEHOLDER } from './locations.ts';
 
-const NAMED_LOCATION = /^([a-z0-9][\w.-]*) *(\[[^\]]*\])? *@ */i;
+const NAMED_LOCATION = /^([a-z0-9][\w.-]*) *(?:(\[[^\]]*\]) *)?@ */i;
 const LOCATION = /^(?:[./\\]|\$\{|file:|[^ ;<>=!~[]*[/\\]|[^ ;<>=!~[]+\.(?:whl|zip|tgz|tar(?:\.\w+)?)(?:$|[ ;[]))/i;
 
 function extrasIn(text: string, offset: number): string[] {

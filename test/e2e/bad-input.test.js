@@ -39,6 +39,8 @@ scenarios(
     'a bad timeout': failing({}, 2, 'positive number', 'fix -t soon'),
     'no pyproject.toml': failing({ 'pyproject.toml': null }, 3, 'reqs init'),
     'bad TOML': config('[tool.wreck]\nx = \n', 4, 'pyproject.toml:2'),
+    'an invisible cause in TOML': config('[tool.wreck]\nx\u00a0= 1\n', 4, 'non-breaking'),
+    'a file of nothing but problems': failing({ 'a.in': 'a~~1\n'.repeat(5000) }, 1, 'stopped after 1000 problems'),
     'no venvs': config('[tool.wreck]\n', 4, 'no `[[tool.wreck.venvs]]`'),
     'a bad value': config(pyproject({ '.venv': ['a'] }, { hashes: 'yes' }), 4, [
       'pyproject.toml:2',

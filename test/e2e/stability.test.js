@@ -51,6 +51,13 @@ scenarios({
       { run: 'fix -P x<3', pins: { 'a.lock': 'my-g==3 x==2 y==1' } },
       { run: 'fix -P my-h', unchanged: true, says: ['no lock has `my-h`', 'did you mean `my-g`'] },
       { run: 'fix -U', pins: { 'a.lock': 'my-g==3 x==3 y==2' }, never: 'freed' },
+      {
+        release: { 'z 1': [], 'z 2': [] },
+        write: { 'b.in': 'z' },
+        run: 'fix -P z<2',
+        pins: { 'b.lock': 'z==1' },
+        never: 'no lock',
+      },
     ],
   },
   '-P says when a dependant holds the package': {

@@ -93,6 +93,10 @@ test.each([
   ]);
 });
 
+test('a very long run of spaces does not make a pattern backtrack', () => {
+  expect(read(`a${' '.repeat(5_000_000)}b`)).toEqual([expect.stringContaining('expected a version operator')]);
+});
+
 test('what is ambiguous names its cause', () => {
   expect(read(Buffer.from('-r café.in', 'latin1'))).toEqual([expect.stringContaining('not UTF-8')]);
   expect(read(Buffer.from('# coding: cp1252\n-r café.in', 'latin1'))).toEqual(['-r café.in']);
