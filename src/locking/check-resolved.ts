@@ -26,15 +26,14 @@ export async function checkResolved(session: Session, venvs: Venv[]): Promise<Ou
   const offline = check(session, venvs);
   const resolved = await fix(session, { asked: venvs, packages: [], upgradeAll: false, force: true }, false);
 
-  const blamed = offline.diagnostics.filter(isError).map(({ message }) => message);
+  const blamed = new Set(offline.diagnostics.filter(isError).flatMap(({ sites }) => sites.map(({ file }) => file)));
   const pinsDiffer = ({ path, label, before = '', content }: FileEdit): boolean => {
     const target = workspace.targets.find(({ lock }) => lock === path);
     const digest = (text: string): string => pinsDigest(parseLock(text, label, reader.base).pins, [], reader.base);
     return target !== undefined && digest(before) !== digest(content);
   };
   // A file that differs only in comments, order or spelling is as good as the new one.
-  const matters = (edit: FileEdit): boolean =>
-    pinsDiffer(edit) || blamed.some((message) => message.includes(`\`${edit.label}\``));
+  const matters = (edit: FileEdit): boolean => edit.before === undefined || blamed.has(edit.label) || pinsDiffer(edit);
   const results = resolved.venvs.map((venv) => ({ ...venv, edits: venv.edits.filter(matters) }));
   const edits = uniqueBy(
     results.flatMap((venv) => venv.edits),

@@ -45,8 +45,8 @@ async function narrow(solver: VenvSolver, bounds: Bound[], given: Demand[], know
   let failure = known;
   let calls = 0;
   const fails = async (subset: Demand[]): Promise<boolean> => {
-    if (!subset.some(({ role }) => role === 'requirement')) return false;
-    log.step(`${listed.name}: narrowing the cause down (call ${++calls} of at most ${MAX_CALLS + 1})`);
+    if (![...subset, ...given].some(({ role }) => role === 'requirement')) return false;
+    log.step(`${listed.name}: narrowing the cause down (call ${++calls} of at most ${MAX_CALLS})`);
     const result = await resolver.solve({ demands: [...subset, ...sources, ...given] });
     const isSameKind = !result.solved && (result.kind === 'compile-failed') === (known?.kind === 'compile-failed');
     if (isSameKind) failure = result;
@@ -54,7 +54,10 @@ async function narrow(solver: VenvSolver, bounds: Bound[], given: Demand[], know
   };
   const involved = [...(known?.involved ?? []), ...given.map(({ name }) => name)];
   const suspects = items.filter(({ name }) => involved.includes(name));
-  const { core, isSmallest } = await smallestFailing(items, suspects, fails, MAX_CALLS);
+  // What is given may fail with no line at all, as a release for another Python does.
+  const { core, isSmallest } = (await fails([]))
+    ? { core: [] as Demand[], isSmallest: true }
+    : await smallestFailing(items, suspects, fails, MAX_CALLS - 1);
   return {
     venv: listed,
     lines: lines.filter((line) => core.includes(line)),

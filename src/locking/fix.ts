@@ -1,4 +1,6 @@
+import { resolve } from 'node:path';
 import toposort from 'toposort';
+import { dynamicFiles } from '../project/dynamic-files.ts';
 import { uniqueDiagnostics } from '../project/inputs.ts';
 import { sharingGroups, type Venv } from '../project/workspace.ts';
 import { groupBy, uniqueBy } from '../support/collections.ts';
@@ -59,8 +61,7 @@ function notLocked({ locks }: Session, { asked, packages }: FixRequest): Diagnos
     );
 }
 
-/** Brings the asked venvs' files up to date. With `write` off, only the session learns of the new contents. */
-export async function fix(session: Session, request: FixRequest, write: boolean): Promise<Outcome> {
+async function fixOnce(session: Session, request: FixRequest, write: boolean): Promise<Outcome> {
   const { workspace, reader } = session;
   const groups = sharingGroups(workspace.venvs).filter((group) => group.some((venv) => request.asked.includes(venv)));
   const failure = (group: Venv[], cause: unknown): Outcome => ({
@@ -108,5 +109,35 @@ export async function fix(session: Session, request: FixRequest, write: boolean)
   return {
     venvs: outcomes.flatMap(({ venvs }) => venvs).sort((a, b) => order.indexOf(a.name) - order.indexOf(b.name)),
     diagnostics: uniqueDiagnostics(outcomes.flatMap(({ diagnostics }) => diagnostics)),
+  };
+}
+
+/** Whether a venv asks for a project, as `-e .` does, whose dependencies are in a file that was just written. */
+function feedsBack({ workspace, inputs }: Session, { asked }: FixRequest, { venvs }: Outcome): boolean {
+  const written = venvs.flatMap(({ edits }) => edits.map(({ path }) => path));
+  return workspace.projects.some(
+    ({ root, pyproject }) =>
+      dynamicFiles(pyproject.data).some((file) => written.includes(resolve(root, file))) &&
+      asked.some((venv) => inputs.ofVenv(venv).lines.some(({ source }) => source?.location === root)),
+  );
+}
+
+/** Brings the asked venvs' files up to date. With `write` off, only the session learns of the new contents. */
+export async function fix(session: Session, request: FixRequest, write: boolean): Promise<Outcome> {
+  const first = await fixOnce(session, request, write);
+  if (!write || first.diagnostics.some(isError) || !feedsBack(session, request, first)) return first;
+  const second = await fixOnce(session, { ...request, packages: [], upgradeAll: false, force: false }, write);
+  const passes = [...groupBy([...first.venvs, ...second.venvs], ({ name }) => name).values()];
+  return {
+    venvs: passes.map((both) => ({
+      name: both[0].name,
+      status: both.findLast(({ status }) => status !== 'current')?.status ?? 'current',
+      changes: both.flatMap(({ changes }) => changes),
+      edits: uniqueBy(
+        both.flatMap(({ edits }) => edits),
+        ({ path }) => path,
+      ),
+    })),
+    diagnostics: uniqueDiagnostics([...first.diagnostics, ...second.diagnostics]),
   };
 }

@@ -2,13 +2,21 @@
 // One that cannot be objects; its objection becomes a bound on the lock's maker, and the round starts again.
 import type { Target, Venv } from '../project/workspace.ts';
 import { identityOf } from '../resolvers/pins.ts';
-import { demandOf, type Failure, type Pin, type Solution } from '../resolvers/resolver.ts';
+import type { Failure, Pin, Solution } from '../resolvers/resolver.ts';
 import { sortedUnique, unique } from '../support/collections.ts';
 import { fail } from '../support/diagnostics.ts';
 import { listOf, plural, quoted } from '../support/words.ts';
 import type { DeadEnd } from './explain.ts';
-import { type Bound, type Held, resolvedObjections, waysToAgree, writtenObjections } from './objections.ts';
+import {
+  type Bound,
+  type Held,
+  heldDemands,
+  resolvedObjections,
+  waysToAgree,
+  writtenObjections,
+} from './objections.ts';
 import type { StoredLocks } from './stored-locks.ts';
+import { targetPins } from './target-pins.ts';
 import { upgrades } from './upgrade.ts';
 import type { VenvSolver } from './venv-solver.ts';
 
@@ -74,7 +82,13 @@ export class GroupSearch {
       .flatMap((target) =>
         (made.get(target) ?? this.locks.of(target)?.pins ?? [])
           .filter(({ name }) => name)
-          .map((pin) => ({ pin: scope.universal ? pin : { ...pin, marker: undefined }, owner: target.venvs[0] })),
+          .map(
+            (pin): Held => ({
+              pin: scope.universal ? pin : { ...pin, marker: undefined },
+              owner: target.venvs[0],
+              role: pin.marker ? 'constraint' : 'requirement',
+            }),
+          ),
       );
   }
 
@@ -95,7 +109,7 @@ export class GroupSearch {
 
   private async attempt(solver: VenvSolver, held: Held[], bounds: Bound[]): Promise<Solved | Failure> {
     const { listed, log } = solver;
-    const constraints = [...bounds.map(({ demand }) => demand), ...held.map(({ pin }) => demandOf(pin, 'constraint'))];
+    const constraints = [...bounds.map(({ demand }) => demand), ...heldDemands(held)];
     const key = JSON.stringify([
       listed.name,
       constraints.map(({ name, specifiers, source, marker }) => [name, specifiers, source, marker]),
@@ -107,7 +121,7 @@ export class GroupSearch {
       const solution = await solver.solve(constraints, borrowed);
       const own = listed.targets.filter(({ venvs }) => venvs[0] === listed);
       return solution.solved
-        ? { solved: true, solver, solution, slices: await solver.slices(solution, own) }
+        ? { solved: true, solver, solution, slices: await targetPins(solver, solution, own) }
         : solution;
     };
     let result = this.attempts.get(key);

@@ -14,6 +14,11 @@ import type { VenvSolver } from './venv-solver.ts';
 export interface Held {
   pin: Pin;
   owner: Venv;
+  /**
+   * A line with no marker is installed by every venv, so it is a requirement.
+   * A mere constraint could be dodged by taking an old parent that does without the package.
+   */
+  role: Demand['role'];
 }
 
 /** A constraint that one venv is put under for another's sake. */
@@ -23,6 +28,8 @@ export interface Bound {
   /** The objecting venv: its line that says so, or constraints that it cannot be solved with. */
   because?: { solver: VenvSolver; bounds: Bound[] } & ({ line: Line } | { rejected: Demand[] });
 }
+
+export const heldDemands = (held: Held[]): Demand[] => held.map(({ pin, role }) => demandOf(pin, role));
 
 const NARROWING_BUDGET = 24;
 
@@ -95,26 +102,37 @@ export async function resolvedObjections(
   const base = [...solver.lines, ...bounds.map(({ demand }) => demand)];
   const fails = async (extra: Demand[]): Promise<boolean> =>
     !(await solver.resolver.solve({ demands: [...base, ...extra] })).solved;
-  const constraintsOf = (some: Held[]): Demand[] => some.map(({ pin }) => demandOf(pin, 'constraint'));
+  const boundIfRejected = async (
+    each: Held,
+    shutOut: Operator,
+    allowed: Operator,
+    version?: string,
+  ): Promise<Bound[]> => {
+    const rejected = [{ ...clause(each.pin, shutOut, version), role: each.role }];
+    return (await fails(rejected))
+      ? [{ venv: each.owner, demand: clause(each.pin, allowed, version), because: { solver, bounds, rejected } }]
+      : [];
+  };
+
+  // Mostly the venv has an upper limit, and alone it has taken the highest version that it can.
+  const caps = uniqueBy(held, ({ pin, owner }) => `${owner.name} ${pin.name}`).map((each) => {
+    const highest = free.pins.findLast(({ name }) => name === each.pin.name)?.version;
+    return highest && compareVersionTexts(highest, each.pin.version ?? '') < 0
+      ? boundIfRejected(each, '>', '<=', highest)
+      : [];
+  });
+  const capped = (await Promise.all(caps)).flat();
+  if (capped.length > 0) return [capped];
+
   const suspects = held.filter(({ pin }) => failure.involved.includes(pin.name));
-  const { core } = await smallestFailing(held, suspects, (subset) => fails(constraintsOf(subset)), NARROWING_BUDGET);
-  const [only, ...others] = core;
-  if (only?.pin.version && others.length === 0) {
-    const { pin, owner } = only;
-    const { version = '' } = pin;
-    const highest = free.pins.find(({ name }) => name === pin.name)?.version ?? version;
-    const ranges: [Demand, Demand][] = [
-      [clause(pin, '>=', version), clause(pin, '<', version)],
-      [clause(pin, '<=', version), clause(pin, '>', version)],
-    ];
-    if (compareVersionTexts(highest, version) < 0)
-      ranges.unshift([clause(pin, '>', highest), clause(pin, '<=', highest)]);
-    for (const [rejected, demand] of ranges) {
-      if (await fails([rejected]))
-        return [[{ venv: owner, demand, because: { solver, bounds, rejected: [rejected] } }]];
-    }
+  const { core } = await smallestFailing(held, suspects, (subset) => fails(heldDemands(subset)), NARROWING_BUDGET);
+  const only = core.length === 1 ? core[0] : undefined;
+  if (only?.pin.version) {
+    const below = await boundIfRejected(only, '>=', '<', only.pin.version);
+    const range = below.length > 0 ? below : await boundIfRejected(only, '<=', '>', only.pin.version);
+    if (range.length > 0) return [range];
   }
-  const because = { solver, bounds, rejected: constraintsOf(core) };
+  const because = { solver, bounds, rejected: heldDemands(core) };
   return core
     .filter(({ pin }) => pin.version)
     .map(({ pin, owner }) => [{ venv: owner, demand: clause(pin, '!=', pin.version), because }]);

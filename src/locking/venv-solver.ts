@@ -4,14 +4,7 @@ import type { Target, Venv } from '../project/workspace.ts';
 import type { Demand, Line } from '../requirements/flatten.ts';
 import { placeholdersIn } from '../requirements/locations.ts';
 import { openResolver } from '../resolvers/open.ts';
-import {
-  demandOf,
-  type Failure,
-  type Pin,
-  type Resolver,
-  type RunOptions,
-  type Solution,
-} from '../resolvers/resolver.ts';
+import type { Failure, Pin, Resolver, RunOptions, Solution } from '../resolvers/resolver.ts';
 import type { Secrets } from '../resolvers/secrets.ts';
 import { unique } from '../support/collections.ts';
 import { fail } from '../support/diagnostics.ts';
@@ -20,7 +13,6 @@ import { withHashes } from './hashes.ts';
 import type { Lock } from './lock-format.ts';
 import { lookUpSources, type SourceLookup, withKnownSources } from './pin-sources.ts';
 import { expectedEnvironment, type Scope, scopeOf } from './scope.ts';
-import { slice } from './slice.ts';
 import { candidatesFrom, solveKeepingPins } from './stable-solve.ts';
 import type { StoredLocks } from './stored-locks.ts';
 import { newestVersions, type Upgrade, upgrades } from './upgrade.ts';
@@ -107,34 +99,6 @@ export class VenvSolver {
       );
     }
     return solveKeepingPins(this.resolver, demands, candidatesFrom(pins, demands, this.scope));
-  }
-
-  /** What each target needs of a solution. */
-  async slices(solution: Solution, targets: Target[]): Promise<Map<Target, Pin[]>> {
-    const { pins, metadata } = solution;
-    const byName = new Map(pins.map((pin) => [pin.name, pin]));
-    // A version holds where its marker does. A single one needs no marker, which might be narrower than a target's.
-    const isForked = ({ name }: Pin): boolean =>
-      pins.some((other) => other.name === name && other !== byName.get(name));
-    const constraints = metadata
-      ? []
-      : pins.map((pin) => demandOf(isForked(pin) ? pin : { ...pin, marker: undefined }, 'constraint'));
-    const sliceOf = async (target: Target): Promise<Pin[]> => {
-      const roots = this.linesOf(target).filter(({ role }) => role === 'requirement');
-      if (metadata) return slice(roots, byName, metadata);
-      if (this.listed.targets.length === 1) return pins;
-      const result = roots.length > 0 ? await this.resolver.solve({ demands: [...roots, ...constraints] }) : undefined;
-      if (result && !result.solved)
-        fail('compile-failed', `\`${target.name}\` could not be compiled`, { details: result.explanation });
-      return result?.pins ?? [];
-    };
-    const sliced = await Promise.all(targets.map(sliceOf));
-    return new Map(
-      targets.map((target, index) => [
-        target,
-        (sliced[index] ?? []).filter(({ name }) => !target.settings.exclude.includes(name)),
-      ]),
-    );
   }
 
   /** The solution's pins with their hashes. Those of a lock that was edited by hand are not trusted. */

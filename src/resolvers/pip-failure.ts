@@ -1,4 +1,5 @@
-import { unique, uniqueBy } from '../support/collections.ts';
+import { groupBy, unique, uniqueBy } from '../support/collections.ts';
+import { plural } from '../support/words.ts';
 import { namesIn } from './exchange.ts';
 import type { Failure } from './resolver.ts';
 import { lastWords } from './subprocess.ts';
@@ -42,11 +43,20 @@ export function pipFailure(causes: Edge[], edges: Edge[], asked: Set<string>, st
       explanation,
     };
   }
-  const chains = uniqueBy(causes, describeStep)
-    .filter(({ parent }) => parent)
-    .map((cause) => chainTo(cause, edges, asked));
-  const explanation = chains.slice(0, MAX_CHAINS).map((chain) => chain.map(describeStep).join('; '));
-  if (chains.length > MAX_CHAINS) explanation.push(`and so do ${chains.length - MAX_CHAINS} more releases`);
+  // Hundreds of releases may ask for the same thing.
+  const alike = groupBy(
+    uniqueBy(
+      causes.filter(({ parent }) => parent),
+      describeStep,
+    ),
+    ({ parent, requirement }) => `${parent} ${requirement}`,
+  );
+  const chains = [...alike.values()].map(([cause]) => chainTo(cause, edges, asked));
+  const explanation = [...alike.values()].slice(0, MAX_CHAINS).map(({ length }, at) => {
+    const others = length > 1 ? `, like ${plural(length - 1, 'other release')}` : '';
+    return chains[at]?.map(describeStep).join('; ') + others;
+  });
+  if (chains.length > MAX_CHAINS) explanation.push(`and ${chains.length - MAX_CHAINS} more`);
 
   const needsOtherPython = causes.some(({ name }) => name.startsWith('<'));
   const contested = unique(causes.map(({ name, parent }) => (name.startsWith('<') ? (parent ?? name) : name)));

@@ -67,7 +67,7 @@ async function provision(
   base: Interpreter,
   rebuild: boolean,
 ): Promise<{ program: string; isNew: boolean }> {
-  const identity = fingerprint([realPath(base.executable), ...tool.requirements].join('\n'));
+  const identity = fingerprint([base.executable, ...tool.requirements].join('\n'));
   const home = join(realPath(cacheFolder(toolbox.env)), `${tool.name}-py${base.version}-${identity}`);
   const [folder, ready] = [join(home, 'env'), join(home, 'ready')];
   const isReady = (): boolean => isFile(ready) && programIn(folder, tool.program) !== undefined;
@@ -97,7 +97,9 @@ export async function* provisioned(
   interpreter: () => Promise<Interpreter>,
 ): AsyncGenerator<Candidate> {
   if (!toolbox.provision) return;
-  const base = await interpreter();
+  const found = await interpreter();
+  // Before 3.11, a venv made from inside another links to it, and would go when that one does.
+  const base = { ...found, executable: realPath(found.executable) };
   const description = `the private ${tool.name}`;
   const { program, isNew } = await provision(toolbox, tool, base, false);
   yield { program, description };

@@ -6,6 +6,7 @@ import { cutoffOf } from '../project/settings.ts';
 import { normalizeName } from '../python/names.ts';
 import type { Requirement } from '../python/requirement.ts';
 import type { Demand } from '../requirements/flatten.ts';
+import { isLocal } from '../requirements/locations.ts';
 import { fail } from '../support/diagnostics.ts';
 import { INPUT, OUTPUT, parseDependency, readOutput } from './exchange.ts';
 import { type FailedRequest, failOnRequest } from './index-errors.ts';
@@ -43,6 +44,7 @@ export class Uv implements Resolver {
   readonly toolbox: Toolbox;
   private readonly runner: UvRunner;
   private readonly cutoff?: string;
+  private readonly refreshed = new Set<string>();
   private refusals?: Promise<FailedRequest[]>;
 
   constructor(context: ResolverContext) {
@@ -57,7 +59,12 @@ export class Uv implements Resolver {
   }
 
   async solve(request: Request): Promise<Solution | Failure> {
+    // uv would trust its cached metadata of a folder for as long as `pyproject.toml` is untouched.
+    const unread = request.demands
+      .filter(({ name, source }) => source && isLocal(source) && !this.refreshed.has(name))
+      .map(({ name }) => name);
     const flags = [
+      ...unread.map((name) => `--refresh-package=${name}`),
       // uv reads its preferences from the output file.
       ...(request.preferences?.length ? [`--output-file=${OUTPUT}`] : []),
       '--no-strip-markers',
@@ -66,6 +73,7 @@ export class Uv implements Resolver {
       ...(request.hashes ? ['--generate-hashes'] : []),
     ];
     const { ok, stdout, stderr } = await this.compile(flags, request);
+    for (const name of unread) this.refreshed.add(name);
     const [first] = request.demands;
     if (first) this.refusals ??= this.runner.refusals(first.name);
     // Some indexes say 403 for a package they lack, so that matters only if resolving fails.

@@ -41,7 +41,7 @@ scenarios(
     },
     'three lines that clash only together': direct(['x>=1', 'x<=1', 'x!=1']),
     'one clash among thousands of bounds': {
-      files: { 'a.in': [...Array(3000).keys()].map((at) => `x<${at + 5}\n`).join('') + 'x>9999' },
+      files: { 'a.in': `${[...Array(3000).keys()].map((at) => `x<${at + 5}\n`).join('')}x>9999` },
       steps: [{ exit: 1, says: 'loosen or remove a.in:1 or a.in:3001' }],
     },
     'a compatible release': direct(['x~=1.4', 'x>=2']),

@@ -73,6 +73,11 @@ scenarios({
       ...SETTLED,
     ],
   },
+  "a line's own marker is kept as written": {
+    index: X,
+    files: { 'a.in': 'x ; python_version >= "3"' },
+    steps: [{ pins: { 'a.lock': 'x==2 ; python_version >= "3"' } }],
+  },
   "a sibling's lock is an edge, and need not exist": {
     index: { ...X, 'old 1': ['x<2'] },
     settings: { lock_suffix: '.txt' },

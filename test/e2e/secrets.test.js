@@ -67,6 +67,17 @@ describe.each(RESOLVERS)('%s', (resolver) => {
     ]);
   });
 
+  test("a password in the environment, which leaves the resolver's cache on", async () => {
+    const { host } = await serveIndex(INDEX, { password: SECRET });
+    const sandbox = new Sandbox({
+      resolver,
+      env: onlyIndex(`http://user:${SECRET}@${host}/simple`),
+      files: { 'a.in': 'a' },
+    });
+    await expectNoLeak(sandbox, [{ pins: { 'a.lock': 'a==1 x==1' } }]);
+    expect(sandbox.exists('../home/.cache')).toBe(true);
+  });
+
   test("a password and a token in pip's configuration", async () => {
     const { host, state } = await serveIndex(INDEX, { password: SECRET, prefix: `/${SECRET}` });
     const sandbox = new Sandbox({ resolver, settings: { emit_index: true }, env: onlyIndex(), files: { 'a.in': 'a' } });

@@ -113,6 +113,19 @@ scenarios(
       files: { 'one.in': 'x', 'two.in': 'x', 'cap.in': 'cap' },
       steps: [{ pins: { 'one.lock': 'x==2', 'two.lock': 'x==2' } }, ...SETTLED],
     },
+    'a dependency too new for the other Python is held back, not its parent': {
+      index: { 'x 1': [], 'x 2': ['dep'], 'x 3': ['dep'], 'dep 1': [], 'dep 2': ['python>=3.9'] },
+      venvs,
+      files: { ...files('', ''), 'pyproject.toml': (text) => `${text}\npython_version = "3.8"` },
+      steps: [
+        { pins: { 'prod.lock': 'dep==1 x==3' } },
+        {
+          write: { 'dev.in': 'dep>=2' },
+          exit: 1,
+          says: ['no version of `dep` suits', 'dev.in:1 (venv .venv)', /.docs: .*Python ?>=3.9/],
+        },
+      ],
+    },
     'versions that are rejected only in pairs': {
       index: {
         'x 1': [],

@@ -23,7 +23,10 @@ scenarios({
         installs: ['r/a.lock', 'r/b.lock'],
       },
       { run: 'check', says: 'a local package cannot be verified offline' },
-      { write: localPackage('my lib', 'lib', ['x>=2']), pins: { 'r/a.lock': '-e "./my lib" x==2' } },
+      {
+        write: { 'my lib/backend.py': (text) => text.replace('x<2', 'x>=2') },
+        pins: { 'r/a.lock': '-e "./my lib" x==2 y==1' },
+      },
     ],
   },
   'hashed locks install alone and together, with setuptools': {
@@ -84,6 +87,14 @@ describe.each(RESOLVERS)('%s', (resolver) => {
     const second = await commit(sandbox, '../repo');
     await step(sandbox, { unchanged: true });
     await step(sandbox, { run: 'check', says: 'a branch or tag cannot be verified' });
-    await step(sandbox, { run: 'fix -P lib', pins: { 'a.lock': `lib @ ${url}@${second} x==2` }, says: /changed +lib/ });
+    const editable = { 'a.in': `-e ${url}@main#egg=lib` };
+    await step(sandbox, { write: editable, pins: { 'a.lock': `-e ${url}@${first}#egg=lib x==1` } });
+    await step(sandbox, { run: 'check' });
+    await step(sandbox, {
+      write: { 'a.in': `lib @ ${url}@main` },
+      run: 'fix -P lib',
+      pins: { 'a.lock': `lib @ ${url}@${second} x==2` },
+      says: /changed +lib/,
+    });
   });
 });

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { strFromU8, unzipSync } from 'fflate';
 import { parse } from 'smol-toml';
 import { expect, test } from 'vitest';
-import { tool } from '../../scripts/tools.js';
+import { tool, wheelhouse } from '../../scripts/tools.js';
 import { Sandbox } from '../support/sandbox.js';
 import { step } from '../support/scenario.js';
 
@@ -46,6 +46,12 @@ test('a wheel built after each switch is pinned, then loose', async () => {
   expect(await builtRequirements(sandbox)).toEqual(['x==2', 'y==1; os_name == "posix"', 'y==1; extra == "dev"']);
   await step(sandbox, { run: 'use unlock', files: { 'pyproject.toml': original } });
   expect(await builtRequirements(sandbox)).toEqual(['x>=1', 'y; extra == "dev"']);
+});
+
+test("`-e .` sees the project's new unlock in the same run", async () => {
+  const sandbox = await fixedPackage(PLAIN);
+  sandbox.env.PIP_FIND_LINKS += ` ${wheelhouse}`;
+  await step(sandbox, { write: { 'a.in': 'y', 'b.in': '-e .' }, pins: { 'b.lock': '-e . y==1' } });
 });
 
 test('a file that setuptools could not read is refused', async () => {
