@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'smol-toml';
 
@@ -10,8 +10,10 @@ export const normalized = (name) => name.toLowerCase().replace(/[-_.]+/g, '-');
 export function realProject(source, folder, python) {
   const root = join(folder, 'project');
   cpSync(source, root, { recursive: true, filter: (path) => !/[/\\]\.(?:git|venv|tox)$/.test(path) });
-  const [{ venv_base_path: venv, reqs: targets }] = parse(readFileSync(join(root, 'pyproject.toml'), 'utf8')).tool.wreck
-    .venvs;
+  const { venvs } = parse(readFileSync(join(root, 'pyproject.toml'), 'utf8')).tool.wreck;
+  const [{ venv_base_path: venv, reqs: targets }] = venvs;
+  // wreck stops unless every venv has a folder.
+  for (const each of venvs) mkdirSync(join(root, each.venv_base_path), { recursive: true });
   for (const target of targets)
     for (const suffix of ['.lock', '.txt']) rmSync(join(root, target + suffix), { force: true });
 

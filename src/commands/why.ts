@@ -21,7 +21,7 @@ async function runWhy(written: string, flags: ProjectFlags & { offline?: boolean
   const results = await Promise.all(venvs.map((venv) => reasonsFor(session, venv, name, flags.offline ?? false)));
   const found = results.map(({ reasons }) => reasons);
   if (!found.some(({ versions, excluded }) => versions.length > 0 || excluded)) {
-    const locked = venvs.flatMap(({ targets }) => targets.flatMap((target) => session.locks.of(target)?.pins ?? []));
+    const locked = venvs.flatMap(({ targets }) => session.locks.pinsOf(targets));
     const hints =
       locked.length > 0
         ? didYouMean(

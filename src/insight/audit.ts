@@ -1,4 +1,5 @@
 // Answers "is this pin still needed?" for every bound that a person wrote.
+
 import { applyTogether, recordedScope } from '../locking/scope.ts';
 import type { Session } from '../locking/session.ts';
 import { findInFiles } from '../project/discover.ts';
@@ -8,6 +9,7 @@ import { implies } from '../python/ranges.ts';
 import { isUpperBound, satisfies } from '../python/specifiers.ts';
 import type { Demand, Line } from '../requirements/flatten.ts';
 import { isPinsFile, type Origin } from '../requirements/parse.ts';
+import { anyVersionOf } from '../resolvers/resolver.ts';
 import { compareText, groupBy, unique, uniqueBy } from '../support/collections.ts';
 import { fail, where } from '../support/diagnostics.ts';
 
@@ -50,7 +52,7 @@ function makesRedundant(other: AuditedBound, { line, venvs }: AuditedBound): boo
 }
 
 function lockedVersion({ locks }: Session, venv: Venv, name: string): string | undefined {
-  const pin = venv.targets.flatMap((target) => locks.of(target)?.pins ?? []).find((each) => each.name === name);
+  const pin = locks.pinsOf(venv.targets).find((each) => each.name === name);
   return pin && (pin.version ?? 'its URL');
 }
 
@@ -109,7 +111,7 @@ export async function auditHolds(session: Session, venvs: Venv[], { bounds }: Au
           : line;
       const locked = lockedVersion(session, venv, name);
       // What is asked for first gets its newest version first.
-      const first: Demand[] = locked ? [{ name, extras: [], specifiers: [], role: 'requirement' }] : [];
+      const first: Demand[] = locked ? [anyVersionOf(name)] : [];
       const result = await resolver.solve({ demands: [...first, ...lines.map(lift)] });
       if (!result.solved)
         fail(result.kind, 'the venv cannot be resolved', {

@@ -63,7 +63,7 @@ export async function reasonsFor(
 ): Promise<{ reasons: Reasons; warnings: Diagnostic[] }> {
   const { inputs, locks, workspace, options } = session;
   const { lines } = inputs.ofVenv(venv);
-  const locked = venv.targets.flatMap((target) => locks.of(target)?.pins ?? []);
+  const locked = locks.pinsOf(venv.targets);
   const pins = groupBy(locked, (pin) => pin.name);
   const own = pins.get(name) ?? [];
   const shown = ({ version = '', source }: Pin): string => (source ? formatLocation(source, workspace.base) : version);

@@ -1,7 +1,7 @@
 import semverDiff from 'semver/functions/diff.js';
 import { compareVersionTexts, parseVersion } from '../python/versions.ts';
 import { formatLocation } from '../requirements/locations.ts';
-import { identityOf } from '../resolvers/pins.ts';
+import { identityOf, pinKey } from '../resolvers/pins.ts';
 import type { Pin } from '../resolvers/resolver.ts';
 import { groupBy, sortBy, unique, uniqueBy } from '../support/collections.ts';
 import type { Change } from './outcome.ts';
@@ -25,15 +25,14 @@ function kindOf(from: Pin | undefined, to: Pin | undefined): Change['change'] {
 
 /** What moved in a venv's locks. One move in several locks is one change. */
 export function changesIn(edits: LockEdit[], wasRequested: (name: string) => boolean, base: string): Change[] {
-  const keyOf = (pin: Pin): string => `${pin.name} ${identityOf(pin)}`;
-  const wasLocked = new Set(edits.flatMap(({ before }) => before.map(keyOf)));
+  const wasLocked = new Set(edits.flatMap(({ before }) => before.map(pinKey)));
   const namesBefore = new Set(edits.flatMap(({ before }) => before.map(({ name }) => name)));
   const namesAfter = new Set(edits.flatMap(({ after }) => after.map(({ name }) => name)));
   const shown = (pin?: Pin): string | undefined => (pin?.source ? formatLocation(pin.source, base) : pin?.version);
   const onlyIn = (some: Pin[], others: Pin[]): Map<string, Pin[]> => {
-    const keys = new Set(others.map(keyOf));
+    const keys = new Set(others.map(pinKey));
     return groupBy(
-      uniqueBy(some, keyOf).filter((pin) => !keys.has(keyOf(pin))),
+      uniqueBy(some, pinKey).filter((pin) => !keys.has(pinKey(pin))),
       ({ name }) => name,
     );
   };
@@ -53,7 +52,7 @@ export function changesIn(edits: LockEdit[], wasRequested: (name: string) => boo
   const same = groupBy(moves, ({ name, from, to }) => `${name} ${from && identityOf(from)} ${to && identityOf(to)}`);
   return sortBy(same.values(), ([{ name }]) => name).map((group): Change => {
     const [{ name, from, to }] = group;
-    const reason = wasRequested(name) ? 'requested' : to && wasLocked.has(keyOf(to)) ? 'aligned' : 'forced';
+    const reason = wasRequested(name) ? 'requested' : to && wasLocked.has(pinKey(to)) ? 'aligned' : 'forced';
     return {
       package: name || (shown(from) ?? ''),
       change: kindOf(from, to),

@@ -1,13 +1,12 @@
 import { createTwoFilesPatch } from 'diff';
 import { uniqueDiagnostics } from '../project/inputs.ts';
 import type { Venv } from '../project/workspace.ts';
-import { uniqueBy } from '../support/collections.ts';
 import { error, isError } from '../support/diagnostics.ts';
 import { pinsDigest } from './digest.ts';
 import { fix } from './fix.ts';
 import { parseLock } from './lock-format.ts';
 import { check } from './offline.ts';
-import type { FileEdit, Outcome } from './outcome.ts';
+import { editsOf, type FileEdit, type Outcome } from './outcome.ts';
 import type { Session } from './session.ts';
 
 const withLf = (text = ''): string => text.replaceAll('\r\n', '\n');
@@ -35,10 +34,7 @@ export async function checkResolved(session: Session, venvs: Venv[]): Promise<Ou
   // A file that differs only in comments, order or spelling is as good as the new one.
   const matters = (edit: FileEdit): boolean => edit.before === undefined || blamed.has(edit.label) || pinsDiffer(edit);
   const results = resolved.venvs.map((venv) => ({ ...venv, edits: venv.edits.filter(matters) }));
-  const edits = uniqueBy(
-    results.flatMap((venv) => venv.edits),
-    ({ path }) => path,
-  );
+  const edits = editsOf(results);
   const differences = edits.filter(pinsDiffer).map(({ label }) =>
     error('stale-lock', `\`${label}\` differs from what the resolver gives now`, {
       sites: [{ file: label }],

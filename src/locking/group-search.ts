@@ -1,7 +1,7 @@
 // Solves venvs that share targets. Each is solved in turn, held to the shared locks of those before it.
 // One that cannot be objects; its objection becomes a bound on the lock's maker, and the round starts again.
 import type { Target, Venv } from '../project/workspace.ts';
-import { identityOf } from '../resolvers/pins.ts';
+import { identityOf, pinKey } from '../resolvers/pins.ts';
 import type { Failure, Pin, Solution } from '../resolvers/resolver.ts';
 import { sortedUnique, unique } from '../support/collections.ts';
 import { fail } from '../support/diagnostics.ts';
@@ -30,8 +30,7 @@ export interface Solved {
 
 const MAX_ROUNDS = 60;
 
-const pinSet = (pins: Pin[] = []): string =>
-  sortedUnique(pins.map((pin) => `${pin.name} ${identityOf(pin)}`)).join('\n');
+const pinSet = (pins: Pin[] = []): string => sortedUnique(pins.map(pinKey)).join('\n');
 
 export class GroupSearch {
   private rounds = 0;

@@ -5,7 +5,7 @@ import { canHoldTogether } from '../python/marker-logic.ts';
 import type { Option } from '../requirements/flatten.ts';
 import { formatLocation } from '../requirements/locations.ts';
 import { formatOption } from '../requirements/options.ts';
-import { identityOf } from '../resolvers/pins.ts';
+import { pinKey } from '../resolvers/pins.ts';
 import type { Pin } from '../resolvers/resolver.ts';
 import { groupBy, memoize, sortedUnique } from '../support/collections.ts';
 import { inputsDigest, nameInLock } from './digest.ts';
@@ -43,14 +43,14 @@ export async function lockContents(
   const { settings } = solver.venv;
   const python = settings.python_version ?? (await solver.resolver.pythonVersion());
   const hashed = settings.hashes ? [...(await solver.hashed(solution)), ...shared] : [];
-  const hashesOf = new Map(hashed.map((pin) => [`${pin.name} ${identityOf(pin)}`, pin.hashes]));
+  const hashesOf = new Map(hashed.map((pin) => [pinKey(pin), pin.hashes]));
   const contents = [...slices].map(([target, pins]): [Target, LockContent] => {
     const { root } = target.project;
     const fileName = memoize((file: Parameters<typeof nameInLock>[0]) => nameInLock(file, root));
     const lines = groupBy(solver.linesOf(target), ({ name }) => name);
     const entries = pins.map((pin) => ({
       ...pin,
-      hashes: hashesOf.get(`${pin.name} ${identityOf(pin)}`) ?? [],
+      hashes: hashesOf.get(pinKey(pin)) ?? [],
       files: (lines.get(pin.name) ?? [])
         .filter(({ marker }) => !marker || canHoldTogether(solver.scope.marker, pin.marker, marker))
         .map(({ role, file }) => `${role === 'requirement' ? '-r' : '-c'} ${fileName(file)}`),

@@ -1,3 +1,4 @@
+import { uniqueBy } from '../support/collections.ts';
 import type { Diagnostic } from '../support/diagnostics.ts';
 import type { Output } from '../support/files.ts';
 
@@ -39,3 +40,10 @@ export const unchanged = ({ name }: { name: string }, status: VenvOutcome['statu
   changes: [],
   edits: [],
 });
+
+/** Each file once, though several venvs may share it. */
+export const editsOf = (venvs: VenvOutcome[]): FileEdit[] =>
+  uniqueBy(
+    venvs.flatMap(({ edits }) => edits),
+    ({ path }) => path,
+  );

@@ -40,7 +40,7 @@ async function bystander(
   const shared = listOf(listed.targets.filter(({ venvs }) => venvs.length > 1).map(({ name }) => quoted(name)));
   const own = [...slices.keys()].filter(({ venvs }) => venvs.length === 1).flatMap((target) => locks.of(target) ?? []);
   const context = { venv: listed.name };
-  const message = `\`${listed.name}\` was resolved again too, because it shares ${shared}`;
+  const message = `this venv was resolved again too, because it shares ${shared}`;
   if (venv.folder === listed.folder)
     return { rewrite: own.length > 0, notice: note('shared-target', message, context) };
   const python = venv.settings.python_version ?? (await solver.resolver.pythonVersion());
@@ -94,9 +94,9 @@ export async function relock(session: Session, { group, asked, due, upgradeOf }:
   for (const solved of found) {
     const { listed } = solved.solver;
     const { rewrite, notice } = asked.includes(listed)
-      ? { rewrite: true, notice: [] }
+      ? { rewrite: true, notice: undefined }
       : await bystander(session, solved);
-    result.diagnostics.push(...[notice].flat());
+    if (notice) result.diagnostics.push(notice);
     if (rewrite) reported.add(listed);
     const shared = listed.targets.filter((target) => !solved.slices.has(target)).flatMap(pinsOf);
     for (const [target, content] of await lockContents(inputs, solved, shared)) {

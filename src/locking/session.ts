@@ -1,11 +1,12 @@
 import { type Inputs, loadInputs } from '../project/inputs.ts';
 import type { ResolverName } from '../project/settings.ts';
 import type { Venv, Workspace } from '../project/workspace.ts';
+import type { Include } from '../requirements/include-graph.ts';
 import { Reader } from '../requirements/reader.ts';
 import type { RunOptions } from '../resolvers/resolver.ts';
 import { uniqueBy } from '../support/collections.ts';
 import { type Diagnostic, error, ReqsError } from '../support/diagnostics.ts';
-import { isFolder } from '../support/files.ts';
+import { isFolder, type Output } from '../support/files.ts';
 import { relativePosix } from '../support/paths.ts';
 import { shellWord } from '../support/words.ts';
 import { type StoredLocks, storedLocks } from './stored-locks.ts';
@@ -28,19 +29,22 @@ export function missingFolder({ name, folder }: Venv): Diagnostic[] {
 /** One run's view of the workspace's files. What needs Python or the network is loaded only when it is used. */
 export class Session {
   readonly reader: Reader;
-  inputs!: Inputs;
-  locks!: StoredLocks;
+  inputs: Inputs;
+  locks: StoredLocks;
 
   constructor(
     readonly workspace: Workspace,
     readonly options: SessionOptions,
   ) {
     this.reader = new Reader(workspace.base);
-    this.reload();
+    this.inputs = loadInputs(workspace, this.reader, options.env);
+    this.locks = storedLocks(this.reader);
   }
 
-  /** Takes in what the reader has been given since. */
-  reload(): void {
+  /** From now on, these files have these contents, whatever is on disk. */
+  assume(files: Pick<Output, 'path' | 'content'>[]): void {
+    if (files.length === 0) return;
+    for (const { path, content } of files) this.reader.provide(path, Buffer.from(content));
     this.inputs = loadInputs(this.workspace, this.reader, this.options.env);
     this.locks = storedLocks(this.reader);
   }
@@ -59,9 +63,11 @@ export class Session {
       const { downloadInclude } = await import('../resolvers/download.ts');
       const { readPipSources } = await import('../resolvers/pip-config.ts');
       const pip = readPipSources(venv.folder, venv.project.root, venv.project.pyproject.data, env);
-      for (const include of missing)
-        this.reader.provide(include.path, await downloadInclude(include, pip, this.options));
-      this.reload();
+      const download = async (include: Include) => ({
+        path: include.path,
+        content: await downloadInclude(include, pip, this.options),
+      });
+      this.assume(await Promise.all(missing.map(download)));
     }
   }
 

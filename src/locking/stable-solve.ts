@@ -2,7 +2,7 @@ import { canHoldTogether } from '../python/marker-logic.ts';
 import { satisfies } from '../python/specifiers.ts';
 import { compareVersionTexts } from '../python/versions.ts';
 import type { Demand } from '../requirements/flatten.ts';
-import { identityOf } from '../resolvers/pins.ts';
+import { identityOf, pinKey } from '../resolvers/pins.ts';
 import { demandOf, type Failure, type Pin, type Resolver, type Solution } from '../resolvers/resolver.ts';
 import { groupBy, uniqueBy } from '../support/collections.ts';
 import { applyTogether, type Scope } from './scope.ts';
@@ -25,10 +25,7 @@ export function candidatesFrom(pins: Pin[], demands: Demand[], scope: Scope): Ca
   // A lock for one environment has one version of a package, whatever markers it had.
   const scoped = scope.universal ? pins : pins.map((pin) => ({ ...pin, marker: undefined }));
   const newestFirst = scoped.filter(isAllowed).sort((a, b) => compareVersionTexts(b.version ?? '', a.version ?? ''));
-  return groupBy(
-    uniqueBy(newestFirst, (pin) => `${pin.name} ${identityOf(pin)}`),
-    ({ name }) => name,
-  );
+  return groupBy(uniqueBy(newestFirst, pinKey), ({ name }) => name);
 }
 
 /** The best candidate, and those for other environments. */

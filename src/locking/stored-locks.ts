@@ -1,6 +1,7 @@
 import type { Target } from '../project/workspace.ts';
 import { decodeRequirements } from '../requirements/decode.ts';
 import type { Reader } from '../requirements/reader.ts';
+import type { LocatedPin } from '../resolvers/pins.ts';
 import { memoize } from '../support/collections.ts';
 import { diagnosticsOf } from '../support/diagnostics.ts';
 import { type Lock, parseLock } from './lock-format.ts';
@@ -8,6 +9,7 @@ import { type Lock, parseLock } from './lock-format.ts';
 /** The locks as they are on disk, each read once. */
 export interface StoredLocks {
   of(target: Target): Lock | undefined;
+  pinsOf(targets: Target[]): LocatedPin[];
   /** The lock, or else a compiled file under the other usual suffix. */
   startingPoint(target: Target): Lock | undefined;
 }
@@ -27,5 +29,5 @@ export function storedLocks(reader: Reader): StoredLocks {
   const startingPoint = memoize(
     (target: Target) => of(target) ?? read(`${target.stem}.lock`, target) ?? read(`${target.stem}.txt`, target),
   );
-  return { of, startingPoint };
+  return { of, startingPoint, pinsOf: (targets) => targets.flatMap((target) => of(target)?.pins ?? []) };
 }

@@ -28,7 +28,10 @@ function compiler({ resolver, listed, scope }: VenvSolver, pins: Pin[]): (roots:
   );
   return async (roots) => {
     if (roots.length === 0) return [];
-    const result = listed.targets.length > 1 ? await resolver.solve({ demands: [...roots, ...constraints] }) : { pins };
+    const result =
+      listed.targets.length > 1
+        ? await resolver.solve({ demands: [...roots, ...constraints], isSubset: true })
+        : { pins };
     if (!('pins' in result))
       fail('compile-failed', 'a target could not be compiled alone', { details: result.explanation });
     return result.pins.map((pin) => withWrittenMarker(pin, roots, scope));

@@ -4,7 +4,7 @@ import { venvFreshness } from '../locking/freshness.ts';
 import { type Outcome, unchanged } from '../locking/outcome.ts';
 import type { Session } from '../locking/session.ts';
 import type { Target, Venv } from '../project/workspace.ts';
-import { identityOf } from '../resolvers/pins.ts';
+import { pinKey } from '../resolvers/pins.ts';
 import { demandOf } from '../resolvers/resolver.ts';
 import { groupBy, uniqueBy } from '../support/collections.ts';
 import { fail, isError, ReqsError, warning } from '../support/diagnostics.ts';
@@ -35,10 +35,7 @@ export async function exportPylocks(session: Session, venvs: Venv[], write: bool
     const { resolver, secrets, scope } = await session.solver(venv);
     // A shared lock is exported under the first of its venvs that was asked for.
     const targets = venv.targets.filter((target) => target.venvs.find((each) => venvs.includes(each)) === venv);
-    const pins = uniqueBy(
-      targets.flatMap((target) => locks.of(target)?.pins ?? []),
-      (pin) => `${pin.name} ${identityOf(pin)}`,
-    );
+    const pins = uniqueBy(locks.pinsOf(targets), pinKey);
     const isForked = (name: string): boolean => scope.universal && pins.filter((pin) => pin.name === name).length > 1;
     options.log.step(`${venv.name}: looking up the files of ${pins.length} packages`);
     const artifacts = await resolver.artifacts(

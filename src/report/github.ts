@@ -1,4 +1,4 @@
-// Workflow commands: https://docs.github.com/actions/reference/workflow-commands-for-github-actions
+// GitHub Actions' workflow commands.
 import { resolve } from 'node:path';
 import { isRemote } from '../requirements/locations.ts';
 import type { Diagnostic, Site } from '../support/diagnostics.ts';

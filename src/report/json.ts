@@ -26,7 +26,7 @@ export const siteJson = ({ file, line, column, text, comment, chain = [], venv }
   venv,
 });
 
-export const diagnosticJson = ({
+const diagnosticJson = ({
   severity,
   code,
   message,

@@ -19,6 +19,8 @@ export interface CompiledFile {
 /** What makes two pins of one package the same. */
 export const identityOf = ({ version, source }: Pin): string => source?.location ?? versionKey(version ?? '');
 
+export const pinKey = (pin: Pin): string => `${pin.name} ${identityOf(pin)}`;
+
 /** A package in a `# via` note stands alone between the note's separators, unlike `-r file` and `name (file)`. */
 const PARENT = /(?<=^ +# via |# {2,}|, )[a-z0-9][\w.-]*(?=,| +#|$)/gi;
 

@@ -21,6 +21,8 @@ export interface Request {
   /** Versions to keep. uv drops them when it must; pip-compile may fail instead. */
   preferences?: Pin[];
   hashes?: boolean;
+  /** All that it needs was in a solution of this run, so the resolver's cache can serve. */
+  isSubset?: boolean;
 }
 
 export interface Metadata {
@@ -94,3 +96,5 @@ export const RETRIES = 2;
 export function demandOf({ name, version, source, marker }: Pin, role: Demand['role']): Demand {
   return { name, extras: [], specifiers: version ? [{ operator: '==', version }] : [], source, marker, role };
 }
+
+export const anyVersionOf = (name: string): Demand => ({ name, extras: [], specifiers: [], role: 'requirement' });

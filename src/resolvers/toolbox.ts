@@ -3,6 +3,7 @@ import { fail } from '../support/diagnostics.ts';
 import { shellWord } from '../support/words.ts';
 import { type PipSources, pipVariable, readPipSources } from './pip-config.ts';
 import type { ResolverContext } from './resolver.ts';
+import { scratchFolder } from './scratch.ts';
 import { collectSecrets, type Secrets } from './secrets.ts';
 import { createRunner, type Run } from './subprocess.ts';
 
@@ -24,7 +25,7 @@ export function openToolbox(context: ResolverContext, otherSettings: unknown = {
   const childEnv = {
     ...Object.fromEntries(Object.entries(env).filter(([name]) => !UNWANTED.test(name))),
     ...Object.fromEntries(Object.entries(pipSources).map(([key, value]) => [pipVariable(key), value])),
-    ...(secrets.inUrlPaths && { PIP_NO_CACHE_DIR: '1', UV_NO_CACHE: '1' }),
+    ...(secrets.inUrlPaths && { PIP_NO_CACHE_DIR: '1', UV_CACHE_DIR: scratchFolder() }),
     PIP_NO_INPUT: '1',
     PIP_DISABLE_PIP_VERSION_CHECK: '1',
     PIP_REQUIRE_VIRTUALENV: '0',

@@ -6,7 +6,7 @@ import { INPUT, inputFiles } from './exchange.ts';
 import { Fallback } from './fallback.ts';
 import { uvCandidates, whyUvIsBroken } from './find-uv.ts';
 import { type FailedRequest, failOnRequest } from './index-errors.ts';
-import { RETRIES, type Request, type ResolverContext } from './resolver.ts';
+import { anyVersionOf, RETRIES, type Request, type ResolverContext } from './resolver.ts';
 import { scratchFolder } from './scratch.ts';
 import { type Finished, lastWords } from './subprocess.ts';
 import { interpreterOnPath, openToolbox, type Toolbox, venvInterpreter } from './toolbox.ts';
@@ -94,7 +94,7 @@ export class UvRunner {
 
   /** Asks each merged index alone for a package, which is how uv can be made to tell of a refusal. */
   async refusals(name: string): Promise<FailedRequest[]> {
-    const request: Request = { demands: [{ name, extras: [], specifiers: [], role: 'requirement' }] };
+    const request: Request = { demands: [anyVersionOf(name)] };
     const ask = async (url: string): Promise<FailedRequest | undefined> => {
       const alone = {
         UV_DEFAULT_INDEX: url,

@@ -72,7 +72,8 @@ export class Uv implements Resolver {
       ...flagIf('exclude-newer', this.cutoff),
       ...(request.hashes ? ['--generate-hashes'] : []),
     ];
-    const { ok, stdout, stderr } = await this.compile(flags, request);
+    const cached = request.isSubset ? await this.compile([...flags, '--offline'], request) : undefined;
+    const { ok, stdout, stderr } = cached?.ok ? cached : await this.compile(flags, request);
     for (const name of unread) this.refreshed.add(name);
     const [first] = request.demands;
     if (first) this.refusals ??= this.runner.refusals(first.name);

@@ -28,7 +28,6 @@ export const EXIT_BY_CODE = {
   unverified: 1,
   'not-locked': 1,
   'held-back': 1,
-  'pin-freed': 1,
   'shared-target': 1,
   'invalid-region': 1,
   'no-region': 1,

@@ -160,6 +160,14 @@ test("uv's own index wins over pip's, and [tool.pip-tools] names one too", async
   expect(recent.state.requests).toEqual([]);
 });
 
+test('uv asks the index once, however many targets there are', async () => {
+  const { url, state } = await serveIndex(X);
+  await step(new Sandbox({ resolver: 'uv', env: onlyIndex(url), files: { 'a.in': 'x', 'b.in': 'x', 'c.in': 'x' } }), {
+    pins: { 'c.lock': 'x==2' },
+  });
+  expect(state.requests.filter((path) => path === '/simple/x/')).toHaveLength(1);
+});
+
 test('remote includes are fetched by fix, and named as unverified by check', async () => {
   const files = { '/r/base.txt': '-c ../pins.txt\nx', '/pins.txt': 'x<2' };
   const { origin, state } = await serveIndex({}, { files });

@@ -126,6 +126,12 @@ scenarios(
         },
       ],
     },
+    'a venv may include a lock of one that it shares a target with': {
+      index: { ...X, 'y 1': [], 'y 2': [] },
+      venvs,
+      files: files('y<2', '-c dev.lock\ny'),
+      steps: [{ pins: { 'dev.lock': 'y==1', 'docs.lock': 'y==1' } }, ...SETTLED],
+    },
     'versions that are rejected only in pairs': {
       index: {
         'x 1': [],

@@ -20,7 +20,7 @@ import { writeWheels } from './wheels.js';
 export const CHECKOUT = fileURLToPath(new URL('../..', import.meta.url));
 export const REQS = join(CHECKOUT, 'bin/reqs.js');
 export const RESOLVERS = ['pip-compile', 'uv'];
-export const SYSTEM_PATH = '/usr/bin:/bin';
+const SYSTEM_PATH = '/usr/bin:/bin';
 
 export const pyproject = (venvs, settings = {}) =>
   stringify({

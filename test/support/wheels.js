@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { strToU8, zipSync } from 'fflate';
 
 /** Dependencies are Requires-Dist values; one that starts with `python` and an operator is Requires-Python. */
-export function buildWheel(name, version, dependencies) {
+function buildWheel(name, version, dependencies) {
   const stem = `${name.replace(/[-_.]+/g, '_')}-${version}`;
   const extras = new Set(
     dependencies.flatMap((each) => [...each.matchAll(/extra == "([^"]+)"/g)].map(([, extra]) => extra)),
