@@ -1,21 +1,20 @@
 // Works out `[tool.wreck]` for a project that has `.in` files already.
+
 import { basename, dirname, join } from 'node:path';
 import { parse } from 'smol-toml';
 import { parseLock } from '../locking/lock-format.ts';
-import { expectedEnvironment, scopeOf } from '../locking/scope.ts';
-import { conflictDirectly } from '../locking/static-conflicts.ts';
 import { storedLocks } from '../locking/stored-locks.ts';
 import { loadProject } from '../project/config.ts';
 import { findInFiles } from '../project/discover.ts';
 import { type Inputs, loadInputs } from '../project/inputs.ts';
+import { type Settings, withDefaults } from '../project/settings.ts';
 import { type Target, workspaceOf } from '../project/workspace.ts';
-import { isUpperBound, satisfies } from '../python/specifiers.ts';
 import { decodeRequirements } from '../requirements/decode.ts';
-import type { Line } from '../requirements/flatten.ts';
 import { isPinsFile } from '../requirements/parse.ts';
 import { Reader } from '../requirements/reader.ts';
 import { isError } from '../support/diagnostics.ts';
 import { isFile } from '../support/files.ts';
+import { intoVenvs } from './split-venvs.ts';
 import { type Layout, renderTables } from './tables.ts';
 
 const LOCK_SUFFIXES = ['.lock', '.txt', '.pip'];
@@ -61,7 +60,10 @@ function lockSuffixOf(paths: string[], reader: Reader): string {
 /** The files as if they were all targets of one venv. */
 function inputsOf(paths: string[], lockSuffix: string, reader: Reader): Inputs {
   const text = renderTables(
-    { lockSuffix, venvs: [{ name: '.venv', targets: paths.map((path) => stemOf(reader.label(path))) }] },
+    {
+      settings: { lock_suffix: lockSuffix },
+      venvs: [{ name: '.venv', targets: paths.map((path) => stemOf(reader.label(path))) }],
+    },
     true,
   );
   const project = loadProject({
@@ -90,39 +92,17 @@ function targetsAmong(inputs: Inputs): Target[] {
   });
 }
 
-/** Puts each target in the first venv where it neither conflicts nor pushes another's locked version down. */
-function intoVenvs(inputs: Inputs, targets: Target[]): Target[][] {
-  const locks = storedLocks(inputs.reader);
-  const linesOf = (some: Target[]): Line[] => some.flatMap((target) => inputs.ofTarget(target).lines);
-  const pushesDown = (lines: Line[], some: Target[]): boolean =>
-    some.some((target) =>
-      locks.of(target)?.pins.some(({ name, version }) => {
-        const caps = (line: Line): boolean =>
-          line.name === name && !line.marker && !satisfies(version ?? '', line.specifiers.filter(isUpperBound));
-        // A pin that its own lines rule out moves in any venv.
-        return version && lines.some(caps) && !linesOf([target]).some(caps);
-      }),
-    );
-  const fits = (target: Target, venv: Target[]): boolean => {
-    const [own, theirs] = [linesOf([target]), linesOf(venv)];
-    const scope = scopeOf(expectedEnvironment(target.venvs[0]));
-    const alreadyBroken = conflictDirectly(own, scope) || conflictDirectly(theirs, scope);
-    return (
-      (alreadyBroken || !conflictDirectly([...own, ...theirs], scope)) &&
-      !pushesDown(own, venv) &&
-      !pushesDown(theirs, [target])
-    );
+/** The settings under which the first `fix` keeps what the locks have. */
+function settingsToKeep({ reader, workspace }: Inputs, lockSuffix: string): Partial<Settings> {
+  const pins = storedLocks(reader).pinsOf(workspace.targets);
+  const hashes = pins.some((pin) => pin.hashes.length > 0);
+  const { exclude, lock_suffix } = withDefaults({ hashes });
+  const unpinned = exclude.filter((name) => !pins.some((pin) => pin.name === name));
+  return {
+    ...(lockSuffix !== lock_suffix && { lock_suffix: lockSuffix }),
+    ...(hashes && { hashes }),
+    ...(unpinned.length < exclude.length && { exclude: unpinned }),
   };
-  const caps = (target: Target): number =>
-    linesOf([target]).filter(({ specifiers }) => specifiers.some(isUpperBound)).length;
-  const venvs: Target[][] = [];
-  // The least bounded go first, so that the odd one out is the one that leaves `.venv`.
-  for (const target of targets.toSorted((a, b) => caps(a) - caps(b))) {
-    const home = venvs.find((venv) => fits(target, venv));
-    if (home) home.push(target);
-    else venvs.push([target]);
-  }
-  return venvs.map((venv) => targets.filter((target) => venv.includes(target)));
 }
 
 /** The layout of the project at `root`, or `undefined` when it has no requirements. */
@@ -138,5 +118,5 @@ export function adopt(root: string): Layout | undefined {
     names.add(name);
     return { name, targets: targets.map((target) => target.name) };
   });
-  return venvs.length > 0 ? { lockSuffix, venvs } : undefined;
+  return venvs.length > 0 ? { settings: settingsToKeep(inputs, lockSuffix), venvs } : undefined;
 }

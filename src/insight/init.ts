@@ -15,7 +15,7 @@ const STARTER_FILES = {
   'requirements/dev.in': '-r prod.in\n\n# What is needed to work on it.\n',
 };
 const STARTER: Layout = {
-  lockSuffix: '.lock',
+  settings: {},
   venvs: [{ name: '.venv', targets: ['requirements/prod', 'requirements/dev'] }],
 };
 

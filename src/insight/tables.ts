@@ -1,20 +1,23 @@
+import type { Settings } from '../project/settings.ts';
+
 export interface Layout {
-  lockSuffix: string;
+  /** Those that differ from the defaults. */
+  settings: Partial<Settings>;
   venvs: { name: string; targets: string[] }[];
 }
 
-/** JSON's escapes are also TOML's. */
-const tomlString = (text: string): string => JSON.stringify(text).replaceAll('\u007f', '\\u007f');
+/** JSON's strings, booleans and lists are also TOML's. */
+const tomlValue = (value: unknown): string => JSON.stringify(value).replaceAll('\u007f', '\\u007f');
 
 /** A file that has `[tool.wreck]` already cannot open it again, so without `ownTable` the keys go in each venv. */
-export function renderTables({ lockSuffix, venvs }: Layout, ownTable: boolean): string {
-  const keys = lockSuffix === '.lock' ? [] : [`lock_suffix = ${tomlString(lockSuffix)}`];
+export function renderTables({ settings, venvs }: Layout, ownTable: boolean): string {
+  const keys = Object.entries(settings).map(([key, value]) => `${key} = ${tomlValue(value)}`);
   const tables = venvs.map(({ name, targets }) => [
     '[[tool.wreck.venvs]]',
-    `venv_base_path = ${tomlString(name)}`,
+    `venv_base_path = ${tomlValue(name)}`,
     ...(ownTable ? [] : keys),
     'reqs = [',
-    ...targets.map((target) => `  ${tomlString(target)},`),
+    ...targets.map((target) => `  ${tomlValue(target)},`),
     ']',
   ]);
   const head = ownTable ? [['[tool.wreck]', 'create_pins_unlock = false', ...keys]] : [];

@@ -75,6 +75,19 @@ function heldBack(venv: Venv, upgrade: Upgrade, pins: Pin[], changes: Change[]):
   });
 }
 
+function hashesDropped({ locks }: Session, { name, settings, targets }: Venv): Diagnostic[] {
+  const hashed = targets
+    .flatMap((target) => locks.of(target) ?? [])
+    .filter(({ pins }) => pins.some(({ hashes }) => hashes.length > 0));
+  if (settings.hashes || hashed.length === 0) return [];
+  const context = {
+    venv: name,
+    sites: hashed.map(({ label }) => ({ file: label })),
+    hints: ['to keep them, set `hashes = true` in `[tool.wreck]`'],
+  };
+  return [warning('unhashable', 'these locks had hashes, and the new ones have none', context)];
+}
+
 export async function relock(session: Session, { group, asked, due, upgradeOf }: GroupPlan): Promise<Relocked> {
   const { inputs, locks, reader, workspace } = session;
   const solverFor = memoize((venv: Venv) => {
@@ -97,7 +110,10 @@ export async function relock(session: Session, { group, asked, due, upgradeOf }:
       ? { rewrite: true, notice: undefined }
       : await bystander(session, solved);
     if (notice) result.diagnostics.push(notice);
-    if (rewrite) reported.add(listed);
+    if (rewrite) {
+      reported.add(listed);
+      result.diagnostics.push(...hashesDropped(session, listed));
+    }
     const shared = listed.targets.filter((target) => !solved.slices.has(target)).flatMap(pinsOf);
     for (const [target, content] of await lockContents(inputs, solved, shared)) {
       if (!rewrite && target.venvs.length === 1) continue;

@@ -1,4 +1,4 @@
-import { chmodSync, lstatSync, readdirSync, statSync, symlinkSync } from 'node:fs';
+import { chmodSync, lstatSync, readdirSync, readFileSync, statSync, symlinkSync } from 'node:fs';
 import { describe, expect, test, vi } from 'vitest';
 import { onlyIndex, serveIndex } from '../support/index-server.js';
 import { BUILD_SYSTEM } from '../support/local-package.js';
@@ -9,6 +9,15 @@ const X = { 'x 1': [], 'x 2': [] };
 const until = (condition) => vi.waitUntil(condition, { timeout: 120_000, interval: 20 });
 const stray = (sandbox) =>
   [...readdirSync(sandbox.root), ...readdirSync(sandbox.tmp)].filter((name) => name.includes('reqs-'));
+
+function hasEnded(pid) {
+  try {
+    process.kill(pid, 0);
+    return process.platform === 'linux' && /\) Z /.test(readFileSync(`/proc/${pid}/stat`, 'utf8'));
+  } catch {
+    return true;
+  }
+}
 
 describe.each(RESOLVERS)('%s', (resolver) => {
   test.each([
@@ -46,7 +55,7 @@ describe.each(RESOLVERS)('%s', (resolver) => {
     const pid = await until(() => sandbox.exists('../pid') && sandbox.read('../pid'));
     running.kill(signal);
     expect((await running).signal).toBe(signal);
-    await until(async () => /^(?:Z|$)/.test((await sandbox.exec('ps', ['-o', 'stat=', '-p', pid])).stdout.trim()));
+    await until(() => hasEnded(Number(pid)));
     expect(stray(sandbox)).toEqual([]);
     expect(sandbox.exists('a.lock')).toBe(false);
   });

@@ -135,6 +135,11 @@ scenarios(
       files: { 'a.in': 'x' },
       steps: [{ run: 'fix --dry-run', unchanged: true, says: [/added +x 2/, 'would write a.lock'] }],
     },
+    'hashes are not dropped in silence': {
+      index: X,
+      files: { 'a.in': 'x', 'a.lock': `x==1 --hash=sha256:${'0'.repeat(64)}` },
+      steps: [{ pins: { 'a.lock': 'x==1' }, says: 'set `hashes = true`' }],
+    },
     'CRLF is kept': {
       index: X,
       files: { 'a.in': 'x', 'a.lock': 'x==1\r\n', 'a.unlock': 'y\r\n' },

@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { tool } from '../../scripts/tools.js';
 import { onlyIndex, serveIndex } from '../support/index-server.js';
 import { RESOLVERS, Sandbox } from '../support/sandbox.js';
 import { NO_PROGRAMS, SETTLED, scenarios, step, UV } from '../support/scenario.js';
@@ -86,35 +87,7 @@ describe.each(RESOLVERS)('%s', (resolver) => {
 
   test("pip's certificate and trusted hosts are used", async () => {
     const sandbox = new Sandbox({ resolver, files: { 'a.in': 'x' } });
-    const request = (name, ...more) =>
-      sandbox.must('openssl', [
-        'req',
-        '-x509',
-        '-newkey',
-        'ec',
-        '-pkeyopt',
-        'ec_paramgen_curve:P-256',
-        '-nodes',
-        '-subj',
-        `/CN=${name}`,
-        '-keyout',
-        `../${name}.key`,
-        '-out',
-        `../${name}.pem`,
-        ...more,
-      ]);
-    await request('ca', '-addext', 'keyUsage=keyCertSign');
-    await request(
-      'server',
-      '-CA',
-      '../ca.pem',
-      '-CAkey',
-      '../ca.key',
-      '-addext',
-      'subjectAltName=IP:127.0.0.1',
-      '-addext',
-      'basicConstraints=CA:FALSE',
-    );
+    await sandbox.must(tool('python'), ['-m', 'trustme', '--dir=..', '--identities=127.0.0.1']);
     const tls = { key: readFileSync(sandbox.path('../server.key')), cert: readFileSync(sandbox.path('../server.pem')) };
     const { url, host } = await serveIndex(X, { tls });
     await step(sandbox, { env: onlyIndex(url), exit: 10, says: /certificate/i });
@@ -124,7 +97,7 @@ describe.each(RESOLVERS)('%s', (resolver) => {
       says: /added +x 2/,
     });
     await step(sandbox, {
-      env: { ...onlyIndex(url), PIP_CERT: sandbox.path('../ca.pem') },
+      env: { ...onlyIndex(url), PIP_CERT: sandbox.path('../client.pem') },
       pins: { 'a.lock': 'x==2' },
     });
   });

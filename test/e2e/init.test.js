@@ -48,6 +48,15 @@ test("a target that would push another's pin down gets a venv of its own", async
   expect(wreckOf(sandbox).venvs.map(({ reqs }) => reqs)).toEqual([['docs'], ['min']]);
 });
 
+test.each([
+  ['hashes', `x==1 --hash=sha256:${'0'.repeat(64)}\nsetuptools==1`, { hashes: true }],
+  ['a pin on setuptools', 'x==1\nsetuptools==1', { exclude: ['distribute', 'pip'] }],
+])('locks with %s get the setting that keeps them', async (_, lock, settings) => {
+  const sandbox = project({ 'a.in': 'x', 'a.lock': lock });
+  await step(sandbox, { run: 'init' });
+  expect(wreckOf(sandbox)).toEqual({ create_pins_unlock: false, ...settings, venvs: expect.any(Array) });
+});
+
 test('a hand-written .txt file is never made a lock', async () => {
   const sandbox = project({
     'requirements.in': 'x',
