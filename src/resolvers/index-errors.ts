@@ -13,7 +13,7 @@ export function failOnRequest(
   timeoutSeconds: number,
   sites: Site[] = [],
 ): never {
-  const subject = sites.length > 0 ? 'the server of an include' : 'the package index';
+  const subject = sites.length > 0 ? 'the server of an include' : 'the package index or URL';
   const details = url ? [`request: ${url}`] : [];
   const answer = `${status} ${STATUS_CODES[status ?? 0] ?? ''}`.trim();
   if (status === 401 || status === 403 || status === 407) {
