@@ -1,6 +1,6 @@
 import type { Inputs } from '../project/inputs.ts';
 import { UV_ONLY_KEYS } from '../project/settings.ts';
-import type { Target, Venv } from '../project/workspace.ts';
+import { sharingGroups, type Target, type Venv } from '../project/workspace.ts';
 import type { Demand, Line } from '../requirements/flatten.ts';
 import { placeholdersIn } from '../requirements/locations.ts';
 import { openResolver } from '../resolvers/open.ts';
@@ -16,7 +16,7 @@ import { expectedEnvironment, type Scope, scopeOf } from './scope.ts';
 import { candidatesFrom, solveKeepingPins } from './stable-solve.ts';
 import type { StoredLocks } from './stored-locks.ts';
 import { newestVersions, type Upgrade, upgrades } from './upgrade.ts';
-import { requireVariables } from './variables.ts';
+import { locationLines, requireVariables } from './variables.ts';
 
 /** A venv's lines and old pins, with a resolver that runs on its interpreter. */
 export class VenvSolver {
@@ -49,10 +49,12 @@ export class VenvSolver {
         hints,
       });
     }
-    const { lines, options } = inputs.ofVenv(listed);
-    const written = [...lines.filter(({ source }) => source), ...options].map(({ origin }) => origin);
-    requireVariables(written, run.env);
-    const placeholders = unique(written.flatMap(({ text }) => placeholdersIn(text)));
+    const { options } = inputs.ofVenv(listed);
+    requireVariables(locationLines(inputs, listed), run.env);
+    // A URL can come over from another venv by way of a shared lock.
+    const group = sharingGroups(inputs.workspace.venvs).find((each) => each.includes(listed)) ?? [];
+    const written = group.flatMap((each) => locationLines(inputs, each));
+    const placeholders = unique(written.flatMap(({ text }) => placeholdersIn(text))).filter((each) => run.env[each]);
     const context = { ...run, venvName: name, folder, root: project.root, pyproject: project.pyproject.data };
     ({ resolver: this.resolver, secrets: this.secrets } = openResolver({
       ...context,

@@ -1,4 +1,5 @@
 // The files that resolvers read and write.
+
 import { tryParse } from '../python/cursor.ts';
 import { normalizeName } from '../python/names.ts';
 import {
@@ -11,6 +12,7 @@ import {
 import type { Demand } from '../requirements/flatten.ts';
 import { expandPlaceholders, type Source, sourceOf, urlOf } from '../requirements/locations.ts';
 import { groupBy, sortedUnique, unique } from '../support/collections.ts';
+import { fail, isError } from '../support/diagnostics.ts';
 import { parsePins } from './pins.ts';
 import { demandOf, type Pin, type Request } from './resolver.ts';
 import type { Toolbox } from './toolbox.ts';
@@ -65,7 +67,17 @@ export function readOutput(text: string, demands: Demand[], { root, secrets }: T
     demands.filter(({ source }) => source),
     ({ name }) => name,
   );
-  return parsePins(text, 'the resolver output', root).pins.map((pin) => {
+  const { pins, diagnostics } = parsePins(text, 'the resolver output', root);
+  const unread = diagnostics
+    .filter(isError)
+    .map(({ message, sites }) => secrets.scrub(`${sites[0]?.text}: ${message}`));
+  if (unread.length > 0) {
+    fail('compile-failed', 'the resolver chose something that a lock cannot hold', {
+      details: unread,
+      hints: ['rule that version out in a pins file'],
+    });
+  }
+  return pins.map((pin) => {
     if (!pin.source) return pin;
     const asked = sourced.get(pin.name)?.flatMap(({ source }) => source ?? []) ?? [];
     const { location } = pin.source;

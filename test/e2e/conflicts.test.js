@@ -123,6 +123,12 @@ scenarios({
     files: { 'a.in': 'x' },
     steps: [{ exit: 1, says: ['no available version of `x` fits', /Python ?>=4/] }],
   },
+  'a version too large to hold is not dropped': {
+    resolvers: ['pip-compile'],
+    index: { 'x 99999999999999999999': [] },
+    files: { 'a.in': 'x' },
+    steps: [{ exit: 1, says: ['a lock cannot hold', 'x==99999999999999999999'] }],
+  },
   'a package that does not build': {
     index: X,
     files: {

@@ -92,6 +92,19 @@ describe.each(RESOLVERS)('%s', (resolver) => {
   });
 });
 
+test("a token in one venv's line stays secret in the venv that it shares a lock with", async () => {
+  const { origin } = await serveIndex(INDEX, { prefix: `/${SECRET}` });
+  const url = `${origin}/\${TOKEN}/files/x-1-py3-none-any.whl`;
+  const venvs = { '.venv': ['prod'], '.venv-docs': ['prod', 'docs'] };
+  const sandbox = new Sandbox({
+    index: INDEX,
+    env: { TOKEN: SECRET },
+    venvs,
+    files: { 'prod.in': 'x', 'docs.in': `x @ ${url}` },
+  });
+  await expectNoLeak(sandbox, [{ pins: { 'prod.lock': `x @ ${url}` } }]);
+});
+
 test('a password written in a file is masked in messages', () =>
   step(new Sandbox({ files: { 'a.in': `-i https://user:${SECRET}@one.invalid\n-i https://two.invalid` } }), {
     exit: 1,
