@@ -58,9 +58,11 @@ async function narrow(solver: VenvSolver, bounds: Bound[], given: Demand[], know
   const { core, isSmallest } = (await fails([]))
     ? { core: [] as Demand[], isSmallest: true }
     : await smallestFailing(items, suspects, fails, MAX_CALLS - 1);
+  // Every trial had the URLs, so one that decides a contested package is part of the cause.
+  const decides = ({ name, source }: Line): boolean => Boolean(source && failure?.contested.includes(name));
   return {
     venv: listed,
-    lines: lines.filter((line) => core.includes(line)),
+    lines: lines.filter((line) => core.includes(line) || decides(line)),
     flags: upgrade.packages.filter((demand) => core.includes(demand)),
     bounds: bounds.filter(({ demand }) => core.includes(demand)),
     failure,

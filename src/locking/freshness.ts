@@ -68,9 +68,12 @@ function lockFindings(loaded: TargetInputs, lock: Lock | undefined, scope: Scope
   return findings.length > 0 ? [...findings, ...missingPins(loaded, lock, scope)] : [];
 }
 
-function unseenInputs({ lines, remoteIncludes }: TargetInputs): Finding[] {
+function unseenInputs({ lines, remoteIncludes }: TargetInputs, lock: Lock | undefined): Finding[] {
   const hints = ['`reqs check --resolve` verifies it'];
-  const changeable = lines.filter(({ source }) => source && (isLocal(source) || isMovingRef(source)));
+  const changeable = [
+    ...lines.filter(({ source }) => source && (isLocal(source) || isMovingRef(source))),
+    ...(lock?.pins ?? []).filter(({ source }) => source && isMovingRef(source)),
+  ];
   return [
     ...changeable.map(({ origin, source }) => ({
       origin,
@@ -122,7 +125,8 @@ function pinsOutOfRange(line: Line, pins: LocatedPin[], scope: Scope): Finding[]
 export function targetFreshness(inputs: Inputs, locks: StoredLocks, target: Target, venv: Venv): Diagnostic[] {
   const loaded = inputs.ofTarget(target);
   const scope = recordedScope(target.venvs[0], locks);
-  return [...lockFindings(loaded, locks.of(target), scope), ...unseenInputs(loaded)].map((finding) => finding(venv));
+  const lock = locks.of(target);
+  return [...lockFindings(loaded, lock, scope), ...unseenInputs(loaded, lock)].map((finding) => finding(venv));
 }
 
 /** Empty exactly when the venv's locks are known to be current and compatible. `check` reports it; `fix` acts on it. */

@@ -12,6 +12,7 @@ import {
   type Held,
   heldDemands,
   resolvedObjections,
+  sourceObjections,
   waysToAgree,
   writtenObjections,
 } from './objections.ts';
@@ -97,7 +98,10 @@ export class GroupSearch {
     const evident = written.length > 0 ? [written] : waysToAgree(held);
     if (evident.length > 0) return evident;
     const attempt = await this.attempt(solver, held, bounds);
-    if (attempt.solved) return attempt;
+    if (attempt.solved) {
+      const forSources = sourceObjections(solver, held, attempt.solution);
+      return forSources.length > 0 ? [forSources] : attempt;
+    }
     if (held.length === 0) return { solver, bounds, failure: attempt };
     solver.log.step(`${solver.listed.name}: looking for shared versions that suit it`);
     const free = await solver.resolver.solve({ demands: [...solver.lines, ...bounds.map(({ demand }) => demand)] });

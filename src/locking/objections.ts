@@ -46,7 +46,7 @@ const clause = ({ name, marker }: Pin, operator: Operator, version = ''): Demand
 export function writtenObjections(solver: VenvSolver, held: Held[], bounds: Bound[]): Bound[] {
   const rejects = (line: Line, { version, source, marker }: Pin): boolean =>
     (line.source
-      ? line.source.location !== source?.location
+      ? !source || ![line.source.location, line.branchUrl].includes(source.location)
       : version !== undefined && !satisfies(version, line.specifiers)) &&
     applyTogether(solver.scope, [line.marker], marker);
   const found = held.flatMap(({ pin, owner }) =>
@@ -65,6 +65,17 @@ export function writtenObjections(solver: VenvSolver, held: Held[], bounds: Boun
   return uniqueBy(
     found,
     ({ venv, demand }) => `${venv.name} ${demand.name} ${JSON.stringify([demand.specifiers, demand.source])}`,
+  );
+}
+
+/** A package of the venv asks for a held one by a URL, which the shared lock then has to give as well. */
+export function sourceObjections({ scope }: VenvSolver, held: Held[], { pins }: Solution): Bound[] {
+  const sourced = pins.filter(({ source }) => source);
+  return held.flatMap(({ pin, owner }) =>
+    sourced
+      .filter(({ name, marker }) => name === pin.name && applyTogether(scope, [marker], pin.marker))
+      .filter((own) => identityOf(own) !== identityOf(pin))
+      .map((own) => ({ venv: owner, demand: demandOf(own, 'constraint') })),
   );
 }
 
@@ -99,6 +110,8 @@ export async function resolvedObjections(
   failure: Failure,
   free: Solution,
 ): Promise<Bound[][]> {
+  const forSources = sourceObjections(solver, held, free);
+  if (forSources.length > 0) return [forSources];
   const base = [...solver.lines, ...bounds.map(({ demand }) => demand)];
   const fails = async (extra: Demand[]): Promise<boolean> =>
     !(await solver.resolver.solve({ demands: [...base, ...extra] })).solved;

@@ -16,7 +16,7 @@ const refOf = (location: string): string => splitRef(location).ref ?? 'HEAD';
 
 function lockedCommit({ location }: Source, locks: Lock[]): Pin | undefined {
   const isSame = (locked: Source, { header }: Lock): boolean =>
-    withRef(locked.location, '') === withRef(location, '') &&
+    withRef(locked.location, undefined) === withRef(location, undefined) &&
     !isMovingRef(locked) &&
     // Other tools do not note the branch, so their commit is taken to be of this one.
     (locked.ref === refOf(location) || !header);
@@ -61,9 +61,9 @@ export function withKnownSources(lines: Line[], lookup: SourceLookup): Line[] {
   return lines
     .map((line) => {
       const known = line.source && lookup.get(line.source.location);
-      return known && line.source
-        ? { ...line, name: line.name || known.name, source: { ...line.source, ...known.source } }
-        : line;
+      if (!known || !line.source) return line;
+      const branchUrl = known.source.ref && line.source.location;
+      return { ...line, name: line.name || known.name, source: { ...line.source, ...known.source }, branchUrl };
     })
     .filter(({ name }) => name);
 }

@@ -1,7 +1,8 @@
 // The part of `fix` that needs a resolver: new locks for a group of venvs.
 import type { Target, Venv } from '../project/workspace.ts';
+import { isMovingRef } from '../requirements/locations.ts';
 import type { Pin } from '../resolvers/resolver.ts';
-import { memoize } from '../support/collections.ts';
+import { memoize, uniqueBy } from '../support/collections.ts';
 import { type Diagnostic, isError, note, ReqsError, warning } from '../support/diagnostics.ts';
 import { isFolder } from '../support/files.ts';
 import { listOf, quoted } from '../support/words.ts';
@@ -88,6 +89,18 @@ function hashesDropped({ locks }: Session, { name, settings, targets }: Venv): D
   return [warning('unhashable', 'these locks had hashes, and the new ones have none', context)];
 }
 
+function leftOnBranches(venv: Venv, pins: Pin[]): Diagnostic[] {
+  const moving = pins.filter(({ source }) => source && isMovingRef(source));
+  return uniqueBy(moving, ({ name }) => name).map(({ name }) =>
+    warning('unverified', `\`${name}\` is not locked to a commit: a package asks for a branch or tag of it`, {
+      venv: venv.name,
+      package: name,
+      details: ['pip would refuse a lock that gave another URL'],
+      hints: [`name a commit in the dependencies of that package; \`reqs why ${name}\` finds it`],
+    }),
+  );
+}
+
 export async function relock(session: Session, { group, asked, due, upgradeOf }: GroupPlan): Promise<Relocked> {
   const { inputs, locks, reader, workspace } = session;
   const solverFor = memoize((venv: Venv) => {
@@ -131,8 +144,9 @@ export async function relock(session: Session, { group, asked, due, upgradeOf }:
     const upgrade = upgradeOf(venv);
     const changes = changesIn(lockEdits, (name) => upgrades(upgrade, name), workspace.base);
     result.venvs.set(venv, { changes, edits: targets.flatMap((target) => edits.get(target) ?? []) });
+    const pins = venv.targets.flatMap(pinsOf);
     if (asked.includes(venv))
-      result.diagnostics.push(...heldBack(venv, upgrade, venv.targets.flatMap(pinsOf), changes));
+      result.diagnostics.push(...heldBack(venv, upgrade, pins, changes), ...leftOnBranches(venv, pins));
   }
   return result;
 }

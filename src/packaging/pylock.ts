@@ -4,7 +4,7 @@ import { stringify } from 'smol-toml';
 import type { Header } from '../locking/lock-format.ts';
 import { formatMarker } from '../python/markers.ts';
 import { versionKey } from '../python/versions.ts';
-import { decodePercents, splitRef } from '../requirements/locations.ts';
+import { decodePercents, isMovingRef, splitRef } from '../requirements/locations.ts';
 import type { LocatedPin } from '../resolvers/pins.ts';
 import type { Artifact, Download } from '../resolvers/resolver.ts';
 import type { Secrets } from '../resolvers/secrets.ts';
@@ -42,15 +42,20 @@ function fileTable({ url, hashes }: Download, pin: LocatedPin, context: PylockCo
   return { ...place, hashes };
 }
 
-function originTables(pin: LocatedPin, { downloads }: Artifact, context: PylockContext): Record<string, unknown> {
+function originTables(
+  pin: LocatedPin,
+  { downloads, commit }: Artifact,
+  context: PylockContext,
+): Record<string, unknown> {
   const { source, hashes, name, origin } = pin;
   const subdirectory = /[#&]subdirectory=([^&]+)/.exec(source?.location ?? '')?.[1];
   if (source?.kind === 'vcs') {
     const { repository, ref } = splitRef(source.location);
     const [, type, url = ''] = /^(\w+)\+(.*)/.exec(repository) ?? [];
-    const requested = source.ref === 'HEAD' ? undefined : source.ref;
+    const [branch, id] = isMovingRef(source) ? [ref, commit] : [source.ref, ref];
+    const requested = branch === 'HEAD' ? undefined : branch;
     return {
-      vcs: { type, url: publicUrl(url, pin, context), 'requested-revision': requested, 'commit-id': ref, subdirectory },
+      vcs: { type, url: publicUrl(url, pin, context), 'requested-revision': requested, 'commit-id': id, subdirectory },
     };
   }
   if (source && downloads.length === 0) {

@@ -14,6 +14,8 @@ export type Role = 'requirement' | 'constraint';
 export interface Demand extends Omit<Requirement, 'url'> {
   role: Role;
   source?: Source;
+  /** The URL as written, where `source` has a commit in place of its branch or tag. */
+  branchUrl?: string;
 }
 
 interface Reached {

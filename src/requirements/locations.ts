@@ -64,9 +64,9 @@ export function splitRef(url: string): { repository: string; ref?: string; fragm
   return { repository, ref, fragment };
 }
 
-export function withRef(url: string, ref: string): string {
+export function withRef(url: string, ref: string | undefined): string {
   const { repository, fragment } = splitRef(url);
-  return `${repository}@${ref}${fragment}`;
+  return repository + (ref ? `@${ref}` : '') + fragment;
 }
 
 /** Whether the source is a branch or a tag, which can come to mean another commit. */

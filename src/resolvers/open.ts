@@ -1,9 +1,17 @@
+import { solveFollowingBranches } from './branches.ts';
 import { PipCompile } from './pip-compile.ts';
 import type { Resolver, ResolverContext } from './resolver.ts';
 import type { Secrets } from './secrets.ts';
 import { Uv } from './uv.ts';
 
 export function openResolver(context: ResolverContext): { resolver: Resolver; secrets: Secrets } {
-  const resolver = context.settings.resolver === 'uv' ? new Uv(context) : new PipCompile(context);
-  return { resolver, secrets: resolver.toolbox.secrets };
+  const tool = context.settings.resolver === 'uv' ? new Uv(context) : new PipCompile(context);
+  const resolver: Resolver = {
+    dropsPreferences: tool.dropsPreferences,
+    solve: (request) => solveFollowingBranches(tool, request),
+    artifacts: (demands) => tool.artifacts(demands),
+    requirementsOf: (pins) => tool.requirementsOf(pins),
+    pythonVersion: () => tool.pythonVersion(),
+  };
+  return { resolver, secrets: tool.toolbox.secrets };
 }

@@ -64,7 +64,10 @@ export function pipFailure(causes: Edge[], edges: Edge[], asked: Set<string>, st
     ...contested,
     ...chains.flatMap((chain) => chain.flatMap(({ parent }) => parent ?? []).reverse()),
   ]);
-  const failure = { solved: false, contested, involved, explanation } as const;
+  const askedByUrl = causes
+    .filter(({ parent, requirement }) => parent && /\(from (?:git|hg|svn|bzr)\+/.test(requirement))
+    .map(({ name }) => name);
+  const failure = { solved: false, contested, involved, askedByUrl, explanation } as const;
   if (needsOtherPython) return { ...failure, kind: 'no-matching-version' };
   if (!unmatched || !/No matching distribution/.test(stderr)) return { ...failure, kind: 'conflict' };
   const versions = unmatched[2]?.split(', ') ?? [];

@@ -44,6 +44,8 @@ export interface Failure {
   contested: string[];
   /** Those, and the packages that lead to them, nearest first. */
   involved: string[];
+  /** Those of the contested that a package asks for by a repository's URL. */
+  askedByUrl?: string[];
   explanation: string[];
 }
 

@@ -29,6 +29,8 @@ export function uvFailure(stderr: string): Failure {
   const named = (pattern: RegExp): string[] =>
     unique([...text.matchAll(pattern)].map(([, name = '']) => normalizeName(name)));
   const failure = { solved: false, involved: namesIn(text), explanation } as const;
+  const askedByUrl = named(/conflicting URLs for package `([\w.-]+)`/g);
+  if (askedByUrl.length > 0) return { ...failure, kind: 'conflict', contested: askedByUrl, askedByUrl };
   if (start < 0) return { ...failure, kind: 'compile-failed', contested: [] };
   const unknown = named(/([\w.-]+) was not found in the/g);
   if (unknown.length > 0) return { ...failure, kind: 'unknown-package', contested: unknown };

@@ -21,6 +21,7 @@ import {
   type Solution,
 } from './resolver.ts';
 import type { Toolbox } from './toolbox.ts';
+import { mayHideBranches, withBranchesRestored } from './uv-branches.ts';
 import { uvFailure } from './uv-failure.ts';
 import { flagIf, type UvResult, UvRunner } from './uv-runner.ts';
 
@@ -81,7 +82,11 @@ export class Uv implements Resolver {
     const result = ok ? undefined : uvFailure(stderr);
     const refusal = (await this.refusals)?.find(({ status }) => status !== 403 || result?.kind === 'unknown-package');
     if (refusal) failOnRequest(refusal, this.toolbox.timeoutSeconds);
-    return result ?? { solved: true, pins: readOutput(stdout, request.demands, this.toolbox) };
+    if (result) return result;
+    const pins = readOutput(stdout, request.demands, this.toolbox);
+    if (request.isSubset || !mayHideBranches(pins)) return { solved: true, pins };
+    const logged = await this.compile([...flags, '--verbose'], request);
+    return logged.ok ? withBranchesRestored(pins, request.demands, logged.stderr) : uvFailure(logged.stderr);
   }
 
   async artifacts(demands: Demand[]): Promise<Artifact[]> {
