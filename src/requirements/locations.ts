@@ -70,5 +70,5 @@ export function withRef(url: string, ref: string | undefined): string {
 }
 
 /** Whether the source is a branch or a tag, which can come to mean another commit. */
-export const isMovingRef = ({ kind, location }: Source): boolean =>
+export const isMovingRef = ({ kind, location }: Pick<Source, 'kind' | 'location'>): boolean =>
   kind === 'vcs' && !/^[0-9a-f]{40}(?:[0-9a-f]{24})?$/i.test(splitRef(location).ref ?? '');

@@ -61,12 +61,16 @@ export function inputFiles(
   };
 }
 
-/** A resolver's pins. A URL or path goes back to the user's own spelling, which holds no secret. */
-export function readOutput(text: string, demands: Demand[], { root, secrets }: Toolbox): Pin[] {
-  const sourced = groupBy(
+/** The demands that give a URL or a path. */
+export const sourcedByName = (demands: Demand[]): Map<string, Demand[]> =>
+  groupBy(
     demands.filter(({ source }) => source),
     ({ name }) => name,
   );
+
+/** A resolver's pins. A URL or path goes back to the user's own spelling, which holds no secret. */
+export function readOutput(text: string, demands: Demand[], { root, secrets }: Toolbox): Pin[] {
+  const sourced = sourcedByName(demands);
   const { pins, diagnostics } = parsePins(text, 'the resolver output', root);
   const unread = diagnostics
     .filter(isError)

@@ -4,6 +4,7 @@ import { normalizeName } from '../python/names.ts';
 import type { Demand } from '../requirements/flatten.ts';
 import { isMovingRef, splitRef, withRef } from '../requirements/locations.ts';
 import { groupBy, unique } from '../support/collections.ts';
+import { sourcedByName } from './exchange.ts';
 import type { Failure, Pin, Solution } from './resolver.ts';
 
 /** uv lets only a path or a URL bring in a repository that the request does not spell the same way. */
@@ -15,7 +16,7 @@ export function mayHideBranches(pins: Pin[]): boolean {
 function branchesIn(log: string): Map<string, (string | undefined)[]> {
   const mentions = [...log.matchAll(/([\w.-]+) @ `?(git\+[^\s`]*[^\s`:,])/g)]
     .map(([, name = '', location = '']) => ({ name: normalizeName(name), location }))
-    .filter(({ location }) => isMovingRef({ kind: 'vcs', location, editable: false }));
+    .filter(({ location }) => isMovingRef({ kind: 'vcs', location }));
   const byName = [...groupBy(mentions, ({ name }) => name)];
   return new Map(byName.map(([name, same]) => [name, unique(same.map(({ location }) => splitRef(location).ref))]));
 }
@@ -23,10 +24,7 @@ function branchesIn(log: string): Map<string, (string | undefined)[]> {
 /** The solution as pip would have it: with the packages' own refs, or a conflict where a demand names another. */
 export function withBranchesRestored(pins: Pin[], demands: Demand[], log: string): Solution | Failure {
   const branches = branchesIn(log);
-  const demanded = groupBy(
-    demands.filter(({ source }) => source),
-    ({ name }) => name,
-  );
+  const demanded = sourcedByName(demands);
   const contradict = (same: Demand[], ref?: string): boolean => {
     const others = same.filter(({ source }) => splitRef(source?.location ?? '').ref !== ref);
     // Markers may give one name two sources.

@@ -64,8 +64,8 @@ export class Uv implements Resolver {
     const unread = request.demands
       .filter(({ name, source }) => source && isLocal(source) && !this.refreshed.has(name))
       .map(({ name }) => name);
+    const refresh = unread.map((name) => `--refresh-package=${name}`);
     const flags = [
-      ...unread.map((name) => `--refresh-package=${name}`),
       // uv reads its preferences from the output file.
       ...(request.preferences?.length ? [`--output-file=${OUTPUT}`] : []),
       '--no-strip-markers',
@@ -73,8 +73,8 @@ export class Uv implements Resolver {
       ...flagIf('exclude-newer', this.cutoff),
       ...(request.hashes ? ['--generate-hashes'] : []),
     ];
-    const cached = request.isSubset ? await this.compile([...flags, '--offline'], request) : undefined;
-    const { ok, stdout, stderr } = cached?.ok ? cached : await this.compile(flags, request);
+    const cached = request.isSubset ? await this.compile([...refresh, ...flags, '--offline'], request) : undefined;
+    const { ok, stdout, stderr } = cached?.ok ? cached : await this.compile([...refresh, ...flags], request);
     for (const name of unread) this.refreshed.add(name);
     const [first] = request.demands;
     if (first) this.refusals ??= this.runner.refusals(first.name);
