@@ -58,6 +58,6 @@ const { metafile } = await build({
   banner: { js: '(function (require, module, exports, __dirname) {' },
   footer: { js: '})' },
 });
-cpSync(join(root, 'src/resolvers/observe_pip_compile.py'), join(dist, 'observe_pip_compile.py'));
+cpSync(join(root, 'src/resolvers/pip/observe_pip_compile.py'), join(dist, 'observe_pip_compile.py'));
 writeFileSync(join(dist, 'THIRD-PARTY-LICENSES.txt'), licenceNotices(Object.keys(metafile.inputs)).join('\n\n'));
 execFileSync(process.execPath, [join(root, 'scripts/save-code-cache.js')], { stdio: 'pipe' });

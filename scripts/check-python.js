@@ -2,7 +2,7 @@
 import { run } from './python.js';
 import { installTools, tool } from './tools.js';
 
-const SOURCE = ['src/resolvers/observe_pip_compile.py', 'python'];
+const SOURCE = ['src/resolvers/pip/observe_pip_compile.py', 'python'];
 
 installTools();
 if (process.argv[2] === 'lint')

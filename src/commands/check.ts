@@ -1,13 +1,11 @@
 import type { Command } from 'commander';
-import { check } from '../locking/offline.ts';
+import { check } from '../runs/check-and-unlock.ts';
 import { addResolverFlags, examples } from './options.ts';
 import { addReportFlags, EXIT_CODES, type ReportFlags, runAndReport } from './reporting.ts';
 
 export function runCheck(flags: ReportFlags & { resolve?: boolean }): Promise<void> {
   return runAndReport({ command: 'check', wrote: false }, flags, async (session, venvs) =>
-    flags.resolve
-      ? (await import('../locking/check-resolved.ts')).checkResolved(session, venvs)
-      : check(session, venvs),
+    flags.resolve ? (await import('../runs/check-resolved.ts')).checkResolved(session, venvs) : check(session, venvs),
   );
 }
 

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { exclusively } from '../locking/exclusive.ts';
-import { exportPylocks } from '../packaging/export.ts';
+import { exportPylocks } from '../publishing/export.ts';
+import { exclusively } from '../runs/one-writer.ts';
 import { addProjectFlags, addResolverFlags, examples, formatFlag } from './options.ts';
 import { type ReportFlags, runAndReport } from './reporting.ts';
 

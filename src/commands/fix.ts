@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
-import { exclusively } from '../locking/exclusive.ts';
-import { fix } from '../locking/fix.ts';
-import { parseUpgradePackage } from '../locking/upgrade.ts';
+import { fix } from '../runs/fix.ts';
+import { exclusively } from '../runs/one-writer.ts';
+import { parseUpgradePackage } from '../solving/venv/upgrade.ts';
 import { runCheck } from './check.ts';
 import { addResolverFlags, collect, examples } from './options.ts';
 import { addReportFlags, EXIT_CODES, type ReportFlags, runAndReport } from './reporting.ts';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { includePicture } from '../insight/includes.ts';
+import { includePicture } from '../insight/graph.ts';
 import { GRAPH_FORMATS, graphLines } from '../report/graph.ts';
 import { print } from '../report/terminal.ts';
 import { addProjectFlags, examples, formatFlag, openSession, type ProjectFlags, requireReadable } from './options.ts';

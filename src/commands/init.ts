@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import type { Command } from 'commander';
-import { initRoot, planInit } from '../insight/init.ts';
+import { initRoot, planInit } from '../init/init.ts';
 import { print, safe } from '../report/terminal.ts';
 import { isFolder, writeAll } from '../support/files.ts';
 import { withFolderLock } from '../support/mutex.ts';

@@ -1,12 +1,12 @@
 // The flags that several commands share.
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { Session } from '../locking/session.ts';
 import { uniqueDiagnostics } from '../project/inputs.ts';
 import { RESOLVERS, type ResolverName } from '../project/settings.ts';
 import { loadWorkspace, selectVenvs, type Venv } from '../project/workspace.ts';
 import { printDiagnostics } from '../report/print.ts';
 import { FORMATS } from '../report/run-report.ts';
 import { createLog } from '../report/terminal.ts';
+import { Session } from '../runs/session.ts';
 import { isError, ReqsError } from '../support/diagnostics.ts';
 
 export interface ProjectFlags {

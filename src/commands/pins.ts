@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { auditHolds, auditPins } from '../insight/audit.ts';
+import { auditHolds, auditPins } from '../insight/pins.ts';
 import { findingCount, pinsJson, pinsLines } from '../report/pins.ts';
 import { colorsFor, print } from '../report/terminal.ts';
 import {

@@ -1,10 +1,10 @@
 // What `fix`, `check` and `unlock` have in common: they run, then report in any format.
 import { type Command, Option } from 'commander';
-import type { Outcome } from '../locking/outcome.ts';
-import type { Session } from '../locking/session.ts';
+import type { Outcome } from '../lockfiles/outcome.ts';
 import type { Venv } from '../project/workspace.ts';
 import { printReport, type ReportOptions } from '../report/print.ts';
 import type { RunReport } from '../report/run-report.ts';
+import type { Session } from '../runs/session.ts';
 import { diagnosticsOf, exitStatus } from '../support/diagnostics.ts';
 import { addProjectFlags, formatFlag, openSession, type ProjectFlags } from './options.ts';
 

@@ -5,7 +5,7 @@ import {
   defaultSettingsPath,
   parseBuildSettings,
   renderBuildSettings,
-} from '../packaging/build-settings.ts';
+} from '../publishing/build-settings.ts';
 import { print } from '../report/terminal.ts';
 import { fail } from '../support/diagnostics.ts';
 import { writeAll } from '../support/files.ts';

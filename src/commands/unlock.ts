@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { exclusively } from '../locking/exclusive.ts';
-import { unlock } from '../locking/offline.ts';
+import { unlock } from '../runs/check-and-unlock.ts';
+import { exclusively } from '../runs/one-writer.ts';
 import { examples } from './options.ts';
 import { addReportFlags, type ReportFlags, runAndReport } from './reporting.ts';
 

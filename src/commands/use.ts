@@ -1,7 +1,7 @@
 import { Argument, type Command, Option } from 'commander';
-import { readSwitchSettings } from '../packaging/build-settings.ts';
-import { chooseRegion, findMentions, type Mention, type Side, stateOf, switched } from '../packaging/lock-switch.ts';
 import { loadWorkspace } from '../project/workspace.ts';
+import { readSwitchSettings } from '../publishing/build-settings.ts';
+import { chooseRegion, findMentions, type Mention, type Side, stateOf, switched } from '../publishing/lock-switch.ts';
 import { print, safe } from '../report/terminal.ts';
 import { Reader } from '../requirements/reader.ts';
 import type { Document } from '../snippets/edit.ts';

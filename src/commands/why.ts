@@ -1,9 +1,9 @@
 import type { Command } from 'commander';
 import { reasonsFor } from '../insight/why.ts';
-import { normalizeName } from '../python/names.ts';
 import { printDiagnostics } from '../report/print.ts';
 import { colorsFor, print } from '../report/terminal.ts';
 import { whyJson, whyLines } from '../report/why.ts';
+import { normalizeName } from '../standards/names.ts';
 import { fail } from '../support/diagnostics.ts';
 import { didYouMean } from '../support/words.ts';
 import {

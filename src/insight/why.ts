@@ -1,12 +1,12 @@
-import { recordedScope, type Scope } from '../locking/scope.ts';
-import type { Session } from '../locking/session.ts';
+import { recordedScope, type Scope } from '../lockfiles/scope.ts';
 import type { Venv } from '../project/workspace.ts';
-import { canHoldTogether } from '../python/marker-logic.ts';
-import { reduceMarker } from '../python/markers.ts';
-import { formatRequirement, type Requirement } from '../python/requirement.ts';
 import { type Line, siteOf } from '../requirements/flatten.ts';
 import { formatLocation } from '../requirements/locations.ts';
 import type { Pin } from '../resolvers/resolver.ts';
+import type { Session } from '../runs/session.ts';
+import { canHoldTogether } from '../standards/marker-logic.ts';
+import { reduceMarker } from '../standards/markers.ts';
+import { formatRequirement, type Requirement } from '../standards/requirement.ts';
 import { groupBy, sortedUnique, unique, uniqueBy } from '../support/collections.ts';
 import { type Diagnostic, diagnosticsOf, type Site, warning } from '../support/diagnostics.ts';
 

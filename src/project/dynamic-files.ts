@@ -1,9 +1,9 @@
 // The requirements files that setuptools reads through `[tool.setuptools.dynamic]`.
 import { resolve } from 'node:path';
-import { tryParse } from '../python/cursor.ts';
-import { parseRequirement } from '../python/requirement.ts';
 import { isUrl } from '../requirements/locations.ts';
 import type { Reader } from '../requirements/reader.ts';
+import { tryParse } from '../standards/cursor.ts';
+import { parseRequirement } from '../standards/requirement.ts';
 import { tableAt, unique } from '../support/collections.ts';
 import { type Diagnostic, diagnosticsOf, error } from '../support/diagnostics.ts';
 import { decodeStrictly, markedEncoding, splitLines } from '../support/encoding.ts';

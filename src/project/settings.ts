@@ -1,4 +1,4 @@
-import { isValidName, normalizeName } from '../python/names.ts';
+import { isValidName, normalizeName } from '../standards/names.ts';
 
 export const RESOLVERS = ['pip-compile', 'uv'] as const;
 export type ResolverName = (typeof RESOLVERS)[number];

@@ -1,4 +1,4 @@
-import type { GraphFile, IncludeEdge, IncludePicture } from '../insight/includes.ts';
+import type { GraphFile, IncludeEdge, IncludePicture } from '../insight/graph.ts';
 import { safe } from './terminal.ts';
 
 function remarksOf({ state, sharedBy }: GraphFile): string {

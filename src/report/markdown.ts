@@ -1,5 +1,5 @@
 // Users' text goes only into code spans and fences, where it cannot become markup, a link or a mention.
-import type { VenvOutcome } from '../locking/outcome.ts';
+import type { VenvOutcome } from '../lockfiles/outcome.ts';
 import { diagnosticLines } from './diagnostic-text.ts';
 import { type RunReport, remarksOf, summaryOf } from './run-report.ts';
 import { PLAIN, safe } from './terminal.ts';

@@ -1,4 +1,4 @@
-import type { Audit, AuditedBound, Hold } from '../insight/audit.ts';
+import type { Audit, AuditedBound, Hold } from '../insight/pins.ts';
 import { where } from '../support/diagnostics.ts';
 import { plural } from '../support/words.ts';
 import { commentLines } from './diagnostic-text.ts';

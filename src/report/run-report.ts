@@ -1,4 +1,4 @@
-import type { Change, Outcome, VenvOutcome } from '../locking/outcome.ts';
+import type { Change, Outcome, VenvOutcome } from '../lockfiles/outcome.ts';
 import { plural } from '../support/words.ts';
 
 export const FORMATS = ['text', 'json', 'github', 'markdown'] as const;

@@ -1,4 +1,4 @@
-import type { Change, VenvOutcome } from '../locking/outcome.ts';
+import type { Change, VenvOutcome } from '../lockfiles/outcome.ts';
 import { type RunReport, remarksOf, summaryOf, versionsOf } from './run-report.ts';
 import { type Colors, safe } from './terminal.ts';
 

@@ -1,5 +1,5 @@
 import { dirname } from 'node:path';
-import type { Requirement } from '../python/requirement.ts';
+import type { Requirement } from '../standards/requirement.ts';
 import { type Diagnostic, error, type IncludeStep, type Site, warning } from '../support/diagnostics.ts';
 import { statOf } from '../support/files.ts';
 import type { FileNode, Include } from './include-graph.ts';

@@ -1,4 +1,4 @@
-import { ParseError } from '../python/cursor.ts';
+import { ParseError } from '../standards/cursor.ts';
 import { didYouMean } from '../support/words.ts';
 
 /** pip's options for requirements files, and whether each takes a value. */

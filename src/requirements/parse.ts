@@ -1,5 +1,5 @@
-import { ParseError } from '../python/cursor.ts';
-import type { Requirement } from '../python/requirement.ts';
+import { ParseError } from '../standards/cursor.ts';
+import type { Requirement } from '../standards/requirement.ts';
 import { type Diagnostic, error, type Site, warning } from '../support/diagnostics.ts';
 import { MAX_PROBLEMS_IN_FILE } from '../support/limits.ts';
 import { decodeRequirements } from './decode.ts';

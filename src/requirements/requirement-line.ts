@@ -1,6 +1,6 @@
-import { Cursor, ParseError } from '../python/cursor.ts';
-import { isValidName, normalizeName } from '../python/names.ts';
-import { parseRequirement, type Requirement, takeExtras, takeTail } from '../python/requirement.ts';
+import { Cursor, ParseError } from '../standards/cursor.ts';
+import { isValidName, normalizeName } from '../standards/names.ts';
+import { parseRequirement, type Requirement, takeExtras, takeTail } from '../standards/requirement.ts';
 import { memoize, sortedUnique } from '../support/collections.ts';
 import { decodePercents, isUrl, PLACEHOLDER } from './locations.ts';
 

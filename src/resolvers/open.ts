@@ -1,8 +1,8 @@
 import { solveFollowingBranches } from './branches.ts';
-import { PipCompile } from './pip-compile.ts';
+import { PipCompile } from './pip/resolver.ts';
 import type { Resolver, ResolverContext } from './resolver.ts';
-import type { Secrets } from './secrets.ts';
-import { Uv } from './uv.ts';
+import type { Secrets } from './sources/secrets.ts';
+import { Uv } from './uv/resolver.ts';
 
 export function openResolver(context: ResolverContext): { resolver: Resolver; secrets: Secrets } {
   const tool = context.settings.resolver === 'uv' ? new Uv(context) : new PipCompile(context);

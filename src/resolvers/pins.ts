@@ -1,7 +1,7 @@
-import { normalizeName } from '../python/names.ts';
-import { versionKey } from '../python/versions.ts';
 import { sourceOf } from '../requirements/locations.ts';
 import { type Entry, type Origin, parseRequirementsText, type RequirementEntry } from '../requirements/parse.ts';
+import { normalizeName } from '../standards/names.ts';
+import { versionKey } from '../standards/versions.ts';
 import type { Diagnostic } from '../support/diagnostics.ts';
 import type { Pin } from './resolver.ts';
 

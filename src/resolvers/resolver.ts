@@ -1,8 +1,8 @@
 import type { Settings } from '../project/settings.ts';
-import type { Environment, Marker } from '../python/markers.ts';
-import type { Requirement } from '../python/requirement.ts';
 import type { Demand, Option } from '../requirements/flatten.ts';
 import type { Source } from '../requirements/locations.ts';
+import type { Environment, Marker } from '../standards/markers.ts';
+import type { Requirement } from '../standards/requirement.ts';
 import type { Log } from '../support/log.ts';
 
 /** A package at one version, or from one source. */

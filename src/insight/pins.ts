@@ -1,0 +1,138 @@
+// Answers "is this pin still needed?" for every bound that a person wrote.
+
+import { applyTogether, recordedScope } from '../lockfiles/scope.ts';
+import { findInFiles } from '../project/discover.ts';
+import type { Venv } from '../project/workspace.ts';
+import type { Demand, Line } from '../requirements/flatten.ts';
+import { isPinsFile, type Origin } from '../requirements/parse.ts';
+import { anyVersionOf } from '../resolvers/resolver.ts';
+import type { Session } from '../runs/session.ts';
+import { markersImply } from '../standards/marker-logic.ts';
+import { implies } from '../standards/ranges.ts';
+import { isUpperBound, satisfies } from '../standards/specifiers.ts';
+import { compareText, groupBy, unique, uniqueBy } from '../support/collections.ts';
+import { fail, where } from '../support/diagnostics.ts';
+
+export interface PinFinding {
+  code: 'no-comment' | 'unused' | 'implied' | 'holds-nothing';
+  message: string;
+}
+
+/** In one venv an upper bound keeps `newest` out, which could be installed without the bounds on its package. */
+export interface Hold {
+  venv: string;
+  locked?: string;
+  newest: string;
+}
+
+export interface AuditedBound {
+  line: Line;
+  venvs: Venv[];
+  findings: PinFinding[];
+  /** Set by `auditHolds`, for upper bounds. */
+  holds?: Hold[];
+}
+
+export interface Audit {
+  bounds: AuditedBound[];
+  /** Pins files that nothing includes. */
+  orphans: string[];
+}
+
+const inFileOrder = ({ origin: a }: Line, { origin: b }: Line): number =>
+  compareText(a.file, b.file) || a.line - b.line;
+
+function makesRedundant(other: AuditedBound, { line, venvs }: AuditedBound): boolean {
+  const covers = (a: Line, b: Line): boolean =>
+    implies(a.specifiers, b.specifiers) && markersImply([b.marker], a.marker);
+  if (other.line === line || !venvs.every((venv) => other.venvs.includes(venv)) || !covers(other.line, line))
+    return false;
+  // Of two that say the same, one must stay.
+  return !covers(line, other.line) || other.venvs.length > venvs.length || inFileOrder(other.line, line) < 0;
+}
+
+function lockedVersion({ locks }: Session, venv: Venv, name: string): string | undefined {
+  const pin = locks.pinsOf(venv.targets).find((each) => each.name === name);
+  return pin && (pin.version ?? 'its URL');
+}
+
+function isUnused(session: Session, { line, venvs }: AuditedBound): boolean {
+  const { locks } = session;
+  return venvs.every(
+    (venv) =>
+      venv.targets.every((target) => locks.of(target)) &&
+      !venv.settings.exclude.includes(line.name) &&
+      // A bound for another platform is in no lock made here, and is needed all the same.
+      applyTogether(recordedScope(venv, locks), [line.marker]) &&
+      lockedVersion(session, venv, line.name) === undefined,
+  );
+}
+
+export function auditPins(session: Session, venvs: Venv[]): Audit {
+  const { inputs, workspace, reader } = session;
+  const generated = new Set(workspace.targets.map(({ lock }) => lock));
+  const written = venvs
+    .flatMap((venv) => inputs.ofVenv(venv).lines)
+    .filter(({ specifiers, file }) => specifiers.length > 0 && !file.isCompiled && !generated.has(file.path));
+  const bounds = uniqueBy(written, ({ origin }): Origin => origin)
+    .sort(inFileOrder)
+    .map((line): AuditedBound => ({ line, venvs: inputs.venvsReaching(line.file), findings: [] }));
+  const byName = groupBy(bounds, ({ line }) => line.name);
+  for (const bound of bounds) {
+    const { line, findings } = bound;
+    if (!line.origin.comment) findings.push({ code: 'no-comment', message: 'no comment says why' });
+    if (isUnused(session, bound)) findings.push({ code: 'unused', message: `no lock has \`${line.name}\`` });
+    const stronger = byName.get(line.name)?.find((other) => makesRedundant(other, bound))?.line.origin;
+    if (stronger) findings.push({ code: 'implied', message: `implied by \`${stronger.text}\` at ${where(stronger)}` });
+  }
+  const reached = new Set(
+    workspace.venvs.flatMap((venv) =>
+      inputs.ofVenv(venv).targets.flatMap(({ files }) => [...files].map(({ path }) => path)),
+    ),
+  );
+  const pinsFiles = workspace.projects.flatMap(({ root }) => findInFiles(root)).filter(isPinsFile);
+  return { bounds, orphans: pinsFiles.filter((path) => !reached.has(path)).map((path) => reader.label(path)) };
+}
+
+/** Resolves once for each package that has an upper bound, with those bounds lifted. */
+export async function auditHolds(session: Session, venvs: Venv[], { bounds }: Audit): Promise<void> {
+  const upper = bounds.filter(({ line }) => line.specifiers.some(isUpperBound));
+  const written = new Set(upper.map(({ line }) => line.origin));
+  for (const venv of venvs) {
+    const scope = recordedScope(venv, session.locks);
+    const own = upper.filter((bound) => bound.venvs.includes(venv) && applyTogether(scope, [bound.line.marker]));
+    if (own.length === 0) continue;
+    const { resolver, lines, log } = await session.solver(venv);
+    const probe = async (name: string): Promise<void> => {
+      log.step(`${venv.name}: resolving without the upper bounds on ${name}`);
+      const lift = (line: Line): Demand =>
+        line.name === name && written.has(line.origin)
+          ? { ...line, specifiers: line.specifiers.filter((clause) => !isUpperBound(clause)) }
+          : line;
+      const locked = lockedVersion(session, venv, name);
+      // What is asked for first gets its newest version first.
+      const first: Demand[] = locked ? [anyVersionOf(name)] : [];
+      const result = await resolver.solve({ demands: [...first, ...lines.map(lift)] });
+      if (!result.solved)
+        fail(result.kind, 'the venv cannot be resolved', {
+          venv: venv.name,
+          details: result.explanation,
+          hints: ['`reqs fix` explains why'],
+        });
+      const newest = result.pins.findLast((pin) => pin.name === name)?.version;
+      for (const bound of own.filter(({ line }) => line.name === name)) {
+        bound.holds ??= [];
+        if (newest && !satisfies(newest, bound.line.specifiers.filter(isUpperBound)))
+          bound.holds.push({ venv: venv.name, locked, newest });
+      }
+    };
+    await Promise.all(unique(own.map(({ line }) => line.name)).map(probe));
+  }
+  for (const { holds, findings } of upper) {
+    if (holds?.length === 0)
+      findings.push({
+        code: 'holds-nothing',
+        message: 'holds nothing back: without it no newer version would be chosen',
+      });
+  }
+}

@@ -1,0 +1,67 @@
+import semverDiff from 'semver/functions/diff.js';
+import { formatLocation } from '../requirements/locations.ts';
+import { identityOf, pinKey } from '../resolvers/pins.ts';
+import type { Pin } from '../resolvers/resolver.ts';
+import { compareVersionTexts, parseVersion } from '../standards/versions.ts';
+import { groupBy, sortBy, unique, uniqueBy } from '../support/collections.ts';
+import type { Change } from './outcome.ts';
+
+export interface LockEdit {
+  label: string;
+  before: Pin[];
+  after: Pin[];
+}
+
+function sizeOf(from: string, to: string): Change['size'] {
+  const [a, b] = [from, to].map((text) => [0, 1, 2].map((index) => parseVersion(text)?.release[index] ?? 0).join('.'));
+  return (semverDiff(a ?? '', b ?? '') as Change['size'] | null) ?? undefined;
+}
+
+function kindOf(from: Pin | undefined, to: Pin | undefined): Change['change'] {
+  if (!from || !to) return from ? 'removed' : 'added';
+  if (!from.version || !to.version) return 'changed';
+  return compareVersionTexts(from.version, to.version) < 0 ? 'upgraded' : 'downgraded';
+}
+
+/** What moved in a venv's locks. One move in several locks is one change. */
+export function changesIn(edits: LockEdit[], wasRequested: (name: string) => boolean, base: string): Change[] {
+  const wasLocked = new Set(edits.flatMap(({ before }) => before.map(pinKey)));
+  const namesBefore = new Set(edits.flatMap(({ before }) => before.map(({ name }) => name)));
+  const namesAfter = new Set(edits.flatMap(({ after }) => after.map(({ name }) => name)));
+  const shown = (pin?: Pin): string | undefined => (pin?.source ? formatLocation(pin.source, base) : pin?.version);
+  const onlyIn = (some: Pin[], others: Pin[]): Map<string, Pin[]> => {
+    const keys = new Set(others.map(pinKey));
+    return groupBy(
+      uniqueBy(some, pinKey).filter((pin) => !keys.has(pinKey(pin))),
+      ({ name }) => name,
+    );
+  };
+  const moves = edits.flatMap(({ label, before, after }) => {
+    const [gone, come] = [onlyIn(before, after), onlyIn(after, before)];
+    const stays = new Map(after.map((pin) => [pin.name, pin]));
+    return unique([...gone.keys(), ...come.keys()]).flatMap((name) => {
+      const [olds = [], news = []] = [gone.get(name), come.get(name)];
+      return Array.from({ length: Math.max(olds.length, news.length) }, (_, index) => ({
+        name,
+        label,
+        from: olds[index],
+        to: news[index] ?? stays.get(name),
+      }));
+    });
+  });
+  const same = groupBy(moves, ({ name, from, to }) => `${name} ${from && identityOf(from)} ${to && identityOf(to)}`);
+  return sortBy(same.values(), ([{ name }]) => name).map((group): Change => {
+    const [{ name, from, to }] = group;
+    const reason = wasRequested(name) ? 'requested' : to && wasLocked.has(pinKey(to)) ? 'aligned' : 'forced';
+    return {
+      package: name || (shown(from) ?? ''),
+      change: kindOf(from, to),
+      from: shown(from),
+      to: shown(to),
+      size: from?.version && to?.version ? sizeOf(from.version, to.version) : undefined,
+      reason: from && to ? reason : undefined,
+      partial: from ? !to && namesAfter.has(name) : namesBefore.has(name),
+      locks: group.map(({ label }) => label),
+    };
+  });
+}

@@ -1,0 +1,105 @@
+// The files that resolvers read and write.
+
+import type { Demand } from '../../requirements/flatten.ts';
+import { expandPlaceholders, type Source, sourceOf, urlOf } from '../../requirements/locations.ts';
+import { tryParse } from '../../standards/cursor.ts';
+import { normalizeName } from '../../standards/names.ts';
+import {
+  formatExtras,
+  formatRequirement,
+  formatTail,
+  parseRequirement,
+  type Requirement,
+} from '../../standards/requirement.ts';
+import { groupBy, sortedUnique, unique } from '../../support/collections.ts';
+import { fail, isError } from '../../support/diagnostics.ts';
+import { parsePins } from '../pins.ts';
+import { demandOf, type Pin, type Request } from '../resolver.ts';
+import type { Toolbox } from './tool-context.ts';
+
+export interface InputFiles {
+  files: Record<string, string>;
+  env: NodeJS.ProcessEnv;
+}
+
+export const INPUT = 'requirements.in';
+export const OUTPUT = 'requirements.txt';
+
+/** Flat, clean copies of the request. Placeholders stay in them, and are expanded by the resolver. */
+export function inputFiles(
+  { demands, preferences = [] }: Request,
+  optionLines: string[],
+  toolbox: Toolbox,
+): InputFiles {
+  const env: NodeJS.ProcessEnv = {};
+  function urlFor(source: Source): string {
+    const url = urlOf(source);
+    if (!url.startsWith('${')) return url;
+    // uv must see a scheme to take the text for a URL.
+    const expanded = urlOf(sourceOf(expandPlaceholders(url, toolbox.env), false, toolbox.root));
+    const [scheme, ...rest] = expanded.split('://');
+    const variable = `REQS_URL_${Object.keys(env).length}`;
+    env[variable] = rest.join('://');
+    return `${scheme}://\${${variable}}`;
+  }
+  function lineOf(demand: Demand): string {
+    const url = demand.source && urlFor(demand.source);
+    return demand.name
+      ? formatRequirement({ ...demand, url })
+      : url + formatExtras(demand.extras) + formatTail(demand.marker);
+  }
+  const linesOf = (role: Demand['role']): string[] =>
+    unique(demands.filter((demand) => demand.role === role).map(lineOf));
+  const text = (lines: string[]): string => lines.map((line) => `${line}\n`).join('');
+  return {
+    env,
+    files: {
+      [INPUT]: text([...optionLines, '-c constraints.txt', ...linesOf('requirement')]),
+      'constraints.txt': text(linesOf('constraint')),
+      ...(preferences.length > 0 && { [OUTPUT]: text(preferences.map((pin) => lineOf(demandOf(pin, 'constraint')))) }),
+    },
+  };
+}
+
+/** The demands that give a URL or a path. */
+export const sourcedByName = (demands: Demand[]): Map<string, Demand[]> =>
+  groupBy(
+    demands.filter(({ source }) => source),
+    ({ name }) => name,
+  );
+
+/** A resolver's pins. A URL or path goes back to the user's own spelling, which holds no secret. */
+export function readOutput(text: string, demands: Demand[], { root, secrets }: Toolbox): Pin[] {
+  const sourced = sourcedByName(demands);
+  const { pins, diagnostics } = parsePins(text, 'the resolver output', root);
+  const unread = diagnostics
+    .filter(isError)
+    .map(({ message, sites }) => secrets.scrub(`${sites[0]?.text}: ${message}`));
+  if (unread.length > 0) {
+    fail('compile-failed', 'the resolver chose something that a lock cannot hold', {
+      details: unread,
+      hints: ['rule that version out in a pins file'],
+    });
+  }
+  return pins.map((pin) => {
+    if (!pin.source) return pin;
+    const asked = sourced.get(pin.name)?.flatMap(({ source }) => source ?? []) ?? [];
+    const { location } = pin.source;
+    // Markers may give one name two sources.
+    const same = asked.filter((source) => urlOf(source) === location);
+    const matching = same.length > 0 ? same : asked;
+    const source = matching.find(({ editable }) => editable) ?? matching[0];
+    return { ...pin, source: source ?? { ...pin.source, location: secrets.restore(location) } };
+  });
+}
+
+/** A `Requires-Dist` value. Older pips accept specifiers that PEP 440 does not; the name and marker still count. */
+export function parseDependency(text: string): Requirement[] {
+  const [, name = '', extras = '', marker = ''] = /^\s*([\w.-]+)\s*(\[[^\]]*\])?[^;]*(;.*)?$/s.exec(text) ?? [];
+  const parsed =
+    tryParse(parseRequirement, text.replace(/\s+/g, ' ')) ?? tryParse(parseRequirement, name + extras + marker);
+  return parsed ? [parsed] : [];
+}
+
+export const namesIn = (text: string): string[] =>
+  sortedUnique((text.match(/[a-z0-9][\w.-]*[a-z0-9]|[a-z]/gi) ?? []).map(normalizeName));

@@ -1,0 +1,139 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { cutoffOf } from '../../project/settings.ts';
+import type { Demand } from '../../requirements/flatten.ts';
+import { urlOf } from '../../requirements/locations.ts';
+import { formatOption } from '../../requirements/options.ts';
+import type { Environment } from '../../standards/markers.ts';
+import { normalizeName } from '../../standards/names.ts';
+import type { Requirement } from '../../standards/requirement.ts';
+import { fail } from '../../support/diagnostics.ts';
+import { INPUT, inputFiles, OUTPUT, parseDependency, readOutput } from '../launch/request-files.ts';
+import { lastWords } from '../launch/subprocess.ts';
+import { openToolbox, type Toolbox } from '../launch/tool-context.ts';
+import {
+  type Artifact,
+  demandOf,
+  type Failure,
+  type Pin,
+  RETRIES,
+  type Request,
+  type Resolver,
+  type ResolverContext,
+  type Solution,
+} from '../resolver.ts';
+import { pipFailure } from './failure.ts';
+import { type Observed, PipRunner } from './runner.ts';
+
+/** An entry of pip's installation report. */
+interface Reported {
+  metadata: { name: string; version: string; requires_dist?: string[] };
+  download_info: { url: string; archive_info?: { hashes?: Record<string, string> }; vcs_info?: { commit_id: string } };
+}
+
+const COMPILE_FLAGS = [
+  '--no-config',
+  '--no-header',
+  '--no-annotate',
+  '--no-emit-options',
+  '--strip-extras',
+  '--allow-unsafe',
+  // Each old pin that pip-compile discards takes a round.
+  '--max-rounds=1000',
+];
+
+export class PipCompile implements Resolver {
+  readonly dropsPreferences = false;
+  readonly toolbox: Toolbox;
+  private readonly runner: PipRunner;
+  private readonly networkFlags: string[];
+  private readonly cutoffFlags: string[];
+  private environment?: Environment;
+
+  constructor(context: ResolverContext) {
+    this.toolbox = openToolbox(context);
+    this.runner = new PipRunner(this.toolbox);
+    this.networkFlags = [`--timeout=${context.timeoutSeconds}`, `--retries=${RETRIES}`];
+    const cutoff = cutoffOf(context.settings.exclude_newer ?? '', Date.now());
+    this.cutoffFlags = cutoff ? [`--uploaded-prior-to=${cutoff.toISOString().replace(/\.\d+Z$/, '+00:00')}`] : [];
+  }
+
+  private async run(args: string[], request: Request): Promise<Observed> {
+    // `--index-url` forgets the extra indexes before it, so it goes first.
+    const options = this.toolbox.options.toSorted(
+      (a, b) => Number(b.name === 'index-url') - Number(a.name === 'index-url'),
+    );
+    const optionLines = options.map(({ name, value, source }) =>
+      formatOption({ name, value: source ? urlOf(source) : value }),
+    );
+    const observed = await this.runner.run(args, inputFiles(request, optionLines, this.toolbox));
+    this.environment = observed.report.environment;
+    return observed;
+  }
+
+  async solve(request: Request): Promise<Solution | Failure> {
+    const flags = [...COMPILE_FLAGS, ...this.cutoffFlags, ...(request.hashes ? ['--generate-hashes'] : [])];
+    const args = [
+      'pip-compile',
+      ...flags,
+      `--pip-args=${this.networkFlags.join(' ')}`,
+      `--output-file=${OUTPUT}`,
+      INPUT,
+    ];
+    const { ok, stderr, folder, report } = await this.run(args, request);
+    if (!ok) {
+      const asked = new Set(request.demands.filter(({ role }) => role === 'requirement').map(({ name }) => name));
+      const failure = pipFailure(report.causes, report.edges, asked, stderr);
+      return { ...failure, explanation: failure.explanation.map((line) => this.toolbox.secrets.scrub(line)) };
+    }
+    const pins = readOutput(readFileSync(join(folder, OUTPUT), 'utf8'), request.demands, this.toolbox);
+    const requires = new Map(
+      Object.entries(report.metadata).map(([name, texts]) => [name, texts.flatMap(parseDependency)]),
+    );
+    const unseen = await this.requirementsOf(pins.filter(({ name }) => !requires.has(name)));
+    return {
+      solved: true,
+      pins,
+      metadata: { environment: report.environment, requires: new Map([...requires, ...unseen]) },
+    };
+  }
+
+  private async report(demands: Demand[]): Promise<Reported[]> {
+    if (demands.length === 0) return [];
+    const flags = [
+      '--dry-run',
+      '--ignore-installed',
+      '--no-deps',
+      '--quiet',
+      '--report=install.json',
+      ...this.networkFlags,
+    ];
+    const { ok, stderr, folder } = await this.run(['pip', 'install', ...flags, '-r', INPUT], { demands });
+    if (!ok) fail('compile-failed', "pip could not read a package's metadata", { details: lastWords(stderr) });
+    return JSON.parse(readFileSync(join(folder, 'install.json'), 'utf8')).install;
+  }
+
+  async artifacts(demands: Demand[]): Promise<Artifact[]> {
+    return (await this.report(demands)).map(({ metadata, download_info: { url, archive_info, vcs_info } }) => ({
+      name: normalizeName(metadata.name),
+      version: metadata.version,
+      commit: vcs_info?.commit_id,
+      downloads: archive_info ? [{ url, hashes: archive_info.hashes ?? {} }] : [],
+    }));
+  }
+
+  async requirementsOf(pins: Pin[]): Promise<Map<string, Requirement[]>> {
+    const reported = await this.report(pins.map((pin) => demandOf({ ...pin, marker: undefined }, 'requirement')));
+    return new Map(
+      reported.map(({ metadata }) => [
+        normalizeName(metadata.name),
+        (metadata.requires_dist ?? []).flatMap(parseDependency),
+      ]),
+    );
+  }
+
+  async pythonVersion(): Promise<string> {
+    if (!this.environment) await this.run(['pip', '--version'], { demands: [] });
+    return this.environment?.python_version ?? '';
+  }
+}

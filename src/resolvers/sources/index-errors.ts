@@ -1,0 +1,37 @@
+import { STATUS_CODES } from 'node:http';
+import { fail, type Site } from '../../support/diagnostics.ts';
+
+export interface FailedRequest {
+  url?: string;
+  reason: string;
+  status?: number | null;
+}
+
+/** The request's texts must be scrubbed of secrets already. */
+export function failOnRequest(
+  { url, reason, status }: FailedRequest,
+  timeoutSeconds: number,
+  sites: Site[] = [],
+): never {
+  const subject = sites.length > 0 ? 'the server of an include' : 'the package index or URL';
+  const details = url ? [`request: ${url}`] : [];
+  const answer = `${status} ${STATUS_CODES[status ?? 0] ?? ''}`.trim();
+  if (status === 401 || status === 403 || status === 407) {
+    fail('index-refused', `${subject} refused access: ${answer}`, {
+      sites,
+      details,
+      hints: [
+        status === 403 ? 'check that the credentials may read it' : 'check the user name and the password or token',
+      ],
+    });
+  }
+  const timedOut = /timed? ?out/i.test(reason);
+  const problem = status ? `answered ${answer}` : timedOut ? `timed out after ${timeoutSeconds} s` : 'is unreachable';
+  return fail('index-unreachable', `${subject} ${problem}`, {
+    sites,
+    details: status ? details : [...details, reason],
+    hints: [
+      timedOut ? 'try again, or allow more time with `--timeout`' : 'check the network and the URL, then try again',
+    ],
+  });
+}

@@ -1,0 +1,83 @@
+import { decodePercents } from '../../requirements/locations.ts';
+import { MASK, maskCredentials } from '../../support/credentials.ts';
+import { escapeRegExp } from '../../support/regexp.ts';
+
+const ORDINARY_SEGMENT =
+  /^(?:\+?simple|pypi|python|packages?|wheels?|whl|api|v\d|repository|artifactory|root|index\.html)$/i;
+const looksLikeToken = (text: string): boolean => text.length >= 16 || (text.length >= 8 && /\d/.test(text));
+
+/** Keeps the values of placeholders, and whatever in a configured URL may be a credential, out of text. */
+export class Secrets {
+  private readonly replacements = new Map<string, string>();
+  private readonly placeholderValues = new Map<string, string>();
+  private readonly segments = new Set<string>();
+  /** A URL's path may hold a token. Resolvers put whole URLs in their caches. */
+  inUrlPaths = false;
+
+  addPlaceholder(name: string, value: string): void {
+    this.add(value, `\${${name}}`);
+    for (const form of [value, encodeURIComponent(value)]) this.placeholderValues.set(form, `\${${name}}`);
+    if (/^https?:\/\//i.test(value)) this.addUrl(value);
+    const password = /^[^/:]*:([^/]+)$/.exec(value)?.[1];
+    if (password) this.add(password, MASK);
+    this.inUrlPaths = true;
+  }
+
+  addUrl(url: string): void {
+    const [, userinfo = '', path = '', query = ''] =
+      /^https?:\/\/(?:([^/]*)@)?[^/?]*([^?#]*)\??([^#]*)/i.exec(url) ?? [];
+    const [user = '', ...password] = userinfo.split(':');
+    for (const secret of [password.join(':'), query, looksLikeToken(user) ? user : '']) this.add(secret, MASK);
+    for (const segment of path.split('/').filter((each) => each && !ORDINARY_SEGMENT.test(each))) {
+      this.segments.add(segment).add(decodePercents(segment));
+      if (looksLikeToken(segment)) this.add(segment, MASK);
+      this.inUrlPaths ||= looksLikeToken(segment);
+    }
+    this.inUrlPaths ||= query !== '';
+  }
+
+  private add(secret: string, replacement: string): void {
+    for (const form of [secret, encodeURIComponent(secret), decodePercents(secret)]) {
+      if (form && !this.replacements.has(form)) this.replacements.set(form, replacement);
+    }
+  }
+
+  /** For messages and logs. */
+  scrub(text: string): string {
+    const masked = maskCredentials(replaceEach(text, this.replacements));
+    return masked.replace(/(?<=\/)[^/\s'"`)]+/g, (segment) => (this.segments.has(segment) ? MASK : segment));
+  }
+
+  /** For a URL that goes in a file: placeholders come back, and nothing else changes. */
+  restore(url: string): string {
+    // A short value, such as `1`, would also match where no placeholder stood.
+    return replaceEach(url, new Map([...this.placeholderValues].filter(([value]) => value.length >= 4)));
+  }
+
+  /** Whether text holds a credential that has no placeholder. */
+  reveals(text: string): boolean {
+    return [...this.replacements].some(
+      ([secret, shown]) => shown === MASK && looksLikeToken(secret) && text.includes(secret),
+    );
+  }
+}
+
+function replaceEach(text: string, replacements: Map<string, string>): string {
+  if (replacements.size === 0) return text;
+  const longestFirst = [...replacements.keys()].sort((a, b) => b.length - a.length);
+  const patterns = longestFirst.map((each) =>
+    each.length < 4 ? `(?<![\\w.])${escapeRegExp(each)}(?![\\w.])` : escapeRegExp(each),
+  );
+  return text.replace(new RegExp(patterns.join('|'), 'g'), (found) => replacements.get(found) ?? MASK);
+}
+
+const URL_VARIABLE = /^(?:PIP_|UV_)|^(?:https?|all)_proxy$/i;
+
+export function collectSecrets(env: NodeJS.ProcessEnv, placeholders: string[], configured: unknown): Secrets {
+  const secrets = new Secrets();
+  for (const name of placeholders) secrets.addPlaceholder(name, env[name] ?? '');
+  const fromEnvironment = Object.entries(env).flatMap(([name, value]) => (URL_VARIABLE.test(name) ? [value] : []));
+  for (const [url] of JSON.stringify([configured, fromEnvironment]).matchAll(/https?:\/\/[^\s",\\]+/gi))
+    secrets.addUrl(url);
+  return secrets;
+}

@@ -1,0 +1,83 @@
+// `check` and `unlock`, which need neither Python nor the network.
+
+import { sharedConflicts } from '../checks/direct-conflicts.ts';
+import { inputProblems } from '../checks/input-problems.ts';
+import { venvFreshness } from '../checks/lock-problems.ts';
+import { unlockEdits } from '../lockfiles/edits.ts';
+import { type FileEdit, type Outcome, unchanged } from '../lockfiles/outcome.ts';
+import { recordedScope } from '../lockfiles/scope.ts';
+import { type Unlocks, unlockProblems, venvUnlocks } from '../lockfiles/unlocks.ts';
+import { dynamicFiles, setuptoolsProblems } from '../project/dynamic-files.ts';
+import { uniqueDiagnostics } from '../project/inputs.ts';
+import { sharingGroups, type Venv } from '../project/workspace.ts';
+import { unique, uniqueBy } from '../support/collections.ts';
+import { type Diagnostic, diagnosticsOf, isError } from '../support/diagnostics.ts';
+import { writeAll } from '../support/files.ts';
+import type { Session } from './session.ts';
+
+const derivedUnlocks = ({ inputs, locks }: Session, venv: Venv): Unlocks =>
+  venvUnlocks(inputs, venv, (target) => locks.of(target)?.pins.map(({ name }) => name));
+
+/** Runs `work` for each venv, so that one's failure does not hide another's result. */
+function eachVenv(
+  session: Session,
+  venvs: Venv[],
+  work: (venv: Venv) => { diagnostics: Diagnostic[]; edits?: FileEdit[] },
+): Outcome {
+  const outcome: Outcome = { venvs: [], diagnostics: session.workspace.warnings };
+  for (const venv of venvs) {
+    let result: ReturnType<typeof work>;
+    try {
+      result = work(venv);
+    } catch (cause) {
+      result = { diagnostics: diagnosticsOf(cause) };
+    }
+    const { diagnostics, edits = [] } = result;
+    outcome.venvs.push({
+      ...unchanged(venv, diagnostics.some(isError) ? 'failed' : edits.length > 0 ? 'updated' : 'current'),
+      edits,
+    });
+    outcome.diagnostics = outcome.diagnostics.concat(diagnostics);
+  }
+  return { ...outcome, diagnostics: uniqueDiagnostics(outcome.diagnostics) };
+}
+
+export function check(session: Session, venvs: Venv[]): Outcome {
+  const { inputs, locks, reader, workspace } = session;
+  const groups = sharingGroups(workspace.venvs);
+  const outcome = eachVenv(session, venvs, (venv) => {
+    const problems = inputProblems(inputs, venv, recordedScope(venv, locks));
+    // With a line or a file unread, every comparison would fail for that one reason.
+    if (inputs.ofVenv(venv).diagnostics.some(isError)) return { diagnostics: problems };
+    const group = groups.find((each) => each.includes(venv)) ?? [];
+    const { unlocks, diagnostics } = derivedUnlocks(session, venv);
+    return {
+      diagnostics: [
+        ...problems,
+        ...sharedConflicts(inputs, group, (each) => recordedScope(each, locks)),
+        ...venvFreshness(inputs, locks, venv),
+        ...diagnostics.filter(({ code }) => code === 'unverified'),
+        ...unlocks.flatMap((unlock) => unlockProblems(unlock, reader)),
+      ],
+    };
+  });
+  const projects = unique(
+    venvs.flatMap(({ project, targets }) => [project, ...targets.map((target) => target.project)]),
+  );
+  const dynamic = projects.flatMap((project) =>
+    dynamicFiles(project.pyproject.data).flatMap((file) => setuptoolsProblems(project, file, reader)),
+  );
+  return { ...outcome, diagnostics: [...outcome.diagnostics, ...dynamic] };
+}
+
+export function unlock(session: Session, venvs: Venv[], write: boolean): Outcome {
+  const { inputs, locks, reader } = session;
+  return eachVenv(session, venvs, (venv) => {
+    const problems = inputProblems(inputs, venv, recordedScope(venv, locks));
+    if (problems.some(isError)) return { diagnostics: problems };
+    const { unlocks, diagnostics } = derivedUnlocks(session, venv);
+    const edits = diagnostics.some(isError) ? [] : uniqueBy(unlockEdits(reader, unlocks), ({ path }) => path);
+    if (write) writeAll(edits);
+    return { diagnostics: [...problems, ...diagnostics], edits };
+  });
+}

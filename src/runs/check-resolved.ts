@@ -1,0 +1,57 @@
+import { createTwoFilesPatch } from 'diff';
+import { pinsDigest } from '../lockfiles/digest.ts';
+import { parseLock } from '../lockfiles/lock-format.ts';
+import { editsOf, type FileEdit, type Outcome } from '../lockfiles/outcome.ts';
+import { uniqueDiagnostics } from '../project/inputs.ts';
+import type { Venv } from '../project/workspace.ts';
+import { error, isError } from '../support/diagnostics.ts';
+import { check } from './check-and-unlock.ts';
+import { fix } from './fix.ts';
+import type { Session } from './session.ts';
+
+const withLf = (text = ''): string => text.replaceAll('\r\n', '\n');
+
+function patchOf({ label, before, content }: FileEdit): string {
+  const patch = createTwoFilesPatch(`a/${label}`, `b/${label}`, withLf(before), withLf(content), undefined, undefined, {
+    context: 2,
+  });
+  return patch.slice(patch.indexOf('--- '));
+}
+
+/** `check`, and then a resolution that is not written, which sees what an offline check cannot. */
+export async function checkResolved(session: Session, venvs: Venv[]): Promise<Outcome & { diff?: string }> {
+  const { workspace, reader } = session;
+  for (const venv of venvs) await session.fetchIncludes(venv);
+  const offline = check(session, venvs);
+  const resolved = await fix(session, { asked: venvs, packages: [], upgradeAll: false, force: true }, false);
+
+  const blamed = new Set(offline.diagnostics.filter(isError).flatMap(({ sites }) => sites.map(({ file }) => file)));
+  const pinsDiffer = ({ path, label, before = '', content }: FileEdit): boolean => {
+    const target = workspace.targets.find(({ lock }) => lock === path);
+    const digest = (text: string): string => pinsDigest(parseLock(text, label, reader.base).pins, [], reader.base);
+    return target !== undefined && digest(before) !== digest(content);
+  };
+  // A file that differs only in comments, order or spelling is as good as the new one.
+  const matters = (edit: FileEdit): boolean => edit.before === undefined || blamed.has(edit.label) || pinsDiffer(edit);
+  const results = resolved.venvs.map((venv) => ({ ...venv, edits: venv.edits.filter(matters) }));
+  const edits = editsOf(results);
+  const differences = edits.filter(pinsDiffer).map(({ label }) =>
+    error('stale-lock', `\`${label}\` differs from what the resolver gives now`, {
+      sites: [{ file: label }],
+      hints: ['run `reqs fix --force`'],
+    }),
+  );
+  const failedOffline = new Set(offline.venvs.filter(({ status }) => status === 'failed').map(({ name }) => name));
+  return {
+    venvs: results.map((venv) => ({
+      ...venv,
+      status: venv.status === 'failed' || failedOffline.has(venv.name) || venv.edits.length > 0 ? 'failed' : 'current',
+    })),
+    diagnostics: uniqueDiagnostics([
+      ...offline.diagnostics.filter(({ code }) => code !== 'unverified'),
+      ...resolved.diagnostics,
+      ...differences,
+    ]),
+    diff: edits.map(patchOf).join('') || undefined,
+  };
+}

@@ -1,0 +1,89 @@
+import { type StoredLocks, storedLocks } from '../lockfiles/stored-locks.ts';
+import { type Inputs, loadInputs } from '../project/inputs.ts';
+import type { ResolverName } from '../project/settings.ts';
+import type { Venv, Workspace } from '../project/workspace.ts';
+import type { Include } from '../requirements/include-graph.ts';
+import { Reader } from '../requirements/reader.ts';
+import type { RunOptions } from '../resolvers/resolver.ts';
+import { requireVariables } from '../solving/venv/placeholders.ts';
+import type { VenvSolver } from '../solving/venv/solver.ts';
+import { NO_UPGRADE, type Upgrade } from '../solving/venv/upgrade.ts';
+import { uniqueBy } from '../support/collections.ts';
+import { type Diagnostic, error, ReqsError } from '../support/diagnostics.ts';
+import { isFolder, type Output } from '../support/files.ts';
+import { relativePosix } from '../support/paths.ts';
+import { shellWord } from '../support/words.ts';
+
+export interface SessionOptions extends RunOptions {
+  resolver?: ResolverName;
+}
+
+export function missingFolder({ name, folder }: Venv): Diagnostic[] {
+  if (isFolder(folder)) return [];
+  const python = process.platform === 'win32' ? 'py' : 'python3';
+  const path = relativePosix(process.cwd(), folder).replace(/^-/, './-');
+  const hints = [`create it: \`${python} -m venv ${shellWord(path)}\``];
+  return [error('missing-venv', `the folder of the venv \`${name}\` does not exist`, { venv: name, hints })];
+}
+
+/** One run's view of the workspace's files. What needs Python or the network is loaded only when it is used. */
+export class Session {
+  readonly reader: Reader;
+  inputs: Inputs;
+  locks: StoredLocks;
+
+  constructor(
+    readonly workspace: Workspace,
+    readonly options: SessionOptions,
+  ) {
+    this.reader = new Reader(workspace.base);
+    this.inputs = loadInputs(workspace, this.reader, options.env);
+    this.locks = storedLocks(this.reader);
+  }
+
+  /** From now on, these files have these contents, whatever is on disk. */
+  assume(files: Pick<Output, 'path' | 'content'>[]): void {
+    if (files.length === 0) return;
+    for (const { path, content } of files) this.reader.provide(path, Buffer.from(content));
+    this.inputs = loadInputs(this.workspace, this.reader, this.options.env);
+    this.locks = storedLocks(this.reader);
+  }
+
+  /** Fetches the venv's remote includes, and theirs. */
+  async fetchIncludes(venv: Venv): Promise<void> {
+    for (;;) {
+      const remote = this.inputs.ofVenv(venv).targets.flatMap(({ remoteIncludes }) => remoteIncludes);
+      const missing = uniqueBy(remote, ({ path }) => path).filter(({ path }) => !this.reader.bytes(path));
+      if (missing.length === 0) return;
+      const { env } = this.options;
+      requireVariables(
+        missing.map(({ entry }) => entry.origin),
+        env,
+      );
+      const { downloadInclude } = await import('../resolvers/sources/remote-include.ts');
+      const { readPipSources } = await import('../resolvers/sources/pip-config.ts');
+      const pip = readPipSources(venv.folder, venv.project.root, venv.project.pyproject.data, env);
+      const download = async (include: Include) => ({
+        path: include.path,
+        content: await downloadInclude(include, pip, this.options),
+      });
+      this.assume(await Promise.all(missing.map(download)));
+    }
+  }
+
+  /** A solver for the venv, running on the interpreter in `folder`. */
+  async solver(venv: Venv, upgrade: Upgrade = NO_UPGRADE, folder = venv.folder): Promise<VenvSolver> {
+    const missing = missingFolder({ ...venv, folder });
+    if (missing.length > 0) throw new ReqsError(...missing);
+    const { VenvSolver } = await import('../solving/venv/solver.ts');
+    const settings = { ...venv.settings, resolver: this.options.resolver ?? venv.settings.resolver };
+    return new VenvSolver(
+      venv,
+      { ...venv, folder, settings },
+      this.inputs,
+      this.locks,
+      upgrade,
+      this.options,
+    ).prepare();
+  }
+}

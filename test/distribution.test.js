@@ -1,0 +1,137 @@
+import { cpSync, existsSync, readFileSync, symlinkSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { execa } from 'execa';
+import { expect, test, vi } from 'vitest';
+import { tool, wheelhouse } from '../scripts/tools.js';
+import { onlyIndex, serveIndex } from './support/index-server.js';
+import { commit } from './support/local-package.js';
+import { CHECKOUT, REQS, Sandbox } from './support/sandbox.js';
+import { step } from './support/scenario.js';
+
+const PROJECT = { index: { 'x 1': [] }, files: { 'a.in': 'x' } };
+const NODE_FOLDER = dirname(process.execPath);
+
+/** A git repository of the working tree, as a fresh clone would have it. */
+async function repositoryIn(sandbox) {
+  const { stdout } = await execa('git', ['ls-files', '--cached', '--others', '--exclude-standard'], { cwd: CHECKOUT });
+  for (const name of stdout.split('\n').filter((each) => existsSync(join(CHECKOUT, each)))) {
+    cpSync(join(CHECKOUT, name), sandbox.path(`../repo/${name}`));
+  }
+  await commit(sandbox, '../repo');
+  return sandbox.path('../repo');
+}
+
+// npm keeps the machine's settings, since it needs its registry or its cache.
+const NPM_ENV = { npm_config_prefer_offline: 'true', npm_config_audit: 'false' };
+const npm = (args, cwd) => execa('npm', args, { cwd, env: NPM_ENV });
+
+async function expectItLocks(sandbox, program) {
+  const { stdout } = await sandbox.must(program, ['fix'], { env: { PATH: `${sandbox.env.PATH}:${NODE_FOLDER}` } });
+  expect([stdout, sandbox.pins('a.lock')]).toEqual([expect.stringContaining('written'), 'x==1']);
+}
+
+test('a packed package, installed globally, does the job', async () => {
+  const sandbox = new Sandbox(PROJECT);
+  const repository = await repositoryIn(sandbox);
+  symlinkSync(join(CHECKOUT, 'node_modules'), join(repository, 'node_modules'));
+  const { stdout } = await npm(['pack', '--silent', '--pack-destination', sandbox.base], repository);
+  sandbox.write({ '../repo': null });
+  await npm(['install', '--global', '--prefix', sandbox.home, join(sandbox.base, stdout)], sandbox.base);
+  await expectItLocks(sandbox, join(sandbox.home, 'bin/reqs'));
+});
+
+test('a global install from a git URL does the job', async () => {
+  const sandbox = new Sandbox(PROJECT);
+  await npm(
+    ['install', '--global', '--prefix', sandbox.home, `git+file://${await repositoryIn(sandbox)}`],
+    sandbox.base,
+  );
+  await expectItLocks(sandbox, join(sandbox.home, 'bin/reqs'));
+});
+
+test('the wheel works with no Node, under pip and pipx, and passes arguments, statuses and signals on', async () => {
+  const sandbox = new Sandbox(PROJECT);
+  const wheel = (
+    await sandbox.must(process.execPath, [join(CHECKOUT, 'scripts/wheel.js'), sandbox.base])
+  ).stdout.trim();
+  sandbox.onPath(dirname(tool('python')));
+  sandbox.createVenv('../tool');
+  const env = { PIP_FIND_LINKS: wheelhouse };
+  await sandbox.must('python', ['-m', 'pip', '--python', sandbox.path('../tool'), 'install', '--no-compile', wheel], {
+    env,
+  });
+  const reqs = sandbox.path('../tool/bin/reqs');
+  expect((await sandbox.exec('node', ['--version'])).code).toBe('ENOENT');
+  expect((await sandbox.must(reqs, ['fix'])).stdout).toMatch(/added +x 1/);
+  expect(await sandbox.exec(reqs, ['fix', '-e', 'a "b"'])).toMatchObject({
+    exitCode: 9,
+    stderr: expect.stringContaining('`a "b"`'),
+  });
+
+  const { url, state } = await serveIndex({}, { fault: 'hang' });
+  const running = sandbox.exec(reqs, ['fix', '--force'], { env: onlyIndex(url) });
+  await vi.waitUntil(() => state.requests.length > 0, { timeout: 120_000 });
+  running.kill('SIGTERM');
+  expect((await running).signal).toBe('SIGTERM');
+
+  await sandbox.must('pipx', ['install', wheel], { env: { ...env, UV_FIND_LINKS: wheelhouse, UV_OFFLINE: '1' } });
+  expect((await sandbox.must(join(sandbox.home, '.local/bin/reqs'), ['check'])).stdout).toContain('up to date');
+});
+
+test("the example's tox recipe locks both venvs and checks them", async () => {
+  const index = { 'requests 1': ['urllib3'], 'urllib3 1': [], 'urllib3 2': [], 'pytest 1': [], 'docutils 1': [] };
+  const sandbox = new Sandbox({ index, venvs: {} });
+  cpSync(join(await repositoryIn(sandbox), 'fixtures/example'), sandbox.root, { recursive: true });
+  const bin = sandbox.script('reqs', `exec ${process.execPath} ${REQS} "$@"`);
+  const env = {
+    PATH: `${bin}:${sandbox.env.PATH}`,
+    PIP_FIND_LINKS: `${sandbox.wheels} ${wheelhouse}`,
+    PIP_NO_COMPILE: '0',
+  };
+  const { all } = await sandbox.must(tool('tox'), ['-c', 'tox-reqs.ini'], { env });
+  expect(all).toMatch(/venv: OK.*docs: OK.*check: OK/s);
+  expect(sandbox.pins('docs/requirements.lock')).toBe('docutils==1 requests==1 urllib3==1');
+});
+
+test('the pre-commit hooks work', async () => {
+  const sandbox = new Sandbox({ ...PROJECT, resolver: 'uv' });
+  const repository = await repositoryIn(sandbox);
+  sandbox.write({ '.gitignore': '.venv' });
+  await commit(sandbox, '.');
+  const env = {
+    ...process.env,
+    ...NPM_ENV,
+    ...sandbox.env,
+    HOME: process.env.HOME,
+    PATH: `${sandbox.env.PATH}:${process.env.PATH}`,
+  };
+  const homes = { PRE_COMMIT_HOME: sandbox.home, XDG_CACHE_HOME: sandbox.home, NO_COLOR: '1' };
+  const { stdout } = await sandbox.exec(tool('pre-commit'), ['try-repo', repository, '--all-files'], {
+    env: { ...env, ...homes },
+  });
+  expect(stdout).toMatch(/reqs check\.+Failed.*`a.lock` does not exist.*reqs fix\.+Passed/s);
+  await step(sandbox, { run: 'check' });
+});
+
+test("the Action's script checks with annotations, or writes settings", async () => {
+  const sandbox = new Sandbox(PROJECT);
+  const action = (env) =>
+    sandbox.exec(process.execPath, [join(CHECKOUT, 'scripts/action.js')], { env, cwd: sandbox.base });
+  expect(await action({ INPUT_PATH: 'project' })).toMatchObject({
+    exitCode: 1,
+    stdout: expect.stringContaining('::error file=project/a.in,'),
+  });
+
+  const env = {
+    RUNNER_TEMP: sandbox.tmp,
+    GITHUB_OUTPUT: sandbox.path('outputs'),
+    INPUT_PLUGIN_PARAMETERS: '{"a": "$(touch x) `y`"}',
+  };
+  expect((await action({ ...env, INPUT_TOML_FILE_NAME: '../up.toml' })).exitCode).toBe(2);
+  expect((await action({ ...env, INPUT_TOML_FILE_NAME: 'my.toml' })).exitCode).toBe(0);
+  expect(sandbox.read('outputs')).toBe(`ds_config_settings=${sandbox.tmp}/my.toml\n`);
+  expect(sandbox.read('../tmp/my.toml')).toContain('a = "$(touch x) `y`"');
+
+  const commands = readFileSync(join(CHECKOUT, 'action.yml'), 'utf8').match(/^ +run: .*/gm);
+  expect(commands.filter((command) => !command.includes('${{'))).toHaveLength(2);
+});

@@ -1,0 +1,51 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { posix } from 'node:path';
+import { expect, test } from 'vitest';
+
+/** Each folder may import from those before it. A subfolder that is not listed belongs to its parent. */
+const LAYERS = [
+  'support',
+  'standards',
+  'requirements',
+  'project',
+  'resolvers',
+  'lockfiles',
+  'checks',
+  'solving',
+  'runs',
+  'snippets',
+  'init',
+  'insight',
+  'publishing',
+  'report',
+  'commands',
+];
+const src = new URL('../src/', import.meta.url);
+
+const layerOf = (path) => LAYERS.findLast((layer) => path.startsWith(`${layer}/`));
+
+const files = readdirSync(src, { recursive: true })
+  .map((path) => path.replaceAll('\\', '/'))
+  .filter((path) => path.endsWith('.ts') && path !== 'main.ts');
+
+const imports = files.flatMap((from) =>
+  [...readFileSync(new URL(from, src), 'utf8').matchAll(/(?:from |import ?\(?)'(\.[^']*)'/g)].map(([, written]) => ({
+    from,
+    to: posix.join(posix.dirname(from), written),
+  })),
+);
+
+test('every file is in a layer, and every layer has a file', () => {
+  expect([...new Set(files.map(layerOf))].sort()).toEqual(LAYERS.toSorted());
+});
+
+test('imports point up the list of layers', () => {
+  const rank = (path) => LAYERS.indexOf(layerOf(path));
+  expect(imports.length).toBeGreaterThan(files.length);
+  expect(imports.filter(({ from, to }) => rank(to) < 0 || rank(to) > rank(from))).toEqual([]);
+});
+
+test('snippets know nothing of Python', () => {
+  const reached = imports.filter(({ from }) => layerOf(from) === 'snippets').map(({ to }) => layerOf(to));
+  expect([...new Set(reached)].sort()).toEqual(['snippets', 'support']);
+});
