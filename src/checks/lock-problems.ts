@@ -122,7 +122,7 @@ function pinsOutOfRange(line: Line, pins: LocatedPin[], scope: Scope): Finding[]
 }
 
 /** What is wrong with, or cannot be known about, one lock alone. */
-export function targetFreshness(inputs: Inputs, locks: StoredLocks, target: Target, venv: Venv): Diagnostic[] {
+export function targetLockProblems(inputs: Inputs, locks: StoredLocks, target: Target, venv: Venv): Diagnostic[] {
   const loaded = inputs.ofTarget(target);
   const scope = recordedScope(target.venvs[0], locks);
   const lock = locks.of(target);
@@ -130,7 +130,7 @@ export function targetFreshness(inputs: Inputs, locks: StoredLocks, target: Targ
 }
 
 /** Empty exactly when the venv's locks are known to be current and compatible. `check` reports it; `fix` acts on it. */
-export function venvFreshness(inputs: Inputs, locks: StoredLocks, venv: Venv): Diagnostic[] {
+export function lockProblems(inputs: Inputs, locks: StoredLocks, venv: Venv): Diagnostic[] {
   const scope = recordedScope(venv, locks);
   const readable = venv.targets.flatMap((target) => locks.of(target) ?? []).filter(({ mergeMarker }) => !mergeMarker);
   const pins = groupBy(
@@ -142,7 +142,7 @@ export function venvFreshness(inputs: Inputs, locks: StoredLocks, venv: Venv): D
     ...inputs.ofVenv(venv).lines.flatMap((line) => pinsOutOfRange(line, pins.get(line.name) ?? [], scope)),
   ];
   return [
-    ...venv.targets.flatMap((target) => targetFreshness(inputs, locks, target, venv)),
+    ...venv.targets.flatMap((target) => targetLockProblems(inputs, locks, target, venv)),
     ...together.map((finding) => finding(venv)),
   ];
 }

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { exportPylocks } from '../publishing/export.ts';
-import { exclusively } from '../runs/one-writer.ts';
+import { asOnlyWriter } from '../runs/one-writer.ts';
 import { addProjectFlags, addResolverFlags, examples, formatFlag } from './options.ts';
 import { type ReportFlags, runAndReport } from './reporting.ts';
 
@@ -15,7 +15,7 @@ export function register(program: Command): void {
     .action((flags: ReportFlags & { dryRun?: boolean }) => {
       const write = !flags.dryRun;
       return runAndReport({ command: 'export', wrote: write }, flags, (session, venvs) =>
-        exclusively(session, write, () => exportPylocks(session, venvs, write)),
+        asOnlyWriter(session, write, () => exportPylocks(session, venvs, write)),
       );
     });
 }

@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
 import { fix } from '../runs/fix.ts';
-import { exclusively } from '../runs/one-writer.ts';
+import { asOnlyWriter } from '../runs/one-writer.ts';
 import { parseUpgradePackage } from '../solving/venv/upgrade.ts';
 import { runCheck } from './check.ts';
 import { addResolverFlags, collect, examples } from './options.ts';
@@ -20,7 +20,7 @@ function runFix(flags: FixFlags): Promise<void> {
     const packages = (flags.upgradePackage ?? []).map(parseUpgradePackage);
     const work = () =>
       fix(session, { asked, packages, upgradeAll: flags.upgrade ?? false, force: flags.force ?? false }, write);
-    return exclusively(session, write, work);
+    return asOnlyWriter(session, write, work);
   });
 }
 

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { unlock } from '../runs/check-and-unlock.ts';
-import { exclusively } from '../runs/one-writer.ts';
+import { asOnlyWriter } from '../runs/one-writer.ts';
 import { examples } from './options.ts';
 import { addReportFlags, type ReportFlags, runAndReport } from './reporting.ts';
 
@@ -13,7 +13,7 @@ export function register(program: Command): void {
     .addHelpText('after', examples('reqs unlock --venv-relpath=.venv'))
     .action((flags: ReportFlags & { dryRun?: boolean }) =>
       runAndReport({ command: 'unlock', wrote: !flags.dryRun }, flags, (session, venvs) =>
-        exclusively(session, !flags.dryRun, () => unlock(session, venvs, !flags.dryRun)),
+        asOnlyWriter(session, !flags.dryRun, () => unlock(session, venvs, !flags.dryRun)),
       ),
     );
 }

@@ -1,7 +1,7 @@
 import type { TargetInputs } from '../project/inputs.ts';
 import { LOCK_SHAPING_KEYS } from '../project/settings.ts';
-import { formatLocation, isRemote, placeholdersIn, type Source } from '../requirements/locations.ts';
-import type { SourceFile } from '../requirements/reader.ts';
+import { type DirectUrl, formatLocation, isRemote, placeholdersIn } from '../requirements/locations.ts';
+import type { RequirementsFile } from '../requirements/reader.ts';
 import { identityOf } from '../resolvers/pins.ts';
 import type { Pin } from '../resolvers/resolver.ts';
 import { formatTail, requirementKey } from '../standards/requirement.ts';
@@ -12,19 +12,19 @@ import { relativePosix } from '../support/paths.ts';
 
 const digestOf = (facts: string[]): string => fingerprint(sortedUnique(facts).join('\n'));
 
-const flagsOf = (source: Source | undefined, hashes: string[]): string =>
+const flagsOf = (source: DirectUrl | undefined, hashes: string[]): string =>
   (source?.editable ? '-e ' : '') + (hashes.length > 0 ? `${sortedUnique(hashes).join(' ')} ` : '');
 
 /** A file's name as a lock of the project at `root` gives it. */
-export function nameInLock({ path, label }: Pick<SourceFile, 'path' | 'label'>, root: string): string {
+export function nameInLock({ path, label }: Pick<RequirementsFile, 'path' | 'label'>, root: string): string {
   return isRemote(path) || placeholdersIn(label).length > 0 ? withoutCredentials(label) : relativePosix(root, path);
 }
 
 /** Covers what a target asks for and the settings that shape its lock. A remote include counts by its URL alone. */
 export function inputsDigest({ target, lines, options, remoteIncludes }: TargetInputs): string {
   const { root } = target.project;
-  const isLocal = ({ file }: { file: SourceFile }): boolean => !isRemote(file.path);
-  const fileNames = new Map<SourceFile, string>();
+  const isLocal = ({ file }: { file: RequirementsFile }): boolean => !isRemote(file.path);
+  const fileNames = new Map<RequirementsFile, string>();
   return digestOf([
     ...lines.filter(isLocal).map((line) => {
       const { role, file, source, hashes } = line;

@@ -3,7 +3,7 @@ import type { Inputs, TargetInputs } from '../project/inputs.ts';
 import type { Target, Venv } from '../project/workspace.ts';
 import { type Flattened, flatten } from '../requirements/flatten.ts';
 import { isRemote } from '../requirements/locations.ts';
-import type { Reader, SourceFile } from '../requirements/reader.ts';
+import type { Reader, RequirementsFile } from '../requirements/reader.ts';
 import { formatRequirement, type Requirement, requirementKey } from '../standards/requirement.ts';
 import { uniqueBy } from '../support/collections.ts';
 import { type Diagnostic, error, isError, note } from '../support/diagnostics.ts';
@@ -25,7 +25,7 @@ export interface Unlocks {
 /** The names in a target's lock, or `undefined` when it has none. */
 export type LockedNames = (target: Target) => string[] | undefined;
 
-function getsUnlock(inputs: Inputs, file: SourceFile, root: string): boolean {
+function getsUnlock(inputs: Inputs, file: RequirementsFile, root: string): boolean {
   const { path, label } = file;
   if (isRemote(path) || !path.endsWith('.in') || /^pins.*\.shared\.in$/.test(basename(path))) return false;
   // A file that a placeholder leads to would give the value away.
@@ -67,7 +67,7 @@ export function venvUnlocks(inputs: Inputs, venv: Venv, lockedNames: LockedNames
   const { targets } = inputs.ofVenv(venv);
   for (const loaded of targets) add(loaded.target.input, loaded, loaded.target.settings, lockedNames(loaded.target));
   const targetFiles = new Set(inputs.workspace.targets.map(({ input }) => input));
-  const reached = targets.flatMap((loaded): [SourceFile, TargetInputs][] =>
+  const reached = targets.flatMap((loaded): [RequirementsFile, TargetInputs][] =>
     [...loaded.files].map((file) => [file, loaded]),
   );
   for (const [file, { graph, target }] of uniqueBy(reached, ([each]) => each)) {

@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import { type Flattened, flatten, type Line, type Option } from '../requirements/flatten.ts';
 import { IncludeGraph, type OutputLookup } from '../requirements/include-graph.ts';
-import type { Reader, SourceFile } from '../requirements/reader.ts';
+import type { Reader, RequirementsFile } from '../requirements/reader.ts';
 import { memoize, unique, uniqueBy } from '../support/collections.ts';
 import { type Diagnostic, error, where } from '../support/diagnostics.ts';
 import { isFile } from '../support/files.ts';
@@ -29,7 +29,7 @@ export interface Inputs {
   ofTarget(target: Target): TargetInputs;
   ofVenv(venv: Venv): VenvInputs;
   /** The venvs whose targets reach a file, in the configuration's order. */
-  venvsReaching(file: SourceFile): Venv[];
+  venvsReaching(file: RequirementsFile): Venv[];
 }
 
 function outputLookup(venvs: Venv[]): OutputLookup {
@@ -101,6 +101,6 @@ export function loadInputs(workspace: Workspace, reader: Reader, env: NodeJS.Pro
     };
   });
   const filesOf = memoize((venv: Venv) => new Set(venv.targets.flatMap((target) => [...ofTarget(target).files])));
-  const venvsReaching = (file: SourceFile): Venv[] => workspace.venvs.filter((venv) => filesOf(venv).has(file));
+  const venvsReaching = (file: RequirementsFile): Venv[] => workspace.venvs.filter((venv) => filesOf(venv).has(file));
   return { workspace, reader, ofTarget, ofVenv, venvsReaching };
 }

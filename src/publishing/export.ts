@@ -1,5 +1,5 @@
 import { basename, dirname, join } from 'node:path';
-import { venvFreshness } from '../checks/lock-problems.ts';
+import { lockProblems } from '../checks/lock-problems.ts';
 import { editFor } from '../lockfiles/edits.ts';
 import { type Outcome, unchanged } from '../lockfiles/outcome.ts';
 import type { Target, Venv } from '../project/workspace.ts';
@@ -30,7 +30,7 @@ export async function exportPylocks(session: Session, venvs: Venv[], write: bool
   for (const venv of venvs) {
     await session.fetchIncludes(venv);
     const { inputs, locks } = session;
-    const problems = [...inputs.ofVenv(venv).diagnostics, ...venvFreshness(inputs, locks, venv)].filter(isError);
+    const problems = [...inputs.ofVenv(venv).diagnostics, ...lockProblems(inputs, locks, venv)].filter(isError);
     if (problems.length > 0) throw new ReqsError(...problems);
     const { resolver, secrets, scope } = await session.solver(venv);
     // A shared lock is exported under the first of its venvs that was asked for.

@@ -3,24 +3,24 @@ import type { Requirement } from '../standards/requirement.ts';
 import { type Diagnostic, error, type IncludeStep, type Site, warning } from '../support/diagnostics.ts';
 import { statOf } from '../support/files.ts';
 import type { FileNode, Include } from './include-graph.ts';
-import { isRemote, isUrl, resolvePath, type Source, sourceOf } from './locations.ts';
+import { type DirectUrl, isRemote, isUrl, resolvePath, sourceOf } from './locations.ts';
 import type { OptionName } from './options.ts';
 import type { OptionEntry, Origin, RequirementEntry } from './parse.ts';
-import type { SourceFile } from './reader.ts';
+import type { RequirementsFile } from './reader.ts';
 
 export type Role = 'requirement' | 'constraint';
 
 /** What a resolver is asked for. A URL or a path is in `source`; its name is empty until a resolver has told it. */
 export interface Demand extends Omit<Requirement, 'url'> {
   role: Role;
-  source?: Source;
+  source?: DirectUrl;
   /** The URL as written, where `source` has a commit in place of its branch or tag. */
   branchUrl?: string;
 }
 
 interface Reached {
   origin: Origin;
-  file: SourceFile;
+  file: RequirementsFile;
   /** The includes that lead to the file from the target. */
   chain: IncludeStep[];
 }
@@ -34,13 +34,13 @@ export interface Option extends Reached {
   name: OptionName;
   value: string;
   /** Set when the value is a local folder or file. */
-  source?: Source;
+  source?: DirectUrl;
 }
 
 export interface Flattened {
   lines: Line[];
   options: Option[];
-  files: Set<SourceFile>;
+  files: Set<RequirementsFile>;
   remoteIncludes: Include[];
   diagnostics: Diagnostic[];
 }

@@ -4,7 +4,7 @@ import { type Diagnostic, error, fail, where } from '../support/diagnostics.ts';
 import { MAX_DEPTH } from '../support/limits.ts';
 import { expandPlaceholders, isRemote, placeholdersIn, resolvePath } from './locations.ts';
 import type { IncludeEntry } from './parse.ts';
-import type { Reader, SourceFile } from './reader.ts';
+import type { Reader, RequirementsFile } from './reader.ts';
 
 export interface Include {
   entry: IncludeEntry;
@@ -18,7 +18,7 @@ export interface Include {
 }
 
 export interface FileNode {
-  file: SourceFile;
+  file: RequirementsFile;
   includes: Include[];
   /** The longest run of includes below this file. */
   height: number;
@@ -32,7 +32,7 @@ export class IncludeGraph {
   readonly diagnostics: Diagnostic[] = [];
   /** In topological order: every file comes after those it includes. */
   readonly nodes = new Map<string, FileNode>();
-  private readonly trail: { file: SourceFile; entry: IncludeEntry }[] = [];
+  private readonly trail: { file: RequirementsFile; entry: IncludeEntry }[] = [];
 
   constructor(
     private readonly reader: Reader,
@@ -54,7 +54,7 @@ export class IncludeGraph {
     return node;
   }
 
-  private locate(from: SourceFile, { written }: IncludeEntry): { path: string; label: string } {
+  private locate(from: RequirementsFile, { written }: IncludeEntry): { path: string; label: string } {
     const expanded = expandPlaceholders(written, this.env);
     if (isRemote(written)) return { path: written, label: written };
     if (isRemote(from.path)) {
@@ -66,7 +66,7 @@ export class IncludeGraph {
     return { path, label: placeholdersIn(asWritten).length > 0 ? asWritten : this.reader.label(path) };
   }
 
-  private follow(from: SourceFile, entry: IncludeEntry): Include {
+  private follow(from: RequirementsFile, entry: IncludeEntry): Include {
     const named = this.locate(from, entry);
     const made = this.outputAt(named.path);
     const include: Include = made

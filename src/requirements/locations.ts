@@ -3,7 +3,7 @@ import { isAbsolute, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { isInside, relativePosix, toPosix } from '../support/paths.ts';
 
-export interface Source {
+export interface DirectUrl {
   kind: 'url' | 'vcs' | 'path';
   /** A URL as written, placeholders included, or an absolute path. */
   location: string;
@@ -38,7 +38,7 @@ export const resolvePath = (folder: string, written: string): string =>
   resolve(folder, (written.startsWith('file:') ? decodePercents(written.slice(5)) : written).replaceAll('\\', '/'));
 
 /** Paths count from the project's folder, where pip would be run. */
-export function sourceOf(written: string, editable: boolean, root: string): Source {
+export function sourceOf(written: string, editable: boolean, root: string): DirectUrl {
   if (isUrl(written))
     return { kind: /^(?:git|hg|svn|bzr)\+/i.test(written) ? 'vcs' : 'url', location: written, editable };
   const location = resolvePath(root, written);
@@ -46,17 +46,17 @@ export function sourceOf(written: string, editable: boolean, root: string): Sour
 }
 
 /** The location as a file of the project at `root` spells it. */
-export function formatLocation({ kind, location, staysAbsolute }: Source, root: string): string {
+export function formatLocation({ kind, location, staysAbsolute }: DirectUrl, root: string): string {
   if (kind !== 'path') return location;
   if (staysAbsolute) return toPosix(location);
   const route = relativePosix(root, location);
   return /^\.\.?(?:\/|$)/.test(route) || isAbsolute(route) ? route : `./${route}`;
 }
 
-export const urlOf = ({ kind, location }: Source): string =>
+export const urlOf = ({ kind, location }: DirectUrl): string =>
   kind === 'path' ? pathToFileURL(location).href : location;
 
-export const isLocal = ({ kind, location }: Source): boolean => kind === 'path' || /^(?:file:|\$\{)/i.test(location);
+export const isLocal = ({ kind, location }: DirectUrl): boolean => kind === 'path' || /^(?:file:|\$\{)/i.test(location);
 
 /** repository-url = repository ('@' ref)? ('#' fragment)? */
 export function splitRef(url: string): { repository: string; ref?: string; fragment: string } {
@@ -70,5 +70,5 @@ export function withRef(url: string, ref: string | undefined): string {
 }
 
 /** Whether the source is a branch or a tag, which can come to mean another commit. */
-export const isMovingRef = ({ kind, location }: Pick<Source, 'kind' | 'location'>): boolean =>
+export const isMovingRef = ({ kind, location }: Pick<DirectUrl, 'kind' | 'location'>): boolean =>
   kind === 'vcs' && !/^[0-9a-f]{40}(?:[0-9a-f]{24})?$/i.test(splitRef(location).ref ?? '');

@@ -7,7 +7,7 @@ import { isInside, relativePosix } from '../support/paths.ts';
 import { isRemote } from './locations.ts';
 import { type ParsedFile, parseRequirementsFile } from './parse.ts';
 
-export interface SourceFile extends ParsedFile {
+export interface RequirementsFile extends ParsedFile {
   /** An absolute path, or a URL. */
   path: string;
   label: string;
@@ -17,7 +17,7 @@ const REQUIREMENTS_NAME = /\.(?:in|txt|pip|lock|unlock)$/;
 
 /** Reads and parses each file once. It can be told of contents that are not on disk: downloads and a dry run's locks. */
 export class Reader {
-  private readonly parsed = new Map<string, SourceFile | undefined>();
+  private readonly parsed = new Map<string, RequirementsFile | undefined>();
   private readonly provided = new Map<string, Buffer>();
 
   /** Labels are relative to `base`, the folder that holds all the projects. */
@@ -54,7 +54,7 @@ export class Reader {
   }
 
   /** The parsed file, or `undefined` when it is not there. */
-  file(path: string, label = this.label(path)): SourceFile | undefined {
+  file(path: string, label = this.label(path)): RequirementsFile | undefined {
     if (!this.parsed.has(path)) {
       if (this.parsed.size >= MAX_FILES) {
         fail('limit-exceeded', `more than ${MAX_FILES} files are included`, {
@@ -67,7 +67,7 @@ export class Reader {
     return this.parsed.get(path);
   }
 
-  private parse(path: string, label: string): SourceFile | undefined {
+  private parse(path: string, label: string): RequirementsFile | undefined {
     try {
       const bytes = this.bytes(path, label);
       return bytes && { path, label, ...parseRequirementsFile(bytes, label) };

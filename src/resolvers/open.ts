@@ -13,5 +13,5 @@ export function openResolver(context: ResolverContext): { resolver: Resolver; se
     requirementsOf: (pins) => tool.requirementsOf(pins),
     pythonVersion: () => tool.pythonVersion(),
   };
-  return { resolver, secrets: tool.toolbox.secrets };
+  return { resolver, secrets: tool.tools.secrets };
 }

@@ -1,6 +1,6 @@
 import type { Settings } from '../project/settings.ts';
 import type { Demand, Option } from '../requirements/flatten.ts';
-import type { Source } from '../requirements/locations.ts';
+import type { DirectUrl } from '../requirements/locations.ts';
 import type { Environment, Marker } from '../standards/markers.ts';
 import type { Requirement } from '../standards/requirement.ts';
 import type { Log } from '../support/log.ts';
@@ -9,7 +9,7 @@ import type { Log } from '../support/log.ts';
 export interface Pin {
   name: string;
   version?: string;
-  source?: Source;
+  source?: DirectUrl;
   marker?: Marker;
   hashes: string[];
   /** The packages that need it. */

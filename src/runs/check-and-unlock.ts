@@ -2,7 +2,7 @@
 
 import { sharedConflicts } from '../checks/direct-conflicts.ts';
 import { inputProblems } from '../checks/input-problems.ts';
-import { venvFreshness } from '../checks/lock-problems.ts';
+import { lockProblems } from '../checks/lock-problems.ts';
 import { unlockEdits } from '../lockfiles/edits.ts';
 import { type FileEdit, type Outcome, unchanged } from '../lockfiles/outcome.ts';
 import { recordedScope } from '../lockfiles/scope.ts';
@@ -55,7 +55,7 @@ export function check(session: Session, venvs: Venv[]): Outcome {
       diagnostics: [
         ...problems,
         ...sharedConflicts(inputs, group, (each) => recordedScope(each, locks)),
-        ...venvFreshness(inputs, locks, venv),
+        ...lockProblems(inputs, locks, venv),
         ...diagnostics.filter(({ code }) => code === 'unverified'),
         ...unlocks.flatMap((unlock) => unlockProblems(unlock, reader)),
       ],

@@ -1,6 +1,6 @@
 import { sharedConflicts } from '../checks/direct-conflicts.ts';
 import { inputProblems } from '../checks/input-problems.ts';
-import { targetFreshness, venvFreshness } from '../checks/lock-problems.ts';
+import { lockProblems, targetLockProblems } from '../checks/lock-problems.ts';
 import { unlockEdits } from '../lockfiles/edits.ts';
 import { type Outcome, unchanged, type VenvOutcome } from '../lockfiles/outcome.ts';
 import { expectedEnvironment, type Scope, scopeOf } from '../lockfiles/scope.ts';
@@ -45,7 +45,7 @@ function planGroup(session: Session, group: Venv[], request: FixRequest): GroupP
   };
   const due = new Set<Venv>();
   for (const venv of asked) {
-    const stale = venvFreshness(inputs, locks, venv);
+    const stale = lockProblems(inputs, locks, venv);
     const tooNew = stale.filter(({ code }) => code === 'newer-format');
     if (tooNew.length > 0 && !force) throw new ReqsError(...tooNew);
     if (stale.length > 0 || isForAnotherEnvironment(session, venv)) due.add(venv);
@@ -57,7 +57,7 @@ function planGroup(session: Session, group: Venv[], request: FixRequest): GroupP
   // A shared lock can be held to only while it is sound itself.
   for (const venv of due) {
     for (const target of venv.targets.filter(({ venvs }) => !due.has(venvs[0]))) {
-      if (targetFreshness(inputs, locks, target, venv).length > 0) due.add(target.venvs[0]);
+      if (targetLockProblems(inputs, locks, target, venv).length > 0) due.add(target.venvs[0]);
     }
   }
   return { group, asked, due, upgradeOf };

@@ -3,7 +3,7 @@ import { withFolderLocks } from '../support/mutex.ts';
 import type { Session } from './session.ts';
 
 /** Work that writes runs while no other `reqs` writes in the session's projects. No requirements file may have been read yet. */
-export function exclusively<T>(
+export function asOnlyWriter<T>(
   { workspace, options }: Session,
   writes: boolean,
   work: () => T | Promise<T>,

@@ -34,7 +34,7 @@ export interface GroupPlan {
 }
 
 /** Whether the own locks of a venv that was not asked for are rewritten, with a word on why it took part. */
-async function bystander(
+async function unaskedVenv(
   { locks }: Session,
   { solver, slices }: Solved,
 ): Promise<{ rewrite: boolean; notice: Diagnostic }> {
@@ -64,7 +64,7 @@ async function bystander(
   };
 }
 
-function heldBack(venv: Venv, upgrade: Upgrade, pins: Pin[], changes: Change[]): Diagnostic[] {
+function notUpgraded(venv: Venv, upgrade: Upgrade, pins: Pin[], changes: Change[]): Diagnostic[] {
   return upgrade.packages.flatMap(({ name }) => {
     const pin = pins.find((each) => each.name === name);
     if (!pin || changes.some((change) => change.package === name)) return [];
@@ -122,7 +122,7 @@ export async function relock(session: Session, { group, asked, due, upgradeOf }:
     const { listed } = solved.solver;
     const { rewrite, notice } = asked.includes(listed)
       ? { rewrite: true, notice: undefined }
-      : await bystander(session, solved);
+      : await unaskedVenv(session, solved);
     if (notice) result.diagnostics.push(notice);
     if (rewrite) {
       reported.add(listed);
@@ -147,7 +147,7 @@ export async function relock(session: Session, { group, asked, due, upgradeOf }:
     result.venvs.set(venv, { changes, edits: targets.flatMap((target) => edits.get(target) ?? []) });
     const pins = venv.targets.flatMap(pinsOf);
     if (asked.includes(venv))
-      result.diagnostics.push(...heldBack(venv, upgrade, pins, changes), ...leftOnBranches(venv, pins));
+      result.diagnostics.push(...notUpgraded(venv, upgrade, pins, changes), ...leftOnBranches(venv, pins));
   }
   return result;
 }

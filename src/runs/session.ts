@@ -61,8 +61,8 @@ export class Session {
         env,
       );
       const { downloadInclude } = await import('../resolvers/sources/remote-include.ts');
-      const { readPipSources } = await import('../resolvers/sources/pip-config.ts');
-      const pip = readPipSources(venv.folder, venv.project.root, venv.project.pyproject.data, env);
+      const { readPipIndexes } = await import('../resolvers/sources/pip-config.ts');
+      const pip = readPipIndexes(venv.folder, venv.project.root, venv.project.pyproject.data, env);
       const download = async (include: Include) => ({
         path: include.path,
         content: await downloadInclude(include, pip, this.options),

@@ -2,24 +2,24 @@ import { fail } from '../../support/diagnostics.ts';
 import type { ResolverContext } from '../resolver.ts';
 
 /** A program that may be able to resolve. */
-export interface Candidate {
+export interface Program {
   program: string;
   description: string;
 }
 
 /** Uses the first candidate that works. Each is simply tried, since asking it first would cost a start. */
-export class Fallback {
-  private current?: Promise<Candidate>;
+export class FirstWorking {
+  private current?: Promise<Program>;
 
   /** `passedOver` tells why each place had nothing; the candidates may add to it. */
   constructor(
     private readonly context: ResolverContext,
     private readonly installCommand: string,
-    private readonly candidates: AsyncGenerator<Candidate>,
+    private readonly candidates: AsyncGenerator<Program>,
     private readonly passedOver: string[] = [],
   ) {}
 
-  private async next(): Promise<Candidate> {
+  private async next(): Promise<Program> {
     const { value, done } = await this.candidates.next();
     if (!done) return value;
     const { venvName, provision, settings } = this.context;

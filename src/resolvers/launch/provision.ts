@@ -7,9 +7,9 @@ import { isFile, realPath, writeAll, writeFailure } from '../../support/files.ts
 import { fingerprint } from '../../support/fingerprint.ts';
 import { withFolderLock } from '../../support/mutex.ts';
 import { RETRIES } from '../resolver.ts';
-import type { Candidate } from './first-working.ts';
+import type { Program } from './first-working.ts';
 import { lastWords } from './subprocess.ts';
-import type { Toolbox } from './tool-context.ts';
+import type { ToolContext } from './tool-context.ts';
 
 export interface Tool {
   name: string;
@@ -26,12 +26,12 @@ function cacheFolder(env: NodeJS.ProcessEnv): string {
 }
 
 async function install(
-  toolbox: Toolbox,
+  tools: ToolContext,
   { name, requirements }: Tool,
   base: Interpreter,
   folder: string,
 ): Promise<void> {
-  const { run, log, timeoutSeconds } = toolbox;
+  const { run, log, timeoutSeconds } = tools;
   log.info(`installing ${name} for Python ${base.version} in ${folder} (once)`);
   rmSync(folder, { recursive: true, force: true });
   const args = [
@@ -62,13 +62,13 @@ async function install(
 
 /** `isNew` is false when an earlier run made the environment. */
 async function provision(
-  toolbox: Toolbox,
+  tools: ToolContext,
   tool: Tool,
   base: Interpreter,
   rebuild: boolean,
 ): Promise<{ program: string; isNew: boolean }> {
   const identity = fingerprint([base.executable, ...tool.requirements].join('\n'));
-  const home = join(realPath(cacheFolder(toolbox.env)), `${tool.name}-py${base.version}-${identity}`);
+  const home = join(realPath(cacheFolder(tools.env)), `${tool.name}-py${base.version}-${identity}`);
   const [folder, ready] = [join(home, 'env'), join(home, 'ready')];
   const isReady = (): boolean => isFile(ready) && programIn(folder, tool.program) !== undefined;
   let isNew = false;
@@ -81,27 +81,27 @@ async function provision(
     const build = async (): Promise<void> => {
       if (isReady() && !rebuild) return;
       rmSync(ready, { force: true });
-      await install(toolbox, tool, base, folder);
+      await install(tools, tool, base, folder);
       writeAll([{ path: ready, label: ready, content: '' }]);
       isNew = true;
     };
-    await withFolderLock(home, build, () => toolbox.log.step(`waiting for another install of ${tool.name}`));
+    await withFolderLock(home, build, () => tools.log.step(`waiting for another install of ${tool.name}`));
   }
   return { program: programIn(folder, tool.program) ?? folder, isNew };
 }
 
 /** The tool in a private environment, made once for each interpreter. One that has stopped working is made again. */
 export async function* provisioned(
-  toolbox: Toolbox,
+  tools: ToolContext,
   tool: Tool,
   interpreter: () => Promise<Interpreter>,
-): AsyncGenerator<Candidate> {
-  if (!toolbox.provision) return;
+): AsyncGenerator<Program> {
+  if (!tools.provision) return;
   const found = await interpreter();
   // Before 3.11, a venv made from inside another links to it, and would go when that one does.
   const base = { ...found, executable: realPath(found.executable) };
   const description = `the private ${tool.name}`;
-  const { program, isNew } = await provision(toolbox, tool, base, false);
+  const { program, isNew } = await provision(tools, tool, base, false);
   yield { program, description };
-  if (!isNew) yield { program: (await provision(toolbox, tool, base, true)).program, description };
+  if (!isNew) yield { program: (await provision(tools, tool, base, true)).program, description };
 }

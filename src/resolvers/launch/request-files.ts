@@ -1,7 +1,7 @@
 // The files that resolvers read and write.
 
 import type { Demand } from '../../requirements/flatten.ts';
-import { expandPlaceholders, type Source, sourceOf, urlOf } from '../../requirements/locations.ts';
+import { type DirectUrl, expandPlaceholders, sourceOf, urlOf } from '../../requirements/locations.ts';
 import { tryParse } from '../../standards/cursor.ts';
 import { normalizeName } from '../../standards/names.ts';
 import {
@@ -15,7 +15,7 @@ import { groupBy, sortedUnique, unique } from '../../support/collections.ts';
 import { fail, isError } from '../../support/diagnostics.ts';
 import { parsePins } from '../pins.ts';
 import { demandOf, type Pin, type Request } from '../resolver.ts';
-import type { Toolbox } from './tool-context.ts';
+import type { ToolContext } from './tool-context.ts';
 
 export interface InputFiles {
   files: Record<string, string>;
@@ -29,14 +29,14 @@ export const OUTPUT = 'requirements.txt';
 export function inputFiles(
   { demands, preferences = [] }: Request,
   optionLines: string[],
-  toolbox: Toolbox,
+  tools: ToolContext,
 ): InputFiles {
   const env: NodeJS.ProcessEnv = {};
-  function urlFor(source: Source): string {
+  function urlFor(source: DirectUrl): string {
     const url = urlOf(source);
     if (!url.startsWith('${')) return url;
     // uv must see a scheme to take the text for a URL.
-    const expanded = urlOf(sourceOf(expandPlaceholders(url, toolbox.env), false, toolbox.root));
+    const expanded = urlOf(sourceOf(expandPlaceholders(url, tools.env), false, tools.root));
     const [scheme, ...rest] = expanded.split('://');
     const variable = `REQS_URL_${Object.keys(env).length}`;
     env[variable] = rest.join('://');
@@ -69,7 +69,7 @@ export const sourcedByName = (demands: Demand[]): Map<string, Demand[]> =>
   );
 
 /** A resolver's pins. A URL or path goes back to the user's own spelling, which holds no secret. */
-export function readOutput(text: string, demands: Demand[], { root, secrets }: Toolbox): Pin[] {
+export function readOutput(text: string, demands: Demand[], { root, secrets }: ToolContext): Pin[] {
   const sourced = sourcedByName(demands);
   const { pins, diagnostics } = parsePins(text, 'the resolver output', root);
   const unread = diagnostics

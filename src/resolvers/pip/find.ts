@@ -2,10 +2,16 @@ import { readFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { type Interpreter, interpreterOf, mayHaveModule, programOnPath } from '../../project/interpreter.ts';
 import { isFile, readBytes, realPath } from '../../support/files.ts';
-import type { Candidate } from '../launch/first-working.ts';
+import type { Program } from '../launch/first-working.ts';
 import { provisioned, type Tool } from '../launch/provision.ts';
 import { scratchFolder } from '../launch/scratch.ts';
-import { announceStandIn, interpreterOnPath, probe, type Toolbox, venvInterpreter } from '../launch/tool-context.ts';
+import {
+  announceStandIn,
+  interpreterOnPath,
+  probe,
+  type ToolContext,
+  venvInterpreter,
+} from '../launch/tool-context.ts';
 
 // pip-tools imports pip's internals, so the private environment stays with a pip that is known to work.
 const PIP_TOOLS: Tool = { name: 'pip-tools', requirements: ['pip-tools>=7.4', 'pip<26.4'], program: 'python' };
@@ -19,39 +25,39 @@ if re.search("pip-compile|piptools", " ".join(getattr(sys, "orig_argv", ["piptoo
 `;
 
 /** The Python behind a launcher. A shim or an `.exe` does not say, so Python is made to tell as it starts. */
-async function pythonBehind(toolbox: Toolbox, launcher: string): Promise<string | undefined> {
+async function pythonBehind(tools: ToolContext, launcher: string): Promise<string | undefined> {
   const shebang = /^#!\s*(\/\S*\/(?:python|pypy)[\d.]*)(?:\s|$)/.exec(readFileSync(realPath(launcher), 'utf8'))?.[1];
   if (shebang) return isFile(shebang) ? shebang : undefined;
   const folder = scratchFolder({ 'sitecustomize.py': TELL_INTERPRETER });
-  const env = { PYTHONPATH: [folder, toolbox.env.PYTHONPATH].filter(Boolean).join(delimiter) };
-  await toolbox.run(launcher, ['--version'], { inUsersFolder: true, env });
+  const env = { PYTHONPATH: [folder, tools.env.PYTHONPATH].filter(Boolean).join(delimiter) };
+  await tools.run(launcher, ['--version'], { inUsersFolder: true, env });
   return readBytes(join(folder, 'interpreter'))?.toString();
 }
 
-async function interpreterOfPipCompile(toolbox: Toolbox, launcher: string): Promise<Interpreter | undefined> {
-  const executable = await pythonBehind(toolbox, launcher);
+async function interpreterOfPipCompile(tools: ToolContext, launcher: string): Promise<Interpreter | undefined> {
+  const executable = await pythonBehind(tools, launcher);
   if (!executable) return undefined;
   const version = interpreterOf(dirname(dirname(executable)))?.version;
-  return version ? { executable, version } : probe(toolbox, executable);
+  return version ? { executable, version } : probe(tools, executable);
 }
 
 /** The venv, then `PATH`, then a private environment. What is passed over is explained in `skipped`. */
-export async function* pipToolsCandidates(toolbox: Toolbox, skipped: string[]): AsyncGenerator<Candidate> {
-  const own = await venvInterpreter(toolbox);
-  if (own && mayHaveModule(toolbox.folder, 'piptools')) {
-    yield { program: own.executable, description: `pip-tools in ${toolbox.venvName}` };
-  } else skipped.push(`pip-tools is not installed in ${toolbox.venvName}`);
+export async function* pipToolsCandidates(tools: ToolContext, skipped: string[]): AsyncGenerator<Program> {
+  const own = await venvInterpreter(tools);
+  if (own && mayHaveModule(tools.folder, 'piptools')) {
+    yield { program: own.executable, description: `pip-tools in ${tools.venvName}` };
+  } else skipped.push(`pip-tools is not installed in ${tools.venvName}`);
 
-  const launcher = programOnPath('pip-compile', toolbox.env);
-  const behind = launcher && (await interpreterOfPipCompile(toolbox, launcher));
+  const launcher = programOnPath('pip-compile', tools.env);
+  const behind = launcher && (await interpreterOfPipCompile(tools, launcher));
   if (!launcher) skipped.push('there is no pip-compile on PATH');
   else if (!behind) skipped.push(`${launcher} does not start`);
   else if (own && behind.version !== own.version) {
-    skipped.push(`${launcher} runs on Python ${behind.version}, but ${toolbox.venvName} has ${own.version}`);
+    skipped.push(`${launcher} runs on Python ${behind.version}, but ${tools.venvName} has ${own.version}`);
   } else if (behind.executable !== own?.executable) {
-    if (!own) announceStandIn(toolbox, behind);
+    if (!own) announceStandIn(tools, behind);
     yield { program: behind.executable, description: launcher };
   }
 
-  yield* provisioned(toolbox, PIP_TOOLS, async () => own ?? interpreterOnPath(toolbox));
+  yield* provisioned(tools, PIP_TOOLS, async () => own ?? interpreterOnPath(tools));
 }

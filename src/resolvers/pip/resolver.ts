@@ -10,7 +10,7 @@ import type { Requirement } from '../../standards/requirement.ts';
 import { fail } from '../../support/diagnostics.ts';
 import { INPUT, inputFiles, OUTPUT, parseDependency, readOutput } from '../launch/request-files.ts';
 import { lastWords } from '../launch/subprocess.ts';
-import { openToolbox, type Toolbox } from '../launch/tool-context.ts';
+import { openToolContext, type ToolContext } from '../launch/tool-context.ts';
 import {
   type Artifact,
   demandOf,
@@ -44,15 +44,15 @@ const COMPILE_FLAGS = [
 
 export class PipCompile implements Resolver {
   readonly dropsPreferences = false;
-  readonly toolbox: Toolbox;
+  readonly tools: ToolContext;
   private readonly runner: PipRunner;
   private readonly networkFlags: string[];
   private readonly cutoffFlags: string[];
   private environment?: Environment;
 
   constructor(context: ResolverContext) {
-    this.toolbox = openToolbox(context);
-    this.runner = new PipRunner(this.toolbox);
+    this.tools = openToolContext(context);
+    this.runner = new PipRunner(this.tools);
     this.networkFlags = [`--timeout=${context.timeoutSeconds}`, `--retries=${RETRIES}`];
     const cutoff = cutoffOf(context.settings.exclude_newer ?? '', Date.now());
     this.cutoffFlags = cutoff ? [`--uploaded-prior-to=${cutoff.toISOString().replace(/\.\d+Z$/, '+00:00')}`] : [];
@@ -60,13 +60,13 @@ export class PipCompile implements Resolver {
 
   private async run(args: string[], request: Request): Promise<Observed> {
     // `--index-url` forgets the extra indexes before it, so it goes first.
-    const options = this.toolbox.options.toSorted(
+    const options = this.tools.options.toSorted(
       (a, b) => Number(b.name === 'index-url') - Number(a.name === 'index-url'),
     );
     const optionLines = options.map(({ name, value, source }) =>
       formatOption({ name, value: source ? urlOf(source) : value }),
     );
-    const observed = await this.runner.run(args, inputFiles(request, optionLines, this.toolbox));
+    const observed = await this.runner.run(args, inputFiles(request, optionLines, this.tools));
     this.environment = observed.report.environment;
     return observed;
   }
@@ -84,9 +84,9 @@ export class PipCompile implements Resolver {
     if (!ok) {
       const asked = new Set(request.demands.filter(({ role }) => role === 'requirement').map(({ name }) => name));
       const failure = pipFailure(report.causes, report.edges, asked, stderr);
-      return { ...failure, explanation: failure.explanation.map((line) => this.toolbox.secrets.scrub(line)) };
+      return { ...failure, explanation: failure.explanation.map((line) => this.tools.secrets.scrub(line)) };
     }
-    const pins = readOutput(readFileSync(join(folder, OUTPUT), 'utf8'), request.demands, this.toolbox);
+    const pins = readOutput(readFileSync(join(folder, OUTPUT), 'utf8'), request.demands, this.tools);
     const requires = new Map(
       Object.entries(report.metadata).map(([name, texts]) => [name, texts.flatMap(parseDependency)]),
     );

@@ -3,11 +3,11 @@ import { join } from 'node:path';
 import semverCoerce from 'semver/functions/coerce.js';
 import semverLt from 'semver/functions/lt.js';
 import type { Environment } from '../../standards/markers.ts';
-import { Fallback } from '../launch/first-working.ts';
+import { FirstWorking } from '../launch/first-working.ts';
 import type { InputFiles } from '../launch/request-files.ts';
 import { scratchFolder } from '../launch/scratch.ts';
 import { type Finished, lastWords } from '../launch/subprocess.ts';
-import type { Toolbox } from '../launch/tool-context.ts';
+import type { ToolContext } from '../launch/tool-context.ts';
 import { type FailedRequest, failOnRequest } from '../sources/index-errors.ts';
 import type { Edge } from './failure.ts';
 import { pipToolsCandidates } from './find.ts';
@@ -52,21 +52,21 @@ function whyBroken(report: Report | undefined, { stderr }: Finished): string | u
 
 /** Runs pip-compile or pip from the first pip-tools that works. */
 export class PipRunner {
-  private readonly fallback: Fallback;
+  private readonly programs: FirstWorking;
 
-  constructor(private readonly toolbox: Toolbox) {
+  constructor(private readonly tools: ToolContext) {
     const passedOver: string[] = [];
-    this.fallback = new Fallback(
-      toolbox,
+    this.programs = new FirstWorking(
+      tools,
       'pip install --upgrade pip pip-tools',
-      pipToolsCandidates(toolbox, passedOver),
+      pipToolsCandidates(tools, passedOver),
       passedOver,
     );
   }
 
   run(args: string[], { files, env }: InputFiles): Promise<Observed> {
-    const { run, secrets, timeoutSeconds } = this.toolbox;
-    return this.fallback.use(async (python) => {
+    const { run, secrets, timeoutSeconds } = this.tools;
+    return this.programs.use(async (python) => {
       const folder = scratchFolder(files);
       const finished = await run(python, [OBSERVER, 'report.json', ...args], { folder, env });
       const report = readReport(folder);

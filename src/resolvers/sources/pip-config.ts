@@ -13,7 +13,7 @@ const KEYS = [...LOCATION_KEYS, ...FILE_KEYS, 'no-index', 'trusted-host', 'proxy
 type Key = (typeof KEYS)[number];
 
 /** Lists are separated by white space, and local folders are `file:` URLs. */
-export type PipSources = Partial<Record<Key, string>>;
+export type PipIndexes = Partial<Record<Key, string>>;
 
 export const wordsOf = (value: string | undefined): string[] => value?.split(/\s+/).filter(Boolean) ?? [];
 
@@ -65,9 +65,9 @@ function configFiles(venvFolder: string, env: NodeJS.ProcessEnv): string[] {
   return [...[...folders.global, ...user, venvFolder].map((folder) => join(folder, name)), ...(chosen ? [chosen] : [])];
 }
 
-function sourcesIn(read: (key: Key) => unknown, folder: string): PipSources {
+function sourcesIn(read: (key: Key) => unknown, folder: string): PipIndexes {
   const absolute = (path: string): string => resolve(folder, path.replace(/^~(?=$|[/\\])/, homedir()));
-  const sources: PipSources = {};
+  const sources: PipIndexes = {};
   for (const key of KEYS) {
     const value = read(key);
     if (value === undefined || value === '') continue;
@@ -80,12 +80,12 @@ function sourcesIn(read: (key: Key) => unknown, folder: string): PipSources {
 }
 
 /** pip's files, then `PIP_*`, then the project's `[tool.pip-tools]`: each overrides the one before. */
-export function readPipSources(
+export function readPipIndexes(
   venvFolder: string,
   root: string,
   pyproject: unknown,
   env: NodeJS.ProcessEnv,
-): PipSources {
+): PipIndexes {
   const files = configFiles(venvFolder, env)
     .filter(isFile)
     .map((path) => parseSections(readBytes(path)?.toString() ?? ''));

@@ -9,14 +9,14 @@ import { fail } from '../../support/diagnostics.ts';
 import { MAX_FILE_BYTES } from '../../support/limits.ts';
 import type { RunOptions } from '../resolver.ts';
 import { failOnRequest } from './index-errors.ts';
-import { type PipSources, wordsOf } from './pip-config.ts';
+import { type PipIndexes, wordsOf } from './pip-config.ts';
 import { collectSecrets } from './secrets.ts';
 
 const MAX_REDIRECTS = 10;
 
 async function get(
   url: URL,
-  pip: PipSources,
+  pip: PipIndexes,
   timeoutMs: number,
   redirectsLeft: number,
 ): Promise<{ status: number; body: Buffer }> {
@@ -53,7 +53,7 @@ async function get(
 
 export async function downloadInclude(
   { path, label, entry }: Include,
-  pip: PipSources,
+  pip: PipIndexes,
   run: RunOptions,
 ): Promise<Buffer> {
   const { env, log, timeoutSeconds } = run;

@@ -9,7 +9,7 @@ import { normalizeName } from '../../standards/names.ts';
 import type { Requirement } from '../../standards/requirement.ts';
 import { fail } from '../../support/diagnostics.ts';
 import { INPUT, OUTPUT, parseDependency, readOutput } from '../launch/request-files.ts';
-import type { Toolbox } from '../launch/tool-context.ts';
+import type { ToolContext } from '../launch/tool-context.ts';
 import {
   type Artifact,
   demandOf,
@@ -42,7 +42,7 @@ interface PylockPackage {
 
 export class Uv implements Resolver {
   readonly dropsPreferences = true;
-  readonly toolbox: Toolbox;
+  readonly tools: ToolContext;
   private readonly runner: UvRunner;
   private readonly cutoff?: string;
   private readonly refreshed = new Set<string>();
@@ -50,12 +50,12 @@ export class Uv implements Resolver {
 
   constructor(context: ResolverContext) {
     this.runner = new UvRunner(context);
-    this.toolbox = this.runner.toolbox;
+    this.tools = this.runner.tools;
     this.cutoff = cutoffOf(context.settings.exclude_newer ?? '', Date.now())?.toISOString();
   }
 
   private compile(flags: string[], request: Request): Promise<UvResult> {
-    const universal = this.toolbox.settings.universal ? ['--universal'] : [];
+    const universal = this.tools.settings.universal ? ['--universal'] : [];
     return this.runner.run(['compile', INPUT, '--no-header', ...universal, ...flags], request);
   }
 
@@ -69,7 +69,7 @@ export class Uv implements Resolver {
       // uv reads its preferences from the output file.
       ...(request.preferences?.length ? [`--output-file=${OUTPUT}`] : []),
       '--no-strip-markers',
-      ...flagIf('resolution', this.toolbox.settings.resolution),
+      ...flagIf('resolution', this.tools.settings.resolution),
       ...flagIf('exclude-newer', this.cutoff),
       ...(request.hashes ? ['--generate-hashes'] : []),
     ];
@@ -81,9 +81,9 @@ export class Uv implements Resolver {
     // Some indexes say 403 for a package they lack, so that matters only if resolving fails.
     const result = ok ? undefined : uvFailure(stderr);
     const refusal = (await this.refusals)?.find(({ status }) => status !== 403 || result?.kind === 'unknown-package');
-    if (refusal) failOnRequest(refusal, this.toolbox.timeoutSeconds);
+    if (refusal) failOnRequest(refusal, this.tools.timeoutSeconds);
     if (result) return result;
-    const pins = readOutput(stdout, request.demands, this.toolbox);
+    const pins = readOutput(stdout, request.demands, this.tools);
     if (request.isSubset || !mayHideBranches(pins)) return { solved: true, pins };
     const logged = await this.compile([...flags, '--verbose'], request);
     return logged.ok ? withBranchesRestored(pins, request.demands, logged.stderr) : uvFailure(logged.stderr);

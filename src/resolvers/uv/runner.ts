@@ -2,11 +2,11 @@ import { stringify } from 'smol-toml';
 import type { Interpreter } from '../../project/interpreter.ts';
 import { siteOf } from '../../requirements/flatten.ts';
 import { fail } from '../../support/diagnostics.ts';
-import { Fallback } from '../launch/first-working.ts';
+import { FirstWorking } from '../launch/first-working.ts';
 import { INPUT, inputFiles } from '../launch/request-files.ts';
 import { scratchFolder } from '../launch/scratch.ts';
 import { type Finished, lastWords } from '../launch/subprocess.ts';
-import { interpreterOnPath, openToolbox, type Toolbox, venvInterpreter } from '../launch/tool-context.ts';
+import { interpreterOnPath, openToolContext, type ToolContext, venvInterpreter } from '../launch/tool-context.ts';
 import { anyVersionOf, RETRIES, type Request, type ResolverContext } from '../resolver.ts';
 import { type FailedRequest, failOnRequest } from '../sources/index-errors.ts';
 import { readUvConfig } from './config.ts';
@@ -20,10 +20,10 @@ export const flagIf = (name: string, value: string | undefined): string[] => (va
 
 /** Runs `uv pip` for a venv's interpreter and package sources. */
 export class UvRunner {
-  readonly toolbox: Toolbox;
+  readonly tools: ToolContext;
   private readonly configText: string;
   private readonly sources: UvSources;
-  private readonly fallback: Fallback;
+  private readonly programs: FirstWorking;
   private readonly working = new Set<string>();
   private found?: Promise<Required<Interpreter>>;
 
@@ -37,27 +37,27 @@ export class UvRunner {
     if (options.some(({ name }) => name === 'prefer-binary')) log.info('uv ignores `--prefer-binary`');
     const config = readUvConfig(root, env);
     this.configText = stringify(config);
-    this.toolbox = openToolbox(context, config);
-    this.sources = uvSources(options, this.toolbox.pipSources, config, env);
-    this.fallback = new Fallback(
+    this.tools = openToolContext(context, config);
+    this.sources = uvSources(options, this.tools.pipIndexes, config, env);
+    this.programs = new FirstWorking(
       context,
       'pip install --upgrade uv',
-      uvCandidates(this.toolbox, () => this.interpreter()),
+      uvCandidates(this.tools, () => this.interpreter()),
     );
   }
 
   interpreter(): Promise<Required<Interpreter>> {
-    this.found ??= venvInterpreter(this.toolbox).then((own) => own ?? interpreterOnPath(this.toolbox));
+    this.found ??= venvInterpreter(this.tools).then((own) => own ?? interpreterOnPath(this.tools));
     return this.found;
   }
 
   private async start(args: string[], request: Request, sourceEnv: NodeJS.ProcessEnv): Promise<UvResult> {
-    const { run, settings, options, timeoutSeconds } = this.toolbox;
+    const { run, settings, options, timeoutSeconds } = this.tools;
     // uv takes one package for each of these options, where pip takes a list.
     const optionLines = options
       .filter(({ name }) => name === 'no-binary' || name === 'only-binary')
       .flatMap(({ name, value }) => value.split(',').map((each) => `--${name} ${each.trim()}`));
-    const { files, env } = inputFiles(request, optionLines, this.toolbox);
+    const { files, env } = inputFiles(request, optionLines, this.tools);
     const hasConfig = this.configText.trim() !== '';
     const flags = [
       hasConfig ? '--config-file=uv.toml' : '--no-config',
@@ -71,7 +71,7 @@ export class UvRunner {
     ];
     const seconds = String(Math.ceil(timeoutSeconds));
     const network = { UV_HTTP_TIMEOUT: seconds, UV_HTTP_CONNECT_TIMEOUT: seconds, UV_HTTP_RETRIES: String(RETRIES) };
-    return this.fallback.use(async (program) => {
+    return this.programs.use(async (program) => {
       const folder = scratchFolder(hasConfig ? { ...files, 'uv.toml': this.configText } : files);
       const finished = await run(program, ['pip', ...args, ...flags], {
         folder,
@@ -79,7 +79,7 @@ export class UvRunner {
       });
       if (![0, 1, 2].includes(finished.exitCode ?? -1)) return lastWords(finished.stderr, 1)[0] ?? 'it crashed';
       const isProven = this.working.has(program) || (finished.ok && /^Resolved /m.test(finished.stderr));
-      const reason = isProven ? undefined : await whyUvIsBroken(this.toolbox, program);
+      const reason = isProven ? undefined : await whyUvIsBroken(this.tools, program);
       if (reason) return reason;
       this.working.add(program);
       return { ...finished, folder };
@@ -89,7 +89,7 @@ export class UvRunner {
   async run(args: string[], request: Request): Promise<UvResult> {
     const result = await this.start(args, request, this.sources.env);
     const failed = result.ok ? undefined : failedRequest(result.stderr);
-    return failed ? failOnRequest(failed, this.toolbox.timeoutSeconds) : result;
+    return failed ? failOnRequest(failed, this.tools.timeoutSeconds) : result;
   }
 
   /** Asks each merged index alone for a package, which is how uv can be made to tell of a refusal. */

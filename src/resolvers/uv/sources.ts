@@ -2,7 +2,7 @@ import { fileURLToPath } from 'node:url';
 import type { Option } from '../../requirements/flatten.ts';
 import { expandPlaceholders, isRemote, urlOf } from '../../requirements/locations.ts';
 import { statOf } from '../../support/files.ts';
-import { isEnabled, type PipSources, wordsOf } from '../sources/pip-config.ts';
+import { isEnabled, type PipIndexes, wordsOf } from '../sources/pip-config.ts';
 import type { UvConfig } from './config.ts';
 
 export interface UvSources {
@@ -21,7 +21,7 @@ function isThere(link: string): boolean {
 }
 
 /** Tells uv where to look: the requirements files first, then uv's own settings, then pip's. */
-export function uvSources(options: Option[], pip: PipSources, config: UvConfig, env: NodeJS.ProcessEnv): UvSources {
+export function uvSources(options: Option[], pip: PipIndexes, config: UvConfig, env: NodeJS.ProcessEnv): UvSources {
   const inFiles = (wanted: Option['name']): string[] =>
     options
       .filter(({ name }) => name === wanted)
@@ -32,7 +32,7 @@ export function uvSources(options: Option[], pip: PipSources, config: UvConfig, 
   const ownIndex = hasOwn(INDEX_VARIABLES, ['index', 'index-url', 'extra-index-url', 'no-index']);
   const [fileIndex] = inFiles('index-url');
   // As in pip, a file's `--index-url` replaces the configured extra indexes too.
-  const pipIndexes: PipSources = ownIndex || fileIndex ? {} : pip;
+  const pipIndexes: PipIndexes = ownIndex || fileIndex ? {} : pip;
   const index = fileIndex ?? pipIndexes['index-url'];
   const extras = [...wordsOf(pipIndexes['extra-index-url']), ...inFiles('extra-index-url')];
   const links = [

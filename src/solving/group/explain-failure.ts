@@ -11,13 +11,13 @@ import { unique, uniqueBy } from '../../support/collections.ts';
 import { type Diagnostic, error } from '../../support/diagnostics.ts';
 import { listOf, quoted } from '../../support/words.ts';
 import type { VenvSolver } from '../venv/solver.ts';
-import type { Bound } from './objections.ts';
+import type { Concession } from './objections.ts';
 import { smallestFailing } from './smallest-failing.ts';
 
 /** A venv that cannot be solved under its bounds. */
 export interface DeadEnd {
   solver: VenvSolver;
-  bounds: Bound[];
+  bounds: Concession[];
   failure: Failure;
 }
 
@@ -25,14 +25,14 @@ interface Cause {
   venv: Venv;
   lines: Line[];
   flags: Demand[];
-  bounds: Bound[];
+  bounds: Concession[];
   failure?: Failure;
   isSmallest: boolean;
 }
 
 const MAX_CALLS = 40;
 
-async function narrow(solver: VenvSolver, bounds: Bound[], given: Demand[], known?: Failure): Promise<Cause> {
+async function narrow(solver: VenvSolver, bounds: Concession[], given: Demand[], known?: Failure): Promise<Cause> {
   const { resolver, upgrade, log, listed } = solver;
   const lines = uniqueBy(
     solver.lines,

@@ -13,10 +13,10 @@ import { targetPins } from '../venv/target-pins.ts';
 import { upgrades } from '../venv/upgrade.ts';
 import type { DeadEnd } from './explain-failure.ts';
 import {
-  type Bound,
-  type Held,
+  type Concession,
   heldDemands,
   resolvedObjections,
+  type SharedPin,
   sourceObjections,
   waysToAgree,
   writtenObjections,
@@ -46,7 +46,7 @@ export class GroupSearch {
     private readonly solverFor: (venv: Venv) => Promise<VenvSolver>,
   ) {}
 
-  async run(bounds: Bound[] = []): Promise<Solved[] | DeadEnd> {
+  async run(bounds: Concession[] = []): Promise<Solved[] | DeadEnd> {
     if (++this.rounds > MAX_ROUNDS) {
       const names = listOf(this.group.map(({ name }) => quoted(name)));
       fail('limit-exceeded', `no versions that suit ${names} were found in ${MAX_ROUNDS} rounds`, {
@@ -70,21 +70,21 @@ export class GroupSearch {
     return done;
   }
 
-  private async tryEach([first = [], ...others]: Bound[][], bounds: Bound[]): Promise<Solved[] | DeadEnd> {
+  private async tryEach([first = [], ...others]: Concession[][], bounds: Concession[]): Promise<Solved[] | DeadEnd> {
     const result = await this.run([...bounds, ...first]);
     if (Array.isArray(result) || others.length === 0) return result;
     const other = await this.tryEach(others, bounds);
     return Array.isArray(other) ? other : result;
   }
 
-  private heldBy({ listed, scope }: VenvSolver, made: Map<Target, Pin[]>): Held[] {
+  private heldBy({ listed, scope }: VenvSolver, made: Map<Target, Pin[]>): SharedPin[] {
     return listed.targets
       .filter(({ venvs }) => venvs[0] !== listed)
       .flatMap((target) =>
         (made.get(target) ?? this.locks.of(target)?.pins ?? [])
           .filter(({ name }) => name)
           .map(
-            (pin): Held => ({
+            (pin): SharedPin => ({
               pin: scope.universal ? pin : { ...pin, marker: undefined },
               owner: target.venvs[0],
               role: pin.marker ? 'constraint' : 'requirement',
@@ -94,7 +94,11 @@ export class GroupSearch {
   }
 
   /** Solves one venv, or gives the sets of bounds, any one of which may let it be solved. */
-  private async turn(solver: VenvSolver, held: Held[], bounds: Bound[]): Promise<Solved | DeadEnd | Bound[][]> {
+  private async turn(
+    solver: VenvSolver,
+    held: SharedPin[],
+    bounds: Concession[],
+  ): Promise<Solved | DeadEnd | Concession[][]> {
     const written = writtenObjections(solver, held, bounds);
     const evident = written.length > 0 ? [written] : waysToAgree(held);
     if (evident.length > 0) return evident;
@@ -111,7 +115,7 @@ export class GroupSearch {
     return ways.length > 0 ? ways : { solver, bounds, failure: attempt };
   }
 
-  private async attempt(solver: VenvSolver, held: Held[], bounds: Bound[]): Promise<Solved | Failure> {
+  private async attempt(solver: VenvSolver, held: SharedPin[], bounds: Concession[]): Promise<Solved | Failure> {
     const { listed, log } = solver;
     const constraints = [...bounds.map(({ demand }) => demand), ...heldDemands(held)];
     const key = JSON.stringify([

@@ -12,7 +12,7 @@ import type { VenvSolver } from '../venv/solver.ts';
 import { smallestFailing } from './smallest-failing.ts';
 
 /** A pin of a shared lock, and the venv that makes the lock. */
-export interface Held {
+export interface SharedPin {
   pin: Pin;
   owner: Venv;
   /**
@@ -23,14 +23,14 @@ export interface Held {
 }
 
 /** A constraint that one venv is put under for another's sake. */
-export interface Bound {
+export interface Concession {
   venv: Venv;
   demand: Demand;
   /** The objecting venv: its line that says so, or constraints that it cannot be solved with. */
-  because?: { solver: VenvSolver; bounds: Bound[] } & ({ line: Line } | { rejected: Demand[] });
+  because?: { solver: VenvSolver; bounds: Concession[] } & ({ line: Line } | { rejected: Demand[] });
 }
 
-export const heldDemands = (held: Held[]): Demand[] => held.map(({ pin, role }) => demandOf(pin, role));
+export const heldDemands = (held: SharedPin[]): Demand[] => held.map(({ pin, role }) => demandOf(pin, role));
 
 const NARROWING_BUDGET = 24;
 
@@ -44,7 +44,7 @@ const clause = ({ name, marker }: Pin, operator: Operator, version = ''): Demand
 });
 
 /** Bounds that the venv's own lines spell out. They cost no call to the resolver. */
-export function writtenObjections(solver: VenvSolver, held: Held[], bounds: Bound[]): Bound[] {
+export function writtenObjections(solver: VenvSolver, held: SharedPin[], bounds: Concession[]): Concession[] {
   const rejects = (line: Line, { version, source, marker }: Pin): boolean =>
     (line.source
       ? !source || ![line.source.location, line.branchUrl].includes(source.location)
@@ -53,7 +53,7 @@ export function writtenObjections(solver: VenvSolver, held: Held[], bounds: Boun
   const found = held.flatMap(({ pin, owner }) =>
     solver.lines
       .filter((line) => line.name === pin.name && rejects(line, pin))
-      .map((line): Bound => {
+      .map((line): Concession => {
         const demand: Demand = {
           ...line,
           role: 'constraint',
@@ -70,7 +70,7 @@ export function writtenObjections(solver: VenvSolver, held: Held[], bounds: Boun
 }
 
 /** A package of the venv asks for a held one by a URL, which the shared lock then has to give as well. */
-export function sourceObjections({ scope }: VenvSolver, held: Held[], { pins }: Solution): Bound[] {
+export function sourceObjections({ scope }: VenvSolver, held: SharedPin[], { pins }: Solution): Concession[] {
   const sourced = pins.filter(({ source }) => source);
   return held.flatMap(({ pin, owner }) =>
     sourced
@@ -81,7 +81,7 @@ export function sourceObjections({ scope }: VenvSolver, held: Held[], { pins }: 
 }
 
 /** Two shared locks that one venv installs differ on a package: either both stay at or below the lower version, or both go above it. */
-export function waysToAgree(held: Held[]): Bound[][] {
+export function waysToAgree(held: SharedPin[]): Concession[][] {
   for (const high of held) {
     const low = held.find(
       ({ pin, owner }) =>
@@ -106,22 +106,22 @@ export function waysToAgree(held: Held[]): Bound[][] {
  */
 export async function resolvedObjections(
   solver: VenvSolver,
-  held: Held[],
-  bounds: Bound[],
+  held: SharedPin[],
+  bounds: Concession[],
   failure: Failure,
   free: Solution,
-): Promise<Bound[][]> {
+): Promise<Concession[][]> {
   const forSources = sourceObjections(solver, held, free);
   if (forSources.length > 0) return [forSources];
   const base = [...solver.lines, ...bounds.map(({ demand }) => demand)];
   const fails = async (extra: Demand[]): Promise<boolean> =>
     !(await solver.resolver.solve({ demands: [...base, ...extra] })).solved;
   const boundIfRejected = async (
-    each: Held,
+    each: SharedPin,
     shutOut: Operator,
     allowed: Operator,
     version?: string,
-  ): Promise<Bound[]> => {
+  ): Promise<Concession[]> => {
     const rejected = [{ ...clause(each.pin, shutOut, version), role: each.role }];
     return (await fails(rejected))
       ? [{ venv: each.owner, demand: clause(each.pin, allowed, version), because: { solver, bounds, rejected } }]

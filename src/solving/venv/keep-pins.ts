@@ -8,13 +8,13 @@ import { compareVersionTexts } from '../../standards/versions.ts';
 import { groupBy, uniqueBy } from '../../support/collections.ts';
 
 /** Each package's old pins, best first. Locks that disagree give several. */
-export type Candidates = Map<string, Pin[]>;
+export type OldPins = Map<string, Pin[]>;
 
 const MAX_FREEING_ROUNDS = 8;
 const MAX_RESTORING_CALLS = 24;
 
 /** The old pins that no line rules out. */
-export function candidatesFrom(pins: Pin[], demands: Demand[], scope: Scope): Candidates {
+export function candidatesFrom(pins: Pin[], demands: Demand[], scope: Scope): OldPins {
   const demandsOf = groupBy(demands, ({ name }) => name);
   const isAllowed = ({ name, version, marker }: Pin): boolean =>
     version !== undefined &&
@@ -35,11 +35,7 @@ const preferred = (candidates: Pin[]): Pin[] =>
   );
 
 /** Frees the pins that a failure blames until the request is solved, or fails with none left. */
-async function solveFreeing(
-  resolver: Resolver,
-  demands: Demand[],
-  candidates: Candidates,
-): Promise<Solution | Failure> {
+async function solveFreeing(resolver: Resolver, demands: Demand[], candidates: OldPins): Promise<Solution | Failure> {
   let preferences = [...candidates.values()].flatMap(preferred);
   for (let round = 1; ; round++) {
     const result = await resolver.solve({ demands, preferences });
@@ -57,7 +53,7 @@ async function solveFreeing(
 export async function solveKeepingPins(
   resolver: Resolver,
   demands: Demand[],
-  candidates: Candidates,
+  candidates: OldPins,
 ): Promise<Solution | Failure> {
   const first = await solveFreeing(resolver, demands, candidates);
   if (!first.solved) return first;

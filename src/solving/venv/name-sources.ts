@@ -2,7 +2,7 @@ import type { Lock } from '../../lockfiles/lock-format.ts';
 import type { Scope } from '../../lockfiles/scope.ts';
 import type { Line } from '../../requirements/flatten.ts';
 import { siteOf } from '../../requirements/flatten.ts';
-import { isMovingRef, type Source, splitRef, withRef } from '../../requirements/locations.ts';
+import { type DirectUrl, isMovingRef, splitRef, withRef } from '../../requirements/locations.ts';
 import type { Pin, Resolver } from '../../resolvers/resolver.ts';
 import { canHoldTogether } from '../../standards/marker-logic.ts';
 import { groupBy } from '../../support/collections.ts';
@@ -10,12 +10,12 @@ import { diagnosticsOf, ReqsError } from '../../support/diagnostics.ts';
 import { type Upgrade, upgrades } from './upgrade.ts';
 
 /** A source with its package's name known, and its branch or tag replaced by a commit. */
-export type SourceLookup = Map<string, { name: string; source: Pick<Source, 'location' | 'ref'> }>;
+export type SourceLookup = Map<string, { name: string; source: Pick<DirectUrl, 'location' | 'ref'> }>;
 
 const refOf = (location: string): string => splitRef(location).ref ?? 'HEAD';
 
-function lockedCommit({ location }: Source, locks: Lock[]): Pin | undefined {
-  const isSame = (locked: Source, { header }: Lock): boolean =>
+function lockedCommit({ location }: DirectUrl, locks: Lock[]): Pin | undefined {
+  const isSame = (locked: DirectUrl, { header }: Lock): boolean =>
     withRef(locked.location, undefined) === withRef(location, undefined) &&
     !isMovingRef(locked) &&
     // Other tools do not note the branch, so their commit is taken to be of this one.
@@ -35,7 +35,7 @@ export async function lookUpSources(
     ({ name, source, marker }) => source && (!name || isMovingRef(source)) && canHoldTogether(scope.marker, marker),
   );
   const lookup: SourceLookup = new Map();
-  const lookUp = async (line: Line, source: Source): Promise<void> => {
+  const lookUp = async (line: Line, source: DirectUrl): Promise<void> => {
     const { location } = source;
     const ref = isMovingRef(source) ? refOf(location) : undefined;
     const locked = ref ? lockedCommit(source, locks) : undefined;

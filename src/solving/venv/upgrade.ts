@@ -4,7 +4,7 @@ import { ParseError } from '../../standards/cursor.ts';
 import { parseRequirement } from '../../standards/requirement.ts';
 import { compareVersionTexts } from '../../standards/versions.ts';
 import { fail } from '../../support/diagnostics.ts';
-import { type Candidates, solveKeepingPins } from './keep-pins.ts';
+import { type OldPins, solveKeepingPins } from './keep-pins.ts';
 
 /** What `-U` and `-P` ask for. */
 export interface Upgrade {
@@ -47,7 +47,7 @@ export async function newestVersions(
   resolver: Resolver,
   names: string[],
   demands: Demand[],
-  candidates: Candidates,
+  candidates: OldPins,
   oldPins: Pin[],
 ): Promise<Demand[]> {
   const dependants = dependantsOf(names, oldPins);
