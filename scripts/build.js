@@ -10,7 +10,7 @@ const dist = join(root, 'dist');
 const manifestOf = (folder) => JSON.parse(readFileSync(join(root, folder, 'package.json'), 'utf8'));
 
 /** Large libraries that `check` never uses are bundles of their own, so that it need not even read them. */
-const SEPARATE = ['execa', 'diff', 'https-proxy-agent'];
+const SEPARATE = ['diff', 'https-proxy-agent'];
 
 const loadLate = {
   name: 'load-late',

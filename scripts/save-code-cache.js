@@ -25,8 +25,6 @@ await run('check');
 // A lock in an unknown format stops `fix` just before it would load a resolver.
 writeFileSync(join(project, 'b.lock'), '# reqs: format=1000');
 await run('fix');
-const { execa } = load('execa.bundle');
-await execa(process.execPath, ['--version']);
 
 for (const [path, script] of scripts) writeFileSync(path, script.createCachedData());
 rmSync(project, { recursive: true });

@@ -97,7 +97,7 @@ export function sharedConflicts(inputs: Inputs, group: Venv[], scopeFor: (venv: 
   const found = shared.flatMap((target) => {
     const active = (venv: Venv, lines: Line[]): Line[] =>
       lines.filter(({ marker }) => (scopeFor(venv).universal ? !marker : applyTogether(scopeFor(venv), [marker])));
-    const required = active(target.venvs[0], inputs.ofTarget(target).lines).filter(
+    const required = active(target.firstVenv, inputs.ofTarget(target).lines).filter(
       ({ role }) => role === 'requirement',
     );
     const venvOf = new Map(

@@ -124,7 +124,7 @@ function pinsOutOfRange(line: Line, pins: LocatedPin[], scope: Scope): Finding[]
 /** What is wrong with, or cannot be known about, one lock alone. */
 export function targetLockProblems(inputs: Inputs, locks: StoredLocks, target: Target, venv: Venv): Diagnostic[] {
   const loaded = inputs.ofTarget(target);
-  const scope = recordedScope(target.venvs[0], locks);
+  const scope = recordedScope(target.firstVenv, locks);
   const lock = locks.of(target);
   return [...lockFindings(loaded, lock, scope), ...unseenInputs(loaded, lock)].map((finding) => finding(venv));
 }

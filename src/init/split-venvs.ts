@@ -21,7 +21,7 @@ export function intoVenvs(inputs: Inputs, targets: Target[]): Target[][] {
     );
   const fits = (target: Target, venv: Target[]): boolean => {
     const [own, theirs] = [linesOf([target]), linesOf(venv)];
-    const scope = scopeOf(expectedEnvironment(target.venvs[0]));
+    const scope = scopeOf(expectedEnvironment(target.firstVenv));
     const alreadyBroken = conflictDirectly(own, scope) || conflictDirectly(theirs, scope);
     return (
       (alreadyBroken || !conflictDirectly([...own, ...theirs], scope)) &&

@@ -78,7 +78,8 @@ export async function reasonsFor(
   try {
     if (!offline && parentPins.length > 0) {
       options.log.step(`${venv.name}: reading the metadata of what needs ${name}`);
-      requirements = await (await session.solver(venv)).resolver.requirementsOf(parentPins);
+      const metadata = await (await session.solver(venv)).resolver.metadataOf(parentPins);
+      requirements = new Map([...metadata].map(([pin, lines]) => [pin.name, lines]));
     }
   } catch (cause) {
     const [{ message = '', hints = [] } = {}] = diagnosticsOf(cause);

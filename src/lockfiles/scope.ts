@@ -69,3 +69,5 @@ export function applyTogether(scope: Scope, markers: (Marker | undefined)[], giv
   if (!canHoldTogether(scope.marker, given, ...markers)) return false;
   return scope.universal || markers.every((marker) => markersImply([scope.marker, given], marker));
 }
+
+export const mayHold = (scope: Scope, marker: Marker | undefined): boolean => canHoldTogether(scope.marker, marker);

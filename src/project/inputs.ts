@@ -5,12 +5,15 @@ import type { Reader, RequirementsFile } from '../requirements/reader.ts';
 import { memoize, unique, uniqueBy } from '../support/collections.ts';
 import { type Diagnostic, error, where } from '../support/diagnostics.ts';
 import { isFile } from '../support/files.ts';
+import { type WithoutLocks, withoutLocks } from './included-locks.ts';
 import { findLine } from './pyproject.ts';
 import type { Target, Venv, Workspace } from './workspace.ts';
 
-export interface TargetInputs extends Flattened {
+export interface TargetInputs extends Flattened, WithoutLocks {
   target: Target;
   graph: IncludeGraph;
+  /** The files read as they are, another venv's lock like any other. */
+  asWritten: Flattened;
 }
 
 export interface VenvInputs {
@@ -47,9 +50,9 @@ function outputLookup(venvs: Venv[]): OutputLookup {
   };
 }
 
-function missingTarget({ name, stem, project, venvs }: Target): Diagnostic {
+function missingTarget({ name, stem, project, firstVenv }: Target): Diagnostic {
   return error('missing-input', `the target's file \`${name}.in\` does not exist`, {
-    sites: [findLine(project.pyproject, basename(stem), venvs[0].site.line)],
+    sites: [findLine(project.pyproject, basename(stem), firstVenv.site.line)],
     hints: ['create it, or correct the entry in `reqs`'],
   });
 }
@@ -60,20 +63,28 @@ export const uniqueDiagnostics = (diagnostics: Diagnostic[]): Diagnostic[] =>
 export function loadInputs(workspace: Workspace, reader: Reader, env: NodeJS.ProcessEnv): Inputs {
   // Which locks are siblings depends on the venvs that list a target, so targets with the same venvs share a graph.
   const graphs = new Map<string, IncludeGraph>();
-  const ofTarget = memoize((target: Target): TargetInputs => {
-    const key = target.venvs.map(({ name }) => name).join('\n');
-    const graph = graphs.get(key) ?? new IncludeGraph(reader, outputLookup(target.venvs), env);
+  const targetsByLock = new Map(workspace.targets.map((target) => [target.lock, target]));
+  function graphOf({ venvs }: Target): IncludeGraph {
+    const key = venvs.map(({ name }) => name).join('\n');
+    const graph =
+      graphs.get(key) ?? new IncludeGraph(reader, outputLookup(venvs), env, (path) => targetsByLock.has(path));
     graphs.set(key, graph);
-    const node = graph.add(target.input);
-    if (node) return { target, graph, ...flatten(node, target.project.root) };
+    return graph;
+  }
+  const flattenedOf = memoize((target: Target): Flattened => {
+    const node = graphOf(target).add(target.input);
+    if (node) return flatten(node, target.project.root);
+    const diagnostics = [missingTarget(target)];
+    return { lines: [], options: [], files: new Set(), includes: [], remoteIncludes: [], diagnostics };
+  });
+  const ofTarget = memoize((target: Target): TargetInputs => {
+    const asWritten = flattenedOf(target);
     return {
       target,
-      graph,
-      lines: [],
-      options: [],
-      files: new Set(),
-      remoteIncludes: [],
-      diagnostics: [missingTarget(target)],
+      graph: graphOf(target),
+      asWritten,
+      ...withoutLocks(target, flattenedOf, targetsByLock),
+      ...asWritten,
     };
   });
   const ofVenv = memoize((venv: Venv): VenvInputs => {

@@ -17,6 +17,9 @@ export interface Settings {
   python_version?: string;
   python_platform?: string;
   resolution?: 'highest' | 'lowest' | 'lowest-direct';
+  build_isolation: boolean;
+  index_strategy?: 'best' | 'first';
+  audit_ignore: string[];
 }
 
 interface Rule<T> {
@@ -86,12 +89,25 @@ export const SETTING_RULES: { [Key in keyof Settings]-?: Rule<Settings[Key]> } =
     'a platform that uv knows, such as "linux" or "aarch64-apple-darwin"',
   ),
   resolution: oneOf('highest', 'lowest', 'lowest-direct'),
+  build_isolation: flag,
+  index_strategy: oneOf('best', 'first'),
+  audit_ignore: {
+    expected: 'a list of advisory IDs',
+    read: (value) => (Array.isArray(value) && value.every((id) => typeof id === 'string' && id) ? value : undefined),
+  },
 };
 
 export const UV_ONLY_KEYS = ['universal', 'python_version', 'python_platform', 'resolution'] as const;
 
 /** The settings that change what a lock holds. */
-export const LOCK_SHAPING_KEYS = ['exclude', 'hashes', 'emit_index', 'exclude_newer', ...UV_ONLY_KEYS] as const;
+export const LOCK_SHAPING_KEYS = [
+  'exclude',
+  'hashes',
+  'emit_index',
+  'exclude_newer',
+  ...UV_ONLY_KEYS,
+  'index_strategy',
+] as const;
 
 export function withDefaults(given: Partial<Settings>): Settings {
   return {
@@ -104,6 +120,8 @@ export function withDefaults(given: Partial<Settings>): Settings {
     hashes: false,
     emit_index: false,
     universal: false,
+    build_isolation: true,
+    audit_ignore: [],
     ...given,
   };
 }

@@ -18,7 +18,9 @@ export interface Target {
   project: Project;
   /** Those of the first venv that lists it. */
   settings: Settings;
-  /** Every venv that lists it. Its lock is made under the first. */
+  /** The venv whose settings its files follow. */
+  firstVenv: Venv;
+  /** Every venv that lists it. */
   venvs: [Venv, ...Venv[]];
 }
 
@@ -81,9 +83,10 @@ export function workspaceOf(base: string, projects: Project[]): Workspace {
           unlock: `${stem}.unlock`,
           project: table.project,
           settings: table.settings,
+          firstVenv: venv,
           venvs: [venv],
         };
-        const owner = { ...target.venvs[0], settings: target.settings };
+        const owner = { ...target.firstVenv, settings: target.settings };
         requireAgreement(['lock_suffix', 'hashes'], owner, table, `they share the lock of \`${target.name}\``);
         targets.set(stem, target);
         if (!target.venvs.includes(venv)) target.venvs.push(venv);

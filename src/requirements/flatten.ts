@@ -41,6 +41,8 @@ export interface Flattened {
   lines: Line[];
   options: Option[];
   files: Set<RequirementsFile>;
+  /** Every include that is met, with the role that it gives its lines. The chain ends with the include itself. */
+  includes: { include: Include; role: Role; chain: IncludeStep[]; file: RequirementsFile }[];
   remoteIncludes: Include[];
   diagnostics: Diagnostic[];
 }
@@ -59,7 +61,14 @@ function optionOf({ name, value }: OptionEntry, reached: Reached, root: string):
 
 /** All that a file asks for, itself or through its includes. Whatever is reached through `-c` only constrains. */
 export function flatten(start: FileNode, root: string): Flattened {
-  const flat: Flattened = { lines: [], options: [], files: new Set(), remoteIncludes: [], diagnostics: [] };
+  const flat: Flattened = {
+    lines: [],
+    options: [],
+    files: new Set(),
+    includes: [],
+    remoteIncludes: [],
+    diagnostics: [],
+  };
   const visited = { requirement: new Set<FileNode>(), constraint: new Set<FileNode>() };
 
   function addLine({ requirement, editable, hashes }: RequirementEntry, role: Role, reached: Reached): void {
@@ -109,14 +118,10 @@ export function flatten(start: FileNode, root: string): Flattened {
           ),
         );
       }
-      if (!include.node) continue;
-      const step = { file: origin.file, line: origin.line, flag };
-      visit(
-        include.node,
-        flag === '-c' ? 'constraint' : role,
-        [...chain, step],
-        fromUnlock || include.output === 'unlock',
-      );
+      const innerRole = flag === '-c' ? 'constraint' : role;
+      const innerChain = [...chain, { file: origin.file, line: origin.line, flag }];
+      flat.includes.push({ include, role: innerRole, chain: innerChain, file });
+      if (include.node) visit(include.node, innerRole, innerChain, fromUnlock || include.output === 'unlock');
     }
   }
 

@@ -38,6 +38,8 @@ export class IncludeGraph {
     private readonly reader: Reader,
     private readonly outputAt: OutputLookup,
     private readonly env: NodeJS.ProcessEnv,
+    /** Whether `fix` writes the file, in which case a fault in it is for the checks of locks to report. */
+    private readonly isLock: (path: string) => boolean,
   ) {}
 
   /** Adds a file and all it reaches. Returns `undefined` when the file is not there. */
@@ -46,7 +48,7 @@ export class IncludeGraph {
     if (known) return known;
     const file = this.reader.file(path, label);
     if (!file) return undefined;
-    for (const diagnostic of file.diagnostics) this.diagnostics.push(diagnostic);
+    if (!this.isLock(path)) for (const diagnostic of file.diagnostics) this.diagnostics.push(diagnostic);
     const includes = file.entries.flatMap((entry) => (entry.kind === 'include' ? this.follow(file, entry) : []));
     const height = includes.reduce((highest, { node }) => Math.max(highest, node ? node.height + 1 : 0), 0);
     const node = { file, includes, height };
@@ -86,7 +88,7 @@ export class IncludeGraph {
     if (loopStart >= 0) this.reportCycle(loopStart, include);
     else {
       include.node = this.add(include.path, include.label);
-      if (!include.node && !isRemote(include.path)) this.reportMissing(include);
+      if (!include.node && !isRemote(include.path) && !this.isLock(include.path)) this.reportMissing(include);
     }
     this.trail.pop();
     return include;

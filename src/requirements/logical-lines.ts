@@ -7,7 +7,7 @@ export interface LogicalLine {
   /** The comment lines directly above. */
   above?: string;
   inline?: string;
-  /** What a tool's `# via` note after it says. */
+  /** The indented notes that a tool wrote after it, one a line: `# via`, and a lock's `# needs`. */
   via?: string;
 }
 
@@ -23,7 +23,7 @@ function withPlainSpaces(text: string): string {
 }
 
 const INDENTED_COMMENT = /^ +#/;
-const VIA = /^ +# via\b/;
+const VIA = /^ +# (?:via\b|needs |no needs |\[[\w.-]+\] |if .*: (?:no )?needs )/;
 
 export const joinComments = (first: string | undefined, second: string | undefined): string | undefined =>
   first && second ? `${first}\n${second}` : first || second;
@@ -36,7 +36,7 @@ export function splitLogicalLines(source: string): SplitFile {
   let state: 'continued' | 'via' | 'between' = 'between';
   splitLines(withPlainSpaces(source)).forEach((physical, index) => {
     if (last && (state === 'via' ? INDENTED_COMMENT : VIA).test(physical)) {
-      last.via = (last.via ?? '') + physical;
+      last.via = last.via ? `${last.via}\n${physical}` : physical;
       state = 'via';
       return;
     }

@@ -10,7 +10,8 @@ export function openResolver(context: ResolverContext): { resolver: Resolver; se
     dropsPreferences: tool.dropsPreferences,
     solve: (request) => solveFollowingBranches(tool, request),
     artifacts: (demands) => tool.artifacts(demands),
-    requirementsOf: (pins) => tool.requirementsOf(pins),
+    metadataOf: (pins) => tool.metadataOf(pins),
+    holds: (markers) => tool.holds(markers),
     pythonVersion: () => tool.pythonVersion(),
   };
   return { resolver, secrets: tool.tools.secrets };

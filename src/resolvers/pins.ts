@@ -22,7 +22,9 @@ export const identityOf = ({ version, source }: Pin): string => source?.location
 export const pinKey = (pin: Pin): string => `${pin.name} ${identityOf(pin)}`;
 
 /** A package in a `# via` note stands alone between the note's separators, unlike `-r file` and `name (file)`. */
-const PARENT = /(?<=^ +# via |# {2,}|, )[a-z0-9][\w.-]*(?=,| +#|$)/gi;
+const PARENT = /(?<=^ +# via |# {2,}|, )[a-z0-9][\w.-]*(?=,| +#|$)/gim;
+
+const viaPart = (notes = ''): string => /^ +# via\b[\s\S]*/m.exec(notes)?.[0] ?? '';
 
 const noted = ({ comment = '' }: Origin, key: string): string | undefined =>
   new RegExp(`\\b${key}: (\\S+)`).exec(comment)?.[1];
@@ -36,11 +38,12 @@ function pinOf(entry: RequirementEntry, root: string): LocatedPin | undefined {
   return {
     name: name || (noted(origin, 'name') ?? ''),
     version,
+    isExact: only?.operator === '===',
     source: url === undefined ? undefined : { ...sourceOf(url, editable, root), ref: noted(origin, 'ref') },
     marker,
     hashes,
     origin: { file: origin.file, line: origin.line, text: origin.text },
-    parents: via?.match(PARENT)?.map(normalizeName) ?? [],
+    parents: viaPart(via).match(PARENT)?.map(normalizeName) ?? [],
   };
 }
 

@@ -1,19 +1,33 @@
 import type { Settings } from '../project/settings.ts';
 import type { Demand, Option } from '../requirements/flatten.ts';
 import type { DirectUrl } from '../requirements/locations.ts';
-import type { Environment, Marker } from '../standards/markers.ts';
+import type { Marker } from '../standards/markers.ts';
 import type { Requirement } from '../standards/requirement.ts';
+import type { Diagnostic } from '../support/diagnostics.ts';
 import type { Log } from '../support/log.ts';
+
+/** What a release needs by itself, or for one of its extras. Needs whose markers are false are left out. */
+export interface Needs {
+  /** Empty for the release itself. */
+  extra: string;
+  /** Where the list is known to be whole. Absent when that is everywhere the venv resolves for. */
+  where?: Marker;
+  requirements: Requirement[];
+}
 
 /** A package at one version, or from one source. */
 export interface Pin {
   name: string;
   version?: string;
+  /** The version is pinned with `===`, which shuts out its local versions, such as `1.0+gpu`. */
+  isExact?: boolean;
   source?: DirectUrl;
   marker?: Marker;
   hashes: string[];
-  /** The packages that need it. */
+  /** The packages that a `# via` note names. */
   parents: string[];
+  /** Absent when they are not known, as in a lock that another tool wrote. */
+  needs?: Needs[];
 }
 
 export interface Request {
@@ -21,20 +35,20 @@ export interface Request {
   /** Versions to keep. uv drops them when it must; pip-compile may fail instead. */
   preferences?: Pin[];
   hashes?: boolean;
-  /** All that it needs was in a solution of this run, so the resolver's cache can serve. */
-  isSubset?: boolean;
+  /** The caller wants only the versions, or only to know whether there is a solution. */
+  skipNeeds?: boolean;
 }
 
-export interface Metadata {
-  environment: Environment;
-  requires: Map<string, Requirement[]>;
+/** Something to tell the user about a package of a solution. The caller adds the lines that bring the package in. */
+export interface Remark {
+  package: string;
+  warning: Diagnostic;
 }
 
 export interface Solution {
   solved: true;
   pins: Pin[];
-  /** Without it, the pins' markers and parents are exact for the request. */
-  metadata?: Metadata;
+  remarks?: Remark[];
 }
 
 export interface Failure {
@@ -68,7 +82,10 @@ export interface Resolver {
   solve(request: Request): Promise<Solution | Failure>;
   /** Looks at the demanded packages alone, without their dependencies. */
   artifacts(demands: Demand[]): Promise<Artifact[]>;
-  requirementsOf(pins: Pin[]): Promise<Map<string, Requirement[]>>;
+  /** Every `Requires-Dist` line of each pin. */
+  metadataOf(pins: Pin[]): Promise<Map<Pin, Requirement[]>>;
+  /** Whether each marker is true in the one environment that is resolved for. */
+  holds(markers: Marker[]): Promise<boolean[]>;
   /** The minor version of the Python that resolves. */
   pythonVersion(): Promise<string>;
 }
@@ -90,13 +107,16 @@ export interface ResolverContext extends RunOptions {
   options: Option[];
   /** The names of the `${VAR}` placeholders that the venv's files use. */
   placeholders: string[];
+  /** Newer releases are being looked for, so cached index pages must be checked against the index. */
+  revalidate: boolean;
 }
 
 /** Retries of one request, so that a dead index is given up after three timeouts. */
 export const RETRIES = 2;
 
-export function demandOf({ name, version, source, marker }: Pin, role: Demand['role']): Demand {
-  return { name, extras: [], specifiers: version ? [{ operator: '==', version }] : [], source, marker, role };
+export function demandOf({ name, version, isExact, source, marker }: Pin, role: Demand['role']): Demand {
+  const operator = isExact ? '===' : '==';
+  return { name, extras: [], specifiers: version ? [{ operator, version }] : [], source, marker, role };
 }
 
 export const anyVersionOf = (name: string): Demand => ({ name, extras: [], specifiers: [], role: 'requirement' });

@@ -26,7 +26,7 @@ const scopeFor = (venv: Venv): Scope => scopeOf(expectedEnvironment(venv));
 function isForAnotherEnvironment({ locks }: Session, venv: Venv): boolean {
   const { python, platform } = expectedEnvironment(venv);
   return venv.targets.some((target) => {
-    const header = target.venvs[0] === venv ? locks.of(target)?.header : undefined;
+    const header = target.firstVenv === venv ? locks.of(target)?.header : undefined;
     return header && (header.platform !== platform || (python !== undefined && header.python !== python));
   });
 }
@@ -51,13 +51,13 @@ function planGroup(session: Session, group: Venv[], request: FixRequest): GroupP
     if (stale.length > 0 || isForAnotherEnvironment(session, venv)) due.add(venv);
     for (const target of venv.targets) {
       if (force || upgradeAll || packages.some(({ name }) => namesIn([target]).has(name)))
-        due.add(venv).add(target.venvs[0]);
+        due.add(venv).add(target.firstVenv);
     }
   }
   // A shared lock can be held to only while it is sound itself.
   for (const venv of due) {
     for (const target of venv.targets.filter(({ venvs }) => !due.has(venvs[0]))) {
-      if (targetLockProblems(inputs, locks, target, venv).length > 0) due.add(target.venvs[0]);
+      if (targetLockProblems(inputs, locks, target, venv).length > 0) due.add(target.firstVenv);
     }
   }
   return { group, asked, due, upgradeOf };

@@ -4,6 +4,7 @@ import {
   type Comparison,
   comparisonsIn,
   type Environment,
+  formatMarker,
   type Marker,
   reduceMarker,
   VERSION_VARIABLES,
@@ -110,4 +111,10 @@ export function markersImply(premises: (Marker | undefined)[], conclusion: Marke
   if (!conclusion) return true;
   const counterexamples = truthTables([conclusion, ...premises], ([first, ...rest]) => !first && !rest.includes(false));
   return counterexamples.next().done === true;
+}
+
+/** Whether two markers hold in the same places, among those where `within` holds. */
+export function areSameMarker(a: Marker | undefined, b: Marker | undefined, within?: Marker): boolean {
+  if (a === b || (a && b && formatMarker(a) === formatMarker(b))) return true;
+  return markersImply([within, a], b) && markersImply([within, b], a);
 }

@@ -1,7 +1,7 @@
 // Questions about all versions at once. Clauses cut the version line into stretches in which nothing changes,
 // so it is enough to try the versions at and just above each cut.
 import { unique, uniqueBy } from '../support/collections.ts';
-import { boundOf, type Specifier, satisfies } from './specifiers.ts';
+import { boundOf, type Specifier, satisfies, specifiersKey } from './specifiers.ts';
 import { formatVersion, publicPart, type Version } from './versions.ts';
 
 const incremented = (release: number[]): number[] => [...release.slice(0, -1), (release.at(-1) ?? 0) + 1];
@@ -54,3 +54,6 @@ export function isSatisfiable(clauses: Specifier[]): boolean {
 export function implies(narrow: Specifier[], wide: Specifier[]): boolean {
   return witnesses([...narrow, ...wide]).every((version) => !satisfies(version, narrow) || satisfies(version, wide));
 }
+
+export const areSameRange = (a: Specifier[], b: Specifier[]): boolean =>
+  specifiersKey(a) === specifiersKey(b) || (implies(a, b) && implies(b, a));

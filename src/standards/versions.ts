@@ -64,7 +64,19 @@ function compareLocal(a: string[] = [], b: string[] = []): number {
   return a.length - b.length;
 }
 
+const isPlainRelease = (version: Version): boolean => !isPrerelease(version) && version.post === undefined;
+
+/** Epochs and release numbers decide nearly every comparison, and the library would parse both versions again. */
+function compareReleases(a: Version, b: Version): number {
+  let order = a.epoch - b.epoch;
+  for (let at = 0; order === 0 && at < Math.max(a.release.length, b.release.length); at++)
+    order = (a.release[at] ?? 0) - (b.release[at] ?? 0);
+  return Math.sign(order);
+}
+
 export function compareVersions(a: Version, b: Version): number {
+  const order = compareReleases(a, b);
+  if (order !== 0 || (isPlainRelease(a) && isPlainRelease(b))) return order || compareLocal(a.local, b.local);
   return (
     pep440Order.compare(formatVersion(publicPart(a)), formatVersion(publicPart(b))) || compareLocal(a.local, b.local)
   );

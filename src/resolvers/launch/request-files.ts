@@ -82,7 +82,7 @@ export function readOutput(text: string, demands: Demand[], { root, secrets }: T
     });
   }
   return pins.map((pin) => {
-    if (!pin.source) return pin;
+    if (!pin.source) return { ...pin, isExact: false };
     const asked = sourced.get(pin.name)?.flatMap(({ source }) => source ?? []) ?? [];
     const { location } = pin.source;
     // Markers may give one name two sources.

@@ -1,8 +1,8 @@
-import { spawnSync } from 'node:child_process';
+import { type ChildProcess, spawn, spawnSync } from 'node:child_process';
 import { availableParallelism } from 'node:os';
-import { execa } from 'execa';
 import pLimit from 'p-limit';
 import { onExit } from '../../support/cleanup.ts';
+import { groupBy } from '../../support/collections.ts';
 import type { Log } from '../../support/log.ts';
 import { shellWord } from '../../support/words.ts';
 import type { Secrets } from '../sources/secrets.ts';
@@ -16,6 +16,8 @@ export interface Finished {
   stdout: string;
   /** Fit to show. */
   stderr: string;
+  /** The lines of standard error that `logLine` set apart. Data for the caller, which may hold secrets. */
+  log: string[];
 }
 
 export interface Launch {
@@ -24,6 +26,8 @@ export interface Launch {
   /** For a launcher that picks its Python by the folder, as pyenv does. */
   inUsersFolder?: boolean;
   env?: NodeJS.ProcessEnv;
+  /** Matches the lines of standard error that are a debug log, and no message. */
+  logLine?: RegExp;
 }
 
 export type Run = (program: string, args: string[], launch?: Launch) => Promise<Finished>;
@@ -41,12 +45,31 @@ function killTree(pid: number | undefined): void {
   }
 }
 
+/** A child's whole output. `ending` tells why it has no exit code. */
+function outputOf(
+  child: ChildProcess,
+): Promise<{ exitCode?: number; stdout: string; stderr: string; ending?: string }> {
+  const chunks = { stdout: [] as Buffer[], stderr: [] as Buffer[] };
+  child.stdout?.on('data', (chunk) => chunks.stdout.push(chunk));
+  child.stderr?.on('data', (chunk) => chunks.stderr.push(chunk));
+  const textOf = (stream: keyof typeof chunks): string =>
+    Buffer.concat(chunks[stream])
+      .toString()
+      .replace(/\r?\n$/, '');
+  return new Promise((resolve) => {
+    const end = (exitCode?: number, ending?: string): void =>
+      resolve({ exitCode, ending, stdout: textOf('stdout'), stderr: textOf('stderr') });
+    child.once('error', ({ message }) => end(undefined, message));
+    child.once('close', (code, signal) => end(code ?? undefined, signal ? `killed by ${signal}` : undefined));
+  });
+}
+
 export function createRunner(baseEnv: NodeJS.ProcessEnv, secrets: Secrets, log: Log): Run {
-  return (program, args, { folder, inUsersFolder, env } = {}) =>
+  return (program, args, { folder, inUsersFolder, env, logLine } = {}) =>
     inTurn(async () => {
       const temporary = folder ?? scratchFolder();
       log.debug(secrets.scrub(`$ ${[program, ...args].map(shellWord).join(' ')}`));
-      const child = execa(program, args, {
+      const child = spawn(program, args, {
         cwd: inUsersFolder ? process.cwd() : temporary,
         env: {
           ...baseEnv,
@@ -57,24 +80,18 @@ export function createRunner(baseEnv: NodeJS.ProcessEnv, secrets: Secrets, log: 
           NO_COLOR: '1',
           FORCE_COLOR: undefined,
         },
-        extendEnv: false,
-        stdin: 'ignore',
-        reject: false,
+        stdio: ['ignore', 'pipe', 'pipe'],
+        windowsHide: true,
         // A process group of its own lets one signal reach the build back ends and git that it starts.
         detached: !isWindows,
-        cleanup: false,
       });
       const withdraw = onExit(() => killTree(child.pid));
-      const result = await child;
+      const { exitCode, stdout, stderr: whole, ending } = await outputOf(child);
       withdraw();
-      const ending = result.signal
-        ? `killed by ${result.signal}`
-        : result.exitCode === undefined
-          ? result.originalMessage
-          : '';
-      const stderr = secrets.scrub([result.stderr, ending].filter(Boolean).join('\n'));
+      const lines = groupBy(whole.split(/\r?\n/), (line) => logLine?.test(line) ?? false);
+      const stderr = secrets.scrub([lines.get(false)?.join('\n'), ending].filter(Boolean).join('\n'));
       if (stderr) log.debug(stderr);
-      return { ok: !result.failed, exitCode: result.exitCode, stdout: result.stdout ?? '', stderr };
+      return { ok: exitCode === 0, exitCode, stdout, stderr, log: lines.get(true) ?? [] };
     });
 }
 

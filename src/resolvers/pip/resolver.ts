@@ -4,13 +4,15 @@ import { cutoffOf } from '../../project/settings.ts';
 import type { Demand } from '../../requirements/flatten.ts';
 import { urlOf } from '../../requirements/locations.ts';
 import { formatOption } from '../../requirements/options.ts';
-import type { Environment } from '../../standards/markers.ts';
+import { type Environment, evaluateMarker, type Marker } from '../../standards/markers.ts';
 import { normalizeName } from '../../standards/names.ts';
 import type { Requirement } from '../../standards/requirement.ts';
+import { memoize } from '../../support/collections.ts';
 import { fail } from '../../support/diagnostics.ts';
 import { INPUT, inputFiles, OUTPUT, parseDependency, readOutput } from '../launch/request-files.ts';
 import { lastWords } from '../launch/subprocess.ts';
 import { openToolContext, type ToolContext } from '../launch/tool-context.ts';
+import { requirementsUnder, withNeeds } from '../needs.ts';
 import {
   type Artifact,
   demandOf,
@@ -87,15 +89,13 @@ export class PipCompile implements Resolver {
       return { ...failure, explanation: failure.explanation.map((line) => this.tools.secrets.scrub(line)) };
     }
     const pins = readOutput(readFileSync(join(folder, OUTPUT), 'utf8'), request.demands, this.tools);
-    const requires = new Map(
-      Object.entries(report.metadata).map(([name, texts]) => [name, texts.flatMap(parseDependency)]),
-    );
-    const unseen = await this.requirementsOf(pins.filter(({ name }) => !requires.has(name)));
-    return {
-      solved: true,
-      pins,
-      metadata: { environment: report.environment, requires: new Map([...requires, ...unseen]) },
-    };
+    if (request.skipNeeds) return { solved: true, pins };
+    const unseen = await this.metadataOf(pins.filter(({ name }) => !Object.hasOwn(report.metadata, name)));
+    const metadataOf = memoize((pin: Pin) => unseen.get(pin) ?? report.metadata[pin.name]?.flatMap(parseDependency));
+    const isInForce = ({ marker }: Requirement): boolean => evaluateMarker(marker, report.environment);
+    const needsOf = (pin: Pin, extra: string): Requirement[] =>
+      requirementsUnder(extra, pin.name, metadataOf(pin) ?? []).filter(isInForce);
+    return { solved: true, pins: withNeeds(pins, request.demands.filter(isInForce), needsOf) };
   }
 
   private async report(demands: Demand[]): Promise<Reported[]> {
@@ -122,18 +122,22 @@ export class PipCompile implements Resolver {
     }));
   }
 
-  async requirementsOf(pins: Pin[]): Promise<Map<string, Requirement[]>> {
+  async metadataOf(pins: Pin[]): Promise<Map<Pin, Requirement[]>> {
     const reported = await this.report(pins.map((pin) => demandOf({ ...pin, marker: undefined }, 'requirement')));
-    return new Map(
-      reported.map(({ metadata }) => [
-        normalizeName(metadata.name),
-        (metadata.requires_dist ?? []).flatMap(parseDependency),
-      ]),
-    );
+    const requires = new Map(reported.map(({ metadata }) => [normalizeName(metadata.name), metadata.requires_dist]));
+    return new Map(pins.map((pin) => [pin, (requires.get(pin.name) ?? []).flatMap(parseDependency)]));
+  }
+
+  private async markerEnvironment(): Promise<Environment> {
+    return this.environment ?? (await this.run(['pip', '--version'], { demands: [] })).report.environment;
+  }
+
+  async holds(markers: Marker[]): Promise<boolean[]> {
+    const environment = await this.markerEnvironment();
+    return markers.map((marker) => evaluateMarker(marker, environment));
   }
 
   async pythonVersion(): Promise<string> {
-    if (!this.environment) await this.run(['pip', '--version'], { demands: [] });
-    return this.environment?.python_version ?? '';
+    return (await this.markerEnvironment()).python_version ?? '';
   }
 }

@@ -1,18 +1,17 @@
-import { readdirSync, readFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { parse } from 'smol-toml';
 import { cutoffOf } from '../../project/settings.ts';
 import type { Demand } from '../../requirements/flatten.ts';
 import { isLocal } from '../../requirements/locations.ts';
-import { normalizeName } from '../../standards/names.ts';
+import type { Marker } from '../../standards/markers.ts';
 import type { Requirement } from '../../standards/requirement.ts';
 import { fail } from '../../support/diagnostics.ts';
-import { INPUT, OUTPUT, parseDependency, readOutput } from '../launch/request-files.ts';
+import { INPUT, OUTPUT, readOutput } from '../launch/request-files.ts';
 import type { ToolContext } from '../launch/tool-context.ts';
 import {
   type Artifact,
-  demandOf,
+  anyVersionOf,
   type Failure,
   type Pin,
   type Request,
@@ -23,7 +22,10 @@ import {
 import { type FailedRequest, failOnRequest } from '../sources/index-errors.ts';
 import { mayHideBranches, withBranchesRestored } from './branches.ts';
 import { uvFailure } from './failure.ts';
+import { withUvNeeds } from './graph.ts';
+import { asksExtraOfUrl, LOG_FILTER, TRACE_FILTER } from './logged-needs.ts';
 import { flagIf, type UvResult, UvRunner } from './runner.ts';
+import { unpackedMetadata } from './unpacked-metadata.ts';
 
 interface PylockFile {
   url?: string;
@@ -54,9 +56,9 @@ export class Uv implements Resolver {
     this.cutoff = cutoffOf(context.settings.exclude_newer ?? '', Date.now())?.toISOString();
   }
 
-  private compile(flags: string[], request: Request): Promise<UvResult> {
+  private compile(flags: string[], request: Request, logFilter?: string): Promise<UvResult> {
     const universal = this.tools.settings.universal ? ['--universal'] : [];
-    return this.runner.run(['compile', INPUT, '--no-header', ...universal, ...flags], request);
+    return this.runner.run(['compile', INPUT, '--no-header', ...universal, ...flags], request, { logFilter });
   }
 
   async solve(request: Request): Promise<Solution | Failure> {
@@ -73,8 +75,8 @@ export class Uv implements Resolver {
       ...flagIf('exclude-newer', this.cutoff),
       ...(request.hashes ? ['--generate-hashes'] : []),
     ];
-    const cached = request.isSubset ? await this.compile([...refresh, ...flags, '--offline'], request) : undefined;
-    const { ok, stdout, stderr } = cached?.ok ? cached : await this.compile([...refresh, ...flags], request);
+    const logging = request.skipNeeds ? [] : ['--verbose'];
+    const { ok, stdout, stderr, log } = await this.compile([...refresh, ...flags, ...logging], request, LOG_FILTER);
     for (const name of unread) this.refreshed.add(name);
     const [first] = request.demands;
     if (first) this.refusals ??= this.runner.refusals(first.name);
@@ -84,9 +86,25 @@ export class Uv implements Resolver {
     if (refusal) failOnRequest(refusal, this.tools.timeoutSeconds);
     if (result) return result;
     const pins = readOutput(stdout, request.demands, this.tools);
-    if (request.isSubset || !mayHideBranches(pins)) return { solved: true, pins };
-    const logged = await this.compile([...flags, '--verbose'], request);
-    return logged.ok ? withBranchesRestored(pins, request.demands, logged.stderr) : uvFailure(logged.stderr);
+    const solution = mayHideBranches(pins)
+      ? await this.onBranches(pins, flags, request)
+      : { solved: true as const, pins };
+    if (!solution.solved || request.skipNeeds) return solution;
+    const traced = asksExtraOfUrl(log, pins) && (await this.compile([...flags, '--verbose'], request, TRACE_FILTER));
+    const withNeeds = await withUvNeeds(solution.pins, request.demands, {
+      log: traced ? traced.log : log,
+      universal: this.tools.settings.universal,
+      metadataOf: (unread) => this.metadataOf(unread),
+      holds: (markers) => this.holds(markers),
+    });
+    return { ...solution, pins: withNeeds };
+  }
+
+  private async onBranches(pins: Pin[], flags: string[], request: Request): Promise<Solution | Failure> {
+    const { ok, stderr, log } = await this.compile([...flags, '--verbose'], request, 'uv=debug');
+    return ok
+      ? withBranchesRestored(pins, request.demands, this.tools.secrets.scrub(log.join('\n')))
+      : uvFailure(stderr);
   }
 
   async artifacts(demands: Demand[]): Promise<Artifact[]> {
@@ -106,24 +124,17 @@ export class Uv implements Resolver {
     );
   }
 
-  /** uv prints no metadata, so the packages are unpacked in a scratch folder. */
-  async requirementsOf(pins: Pin[]): Promise<Map<string, Requirement[]>> {
-    const demands = pins.map((pin) => demandOf(pin, 'requirement'));
-    const { ok, stderr, folder } = await this.runner.run(['install', '--no-deps', '--target=.', '-r', INPUT], {
-      demands,
-    });
-    if (!ok)
-      fail('compile-failed', "uv could not read a package's metadata", { details: uvFailure(stderr).explanation });
-    const installed = readdirSync(folder).filter((name) => name.endsWith('.dist-info'));
-    return new Map(
-      installed.map((name) => {
-        const [headers = ''] = readFileSync(join(folder, name, 'METADATA'), 'utf8').split(/\r?\n\r?\n/);
-        const requires = [...headers.matchAll(/^Requires-Dist: (.*)/gm)].flatMap(([, text = '']) =>
-          parseDependency(text),
-        );
-        return [normalizeName(name.split('-')[0] ?? ''), requires];
-      }),
-    );
+  metadataOf(pins: Pin[]): Promise<Map<Pin, Requirement[]>> {
+    return unpackedMetadata(this.runner, pins);
+  }
+
+  /** uv tells no environment, but a package that does not exist resolves exactly when its marker is false. */
+  holds(markers: Marker[]): Promise<boolean[]> {
+    const holds = async (marker: Marker): Promise<boolean> => {
+      const demands = [{ ...anyVersionOf('no-such-package-for-a-marker'), marker }];
+      return !(await this.runner.run(['compile', INPUT, '--offline'], { demands })).ok;
+    };
+    return Promise.all(markers.map(holds));
   }
 
   async pythonVersion(): Promise<string> {

@@ -12,9 +12,22 @@ import { type FailedRequest, failOnRequest } from '../sources/index-errors.ts';
 import { readUvConfig } from './config.ts';
 import { failedRequest } from './failure.ts';
 import { uvCandidates, whyUvIsBroken } from './find.ts';
+import { LOG_LINE } from './logged-needs.ts';
 import { type UvSources, uvSources } from './sources.ts';
 
 export type UvResult = Finished & { folder: string };
+
+export interface UvTarget {
+  python?: string;
+  platform?: string;
+}
+
+interface UvCall {
+  /** What to resolve or install for, in place of the venv's settings. */
+  target?: UvTarget;
+  /** Which lines of uv's debug log `--verbose` gives, in the form of `RUST_LOG`. */
+  logFilter?: string;
+}
 
 export const flagIf = (name: string, value: string | undefined): string[] => (value ? [`--${name}=${value}`] : []);
 
@@ -51,7 +64,12 @@ export class UvRunner {
     return this.found;
   }
 
-  private async start(args: string[], request: Request, sourceEnv: NodeJS.ProcessEnv): Promise<UvResult> {
+  private async start(
+    args: string[],
+    request: Request,
+    sourceEnv: NodeJS.ProcessEnv,
+    { target, logFilter }: UvCall = {},
+  ): Promise<UvResult> {
     const { run, settings, options, timeoutSeconds } = this.tools;
     // uv takes one package for each of these options, where pip takes a list.
     const optionLines = options
@@ -64,8 +82,8 @@ export class UvRunner {
       '--no-python-downloads',
       '--no-sources',
       `--python=${(await this.interpreter()).executable}`,
-      ...flagIf('python-version', settings.python_version),
-      ...flagIf('python-platform', settings.python_platform),
+      ...flagIf('python-version', target?.python ?? settings.python_version),
+      ...flagIf('python-platform', target?.platform ?? settings.python_platform),
       ...flagIf('prerelease', options.some(({ name }) => name === 'pre') ? 'allow' : undefined),
       ...(this.sources.noIndex ? ['--no-index'] : []),
     ];
@@ -75,7 +93,14 @@ export class UvRunner {
       const folder = scratchFolder(hasConfig ? { ...files, 'uv.toml': this.configText } : files);
       const finished = await run(program, ['pip', ...args, ...flags], {
         folder,
-        env: { ...env, ...sourceEnv, ...network, UV_NO_WRAP: '1' },
+        env: {
+          ...env,
+          ...sourceEnv,
+          ...network,
+          UV_NO_WRAP: '1',
+          RUST_LOG: args.includes('--verbose') ? logFilter : undefined,
+        },
+        logLine: LOG_LINE,
       });
       if (![0, 1, 2].includes(finished.exitCode ?? -1)) return lastWords(finished.stderr, 1)[0] ?? 'it crashed';
       const isProven = this.working.has(program) || (finished.ok && /^Resolved /m.test(finished.stderr));
@@ -86,8 +111,8 @@ export class UvRunner {
     });
   }
 
-  async run(args: string[], request: Request): Promise<UvResult> {
-    const result = await this.start(args, request, this.sources.env);
+  async run(args: string[], request: Request, call?: UvCall): Promise<UvResult> {
+    const result = await this.start(args, request, this.sources.env, call);
     const failed = result.ok ? undefined : failedRequest(result.stderr);
     return failed ? failOnRequest(failed, this.tools.timeoutSeconds) : result;
   }

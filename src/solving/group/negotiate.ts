@@ -128,9 +128,7 @@ export class GroupSearch {
       );
       const solution = await solver.solve(constraints, borrowed);
       const own = listed.targets.filter(({ venvs }) => venvs[0] === listed);
-      return solution.solved
-        ? { solved: true, solver, solution, slices: await targetPins(solver, solution, own) }
-        : solution;
+      return solution.solved ? { solved: true, solver, solution, slices: targetPins(solver, solution, own) } : solution;
     };
     let result = this.attempts.get(key);
     if (!result) {

@@ -20,7 +20,7 @@ export async function withHashes(resolver: Resolver, pins: Pin[], lines: Line[],
       ...lacking.map((pin) => demandOf(pin, 'requirement')),
       ...pins.map((pin) => demandOf(pin, 'constraint')),
     ];
-    const result = await resolver.solve({ demands, hashes: true });
+    const result = await resolver.solve({ demands, hashes: true, skipNeeds: true });
     if (!result.solved) fail('compile-failed', 'the hashes could not be fetched', { details: result.explanation });
     for (const pin of result.pins) if (!known.has(pinKey(pin))) known.set(pinKey(pin), pin.hashes);
   }

@@ -61,6 +61,7 @@ export class VenvSolver {
       settings,
       options,
       placeholders,
+      revalidate: upgrade.packages.length > 0 || upgrade.frees(''),
     }));
     this.log = run.log;
     this.scope = scopeOf(expectedEnvironment(venv));

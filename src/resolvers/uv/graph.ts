@@ -1,0 +1,70 @@
+// The needs of a uv solution: from its log where that agrees with its `# via` notes, and else from real metadata.
+import type { Demand } from '../../requirements/flatten.ts';
+import { formatMarker, type Marker } from '../../standards/markers.ts';
+import type { Requirement } from '../../standards/requirement.ts';
+import { satisfies } from '../../standards/specifiers.ts';
+import { groupBy, uniqueBy } from '../../support/collections.ts';
+import { requirementsUnder, withNeeds } from '../needs.ts';
+import type { Pin } from '../resolver.ts';
+import { inMinorVersions, loggedNeeds } from './logged-needs.ts';
+
+export interface GraphSources {
+  log: string[];
+  universal: boolean;
+  metadataOf(pins: Pin[]): Promise<Map<Pin, Requirement[]>>;
+  holds(markers: Marker[]): Promise<boolean[]>;
+}
+
+/** The packages whose needs do not give the edges and versions of uv's own output. */
+function contradicted(pins: Pin[], universal: boolean): string[] {
+  const byName = groupBy(pins, ({ name }) => name);
+  const needsOf = (parent: string): Requirement[] =>
+    (byName.get(parent) ?? []).flatMap(({ needs = [] }) => needs.flatMap(({ requirements }) => requirements));
+  const isNoted = (parent: string, { name, specifiers, marker }: Requirement): boolean =>
+    // A universal resolution takes up needs whose markers turn out never to hold on any route.
+    (universal && marker !== undefined) ||
+    (byName.get(name) ?? []).some(
+      ({ parents, version }) => parents.includes(parent) && (!version || satisfies(version, specifiers)),
+    );
+  const edges = new Set([...byName.keys()].flatMap((parent) => needsOf(parent).map(({ name }) => `${parent} ${name}`)));
+  return [
+    ...[...byName.keys()].filter((parent) => !needsOf(parent).every((need) => isNoted(parent, need))),
+    ...pins.flatMap(({ name, parents }) => parents.filter((each) => each !== name && !edges.has(`${each} ${name}`))),
+  ];
+}
+
+export async function withUvNeeds(pins: Pin[], demands: Demand[], sources: GraphSources): Promise<Pin[]> {
+  const { log, universal, metadataOf, holds } = sources;
+  const logged = loggedNeeds(log, demands);
+  const metadata = new Map<Pin, Requirement[]>();
+  const truths = new Map<string, boolean>();
+  const respelled = (need: Requirement): Requirement =>
+    need.marker && !universal ? { ...need, marker: inMinorVersions(need.marker) } : need;
+  for (;;) {
+    const doubtful = new Set<string>();
+    const undecided: Marker[] = [];
+    const isInForce = ({ marker }: Requirement): boolean => {
+      if (!marker || universal) return true;
+      if (!truths.has(formatMarker(marker))) undecided.push(marker);
+      return truths.get(formatMarker(marker)) ?? false;
+    };
+    const graph = withNeeds(pins, demands, (pin, extra) => {
+      const real = metadata.get(pin);
+      if (real) return requirementsUnder(extra, pin.name, real).filter(isInForce);
+      const needs = logged.of(pin, extra);
+      // An extra that only a line for another platform asks for was never looked at.
+      if (!needs && (extra === '' || logged.wasSearched(pin, extra))) doubtful.add(pin.name);
+      return needs?.map(respelled) ?? [];
+    });
+    if (undecided.length > 0) {
+      const markers = uniqueBy(undecided, formatMarker);
+      for (const [at, truth] of (await holds(markers)).entries())
+        truths.set(formatMarker(markers[at] as Marker), truth);
+      continue;
+    }
+    for (const name of contradicted(graph, universal)) doubtful.add(name);
+    const unread = pins.filter((pin) => doubtful.has(pin.name) && !metadata.has(pin));
+    if (unread.length === 0) return graph;
+    for (const [pin, requirements] of await metadataOf(unread)) metadata.set(pin, requirements);
+  }
+}
