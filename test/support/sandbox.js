@@ -7,6 +7,7 @@ import {
   readdirSync,
   readFileSync,
   rmSync,
+  symlinkSync,
   writeFileSync,
 } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
@@ -14,13 +15,18 @@ import { fileURLToPath } from 'node:url';
 import { execa } from 'execa';
 import { stringify } from 'smol-toml';
 import { binOf } from '../../scripts/python.js';
-import { tool, toolsVenv } from '../../scripts/tools.js';
+import { otherPythonVenv, tool, toolsVenv } from '../../scripts/tools.js';
 import { writeWheels } from './wheels.js';
 
 export const CHECKOUT = fileURLToPath(new URL('../..', import.meta.url));
 export const REQS = join(CHECKOUT, 'bin/reqs.js');
 export const RESOLVERS = ['pip-compile', 'uv'];
 const SYSTEM_PATH = '/usr/bin:/bin';
+
+const versionOf = (venv) => /^version = (\d+\.\d+)/m.exec(readFileSync(join(venv, 'pyvenv.cfg'), 'utf8'))[1];
+export const PYTHON = versionOf(toolsVenv);
+/** The version of a second real Python. `undefined` on a machine that has only one, where only uv can play another. */
+export const OTHER_PYTHON = existsSync(otherPythonVenv) ? versionOf(otherPythonVenv) : undefined;
 
 export const pyproject = (venvs, settings = {}) =>
   stringify({
@@ -70,6 +76,12 @@ export class Sandbox {
   release = (index) => writeWheels(this.wheels, index);
   createVenv = (name) =>
     cpSync(join(toolsVenv, '../bare-venv'), this.path(name), { recursive: true, verbatimSymlinks: true });
+
+  /** Makes the venv's folder one that has the second real Python, with pip-tools. */
+  useOtherPython(name) {
+    rmSync(this.path(name), { recursive: true, force: true });
+    symlinkSync(otherPythonVenv, this.path(name));
+  }
 
   configure(settings) {
     Object.assign(this.settings, settings);
