@@ -6,6 +6,7 @@ import { memoize, unique, uniqueBy } from '../support/collections.ts';
 import { type Diagnostic, error, where } from '../support/diagnostics.ts';
 import { isFile } from '../support/files.ts';
 import { type WithoutLocks, withoutLocks } from './included-locks.ts';
+import { overridesReader } from './overrides.ts';
 import { findLine } from './pyproject.ts';
 import type { Target, Venv, Workspace } from './workspace.ts';
 
@@ -14,6 +15,8 @@ export interface TargetInputs extends Flattened, WithoutLocks {
   graph: IncludeGraph;
   /** The files read as they are, another venv's lock like any other. */
   asWritten: Flattened;
+  /** The lines of the `overrides` files that its lock follows. */
+  overrides: Line[];
 }
 
 export interface VenvInputs {
@@ -22,6 +25,8 @@ export interface VenvInputs {
   /** Each line of the venv once, with the shortest chain of includes that leads to it. */
   lines: Line[];
   options: Option[];
+  /** The lines of the `overrides` files. They are not among `lines`. */
+  overrides: Line[];
   diagnostics: Diagnostic[];
 }
 
@@ -71,6 +76,7 @@ export function loadInputs(workspace: Workspace, reader: Reader, env: NodeJS.Pro
     graphs.set(key, graph);
     return graph;
   }
+  const overridesOf = overridesReader(reader, env);
   const flattenedOf = memoize((target: Target): Flattened => {
     const node = graphOf(target).add(target.input);
     if (node) return flatten(node, target.project.root);
@@ -83,6 +89,7 @@ export function loadInputs(workspace: Workspace, reader: Reader, env: NodeJS.Pro
       target,
       graph: graphOf(target),
       asWritten,
+      overrides: overridesOf(target.project, target.settings).lines,
       ...withoutLocks(target, flattenedOf, targetsByLock),
       ...asWritten,
     };
@@ -97,8 +104,14 @@ export function loadInputs(workspace: Workspace, reader: Reader, env: NodeJS.Pro
       );
     const requirements = inRole('requirement');
     const required = new Set(requirements.map(({ origin }) => origin));
+    const ownProjects = venv.targets.filter(({ firstVenv }) => firstVenv === venv).map(({ project }) => project);
+    const overrides = unique([venv.project, ...ownProjects]).map((project) => overridesOf(project, venv.settings));
     return {
       venv,
+      overrides: uniqueBy(
+        overrides.flatMap(({ lines }) => lines),
+        ({ origin }) => origin,
+      ),
       targets,
       lines: [...requirements, ...inRole('constraint').filter(({ origin }) => !required.has(origin))],
       options: uniqueBy(
@@ -107,7 +120,7 @@ export function loadInputs(workspace: Workspace, reader: Reader, env: NodeJS.Pro
       ),
       diagnostics: uniqueDiagnostics([
         ...unique(targets.map(({ graph }) => graph)).flatMap(({ diagnostics }) => diagnostics),
-        ...targets.flatMap(({ diagnostics }) => diagnostics),
+        ...[...targets, ...overrides].flatMap(({ diagnostics }) => diagnostics),
       ]),
     };
   });

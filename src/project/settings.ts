@@ -20,6 +20,13 @@ export interface Settings {
   build_isolation: boolean;
   index_strategy?: 'best' | 'first';
   audit_ignore: string[];
+  unlocks: boolean;
+  /** Files, from the project's folder. Never an empty list. */
+  overrides?: string[];
+  /** Normalised names. Never an empty list. */
+  exclude_newer_except?: string[];
+  lock_path?: string;
+  lock_style: 'reqs' | 'pip-compile' | 'uv';
 }
 
 interface Rule<T> {
@@ -43,6 +50,20 @@ const matching = (pattern: RegExp, expected: string): Rule<string> => ({
   read: (value) => (typeof value === 'string' && pattern.test(value) ? value : undefined),
 });
 
+export const listOfTexts = (expected: string): Rule<string[]> => ({
+  expected,
+  read: (value) =>
+    Array.isArray(value) && value.every((each) => typeof each === 'string' && each) ? value : undefined,
+});
+
+const packageNames: Rule<string[]> = {
+  expected: 'a list of package names',
+  read: (value) =>
+    Array.isArray(value) && value.every((name) => typeof name === 'string' && isValidName(name))
+      ? [...new Set(value.map(normalizeName))].sort()
+      : undefined,
+};
+
 const HOUR_MS = 3_600_000;
 const AGE_UNITS_MS: Record<string, number> = { hour: HOUR_MS, day: 24 * HOUR_MS, week: 7 * 24 * HOUR_MS };
 
@@ -61,13 +82,7 @@ export function cutoffOf(setting: string, now: number): Date | undefined {
 export const SETTING_RULES: { [Key in keyof Settings]-?: Rule<Settings[Key]> } = {
   create_pins_unlock: flag,
   unlock_constraints: oneOf('all', 'used', 'none'),
-  exclude: {
-    expected: 'a list of package names',
-    read: (value) =>
-      Array.isArray(value) && value.every((name) => typeof name === 'string' && isValidName(name))
-        ? [...new Set(value.map(normalizeName))].sort()
-        : undefined,
-  },
+  exclude: packageNames,
   lock_suffix: matching(
     /^\.(?!(?:in|unlock|toml)$)[a-z0-9_-]+$/,
     'a suffix such as ".txt", other than ".in" and ".unlock"',
@@ -91,26 +106,33 @@ export const SETTING_RULES: { [Key in keyof Settings]-?: Rule<Settings[Key]> } =
   resolution: oneOf('highest', 'lowest', 'lowest-direct'),
   build_isolation: flag,
   index_strategy: oneOf('best', 'first'),
-  audit_ignore: {
-    expected: 'a list of advisory IDs',
-    read: (value) => (Array.isArray(value) && value.every((id) => typeof id === 'string' && id) ? value : undefined),
-  },
+  audit_ignore: listOfTexts('a list of advisory IDs'),
+  unlocks: flag,
+  overrides: listOfTexts('a list of files, such as ["requirements/overrides.in"]'),
+  exclude_newer_except: packageNames,
+  lock_path: matching(
+    /^(?:[^{}]|\{(?:dir|name|python|platform)\})+$/,
+    'a path such as "locks/{python}/{name}.txt", with no fields but {dir}, {name}, {python} and {platform}',
+  ),
+  lock_style: oneOf('reqs', 'pip-compile', 'uv'),
 };
 
-export const UV_ONLY_KEYS = ['universal', 'python_version', 'python_platform', 'resolution'] as const;
+export const UV_ONLY_KEYS = ['universal', 'python_platform', 'resolution', 'overrides'] as const;
 
-/** The settings that change what a lock holds. */
+/** The settings that change what a lock holds. Digests list each that is set, so a new one must have no default. */
 export const LOCK_SHAPING_KEYS = [
   'exclude',
   'hashes',
   'emit_index',
   'exclude_newer',
+  'exclude_newer_except',
+  'python_version',
   ...UV_ONLY_KEYS,
   'index_strategy',
 ] as const;
 
 export function withDefaults(given: Partial<Settings>): Settings {
-  return {
+  const settings: Settings = {
     create_pins_unlock: true,
     unlock_constraints: 'all',
     // With hashes, pip installs nothing that the lock leaves out.
@@ -122,6 +144,12 @@ export function withDefaults(given: Partial<Settings>): Settings {
     universal: false,
     build_isolation: true,
     audit_ignore: [],
+    unlocks: true,
+    lock_style: 'reqs',
     ...given,
   };
+  // An empty list is how a venv switches off the list of `[tool.wreck]`.
+  for (const key of ['overrides', 'exclude_newer_except'] as const)
+    if (settings[key]?.length === 0) delete settings[key];
+  return settings;
 }

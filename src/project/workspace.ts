@@ -15,6 +15,10 @@ export interface Target {
   input: string;
   lock: string;
   unlock: string;
+  /** Where its lock would be without the matrix or `lock_path`: further starting points, best first. */
+  earlierLocks: string[];
+  /** The same target in the other cells of a matrix, nearest first. */
+  neighbours: Target[];
   project: Project;
   /** Those of the first venv that lists it. */
   settings: Settings;
@@ -81,6 +85,8 @@ export function workspaceOf(base: string, projects: Project[]): Workspace {
           input: `${stem}.in`,
           lock: stem + table.settings.lock_suffix,
           unlock: `${stem}.unlock`,
+          earlierLocks: [],
+          neighbours: [],
           project: table.project,
           settings: table.settings,
           firstVenv: venv,
