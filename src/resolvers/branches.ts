@@ -12,7 +12,10 @@ function following(request: Request, follows: (demand: Demand) => boolean): Requ
   return { ...request, demands: request.demands.map((demand) => (follows(demand) ? onBranch(demand) : demand)) };
 }
 
-export async function solveFollowingBranches(resolver: Resolver, given: Request): Promise<Solution | Failure> {
+export async function solveFollowingBranches(
+  resolver: Pick<Resolver, 'solve'>,
+  given: Request,
+): Promise<Solution | Failure> {
   const locations = new Set(given.demands.flatMap(({ source }) => source?.location ?? []));
   const request = following(given, ({ branchUrl = '' }) => locations.has(branchUrl));
   const result = await resolver.solve(request);

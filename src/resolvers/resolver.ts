@@ -61,6 +61,9 @@ export interface Failure {
   /** Those of the contested that a package asks for by a repository's URL. */
   askedByUrl?: string[];
   explanation: string[];
+  /** For a cause that needs its own words. They replace the caller's. */
+  message?: string;
+  hints?: string[];
 }
 
 export interface Download {
@@ -80,6 +83,8 @@ export interface Artifact {
 export interface Resolver {
   readonly dropsPreferences: boolean;
   solve(request: Request): Promise<Solution | Failure>;
+  /** The checks that cost further calls, for a venv's final solution. `newPins` are those that no old lock had. */
+  review(pins: Pin[], newPins: Pin[]): Promise<Remark[]>;
   /** Looks at the demanded packages alone, without their dependencies. */
   artifacts(demands: Demand[]): Promise<Artifact[]>;
   /** Every `Requires-Dist` line of each pin. */
@@ -105,6 +110,8 @@ export interface ResolverContext extends RunOptions {
   pyproject: Record<string, unknown>;
   settings: Settings;
   options: Option[];
+  /** Requirements that replace whatever packages ask of those names. Only uv has them. */
+  overrides?: Demand[];
   /** The names of the `${VAR}` placeholders that the venv's files use. */
   placeholders: string[];
   /** Newer releases are being looked for, so cached index pages must be checked against the index. */

@@ -44,7 +44,7 @@ const COMPILE_FLAGS = [
   '--max-rounds=1000',
 ];
 
-export class PipCompile implements Resolver {
+export class PipCompile implements Omit<Resolver, 'review'> {
   readonly dropsPreferences = false;
   readonly tools: ToolContext;
   private readonly runner: PipRunner;

@@ -42,7 +42,7 @@ interface PylockPackage {
   wheels?: PylockFile[];
 }
 
-export class Uv implements Resolver {
+export class Uv implements Omit<Resolver, 'review'> {
   readonly dropsPreferences = true;
   readonly tools: ToolContext;
   private readonly runner: UvRunner;

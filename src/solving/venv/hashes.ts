@@ -1,31 +1,77 @@
 import type { Line } from '../../requirements/flatten.ts';
 import { pinKey } from '../../resolvers/pins.ts';
-import { demandOf, type Pin, type Resolver } from '../../resolvers/resolver.ts';
-import { fail } from '../../support/diagnostics.ts';
+import { demandOf, type Pin, type Remark, type Resolver } from '../../resolvers/resolver.ts';
+import { fail, warning } from '../../support/diagnostics.ts';
+
+/** The hashes on the user's own lines, by pin. */
+function ownHashes(pins: Pin[], lines: Line[]): Map<string, string[]> {
+  const own = new Map<string, string[]>();
+  for (const { name, hashes, marker } of lines.filter((line) => line.hashes.length > 0)) {
+    const same = pins.filter((pin) => pin.name === name);
+    if (!marker && same[0] && same.length === 1) own.set(pinKey(same[0]), hashes);
+  }
+  return own;
+}
+
+async function fetchHashes(
+  resolver: Resolver,
+  wanted: Pin[],
+  pins: Pin[],
+): Promise<{ pins: Pin[]; remarks?: Remark[] }> {
+  if (wanted.length === 0) return { pins: [] };
+  const demands = [
+    ...wanted.map((pin) => demandOf(pin, 'requirement')),
+    ...pins.map((pin) => demandOf(pin, 'constraint')),
+  ];
+  const result = await resolver.solve({ demands, hashes: true, skipNeeds: true });
+  if (result.solved) return result;
+  const { message = 'the hashes could not be fetched', explanation: details, hints = [] } = result;
+  return fail('compile-failed', message, { details, hints });
+}
+
+function swapRemark({ name, version }: Pin, gone: string[], added: string[]): Remark {
+  const release = version ? `${name} ${version}` : name;
+  return {
+    package: name,
+    warning: warning('hash-changed', `a file of \`${release}\` has changed since it was locked; the old hashes stay`, {
+      package: name,
+      details: [...gone.map((hash) => `locked: ${hash}`), ...added.map((hash) => `now:    ${hash}`)],
+      hints: ['find out why; if the new file is genuine, delete the package from its locks and run `reqs fix`'],
+    }),
+  };
+}
 
 /**
  * Gives every pin its hashes: those on the user's own line, else those already trusted, else the index's.
  * A local file's are always taken anew, since it can be rebuilt under the same name.
+ * A package that is rechecked gains the hashes of files that were added, unless a file that was locked is gone.
  */
-export async function withHashes(resolver: Resolver, pins: Pin[], lines: Line[], trusted: Pin[]): Promise<Pin[]> {
+export async function withHashes(
+  resolver: Resolver,
+  pins: Pin[],
+  lines: Line[],
+  trusted: Pin[],
+  recheck: (name: string) => boolean,
+): Promise<{ pins: Pin[]; remarks: Remark[] }> {
   const reusable = trusted.filter(({ hashes, source }) => hashes.length > 0 && source?.kind !== 'path');
-  const known = new Map(reusable.map((pin) => [pinKey(pin), pin.hashes]));
-  for (const { name, hashes, marker } of lines.filter((line) => line.hashes.length > 0)) {
-    const same = pins.filter((pin) => pin.name === name);
-    if (!marker && same[0] && same.length === 1) known.set(pinKey(same[0]), hashes);
+  const locked = new Map(reusable.map((pin) => [pinKey(pin), pin.hashes]));
+  const own = ownHashes(pins, lines);
+  const wanted = pins.filter((pin) => !own.has(pinKey(pin)) && (!locked.has(pinKey(pin)) || recheck(pin.name)));
+  const fetched = await fetchHashes(resolver, wanted, pins);
+  const offered = new Map(fetched.pins.map((pin) => [pinKey(pin), pin.hashes]));
+  const remarks = (fetched.remarks ?? []).filter((remark) => wanted.some(({ name }) => name === remark.package));
+
+  function hashesOf(pin: Pin): string[] {
+    const old = own.get(pinKey(pin)) ?? locked.get(pinKey(pin)) ?? [];
+    if (!wanted.includes(pin)) return old;
+    const now = offered.get(pinKey(pin)) ?? [];
+    const [gone, added] = [old.filter((hash) => !now.includes(hash)), now.filter((hash) => !old.includes(hash))];
+    if (gone.length > 0 && added.length > 0) remarks.push(swapRemark(pin, gone, added));
+    return gone.length > 0 ? old : now;
   }
-  const lacking = pins.filter((pin) => !known.has(pinKey(pin)));
-  if (lacking.length > 0) {
-    const demands = [
-      ...lacking.map((pin) => demandOf(pin, 'requirement')),
-      ...pins.map((pin) => demandOf(pin, 'constraint')),
-    ];
-    const result = await resolver.solve({ demands, hashes: true, skipNeeds: true });
-    if (!result.solved) fail('compile-failed', 'the hashes could not be fetched', { details: result.explanation });
-    for (const pin of result.pins) if (!known.has(pinKey(pin))) known.set(pinKey(pin), pin.hashes);
-  }
-  return pins.map((pin) => {
-    const hashes = known.get(pinKey(pin)) ?? [];
+
+  const hashed = pins.map((pin) => {
+    const hashes = hashesOf(pin);
     if (hashes.length > 0) return { ...pin, hashes };
     return fail('unhashable', `\`${pin.name}\` has no hash, and \`hashes = true\` needs one for every package`, {
       package: pin.name,
@@ -33,4 +79,5 @@ export async function withHashes(resolver: Resolver, pins: Pin[], lines: Line[],
       hints: ['take it from an index, a wheel or an archive, or turn `hashes` off'],
     });
   });
+  return { pins: hashed, remarks };
 }

@@ -108,11 +108,8 @@ export class VenvSolver {
   hashed({ pins }: Solution): Promise<Pin[]> {
     this.log.step(`${this.venv.name}: collecting hashes`);
     const trusted = this.oldLocks.filter(({ header, intact }) => intact || !header).flatMap((lock) => lock.pins);
-    return withHashes(
-      this.resolver,
-      pins,
-      this.lines,
-      trusted.filter(({ name }) => !upgrades(this.upgrade, name)),
+    return withHashes(this.resolver, pins, this.lines, trusted, (name) => upgrades(this.upgrade, name)).then(
+      (hashed) => hashed.pins,
     );
   }
 }
