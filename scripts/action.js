@@ -1,3 +1,4 @@
+// @ts-check
 // The GitHub Action. Its inputs come through the environment, and never pass a shell.
 import { spawnSync } from 'node:child_process';
 import { tmpdir } from 'node:os';
@@ -6,13 +7,14 @@ import { fileURLToPath } from 'node:url';
 
 const { INPUT_PATH, INPUT_VENV_RELPATH, INPUT_PLUGIN_PARAMETERS, INPUT_TOML_FILE_NAME, RUNNER_TEMP } = process.env;
 
-function settingsArguments() {
+/** @param {string} parameters */
+function settingsArguments(parameters) {
   const name = INPUT_TOML_FILE_NAME || 'setuptools-build.toml';
   if (!/^[^/\\]+\.toml$/.test(name)) {
     console.log('::error title=reqs::toml_file_name must be a file name that ends in .toml, with no folder');
     process.exit(2);
   }
-  return ['settings', `--output=${join(RUNNER_TEMP || tmpdir(), name)}`, '--', INPUT_PLUGIN_PARAMETERS];
+  return ['settings', `--output=${join(RUNNER_TEMP || tmpdir(), name)}`, '--', parameters];
 }
 
 function checkArguments() {
@@ -22,5 +24,5 @@ function checkArguments() {
 }
 
 const reqs = fileURLToPath(new URL('../bin/reqs.js', import.meta.url));
-const args = INPUT_PLUGIN_PARAMETERS?.trim() ? settingsArguments() : checkArguments();
+const args = INPUT_PLUGIN_PARAMETERS?.trim() ? settingsArguments(INPUT_PLUGIN_PARAMETERS) : checkArguments();
 process.exitCode = spawnSync(process.execPath, [reqs, ...args], { stdio: 'inherit' }).status ?? 1;

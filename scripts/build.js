@@ -1,3 +1,4 @@
+// @ts-check
 // Bundles the CLI into dist/. A module that is imported dynamically is not run until it is needed.
 import { execFileSync } from 'node:child_process';
 import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
@@ -7,11 +8,13 @@ import { build } from 'esbuild';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const dist = join(root, 'dist');
+/** @param {string} folder */
 const manifestOf = (folder) => JSON.parse(readFileSync(join(root, folder, 'package.json'), 'utf8'));
 
 /** Large libraries that `check` never uses are bundles of their own, so that it need not even read them. */
 const SEPARATE = ['diff', 'https-proxy-agent'];
 
+/** @type {import('esbuild').Plugin} */
 const loadLate = {
   name: 'load-late',
   setup(plugin) {
@@ -28,6 +31,7 @@ const loadLate = {
   },
 };
 
+/** @param {string[]} inputs */
 function licenceNotices(inputs) {
   const folders = new Set(inputs.flatMap((path) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? []));
   return [...folders].sort().map((folder) => {

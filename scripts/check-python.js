@@ -1,3 +1,4 @@
+// @ts-check
 // Lints or type-checks the project's few Python files. Usage: check-python.js lint|types
 import { run } from './python.js';
 import { installTools, tool } from './tools.js';

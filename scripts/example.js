@@ -1,3 +1,4 @@
+// @ts-check
 // Creates the example's two venvs and runs `reqs fix` on it.
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';

@@ -1,3 +1,4 @@
+// @ts-check
 // npm runs this after a clone's install, and when it installs from a git URL.
 //
 // For `npm install --global git+URL`, npm runs a second install in a temporary clone to get the build tools, but lets
@@ -11,6 +12,7 @@ const root = realpathSync(fileURLToPath(new URL('..', import.meta.url)));
 const { npm_execpath: npm, npm_config_global_prefix: prefix, _PACOTE_NO_PREPARE_: preparingClone } = process.env;
 
 if (!existsSync(join(root, 'node_modules/esbuild'))) {
+  if (!npm) throw new Error('run this script through npm: `npm run prepare`');
   const flags = [
     '--global=false',
     '--location=project',

@@ -1,3 +1,4 @@
+// @ts-check
 import { spawnSync } from 'node:child_process';
 import { existsSync, readdirSync } from 'node:fs';
 import { homedir } from 'node:os';
@@ -5,15 +6,24 @@ import { join } from 'node:path';
 
 export const systemPython = process.env.PYTHON ?? (process.platform === 'win32' ? 'py' : 'python3');
 
+/** @param {string} venv */
 export const binOf = (venv) => join(venv, process.platform === 'win32' ? 'Scripts' : 'bin');
 
-/** Runs a set-up step in plain view, and stops at a failure. */
+/**
+ * Runs a set-up step in plain view, and stops at a failure.
+ * @param {string} program
+ * @param {string[]} args
+ * @param {import('node:child_process').SpawnSyncOptions} [options]
+ */
 export function run(program, args, options) {
   const { status, error } = spawnSync(program, args, { stdio: 'inherit', ...options });
   if (status !== 0) throw new Error(`\`${[program, ...args].join(' ')}\` failed${error ? `: ${error.message}` : ''}`);
 }
 
-/** The minor version of a Python that starts, or `undefined`. */
+/**
+ * The minor version of a Python that starts, or `undefined`.
+ * @param {string} python
+ */
 function minorOf(python) {
   const { status, stdout } = spawnSync(python, ['-c', 'import sys, venv; print(sys.version_info[1])']);
   return status === 0 ? Number(stdout) : undefined;

@@ -1,3 +1,4 @@
+// @ts-check
 // V8 compiles a function when it is first called. This runs the offline commands once, and saves what was compiled.
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -15,6 +16,7 @@ const files = {
 };
 for (const [name, text] of Object.entries(files)) writeFileSync(join(project, name), text);
 
+/** @param {string[]} args */
 async function run(...args) {
   process.argv = [process.execPath, 'reqs', ...args, '--path', project];
   await load('main.bundle').finished;

@@ -1,3 +1,4 @@
+// @ts-check
 import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -15,6 +16,7 @@ const OLDEST_UV = 'uv==0.9.0';
 export const oldestUvFolder = join(home, 'oldest-uv/bin');
 /** A venv with pip-tools on a second version of Python. It does not exist on a machine that has only one. */
 export const otherPythonVenv = join(home, 'other-python');
+/** @param {string} name */
 export const tool = (name) => join(binOf(toolsVenv), name);
 
 /** Installs the Python programs that the checks and tests run, unless this very list is installed already. */

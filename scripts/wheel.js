@@ -1,3 +1,4 @@
+// @ts-check
 // Packs the built bundle and a launcher into a Python wheel. Usage: wheel.js [FOLDER]
 import { createHash } from 'node:crypto';
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
@@ -6,15 +7,18 @@ import { fileURLToPath } from 'node:url';
 import { zipSync } from 'fflate';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
+/** @param {string} path */
 const read = (path) => readFileSync(join(root, path));
+/** @param {string[]} each */
 const lines = (...each) => Buffer.from(`${each.join('\n')}\n`);
-const { version, description } = JSON.parse(read('package.json'));
+const { version, description } = JSON.parse(read('package.json').toString());
 const info = `reqs-${version}.dist-info`;
 
 // The code cache is for this Node, and the wheel runs on another.
 const bundled = ['bin', 'dist']
   .flatMap((folder) => readdirSync(join(root, folder)).map((name) => `${folder}/${name}`))
   .filter((path) => !path.endsWith('.cache'));
+/** @type {Record<string, Buffer>} */
 const files = {
   'reqs_launcher/__init__.py': read('python/reqs_launcher/__init__.py'),
   ...Object.fromEntries(bundled.map((path) => [`reqs_launcher/${path}`, read(path)])),

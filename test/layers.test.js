@@ -45,6 +45,16 @@ test('imports point up the list of layers', () => {
   expect(imports.filter(({ from, to }) => rank(to) < 0 || rank(to) > rank(from))).toEqual([]);
 });
 
+// `checkJs` would also take in the tests' helpers, which the benchmark imports.
+test('every script asks for the type checker', () => {
+  const folder = new URL('../scripts/', import.meta.url);
+  const scripts = readdirSync(folder, { recursive: true }).filter((path) => /\.[cm]?js$/.test(path));
+  expect(scripts).toContain('build.js');
+  expect(scripts.filter((path) => !readFileSync(new URL(path, folder), 'utf8').startsWith('// @ts-check\n'))).toEqual(
+    [],
+  );
+});
+
 test('snippets know nothing of Python', () => {
   const reached = imports.filter(({ from }) => layerOf(from) === 'snippets').map(({ to }) => layerOf(to));
   expect([...new Set(reached)].sort()).toEqual(['snippets', 'support']);

@@ -1,8 +1,13 @@
+// @ts-check
 import { writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { REQS } from '../../test/support/sandbox.js';
 
+/** @import { Contender, Project } from './types.d.ts' */
+
+/** @param {Project} project */
 const inputs = ({ targets }) => targets.map((target) => `${target}.in`);
+/** @type {(project: Project, ...args: string[]) => string[]} */
 const uvCompile = (project, ...args) => [
   'uv',
   'pip',
@@ -14,28 +19,36 @@ const uvCompile = (project, ...args) => [
   ...args,
 ];
 
+/** @type {(...args: string[]) => Contender} */
 export const reqs = (...args) => ({
   commands: ({ venv }) => [[process.execPath, REQS, ...args, `--venv-relpath=${venv}`]],
   suffix: '.lock',
 });
 
+/** @param {Project} project */
+const inputFolder = ({ targets: [first = ''] }) => dirname(first);
+
+/**
+ * @param {string[]} flags
+ * @returns {Contender}
+ */
 function pipCompileMulti(...flags) {
   return {
-    commands: ({ targets }) => [
-      ['pip-compile-multi', '--autoresolve', '--no-upgrade', '--use-cache', '-d', dirname(targets[0]), ...flags],
+    commands: (project) => [
+      ['pip-compile-multi', '--autoresolve', '--no-upgrade', '--use-cache', '-d', inputFolder(project), ...flags],
     ],
     suffix: '.txt',
     prepare(folder, project) {
       // `--autoresolve` works only when one file includes all the others.
       const sink = inputs(project).map((input) => `-r ${basename(input)}\n`);
-      writeFileSync(join(folder, dirname(project.targets[0]), 'everything.in'), sink.join(''));
+      writeFileSync(join(folder, inputFolder(project), 'everything.in'), sink.join(''));
       if (project.wheels)
         writeFileSync(join(folder, 'uv.toml'), `no-index = true\nfind-links = [${JSON.stringify(project.wheels)}]\n`);
     },
   };
 }
 
-/** Each has `commands`, run one after another, and the `suffix` of its locks. A floor writes none. */
+/** @satisfies {Record<string, Contender>} */
 export const CONTENDERS = {
   'reqs, pip-compile': reqs('fix'),
   'reqs, uv': reqs('fix', '--resolver=uv'),
@@ -52,7 +65,10 @@ export const CONTENDERS = {
   'floor, uv': { commands: (project) => [uvCompile(project, '-o', 'joint.txt', ...inputs(project))] },
 };
 
-/** wreck's work, for when wreck itself does not start. */
+/**
+ * wreck's work, for when wreck itself does not start.
+ * @satisfies {Contender}
+ */
 export const SERIAL_PIP_COMPILE = {
   commands: ({ targets }) =>
     targets.map((target) => ['pip-compile', '-q', '--strip-extras', '-o', `${target}.lock`, `${target}.in`]),

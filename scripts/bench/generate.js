@@ -1,3 +1,4 @@
+// @ts-check
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pyproject } from '../../test/support/sandbox.js';
@@ -5,12 +6,19 @@ import { closure, indexOf, needText, versionsIn } from '../../test/support/unive
 import { writeWheels } from '../../test/support/wheels.js';
 import { seededRandom } from '../random.js';
 
+/** @import { Need, Project } from './types.d.ts' */
+
 const PINS_PER_TARGET = 45;
 const PINS_IN_BASE = 12;
 const SEED = 5;
 
-/** Three releases of each package. Some needs have a floor or an extra, and one in thirty has a cap. */
+/**
+ * Three releases of each package. Some needs have a floor or an extra, and one in thirty has a cap.
+ * @param {ReturnType<typeof seededRandom>} random
+ * @param {string[]} names
+ */
 function generateUniverse(random, names) {
+  /** @type {(name: string) => Need} */
   const needOf = (name) => ({
     name,
     wantsExtra: random.chance(0.1),
@@ -25,17 +33,32 @@ function generateUniverse(random, names) {
   );
 }
 
-/** A project of one venv, whose targets all include the first. Version 2 of everything is a solution. */
+/**
+ * A project of one venv, whose targets all include the first. Version 2 of everything is a solution.
+ * @param {string} folder
+ * @param {number} packageCount
+ * @param {number} targetCount
+ * @returns {Project}
+ */
 export function generateProject(folder, packageCount, targetCount) {
   const random = seededRandom(SEED);
   const names = Array.from({ length: packageCount }, (_, at) => `pkg${at}`);
   const universe = generateUniverse(random, names);
   const planted = Object.fromEntries(names.map((name) => [name, 2]));
-  const sizeOf = (needs) => closure(universe, planted, needs).split(' ').length;
+  /** @param {Need[]} needs */
+  const sizeOf = (needs) => closure(universe, planted, needs)?.split(' ').length ?? Infinity;
+  /** @type {(included: Need[], size: number) => Need[]} */
   const grow = (included, size) => {
+    /** @type {Need[]} */
     const own = [];
     while (sizeOf([...included, ...own]) < size - 2) {
-      const need = { name: random.pick(names), operator: '', wantsExtra: random.chance(0.2) };
+      const need = {
+        name: random.pick(names),
+        operator: '',
+        bound: 0,
+        wantsExtra: random.chance(0.2),
+        underExtra: false,
+      };
       const isNew = [...included, ...own].every(({ name }) => name !== need.name);
       if (isNew && sizeOf([...included, ...own, need]) <= size + 3) own.push(need);
     }
@@ -56,12 +79,17 @@ export function generateProject(folder, packageCount, targetCount) {
     );
   }
 
-  /** Judges by the generated data: each lock must be what its target needs, under one version of each package. */
+  /**
+   * Judges by the generated data: each lock must be what its target needs, under one version of each package.
+   * @type {Project['countWrong']}
+   */
   function countWrong(locks, withAdded) {
     const versions = versionsIn(locks.flat().join(' '));
+    /** @param {string[]} pins */
     const withoutAdded = (pins) => pins.filter((pin) => pin !== 'added==1');
+    /** @type {(pins: string[], at: number) => boolean} */
     const isRight = (pins, at) =>
-      withoutAdded(pins).sort().join(' ') === closure(universe, versions, [...base, ...own[at]]) &&
+      withoutAdded(pins).sort().join(' ') === closure(universe, versions, [...base, ...(own[at] ?? [])]) &&
       pins.includes('added==1') === (withAdded && at === own.length - 1);
     return locks.filter((pins, at) => !isRight(pins, at)).length;
   }

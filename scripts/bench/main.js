@@ -1,3 +1,4 @@
+// @ts-check
 // Usage: npm run bench -- [--runs N] [--only CASE]... [--project FOLDER]
 import { execFileSync, spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
@@ -9,6 +10,8 @@ import { CONTENDERS, reqs, SERIAL_PIP_COMPILE } from './contenders.js';
 import { generateProject } from './generate.js';
 import { race } from './race.js';
 import { realProject } from './real-project.js';
+
+/** @import { Contender, Project, RaceOptions } from './types.d.ts' */
 
 const { values } = parseArgs({
   options: {
@@ -27,12 +30,13 @@ run(systemPython, ['-m', 'venv', join(folder, 'peers')]);
 run(python, ['-m', 'pip', 'install', '--quiet', '--upgrade', ...PEERS]);
 const env = { PATH: [bin, '/usr/bin', '/bin'].join(delimiter), HOME: folder, PIP_DISABLE_PIP_VERSION_CHECK: '1' };
 
-const installed = JSON.parse(execFileSync(python, ['-m', 'pip', 'list', '--format=json']));
+/** @type {{ name: string, version: string }[]} */
+const installed = JSON.parse(execFileSync(python, ['-m', 'pip', 'list', '--format=json'], { encoding: 'utf8' }));
 const versions = installed
   .filter(({ name }) => PEERS.includes(name.replaceAll('_', '-')))
   .map(({ name, version }) => `${name} ${version}`);
 console.log(
-  `${availableParallelism()} cores, ${cpus()[0].model}, Node ${process.version}, ${String(execFileSync(python, ['-V'])).trim()}`,
+  `${availableParallelism()} cores, ${cpus()[0]?.model}, Node ${process.version}, ${String(execFileSync(python, ['-V'])).trim()}`,
 );
 console.log(`${versions.join(', ')}; medians of ${values.runs} runs`);
 if (spawnSync(join(bin, 'reqs'), ['fix', '--help'], { env }).status !== 0) {
@@ -42,13 +46,16 @@ if (spawnSync(join(bin, 'reqs'), ['fix', '--help'], { env }).status !== 0) {
   CONTENDERS.wreck = SERIAL_PIP_COMPILE;
 }
 
+/** @param {Project} project */
 function withVenv(project) {
   run(python, ['-m', 'venv', '--without-pip', join(project.root, project.venv)]);
   return project;
 }
 
+/** @type {(packages: number, targets: number) => Project} */
 const generated = (packages, targets) =>
   withVenv(generateProject(mkdtempSync(join(folder, 'case-')), packages, targets));
+/** @param {(keyof typeof CONTENDERS)[]} names */
 const only = (...names) => Object.fromEntries(names.map((name) => [name, CONTENDERS[name]]));
 const OURS = only('reqs, pip-compile', 'reqs, uv');
 const AT_REST = {
@@ -57,10 +64,18 @@ const AT_REST = {
   'reqs check': { ...reqs('check'), locker: reqs('fix') },
 };
 
+/**
+ * @param {string} title
+ * @param {Project} project
+ * @param {Record<string, Contender>} contenders
+ * @param {string} baseline
+ * @param {Partial<RaceOptions>} [options]
+ */
 function table(title, project, contenders, baseline, options) {
   const rows = race(project, contenders, { python, env, runs: Number(values.runs), ...options });
   const base = rows.find(({ name }) => name === baseline);
-  const pins = Math.round(rows.find((row) => row.pins)?.pins);
+  if (!base) throw new Error(`\`${baseline}\` did not race`);
+  const pins = Math.round(rows.find((row) => row.pins)?.pins ?? 0);
   console.log(`\n### ${title} (${project.targets.length} targets, about ${pins} pins each)\n`);
   console.log(
     `| Tool | Seconds | ${baseline === 'wreck' ? 'Times as fast as wreck' : `Times \`${baseline}\``} | Peak MB | Wrong locks |\n|---|---|---|---|---|`,
@@ -74,6 +89,7 @@ function table(title, project, contenders, baseline, options) {
   }
 }
 
+/** @type {Record<string, () => void>} */
 const CASES = {
   first: () => table('First run', generated(150, 8), CONTENDERS, 'wreck'),
   wide: () => table('First run', generated(150, 32), CONTENDERS, 'wreck'),
@@ -95,7 +111,13 @@ const CASES = {
       );
     }
   },
-  real: () =>
-    table('A real project', withVenv(realProject(resolve(values.project), folder, python)), CONTENDERS, 'wreck'),
+  real() {
+    if (values.project)
+      table('A real project', withVenv(realProject(resolve(values.project), folder, python)), CONTENDERS, 'wreck');
+  },
 };
-for (const name of values.only ?? Object.keys(CASES)) if (name !== 'real' || values.project) CASES[name]();
+for (const name of values.only ?? Object.keys(CASES)) {
+  const runCase = CASES[name];
+  if (!runCase) throw new Error(`there is no case \`${name}\`: choose from ${Object.keys(CASES).join(', ')}`);
+  runCase();
+}

@@ -1,3 +1,4 @@
+// @ts-check
 // Preloaded into reqs to tell its own cost from its resolver's.
 process.on('exit', () => {
   const { userCPUTime, systemCPUTime, maxRSS } = process.resourceUsage();

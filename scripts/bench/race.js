@@ -1,40 +1,52 @@
+// @ts-check
 import { execFileSync } from 'node:child_process';
 import { appendFileSync, cpSync, existsSync, readFileSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { normalized } from './real-project.js';
 
+/** @import { Contender, Project, RaceOptions, Sample } from './types.d.ts' */
+
+/** @param {string} name */
 const here = (name) => fileURLToPath(new URL(name, import.meta.url));
-const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
+/** @param {number[]} values */
+const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)] ?? NaN;
+/** @type {(from: string, to: string) => void} */
 const copy = (from, to) => {
   rmSync(to, { recursive: true, force: true });
   cpSync(from, to, { recursive: true, verbatimSymlinks: true });
 };
 
-/** A lock's `name==version`, with those of the locks that it includes. */
+/**
+ * A lock's `name==version`, with those of the locks that it includes.
+ * @param {string} path
+ * @returns {string[]}
+ */
 function pinsIn(path) {
   const text = existsSync(path) ? readFileSync(path, 'utf8') : '';
-  const included = [...text.matchAll(/^-r (.*)/gm)].flatMap(([, name]) => pinsIn(join(dirname(path), name)));
+  const included = [...text.matchAll(/^-r (.*)/gm)].flatMap(([, name = '']) => pinsIn(join(dirname(path), name)));
   const own = [...text.matchAll(/^([\w.-]+)(?:\[.*?\])?==([^\s;]+)/gm)].map(
-    ([, name, version]) => `${normalized(name)}==${version}`,
+    ([, name = '', version]) => `${normalized(name)}==${version}`,
   );
   return [...new Set([...included, ...own])];
 }
 
 /**
  * Runs the contenders in turn, `runs` times each, from the same files, and judges the locks of each one's last run.
- * With `locked` a contender starts from its own locks, and with `added` one requirement is then added.
- * With `own`, the figures are those of Node's process alone.
+ * @param {Project} project
+ * @param {Record<string, Contender>} contenders
+ * @param {RaceOptions} options
  */
 export function race(project, contenders, { python, env, runs, locked, added, own }) {
+  /** @type {(commands: string[][], cwd: string) => Sample} */
   const measure = (commands, cwd) => {
-    const options = { cwd, env: { ...env, ...project.env, PATH: env.PATH } };
-    if (own) options.env.NODE_OPTIONS = `--require=${here('own-usage.cjs')}`;
-    const whole = JSON.parse(execFileSync(python, [here('measure.py'), JSON.stringify(commands)], options));
+    const preload = own && { NODE_OPTIONS: `--require=${here('own-usage.cjs')}` };
+    const options = { cwd, env: { ...env, ...project.env, PATH: env.PATH, ...preload } };
+    const whole = JSON.parse(execFileSync(python, [here('measure.py'), JSON.stringify(commands)], options).toString());
     return own ? { ...whole, ...JSON.parse(readFileSync(join(cwd, 'own-usage.json'), 'utf8')) } : whole;
   };
   const entrants = Object.entries(contenders).map(([name, contender], at) => {
-    const [start, work] = ['start', 'work'].map((stage) => `${project.root}-${stage}-${at}`);
+    const [start, work] = [`${project.root}-start-${at}`, `${project.root}-work-${at}`];
     copy(project.root, start);
     contender.prepare?.(start, project);
     // The first run also warms the caches, so it is never counted.
@@ -42,7 +54,7 @@ export function race(project, contenders, { python, env, runs, locked, added, ow
     measure((contender.locker ?? contender).commands(project), work);
     if (locked || contender.locker) copy(work, start);
     if (added) appendFileSync(join(start, `${project.targets.at(-1)}.in`), 'added\n');
-    return { name, contender, start, work, samples: [] };
+    return { name, contender, start, work, samples: /** @type {Sample[]} */ ([]) };
   });
   for (let run = 0; run < runs; run++) {
     for (const { contender, start, work, samples } of entrants) {
@@ -51,7 +63,7 @@ export function race(project, contenders, { python, env, runs, locked, added, ow
     }
   }
   return entrants.map(({ name, contender: { suffix }, work, samples }) => {
-    const locks = suffix && project.targets.map((target) => pinsIn(join(work, target + suffix)));
+    const locks = suffix ? project.targets.map((target) => pinsIn(join(work, target + suffix))) : undefined;
     return {
       name,
       seconds: median(samples.map(({ seconds }) => seconds)),
