@@ -15,6 +15,7 @@ import { unique } from './collections.ts';
 import { error, fail, ReqsError } from './diagnostics.ts';
 import { MAX_FILE_BYTES } from './limits.ts';
 import { ownedName, sweepAbandoned } from './owner.ts';
+import { pathKey } from './paths.ts';
 
 export interface Output {
   path: string;
@@ -68,6 +69,16 @@ export function realPath(path: string, linksLeft = 40): string {
     }
     return join(folder, basename(path));
   }
+}
+
+/**
+ * The same text for all paths at which a write would replace one file. For a file that exists the file system
+ * says whether case matters. Hard links count as separate files, since a rename parts them.
+ */
+export function fileIdentity(path: string, platform = process.platform): string {
+  const real = realPath(path);
+  const stats = statOf(real);
+  return stats ? `${stats.dev}:${stats.ino}:${real.normalize('NFC').toLowerCase()}` : pathKey(real, platform);
 }
 
 export function writeFailure(label: string, cause: unknown): ReqsError {

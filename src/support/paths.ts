@@ -12,3 +12,9 @@ export function isInside(folder: string, path: string): boolean {
   const route = routeTo(folder, path);
   return route !== '..' && !route.startsWith(`..${sep}`) && !isAbsolute(route);
 }
+
+/** The same text for all spellings of one path. Windows ignores case, and macOS also how accents are composed. */
+export function pathKey(path: string, platform: NodeJS.Platform = process.platform): string {
+  if (platform === 'win32') return path.replaceAll('/', '\\').toLowerCase();
+  return platform === 'darwin' ? path.normalize('NFC').toLowerCase() : path;
+}

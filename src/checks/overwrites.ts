@@ -1,0 +1,114 @@
+// reqs overwrites only what is its own: never an input, never one output with another, and no hand-written file unasked.
+import type { FileEdit } from '../lockfiles/outcome.ts';
+import type { Inputs } from '../project/inputs.ts';
+import { decodeRequirements } from '../requirements/decode.ts';
+import { isRemote } from '../requirements/locations.ts';
+import { groupBy, unique, uniqueBy } from '../support/collections.ts';
+import { type Diagnostic, diagnosticsOf, error, warning } from '../support/diagnostics.ts';
+import { fileIdentity, readBytes } from '../support/files.ts';
+import { plural } from '../support/words.ts';
+import { hasLockSignature, judgeLock, judgePylock, judgeUnlock, type Verdict } from './hand-written.ts';
+
+const MAX_LINES_SHOWN = 20;
+
+/** What a write would replace is what is on disk, whatever the run has assumed since. `undefined` when it is no text. */
+function textOnDisk({ path, label }: FileEdit): string | undefined {
+  try {
+    return decodeRequirements(readBytes(path, label) ?? Buffer.alloc(0), label).text;
+  } catch (cause) {
+    diagnosticsOf(cause);
+    return undefined;
+  }
+}
+
+/** The files of every venv, asked for or not. */
+function inputPaths({ workspace, ofTarget }: Inputs): string[] {
+  const included = workspace.targets.flatMap((target) => {
+    try {
+      return [...ofTarget(target).asWritten.files].map(({ path }) => path);
+    } catch (cause) {
+      // A venv that cannot be read fails by itself, and must not stop the others.
+      diagnosticsOf(cause);
+      return [];
+    }
+  });
+  return unique([
+    ...workspace.projects.map(({ pyproject }) => pyproject.path),
+    ...workspace.targets.map(({ input }) => input),
+    ...included.filter((path) => !isRemote(path)),
+  ]);
+}
+
+/** Whether writing `edit` would destroy `input`, the same file. A lock may be included, also through a link. */
+const destroys = (edit: FileEdit, input: string): boolean =>
+  /\.(?:in|toml)$/.test(input) || (input !== edit.path && !hasLockSignature(textOnDisk(edit) ?? ''));
+
+/** Two names of one `.in` file give one unlock, so their unlocks may be one file too. */
+function areOneUnlock(a: string, b: string): boolean {
+  const inputOf = (path: string): string => fileIdentity(path.replace(/\.unlock$/, '.in'));
+  return a.endsWith('.unlock') && b.endsWith('.unlock') && inputOf(a) === inputOf(b);
+}
+
+function sameFile(label: string, other: string, role: string): Diagnostic {
+  return error('foreign-file', `\`${label}\` is the same file as the ${role} \`${other}\`, so it is not written`, {
+    sites: [{ file: label }, { file: other }],
+    hints: ['replace the link with a file of its own; where the names differ only in case, rename one'],
+  });
+}
+
+function contentProblems({ workspace }: Inputs, edit: FileEdit, force: boolean): Diagnostic[] {
+  const { path, label, content } = edit;
+  const target = workspace.targets.find(({ lock }) => lock === path);
+  const isUnlock = path.endsWith('.unlock');
+  const text = textOnDisk(edit);
+  let verdict: Verdict;
+  if (text === undefined) verdict = { isForeign: true, lost: [] };
+  else if (target) verdict = judgeLock(text, content, label, target.project.root);
+  else verdict = isUnlock ? judgeUnlock(text, content, label) : judgePylock(text);
+  const { isForeign, lost } = verdict;
+  if (!isForeign && lost.length === 0) return [];
+
+  const kind = isUnlock ? 'an unlock' : 'a lock';
+  const hidden = lost.length - MAX_LINES_SHOWN;
+  const context = {
+    sites: lost.length > 0 ? lost.slice(0, MAX_LINES_SHOWN) : [{ file: label }],
+    details: hidden > 0 ? [`and ${plural(hidden, 'more line')}`] : [],
+  };
+  if (isForeign && !force) {
+    const hints = [
+      target || isUnlock ? 'move what you need to the `.in` file, or rename this file' : 'rename this file',
+      ...(target ? ['or give the locks another `lock_suffix`'] : []),
+      '`--force` overwrites it',
+    ];
+    return [error('foreign-file', `\`${label}\` is not ${kind}, so it is not overwritten`, { ...context, hints })];
+  }
+  const message =
+    lost.length > 0
+      ? `\`${label}\` loses ${plural(lost.length, 'hand-written line')}`
+      : `\`${label}\` is not ${kind}, and \`--force\` overwrites it`;
+  const hints = lost.length > 0 ? ['put what you still need in the `.in` file'] : [];
+  return [warning('foreign-file', message, { ...context, hints })];
+}
+
+/** To be asked before locks, unlocks or pylocks are written. An error refuses the write; `force` lifts only those about content. */
+export function overwriteProblems(inputs: Inputs, edits: FileEdit[], force: boolean): Diagnostic[] {
+  if (edits.length === 0) return [];
+  const { workspace, reader } = inputs;
+  const byIdentity = (paths: string[]) => groupBy(unique(paths), (path) => fileIdentity(path));
+  const read = byIdentity(inputPaths(inputs));
+  // An output that is up to date is no edit, and would be spoilt all the same.
+  const written = byIdentity([
+    ...workspace.targets.flatMap(({ lock, unlock }) => [lock, unlock]),
+    ...edits.map(({ path }) => path),
+  ]);
+  const problems = uniqueBy(edits, ({ path }) => path).flatMap((edit) => {
+    const identity = fileIdentity(edit.path);
+    const input = read.get(identity)?.find((path) => destroys(edit, path));
+    if (input) return sameFile(edit.label, reader.label(input), 'input');
+    const twin = written.get(identity)?.find((path) => path !== edit.path && !areOneUnlock(path, edit.path));
+    if (!twin) return contentProblems(inputs, edit, force);
+    const [first = '', second = ''] = [edit.label, reader.label(twin)].sort();
+    return sameFile(first, second, 'output');
+  });
+  return uniqueBy(problems, ({ message }) => message);
+}
