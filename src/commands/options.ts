@@ -1,8 +1,9 @@
 // The flags that several commands share.
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { uniqueDiagnostics } from '../project/inputs.ts';
+import { narrowVenvs, selectVenvs } from '../project/selection.ts';
 import { RESOLVERS, type ResolverName } from '../project/settings.ts';
-import { loadWorkspace, selectVenvs, type Venv } from '../project/workspace.ts';
+import { loadWorkspace, type Venv } from '../project/workspace.ts';
 import { printDiagnostics } from '../report/print.ts';
 import { FORMATS } from '../report/run-report.ts';
 import { createLog } from '../report/terminal.ts';
@@ -12,6 +13,8 @@ import { isError, ReqsError } from '../support/diagnostics.ts';
 export interface ProjectFlags {
   path?: string[];
   venvRelpath?: string;
+  pythonVersion?: string[];
+  pythonPlatform?: string[];
   quiet?: boolean;
   verbose?: boolean;
   timeout?: number;
@@ -37,6 +40,8 @@ export function addProjectFlags(command: Command): Command {
       collect,
     )
     .option('-e, --venv-relpath <folder>', 'one venv, by its venv_base_path (default: all)')
+    .option('--python-version <version>', 'only the cells of a matrix for this Python; may be repeated', collect)
+    .option('--python-platform <name>', 'only the cells for this platform; may be repeated', collect)
     .option('-q, --quiet', 'print only errors')
     .option('-v, --verbose', 'print the commands that are run, and their messages');
 }
@@ -62,7 +67,8 @@ export function openSession(flags: ProjectFlags): { session: Session; venvs: Ven
     provision: flags.provision ?? true,
     resolver: flags.resolver,
   });
-  return { session, venvs: selectVenvs(workspace, flags.venvRelpath) };
+  const forPython = narrowVenvs(selectVenvs(workspace, flags.venvRelpath), 'python_version', flags.pythonVersion);
+  return { session, venvs: narrowVenvs(forPython, 'python_platform', flags.pythonPlatform) };
 }
 
 /** Stops at a line or a file that could not be read, since an answer without it might be wrong. */

@@ -1,7 +1,7 @@
 // What `fix`, `check` and `unlock` have in common: they run, then report in any format.
 import { type Command, Option } from 'commander';
 import type { Outcome } from '../lockfiles/outcome.ts';
-import type { Venv } from '../project/workspace.ts';
+import type { Venv, Workspace } from '../project/workspace.ts';
 import { printReport, type ReportOptions } from '../report/print.ts';
 import type { RunReport } from '../report/run-report.ts';
 import type { Session } from '../runs/session.ts';
@@ -41,16 +41,16 @@ export async function runAndReport(
   flags: ReportFlags,
   work: (session: Session, venvs: Venv[]) => Promise<Outcome & Pick<RunReport, 'diff'>>,
 ): Promise<void> {
-  let base = process.cwd();
+  let workspace: Workspace | undefined;
   let outcome: Outcome;
   try {
     const { session, venvs } = openSession(flags);
-    base = session.workspace.base;
+    workspace = session.workspace;
     outcome = await work(session, venvs);
   } catch (cause) {
     outcome = { venvs: [], diagnostics: diagnosticsOf(cause) };
   }
   const exitCode = exitStatus(outcome.diagnostics);
-  printReport({ ...outcome, command, wrote, exitCode, base }, flags);
+  printReport({ ...outcome, command, wrote, exitCode, base: workspace?.base ?? process.cwd(), workspace }, flags);
   process.exitCode = exitCode;
 }

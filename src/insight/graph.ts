@@ -2,6 +2,7 @@ import { basename } from 'node:path';
 import type { Inputs } from '../project/inputs.ts';
 import type { Venv } from '../project/workspace.ts';
 import { isRemote } from '../requirements/locations.ts';
+import { unique, uniqueBy } from '../support/collections.ts';
 
 export interface IncludeEdge {
   flag: '-r' | '-c';
@@ -32,8 +33,9 @@ export function includePicture(inputs: Inputs, venvs: Venv[]): IncludePicture {
     if (!files.has(label)) files.set(label, { label, state, sharedBy: [], edges: [] });
     return label;
   };
-  const pictured = venvs.map((venv) => ({
-    name: venv.name,
+  // The cells of a matrix read the same files.
+  const pictured = uniqueBy(venvs, ({ tableName }) => tableName).map((venv) => ({
+    name: venv.tableName,
     targets: venv.targets.map(({ input }) => mention(input, reader.label(input))),
   }));
   for (const { files: reached, graph } of venvs.flatMap((venv) => inputs.ofVenv(venv).targets)) {
@@ -44,7 +46,7 @@ export function includePicture(inputs: Inputs, venvs: Venv[]): IncludePicture {
         to: mention(path, label),
         through: output && basename(entry.written),
       }));
-      const readers = inputs.venvsReaching(file).map(({ name }) => name);
+      const readers = unique(inputs.venvsReaching(file).map(({ tableName }) => tableName));
       const sharedBy = readers.length > 1 ? readers : [];
       files.set(file.label, { label: file.label, state: 'read', sharedBy, edges });
     }

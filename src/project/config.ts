@@ -1,17 +1,21 @@
 import { dirname, posix } from 'node:path';
-import { resolvePath } from '../requirements/locations.ts';
 import { isRecord, tableAt, unique } from '../support/collections.ts';
 import { type Diagnostic, fail, type Site, warning } from '../support/diagnostics.ts';
 import { realPath } from '../support/files.ts';
-import { isInside } from '../support/paths.ts';
+import { isInside, relativePosix } from '../support/paths.ts';
 import { escapeRegExp } from '../support/regexp.ts';
 import { didYouMean } from '../support/words.ts';
+import { readKeys } from './keys.ts';
+import { type Cell, expandCells, TABLE_RULES, type TableSettings } from './matrix.ts';
 import { findLine, type TomlFile } from './pyproject.ts';
-import { SETTING_RULES, type Settings, withDefaults } from './settings.ts';
+import type { Settings } from './settings.ts';
+import { readTargetTables, stemOf, type TargetTable } from './target-tables.ts';
 
-/** One `[[tool.wreck.venvs]]` table. */
+/** One `[[tool.wreck.venvs]]` table, or one cell of it. */
 export interface VenvTable {
   name: string;
+  tableName: string;
+  cell?: Cell;
   /** The targets' absolute paths, without `.in`. */
   stems: string[];
   settings: Settings;
@@ -22,6 +26,8 @@ export interface Project {
   root: string;
   pyproject: TomlFile;
   venvs: VenvTable[];
+  /** By their targets' stems. */
+  targetTables: Map<string, TargetTable>;
   warnings: Diagnostic[];
 }
 
@@ -36,31 +42,12 @@ function keySite(file: TomlFile, key: string, from?: number): Site {
 }
 
 function readSettings(
-  project: Project,
+  { pyproject, warnings }: Project,
   table: Record<string, unknown>,
   ownKeys: string[],
   from?: number,
-): Partial<Settings> {
-  const settings: Record<string, unknown> = {};
-  for (const [key, value] of Object.entries(table)) {
-    if (ownKeys.includes(key)) continue;
-    const sites = (): Site[] => [keySite(project.pyproject, key, from)];
-    if (!Object.hasOwn(SETTING_RULES, key)) {
-      const hints = didYouMean(key, [...ownKeys, ...Object.keys(SETTING_RULES)]);
-      project.warnings.push(
-        warning('unknown-key', `the key \`${key}\` is unknown and has no effect`, { sites: sites(), hints }),
-      );
-      continue;
-    }
-    const rule = SETTING_RULES[key as keyof Settings];
-    settings[key] =
-      rule.read(value) ??
-      fail('bad-config', `\`${key}\` has a value that it cannot take`, {
-        sites: sites(),
-        hints: [`use ${rule.expected}`],
-      });
-  }
-  return settings;
+): Partial<TableSettings> {
+  return readKeys(table, TABLE_RULES, { siteOf: (key) => keySite(pyproject, key, from), warnings, ownKeys });
 }
 
 function readStems({ root, pyproject }: Project, reqs: unknown, from?: number): string[] {
@@ -72,7 +59,7 @@ function readStems({ root, pyproject }: Project, reqs: unknown, from?: number): 
   }
   return unique(
     reqs.map((entry: string) => {
-      const stem = resolvePath(root, entry.replace(/\.in$/, ''));
+      const stem = stemOf(root, entry);
       if (!isInside(root, realPath(dirname(stem)))) {
         fail('bad-config', `the target \`${entry}\` is outside the project`, {
           sites: [findLine(pyproject, entry, from)],
@@ -84,26 +71,45 @@ function readStems({ root, pyproject }: Project, reqs: unknown, from?: number): 
   );
 }
 
-function readVenv(project: Project, table: unknown, shared: Partial<Settings>, site: Site): VenvTable {
+function readVenv(project: Project, table: unknown, shared: Partial<TableSettings>, site: Site): VenvTable[] {
   if (!isRecord(table) || typeof table.venv_base_path !== 'string' || table.venv_base_path === '') {
     fail('bad-config', 'a venv has no `venv_base_path`', {
       sites: [site],
       hints: ["add its folder, as in `venv_base_path = '.venv'`"],
     });
   }
-  const name = normalizeVenvName(table.venv_base_path);
-  const settings = withDefaults({ ...shared, ...readSettings(project, table, ['venv_base_path', 'reqs'], site.line) });
-  if (settings.universal && settings.python_platform) {
+  const tableName = normalizeVenvName(table.venv_base_path);
+  const given = { ...shared, ...readSettings(project, table, ['venv_base_path', 'reqs'], site.line) };
+  if (given.universal && given.python_platform) {
     fail('bad-config', '`universal` and `python_platform` exclude each other', {
       sites: [site],
       hints: ['remove one'],
     });
   }
-  return { name, stems: readStems(project, table.reqs, site.line), settings, site };
+  const stems = readStems(project, table.reqs, site.line);
+  return expandCells(given).map(({ cell, settings }) => {
+    const name = cell ? `${tableName}[${cell.label}]` : tableName;
+    return { name, tableName, cell, stems, settings, site };
+  });
+}
+
+function unlistedTables({ root, venvs, targetTables }: Project): Diagnostic[] {
+  const listed = unique(venvs.flatMap(({ stems }) => stems));
+  const names = listed.map((stem) => relativePosix(root, stem));
+  return [...targetTables]
+    .filter(([stem]) => !listed.includes(stem))
+    .map(([, { name, siteOf }]) =>
+      warning('unknown-key', `no venv lists the target \`${name}\`, so its table has no effect`, {
+        sites: [siteOf()],
+        hints: [...didYouMean(name, names), 'add it to the `reqs` of a venv'],
+      }),
+    );
 }
 
 export function loadProject(pyproject: TomlFile): Project {
-  const project: Project = { root: dirname(pyproject.path), pyproject, venvs: [], warnings: [] };
+  const warnings: Diagnostic[] = [];
+  const targetTables = readTargetTables(pyproject, warnings);
+  const project: Project = { root: dirname(pyproject.path), pyproject, venvs: [], targetTables, warnings };
   const wreck = tableAt(pyproject.data, 'tool', 'wreck');
   const tables = wreck.venvs ?? tableAt(pyproject.data, 'tool').venvs;
   if (!Array.isArray(tables) || tables.length === 0) {
@@ -114,11 +120,12 @@ export function loadProject(pyproject: TomlFile): Project {
       ],
     });
   }
-  const shared = readSettings(project, wreck, ['venvs'], findLine(pyproject, 'wreck').line);
+  const shared = readSettings(project, wreck, ['venvs', 'targets'], findLine(pyproject, 'wreck').line);
   let header: Site = { file: pyproject.label };
   for (const table of tables) {
     header = findLine(pyproject, VENV_HEADER, (header.line ?? 0) + 1);
-    project.venvs.push(readVenv(project, table, shared, header));
+    project.venvs.push(...readVenv(project, table, shared, header));
   }
+  warnings.push(...unlistedTables(project));
   return project;
 }

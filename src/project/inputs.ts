@@ -1,11 +1,11 @@
 import { basename } from 'node:path';
 import { type Flattened, flatten, type Line, type Option } from '../requirements/flatten.ts';
-import { IncludeGraph, type OutputLookup } from '../requirements/include-graph.ts';
+import { IncludeGraph } from '../requirements/include-graph.ts';
 import type { Reader, RequirementsFile } from '../requirements/reader.ts';
 import { memoize, unique, uniqueBy } from '../support/collections.ts';
 import { type Diagnostic, error, where } from '../support/diagnostics.ts';
-import { isFile } from '../support/files.ts';
 import { type WithoutLocks, withoutLocks } from './included-locks.ts';
+import { outputLookup } from './named-outputs.ts';
 import { overridesReader } from './overrides.ts';
 import { findLine } from './pyproject.ts';
 import type { Target, Venv, Workspace } from './workspace.ts';
@@ -40,21 +40,6 @@ export interface Inputs {
   venvsReaching(file: RequirementsFile): Venv[];
 }
 
-function outputLookup(venvs: Venv[]): OutputLookup {
-  // A project that comes from pip-tools says `-r base.txt` whatever `lock_suffix` is.
-  const locks = new Map(
-    venvs
-      .flatMap(({ targets }) => targets)
-      .flatMap(({ lock, stem, input }) => [lock, `${stem}.lock`, `${stem}.txt`].map((path) => [path, input] as const)),
-  );
-  return (path) => {
-    const sibling = locks.get(path);
-    if (sibling) return { input: sibling, output: 'lock' };
-    const input = path.replace(/\.unlock$/, '.in');
-    return input !== path && isFile(input) ? { input, output: 'unlock' } : undefined;
-  };
-}
-
 function missingTarget({ name, stem, project, firstVenv }: Target): Diagnostic {
   return error('missing-input', `the target's file \`${name}.in\` does not exist`, {
     sites: [findLine(project.pyproject, basename(stem), firstVenv.site.line)],
@@ -72,7 +57,8 @@ export function loadInputs(workspace: Workspace, reader: Reader, env: NodeJS.Pro
   function graphOf({ venvs }: Target): IncludeGraph {
     const key = venvs.map(({ name }) => name).join('\n');
     const graph =
-      graphs.get(key) ?? new IncludeGraph(reader, outputLookup(venvs), env, (path) => targetsByLock.has(path));
+      graphs.get(key) ??
+      new IncludeGraph(reader, outputLookup(workspace, venvs), env, (path) => targetsByLock.has(path));
     graphs.set(key, graph);
     return graph;
   }

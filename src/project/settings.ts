@@ -29,13 +29,13 @@ export interface Settings {
   lock_style: 'reqs' | 'pip-compile' | 'uv';
 }
 
-interface Rule<T> {
+export interface Rule<T> {
   expected: string;
   /** The value in normal form, or `undefined` when it is not valid. */
   read(value: unknown): T | undefined;
 }
 
-const flag: Rule<boolean> = {
+export const flag: Rule<boolean> = {
   expected: '`true` or `false`',
   read: (value) => (typeof value === 'boolean' ? value : undefined),
 };

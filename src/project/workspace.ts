@@ -3,21 +3,24 @@ import { groupBy, unique } from '../support/collections.ts';
 import { type Diagnostic, fail, type Site } from '../support/diagnostics.ts';
 import { isFolder } from '../support/files.ts';
 import { isInside, relativePosix } from '../support/paths.ts';
-import { didYouMean, listOf, quoted } from '../support/words.ts';
-import { loadProject, normalizeVenvName, type Project, type VenvTable } from './config.ts';
+import { listOf, quoted } from '../support/words.ts';
+import { loadProject, type Project, type VenvTable } from './config.ts';
+import { type LockPlace, lockPathSite, lockPlaceOf } from './lock-paths.ts';
+import { type Cell, distanceBetween } from './matrix.ts';
 import { findPyproject, readToml } from './pyproject.ts';
 import { LOCK_SHAPING_KEYS, type Settings } from './settings.ts';
+import type { TargetTable } from './target-tables.ts';
 
-export interface Target {
+/** In a matrix, each cell has a `Target` of its own. They differ in their locks, and share `input` and `unlock`. */
+export interface Target extends LockPlace {
   /** The path without its suffix, as messages show it. */
   name: string;
   stem: string;
+  /** The `.in` file, which need not exist when `table` gives requirements. */
   input: string;
-  lock: string;
   unlock: string;
-  /** Where its lock would be without the matrix or `lock_path`: further starting points, best first. */
-  earlierLocks: string[];
-  /** The same target in the other cells of a matrix, nearest first. */
+  table?: TargetTable;
+  /** The same target in other cells, or wherever else it has another lock, nearest first. */
   neighbours: Target[];
   project: Project;
   /** Those of the first venv that lists it. */
@@ -29,7 +32,11 @@ export interface Target {
 }
 
 export interface Venv {
+  /** Unique. For a cell of a matrix it is like `.venv[py3.10]`. */
   name: string;
+  /** The `venv_base_path`, which the cells of a matrix have in common. */
+  tableName: string;
+  cell?: Cell;
   folder: string;
   project: Project;
   settings: Settings;
@@ -67,40 +74,90 @@ export function loadWorkspace(paths: string[]): Workspace {
   );
 }
 
-export function workspaceOf(base: string, projects: Project[]): Workspace {
-  const tables = projects.flatMap((project) =>
-    project.venvs.map((table) => ({ ...table, project, folder: resolve(project.root, table.name) })),
-  );
+/** A venv's table in one of the projects. */
+type Listing = VenvTable & { project: Project; folder: string };
 
+/** Tables of one name are one venv, so they must have the same cells. */
+function requireSameCells(listings: [Listing, ...Listing[]]): void {
+  const [first, ...others] = groupBy(listings, ({ site }) => site).values();
+  const cellsOf = (cells: Listing[] = []): string => String(cells.map(({ name }) => name).sort());
+  const other = others.find((cells) => cellsOf(cells) !== cellsOf(first));
+  if (other) {
+    fail('bad-config', 'these venvs differ in their matrix, but they are resolved as one', {
+      sites: [listings[0].site, other[0].site],
+      hints: ['give both the same `python_version` and `python_platform`'],
+    });
+  }
+}
+
+/** Two targets may not have one lock, and neither may two cells of one matrix. */
+function requireOwnLock(holder: Target, listing: Listing, stem: string, base: string): void {
+  const isOtherCell = ({ name, tableName }: Venv): boolean => tableName === listing.tableName && name !== listing.name;
+  const rival = holder.stem === stem ? holder.venvs.find(isOtherCell) : holder.firstVenv;
+  if (!rival) return;
+  const owners = holder.stem === stem ? [rival.name, listing.name] : [holder.name, relativePosix(base, stem)];
+  const differing = rival.cell?.python === listing.cell?.python ? '`{platform}`' : '`{python}`';
+  fail('bad-config', `${listOf(owners.map(quoted))} would both write \`${relativePosix(base, holder.lock)}\``, {
+    sites: [lockPathSite(listing.project, listing, stem)],
+    hints: [`tell them apart with ${holder.stem === stem ? differing : '`{name}` or `{dir}`'} in \`lock_path\``],
+  });
+}
+
+function linkNeighbours(targets: Target[]): void {
+  for (const same of groupBy(targets, ({ stem }) => stem).values()) {
+    for (const target of same) {
+      const away = ({ settings }: Target): number => distanceBetween(target.settings, settings);
+      target.neighbours = same.filter((other) => other !== target).sort((a, b) => away(a) - away(b));
+    }
+  }
+}
+
+export function workspaceOf(base: string, projects: Project[]): Workspace {
+  const listings = projects.flatMap((project) =>
+    project.venvs.map((table): Listing => ({ ...table, project, folder: resolve(project.root, table.tableName) })),
+  );
+  for (const same of groupBy(listings, ({ tableName }) => tableName).values()) requireSameCells(same);
+
+  /** By their locks: venvs share a target when they would write the same file for it. */
   const targets = new Map<string, Target>();
-  const venvs = [...groupBy(tables, ({ name }) => name).values()].map((group) => {
-    const { name, folder, project, settings, site } = group.find((table) => isFolder(table.folder)) ?? group[0];
-    const venv: Venv = { name, folder, project, settings, site, targets: [] };
-    for (const table of group) {
-      requireAgreement(LOCK_SHAPING_KEYS, venv, table, 'they are resolved as one');
-      for (const stem of table.stems) {
-        const target: Target = targets.get(stem) ?? {
-          name: relativePosix(base, stem),
-          stem,
-          input: `${stem}.in`,
-          lock: stem + table.settings.lock_suffix,
-          unlock: `${stem}.unlock`,
-          earlierLocks: [],
-          neighbours: [],
-          project: table.project,
-          settings: table.settings,
-          firstVenv: venv,
-          venvs: [venv],
-        };
-        const owner = { ...target.firstVenv, settings: target.settings };
-        requireAgreement(['lock_suffix', 'hashes'], owner, table, `they share the lock of \`${target.name}\``);
-        targets.set(stem, target);
-        if (!target.venvs.includes(venv)) target.venvs.push(venv);
-        if (!venv.targets.includes(target)) venv.targets.push(target);
-      }
+  const withPlainLock = new Map<string, Target>();
+  function addTarget(venv: Venv, listing: Listing, stem: string): void {
+    const { project, settings } = listing;
+    const place = lockPlaceOf(project, listing, stem);
+    const isPlain = place.lock === stem + settings.lock_suffix;
+    const known = (isPlain ? withPlainLock.get(stem) : undefined) ?? targets.get(place.lock);
+    if (known) requireOwnLock(known, listing, stem, base);
+    const target: Target = known ?? {
+      name: relativePosix(base, stem),
+      stem,
+      input: `${stem}.in`,
+      unlock: `${stem}.unlock`,
+      ...place,
+      table: [project, ...projects].map(({ targetTables }) => targetTables.get(stem)).find(Boolean),
+      neighbours: [],
+      project,
+      settings,
+      firstVenv: venv,
+      venvs: [venv],
+    };
+    const owner = { ...target.firstVenv, settings: target.settings };
+    requireAgreement(['lock_suffix', 'hashes'], owner, listing, `they share the lock of \`${target.name}\``);
+    targets.set(target.lock, target);
+    if (isPlain) withPlainLock.set(stem, target);
+    if (!target.venvs.includes(venv)) target.venvs.push(venv);
+    if (!venv.targets.includes(target)) venv.targets.push(target);
+  }
+
+  const venvs = [...groupBy(listings, ({ name }) => name).values()].map((group) => {
+    const { stems: _, ...chosen } = group.find(({ folder }) => isFolder(folder)) ?? group[0];
+    const venv: Venv = { ...chosen, targets: [] };
+    for (const listing of group) {
+      requireAgreement(LOCK_SHAPING_KEYS, venv, listing, 'they are resolved as one');
+      for (const stem of listing.stems) addTarget(venv, listing, stem);
     }
     return venv;
   });
+  linkNeighbours([...targets.values()]);
   return {
     base,
     projects,
@@ -108,18 +165,6 @@ export function workspaceOf(base: string, projects: Project[]): Workspace {
     targets: [...targets.values()],
     warnings: projects.flatMap(({ warnings }) => warnings),
   };
-}
-
-/** The venv that `--venv-relpath` names, or all of them. */
-export function selectVenvs({ venvs }: Workspace, requested: string | undefined): Venv[] {
-  if (requested === undefined) return venvs;
-  const name = normalizeVenvName(requested);
-  const venv = venvs.find((each) => each.name === name) ?? venvs.find(({ folder }) => folder === resolve(requested));
-  if (venv) return [venv];
-  const names = venvs.map((each) => each.name);
-  return fail('unknown-venv', `there is no venv \`${requested}\` in \`pyproject.toml\``, {
-    hints: [...didYouMean(name, names), `it has ${listOf(names.map(quoted))}`],
-  });
 }
 
 /** Splits the venvs into groups that are tied together by shared targets, each in the configuration's order. */

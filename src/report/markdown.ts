@@ -1,7 +1,7 @@
 // Users' text goes only into code spans and fences, where it cannot become markup, a link or a mention.
 import type { VenvOutcome } from '../lockfiles/outcome.ts';
 import { diagnosticLines } from './diagnostic-text.ts';
-import { type RunReport, remarksOf, summaryOf } from './run-report.ts';
+import { noteOn, type RunReport, summaryOf } from './run-report.ts';
 import { PLAIN, safe } from './terminal.ts';
 import { diffLines } from './text.ts';
 
@@ -25,13 +25,7 @@ const row = (...cells: string[]): string => `| ${cells.map((cell) => cell.replac
 
 function venvSection(venv: VenvOutcome, report: RunReport): string[] {
   const rows = venv.changes.map((change) =>
-    row(
-      code(change.package),
-      change.change,
-      code(change.from),
-      code(change.to),
-      change.partial ? `in ${change.locks.map(code).join(', ')}` : remarksOf(change),
-    ),
+    row(code(change.package), change.change, code(change.from), code(change.to), noteOn(change, code)),
   );
   const table = [row('Package', 'Change', 'From', 'To', 'Note'), row(...Array(5).fill('---')), ...rows, ''];
   const files = venv.edits.map(({ label }) => `- ${code(label)}`);

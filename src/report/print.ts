@@ -1,5 +1,6 @@
 import { type Diagnostic, isError } from '../support/diagnostics.ts';
 import { diagnosticLines } from './diagnostic-text.ts';
+import { foldDiagnostics, foldOutcomes } from './fold-cells.ts';
 import { githubLines } from './github.ts';
 import { runJson } from './json.ts';
 import { markdownLines } from './markdown.ts';
@@ -39,8 +40,18 @@ function withoutHidden(report: RunReport, options: ReportOptions): RunReport {
   };
 }
 
+function withCellsFolded(report: RunReport, { format }: ReportOptions): RunReport {
+  const { workspace, venvs, diagnostics } = report;
+  if (!workspace?.venvs.some(({ cell }) => cell)) return report;
+  return {
+    ...report,
+    venvs: foldOutcomes(workspace, venvs),
+    diagnostics: foldDiagnostics(workspace, diagnostics, format === 'github'),
+  };
+}
+
 export function printReport(whole: RunReport, options: ReportOptions): void {
-  const report = options.format === 'json' ? whole : withoutHidden(whole, options);
+  const report = options.format === 'json' ? whole : withCellsFolded(withoutHidden(whole, options), options);
   if (options.format === 'json') print('stdout', [runJson(report)]);
   else if (options.format === 'github') print('stdout', githubLines(report));
   else if (options.format === 'markdown') print('stdout', markdownLines(report));

@@ -1,5 +1,7 @@
 import type { Change, Outcome, VenvOutcome } from '../lockfiles/outcome.ts';
+import type { Workspace } from '../project/workspace.ts';
 import { plural } from '../support/words.ts';
+import type { FoldedChange } from './fold-cells.ts';
 
 export const FORMATS = ['text', 'json', 'github', 'markdown'] as const;
 export type Format = (typeof FORMATS)[number];
@@ -11,6 +13,8 @@ export interface RunReport extends Outcome {
   exitCode: number;
   /** The folder that paths count from. */
   base: string;
+  /** Absent when the configuration could not be read. */
+  workspace?: Workspace;
   /** What `check --resolve` would change, in unified format. */
   diff?: string;
 }
@@ -31,3 +35,10 @@ const REASONS = {
 
 export const remarksOf = ({ size, reason }: Change): string =>
   [size, reason && REASONS[reason]].filter(Boolean).join('; ');
+
+/** All that a change's line says after its versions. `quote` marks the user's own names. */
+export function noteOn(change: FoldedChange, quote: (name: string) => string = String): string {
+  const listed = (names: string[]): string => names.map((name) => quote(name)).join(', ');
+  const remarks = change.partial ? `in ${listed(change.locks)}` : remarksOf(change);
+  return [remarks, change.cells && `only ${listed(change.cells)}`].filter(Boolean).join('; ');
+}

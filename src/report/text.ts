@@ -1,8 +1,9 @@
-import type { Change, VenvOutcome } from '../lockfiles/outcome.ts';
-import { type RunReport, remarksOf, summaryOf, versionsOf } from './run-report.ts';
+import type { VenvOutcome } from '../lockfiles/outcome.ts';
+import type { FoldedChange } from './fold-cells.ts';
+import { noteOn, type RunReport, summaryOf, versionsOf } from './run-report.ts';
 import { type Colors, safe } from './terminal.ts';
 
-function changeLine(change: Change, colors: Colors): string {
+function changeLine(change: FoldedChange, colors: Colors): string {
   const paint = {
     added: colors.green,
     removed: colors.red,
@@ -10,7 +11,7 @@ function changeLine(change: Change, colors: Colors): string {
     downgraded: colors.yellow,
     changed: colors.cyan,
   };
-  const remarks = change.partial ? safe(`in ${change.locks.join(', ')}`) : remarksOf(change);
+  const remarks = safe(noteOn(change));
   const verb = paint[change.change](change.change.padEnd(10));
   return `  ${verb} ${safe(`${change.package} ${versionsOf(change)}`)}${remarks && colors.dim(` (${remarks})`)}`;
 }

@@ -2,6 +2,7 @@ import { dirname, posix } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { type Diagnostic, error, fail, where } from '../support/diagnostics.ts';
 import { MAX_DEPTH } from '../support/limits.ts';
+import { listOf, quoted } from '../support/words.ts';
 import { expandPlaceholders, isRemote, placeholdersIn, resolvePath } from './locations.ts';
 import type { IncludeEntry } from './parse.ts';
 import type { Reader, RequirementsFile } from './reader.ts';
@@ -24,8 +25,11 @@ export interface FileNode {
   height: number;
 }
 
-/** Tells whether a path is an output of reqs, and of which `.in` file. */
-export type OutputLookup = (path: string) => { input: string; output: 'lock' | 'unlock' } | undefined;
+/**
+ * Tells what to read when a path names an output of reqs: its `.in` file, or the lock where it really is.
+ * `candidates` are the locks of several cells, among which the name does not decide.
+ */
+export type OutputLookup = (path: string) => (Pick<Include, 'path' | 'output'> & { candidates?: string[] }) | undefined;
 
 /** The files that some targets reach by `-r` and `-c`. A file is expanded once, however many routes lead to it. */
 export class IncludeGraph {
@@ -72,8 +76,12 @@ export class IncludeGraph {
     const named = this.locate(from, entry);
     const made = this.outputAt(named.path);
     const include: Include = made
-      ? { entry, path: made.input, label: this.reader.label(made.input), output: made.output }
+      ? { entry, path: made.path, label: this.reader.label(made.path), output: made.output }
       : { entry, ...named };
+    if (made?.candidates) {
+      this.reportAmbiguous(include, made.candidates);
+      return include;
+    }
     // A sibling's pins come out of the same resolution, so they constrain nothing.
     if (include.output === 'lock' && entry.flag === '-c') return include;
     this.trail.push({ file: from, entry });
@@ -101,6 +109,19 @@ export class IncludeGraph {
       error('include-cycle', `the includes form a loop: ${names.join(' -> ')}`, {
         sites: loop.map(({ entry }) => entry.origin),
         hints: [`remove one of these lines, such as ${where(closing.entry.origin)}`],
+      }),
+    );
+  }
+
+  private reportAmbiguous({ entry, label }: Include, candidates: string[]): void {
+    const names = candidates.map((path) => quoted(this.reader.label(path)));
+    this.diagnostics.push(
+      error('missing-input', `\`${label}\` has a lock for each cell of a matrix, and this line does not say which`, {
+        sites: [entry.origin],
+        hints: [
+          `name ${listOf(names, 'or')}`,
+          'or give this venv the `python_version` and `python_platform` of one cell',
+        ],
       }),
     );
   }

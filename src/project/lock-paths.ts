@@ -1,0 +1,80 @@
+// Where a target's lock goes: beside its `.in` file, with its cell in the name, or where `lock_path` says.
+import { basename, dirname } from 'node:path';
+import { resolvePath } from '../requirements/locations.ts';
+import { unique } from '../support/collections.ts';
+import { fail, type Site } from '../support/diagnostics.ts';
+import { realPath } from '../support/files.ts';
+import { isInside, relativePosix } from '../support/paths.ts';
+import type { Project, VenvTable } from './config.ts';
+import { cellLabel } from './matrix.ts';
+import { findLine } from './pyproject.ts';
+
+export interface LockPlace {
+  lock: string;
+  /** The path with `*` for what differs between cells, by which a report speaks of them all. */
+  lockPattern: string;
+  /** Where the lock would be without the matrix or `lock_path`: further starting points, best first. */
+  earlierLocks: string[];
+}
+
+/** The line that decides where a target's lock goes. */
+export function lockPathSite({ pyproject, targetTables }: Project, venv: VenvTable, stem: string): Site {
+  const own = targetTables.get(stem);
+  if (own?.lock_path) return own.siteOf('lock_path');
+  return venv.settings.lock_path ? findLine(pyproject, venv.settings.lock_path) : venv.site;
+}
+
+function whyUnfit({ root }: Project, { settings }: VenvTable, lock: string): string | undefined {
+  const real = realPath(lock);
+  if (!isInside(root, dirname(real))) return 'is outside the project';
+  if (/(?:^|\/)\.git(?:\/|$)/i.test(relativePosix(root, real))) return "is among git's own files";
+  if (/\.(?:in|unlock|toml|py|cfg)$/i.test(lock)) return 'is named like another kind of file';
+  return settings.overrides?.some((file) => resolvePath(root, file) === lock) ? 'is an overrides file' : undefined;
+}
+
+export function lockPlaceOf(project: Project, venv: VenvTable, stem: string): LockPlace {
+  const { settings, cell } = venv;
+  const { python_version, python_platform, universal, lock_suffix } = settings;
+  const template = project.targetTables.get(stem)?.lock_path ?? settings.lock_path;
+  const beside = (label = ''): string => stem + (label && `-${label}`) + lock_suffix;
+  const refuse = (message: string, hint: string): never =>
+    fail('bad-config', message, { sites: [lockPathSite(project, venv, stem)], hints: [hint] });
+
+  function filled(text: string, python?: string, platform?: string): string {
+    const fields = { dir: relativePosix(project.root, dirname(stem)), name: basename(stem), python, platform };
+    const path = text.replace(
+      /\{(\w+)\}/g,
+      (_, field: keyof typeof fields) =>
+        fields[field] ??
+        refuse(
+          `\`lock_path\` has \`{${field}}\`, but the venv \`${venv.tableName}\` declares none`,
+          `set \`python_${field === 'python' ? 'version' : field}\`, or take the field out`,
+        ),
+    );
+    return resolvePath(project.root, path);
+  }
+
+  const platform = universal ? 'universal' : python_platform;
+  const lock = template ? filled(template, python_version, platform) : beside(cell?.label);
+  const unfit = template && (/[/\\]$/.test(template) ? 'is a folder' : whyUnfit(project, venv, lock));
+  if (unfit) {
+    refuse(
+      `\`lock_path\` gives \`${relativePosix(project.root, lock)}\`, which ${unfit}`,
+      'name a file of its own inside the project, as in "locks/{name}.txt"',
+    );
+  }
+  const [anyPython, anyPlatform] = [cell?.python && '*', cell?.platform && '*'];
+  const labels = [
+    cell?.label,
+    cellLabel(python_version, python_platform),
+    cellLabel(python_version),
+    cellLabel(undefined, python_platform),
+  ];
+  return {
+    lock,
+    lockPattern: template
+      ? filled(template, anyPython ?? python_version, anyPlatform ?? platform)
+      : beside(cellLabel(anyPython, anyPlatform)),
+    earlierLocks: unique([...labels.filter(Boolean), ''].map(beside)).filter((path) => path !== lock),
+  };
+}

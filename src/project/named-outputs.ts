@@ -1,0 +1,41 @@
+// What an include means when it names a lock or an unlock that reqs writes.
+import type { OutputLookup } from '../requirements/include-graph.ts';
+import { groupBy } from '../support/collections.ts';
+import { isFile } from '../support/files.ts';
+import type { Target, Venv, Workspace } from './workspace.ts';
+
+/** Of one target in several cells, those for the Python and the platform that `reader` declares. */
+function cellsFor({ settings }: Venv, targets: Target[]): Target[] {
+  const fits = ({ firstVenv: { cell } }: Target): boolean =>
+    (cell?.python ?? settings.python_version) === settings.python_version &&
+    (cell?.platform ?? settings.python_platform) === settings.python_platform;
+  return targets.length > 1 ? targets.filter(fits) : targets;
+}
+
+/** `venvs` are those that list the including target. */
+export function outputLookup({ targets }: Workspace, venvs: [Venv, ...Venv[]]): OutputLookup {
+  const locks = new Set(targets.map(({ lock }) => lock));
+  const inputs = new Set(targets.filter(({ table }) => table).map(({ input }) => input));
+  const byPlainName = groupBy(targets, ({ stem, settings }) => stem + settings.lock_suffix);
+  // A project that comes from pip-tools says `-r base.txt` whatever `lock_suffix` is.
+  const namesOf = ({ lock, stem, settings, earlierLocks }: Target): string[] => [
+    lock,
+    ...[settings.lock_suffix, '.lock', '.txt'].map((suffix) => stem + suffix),
+    ...earlierLocks.filter((path) => !locks.has(path)),
+  ];
+  const siblings = new Map(
+    venvs.flatMap((venv) => venv.targets).flatMap((target) => namesOf(target).map((path) => [path, target] as const)),
+  );
+  return (path) => {
+    const sibling = siblings.get(path);
+    if (sibling) return { path: sibling.input, output: 'lock' };
+    // The plain name of another venv's lock, which a matrix or `lock_path` has moved.
+    const moved = locks.has(path) ? undefined : byPlainName.get(path);
+    if (moved) {
+      const [match, second] = cellsFor(venvs[0], moved);
+      return match && !second ? { path: match.lock } : { path, candidates: moved.map(({ lock }) => lock) };
+    }
+    const input = path.replace(/\.unlock$/, '.in');
+    return input !== path && (inputs.has(input) || isFile(input)) ? { path: input, output: 'unlock' } : undefined;
+  };
+}

@@ -1,0 +1,124 @@
+// Where the keys and list items of a TOML file are, and their comments. The parser keeps neither.
+// The text has been parsed already, so this scan may take it to be valid.
+import { parse } from 'smol-toml';
+import { joinComments } from '../requirements/logical-lines.ts';
+import type { Origin } from '../requirements/parse.ts';
+import { splitLines } from '../support/encoding.ts';
+import type { TomlFile } from './pyproject.ts';
+
+/** The keys and list indexes that lead to a value. */
+export type TomlPath = (string | number)[];
+
+interface Token {
+  text: string;
+  line: number;
+}
+
+interface Layout {
+  lines: string[];
+  /** By the JSON text of a path. */
+  lineOf: Map<string, number>;
+  comments: Map<number, string>;
+}
+
+/** token = comment | string | line end | punctuation | bare word */
+const TOKEN =
+  /#[^\r\n]*|"""(?:\\[\s\S]|[^\\])*?"{3,5}|'''[\s\S]*?'{3,5}|"(?:\\.|[^"\\])*"|'[^']*'|\n|[[\]{}=,.]|[^\s[\]{}=,.#"']+/g;
+
+function tokenize(text: string, comments: Layout['comments']): Token[] {
+  const tokens: Token[] = [];
+  let line = 1;
+  for (const [token] of text.matchAll(TOKEN)) {
+    if (token.startsWith('#')) comments.set(line, token.replace(/^#+/, '').trim());
+    else tokens.push({ text: token, line });
+    if (token.includes('\n')) line += token.split('\n').length - 1;
+  }
+  return tokens;
+}
+
+function scan(text: string): Layout {
+  const layout: Layout = { lines: splitLines(text), lineOf: new Map(), comments: new Map() };
+  const tokens = tokenize(text, layout.comments);
+  /** How many tables each `[[header]]` has opened so far. */
+  const tableCounts = new Map<string, number>();
+  let at = 0;
+  const peek = (): string => tokens[at]?.text ?? '';
+  const take = (token: string): boolean => peek() === token && ++at > 0;
+  const mark = (path: TomlPath): void => {
+    const key = JSON.stringify(path);
+    if (!layout.lineOf.has(key)) layout.lineOf.set(key, tokens[at]?.line ?? 1);
+  };
+
+  /** key = part ('.' part)* */
+  function takeKey(parent: TomlPath): TomlPath {
+    const path = [...parent];
+    do {
+      const count = tableCounts.get(JSON.stringify(path));
+      if (count) path.push(count - 1);
+      path.push(/^["']/.test(peek()) ? String(parse(`key = ${peek()}`).key) : peek());
+      mark(path);
+      at++;
+    } while (take('.'));
+    return path;
+  }
+
+  function takeItems(closing: string, takeItem: (index: number) => void): void {
+    for (let index = 0; peek() && !take(closing); ) if (!take('\n') && !take(',')) takeItem(index++);
+  }
+
+  /** value = '[' value* ']' | '{' pair* '}' | scalar */
+  function takeValue(path: TomlPath): void {
+    mark(path);
+    if (take('[')) takeItems(']', (index) => takeValue([...path, index]));
+    else if (take('{')) takeItems('}', () => takePair(path));
+    else while (peek() && !/^[\n,\]}]$/.test(peek())) at++;
+  }
+
+  /** pair = key '=' value */
+  function takePair(parent: TomlPath): void {
+    const path = takeKey(parent);
+    take('=');
+    takeValue(path);
+  }
+
+  /** header = '[' key ']' | '[[' key ']]', of which the first bracket is taken */
+  function takeHeader(): TomlPath {
+    const opensItem = take('[');
+    const path = takeKey([]);
+    if (opensItem) {
+      const count = tableCounts.get(JSON.stringify(path)) ?? 0;
+      tableCounts.set(JSON.stringify(path), count + 1);
+      mark([...path, count]);
+      path.push(count);
+      take(']');
+    }
+    take(']');
+    return path;
+  }
+
+  let table: TomlPath = [];
+  takeItems('', () => {
+    if (take('[')) table = takeHeader();
+    else takePair(table);
+  });
+  return layout;
+}
+
+const layouts = new WeakMap<TomlFile, Layout>();
+
+/** The line of a value, or of the nearest table above it that is there, with the comments above it and beside it. */
+export function originAt(file: TomlFile, path: TomlPath): Origin {
+  const layout = layouts.get(file) ?? scan(file.text);
+  layouts.set(file, layout);
+  const { lines, lineOf, comments } = layout;
+  const line = lineOf.get(JSON.stringify(path));
+  if (line === undefined && path.length > 0) return originAt(file, path.slice(0, -1));
+  const own = line ?? 1;
+  let comment = comments.get(own);
+  for (let above = own - 1; comments.has(above) && lines[above - 1]?.trimStart().startsWith('#'); above--)
+    comment = joinComments(comments.get(above), comment);
+  return { file: file.label, line: own, text: lines[own - 1]?.trim() ?? '', comment: comment || undefined };
+}
+
+/** The same place, for a message about the configuration, to which comments add nothing. */
+export const siteAt = (file: TomlFile, path: TomlPath): Origin => ({ ...originAt(file, path), comment: undefined });
