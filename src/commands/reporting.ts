@@ -36,21 +36,22 @@ export function addReportFlags(command: Command): Command {
   return command;
 }
 
-export async function runAndReport(
+export async function runAndReport<Result extends Outcome & Pick<RunReport, 'diff'>>(
   { command, wrote }: Pick<RunReport, 'command' | 'wrote'>,
   flags: ReportFlags,
-  work: (session: Session, venvs: Venv[]) => Promise<Outcome & Pick<RunReport, 'diff'>>,
+  work: (session: Session, venvs: Venv[]) => Promise<Result>,
+  print: (report: RunReport & Partial<Result>, flags: ReportFlags) => void = printReport,
 ): Promise<void> {
   let workspace: Workspace | undefined;
-  let outcome: Outcome;
+  let outcome: Outcome & Partial<Result>;
   try {
     const { session, venvs } = openSession(flags);
     workspace = session.workspace;
     outcome = await work(session, venvs);
   } catch (cause) {
-    outcome = { venvs: [], diagnostics: diagnosticsOf(cause) };
+    outcome = { venvs: [], diagnostics: diagnosticsOf(cause) } as Outcome as typeof outcome;
   }
   const exitCode = exitStatus(outcome.diagnostics);
-  printReport({ ...outcome, command, wrote, exitCode, base: workspace?.base ?? process.cwd(), workspace }, flags);
+  print({ ...outcome, command, wrote, exitCode, base: workspace?.base ?? process.cwd(), workspace }, flags);
   process.exitCode = exitCode;
 }

@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import type { Inputs } from '../project/inputs.ts';
 import type { Venv } from '../project/workspace.ts';
+import type { FileNode, Include, IncludeGraph } from '../requirements/include-graph.ts';
 import { isRemote } from '../requirements/locations.ts';
 import { unique, uniqueBy } from '../support/collections.ts';
 
@@ -14,7 +15,7 @@ export interface IncludeEdge {
 
 export interface GraphFile {
   label: string;
-  state: 'read' | 'missing' | 'remote';
+  state: 'read' | 'missing' | 'remote' | 'dynamic';
   /** The venvs that reach it, when there are several. */
   sharedBy: string[];
   edges: IncludeEdge[];
@@ -26,30 +27,39 @@ export interface IncludePicture {
 }
 
 export function includePicture(inputs: Inputs, venvs: Venv[]): IncludePicture {
-  const { reader } = inputs;
   const files = new Map<string, GraphFile>();
-  const mention = (path: string, label: string): string => {
+  const drawn = new Set<FileNode>();
+  /** Adds a file with all that it includes, and gives its label. */
+  function add(
+    { path, label, node, unread }: Pick<Include, 'path' | 'label' | 'node' | 'unread'>,
+    graph: IncludeGraph,
+  ): string {
+    const shown = node?.file.label ?? label;
     const state = isRemote(path) ? 'remote' : 'missing';
-    if (!files.has(label)) files.set(label, { label, state, sharedBy: [], edges: [] });
-    return label;
-  };
+    const entry: GraphFile = files.get(shown) ?? { label: shown, state, sharedBy: [], edges: [] };
+    files.set(shown, entry);
+    if (!node || drawn.has(node)) return shown;
+    drawn.add(node);
+    const readers = unique(inputs.venvsReaching(node.file).map(({ tableName }) => tableName));
+    entry.state = unread && !unread.answered ? 'dynamic' : 'read';
+    entry.sharedBy = readers.length > 1 ? readers : [];
+    const edges = node.includes.map((include) => ({
+      flag: include.entry.flag,
+      // A sibling's lock that only constrains, or a loop, is not followed, but its file is known.
+      to: add({ ...include, node: include.node ?? graph.nodes.get(include.path) }, graph),
+      through: include.output && basename(include.entry.written),
+    }));
+    if (entry.edges.length === 0) entry.edges = edges;
+    return shown;
+  }
   // The cells of a matrix read the same files.
   const pictured = uniqueBy(venvs, ({ tableName }) => tableName).map((venv) => ({
     name: venv.tableName,
-    targets: venv.targets.map(({ input }) => mention(input, reader.label(input))),
+    targets: inputs
+      .ofVenv(venv)
+      .targets.map(({ target: { input }, graph }) =>
+        add({ path: input, label: inputs.reader.label(input), node: graph.nodes.get(input) }, graph),
+      ),
   }));
-  for (const { files: reached, graph } of venvs.flatMap((venv) => inputs.ofVenv(venv).targets)) {
-    for (const file of reached) {
-      if (files.get(file.label)?.state === 'read') continue;
-      const edges = (graph.nodes.get(file.path)?.includes ?? []).map(({ entry, path, label, output }) => ({
-        flag: entry.flag,
-        to: mention(path, label),
-        through: output && basename(entry.written),
-      }));
-      const readers = unique(inputs.venvsReaching(file).map(({ tableName }) => tableName));
-      const sharedBy = readers.length > 1 ? readers : [];
-      files.set(file.label, { label: file.label, state: 'read', sharedBy, edges });
-    }
-  }
   return { venvs: pictured, files };
 }

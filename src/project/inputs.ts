@@ -1,18 +1,21 @@
 import { basename } from 'node:path';
-import { type Flattened, flatten, type Line, type Option } from '../requirements/flatten.ts';
+import { type Flattened, flatten, type Line, nothingFlattened, type Option } from '../requirements/flatten.ts';
 import { IncludeGraph } from '../requirements/include-graph.ts';
 import type { Reader, RequirementsFile } from '../requirements/reader.ts';
 import { memoize, unique, uniqueBy } from '../support/collections.ts';
-import { type Diagnostic, error, where } from '../support/diagnostics.ts';
+import { type Diagnostic, error, type Site, where } from '../support/diagnostics.ts';
 import { type WithoutLocks, withoutLocks } from './included-locks.ts';
 import { outputLookup } from './named-outputs.ts';
 import { overridesReader } from './overrides.ts';
 import { findLine } from './pyproject.ts';
+import { tableInputs } from './table-inputs.ts';
 import type { Target, Venv, Workspace } from './workspace.ts';
 
 export interface TargetInputs extends Flattened, WithoutLocks {
   target: Target;
   graph: IncludeGraph;
+  /** Where a message about the whole target points: its `.in` file, or else its table. */
+  site: Site;
   /** The files read as they are, another venv's lock like any other. */
   asWritten: Flattened;
   /** The lines of the `overrides` files that its lock follows. */
@@ -43,7 +46,10 @@ export interface Inputs {
 function missingTarget({ name, stem, project, firstVenv }: Target): Diagnostic {
   return error('missing-input', `the target's file \`${name}.in\` does not exist`, {
     sites: [findLine(project.pyproject, basename(stem), firstVenv.site.line)],
-    hints: ['create it, or correct the entry in `reqs`'],
+    hints: [
+      'create it, or correct the entry in `reqs`',
+      `to lock what \`pyproject.toml\` lists, give it a table in \`[tool.wreck.targets]\``,
+    ],
   });
 }
 
@@ -54,11 +60,12 @@ export function loadInputs(workspace: Workspace, reader: Reader, env: NodeJS.Pro
   // Which locks are siblings depends on the venvs that list a target, so targets with the same venvs share a graph.
   const graphs = new Map<string, IncludeGraph>();
   const targetsByLock = new Map(workspace.targets.map((target) => [target.lock, target]));
+  const declaredAt = tableInputs(workspace, reader);
   function graphOf({ venvs }: Target): IncludeGraph {
     const key = venvs.map(({ name }) => name).join('\n');
     const graph =
       graphs.get(key) ??
-      new IncludeGraph(reader, outputLookup(workspace, venvs), env, (path) => targetsByLock.has(path));
+      new IncludeGraph(reader, outputLookup(workspace, venvs), env, (path) => targetsByLock.has(path), declaredAt);
     graphs.set(key, graph);
     return graph;
   }
@@ -66,14 +73,14 @@ export function loadInputs(workspace: Workspace, reader: Reader, env: NodeJS.Pro
   const flattenedOf = memoize((target: Target): Flattened => {
     const node = graphOf(target).add(target.input);
     if (node) return flatten(node, target.project.root);
-    const diagnostics = [missingTarget(target)];
-    return { lines: [], options: [], files: new Set(), includes: [], remoteIncludes: [], diagnostics };
+    return { ...nothingFlattened(), diagnostics: [missingTarget(target)] };
   });
   const ofTarget = memoize((target: Target): TargetInputs => {
     const asWritten = flattenedOf(target);
     return {
       target,
       graph: graphOf(target),
+      site: target.table && !reader.file(target.input) ? target.table.siteOf() : { file: reader.label(target.input) },
       asWritten,
       overrides: overridesOf(target.project, target.settings).lines,
       ...withoutLocks(target, flattenedOf, targetsByLock),

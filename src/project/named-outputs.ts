@@ -2,6 +2,7 @@
 import type { OutputLookup } from '../requirements/include-graph.ts';
 import { groupBy } from '../support/collections.ts';
 import { isFile } from '../support/files.ts';
+import { pathKey } from '../support/paths.ts';
 import type { Target, Venv, Workspace } from './workspace.ts';
 
 /** Of one target in several cells, those for the Python and the platform that `reader` declares. */
@@ -14,23 +15,27 @@ function cellsFor({ settings }: Venv, targets: Target[]): Target[] {
 
 /** `venvs` are those that list the including target. */
 export function outputLookup({ targets }: Workspace, venvs: [Venv, ...Venv[]]): OutputLookup {
-  const locks = new Set(targets.map(({ lock }) => lock));
+  const locks = new Map(targets.map(({ lock }) => [pathKey(lock), lock]));
   const inputs = new Set(targets.filter(({ table }) => table).map(({ input }) => input));
-  const byPlainName = groupBy(targets, ({ stem, settings }) => stem + settings.lock_suffix);
+  const byPlainName = groupBy(targets, ({ stem, settings }) => pathKey(stem + settings.lock_suffix));
   // A project that comes from pip-tools says `-r base.txt` whatever `lock_suffix` is.
   const namesOf = ({ lock, stem, settings, earlierLocks }: Target): string[] => [
     lock,
     ...[settings.lock_suffix, '.lock', '.txt'].map((suffix) => stem + suffix),
-    ...earlierLocks.filter((path) => !locks.has(path)),
+    ...earlierLocks.filter((path) => !locks.has(pathKey(path))),
   ];
   const siblings = new Map(
-    venvs.flatMap((venv) => venv.targets).flatMap((target) => namesOf(target).map((path) => [path, target] as const)),
+    venvs
+      .flatMap((venv) => venv.targets)
+      .flatMap((target) => namesOf(target).map((path) => [pathKey(path), target] as const)),
   );
   return (path) => {
-    const sibling = siblings.get(path);
+    const sibling = siblings.get(pathKey(path));
     if (sibling) return { path: sibling.input, output: 'lock' };
+    const lock = locks.get(pathKey(path));
+    if (lock) return lock === path ? undefined : { path: lock };
     // The plain name of another venv's lock, which a matrix or `lock_path` has moved.
-    const moved = locks.has(path) ? undefined : byPlainName.get(path);
+    const moved = byPlainName.get(pathKey(path));
     if (moved) {
       const [match, second] = cellsFor(venvs[0], moved);
       return match && !second ? { path: match.lock } : { path, candidates: moved.map(({ lock }) => lock) };

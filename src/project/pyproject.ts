@@ -1,6 +1,7 @@
 import { basename, dirname, join, resolve } from 'node:path';
 import { parse, TomlError } from 'smol-toml';
-import { fail, type Site } from '../support/diagnostics.ts';
+import type { Reader } from '../requirements/reader.ts';
+import { diagnosticsOf, fail, type Site } from '../support/diagnostics.ts';
 import { decodeStrictly, markedEncoding, splitLines } from '../support/encoding.ts';
 import { isFile, isFolder, readBytes, realPath } from '../support/files.ts';
 import { isInside } from '../support/paths.ts';
@@ -36,19 +37,19 @@ function syntaxHint(text: string, line = ''): string {
     : 'correct this line';
 }
 
-export function readToml(path: string, label: string): TomlFile {
+export function readToml(path: string, label: string, content?: Buffer): TomlFile {
   const real = realPath(path);
   if (!isInside(realPath(dirname(path)), real) && !real.endsWith('.toml')) {
     fail('bad-config', `\`${label}\` is a link to something that is not a TOML file`, { sites: [{ file: label }] });
   }
-  const bytes = readBytes(path, label) ?? Buffer.alloc(0);
+  const bytes = content ?? readBytes(path, label) ?? Buffer.alloc(0);
   const text = decodeStrictly(bytes, markedEncoding(bytes) ?? 'utf-8');
   if (text === undefined || text.includes('\0')) {
     const line = splitLines(bytes.toString()).findIndex((each) => /[\0\ufffd]/.test(each)) + 1;
     fail('bad-config', `\`${label}\` is not UTF-8`, { sites: [{ file: label, line }], hints: ['save it as UTF-8'] });
   }
   try {
-    return { path, label, text, data: parse(text) };
+    return { path, label, text, data: parse(text, { integersAsBigInt: 'asNeeded' }) };
   } catch (cause) {
     if (!(cause instanceof TomlError)) throw cause;
     const reason = cause.message.split('\n')[0]?.replace('Invalid TOML document: ', '');
@@ -60,9 +61,22 @@ export function readToml(path: string, label: string): TomlFile {
   }
 }
 
+/** A TOML file as this run sees it: the reader may have been given a text that is not on disk. */
+export function currentToml(path: string, reader: Reader, loaded: { pyproject: TomlFile }[]): TomlFile {
+  let bytes: Buffer | undefined;
+  try {
+    bytes = reader.bytes(path);
+  } catch (cause) {
+    // The reader refuses what is outside the project, where `readToml` has a rule of its own.
+    diagnosticsOf(cause);
+  }
+  const known = loaded.find(({ pyproject }) => pyproject.path === path)?.pyproject;
+  return known && (!bytes || bytes.toString() === known.text) ? known : readToml(path, reader.label(path), bytes);
+}
+
 /**
  * The first line, at or after line `from`, that holds `needle` outside a comment.
- * The TOML parser keeps no positions, so this is how a message finds its line.
+ * This is for a message that knows a value but not the keys that lead to it; `siteAt` is exact.
  */
 export function findLine({ label, text }: TomlFile, needle: string | RegExp, from = 1): Site {
   const lines = splitLines(text);

@@ -46,7 +46,7 @@ const diagnosticJson = ({
   hints,
 });
 
-export function runJson({ command, exitCode, wrote, venvs, diagnostics, diff }: RunReport): string {
+export function runJson({ command, exitCode, wrote, venvs, diagnostics, diff }: RunReport, more: object = {}): string {
   return jsonDocument({
     command,
     ok: exitCode === 0,
@@ -60,5 +60,6 @@ export function runJson({ command, exitCode, wrote, venvs, diagnostics, diff }: 
     })),
     diagnostics: diagnostics.map(diagnosticJson),
     diff,
+    ...more,
   });
 }

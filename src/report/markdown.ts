@@ -9,7 +9,7 @@ function ticksFor(text: string, least: number): string {
   return '`'.repeat((text.match(/`+/g) ?? []).reduce((longest, run) => Math.max(longest, run.length + 1), least));
 }
 
-function code(text: string | undefined): string {
+export function code(text: string | undefined): string {
   if (!text) return '';
   const ticks = ticksFor(text, 1);
   const padding = ticks.length > 1 ? ' ' : '';
@@ -21,7 +21,8 @@ function fenced(lines: string[], language: string): string[] {
   return lines.length > 0 ? [fence + language, ...lines, fence, ''] : [];
 }
 
-const row = (...cells: string[]): string => `| ${cells.map((cell) => cell.replaceAll('|', '\\|')).join(' | ')} |`;
+export const row = (...cells: string[]): string =>
+  `| ${cells.map((cell) => cell.replaceAll('|', '\\|')).join(' | ')} |`;
 
 function venvSection(venv: VenvOutcome, report: RunReport): string[] {
   const rows = venv.changes.map((change) =>

@@ -25,12 +25,13 @@ export function printDiagnostics(diagnostics: Diagnostic[], stream: Stream = 'st
   );
 }
 
-function withoutHidden(report: RunReport, options: ReportOptions): RunReport {
+/** The report as people see it: without what the flags hide, and with cells that say the same folded. */
+export function withoutHidden(report: RunReport, options: ReportOptions): RunReport {
   const isHidden = ({ code }: Diagnostic): boolean =>
     Boolean(
       (options.hideUnresolvables && code === 'conflict') || (options.hideResolvableShared && code === 'shared-target'),
     );
-  return {
+  const shown = {
     ...report,
     diagnostics: report.diagnostics.filter((each) => !isHidden(each) && (!options.quiet || isError(each))),
     venvs: report.venvs.map((venv) => ({
@@ -38,6 +39,7 @@ function withoutHidden(report: RunReport, options: ReportOptions): RunReport {
       changes: venv.changes.filter(({ reason }) => !options.hideFixed || reason !== 'aligned'),
     })),
   };
+  return withCellsFolded(shown, options);
 }
 
 function withCellsFolded(report: RunReport, { format }: ReportOptions): RunReport {
@@ -45,19 +47,21 @@ function withCellsFolded(report: RunReport, { format }: ReportOptions): RunRepor
   if (!workspace?.venvs.some(({ cell }) => cell)) return report;
   return {
     ...report,
-    venvs: foldOutcomes(workspace, venvs),
+    // A command's own summaries go by the cells' names.
+    venvs: report.summaries ? venvs : foldOutcomes(workspace, venvs),
     diagnostics: foldDiagnostics(workspace, diagnostics, format === 'github'),
   };
 }
 
 export function printReport(whole: RunReport, options: ReportOptions): void {
-  const report = options.format === 'json' ? whole : withCellsFolded(withoutHidden(whole, options), options);
+  const report = options.format === 'json' ? whole : withoutHidden(whole, options);
   if (options.format === 'json') print('stdout', [runJson(report)]);
   else if (options.format === 'github') print('stdout', githubLines(report));
   else if (options.format === 'markdown') print('stdout', markdownLines(report));
   else {
     // What a check finds is its result.
-    printDiagnostics(report.diagnostics, report.command === 'check' && report.venvs.length > 0 ? 'stdout' : 'stderr');
+    const isCheck = report.command === 'check' || report.command === 'audit';
+    printDiagnostics(report.diagnostics, isCheck && report.venvs.length > 0 ? 'stdout' : 'stderr');
     const colors = colorsFor('stdout');
     const venvs = report.venvs.filter(({ status }) => !options.quiet || status === 'failed');
     print('stdout', [...diffLines(report.diff, colors), ...venvs.flatMap((venv) => venvLines(venv, report, colors))]);

@@ -7,7 +7,7 @@ export const FORMATS = ['text', 'json', 'github', 'markdown'] as const;
 export type Format = (typeof FORMATS)[number];
 
 export interface RunReport extends Outcome {
-  command: 'fix' | 'check' | 'unlock' | 'export';
+  command: 'fix' | 'check' | 'unlock' | 'export' | 'add' | 'remove' | 'sync' | 'audit' | 'outdated';
   /** Whether the edits were written. */
   wrote: boolean;
   exitCode: number;
@@ -17,9 +17,13 @@ export interface RunReport extends Outcome {
   workspace?: Workspace;
   /** What `check --resolve` would change, in unified format. */
   diff?: string;
+  /** By venv: what a command that writes no files has to say in place of their number. */
+  summaries?: ReadonlyMap<string, string>;
 }
 
-export function summaryOf({ status, edits }: VenvOutcome, { command, wrote }: RunReport): string {
+export function summaryOf({ name, status, edits }: VenvOutcome, { command, wrote, summaries }: RunReport): string {
+  const own = summaries?.get(name);
+  if (own !== undefined) return own;
   if (status === 'failed') return command === 'check' ? 'check failed' : 'failed; its files were left alone';
   if (status === 'current') return 'up to date';
   return `${plural(edits.length, 'file')} ${wrote ? 'written' : 'would be written'}`;

@@ -1,7 +1,10 @@
 import { dirname } from 'node:path';
+import { combine, formatMarker, type Marker } from '../standards/markers.ts';
 import type { Requirement } from '../standards/requirement.ts';
-import { type Diagnostic, error, type IncludeStep, type Site, warning } from '../support/diagnostics.ts';
+import { type Diagnostic, error, fail, type IncludeStep, type Site, warning } from '../support/diagnostics.ts';
 import { statOf } from '../support/files.ts';
+import { MAX_DEPTH } from '../support/limits.ts';
+import { listIn, type UnreadMetadata } from './declared.ts';
 import type { FileNode, Include } from './include-graph.ts';
 import { type DirectUrl, isRemote, isUrl, resolvePath, sourceOf } from './locations.ts';
 import type { OptionName } from './options.ts';
@@ -44,6 +47,8 @@ export interface Flattened {
   /** Every include that is met, with the role that it gives its lines. The chain ends with the include itself. */
   includes: { include: Include; role: Role; chain: IncludeStep[]; file: RequirementsFile }[];
   remoteIncludes: Include[];
+  /** What has to be asked of a build back end, whether or not it has answered. */
+  unreadMetadata: (UnreadMetadata & { origin: Origin })[];
   diagnostics: Diagnostic[];
 }
 
@@ -59,21 +64,39 @@ function optionOf({ name, value }: OptionEntry, reached: Reached, root: string):
   return { name, value, source, ...reached };
 }
 
+/** How a file is reached. `conditions` are the markers of the includes on the way. */
+interface Route {
+  role: Role;
+  chain: IncludeStep[];
+  fromUnlock: boolean;
+  conditions: Marker[];
+}
+
+export const nothingFlattened = (): Flattened => ({
+  lines: [],
+  options: [],
+  files: new Set(),
+  includes: [],
+  remoteIncludes: [],
+  unreadMetadata: [],
+  diagnostics: [],
+});
+
 /** All that a file asks for, itself or through its includes. Whatever is reached through `-c` only constrains. */
 export function flatten(start: FileNode, root: string): Flattened {
-  const flat: Flattened = {
-    lines: [],
-    options: [],
-    files: new Set(),
-    includes: [],
-    remoteIncludes: [],
-    diagnostics: [],
-  };
-  const visited = { requirement: new Set<FileNode>(), constraint: new Set<FileNode>() };
+  const flat = nothingFlattened();
+  const visited = { requirement: new Map<FileNode, string[][]>(), constraint: new Map<FileNode, string[][]>() };
 
-  function addLine({ requirement, editable, hashes }: RequirementEntry, role: Role, reached: Reached): void {
-    const { name, extras, specifiers, marker, url } = requirement;
-    const source = url === undefined ? undefined : sourceOf(url, editable && role === 'requirement', root);
+  function addLine(
+    { requirement, editable, hashes }: RequirementEntry,
+    { role, conditions }: Route,
+    reached: Reached,
+  ): void {
+    const { name, extras, specifiers, url } = requirement;
+    const markers = [...conditions, ...(requirement.marker ? [requirement.marker] : [])];
+    const marker = conditions.length > 0 ? combine('and', markers) : requirement.marker;
+    const folder = url !== undefined && listIn(reached.file) ? dirname(reached.file.path) : root;
+    const source = url === undefined ? undefined : sourceOf(url, editable && role === 'requirement', folder);
     if (source?.kind === 'path' && !statOf(source.location)) {
       const hints = ['correct the path, which counts from the folder of `pyproject.toml`'];
       flat.diagnostics.push(
@@ -92,21 +115,34 @@ export function flatten(start: FileNode, root: string): Flattened {
     });
   }
 
-  function visit(node: FileNode, role: Role, chain: IncludeStep[], fromUnlock: boolean): void {
-    if (visited[role].has(node)) return;
-    visited[role].add(node);
+  function visit(node: FileNode, route: Route): void {
+    const { role, chain, fromUnlock, conditions } = route;
+    const texts = conditions.map(formatMarker);
+    const earlier = visited[role].get(node) ?? [];
+    // A route adds nothing if an earlier one led here under no other markers than its own.
+    if (earlier.some((others) => others.every((text) => texts.includes(text)))) return;
+    if (earlier.length >= MAX_DEPTH) {
+      fail('limit-exceeded', `\`${node.file.label}\` is reached under more than ${MAX_DEPTH} different markers`, {
+        sites: chain.slice(-1),
+        hints: ['put the markers on the requirements themselves'],
+      });
+    }
+    visited[role].set(node, [...earlier, texts]);
     const { file } = node;
     const firstVisit = !flat.files.has(file);
     flat.files.add(file);
     for (const entry of file.entries) {
       const reached = { origin: entry.origin, file, chain };
-      if (entry.kind === 'requirement') addLine(entry, role, reached);
+      // Lines are told apart by their origins, and under a further marker this one is another line.
+      if (conditions.length > 0) reached.origin = { ...entry.origin };
+      if (entry.kind === 'requirement') addLine(entry, route, reached);
       else if (entry.kind === 'option' && firstVisit) flat.options.push(optionOf(entry, reached, root));
     }
     for (const include of node.includes) {
       const { flag, origin } = include.entry;
       if (isRemote(include.path) && firstVisit) flat.remoteIncludes.push(include);
-      if (role === 'constraint' && flag === '-r' && !fromUnlock) {
+      if (include.unread && firstVisit) flat.unreadMetadata.push({ ...include.unread, origin });
+      if (role === 'constraint' && flag === '-r' && !fromUnlock && !include.isDeclared) {
         flat.diagnostics.push(
           warning(
             'ambiguous-line',
@@ -121,10 +157,16 @@ export function flatten(start: FileNode, root: string): Flattened {
       const innerRole = flag === '-c' ? 'constraint' : role;
       const innerChain = [...chain, { file: origin.file, line: origin.line, flag }];
       flat.includes.push({ include, role: innerRole, chain: innerChain, file });
-      if (include.node) visit(include.node, innerRole, innerChain, fromUnlock || include.output === 'unlock');
+      if (!include.node) continue;
+      visit(include.node, {
+        role: innerRole,
+        chain: innerChain,
+        fromUnlock: fromUnlock || include.output === 'unlock',
+        conditions: include.marker ? [...conditions, include.marker] : conditions,
+      });
     }
   }
 
-  visit(start, 'requirement', [], false);
+  visit(start, { role: 'requirement', chain: [], fromUnlock: false, conditions: [] });
   return flat;
 }

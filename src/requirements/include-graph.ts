@@ -3,12 +3,15 @@ import { fileURLToPath } from 'node:url';
 import { type Diagnostic, error, fail, where } from '../support/diagnostics.ts';
 import { MAX_DEPTH } from '../support/limits.ts';
 import { listOf, quoted } from '../support/words.ts';
+import type { Declared, Link, LinkFacts } from './declared.ts';
 import { expandPlaceholders, isRemote, placeholdersIn, resolvePath } from './locations.ts';
 import type { IncludeEntry } from './parse.ts';
 import type { Reader, RequirementsFile } from './reader.ts';
 
-export interface Include {
+export interface Include extends LinkFacts {
   entry: IncludeEntry;
+  /** It stands for a line of `pyproject.toml`, not for a `-r` or `-c` that somebody wrote. */
+  isDeclared?: boolean;
   /** The path or URL that is read, which for an output of reqs is its `.in` file. */
   path: string;
   label: string;
@@ -34,9 +37,8 @@ export type OutputLookup = (path: string) => (Pick<Include, 'path' | 'output'> &
 /** The files that some targets reach by `-r` and `-c`. A file is expanded once, however many routes lead to it. */
 export class IncludeGraph {
   readonly diagnostics: Diagnostic[] = [];
-  /** In topological order: every file comes after those it includes. */
   readonly nodes = new Map<string, FileNode>();
-  private readonly trail: { file: RequirementsFile; entry: IncludeEntry }[] = [];
+  private readonly trail: { path: string; node: FileNode; include: Include }[] = [];
 
   constructor(
     private readonly reader: Reader,
@@ -44,23 +46,31 @@ export class IncludeGraph {
     private readonly env: NodeJS.ProcessEnv,
     /** Whether `fix` writes the file, in which case a fault in it is for the checks of locks to report. */
     private readonly isLock: (path: string) => boolean,
+    /** What `pyproject.toml` adds to a target's `.in` file. */
+    private readonly declaredAt: (path: string) => Declared | undefined = () => undefined,
   ) {}
 
   /** Adds a file and all it reaches. Returns `undefined` when the file is not there. */
-  add(path: string, label?: string): FileNode | undefined {
+  add(path: string, label?: string, readList?: () => Declared): FileNode | undefined {
     const known = this.nodes.get(path);
     if (known) return known;
-    const file = this.reader.file(path, label);
+    const declared = readList ? readList() : this.declaredAt(path);
+    const file = (readList ? undefined : this.reader.file(path, label)) ?? declared?.file;
     if (!file) return undefined;
     if (!this.isLock(path)) for (const diagnostic of file.diagnostics) this.diagnostics.push(diagnostic);
-    const includes = file.entries.flatMap((entry) => (entry.kind === 'include' ? this.follow(file, entry) : []));
-    const height = includes.reduce((highest, { node }) => Math.max(highest, node ? node.height + 1 : 0), 0);
-    const node = { file, includes, height };
+    for (const diagnostic of declared?.diagnostics ?? []) this.diagnostics.push(diagnostic);
+    const node: FileNode = { file, includes: [], height: 0 };
+    const written = file.entries.flatMap((entry): Link[] => (entry.kind === 'include' ? [{ entry, from: file }] : []));
+    for (const link of [...written, ...(declared?.links ?? [])]) {
+      const include = this.follow(path, node, link);
+      node.includes.push(include);
+      node.height = Math.max(node.height, include.node ? include.node.height + 1 : 0);
+    }
     this.nodes.set(path, node);
     return node;
   }
 
-  private locate(from: RequirementsFile, { written }: IncludeEntry): { path: string; label: string } {
+  private locate({ from, entry: { written } }: Link): { path: string; label: string } {
     const expanded = expandPlaceholders(written, this.env);
     if (isRemote(written)) return { path: written, label: written };
     if (isRemote(from.path)) {
@@ -72,19 +82,25 @@ export class IncludeGraph {
     return { path, label: placeholdersIn(asWritten).length > 0 ? asWritten : this.reader.label(path) };
   }
 
-  private follow(from: RequirementsFile, entry: IncludeEntry): Include {
-    const named = this.locate(from, entry);
-    const made = this.outputAt(named.path);
-    const include: Include = made
-      ? { entry, path: made.path, label: this.reader.label(made.path), output: made.output }
-      : { entry, ...named };
+  private follow(path: string, node: FileNode, link: Link): Include {
+    const { entry, from, to, ...facts } = link;
+    const named = to ?? this.locate(link);
+    const made = to ? undefined : this.outputAt(named.path);
+    const include: Include = {
+      ...facts,
+      entry,
+      isDeclared: from !== node.file,
+      path: made?.path ?? named.path,
+      label: made ? this.reader.label(made.path) : named.label,
+      output: made?.output ?? to?.output,
+    };
     if (made?.candidates) {
       this.reportAmbiguous(include, made.candidates);
       return include;
     }
     // A sibling's pins come out of the same resolution, so they constrain nothing.
     if (include.output === 'lock' && entry.flag === '-c') return include;
-    this.trail.push({ file: from, entry });
+    this.trail.push({ path, node, include });
     if (this.trail.length + (this.nodes.get(include.path)?.height ?? 0) > MAX_DEPTH) {
       const hints = ['include the files directly'];
       fail('limit-exceeded', `includes are nested more than ${MAX_DEPTH} levels deep`, {
@@ -92,22 +108,23 @@ export class IncludeGraph {
         hints,
       });
     }
-    const loopStart = this.trail.findIndex(({ file }) => file.path === include.path);
-    if (loopStart >= 0) this.reportCycle(loopStart, include);
-    else {
-      include.node = this.add(include.path, include.label);
+    const loopStart = this.trail.findIndex((step) => step.path === include.path);
+    if (loopStart < 0) {
+      include.node = this.add(include.path, include.label, to?.declared);
       if (!include.node && !isRemote(include.path) && !this.isLock(include.path)) this.reportMissing(include);
-    }
+    } else if (this.trail.slice(loopStart).some((step) => step.include.mayLoop))
+      include.node = this.trail[loopStart]?.node;
+    else this.reportCycle(loopStart, include);
     this.trail.pop();
     return include;
   }
 
   private reportCycle(loopStart: number, closing: Include): void {
     const loop = this.trail.slice(loopStart);
-    const names = [...loop.map(({ file }) => file.label), closing.label];
+    const names = [...loop.map(({ node }) => node.file.label), loop[0]?.node.file.label];
     this.diagnostics.push(
       error('include-cycle', `the includes form a loop: ${names.join(' -> ')}`, {
-        sites: loop.map(({ entry }) => entry.origin),
+        sites: loop.map(({ include }) => include.entry.origin),
         hints: [`remove one of these lines, such as ${where(closing.entry.origin)}`],
       }),
     );

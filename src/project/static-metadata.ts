@@ -1,0 +1,64 @@
+// What a local package requires, where that can be known without building it.
+import { join } from 'node:path';
+import type { ListName } from '../requirements/declared.ts';
+import { resolvePath } from '../requirements/locations.ts';
+import type { Origin, RequirementEntry } from '../requirements/parse.ts';
+import { combine, type Marker } from '../standards/markers.ts';
+import { normalizeName } from '../standards/names.ts';
+import type { Requirement } from '../standards/requirement.ts';
+import { tableAt } from '../support/collections.ts';
+import { diagnosticsOf, isError } from '../support/diagnostics.ts';
+import type { Inputs } from './inputs.ts';
+import { targetWriting } from './package-source.ts';
+import { currentToml } from './pyproject.ts';
+import { DEPENDENCIES, howGiven, namesOfKind, readList } from './pyproject-lists.ts';
+
+export interface StaticMetadata {
+  name: string;
+  extras: string[];
+  /** As in `Requires-Dist`: an extra's have `extra == "name"` in their markers, and the package may name itself. */
+  requirements: (Requirement & { origin: Origin })[];
+}
+
+type Sources = Pick<Inputs, 'workspace' | 'reader'>;
+
+function inExtra(extra: string, marker: Marker | undefined): Marker | undefined {
+  if (!extra) return marker;
+  const asked: Marker = { kind: 'compare', variable: 'extra', operator: '==', value: extra, reversed: false };
+  return marker ? combine('and', [marker, asked]) : asked;
+}
+
+/** The lines of a file that setuptools reads. There is no answer for one that a run may rewrite. */
+function entriesOf(path: string, { workspace, reader }: Sources): RequirementEntry[] | undefined {
+  const file = path.endsWith('.unlock') || targetWriting(workspace.targets, path) ? undefined : reader.file(path);
+  if (!file || file.diagnostics.some(isError)) return undefined;
+  return file.entries.every((entry) => entry.kind === 'requirement') ? file.entries : undefined;
+}
+
+function readMetadata(folder: string, sources: Sources): StaticMetadata | undefined {
+  const toml = currentToml(join(folder, 'pyproject.toml'), sources.reader, sources.workspace.projects);
+  const { name } = tableAt(toml.data, 'project');
+  const needsBackEnd = howGiven(toml, 'dependencies') === 'back-end' || howGiven(toml, 'extra') === 'back-end';
+  if (typeof name !== 'string' || needsBackEnd) return undefined;
+  const extras = namesOfKind(toml, 'extra').map(normalizeName);
+  const requirements: StaticMetadata['requirements'] = [];
+  for (const list of [DEPENDENCIES, ...extras.map((extra): ListName => ({ kind: 'extra', name: extra }))]) {
+    const { entries, files, diagnostics } = readList(toml, list);
+    for (const part of [entries, ...files.map(({ written }) => entriesOf(resolvePath(folder, written), sources))]) {
+      if (!part || diagnostics.length > 0) return undefined;
+      for (const { requirement, origin } of part)
+        requirements.push({ ...requirement, marker: inExtra(list.name, requirement.marker), origin });
+    }
+  }
+  return { name: normalizeName(name), extras, requirements };
+}
+
+/** `undefined` when a part of the metadata is dynamic or faulty, so that only the build back end can judge it. */
+export function staticMetadata(folder: string, sources: Sources): StaticMetadata | undefined {
+  try {
+    return readMetadata(folder, sources);
+  } catch (cause) {
+    diagnosticsOf(cause);
+    return undefined;
+  }
+}
