@@ -17,6 +17,14 @@ async function repositoryIn(sandbox) {
   for (const name of stdout.split('\n').filter((each) => existsSync(join(CHECKOUT, each)))) {
     cpSync(join(CHECKOUT, name), sandbox.path(`../repo/${name}`));
   }
+  // With each library's address in the lock, npm takes it from its cache and need not ask the registry for that address.
+  const registry = (await npm(['config', 'get', 'registry'])).stdout.replace(/\/$/, '');
+  const lock = JSON.parse(sandbox.read('../repo/package-lock.json'));
+  for (const [path, entry] of Object.entries(lock.packages).slice(1)) {
+    const name = path.split('node_modules/').at(-1);
+    entry.resolved = `${registry}/${name}/-/${name.split('/').at(-1)}-${entry.version}.tgz`;
+  }
+  sandbox.write({ '../repo/package-lock.json': JSON.stringify(lock) });
   await commit(sandbox, '../repo');
   return sandbox.path('../repo');
 }
@@ -77,6 +85,39 @@ test('the wheel works with no Node, under pip and pipx, and passes arguments, st
   await sandbox.must('pipx', ['install', wheel], { env: { ...env, UV_FIND_LINKS: wheelhouse, UV_OFFLINE: '1' } });
   expect((await sandbox.must(join(sandbox.home, '.local/bin/reqs'), ['check'])).stdout).toContain('up to date');
 });
+
+test('with no Node, pip, pipx, uv and tox install from a git URL', async () => {
+  const sandbox = new Sandbox({ ...PROJECT, resolver: 'uv' });
+  const url = `git+file://${await repositoryIn(sandbox)}`;
+  sandbox.script('git', `PATH=${process.env.PATH} exec git "$@"`);
+  sandbox.onPath(dirname(tool('python')), sandbox.path('../bin'));
+  expect((await sandbox.exec('node', ['--version'])).code).toBe('ENOENT');
+  // `npm ci` has left all that the build needs in the cache.
+  const env = {
+    npm_config_offline: 'true',
+    npm_config_cache: (await npm(['config', 'get', 'cache'])).stdout,
+    PIP_FIND_LINKS: `${sandbox.wheels} ${wheelhouse}`,
+    UV_FIND_LINKS: wheelhouse,
+    UV_PYTHON_DOWNLOADS: 'never',
+  };
+  sandbox.write({
+    '../home/uv/uv.toml': 'no-index = true',
+    'tox.ini': `[testenv]\nskip_install = true\npass_env = npm_config_*\ndeps = reqs @ ${url}\ncommands = reqs check\n`,
+  });
+
+  sandbox.createVenv('../tool');
+  await sandbox.must('python', ['-m', 'pip', '--python', sandbox.path('../tool'), 'install', '--no-compile', url], {
+    env,
+  });
+  expect((await sandbox.must(sandbox.path('../tool/bin/reqs'), ['fix'])).stdout).toMatch(/added +x 1/);
+
+  await sandbox.must('pipx', ['install', `reqs @ ${url}`], { env: { ...env, PIPX_BIN_DIR: sandbox.path('../pipx') } });
+  await sandbox.must('uv', ['tool', 'install', url], { env: { ...env, UV_TOOL_BIN_DIR: sandbox.path('../uv') } });
+  for (const folder of ['../pipx', '../uv']) {
+    expect((await sandbox.must(sandbox.path(`${folder}/reqs`), ['check'])).stdout).toContain('up to date');
+  }
+  expect((await sandbox.must('tox', ['-e', 'py'], { env })).stdout).toContain('up to date');
+}, 600_000);
 
 test("the example's tox recipe locks both venvs and checks them", async () => {
   const index = { 'requests 1': ['urllib3'], 'urllib3 1': [], 'urllib3 2': [], 'pytest 1': [], 'docutils 1': [] };
