@@ -12,15 +12,23 @@ const dist = join(root, 'dist');
 const manifestOf = (folder) => JSON.parse(readFileSync(join(root, folder, 'package.json'), 'utf8'));
 
 /** Large libraries that `check` never uses are bundles of their own, so that it need not even read them. */
-const SEPARATE = ['diff', 'https-proxy-agent'];
+const SEPARATE = ['diff', 'https-proxy-agent', '@bomb.sh/tab/commander'];
+/** @param {string} library */
+const bundleName = (library) => library.replace('@', '').replaceAll('/', '-');
 
 /** @type {import('esbuild').Plugin} */
 const loadLate = {
   name: 'load-late',
   setup(plugin) {
     plugin.onResolve({ filter: new RegExp(`^(?:${SEPARATE.join('|')})$`) }, ({ kind, path }) =>
-      kind === 'entry-point' ? undefined : { path: `${path}.bundle`, external: true },
+      kind === 'entry-point' ? undefined : { path, namespace: 'separate' },
     );
+    // By way of a module, since importing the bundle itself would take all its exports for the default one.
+    plugin.onLoad({ filter: /./, namespace: 'separate' }, ({ path }) => {
+      const bundle = `"${bundleName(path)}.bundle"`;
+      return { contents: `export * from ${bundle}; export default require(${bundle}).default;` };
+    });
+    plugin.onResolve({ filter: /\.bundle$/, namespace: 'separate' }, ({ path }) => ({ path, external: true }));
     // commander loads this module, and the networking code behind it, for a feature that reqs does not use.
     plugin.onResolve({ filter: /^node:child_process$/ }, ({ importer, path }) =>
       /node_modules.commander/.test(importer) ? { path, namespace: 'late' } : undefined,
@@ -44,7 +52,7 @@ function licenceNotices(inputs) {
 rmSync(dist, { recursive: true, force: true });
 const { metafile } = await build({
   absWorkingDir: root,
-  entryPoints: { main: 'src/main.ts', ...Object.fromEntries(SEPARATE.map((name) => [name, name])) },
+  entryPoints: { main: 'src/main.ts', ...Object.fromEntries(SEPARATE.map((name) => [bundleName(name), name])) },
   entryNames: '[name].bundle',
   outdir: dist,
   bundle: true,

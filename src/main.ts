@@ -18,20 +18,26 @@ const COMMANDS = new Map<string, () => Promise<{ register(program: Command): voi
   ['snippet', () => import('./commands/snippet.ts')],
 ]);
 
+/** commander's complaint about the command line. It is held back until it is known whether there is a better hint. */
+let complaint = '';
+
 async function main(): Promise<void> {
   const program = new Command('reqs')
     .description('Compile layered Python requirements into locks that always install together.')
     .version(REQS_VERSION)
     .addHelpText('after', '\nExample:\n  reqs fix --venv-relpath=.venv')
+    .configureOutput({ outputError: (text) => (complaint = text) })
     .exitOverride();
-  // Only help and suggestions need all the commands.
+  // Only help, suggestions and completion need all the commands.
   const named = COMMANDS.get(process.argv[2] ?? '');
   for (const load of named ? [named] : COMMANDS.values()) (await load()).register(program);
+  if (!named) (await import('./commands/completion.ts')).register(program);
   await program.parseAsync();
 }
 
-export const finished = main().catch((cause) => {
+export const finished = main().catch(async (cause) => {
   if (cause instanceof CommanderError) {
+    if (complaint) (await import('./report/usage.ts')).printUsageError(complaint, process.argv.slice(2));
     process.exitCode = cause.exitCode === 0 ? 0 : EXIT_BY_CODE.usage;
     return;
   }

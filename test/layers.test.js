@@ -17,6 +17,7 @@ const LAYERS = [
   'init',
   'insight',
   'publishing',
+  'daily',
   'report',
   'commands',
 ];

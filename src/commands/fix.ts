@@ -1,4 +1,6 @@
 import { type Command, Option } from 'commander';
+import { installHint, madeFirstLock } from '../daily/first-lock.ts';
+import { createLog } from '../report/terminal.ts';
 import { fix } from '../runs/fix.ts';
 import { asOnlyWriter } from '../runs/one-writer.ts';
 import { parseUpgradePackage } from '../solving/venv/upgrade.ts';
@@ -14,14 +16,18 @@ interface FixFlags extends ReportFlags {
   check?: boolean;
 }
 
-function runFix(flags: FixFlags): Promise<void> {
+async function runFix(flags: FixFlags): Promise<void> {
   const write = !flags.dryRun;
-  return runAndReport({ command: 'fix', wrote: write }, flags, (session, asked) => {
+  let isFirst = false;
+  await runAndReport({ command: 'fix', wrote: write }, flags, async (session, asked) => {
     const packages = (flags.upgradePackage ?? []).map(parseUpgradePackage);
     const work = () =>
       fix(session, { asked, packages, upgradeAll: flags.upgrade ?? false, force: flags.force ?? false }, write);
-    return asOnlyWriter(session, write, work);
+    const outcome = await asOnlyWriter(session, write, work);
+    isFirst = write && madeFirstLock(outcome, asked);
+    return outcome;
   });
+  if (isFirst && !process.exitCode && flags.format === 'text') createLog(flags).info(installHint(flags));
 }
 
 export function register(program: Command): void {
