@@ -12,7 +12,7 @@ const dist = join(root, 'dist');
 const manifestOf = (folder) => JSON.parse(readFileSync(join(root, folder, 'package.json'), 'utf8'));
 
 /** Large libraries that `check` never uses are bundles of their own, so that it need not even read them. */
-const SEPARATE = ['diff', 'https-proxy-agent', '@bomb.sh/tab/commander'];
+const SEPARATE = ['diff', 'https-proxy-agent', 'toml-eslint-parser', '@bomb.sh/tab/commander'];
 /** @param {string} library */
 const bundleName = (library) => library.replace('@', '').replaceAll('/', '-');
 

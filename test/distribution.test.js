@@ -112,7 +112,9 @@ test('with no Node, pip, pipx, uv and tox install from a git URL', async () => {
   expect((await sandbox.must(sandbox.path('../tool/bin/reqs'), ['fix'])).stdout).toMatch(/added +x 1/);
 
   await sandbox.must('pipx', ['install', `reqs @ ${url}`], { env: { ...env, PIPX_BIN_DIR: sandbox.path('../pipx') } });
-  await sandbox.must('uv', ['tool', 'install', url], { env: { ...env, UV_TOOL_BIN_DIR: sandbox.path('../uv') } });
+  await sandbox.must('uv', ['tool', 'install', '--python', tool('python'), url], {
+    env: { ...env, UV_TOOL_BIN_DIR: sandbox.path('../uv') },
+  });
   for (const folder of ['../pipx', '../uv']) {
     expect((await sandbox.must(sandbox.path(`${folder}/reqs`), ['check'])).stdout).toContain('up to date');
   }
