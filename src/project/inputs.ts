@@ -83,8 +83,8 @@ export function loadInputs(workspace: Workspace, reader: Reader, env: NodeJS.Pro
       site: target.table && !reader.file(target.input) ? target.table.siteOf() : { file: reader.label(target.input) },
       asWritten,
       overrides: overridesOf(target.project, target.settings).lines,
-      ...withoutLocks(target, flattenedOf, targetsByLock),
       ...asWritten,
+      ...withoutLocks(target, flattenedOf, targetsByLock),
     };
   });
   const ofVenv = memoize((venv: Venv): VenvInputs => {
