@@ -7,11 +7,10 @@ import type { Demand, Line } from '../requirements/flatten.ts';
 import { isPinsFile, type Origin } from '../requirements/parse.ts';
 import { anyVersionOf } from '../resolvers/resolver.ts';
 import type { Session } from '../runs/session.ts';
-import { markersImply } from '../standards/marker-logic.ts';
-import { implies } from '../standards/ranges.ts';
 import { isUpperBound, satisfies } from '../standards/specifiers.ts';
-import { compareText, groupBy, unique, uniqueBy } from '../support/collections.ts';
+import { groupBy, memoize, unique, uniqueBy } from '../support/collections.ts';
 import { fail, where } from '../support/diagnostics.ts';
+import { inFileOrder, strongerBounds } from './stronger-bounds.ts';
 
 export interface PinFinding {
   code: 'no-comment' | 'unused' | 'implied' | 'holds-nothing';
@@ -39,33 +38,19 @@ export interface Audit {
   orphans: string[];
 }
 
-const inFileOrder = ({ origin: a }: Line, { origin: b }: Line): number =>
-  compareText(a.file, b.file) || a.line - b.line;
-
-function makesRedundant(other: AuditedBound, { line, venvs }: AuditedBound): boolean {
-  const covers = (a: Line, b: Line): boolean =>
-    implies(a.specifiers, b.specifiers) && markersImply([b.marker], a.marker);
-  if (other.line === line || !venvs.every((venv) => other.venvs.includes(venv)) || !covers(other.line, line))
-    return false;
-  // Of two that say the same, one must stay.
-  return !covers(line, other.line) || other.venvs.length > venvs.length || inFileOrder(other.line, line) < 0;
+/** The version of each package in the venv's locks. */
+function lockedVersions({ locks }: Session, venv: Venv): Map<string, string> {
+  const pins = uniqueBy(locks.pinsOf(venv.targets), ({ name }) => name);
+  return new Map(pins.map(({ name, version }) => [name, version ?? 'its URL']));
 }
 
-function lockedVersion({ locks }: Session, venv: Venv, name: string): string | undefined {
-  const pin = locks.pinsOf(venv.targets).find((each) => each.name === name);
-  return pin && (pin.version ?? 'its URL');
-}
-
-function isUnused(session: Session, { line, venvs }: AuditedBound): boolean {
-  const { locks } = session;
-  return venvs.every(
-    (venv) =>
-      venv.targets.every((target) => locks.of(target)) &&
-      !venv.settings.exclude.includes(line.name) &&
-      // A bound for another platform is in no lock made here, and is needed all the same.
-      applyTogether(recordedScope(venv, locks), [line.marker]) &&
-      lockedVersion(session, venv, line.name) === undefined,
-  );
+/** Returns a test for whether a line bounds nothing in the venv. */
+function unusedIn(session: Session, venv: Venv): (line: Line) => boolean {
+  if (!venv.targets.every((target) => session.locks.of(target))) return () => false;
+  const [locked, scope] = [lockedVersions(session, venv), recordedScope(venv, session.locks)];
+  // A bound for another platform is in no lock made here, and is needed all the same.
+  return ({ name, marker }) =>
+    !locked.has(name) && !venv.settings.exclude.includes(name) && applyTogether(scope, [marker]);
 }
 
 export function auditPins(session: Session, venvs: Venv[]): Audit {
@@ -77,12 +62,14 @@ export function auditPins(session: Session, venvs: Venv[]): Audit {
   const bounds = uniqueBy(written, ({ origin }): Origin => origin)
     .sort(inFileOrder)
     .map((line): AuditedBound => ({ line, venvs: inputs.venvsReaching(line.file), findings: [] }));
-  const byName = groupBy(bounds, ({ line }) => line.name);
+  const strongerThan = new Map([...groupBy(bounds, ({ line }) => line.name).values()].flatMap(strongerBounds));
+  const unusedTestOf = memoize((venv: Venv) => unusedIn(session, venv));
   for (const bound of bounds) {
     const { line, findings } = bound;
     if (!line.origin.comment) findings.push({ code: 'no-comment', message: 'no comment says why' });
-    if (isUnused(session, bound)) findings.push({ code: 'unused', message: `no lock has \`${line.name}\`` });
-    const stronger = byName.get(line.name)?.find((other) => makesRedundant(other, bound))?.line.origin;
+    if (bound.venvs.every((venv) => unusedTestOf(venv)(line)))
+      findings.push({ code: 'unused', message: `no lock has \`${line.name}\`` });
+    const stronger = strongerThan.get(bound)?.line.origin;
     if (stronger) findings.push({ code: 'implied', message: `implied by \`${stronger.text}\` at ${where(stronger)}` });
   }
   const reached = new Set(
@@ -103,13 +90,14 @@ export async function auditHolds(session: Session, venvs: Venv[], { bounds }: Au
     const own = upper.filter((bound) => bound.venvs.includes(venv) && applyTogether(scope, [bound.line.marker]));
     if (own.length === 0) continue;
     const { resolver, lines, log } = await session.solver(venv);
+    const versions = lockedVersions(session, venv);
     const probe = async (name: string): Promise<void> => {
       log.step(`${venv.name}: resolving without the upper bounds on ${name}`);
       const lift = (line: Line): Demand =>
         line.name === name && written.has(line.origin)
           ? { ...line, specifiers: line.specifiers.filter((clause) => !isUpperBound(clause)) }
           : line;
-      const locked = lockedVersion(session, venv, name);
+      const locked = versions.get(name);
       // What is asked for first gets its newest version first.
       const first: Demand[] = locked ? [anyVersionOf(name)] : [];
       const result = await resolver.solve({ demands: [...first, ...lines.map(lift)] });

@@ -1,8 +1,8 @@
 // Questions about all versions at once. Clauses cut the version line into stretches in which nothing changes,
 // so it is enough to try the versions at and just above each cut.
-import { unique, uniqueBy } from '../support/collections.ts';
+import { uniqueBy } from '../support/collections.ts';
 import { boundOf, type Specifier, satisfies, specifiersKey } from './specifiers.ts';
-import { formatVersion, publicPart, type Version } from './versions.ts';
+import { compareVersions, formatVersion, publicPart, type Version } from './versions.ts';
 
 const incremented = (release: number[]): number[] => [...release.slice(0, -1), (release.at(-1) ?? 0) + 1];
 
@@ -27,32 +27,60 @@ function neighbours(bound: Version, width: number): Version[] {
   ];
 }
 
-function witnesses(clauses: Specifier[]): string[] {
-  const bounds = clauses.flatMap((clause) => boundOf(clause) ?? []);
-  const width = bounds.reduce((widest, { release }) => Math.max(widest, release.length), 1);
-  return unique([
-    ...clauses.filter(({ operator }) => operator === '===').map(({ version }) => version),
-    ...[...bounds, { epoch: 0, release: [0] }].flatMap((bound) => neighbours(bound, width)).map(formatVersion),
-  ]);
+/** The most release numbers that any clause has. */
+export const widthOf = (clauses: Specifier[]): number =>
+  clauses.reduce((widest, clause) => Math.max(widest, boundOf(clause)?.release.length ?? 0), 1);
+
+/** The versions to try. They are made as they are asked for, since the first few usually decide. */
+export function* witnesses(clauses: Specifier[], width = widthOf(clauses)): Generator<string> {
+  for (const { operator, version } of clauses) if (operator === '===') yield version;
+  for (const bound of [...clauses.flatMap((clause) => boundOf(clause) ?? []), { epoch: 0, release: [0] }])
+    yield* new Set(neighbours(bound, width).map(formatVersion));
+}
+
+/** Of the clauses that bound one side, those at the tightest release: `>=1,>2,>=2rc1` leaves the last two. */
+function tightest(clauses: Specifier[], side: '<' | '>'): Specifier[] {
+  const releaseOf = (clause: Specifier): Version => {
+    const { epoch = 0, release = [0] } = boundOf(clause) ?? {};
+    return { epoch, release };
+  };
+  let kept: Specifier[] = [];
+  for (const clause of clauses.filter(({ operator }) => operator.startsWith(side))) {
+    const order = kept[0] ? compareVersions(releaseOf(clause), releaseOf(kept[0])) : 0;
+    if (order === 0) kept.push(clause);
+    else if (order > 0 === (side === '>')) kept = [clause];
+  }
+  return kept;
 }
 
 /** Whether any version, released or not, meets every clause. */
 export function isSatisfiable(clauses: Specifier[]): boolean {
   // The common case needs no search: lower bounds and exclusions alone always leave room.
   if (clauses.every(({ operator }) => ['>', '>=', '!='].includes(operator))) return true;
-  const distinct = uniqueBy(clauses, ({ operator, version }) => operator + version);
+  const distinct = uniqueBy(
+    [
+      ...tightest(clauses, '>'),
+      ...tightest(clauses, '<'),
+      ...clauses.filter(({ operator }) => /^[=~]/.test(operator)),
+      ...clauses.filter(({ operator }) => operator === '!='),
+    ],
+    ({ operator, version }) => operator + version,
+  );
   // The clause that shut out one version most likely shuts out the next, which keeps a long list cheap.
   let strictest: Specifier | undefined;
-  return witnesses(distinct).some((version) => {
+  for (const version of witnesses(distinct)) {
     if (!strictest || satisfies(version, [strictest]))
       strictest = distinct.find((clause) => !satisfies(version, [clause]));
-    return !strictest;
-  });
+    if (!strictest) return true;
+  }
+  return false;
 }
 
 /** Whether every version that meets `narrow` also meets `wide`. */
 export function implies(narrow: Specifier[], wide: Specifier[]): boolean {
-  return witnesses([...narrow, ...wide]).every((version) => !satisfies(version, narrow) || satisfies(version, wide));
+  for (const version of witnesses([...narrow, ...wide]))
+    if (satisfies(version, narrow) && !satisfies(version, wide)) return false;
+  return true;
 }
 
 export const areSameRange = (a: Specifier[], b: Specifier[]): boolean =>
