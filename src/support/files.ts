@@ -1,21 +1,12 @@
-import {
-  chmodSync,
-  mkdirSync,
-  readFileSync,
-  readlinkSync,
-  realpathSync,
-  renameSync,
-  rmSync,
-  type Stats,
-  statSync,
-  writeFileSync,
-} from 'node:fs';
+import { mkdirSync, readFileSync, readlinkSync, realpathSync, rmSync, type Stats, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { unique } from './collections.ts';
+import { onExit } from './cleanup.ts';
+import { groupBy, unique } from './collections.ts';
 import { error, fail, ReqsError } from './diagnostics.ts';
 import { MAX_FILE_BYTES } from './limits.ts';
 import { ownedName, sweepAbandoned } from './owner.ts';
 import { pathKey } from './paths.ts';
+import { renamePatiently, stage } from './replace-file.ts';
 
 export interface Output {
   path: string;
@@ -90,30 +81,57 @@ export function writeFailure(label: string, cause: unknown): ReqsError {
   );
 }
 
-/** Stages every output, then renames them all: each file is whole, old or new. Modes and symbolic links survive. */
+/** A rename would replace a device or a pipe, and of two outputs that are one file only the last would be left. */
+function requireOwnPlaces(outputs: Output[]): void {
+  for (const [first, ...others] of groupBy(outputs, ({ path }) => fileIdentity(path)).values()) {
+    const sites = [{ file: first.label }];
+    if (statOf(first.path)?.isFile() === false) {
+      const hints = ['remove it, or write to another path'];
+      fail('write-failed', `cannot write \`${first.label}\`: it is not a regular file`, { sites, hints });
+    }
+    const twin = others.find(({ content }) => !Buffer.from(content).equals(Buffer.from(first.content)));
+    if (twin) {
+      const hints = ['give each a file of its own'];
+      fail('foreign-file', `\`${first.label}\` and \`${twin.label}\` are the same file`, { sites, hints });
+    }
+  }
+}
+
+/** Stages every output, then renames them all: each file is whole, old or new. Modes, owners and symbolic links survive. */
 export function writeAll(outputs: Output[]): void {
+  requireOwnPlaces(outputs);
   const moves = outputs.map((output) => {
     const destination = realPath(output.path);
     return { ...output, destination, staged: join(dirname(destination), ownedName(STAGED)) };
   });
+  const waiting = () => moves.filter(({ staged }) => isFile(staged));
   let current = '';
+  let isRenaming = false;
+  // Ctrl-C may strike between any two steps, and must leave all the files old or all of them new.
+  const withdraw = onExit(() => {
+    for (const { staged, destination } of waiting()) {
+      if (isRenaming) renamePatiently(staged, destination);
+      else rmSync(staged);
+    }
+  });
   try {
     for (const { label, content, destination, staged } of moves) {
       current = label;
       mkdirSync(dirname(destination), { recursive: true });
-      const mode = statOf(destination)?.mode;
-      writeFileSync(staged, content, { flag: 'wx', mode });
-      if (mode !== undefined) chmodSync(staged, mode);
+      stage(staged, content, statOf(destination));
     }
+    isRenaming = true;
     for (const { label, destination, staged } of moves) {
       current = label;
-      renameSync(staged, destination);
+      renamePatiently(staged, destination);
     }
     for (const folder of unique(moves.map(({ destination }) => dirname(destination)))) {
       sweepAbandoned(folder, STAGED, STAGED_MAX_AGE_MS);
     }
   } catch (cause) {
-    for (const { staged } of moves) if (isFile(staged)) rmSync(staged);
+    for (const { staged } of waiting()) rmSync(staged);
     throw writeFailure(current, cause);
+  } finally {
+    withdraw();
   }
 }

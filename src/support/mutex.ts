@@ -1,6 +1,6 @@
 import { existsSync, unlinkSync, utimes, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { onExit } from './cleanup.ts';
+import { heedSignals, interruptibly, onExit } from './cleanup.ts';
 import { writeFailure } from './files.ts';
 import { ownedName, sweepAbandoned } from './owner.ts';
 
@@ -35,8 +35,10 @@ export async function withFolderLock<T>(folder: string, work: () => T | Promise<
   }
   const heartbeat = setInterval(() => utimes(claim, new Date(), new Date(), () => {}), HEARTBEAT_MS).unref();
   try {
-    return await work();
+    await heedSignals();
+    return await interruptibly(work);
   } finally {
+    await heedSignals();
     clearInterval(heartbeat);
     release();
     withdraw();
