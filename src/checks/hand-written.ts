@@ -38,7 +38,7 @@ function commentedLines(text: string, file: string): Site[] {
 
 const malformedLines = (diagnostics: Diagnostic[]): Site[] =>
   diagnostics
-    .filter(({ code }) => code === 'malformed-line')
+    .filter(({ code }) => code === 'malformed-line' || code === 'limit-exceeded')
     .flatMap(({ sites }) => sites)
     .filter(({ text = '' }) => !MERGE_MARKER.test(text));
 
@@ -88,6 +88,7 @@ export function judgeUnlock(text: string, replacement: string, label: string): V
   const malformed = malformedLines(diagnostics);
   const unusual = [
     ...commentedLines(text, label),
+    ...diagnostics.flatMap(({ code, sites }) => (code === 'ignored-option' ? sites : [])),
     ...malformed,
     ...entries
       .filter((entry) => entry.kind !== 'requirement' || entry.editable || entry.hashes.length > 0)

@@ -28,13 +28,15 @@ const VIA = /^ +# (?:via\b|needs |no needs |\[[\w.-]+\] |if .*: (?:no )?needs )/
 export const joinComments = (first: string | undefined, second: string | undefined): string | undefined =>
   first && second ? `${first}\n${second}` : first || second;
 
-export function splitLogicalLines(source: string): SplitFile {
+/** Stops one line after `limit`. */
+export function splitLogicalLines(source: string, limit = Infinity): SplitFile {
   const lines: LogicalLine[] = [];
   const preamble: string[] = [];
   let above: string | undefined;
   let last: LogicalLine | undefined;
   let state: 'continued' | 'via' | 'between' = 'between';
   splitLines(withPlainSpaces(source)).forEach((physical, index) => {
+    if (lines.length > limit) return;
     if (last && (state === 'via' ? INDENTED_COMMENT : VIA).test(physical)) {
       last.via = last.via ? `${last.via}\n${physical}` : physical;
       state = 'via';
@@ -61,6 +63,7 @@ export function splitLogicalLines(source: string): SplitFile {
     if (comment?.startsWith('via ') && code.includes('==')) last.via = ` # ${comment}`;
     else last.inline = joinComments(last.inline, comment) || undefined;
   });
+  if (lines.length > limit) return { preamble, lines };
   for (const line of lines) line.text = line.text.trim();
   return { preamble, lines: lines.filter(({ text }) => text !== '') };
 }

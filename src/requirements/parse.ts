@@ -1,11 +1,11 @@
 import { ParseError } from '../standards/cursor.ts';
 import type { Requirement } from '../standards/requirement.ts';
 import { type Diagnostic, error, type Site, warning } from '../support/diagnostics.ts';
-import { MAX_PROBLEMS_IN_FILE } from '../support/limits.ts';
+import { MAX_ENTRIES, MAX_PROBLEMS_IN_FILE } from '../support/limits.ts';
 import { decodeRequirements } from './decode.ts';
+import { parseEntries } from './line-entries.ts';
 import { joinComments, type LogicalLine, splitLogicalLines } from './logical-lines.ts';
-import { type OptionName, type OptionUse, splitOptions } from './options.ts';
-import { parseLocated, parseRequirementLine } from './requirement-line.ts';
+import type { OptionName } from './options.ts';
 
 export type Origin = Site & { line: number; text: string };
 
@@ -42,58 +42,7 @@ export interface ParsedFile {
   isCompiled: boolean;
 }
 
-/** Options that concern installing or building, and have no place in a lock. */
-const IGNORED: OptionName[] = [
-  'use-feature',
-  'config-settings',
-  'global-option',
-  'require-hashes',
-  'no-require-hashes',
-];
-const HASH = /^(?:sha256:[0-9a-f]{64}|sha384:[0-9a-f]{96}|sha512:[0-9a-f]{128})$/i;
-
 export const MERGE_MARKER = /^(?:<{7}|={7}|>{7}|\|{7})/;
-
-function reject({ offset }: OptionUse, message: string, hint: string): never {
-  throw new ParseError(message, offset, hint);
-}
-
-function hashOf(option: OptionUse): string {
-  if (option.name !== 'hash')
-    reject(option, `\`--${option.name}\` cannot follow a requirement`, 'put it on a line of its own');
-  if (!HASH.test(option.value)) {
-    reject(option, 'malformed hash', 'write `--hash=sha256:` and 64 hex digits, and put any marker before the hashes');
-  }
-  return option.value.toLowerCase();
-}
-
-function parseEditable({ value, offset }: OptionUse, text: string): Requirement {
-  try {
-    return parseLocated(value);
-  } catch (cause) {
-    if (!(cause instanceof ParseError)) throw cause;
-    throw new ParseError(cause.message, Math.max(offset, text.indexOf(value)) + cause.offset, cause.hint);
-  }
-}
-
-/** entry = requirement hash* | '-e' located | ('-r' | '-c') file | option+ */
-function parseEntries(head: string, options: OptionUse[], origin: Origin, via: string | undefined): Entry[] {
-  const first = options[0];
-  if (head || first?.name === 'editable') {
-    const requirement = head || !first ? parseRequirementLine(head) : parseEditable(first, origin.text);
-    const hashes = (head ? options : options.slice(1)).map(hashOf);
-    return [{ kind: 'requirement', requirement, editable: !head, hashes, via, origin }];
-  }
-  return options.map((option): Entry => {
-    const { name, value } = option;
-    if (name === 'hash') reject(option, '`--hash` follows no requirement', 'end the line before it with ` \\`');
-    if (name !== 'requirement' && name !== 'constraint' && name !== 'editable')
-      return { kind: 'option', name, value, origin };
-    if (options.length > 1)
-      reject(option, `\`--${name}\` shares its line with another option`, 'put each on a line of its own');
-    return { kind: 'include', flag: name === 'requirement' ? '-r' : '-c', written: value, origin };
-  });
-}
 
 function rejectForeignText(text: string, guessedEncoding: boolean): void {
   if (MERGE_MARKER.test(text)) throw new ParseError('a git conflict marker', 0, 'finish the merge in this file');
@@ -104,24 +53,12 @@ function rejectForeignText(text: string, guessedEncoding: boolean): void {
   }
 }
 
-function withoutIgnored(options: OptionUse[], origin: Origin, file: ParsedFile): OptionUse[] {
-  return options.filter(({ name }) => {
-    if (!IGNORED.includes(name)) return true;
-    const hint =
-      name === 'require-hashes' ? 'set `hashes = true` in `[tool.wreck]`' : 'pass it to `pip install` instead';
-    file.diagnostics.push(
-      warning('ignored-option', `\`--${name}\` has no effect on a lock`, { sites: [origin], hints: [hint] }),
-    );
-    return false;
-  });
-}
-
 function parseLine({ text, inline, via }: LogicalLine, origin: Origin, guessed: boolean, file: ParsedFile): void {
   try {
     rejectForeignText(text, guessed);
-    const { head, options } = splitOptions(text);
-    for (const entry of parseEntries(head, withoutIgnored(options, origin, file), origin, via))
-      file.entries.push(entry);
+    const { entries, warnings } = parseEntries(origin, via);
+    for (const entry of entries) file.entries.push(entry);
+    for (const each of warnings) file.diagnostics.push(each);
   } catch (cause) {
     if (!(cause instanceof ParseError)) throw cause;
     const site = { ...origin, comment: undefined, column: cause.offset + 1 };
@@ -135,8 +72,20 @@ function parseLine({ text, inline, via }: LogicalLine, origin: Origin, guessed: 
 
 export const isPinsFile = (path: string): boolean => /(?:^|[/\\])pins[^/\\]*\.in$/.test(path);
 
+export const tooManyEntries = (subject: string, label: string): Diagnostic =>
+  error('limit-exceeded', `${subject} more than ${MAX_ENTRIES} requirements, includes and options`, {
+    sites: [{ file: label }],
+    hints: ['remove some, or split the project'],
+  });
+
 export function parseRequirementsText(text: string, label: string, guessedEncoding = false): ParsedFile {
-  const { lines, preamble } = splitLogicalLines(text);
+  const { lines, preamble } = splitLogicalLines(text, MAX_ENTRIES);
+  const refusal = (): ParsedFile => ({
+    entries: [],
+    diagnostics: [tooManyEntries(`\`${label}\` has`, label)],
+    isCompiled: false,
+  });
+  if (lines.length > MAX_ENTRIES) return refusal();
   // A pins file is about one problem, so a comment at its top may speak for all its lines.
   const speaksForAll = isPinsFile(label) && lines.slice(1).every(({ above }) => !above);
   const topic = speaksForAll
@@ -154,6 +103,7 @@ export function parseRequirementsText(text: string, label: string, guessedEncodi
     }
     const comment = joinComments(line.above, line.inline) ?? topic;
     parseLine(line, { file: label, line: line.line, text: line.text, comment }, guessedEncoding, file);
+    if (file.entries.length > MAX_ENTRIES) return refusal();
   }
   return file;
 }

@@ -1,11 +1,11 @@
 import { lstatSync } from 'node:fs';
 import { basename } from 'node:path';
-import { diagnosticsOf, fail } from '../support/diagnostics.ts';
+import { diagnosticsOf, fail, ReqsError } from '../support/diagnostics.ts';
 import { readBytes, realPath, statOf } from '../support/files.ts';
-import { MAX_FILES } from '../support/limits.ts';
+import { MAX_ENTRIES, MAX_FILES } from '../support/limits.ts';
 import { isInside, relativePosix } from '../support/paths.ts';
 import { isRemote } from './locations.ts';
-import { type ParsedFile, parseRequirementsFile } from './parse.ts';
+import { type ParsedFile, parseRequirementsFile, tooManyEntries } from './parse.ts';
 
 export interface RequirementsFile extends ParsedFile {
   /** An absolute path, or a URL. */
@@ -15,10 +15,15 @@ export interface RequirementsFile extends ParsedFile {
 
 const REQUIREMENTS_NAME = /\.(?:in|txt|pip|lock|unlock)$/;
 
+/** Outputs repeat their inputs, and a project within the limit must be able to read its own. */
+const inputEntriesOf = (file: RequirementsFile | undefined): number =>
+  !file || file.isCompiled || file.path.endsWith('.unlock') ? 0 : file.entries.length;
+
 /** Reads and parses each file once. It can be told of contents that are not on disk: downloads and a dry run's locks. */
 export class Reader {
   private readonly parsed = new Map<string, RequirementsFile | undefined>();
   private readonly provided = new Map<string, Buffer>();
+  private inputEntries = 0;
 
   /** Labels are relative to `base`, the folder that holds all the projects. */
   constructor(readonly base: string) {}
@@ -29,6 +34,7 @@ export class Reader {
 
   provide(path: string, content: Buffer): void {
     this.provided.set(path, content);
+    this.inputEntries -= inputEntriesOf(this.parsed.get(path));
     this.parsed.delete(path);
   }
 
@@ -62,7 +68,11 @@ export class Reader {
           hints: ['merge some'],
         });
       }
-      this.parsed.set(path, this.parse(path, label));
+      const file = this.parse(path, label);
+      const total = this.inputEntries + inputEntriesOf(file);
+      if (total > MAX_ENTRIES) throw new ReqsError(tooManyEntries('the files together have', label));
+      this.inputEntries = total;
+      this.parsed.set(path, file);
     }
     return this.parsed.get(path);
   }

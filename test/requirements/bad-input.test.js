@@ -68,6 +68,24 @@ scenarios(
       steps: [{ run: 'fix -e .venv', files: { 'b.lock': null } }],
     },
     'a file over 10 MB': failing({ 'a.in': '#'.repeat(10 * 2 ** 20 + 1) }, 1, 'larger than 10 MB'),
+    'a file of too many lines': failing({ 'a.in': 'a\n'.repeat(650_000) }, 1, '`a.in` has more than 200000', 'unlock'),
+    'too many lines in several files': failing(
+      { 'a.in': '-r b.in\n-r c.in', 'b.in': 'a\n'.repeat(100_000), 'c.in': 'a\n'.repeat(100_000) },
+      1,
+      'together have more than 200000',
+      'unlock',
+    ),
+    "a 64-bit integer in another tool's table": {
+      files: {
+        'a.in': 'oak',
+        'pyproject.toml': (text) =>
+          `${text}\n[tool.other]\nseed = 9223372036854775807\n[tool.setuptools.dynamic]\ndependencies.file = "a.unlock"\n`,
+      },
+      steps: [
+        { run: 'unlock', files: { 'a.unlock': 'oak\n' } },
+        { run: 'use', says: /^unlock/ },
+      ],
+    },
     '101 levels of includes': failing({ 'a.in': '-r f0.in', ...chain(100) }, 1, 'more than 100 levels'),
     '100 levels of includes': failing({ 'a.in': '-r f0.in', ...chain(99) }, 0, 'written', 'unlock'),
   },

@@ -76,7 +76,14 @@ test.each([
   ['--requirements f', 1, 'not an option'],
   ['-r', 1, 'needs a value'],
   ['-r a -c b', 1, 'shares its line'],
-  ['six --pre', 5, 'cannot follow a requirement'],
+  ['six -e .', 5, 'cannot follow a requirement'],
+  ['oak# why', 4, 'a comment needs a space'],
+  ['oak>=1#why', 7, 'a comment needs a space'],
+  ['oak[x]# not -x', 7, 'a comment needs a space'],
+  ['oak ; os_name == "nt"# why', 22, 'a comment needs a space'],
+  ['--pre# why', 6, 'a comment needs a space'],
+  ['--no-binary oak# why', 16, 'a comment needs a space'],
+  ['https://example.invalid/a.zip#egg=a b', 37, 'unexpected text'],
   ['six==1 --hash=md5:0', 8, 'malformed hash'],
   ['six==${V}', 6, 'only in URLs'],
   ['<<<<<<< HEAD', 1, 'conflict marker'],
@@ -90,6 +97,19 @@ test.each([
       sites: [{ file: 'a.in', line: 2, column, text: line }],
       hints: [expect.any(String)],
     },
+  ]);
+});
+
+test.each([
+  ['psycopg2 --no-binary psycopg2', 'psycopg2', 'no-binary'],
+  [`oak==1 --pre --hash=sha256:${'0'.repeat(64)}`, 'oak==1', 'pre'],
+  ['oak -i https://example.invalid', 'oak', 'index-url'],
+  ['oak -c caps.in', 'oak', 'constraint'],
+  ['--no-index -e .', '-e  @ .', 'no-index'],
+])('in `%s` the option has no effect, as in pip', (line, requirement, option) => {
+  expect(read(line)).toEqual([
+    requirement,
+    `warning: \`--${option}\` has no effect on a requirement's line, here as in pip`,
   ]);
 });
 
