@@ -1,3 +1,4 @@
+import { fstatSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { type Command, InvalidArgumentError } from 'commander';
@@ -10,7 +11,7 @@ import { type Selector, selectRegions } from '../snippets/select.ts';
 import { libraryPlace, type Place, readDocument, updateDocument } from '../snippets/store.ts';
 import { type MarkerFlags, stylesFor } from '../snippets/styles.ts';
 import { parseWhere } from '../snippets/where.ts';
-import { diagnosticsOf } from '../support/diagnostics.ts';
+import { diagnosticsOf, fail } from '../support/diagnostics.ts';
 import { decodeText } from '../support/text-file.ts';
 import { plural } from '../support/words.ts';
 import { examples, formatFlag } from './options.ts';
@@ -87,6 +88,10 @@ async function add(flags: Flags & { at?: number }): Promise<void> {
 
 async function remove(ids: string[], flags: Flags): Promise<void> {
   const selector = await selectorFromStdin(ids, flags);
+  // A search that found nothing must not come to mean "the only region". A terminal or the null device is no list.
+  if (selector.ids.length === 0 && !selector.where && !fstatSync(0).isCharacterDevice()) {
+    fail('no-region', `${STDIN} names no region, so nothing was removed`, { hints: ['give an ID, or `--where`'] });
+  }
   await updateDocument(placeOf(flags), stylesFor(flags), (document) =>
     withoutRegions(document, selectRegions(document.regions, selector, document.label)),
   );

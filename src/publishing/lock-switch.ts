@@ -65,7 +65,11 @@ export function findMentions(
     .filter(({ from }) => !region || (from >= region.bodyStart && from < region.bodyEnd));
   // TOML has many ways to write one table. Tagging each string and parsing again shows which ones setuptools reads.
   const tagOf = ({ from }: Mention): string => `.at-${from}`;
-  const read = new Set(dynamicFiles(parse(withSuffixes(text, candidates, tagOf))).map((file) => extname(file)));
+  const read = new Set(
+    dynamicFiles(parse(withSuffixes(text, candidates, tagOf), { integersAsBigInt: 'asNeeded' })).map((file) =>
+      extname(file),
+    ),
+  );
   const mentions = candidates.filter((mention) => read.has(tagOf(mention)));
   if (mentions.length > 0) return mentions;
   return fail(

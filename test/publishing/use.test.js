@@ -96,6 +96,17 @@ test('settings stay text, pass validate-pyproject and reach later steps', async 
   expect((await sandbox.must(tool('validate-pyproject'), [output])).stdout).toContain('Valid');
 });
 
+test('settings replace only settings, unless forced', async () => {
+  const theirs = '[project]\nname = "x"\nversion = "9"\n[tool.config-settings]\nkind = "tag"\n';
+  const foreign = { 'notes.txt': 'call back', 'a.in': '# none yet', 'app.toml': `${theirs}[tool.other]\n` };
+  const sandbox = new Sandbox({ files: { ...foreign, empty: '', 'theirs.toml': theirs } });
+  const writing = (name, ...flags) => ['settings', '{"set-lock": "1"}', '-o', name, ...flags];
+  for (const name of ['pyproject.toml', ...Object.keys(foreign)])
+    await step(sandbox, { run: writing(name), exit: 1, says: `\`${name}\` is not a file of build settings` });
+  for (const run of [writing('empty'), writing('empty'), writing('theirs.toml'), writing('notes.txt', '--force')])
+    await step(sandbox, { run, files: { [run[3]]: /set-lock = "1"/ } });
+});
+
 test.each([
   ['{"set-lock": "yes"}', '`set-lock` is `yes`'],
   ['{"kind": "soon"}', '`kind` is `soon`'],
