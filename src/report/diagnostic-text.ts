@@ -1,4 +1,4 @@
-import { type Diagnostic, type Site, where } from '../support/diagnostics.ts';
+import { type Diagnostic, type IncludeStep, type Site, where } from '../support/diagnostics.ts';
 import { type Colors, safe } from './terminal.ts';
 
 const MAX_QUOTED = 200;
@@ -24,11 +24,13 @@ export function commentLines(comment: string | undefined, colors: Colors): strin
 
 export function siteLines(site: Site, colors: Colors): string[] {
   const { text, comment, chain = [], venv } = site;
-  const route = chain.map((step) => `${where(step)} ${step.flag} `).join('');
+  // A line of `pyproject.toml` includes without any `-r`.
+  const linkOf = ({ file, flag }: IncludeStep): string => (flag === '-r' && file.endsWith('.toml') ? '>' : flag);
+  const route = chain.map((step) => `${where(step)} ${linkOf(step)} `).join('');
   const body = [
     ...commentLines(comment, colors).map((line) => `| ${line}`),
     ...(text === undefined ? [] : quotedLines(site, colors)),
-    ...(route ? [colors.dim(`included by ${safe(route + site.file)}`)] : []),
+    ...(route ? [colors.dim(`included by ${safe(route + (route.endsWith('> ') ? where(site) : site.file))}`)] : []),
   ];
   return [
     `--> ${colors.cyan(safe(where(site)))}${venv ? ` (venv ${safe(venv)})` : ''}`,

@@ -25,7 +25,8 @@ export function nameOfCells({ venvs }: Workspace, cells: Cells): string {
   const labels = labelsOf(cells);
   if (labels.length === 1) return name;
   const isWhole = labels.length === venvs.filter((venv) => venv.tableName === tableName).length;
-  return isWhole ? `${tableName} (all ${labels.length} cells)` : `${tableName}[${labels.join(', ')}]`;
+  if (!isWhole) return `${tableName}[${labels.join(', ')}]`;
+  return `${tableName} (${labels.length === 2 ? 'both' : `all ${labels.length}`} cells)`;
 }
 
 /** The text with the cell's locks replaced by patterns such as `prod-py*.lock`, which fit the other cells too. */

@@ -206,7 +206,11 @@ scenarios(
           never: 'missing',
         },
         { write: { 'pyproject.toml': (text) => text.replace('"ruff"', '"other"') }, run: 'check', env: NO_PROGRAMS },
-        { write: { 'dev.in': '-r t.in\ntool>=2\n' }, exit: 1, says: ['pyproject.toml:5', '# 2 drops the old API'] },
+        {
+          write: { 'dev.in': '-r t.in\ntool>=2\n' },
+          exit: 1,
+          says: ['pyproject.toml:5', '# 2 drops the old API', 'pyproject.toml:18 > pyproject.toml:5'],
+        },
         {
           write: { 'pyproject.toml': (text) => text.replace('core<2', 'core') },
           run: 'check',
