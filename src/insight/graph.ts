@@ -1,9 +1,9 @@
 import { basename } from 'node:path';
 import type { Inputs } from '../project/inputs.ts';
 import type { Venv } from '../project/workspace.ts';
-import type { FileNode, Include, IncludeGraph } from '../requirements/include-graph.ts';
+import type { Include, IncludeGraph } from '../requirements/include-graph.ts';
 import { isRemote } from '../requirements/locations.ts';
-import { unique, uniqueBy } from '../support/collections.ts';
+import { memoize, unique, uniqueBy } from '../support/collections.ts';
 
 export interface IncludeEdge {
   flag: '-r' | '-c';
@@ -28,38 +28,37 @@ export interface IncludePicture {
 
 export function includePicture(inputs: Inputs, venvs: Venv[]): IncludePicture {
   const files = new Map<string, GraphFile>();
-  const drawn = new Set<FileNode>();
-  /** Adds a file with all that it includes, and gives its label. */
-  function add(
-    { path, label, node, unread }: Pick<Include, 'path' | 'label' | 'node' | 'unread'>,
-    graph: IncludeGraph,
-  ): string {
-    const shown = node?.file.label ?? label;
-    const state = isRemote(path) ? 'remote' : 'missing';
-    const entry: GraphFile = files.get(shown) ?? { label: shown, state, sharedBy: [], edges: [] };
-    files.set(shown, entry);
-    if (!node || drawn.has(node)) return shown;
-    drawn.add(node);
-    const readers = unique(inputs.venvsReaching(node.file).map(({ tableName }) => tableName));
-    entry.state = unread && !unread.answered ? 'dynamic' : 'read';
-    entry.sharedBy = readers.length > 1 ? readers : [];
-    const edges = node.includes.map((include) => ({
-      flag: include.entry.flag,
-      // A sibling's lock that only constrains, or a loop, is not followed, but its file is known.
-      to: add({ ...include, node: include.node ?? graph.nodes.get(include.path) }, graph),
-      through: include.output && basename(include.entry.written),
-    }));
-    if (entry.edges.length === 0) entry.edges = edges;
+  function mention({ path, label, unread }: Pick<Include, 'path' | 'label' | 'unread'>, graph: IncludeGraph): string {
+    // A target without an `.in` file goes by its own name.
+    const shown = graph.nodes.get(path)?.file.label ?? label;
+    const state = unread && !unread.answered ? 'dynamic' : isRemote(path) ? 'remote' : 'missing';
+    if (!files.has(shown)) files.set(shown, { label: shown, state, sharedBy: [], edges: [] });
     return shown;
   }
   // The cells of a matrix read the same files.
-  const pictured = uniqueBy(venvs, ({ tableName }) => tableName).map((venv) => ({
+  const distinct = uniqueBy(venvs, ({ tableName }) => tableName).map((venv) => inputs.ofVenv(venv));
+  const pictured = distinct.map(({ venv, targets }) => ({
     name: venv.tableName,
-    targets: inputs
-      .ofVenv(venv)
-      .targets.map(({ target: { input }, graph }) =>
-        add({ path: input, label: inputs.reader.label(input), node: graph.nodes.get(input) }, graph),
-      ),
+    targets: targets.map(({ target: { input }, graph }) =>
+      mention({ path: input, label: inputs.reader.label(input) }, graph),
+    ),
   }));
+  const nodesByFile = memoize(
+    ({ nodes }: IncludeGraph) => new Map([...nodes.values()].map((node) => [node.file, node])),
+  );
+  for (const { files: reached, graph } of distinct.flatMap(({ targets }) => targets)) {
+    for (const file of reached) {
+      const known = files.get(file.label)?.state;
+      if (known === 'read' || known === 'dynamic') continue;
+      const edges = (nodesByFile(graph).get(file)?.includes ?? []).map((include) => ({
+        flag: include.entry.flag,
+        to: mention(include, graph),
+        through: include.output && basename(include.entry.written),
+      }));
+      const readers = unique(inputs.venvsReaching(file).map(({ tableName }) => tableName));
+      const sharedBy = readers.length > 1 ? readers : [];
+      files.set(file.label, { label: file.label, state: 'read', sharedBy, edges });
+    }
+  }
   return { venvs: pictured, files };
 }

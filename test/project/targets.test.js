@@ -251,3 +251,11 @@ test.each(RESOLVERS)('the example without `.in` files locks and passes its check
   }
   await step(sandbox, { run: 'check', env: NO_PROGRAMS, unchanged: true });
 });
+
+test('graph marks what only a build back end knows', async () => {
+  const sandbox = new Sandbox({
+    venvs: {},
+    files: { 'pyproject.toml': withTable('project = true', ''), 'setup.py': '' },
+  });
+  await step(sandbox, { run: 'graph', says: '-r setup.py (dependencies) [dynamic]' });
+});
