@@ -29,9 +29,10 @@ export function outputLookup({ targets }: Workspace, venvs: [Venv, ...Venv[]]): 
       .flatMap((venv) => venv.targets)
       .flatMap((target) => namesOf(target).map((path) => [pathKey(path), target] as const)),
   );
-  return (path) => {
+  return (path, isDeclared) => {
     const sibling = siblings.get(pathKey(path));
-    if (sibling) return { path: sibling.input, output: 'lock' };
+    const isGuess = sibling && path !== sibling.lock && !path.endsWith(sibling.settings.lock_suffix);
+    if (sibling && !(isGuess && isDeclared)) return { path: sibling.input, output: 'lock' };
     const lock = locks.get(pathKey(path));
     if (lock) return lock === path ? undefined : { path: lock };
     // The plain name of another venv's lock, which a matrix or `lock_path` has moved.

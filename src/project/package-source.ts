@@ -144,7 +144,8 @@ export class PackageSource {
     const link: Link = { entry: { kind: 'include', flag: '-r', written, origin }, from: this.toml, mayLoop: true };
     const path = resolvePath(this.folder, written);
     const target = targetWriting(this.targets, path);
-    if (!target) return link;
+    // The back end reads this very file, so only a support file's unlock is left for the graph to look up.
+    if (!target) return path.endsWith('.unlock') ? link : { ...link, to: { path, label: this.reader.label(path) } };
     const { input, unlock, table } = target;
     const hasOwnLines = isFile(input) || Boolean(table && table.files.length + table.groups.length > 0);
     const output = pathKey(path) === pathKey(unlock) ? 'unlock' : 'lock';

@@ -1,7 +1,7 @@
 import { basename, dirname, join, resolve } from 'node:path';
 import { parse, TomlError } from 'smol-toml';
 import type { Reader } from '../requirements/reader.ts';
-import { diagnosticsOf, fail, type Site } from '../support/diagnostics.ts';
+import { fail, type Site } from '../support/diagnostics.ts';
 import { decodeStrictly, markedEncoding, splitLines } from '../support/encoding.ts';
 import { isFile, isFolder, readBytes, realPath } from '../support/files.ts';
 import { isInside } from '../support/paths.ts';
@@ -63,14 +63,14 @@ export function readToml(path: string, label: string, content?: Buffer): TomlFil
 
 /** A TOML file as this run sees it: the reader may have been given a text that is not on disk. */
 export function currentToml(path: string, reader: Reader, loaded: { pyproject: TomlFile }[]): TomlFile {
+  const known = loaded.find(({ pyproject }) => pyproject.path === path)?.pyproject;
   let bytes: Buffer | undefined;
   try {
     bytes = reader.bytes(path);
   } catch (cause) {
-    // The reader refuses what is outside the project, where `readToml` has a rule of its own.
-    diagnosticsOf(cause);
+    // The reader refuses what is hidden or outside the project, but a package may well be there.
+    if (!known && basename(path) !== 'pyproject.toml') throw cause;
   }
-  const known = loaded.find(({ pyproject }) => pyproject.path === path)?.pyproject;
   return known && (!bytes || bytes.toString() === known.text) ? known : readToml(path, reader.label(path), bytes);
 }
 

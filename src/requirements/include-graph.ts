@@ -31,8 +31,12 @@ export interface FileNode {
 /**
  * Tells what to read when a path names an output of reqs: its `.in` file, or the lock where it really is.
  * `candidates` are the locks of several cells, among which the name does not decide.
+ * A path that `isDeclared` in `pyproject.toml` means what it says, so no other suffix is guessed for it.
  */
-export type OutputLookup = (path: string) => (Pick<Include, 'path' | 'output'> & { candidates?: string[] }) | undefined;
+export type OutputLookup = (
+  path: string,
+  isDeclared: boolean,
+) => (Pick<Include, 'path' | 'output'> & { candidates?: string[] }) | undefined;
 
 /** The files that some targets reach by `-r` and `-c`. A file is expanded once, however many routes lead to it. */
 export class IncludeGraph {
@@ -85,11 +89,12 @@ export class IncludeGraph {
   private follow(path: string, node: FileNode, link: Link): Include {
     const { entry, from, to, ...facts } = link;
     const named = to ?? this.locate(link);
-    const made = to ? undefined : this.outputAt(named.path);
+    const isDeclared = from !== node.file;
+    const made = to ? undefined : this.outputAt(named.path, isDeclared);
     const include: Include = {
       ...facts,
       entry,
-      isDeclared: from !== node.file,
+      isDeclared,
       path: made?.path ?? named.path,
       label: made ? this.reader.label(made.path) : named.label,
       output: made?.output ?? to?.output,

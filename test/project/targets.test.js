@@ -104,6 +104,16 @@ describe('the lines of a table', () => {
     expect(load(itself, { 't.in': 'new', 't.unlock': 'old' })).toMatchObject({ lines: 'new', problems: [] });
   });
 
+  test('a hand-written `t.txt` is an input, not another name of the lock', () => {
+    for (const text of [withTable('files = ["t.txt"]', ''), withTable('project = true', dynamic('t.txt'))])
+      expect(load(text, { 't.txt': 'oak' })).toMatchObject({ lines: 'oak', problems: [] });
+  });
+
+  test('a hidden TOML file is not read', () => {
+    const { problems } = load(withTable('files = [".keys.toml"]', ''), { '.keys.toml': 'token' });
+    expect(problems).toEqual([expect.stringMatching(/^unreadable-file/)]);
+  });
+
   test('a text that the reader is given counts in place of the file', () => {
     const text = withTable('project = true');
     expect(load(text, {}, { 'pyproject.toml': text.replace('core<2', 'core<3') }).lines).toBe('core<3');
