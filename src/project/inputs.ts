@@ -3,7 +3,8 @@ import { type Flattened, flatten, type Line, nothingFlattened, type Option } fro
 import { IncludeGraph } from '../requirements/include-graph.ts';
 import type { Reader, RequirementsFile } from '../requirements/reader.ts';
 import { memoize, unique, uniqueBy } from '../support/collections.ts';
-import { type Diagnostic, error, type Site, where } from '../support/diagnostics.ts';
+import { type Diagnostic, error, fail, type Site, where } from '../support/diagnostics.ts';
+import { MAX_REACHED_LINES } from '../support/limits.ts';
 import { type WithoutLocks, withoutLocks } from './included-locks.ts';
 import { outputLookup } from './named-outputs.ts';
 import { overridesReader } from './overrides.ts';
@@ -70,10 +71,17 @@ export function loadInputs(workspace: Workspace, reader: Reader, env: NodeJS.Pro
     return graph;
   }
   const overridesOf = overridesReader(reader, env);
+  let reachedLines = 0;
   const flattenedOf = memoize((target: Target): Flattened => {
     const node = graphOf(target).add(target.input);
-    if (node) return flatten(node, target.project.root);
-    return { ...nothingFlattened(), diagnostics: [missingTarget(target)] };
+    if (!node) return { ...nothingFlattened(), diagnostics: [missingTarget(target)] };
+    const flat = flatten(node, target.project.root);
+    reachedLines += flat.lines.length;
+    if (reachedLines <= MAX_REACHED_LINES) return flat;
+    return fail('limit-exceeded', `the targets together reach more than ${MAX_REACHED_LINES} lines`, {
+      sites: [{ file: node.file.label }],
+      hints: ['include the large files in fewer targets'],
+    });
   });
   const ofTarget = memoize((target: Target): TargetInputs => {
     const asWritten = flattenedOf(target);

@@ -8,3 +8,5 @@ export const MAX_DEPTH = 100;
 export const MAX_CLAUSES_ON_PACKAGE = 20_000;
 export const MAX_MARKERS_ON_PACKAGE = 500;
 export const MAX_PROBLEMS_IN_FILE = 1_000;
+/** Counted once for each target, in each cell, that reaches a line. */
+export const MAX_REACHED_LINES = 500_000;
