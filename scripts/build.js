@@ -2,7 +2,7 @@
 // Bundles the CLI into dist/. A module that is imported dynamically is not run until it is needed.
 import { execFileSync } from 'node:child_process';
 import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 
@@ -70,6 +70,8 @@ const { metafile } = await build({
   banner: { js: '(function (require, module, exports, __dirname) {' },
   footer: { js: '})' },
 });
-cpSync(join(root, 'src/resolvers/pip/observe_pip_compile.py'), join(dist, 'observe_pip_compile.py'));
+for (const path of readdirSync(join(root, 'src'), { recursive: true, encoding: 'utf8' })) {
+  if (path.endsWith('.py')) cpSync(join(root, 'src', path), join(dist, basename(path)));
+}
 writeFileSync(join(dist, 'THIRD-PARTY-LICENSES.txt'), licenceNotices(Object.keys(metafile.inputs)).join('\n\n'));
 execFileSync(process.execPath, [join(root, 'scripts/save-code-cache.js')], { stdio: 'pipe' });

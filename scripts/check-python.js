@@ -3,7 +3,7 @@
 import { run } from './python.js';
 import { installTools, tool } from './tools.js';
 
-const SOURCE = ['src/resolvers/pip/observe_pip_compile.py', 'python'];
+const SOURCE = ['src', 'python'];
 
 installTools();
 if (process.argv[2] === 'lint')

@@ -8,6 +8,8 @@ const COMMANDS = new Map<string, () => Promise<{ register(program: Command): voi
   ['fix', () => import('./commands/fix.ts')],
   ['check', () => import('./commands/check.ts')],
   ['unlock', () => import('./commands/unlock.ts')],
+  ['add', () => import('./commands/add.ts')],
+  ['remove', () => import('./commands/remove.ts')],
   ['why', () => import('./commands/why.ts')],
   ['graph', () => import('./commands/graph.ts')],
   ['pins', () => import('./commands/pins.ts')],
