@@ -25,7 +25,8 @@ function textOnDisk({ path, label }: FileEdit): string | undefined {
 function inputPaths({ workspace, ofTarget }: Inputs): string[] {
   const included = workspace.targets.flatMap((target) => {
     try {
-      return [...ofTarget(target).asWritten.files].map(({ path }) => path);
+      const { asWritten, overrides } = ofTarget(target);
+      return [...asWritten.files, ...overrides.map(({ file }) => file)].map(({ path }) => path);
     } catch (cause) {
       // A venv that cannot be read fails by itself, and must not stop the others.
       diagnosticsOf(cause);

@@ -10,6 +10,8 @@ import type { Document } from '../snippets/edit.ts';
 import type { Region } from '../snippets/regions.ts';
 import { selectRegions } from '../snippets/select.ts';
 import { fail, ReqsError } from '../support/diagnostics.ts';
+import { pathKey, relativePosix } from '../support/paths.ts';
+import { listOf, quoted } from '../support/words.ts';
 
 export type Side = 'lock' | 'unlock';
 
@@ -18,7 +20,7 @@ export interface Mention {
   written: string;
   target: Target;
   side: Side | 'input';
-  /** Where the suffix is in the text. */
+  /** Where the string is in the text, with its quotes. */
   from: number;
   to: number;
 }
@@ -26,21 +28,23 @@ export interface Mention {
 const COMMENT_OR_STRING =
   /#[^\r\n]*|"""(?:\\[\s\S]|[^\\])*?"{3,5}|'''[\s\S]*?'{3,5}|"(?:\\.|[^"\\\r\n])*"|'[^'\r\n]*'/g;
 
-function mentionAt(token: string, index: number, root: string, targets: Target[]): Mention[] {
-  const suffix = /(\.[\w-]+)["']+$/.exec(token);
-  if (token.startsWith('#') || !suffix?.[1]) return [];
-  const written = String(parse(`value = ${token}`).value);
+const sideAt = (target: Target, path: string): Mention['side'] | undefined =>
+  (['lock', 'unlock', 'input'] as const).find((side) => pathKey(target[side]) === pathKey(path));
+
+const stringIn = (token: string): string => String(parse(`value = ${token}`).value);
+
+function mentionAt(token: string, from: number, root: string, targets: Target[]): Mention[] {
+  if (token.startsWith('#')) return [];
+  const written = stringIn(token);
   const path = resolvePath(root, written);
-  const target = targets.find(({ input, lock, unlock }) => [input, lock, unlock].includes(path));
-  if (!target) return [];
-  const from = index + suffix.index;
-  const side = path === target.lock ? 'lock' : path === target.unlock ? 'unlock' : 'input';
-  return [{ written, target, side, from, to: from + suffix[1].length }];
+  const target = targets.find((each) => sideAt(each, path));
+  const side = target && sideAt(target, path);
+  return side ? [{ written, target, side, from, to: from + token.length }] : [];
 }
 
-const withSuffixes = (text: string, mentions: Mention[], suffixOf: (mention: Mention) => string): string =>
+const withTokens = (text: string, mentions: Mention[], tokenOf: (mention: Mention) => string): string =>
   mentions.reduceRight(
-    (result, mention) => result.slice(0, mention.from) + suffixOf(mention) + result.slice(mention.to),
+    (result, mention) => result.slice(0, mention.from) + tokenOf(mention) + result.slice(mention.to),
     text,
   );
 
@@ -64,12 +68,9 @@ export function findMentions(
     .flatMap((found) => mentionAt(found[0], found.index, root, targets))
     .filter(({ from }) => !region || (from >= region.bodyStart && from < region.bodyEnd));
   // TOML has many ways to write one table. Tagging each string and parsing again shows which ones setuptools reads.
-  const tagOf = ({ from }: Mention): string => `.at-${from}`;
-  const read = new Set(
-    dynamicFiles(parse(withSuffixes(text, candidates, tagOf), { integersAsBigInt: 'asNeeded' })).map((file) =>
-      extname(file),
-    ),
-  );
+  const tagOf = ({ from }: Mention): string => `mention at ${from}`;
+  const tagged = withTokens(text, candidates, (mention) => `"${tagOf(mention)}"`);
+  const read = new Set(dynamicFiles(parse(tagged, { integersAsBigInt: 'asNeeded' })));
   const mentions = candidates.filter((mention) => read.has(tagOf(mention)));
   if (mentions.length > 0) return mentions;
   return fail(
@@ -86,6 +87,24 @@ export function stateOf(mentions: Mention[]): Side | 'mixed' {
   return (['lock', 'unlock'] as const).find((each) => mentions.every(({ side }) => side === each)) ?? 'mixed';
 }
 
+function requireOneLock({ target }: Mention, reader: Reader): void {
+  if (target.neighbours.length === 0) return;
+  const locks = [target, ...target.neighbours].map(({ lock }) => quoted(reader.label(lock)));
+  fail('dynamic-file', `\`${target.name}\` has several locks, and a package can publish only one`, {
+    details: [`they are ${listOf(locks.sort())}`],
+    hints: ['name the one that you mean in `[tool.setuptools.dynamic]`, or make one lock with `universal = true`'],
+  });
+}
+
+/** The TOML string for the target's file on `side`. Where a new suffix is enough, the user's spelling stays. */
+function switchedToken(token: string, mention: Mention, side: Side, root: string): string {
+  if (mention.side === side) return token;
+  const path = mention.target[side];
+  const suffixed = token.replace(/\.[\w-]+(?=["']+$)/, () => (/^\.[\w-]+$/.test(extname(path)) ? extname(path) : ''));
+  const isEnough = pathKey(resolvePath(root, stringIn(suffixed))) === pathKey(path);
+  return isEnough ? suffixed : JSON.stringify(relativePosix(root, path));
+}
+
 /** The new text. Refuses a file that setuptools could not read. */
 export function switched(
   { text }: Document,
@@ -94,10 +113,10 @@ export function switched(
   project: Project,
   reader: Reader,
 ): string {
-  const suffixOf = ({ target }: Mention): string => extname(target[side]);
-  const problems = mentions.flatMap((mention) =>
-    setuptoolsProblems(project, mention.written.replace(/\.[\w-]+$/, suffixOf(mention)), reader),
-  );
+  if (side === 'lock') for (const mention of mentions) if (mention.side !== side) requireOneLock(mention, reader);
+  const tokenOf = (mention: Mention): string =>
+    switchedToken(text.slice(mention.from, mention.to), mention, side, project.root);
+  const problems = mentions.flatMap((mention) => setuptoolsProblems(project, stringIn(tokenOf(mention)), reader));
   if (problems.length > 0) throw new ReqsError(...problems);
-  return withSuffixes(text, mentions, suffixOf);
+  return withTokens(text, mentions, tokenOf);
 }

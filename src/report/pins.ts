@@ -1,4 +1,5 @@
 import type { Audit, AuditedBound, Hold } from '../insight/pins.ts';
+import { unique } from '../support/collections.ts';
 import { where } from '../support/diagnostics.ts';
 import { plural } from '../support/words.ts';
 import { commentLines } from './diagnostic-text.ts';
@@ -41,7 +42,7 @@ export const pinsJson = ({ bounds, orphans }: Audit): string =>
       line: origin.line,
       text: origin.text,
       comment: origin.comment,
-      venvs: venvs.map((venv) => venv.name),
+      venvs: unique(venvs.map(({ tableName }) => tableName)),
       findings,
       holds,
     })),

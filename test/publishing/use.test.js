@@ -65,6 +65,28 @@ test('a file that setuptools could not read is refused', async () => {
   });
 });
 
+test('the switch follows `lock_path`, and does not choose among the locks of a matrix', async () => {
+  const project = (settings) =>
+    new Sandbox({
+      settings,
+      files: {
+        ...Object.fromEntries(
+          ['a.in', 'a.unlock', 'locks/a', 'a-py3.10.lock', 'a-py3.13.lock'].map((name) => [name, '']),
+        ),
+        'pyproject.toml': (text) => `${text}${PACKAGE}dependencies.file = "a.unlock"\n`,
+      },
+    });
+  const naming = (name) => ({ 'pyproject.toml': new RegExp(`dependencies.file = "${name}"\n$`) });
+  const moved = project({ lock_path: 'locks/{name}' });
+  await step(moved, { run: 'use lock', says: /^lock\n/, files: naming('locks/a') });
+  await step(moved, { run: 'use unlock', files: naming('a.unlock') });
+  const matrix = project({ resolver: 'uv', python_version: ['3.10', '3.13'] });
+  await step(matrix, { run: 'use lock', exit: 1, says: '`a-py3.10.lock` and `a-py3.13.lock`' });
+  const chosen = { 'pyproject.toml': (text) => text.replace('file = "a.unlock"', 'file = "a-py3.13.lock"') };
+  await step(matrix, { write: chosen, run: 'use lock', unchanged: true });
+  await step(matrix, { run: 'use unlock', files: naming('a.unlock') });
+});
+
 test('only the chosen region changes', async () => {
   const sandbox = await fixedPackage(REGIONS);
   await step(sandbox, { run: 'use lock', exit: 2, says: 'main, extras' });
