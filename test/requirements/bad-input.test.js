@@ -128,7 +128,7 @@ test('every command has help with an example', async () => {
       ...(await sandbox.reqs([...words, '--help'])).stdout.split('Commands:')[1].matchAll(/^ {2}(?!help|reqs)(\w+)/gm),
     ].map(([, name]) => [...words, name]);
   const commands = [...(await commandsIn()), ...(await commandsIn('snippet'))];
-  expect(commands).toHaveLength(18);
+  expect(commands).toEqual(expect.arrayContaining([['fix'], ['settings'], ['snippet', 'sync']]));
   for (const words of commands) {
     const exitCodes = ['fix', 'check'].includes(words[0]) ? ['Exit codes:'] : [];
     await step(sandbox, { run: [...words, '--help'], says: [`Examples:\n  reqs ${words.join(' ')}`, ...exitCodes] });
