@@ -1,6 +1,6 @@
 // Conflicts that show in the lines themselves, with no resolver.
 
-import { applyTogether, type Scope } from '../lockfiles/scope.ts';
+import { applyTogether, isOverridden, overridesByName, type Scope } from '../lockfiles/scope.ts';
 import type { Inputs } from '../project/inputs.ts';
 import type { Venv } from '../project/workspace.ts';
 import { type Line, siteOf } from '../requirements/flatten.ts';
@@ -69,7 +69,9 @@ const isRequired = (lines: Line[], scope: Scope, core: Line[]): boolean =>
 
 /** Errors where no solution can exist, and warnings where the lines would collide elsewhere or once the package is needed. */
 export function directConflicts(inputs: Inputs, venv: Venv, scope: Scope): Diagnostic[] {
-  return [...byPackage(inputs.ofVenv(venv).lines)].flatMap(([name, lines]) =>
+  const { lines: written, overrides } = inputs.ofVenv(venv);
+  const replaced = { ...scope, overrides: overridesByName(overrides) };
+  return [...byPackage(written.filter((line) => !isOverridden(replaced, line)))].flatMap(([name, lines]) =>
     collisionsAnywhere(lines).map((core) => {
       const context = {
         venv: venv.name,
@@ -123,8 +125,10 @@ export function sharedConflicts(inputs: Inputs, group: Venv[], scopeFor: (venv: 
 export const noSharedVersion = (names: string[], venvs: Venv[], targets: string[]): string =>
   `no version of ${listOf(names.map(quoted))} suits ${listOf(venvs.map(({ name }) => quoted(name)))}, which share ${listOf(targets.map(quoted))}`;
 
-export const sharingHints = (inputs: Inputs, venvs: Venv[], lines: Line[]): string[] => [
+export const sharingHints = (inputs: Inputs, venvs: Venv[], lines: Line[], isListed = true): string[] => [
   looseningHint(lines),
-  "or list the shared target in one venv only, and include its `.in` file with `-r` in the other's",
+  isListed
+    ? "or list the shared target in one venv only, and include its `.in` file with `-r` in the other's"
+    : "or stop including the other venv's lock",
   ...sharedFileHints(inputs, venvs, lines),
 ];

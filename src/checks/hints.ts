@@ -15,10 +15,10 @@ function targetsReaching(inputs: Inputs, venv: Venv, { origin }: Line): Target[]
 /** Says who else reads the lines' files, and so would feel an edit. */
 export function sharedFileHints(inputs: Inputs, venvs: Venv[], lines: Line[]): string[] {
   return uniqueBy(lines, ({ file }) => file).flatMap(({ file }) => {
-    const others = inputs.venvsReaching(file).filter((other) => !venvs.includes(other));
-    return others.length > 0
-      ? [`\`${file.label}\` is shared: an edit also affects ${listOf(others.map(({ name }) => quoted(name)))}`]
-      : [];
+    const others = unique(inputs.venvsReaching(file).map(({ tableName }) => tableName)).filter(
+      (name) => !venvs.some(({ tableName }) => tableName === name),
+    );
+    return others.length > 0 ? [`\`${file.label}\` is shared: an edit also affects ${listOf(others.map(quoted))}`] : [];
   });
 }
 

@@ -8,12 +8,13 @@ export function register(program: Command): void {
   const command = program
     .command('unlock')
     .description('write only the .unlock files, offline')
-    .option('--dry-run', 'report, but write nothing');
+    .option('--dry-run', 'report, but write nothing')
+    .option('--force', 'overwrite a file that is not an unlock');
   addReportFlags(command)
     .addHelpText('after', examples('reqs unlock --venv-relpath=.venv'))
-    .action((flags: ReportFlags & { dryRun?: boolean }) =>
+    .action((flags: ReportFlags & { dryRun?: boolean; force?: boolean }) =>
       runAndReport({ command: 'unlock', wrote: !flags.dryRun }, flags, (session, venvs) =>
-        asOnlyWriter(session, !flags.dryRun, () => unlock(session, venvs, !flags.dryRun)),
+        asOnlyWriter(session, !flags.dryRun, () => unlock(session, venvs, !flags.dryRun, flags.force)),
       ),
     );
 }

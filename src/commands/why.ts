@@ -45,7 +45,7 @@ export function register(program: Command): void {
     .command('why')
     .description('show what brings a package in and what bounds its version')
     .argument('<package>')
-    .option('--offline', "do not read the dependants' metadata, which needs the resolver");
+    .option('--offline', 'never start the resolver, even for a lock that records no needs');
   addResolverFlags(addProjectFlags(command))
     .addOption(formatFlag(['text', 'json']))
     .addHelpText('after', examples('reqs why urllib3'))

@@ -2,7 +2,7 @@
 
 import { basename, dirname, join } from 'node:path';
 import { parse } from 'smol-toml';
-import { parseLock } from '../lockfiles/lock-format.ts';
+import { parseLock } from '../lockfiles/parse-lock.ts';
 import { storedLocks } from '../lockfiles/stored-locks.ts';
 import { loadProject } from '../project/config.ts';
 import { findInFiles } from '../project/discover.ts';

@@ -1,4 +1,6 @@
-import { recordedScope, type Scope } from '../lockfiles/scope.ts';
+import { requirementsOf } from '../lockfiles/line-effects.ts';
+import { isFor, type StoredEntry } from '../lockfiles/lock-format.ts';
+import { expectedEnvironment, mayHold, recordedEnvironment, type Scope, scopeOf } from '../lockfiles/scope.ts';
 import type { Venv } from '../project/workspace.ts';
 import { type Line, siteOf } from '../requirements/flatten.ts';
 import { formatLocation } from '../requirements/locations.ts';
@@ -29,10 +31,17 @@ export interface Reasons {
   dependants: Dependant[];
 }
 
-function chainsTo(name: string, pins: Map<string, Pin[]>, lines: Line[]): Reasons['chains'] {
+/** What needs a package: by the recorded needs, and by the `# via` notes of a lock that records none. */
+function parentsOf(name: string, pins: Map<string, Pin[]>): string[] {
+  const needing = [...pins.values()].flat().filter((pin) => requirementsOf(pin).some((need) => need.name === name));
+  const noted = (pins.get(name) ?? []).flatMap(({ needs, parents }) => (needs ? [] : parents));
+  return sortedUnique([...needing.map((pin) => pin.name), ...noted]);
+}
+
+export function chainsTo(name: string, pins: Map<string, Pin[]>, lines: Line[]): Reasons['chains'] {
   const routes = new Map([[name, [name]]]);
   for (const [child, route] of routes) {
-    for (const parent of sortedUnique(pins.get(child)?.flatMap(({ parents }) => parents) ?? [])) {
+    for (const parent of parentsOf(child, pins)) {
       if (!routes.has(parent)) routes.set(parent, [parent, ...route]);
     }
   }
@@ -63,13 +72,21 @@ export async function reasonsFor(
 ): Promise<{ reasons: Reasons; warnings: Diagnostic[] }> {
   const { inputs, locks, workspace, options } = session;
   const { lines } = inputs.ofVenv(venv);
-  const locked = locks.pinsOf(venv.targets);
+  const scope = scopeOf(recordedEnvironment(venv, locks) ?? expectedEnvironment(venv));
+  const isHere = (entry: StoredEntry): boolean =>
+    !entry.needs || (isFor(entry, venv.name) && mayHold(scope, entry.marker));
+  const locked = venv.targets.flatMap((target) => locks.of(target)?.entries.filter(isHere) ?? []);
   const pins = groupBy(locked, (pin) => pin.name);
-  const own = pins.get(name) ?? [];
+  const own = (pins.get(name) ?? []).filter(({ isExcluded }) => !isExcluded);
   const shown = ({ version = '', source }: Pin): string => (source ? formatLocation(source, workspace.base) : version);
-  const parents = sortedUnique(own.flatMap((pin) => pin.parents));
+  const parents = parentsOf(name, pins);
+  const recordedNeeds = (parent: string): Requirement[] =>
+    (pins.get(parent) ?? [])
+      .flatMap(requirementsOf)
+      .filter((need) => need.name === name && mayHold(scope, need.marker));
+  // Only a lock that records no needs leaves something for the resolver to read.
   const parentPins = uniqueBy(
-    parents.flatMap((parent) => pins.get(parent) ?? []),
+    parents.filter((parent) => recordedNeeds(parent).length === 0).flatMap((parent) => pins.get(parent) ?? []),
     (pin) => pin.name,
   );
 
@@ -91,10 +108,11 @@ export async function reasonsFor(
     const extras = lines.filter((line) => line.name === parent).flatMap((line) => line.extras);
     const asked = requirements.get(parent)?.filter((requirement) => requirement.name === name);
     const [pin] = pins.get(parent) ?? [];
+    const needs = asked ? applying(asked, extras, scope) : recordedNeeds(parent);
     return {
       name: parent,
       version: pin && shown(pin),
-      requires: asked && unique(applying(asked, extras, recordedScope(venv, locks)).map(formatRequirement)),
+      requires: asked || needs.length > 0 ? unique(needs.map(formatRequirement)) : undefined,
     };
   });
   const reasons: Reasons = {

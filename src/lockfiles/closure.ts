@@ -89,7 +89,14 @@ export function closureOf<P extends Pin, R extends Requirement>(
     queue.push({ node, extra, route: added, need, parent });
   }
 
-  function follow(need: R | Requirement, before: Route, from?: Reached<P>): void {
+  function follow(need: R | Requirement, route: Route, from?: Reached<P>): void {
+    const overrides = scope.overrides?.get(need.name);
+    if (!overrides) meet(need, route, from);
+    for (const override of overrides ?? [])
+      if (isOpen(route, override.marker)) meet(override, extended(route, need.marker), from);
+  }
+
+  function meet(need: R | Requirement, before: Route, from?: Reached<P>): void {
     const route = extended(before, need.marker);
     const parent = from?.pin;
     const same = pinsByName.get(need.name) ?? [];

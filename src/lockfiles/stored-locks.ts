@@ -1,16 +1,20 @@
+import { dirname } from 'node:path';
 import type { Target } from '../project/workspace.ts';
 import { decodeRequirements } from '../requirements/decode.ts';
+import { resolvePath } from '../requirements/locations.ts';
 import type { Reader } from '../requirements/reader.ts';
-import type { LocatedPin } from '../resolvers/pins.ts';
 import { memoize } from '../support/collections.ts';
 import { diagnosticsOf } from '../support/diagnostics.ts';
-import { type Lock, parseLock } from './lock-format.ts';
+import type { Lock, StoredEntry } from './lock-format.ts';
+import { parseLock } from './parse-lock.ts';
 
 /** The locks as they are on disk, each read once. */
 export interface StoredLocks {
   of(target: Target): Lock | undefined;
-  pinsOf(targets: Target[]): LocatedPin[];
-  /** The lock, or else a compiled file under the other usual suffix. */
+  pinsOf(targets: Target[]): StoredEntry[];
+  /** The pins of the files that the target's lock includes with `-r`, as pip-compile-multi's do. */
+  includedPins(target: Target): StoredEntry[];
+  /** The lock, or else a compiled file under the other usual suffix, or where the lock was before a matrix or `lock_path`. */
   startingPoint(target: Target): Lock | undefined;
 }
 
@@ -22,12 +26,27 @@ export function storedLocks(reader: Reader): StoredLocks {
     try {
       return parseLock(decodeRequirements(bytes, label).text, label, project.root);
     } catch (cause) {
-      return { label, pins: [], intact: false, malformed: diagnosticsOf(cause) };
+      return { label, entries: [], pins: [], others: [], markerFacts: [], malformed: diagnosticsOf(cause) };
     }
   }
   const of = memoize((target: Target) => read(target.lock, target));
-  const startingPoint = memoize(
-    (target: Target) => of(target) ?? read(`${target.stem}.lock`, target) ?? read(`${target.stem}.txt`, target),
+
+  function includedPins(target: Target): StoredEntry[] {
+    const reached = new Map([[target.lock, of(target)]]);
+    for (const [path, lock] of reached) {
+      for (const entry of lock?.others ?? []) {
+        const included = entry.kind === 'include' && entry.flag === '-r' && resolvePath(dirname(path), entry.written);
+        if (included && !reached.has(included)) reached.set(included, read(included, target));
+      }
+    }
+    return [...reached.values()].slice(1).flatMap((lock) => lock?.pins ?? []);
+  }
+
+  const startingPoint = memoize((target: Target) =>
+    [...target.earlierLocks, `${target.stem}.lock`, `${target.stem}.txt`].reduce(
+      (found, path) => found ?? read(path, target),
+      of(target),
+    ),
   );
-  return { of, startingPoint, pinsOf: (targets) => targets.flatMap((target) => of(target)?.pins ?? []) };
+  return { of, includedPins, startingPoint, pinsOf: (targets) => targets.flatMap((target) => of(target)?.pins ?? []) };
 }

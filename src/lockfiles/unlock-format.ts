@@ -1,9 +1,11 @@
 import type { Settings } from '../project/settings.ts';
 import { type Line, siteOf } from '../requirements/flatten.ts';
+import { areSameMarker, canHoldTogether, markersImply } from '../standards/marker-logic.ts';
 import { formatRequirement, formatTail, type Requirement } from '../standards/requirement.ts';
 import { specifiersKey } from '../standards/specifiers.ts';
 import { groupBy, sortBy, sortedUnique, uniqueBy } from '../support/collections.ts';
 import { type Diagnostic, warning } from '../support/diagnostics.ts';
+import { allOf } from './views.ts';
 
 /** One requirement for each package and marker. */
 export function mergeRequirements(requirements: Requirement[]): Requirement[] {
@@ -25,14 +27,32 @@ export function mergeRequirements(requirements: Requirement[]): Requirement[] {
 
 const hasPep508Form = ({ name, source }: Line): boolean => name !== '' && source?.kind !== 'path';
 
-/** `used` holds the names for which `unlock_constraints = "used"` keeps a constraint. */
+/** Something that brings a package in: a requirement of the target, or a pin of its lock. */
+export type Use = Pick<Requirement, 'name' | 'marker'>;
+
+/** An unlock can only require, so a constraint goes in under the markers of its package's uses, and no wider. */
+function whereUsed(constraint: Line, uses: Use[]): Line[] {
+  const markers = uses.map(({ marker }) => marker);
+  if (markers.some((marker) => markersImply([constraint.marker], marker))) return [constraint];
+  return markers
+    .filter((marker, at) => markers.findIndex((other) => areSameMarker(other, marker)) === at)
+    .filter((marker) => canHoldTogether(marker, constraint.marker))
+    .map((marker) => ({
+      ...constraint,
+      marker: markersImply([marker], constraint.marker) ? marker : allOf([marker, constraint.marker]),
+    }));
+}
+
+/** `locked` matters only to `unlock_constraints = "used"`. */
 export function deriveUnlock(
   lines: Line[],
   constraints: Settings['unlock_constraints'],
-  used: Set<string>,
+  locked: Use[],
 ): { requirements: Requirement[]; warnings: Diagnostic[] } {
-  const wanted = lines.filter(
-    ({ role, name }) => role === 'requirement' || constraints === 'all' || (constraints === 'used' && used.has(name)),
+  const required = lines.filter(({ role }) => role === 'requirement');
+  const uses = groupBy<Use, string>(constraints === 'used' ? [...required, ...locked] : [], ({ name }) => name);
+  const wanted = lines.flatMap((line) =>
+    line.role === 'requirement' || constraints === 'all' ? line : whereUsed(line, uses.get(line.name) ?? []),
   );
   return {
     requirements: mergeRequirements(

@@ -1,13 +1,15 @@
 import { basename } from 'node:path';
-import type { Inputs, TargetInputs } from '../project/inputs.ts';
+import type { Inputs } from '../project/inputs.ts';
+import type { Settings } from '../project/settings.ts';
 import type { Target, Venv } from '../project/workspace.ts';
-import { type Flattened, flatten } from '../requirements/flatten.ts';
+import { type Flattened, flatten, type Line } from '../requirements/flatten.ts';
 import { isRemote } from '../requirements/locations.ts';
 import type { Reader, RequirementsFile } from '../requirements/reader.ts';
 import { formatRequirement, type Requirement, requirementKey } from '../standards/requirement.ts';
-import { uniqueBy } from '../support/collections.ts';
+import { unique } from '../support/collections.ts';
 import { type Diagnostic, error, isError, note } from '../support/diagnostics.ts';
 import { isInside } from '../support/paths.ts';
+import type { StoredLocks } from './stored-locks.ts';
 import { deriveUnlock, mergeRequirements } from './unlock-format.ts';
 
 export interface Unlock {
@@ -22,9 +24,6 @@ export interface Unlocks {
   diagnostics: Diagnostic[];
 }
 
-/** The names in a target's lock, or `undefined` when it has none. */
-export type LockedNames = (target: Target) => string[] | undefined;
-
 function getsUnlock(inputs: Inputs, file: RequirementsFile, root: string): boolean {
   const { path, label } = file;
   if (isRemote(path) || !path.endsWith('.in') || /^pins.*\.shared\.in$/.test(basename(path))) return false;
@@ -32,51 +31,95 @@ function getsUnlock(inputs: Inputs, file: RequirementsFile, root: string): boole
   return isInside(root, path) && label === inputs.reader.label(path);
 }
 
+/** The lines that an unlock is made of. A lock that serves as constraints says nothing about what a library needs. */
+export function publishedLines({ workspace }: Inputs, lines: Line[]): Line[] {
+  const locks = new Set(workspace.targets.map(({ lock }) => lock));
+  const isLock = ({ path, isCompiled }: RequirementsFile): boolean =>
+    isCompiled || locks.has(path) || path.endsWith('.lock');
+  return lines.filter(({ role, file }) => role === 'requirement' || !isLock(file));
+}
+
+/** An `.in` file that gets an unlock. */
+export interface UnlockSource {
+  input: string;
+  flattened: Flattened;
+  settings: Settings;
+  /** Absent for a support file. */
+  target?: Target;
+}
+
+export function unlockSources(inputs: Inputs, venv: Venv): UnlockSource[] {
+  const { targets } = inputs.ofVenv(venv);
+  const targetFiles = new Set(inputs.workspace.targets.map(({ input }) => input));
+  const supportFiles = unique(targets.flatMap(({ files }) => [...files])).filter(({ path }) => !targetFiles.has(path));
+  const ofSupportFile = (file: RequirementsFile): UnlockSource[] => {
+    // The first venv to reach a file decides, so that the result does not depend on which venv was asked for.
+    const [first = venv] = inputs.venvsReaching(file);
+    const loaded = inputs.ofVenv(first).targets.find(({ files }) => files.has(file));
+    const node = loaded?.graph.nodes.get(file.path);
+    if (!loaded || !node) return [];
+    const { settings, project } = loaded.target;
+    const isWanted = settings.unlocks && settings.create_pins_unlock && getsUnlock(inputs, file, project.root);
+    return isWanted ? [{ input: file.path, flattened: flatten(node, project.root), settings }] : [];
+  };
+  // The cells of a matrix have one unlock, which follows the first of them.
+  const firsts = venv.targets.map(
+    (target) => inputs.workspace.targets.find(({ unlock }) => unlock === target.unlock) ?? target,
+  );
+  return [
+    ...firsts
+      .filter(({ settings }) => settings.unlocks)
+      .map((target) => ({
+        input: target.input,
+        flattened: inputs.ofTarget(target).asWritten,
+        settings: target.settings,
+        target,
+      })),
+    ...supportFiles.flatMap(ofSupportFile),
+  ];
+}
+
+export const unlockPathOf = ({ input }: UnlockSource): string => input.replace(/\.in$/, '.unlock');
+
 /** The unlocks of a venv's targets and support files. */
-export function venvUnlocks(inputs: Inputs, venv: Venv, lockedNames: LockedNames): Unlocks {
+export function venvUnlocks(inputs: Inputs, locks: StoredLocks, venv: Venv): Unlocks {
   const result: Unlocks = { unlocks: [], diagnostics: [] };
-  function add(
-    input: string,
-    { lines, remoteIncludes }: Flattened,
-    { unlock_constraints }: Venv['settings'],
-    locked?: string[],
-  ): void {
-    const path = input.replace(/\.in$/, '.unlock');
+  for (const source of unlockSources(inputs, venv)) {
+    const { input, flattened, settings, target } = source;
+    const path = unlockPathOf(source);
     const label = inputs.reader.label(path);
     const sites = [{ file: label }];
-    if (remoteIncludes.some(({ node }) => !node)) {
-      const hints = ['`reqs fix` fetches the include and writes it'];
+    const needsOwnLock = target && settings.unlock_constraints === 'used';
+    const unmade = flattened.includes.find(
+      ({ include, role }) => role === 'requirement' && !include.node && !include.output && !isRemote(include.path),
+    );
+    const isRemoteUnread = flattened.remoteIncludes.some(({ node }) => !node);
+    if (isRemoteUnread || flattened.unreadMetadata.some(({ answered }) => !answered)) {
+      const hints = ['`reqs fix` reads that and writes it'];
+      const what = isRemoteUnread ? 'a remote include' : 'metadata that only a build back end can tell';
       result.diagnostics.push(
-        note('unverified', `\`${label}\` cannot be derived offline: it has a remote include`, { sites, hints }),
+        note('unverified', `\`${label}\` cannot be derived offline: it has ${what}`, { sites, hints }),
       );
-    } else if (unlock_constraints === 'used' && !locked) {
+    } else if (unmade) {
+      const context = { sites: [unmade.include.entry.origin], hints: ['run `reqs fix`'] };
+      result.diagnostics.push(
+        error('missing-input', `the included lock \`${unmade.include.label}\` does not exist`, context),
+      );
+    } else if (needsOwnLock && ![target, ...target.neighbours].some(locks.of)) {
       const message = `\`${label}\` needs its lock, because \`unlock_constraints\` is "used"`;
       result.diagnostics.push(error('missing-lock', message, { sites, hints: ['run `reqs fix`'] }));
     } else {
-      const required = lines.filter(({ role }) => role === 'requirement').map(({ name }) => name);
-      const { requirements, warnings } = deriveUnlock(
-        lines,
-        unlock_constraints,
-        new Set([...required, ...(locked ?? [])]),
-      );
-      result.unlocks.push({ path, label, input: inputs.reader.label(input), requirements });
+      const locked = needsOwnLock ? locks.pinsOf([target, ...target.neighbours]) : [];
+      const lines = publishedLines(inputs, flattened.lines);
+      const { requirements, warnings } = deriveUnlock(lines, settings.unlock_constraints, locked);
+      result.unlocks.push({
+        path,
+        label,
+        input: target ? inputs.ofTarget(target).site.file : inputs.reader.label(input),
+        requirements,
+      });
       for (const each of warnings) result.diagnostics.push(each);
     }
-  }
-
-  const { targets } = inputs.ofVenv(venv);
-  for (const loaded of targets) add(loaded.target.input, loaded, loaded.target.settings, lockedNames(loaded.target));
-  const targetFiles = new Set(inputs.workspace.targets.map(({ input }) => input));
-  const reached = targets.flatMap((loaded): [RequirementsFile, TargetInputs][] =>
-    [...loaded.files].map((file) => [file, loaded]),
-  );
-  for (const [file, { graph, target }] of uniqueBy(reached, ([each]) => each)) {
-    const node = graph.nodes.get(file.path);
-    if (!node || targetFiles.has(file.path) || !getsUnlock(inputs, file, target.project.root)) continue;
-    // The first venv to reach a file decides, so that the result does not depend on which venv was asked for.
-    const [first = venv] = inputs.venvsReaching(file);
-    const { settings } = first === venv ? target : first;
-    if (settings.create_pins_unlock) add(file.path, flatten(node, target.project.root), settings, []);
   }
   return result;
 }

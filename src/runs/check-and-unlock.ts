@@ -3,20 +3,19 @@
 import { sharedConflicts } from '../checks/direct-conflicts.ts';
 import { inputProblems } from '../checks/input-problems.ts';
 import { lockProblems } from '../checks/lock-problems.ts';
+import { overwriteProblems } from '../checks/overwrites.ts';
 import { unlockEdits } from '../lockfiles/edits.ts';
-import { type FileEdit, type Outcome, unchanged } from '../lockfiles/outcome.ts';
+import { editsOf, type FileEdit, type Outcome, unchanged } from '../lockfiles/outcome.ts';
 import { recordedScope } from '../lockfiles/scope.ts';
-import { type Unlocks, unlockProblems, venvUnlocks } from '../lockfiles/unlocks.ts';
+import { unlockProblems, venvUnlocks } from '../lockfiles/unlocks.ts';
 import { dynamicFiles, setuptoolsProblems } from '../project/dynamic-files.ts';
 import { uniqueDiagnostics } from '../project/inputs.ts';
-import { sharingGroups, type Venv } from '../project/workspace.ts';
+import type { Venv } from '../project/workspace.ts';
+import { heedSignals } from '../support/cleanup.ts';
 import { unique, uniqueBy } from '../support/collections.ts';
 import { type Diagnostic, diagnosticsOf, isError } from '../support/diagnostics.ts';
 import { writeAll } from '../support/files.ts';
 import type { Session } from './session.ts';
-
-const derivedUnlocks = ({ inputs, locks }: Session, venv: Venv): Unlocks =>
-  venvUnlocks(inputs, venv, (target) => locks.of(target)?.pins.map(({ name }) => name));
 
 /** Runs `work` for each venv, so that one's failure does not hide another's result. */
 function eachVenv(
@@ -43,18 +42,16 @@ function eachVenv(
 }
 
 export function check(session: Session, venvs: Venv[]): Outcome {
-  const { inputs, locks, reader, workspace } = session;
-  const groups = sharingGroups(workspace.venvs);
+  const { inputs, locks, reader } = session;
   const outcome = eachVenv(session, venvs, (venv) => {
     const problems = inputProblems(inputs, venv, recordedScope(venv, locks));
     // With a line or a file unread, every comparison would fail for that one reason.
     if (inputs.ofVenv(venv).diagnostics.some(isError)) return { diagnostics: problems };
-    const group = groups.find((each) => each.includes(venv)) ?? [];
-    const { unlocks, diagnostics } = derivedUnlocks(session, venv);
+    const { unlocks, diagnostics } = venvUnlocks(inputs, locks, venv);
     return {
       diagnostics: [
         ...problems,
-        ...sharedConflicts(inputs, group, (each) => recordedScope(each, locks)),
+        ...sharedConflicts(inputs, [venv], (each) => recordedScope(each, locks)),
         ...lockProblems(inputs, locks, venv),
         ...diagnostics.filter(({ code }) => code === 'unverified'),
         ...unlocks.flatMap((unlock) => unlockProblems(unlock, reader)),
@@ -70,14 +67,17 @@ export function check(session: Session, venvs: Venv[]): Outcome {
   return { ...outcome, diagnostics: [...outcome.diagnostics, ...dynamic] };
 }
 
-export function unlock(session: Session, venvs: Venv[], write: boolean): Outcome {
+export async function unlock(session: Session, venvs: Venv[], write: boolean, force = false): Promise<Outcome> {
   const { inputs, locks, reader } = session;
-  return eachVenv(session, venvs, (venv) => {
+  const outcome = eachVenv(session, venvs, (venv) => {
     const problems = inputProblems(inputs, venv, recordedScope(venv, locks));
     if (problems.some(isError)) return { diagnostics: problems };
-    const { unlocks, diagnostics } = derivedUnlocks(session, venv);
+    const { unlocks, diagnostics } = venvUnlocks(inputs, locks, venv);
     const edits = diagnostics.some(isError) ? [] : uniqueBy(unlockEdits(reader, unlocks), ({ path }) => path);
-    if (write) writeAll(edits);
-    return { diagnostics: [...problems, ...diagnostics], edits };
+    const all = [...problems, ...diagnostics, ...overwriteProblems(inputs, edits, force)];
+    return { diagnostics: all, edits: all.some(isError) ? [] : edits };
   });
+  await heedSignals();
+  if (write) writeAll(editsOf(outcome.venvs));
+  return outcome;
 }

@@ -1,9 +1,11 @@
 import { createTwoFilesPatch } from 'diff';
-import { pinsDigest } from '../lockfiles/digest.ts';
-import { parseLock } from '../lockfiles/lock-format.ts';
+import { installTheSame } from '../lockfiles/changes.ts';
 import { editsOf, type FileEdit, type Outcome } from '../lockfiles/outcome.ts';
+import { parseLock } from '../lockfiles/parse-lock.ts';
+import { recordedScope } from '../lockfiles/scope.ts';
 import { uniqueDiagnostics } from '../project/inputs.ts';
 import type { Venv } from '../project/workspace.ts';
+import type { Pin } from '../resolvers/resolver.ts';
 import { error, isError } from '../support/diagnostics.ts';
 import { check } from './check-and-unlock.ts';
 import { fix } from './fix.ts';
@@ -22,14 +24,16 @@ function patchOf({ label, before, content }: FileEdit): string {
 export async function checkResolved(session: Session, venvs: Venv[]): Promise<Outcome & { diff?: string }> {
   const { workspace, reader } = session;
   for (const venv of venvs) await session.fetchIncludes(venv);
+  const { locks } = session;
   const offline = check(session, venvs);
   const resolved = await fix(session, { asked: venvs, packages: [], upgradeAll: false, force: true }, false);
 
   const blamed = new Set(offline.diagnostics.filter(isError).flatMap(({ sites }) => sites.map(({ file }) => file)));
   const pinsDiffer = ({ path, label, before = '', content }: FileEdit): boolean => {
     const target = workspace.targets.find(({ lock }) => lock === path);
-    const digest = (text: string): string => pinsDigest(parseLock(text, label, reader.base).pins, [], reader.base);
-    return target !== undefined && digest(before) !== digest(content);
+    const pinsIn = (text: string): Pin[] => parseLock(text, label, target?.project.root ?? reader.base).pins;
+    const { marker } = target?.venvs.length === 1 ? recordedScope(target.firstVenv, locks) : { marker: undefined };
+    return target !== undefined && !installTheSame(pinsIn(before), pinsIn(content), marker);
   };
   // A file that differs only in comments, order or spelling is as good as the new one.
   const matters = (edit: FileEdit): boolean => edit.before === undefined || blamed.has(edit.label) || pinsDiffer(edit);

@@ -1,99 +1,84 @@
 import { sharedConflicts } from '../checks/direct-conflicts.ts';
 import { inputProblems } from '../checks/input-problems.ts';
-import { lockProblems, targetLockProblems } from '../checks/lock-problems.ts';
-import { unlockEdits } from '../lockfiles/edits.ts';
-import { type Outcome, unchanged, type VenvOutcome } from '../lockfiles/outcome.ts';
-import { expectedEnvironment, type Scope, scopeOf } from '../lockfiles/scope.ts';
-import { venvUnlocks } from '../lockfiles/unlocks.ts';
-import type { Target, Venv } from '../project/workspace.ts';
-import type { Demand } from '../requirements/flatten.ts';
-import type { Upgrade } from '../solving/venv/upgrade.ts';
-import { unique, uniqueBy } from '../support/collections.ts';
-import { type Diagnostic, diagnosticsOf, isError, ReqsError } from '../support/diagnostics.ts';
-import type { GroupPlan, Relocked } from './relock.ts';
+import { lockProblems } from '../checks/lock-problems.ts';
+import { LOCK_FORMAT } from '../lockfiles/lock-format.ts';
+import { environmentIn, expectedEnvironment, type Scope, scopeOf } from '../lockfiles/scope.ts';
+import type { Venv } from '../project/workspace.ts';
+import { isLocal } from '../requirements/locations.ts';
+import type { Group } from '../solving/group/ties.ts';
+import { type Diagnostic, isError, ReqsError, warning } from '../support/diagnostics.ts';
+import type { FixRequest } from './fix-request.ts';
+import type { Relocked } from './relock.ts';
 import { missingFolder, type Session } from './session.ts';
-
-export interface FixRequest {
-  asked: Venv[];
-  /** One constraint for each `-P`. */
-  packages: Demand[];
-  upgradeAll: boolean;
-  force: boolean;
-}
 
 const scopeFor = (venv: Venv): Scope => scopeOf(expectedEnvironment(venv));
 
 function isForAnotherEnvironment({ locks }: Session, venv: Venv): boolean {
   const { python, platform } = expectedEnvironment(venv);
   return venv.targets.some((target) => {
-    const header = target.firstVenv === venv ? locks.of(target)?.header : undefined;
-    return header && (header.platform !== platform || (python !== undefined && header.python !== python));
+    const recorded = environmentIn(locks.of(target), target, venv);
+    return recorded && (recorded.platform !== platform || (python !== undefined && recorded.python !== python));
   });
 }
 
-/** Which venvs of the group need the resolver, and what each is to upgrade. */
-function planGroup(session: Session, group: Venv[], request: FixRequest): GroupPlan {
-  const { asked, packages, upgradeAll, force } = request;
+/** Without a declared Python, each teammate's own decides, and the locks would go back and forth. */
+function pythonChange({ locks, options }: Session, venv: Venv): Diagnostic[] {
+  const { python } = expectedEnvironment(venv);
+  const own = venv.targets.filter(({ venvs }) => venvs.length === 1);
+  for (const target of own.length > 0 ? own : venv.targets) {
+    const lock = locks.startingPoint(target);
+    const before = environmentIn(lock, target, venv)?.python ?? lock?.foreignPython;
+    if (venv.settings.python_version || !lock || !python || !before || before === python) continue;
+    options.log.info(`${venv.name}: changing from Python ${before} to the venv's ${python}`);
+    const context = {
+      venv: venv.name,
+      sites: [{ file: lock.label }],
+      hints: [`set \`python_version = "${before}"\` in \`[tool.wreck]\` to get the same locks on any Python`],
+    };
+    return [
+      warning(
+        'python-changed',
+        `\`${lock.label}\` was for Python ${before}, and is now resolved for ${python}`,
+        context,
+      ),
+    ];
+  }
+  return [];
+}
+
+function isDue(session: Session, venv: Venv, request: FixRequest, hasStaleUnlock: (venv: Venv) => boolean): boolean {
   const { inputs, locks } = session;
-  const namesIn = (targets: Target[]): Set<string> =>
-    new Set(targets.flatMap((target) => locks.startingPoint(target)?.pins ?? []).map(({ name }) => name));
-  // An upgrade reaches a venv that was not asked for only through the locks that it shares with one that was.
-  const upgradeOf = (venv: Venv): Upgrade => {
-    const names = namesIn(venv.targets.filter(({ venvs }) => venvs.some((each) => asked.includes(each))));
-    const frees = (name: string): boolean => upgradeAll && (asked.includes(venv) || names.has(name));
-    return { frees, packages: packages.filter(({ name }) => asked.includes(venv) || names.has(name)) };
-  };
-  const due = new Set<Venv>();
-  for (const venv of asked) {
-    const stale = lockProblems(inputs, locks, venv);
-    const tooNew = stale.filter(({ code }) => code === 'newer-format');
-    if (tooNew.length > 0 && !force) throw new ReqsError(...tooNew);
-    if (stale.length > 0 || isForAnotherEnvironment(session, venv)) due.add(venv);
-    for (const target of venv.targets) {
-      if (force || upgradeAll || packages.some(({ name }) => namesIn([target]).has(name)))
-        due.add(venv).add(target.firstVenv);
-    }
-  }
-  // A shared lock can be held to only while it is sound itself.
-  for (const venv of due) {
-    for (const target of venv.targets.filter(({ venvs }) => !due.has(venvs[0]))) {
-      if (targetLockProblems(inputs, locks, target, venv).length > 0) due.add(target.firstVenv);
-    }
-  }
-  return { group, asked, due, upgradeOf };
+  const { packages, upgradeAll, force } = request;
+  const problems = lockProblems(inputs, locks, venv);
+  const tooNew = problems.filter(({ code }) => code === 'newer-format');
+  if (tooNew.length > 0 && !force) throw new ReqsError(...tooNew);
+  if (force || upgradeAll || problems.length > 0 || isForAnotherEnvironment(session, venv)) return true;
+  // Only the resolver sees a local package's new version, or the Python that it now asks for.
+  if (inputs.ofVenv(venv).lines.some(({ source }) => source && isLocal(source))) return true;
+  const isLocked = (name: string): boolean =>
+    venv.targets.some((target) => locks.of(target)?.entries.some((entry) => entry.name === name));
+  // A line that changed the unlock but no pin has still changed the `# via` notes, which the locks can remake alone.
+  const recordsNeeds = venv.targets.every((target) => locks.of(target)?.header?.format === LOCK_FORMAT);
+  return packages.some(({ name }) => isLocked(name)) || (recordsNeeds && hasStaleUnlock(venv));
 }
 
-/** Works out the new files of venvs that share targets. It writes nothing, and fails or succeeds for all of them. */
-export async function fixGroup(session: Session, group: Venv[], request: FixRequest): Promise<Outcome> {
-  const { inputs, locks, reader } = session;
-  const asked = group.filter((venv) => request.asked.includes(venv));
-  const diagnostics: Diagnostic[] = [];
-  const failure = (errors: Diagnostic[] = []): Outcome => ({
-    venvs: asked.map((venv) => unchanged(venv, 'failed')),
-    diagnostics: [...diagnostics, ...errors],
-  });
-  try {
-    diagnostics.push(...asked.flatMap((venv) => inputProblems(inputs, venv, scopeFor(venv))));
-    if (!diagnostics.some(isError)) diagnostics.push(...sharedConflicts(inputs, group, scopeFor));
-    if (!diagnostics.some(isError)) diagnostics.push(...asked.flatMap(missingFolder));
-    if (diagnostics.some(isError)) return failure();
-
-    const plan = planGroup(session, group, { ...request, asked });
-    const relocked: Relocked | undefined =
-      plan.due.size > 0 ? await (await import('./relock.ts')).relock(session, plan) : undefined;
-    diagnostics.push(...(relocked?.diagnostics ?? []));
-    const lockedNames = (target: Target): string[] | undefined =>
-      (relocked?.pins.get(target) ?? locks.of(target)?.pins)?.map(({ name }) => name);
-    const venvs = unique([...(relocked?.venvs.keys() ?? []), ...asked]).map((venv): VenvOutcome => {
-      const { edits: lockEdits = [], changes = [] } = relocked?.venvs.get(venv) ?? {};
-      const derived = venvUnlocks(inputs, venv, lockedNames);
-      diagnostics.push(...derived.diagnostics);
-      const edits = uniqueBy([...lockEdits, ...unlockEdits(reader, derived.unlocks)], ({ path }) => path);
-      return { name: venv.name, status: edits.length > 0 ? 'updated' : 'current', changes, edits };
-    });
-    return { venvs, diagnostics };
-  } catch (cause) {
-    const venv = group.length === 1 ? group[0]?.name : undefined;
-    return failure(diagnosticsOf(cause).map((each) => ({ ...each, venv: each.venv ?? venv })));
-  }
+/** Works out the new locks of venvs that are tied together. It writes nothing, and fails or succeeds for all of them. */
+export async function fixGroup(
+  session: Session,
+  group: Group,
+  request: FixRequest,
+  hasStaleUnlock: (venv: Venv) => boolean,
+  diagnostics: Diagnostic[],
+): Promise<Relocked['venvs']> {
+  const { inputs } = session;
+  const { asked } = request;
+  diagnostics.push(...asked.flatMap((venv) => inputProblems(inputs, venv, scopeFor(venv))));
+  if (!diagnostics.some(isError)) diagnostics.push(...sharedConflicts(inputs, group.venvs, scopeFor));
+  if (!diagnostics.some(isError)) diagnostics.push(...asked.flatMap(missingFolder));
+  const due = diagnostics.some(isError) ? [] : asked.filter((venv) => isDue(session, venv, request, hasStaleUnlock));
+  if (due.length === 0) return new Map();
+  diagnostics.push(...due.flatMap((venv) => pythonChange(session, venv)));
+  const relocked = await (await import('./relock.ts')).relock(session, group, request, due);
+  diagnostics.push(...relocked.diagnostics);
+  return relocked.venvs;
 }

@@ -1,17 +1,36 @@
-import { editsOf, type Outcome, unchanged, type VenvOutcome } from '../lockfiles/outcome.ts';
-import { uniqueDiagnostics } from '../project/inputs.ts';
-import { sharingGroups, type Venv } from '../project/workspace.ts';
-import { groupBy } from '../support/collections.ts';
+// `reqs fix`, in three steps for each group of tied venvs: new locks, the unlocks that follow from them, one write.
+
+import { overwriteProblems } from '../checks/overwrites.ts';
+import { unlockEdits } from '../lockfiles/edits.ts';
+import { editsOf, type FileEdit, type Outcome, unchanged, type VenvOutcome } from '../lockfiles/outcome.ts';
+import { venvUnlocks } from '../lockfiles/unlocks.ts';
+import { type Inputs, uniqueDiagnostics } from '../project/inputs.ts';
+import type { Venv } from '../project/workspace.ts';
+import { type Group, tiedGroups } from '../solving/group/ties.ts';
+import { heedSignals } from '../support/cleanup.ts';
+import { memoize, unique, uniqueBy } from '../support/collections.ts';
 import { type Diagnostic, diagnosticsOf, isError, warning } from '../support/diagnostics.ts';
 import { writeAll } from '../support/files.ts';
 import { didYouMean } from '../support/words.ts';
-import { type FixRequest, fixGroup } from './fix-group.ts';
-import { includedLocks, inWaves, readsAny } from './outputs-as-inputs.ts';
+import { fixGroup } from './fix-group.ts';
+import type { FixRequest } from './fix-request.ts';
+import type { Relocked } from './relock.ts';
 import type { Session } from './session.ts';
+
+/** One group's way through the steps. It stops at its first error. */
+interface GroupRun extends Outcome {
+  group: Group;
+  asked: Venv[];
+  relocked: Relocked['venvs'];
+}
+
+const hasFailed = ({ diagnostics }: GroupRun): boolean => diagnostics.some(isError);
 
 function notLocked({ locks }: Session, { asked, packages }: FixRequest): Diagnostic[] {
   if (packages.length === 0) return [];
-  const names = locks.pinsOf(asked.flatMap(({ targets }) => targets)).map(({ name }) => name);
+  const names = asked
+    .flatMap(({ targets }) => targets.flatMap((target) => locks.of(target)?.entries ?? []))
+    .map(({ name }) => name);
   return packages
     .filter(({ name }) => !names.includes(name))
     .map(({ name }) =>
@@ -22,79 +41,101 @@ function notLocked({ locks }: Session, { asked, packages }: FixRequest): Diagnos
     );
 }
 
-/** Gets what the group includes and is not on disk. */
-async function gatherInputs(session: Session, group: Venv[]): Promise<void> {
-  for (const venv of group) await session.fetchIncludes(venv);
-  if (group.length < 2) return;
-  // The group is written as one, so a lock that it both makes and includes has to start out empty.
-  const unmade = includedLocks(session.inputs, group, group).filter((path) => !session.reader.bytes(path));
-  session.assume(unmade.map((path) => ({ path, content: '' })));
+/** `-P 'name>=2'` moves the package in every cell of a matrix where it fits, and is an error only if it fits in none. */
+function cellsThatRefuse(runs: GroupRun[], { packages }: FixRequest): GroupRun[] {
+  if (packages.every(({ specifiers }) => specifiers.length === 0)) return [];
+  const fitting = new Set(
+    runs.filter((run) => !hasFailed(run)).flatMap(({ asked }) => asked.map(({ tableName }) => tableName)),
+  );
+  const isRefusal = ({ code }: Diagnostic): boolean => code === 'conflict' || code === 'no-matching-version';
+  return runs.filter(
+    (run) =>
+      hasFailed(run) &&
+      run.diagnostics.filter(isError).every(isRefusal) &&
+      run.asked.every(({ cell, tableName }) => cell && fitting.has(tableName)),
+  );
 }
 
-async function fixOnce(session: Session, request: FixRequest, write: boolean): Promise<Outcome[]> {
-  const outcomes: Outcome[] = [];
-  const failure = (group: Venv[], diagnostics: Diagnostic[]): Outcome => ({
-    venvs: group.filter((venv) => request.asked.includes(venv)).map((venv) => unchanged(venv, 'failed')),
-    diagnostics,
-  });
-  const ready: Venv[][] = [];
-  for (const group of sharingGroups(session.workspace.venvs)) {
-    if (!group.some((venv) => request.asked.includes(venv))) continue;
-    try {
-      await gatherInputs(session, group);
-      ready.push(group);
-    } catch (cause) {
-      outcomes.push(failure(group, diagnosticsOf(cause)));
-    }
-  }
-
-  const run = async (group: Venv[]): Promise<Outcome> => {
-    const outcome = await fixGroup(session, group, request);
-    if (outcome.diagnostics.some(isError)) return failure(group, outcome.diagnostics);
-    try {
-      if (write) writeAll(editsOf(outcome.venvs));
-      return outcome;
-    } catch (cause) {
-      return failure(group, diagnosticsOf(cause));
-    }
-  };
-  for (const wave of inWaves(session.inputs, ready)) {
-    const results = await Promise.all(wave.map(run));
-    outcomes.push(...results);
-    session.assume(editsOf(results.flatMap(({ venvs }) => venvs)));
-  }
-  return outcomes;
-}
-
-const merged = (passes: [VenvOutcome, ...VenvOutcome[]]): VenvOutcome => ({
-  name: passes[0].name,
-  status: passes.findLast(({ status }) => status !== 'current')?.status ?? 'current',
-  changes: passes.flatMap(({ changes }) => changes),
-  edits: editsOf(passes),
+const asHeldBack = (refusal: Diagnostic): Diagnostic => ({
+  ...refusal,
+  severity: 'warning',
+  code: 'held-back',
+  message: `\`-P\` does not fit this cell: ${refusal.message}`,
+  hints: [],
 });
+
+async function attempt(run: GroupRun, step: () => unknown): Promise<void> {
+  try {
+    if (!hasFailed(run)) await step();
+  } catch (cause) {
+    const venv = run.group.venvs.length === 1 ? run.group.venvs[0]?.name : undefined;
+    run.diagnostics.push(...diagnosticsOf(cause).map((each) => ({ ...each, venv: each.venv ?? venv })));
+  }
+}
 
 /** Brings the asked venvs' files up to date. With `write` off, only the session learns of the new contents. */
 export async function fix(session: Session, request: FixRequest, write: boolean): Promise<Outcome> {
-  const { workspace } = session;
-  const outcomes = await fixOnce(session, request, write);
-  const succeeded = (): boolean => !outcomes.some(({ diagnostics }) => diagnostics.some(isError));
-  const written = editsOf(outcomes.flatMap(({ venvs }) => venvs)).map(({ path }) => path);
-  if (write && succeeded() && readsAny(session.inputs, request.asked, written)) {
-    outcomes.push(...(await fixOnce(session, { ...request, packages: [], upgradeAll: false, force: false }, write)));
+  const { workspace, reader } = session;
+  const runs = tiedGroups(session.inputs)
+    .map(
+      (group): GroupRun => ({
+        group,
+        asked: group.venvs.filter((venv) => request.asked.includes(venv)),
+        relocked: new Map(),
+        venvs: [],
+        diagnostics: [],
+      }),
+    )
+    .filter(({ asked }) => asked.length > 0);
+  // The session's inputs are replaced whenever it learns of new contents.
+  const unlocksUnder = memoize((inputs: Inputs) =>
+    memoize((venv: Venv): { edits: FileEdit[]; diagnostics: Diagnostic[] } => {
+      const { unlocks, diagnostics } = venvUnlocks(inputs, session.locks, venv);
+      return { edits: unlockEdits(reader, unlocks), diagnostics };
+    }),
+  );
+  const hasStaleUnlock = (venv: Venv): boolean => unlocksUnder(session.inputs)(venv).edits.length > 0;
+
+  for (const run of runs) for (const venv of run.group.venvs) await attempt(run, () => session.fetchIncludes(venv));
+  const relock = (run: GroupRun, { packages }: Pick<FixRequest, 'packages'> = request): Promise<void> =>
+    attempt(run, async () => {
+      const own = { ...request, packages, asked: run.asked };
+      run.relocked = await fixGroup(session, run.group, own, hasStaleUnlock, run.diagnostics);
+    });
+  await Promise.all(runs.map((run) => relock(run)));
+  await Promise.all(
+    cellsThatRefuse(runs, request).map(async (run) => {
+      const refusals = run.diagnostics.splice(0).filter(isError);
+      await relock(run, { packages: request.packages.filter(({ specifiers }) => specifiers.length === 0) });
+      if (!hasFailed(run)) run.diagnostics.push(...refusals.map(asHeldBack));
+    }),
+  );
+  session.assume(runs.flatMap(({ relocked }) => [...relocked.values()].flatMap(({ edits }) => edits)));
+
+  for (const run of runs) {
+    await attempt(run, () => {
+      run.venvs = unique([...run.relocked.keys(), ...run.asked]).map((venv): VenvOutcome => {
+        const { edits: lockEdits = [], changes = [] } = run.relocked.get(venv) ?? {};
+        const unlocks = unlocksUnder(session.inputs)(venv);
+        run.diagnostics.push(...unlocks.diagnostics);
+        const edits = uniqueBy([...lockEdits, ...unlocks.edits], ({ path }) => path);
+        return { name: venv.name, status: edits.length > 0 ? 'updated' : 'current', changes, edits };
+      });
+      run.diagnostics.push(...overwriteProblems(session.inputs, editsOf(run.venvs), request.force));
+    });
   }
-  const byName = groupBy(
-    outcomes.flatMap(({ venvs }) => venvs),
-    ({ name }) => name,
+  await heedSignals();
+  for (const run of write ? runs : []) await attempt(run, () => writeAll(editsOf(run.venvs)));
+
+  const outcomes = runs.flatMap((run) =>
+    hasFailed(run) ? run.asked.map((venv) => unchanged(venv, 'failed')) : run.venvs,
   );
   return {
-    venvs: workspace.venvs
-      .map(({ name }) => byName.get(name))
-      .filter((passes) => passes !== undefined)
-      .map(merged),
+    venvs: workspace.venvs.flatMap((venv) => outcomes.filter(({ name }) => name === venv.name)),
     diagnostics: uniqueDiagnostics([
       ...workspace.warnings,
-      ...outcomes.flatMap(({ diagnostics }) => diagnostics),
-      ...(succeeded() ? notLocked(session, request) : []),
+      ...runs.flatMap(({ diagnostics }) => diagnostics),
+      ...(runs.some(hasFailed) ? [] : notLocked(session, request)),
     ]),
   };
 }

@@ -1,63 +1,132 @@
-import { dirname } from 'node:path';
-import { inputsDigest, nameInLock } from '../lockfiles/digest.ts';
-import type { LockContent } from '../lockfiles/lock-format.ts';
-import { platformOf } from '../lockfiles/scope.ts';
+// From a group's solution to what one lock holds.
+
+import { nameInLock, settingsDigest } from '../lockfiles/digest.ts';
+import { floorOf, givesSource } from '../lockfiles/line-effects.ts';
+import { declaredDigest } from '../lockfiles/local-metadata.ts';
+import { isSameEnvironment, type Lock, type LockEntry, type MarkerFact } from '../lockfiles/lock-format.ts';
+import { needsToRecord } from '../lockfiles/recorded-needs.ts';
+import type { LockContent } from '../lockfiles/render-lock.ts';
+import { isInForce, isLeftOpen } from '../lockfiles/scope.ts';
+import { entryMarker, type Sighting, type View, widestViews } from '../lockfiles/views.ts';
 import type { Inputs } from '../project/inputs.ts';
 import type { Target } from '../project/workspace.ts';
-import type { Option } from '../requirements/flatten.ts';
-import { formatLocation } from '../requirements/locations.ts';
-import { formatOption } from '../requirements/options.ts';
+import type { Line } from '../requirements/flatten.ts';
 import { pinKey } from '../resolvers/pins.ts';
 import type { Pin } from '../resolvers/resolver.ts';
-import type { Solved } from '../solving/group/negotiate.ts';
-import { canHoldTogether } from '../standards/marker-logic.ts';
-import { groupBy, memoize, sortedUnique } from '../support/collections.ts';
+import type { VenvSolution } from '../solving/venv/solver.ts';
+import { areSameMarker, canHoldTogether } from '../standards/marker-logic.ts';
+import { formatMarker } from '../standards/markers.ts';
+import { compareVersionTexts } from '../standards/versions.ts';
+import { compareText, groupBy, memoize, unique, uniqueBy } from '../support/collections.ts';
+import { optionLines } from './option-lines.ts';
 
-/** In the order they are written: `--index-url` forgets the extra indexes before it. */
-const EMITTED: Option['name'][] = [
-  'index-url',
-  'extra-index-url',
-  'no-index',
-  'find-links',
-  'trusted-host',
-  'no-binary',
-  'only-binary',
-];
-
-function optionLines(options: Option[], { lock, project }: Target): string[] {
-  const lineOf = ({ name, value, source }: Option): string =>
-    // pip looks for a `--find-links` folder beside the file, and for an index in the folder it runs in.
-    formatOption({
-      name,
-      value: source ? formatLocation(source, name === 'find-links' ? dirname(lock) : project.root) : value,
-    });
-  return EMITTED.flatMap((emitted) => sortedUnique(options.filter(({ name }) => name === emitted).map(lineOf)));
+interface SolvedView extends View {
+  solution: VenvSolution;
 }
 
-/** What goes in each lock that a solved venv makes. `shared` are the pins of its other locks, whose hashes must match. */
-export async function lockContents(
-  inputs: Inputs,
-  { solver, solution, slices }: Solved,
-  shared: Pin[],
-): Promise<Map<Target, LockContent>> {
-  const { settings } = solver.venv;
-  const python = settings.python_version ?? (await solver.resolver.pythonVersion());
-  const hashed = settings.hashes ? [...(await solver.hashed(solution)), ...shared] : [];
-  const hashesOf = new Map(hashed.map((pin) => [pinKey(pin), pin.hashes]));
-  const contents = [...slices].map(([target, pins]): [Target, LockContent] => {
-    const { root } = target.project;
-    const fileName = memoize((file: Parameters<typeof nameInLock>[0]) => nameInLock(file, root));
-    const lines = groupBy(solver.linesOf(target), ({ name }) => name);
-    const entries = pins.map((pin) => ({
-      ...pin,
-      hashes: hashesOf.get(pinKey(pin)) ?? [],
-      files: (lines.get(pin.name) ?? [])
-        .filter(({ marker }) => !marker || canHoldTogether(solver.scope.marker, pin.marker, marker))
-        .map(({ role, file }) => `${role === 'requirement' ? '-r' : '-c'} ${fileName(file)}`),
+/** Lowest Python first, whatever the order of the venvs. */
+function viewsOf(solutions: VenvSolution[]): SolvedView[] {
+  return solutions
+    .map((solution) => ({ ...solution.solver, venvName: solution.solver.venv.name, solution }))
+    .sort(
+      (a, b) =>
+        compareVersionTexts(a.environment.python, b.environment.python) ||
+        compareText(a.environment.platform, b.environment.platform) ||
+        compareText(a.venvName, b.venvName),
+    );
+}
+
+function markerFactsOf(lines: Line[], views: View[]): MarkerFact[] {
+  const markers = uniqueBy(
+    lines.flatMap(({ marker }) => marker ?? []),
+    formatMarker,
+  );
+  return markers.flatMap((marker) => {
+    const outcomes = groupBy(
+      views.filter(({ scope }) => isLeftOpen(scope, marker)),
+      ({ scope }) => isInForce(scope, marker) ?? false,
+    );
+    return [...outcomes].map(([holds, same]) => ({
+      marker: formatMarker(marker),
+      holds,
+      onlyFor: outcomes.size > 1 ? same.map(({ venvName }) => venvName) : undefined,
     }));
-    const emitted = settings.emit_index ? optionLines(inputs.ofVenv(solver.listed).options, target) : [];
-    const digest = inputsDigest(inputs.ofTarget(target));
-    return [target, { entries, optionLines: emitted, python, platform: platformOf(settings), inputs: digest, root }];
   });
-  return new Map(contents);
+}
+
+/** `solutions` are those of every venv that lists the target. What `old` says already keeps its spelling. */
+export function lockContent(
+  inputs: Inputs,
+  target: Target,
+  solutions: VenvSolution[],
+  hashesOf: (pin: Pin) => string[],
+  old: Lock | undefined,
+): LockContent {
+  const { settings, project } = target;
+  const loaded = inputs.ofTarget(target);
+  const allViews = viewsOf(solutions);
+  const views = widestViews(allViews);
+  const sightings = views.flatMap((view) =>
+    [...view.solution.closureOf(target).reached.values()].map((node): Sighting => ({ view, node })),
+  );
+  const releases = groupBy(sightings, ({ node }) => pinKey(node.pin));
+  const oldEntries = new Map(old?.entries.filter(({ needs }) => needs).map((entry) => [pinKey(entry), entry]));
+  const linesOn = groupBy(
+    uniqueBy(
+      views.flatMap(({ solution }) => solution.solver.linesOf(target)),
+      ({ origin, role }) => role + JSON.stringify([origin.file, origin.line, origin.text]),
+    ),
+    ({ name }) => name,
+  );
+  const fileName = memoize((file: Line['file']) => nameInLock(file, project.root));
+  const isGivenByProject = ({ source }: Pin): boolean =>
+    inputs.workspace.targets.some(
+      (each) =>
+        each.project === project && inputs.ofTarget(each).lines.some((line) => givesSource(line.source, source)),
+    );
+  const [only] = views.length === 1 ? views : [];
+
+  const entries = [...releases].map(([key, same]): LockEntry => {
+    const { pin } = same[0].node;
+    const [earlier, isExcluded] = [oldEntries.get(key), settings.exclude.includes(pin.name)];
+    // No lock installs an excluded package, so venvs need not agree on it.
+    const isPerVenv =
+      isExcluded &&
+      [...releases.values()].some(([other]) => other.node.pin.name === pin.name && other !== same[0]) &&
+      views.length > 1;
+    const computed = entryMarker(same, isPerVenv ? same.map(({ view }) => view) : views);
+    const marker =
+      earlier && areSameMarker(earlier.marker, computed, only?.scope.universal ? only.scope.marker : undefined)
+        ? earlier.marker
+        : computed;
+    const lines = (linesOn.get(pin.name) ?? []).filter((line) => canHoldTogether(line.marker, marker));
+    const needs = needsToRecord(same, earlier);
+    return {
+      ...pin,
+      marker,
+      isExact: same.some(({ node }) => node.pin.isExact),
+      hashes: hashesOf(pin),
+      needs,
+      declared: declaredDigest({ ...pin, needs }, inputs),
+      parents: unique(same.flatMap(({ node }) => [...node.parents])),
+      files: lines.map(({ role, file }) => `${role === 'requirement' ? '-r' : '-c'} ${fileName(file)}`),
+      isExcluded,
+      onlyFor: isPerVenv ? same.map(({ view }) => view.venvName) : undefined,
+      floor: floorOf(settings, lines),
+      isSourceIndirect: pin.source !== undefined && !isGivenByProject(pin),
+    };
+  });
+
+  const { environment } = allViews[0] as SolvedView;
+  const others = allViews.filter((view) => !isSameEnvironment(view.environment, environment));
+  return {
+    environment,
+    otherEnvironments: new Map(others.map((view) => [view.venvName, view.environment])),
+    settingsDigest: settingsDigest(loaded),
+    hasOverrides: loaded.overrides.length > 0,
+    optionLines: settings.emit_index ? optionLines(inputs.ofVenv(target.firstVenv).options, target) : [],
+    entries,
+    markerFacts: markerFactsOf(loaded.lines, views),
+    root: project.root,
+  };
 }

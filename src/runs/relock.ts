@@ -1,153 +1,116 @@
-// The part of `fix` that needs a resolver: new locks for a group of venvs.
-
-import { fixCommand } from '../checks/hints.ts';
-import { inputProblems } from '../checks/input-problems.ts';
-import { changesIn } from '../lockfiles/changes.ts';
+// New locks for a group of venvs. Nothing is written here.
+import { changesIn, installTheSame } from '../lockfiles/changes.ts';
 import { editFor } from '../lockfiles/edits.ts';
-import { renderLock } from '../lockfiles/lock-format.ts';
+import { isSameEnvironment, type LockEntry } from '../lockfiles/lock-format.ts';
 import type { Change, FileEdit } from '../lockfiles/outcome.ts';
-import { expectedEnvironment, scopeOf } from '../lockfiles/scope.ts';
+import { renderLock } from '../lockfiles/render-lock.ts';
 import type { Target, Venv } from '../project/workspace.ts';
-import { isMovingRef } from '../requirements/locations.ts';
+import { pinKey } from '../resolvers/pins.ts';
 import type { Pin } from '../resolvers/resolver.ts';
-import { explainDeadEnd } from '../solving/group/explain-failure.ts';
-import { GroupSearch, type Solved } from '../solving/group/negotiate.ts';
-import { type Upgrade, upgrades } from '../solving/venv/upgrade.ts';
-import { memoize, uniqueBy } from '../support/collections.ts';
-import { type Diagnostic, isError, note, ReqsError, warning } from '../support/diagnostics.ts';
-import { isFolder } from '../support/files.ts';
-import { listOf, quoted } from '../support/words.ts';
-import { lockContents } from './lock-content.ts';
+import type { Group } from '../solving/group/ties.ts';
+import { withHashes } from '../solving/venv/hashes.ts';
+import type { VenvSolution } from '../solving/venv/solver.ts';
+import { unique } from '../support/collections.ts';
+import type { Diagnostic } from '../support/diagnostics.ts';
+import type { FixRequest } from './fix-request.ts';
+import { lockContent } from './lock-content.ts';
+import { hashesDropped, leftOnBranches, placedRemark, pythonNotAtHand, whyResolvedToo } from './notices.ts';
+import { isUnsound, solveParticipants } from './participants.ts';
 import type { Session } from './session.ts';
 
 export interface Relocked {
-  pins: Map<Target, Pin[]>;
+  /** The venvs to report on. */
   venvs: Map<Venv, { edits: FileEdit[]; changes: Change[] }>;
   diagnostics: Diagnostic[];
 }
 
-export interface GroupPlan {
-  group: Venv[];
-  asked: Venv[];
-  due: Set<Venv>;
-  upgradeOf(venv: Venv): Upgrade;
-}
+const installedPins = ({ solver, pins }: VenvSolution): Pin[] =>
+  pins.filter(({ name }) => solver.venv.targets.some(({ settings }) => !settings.exclude.includes(name)));
 
-/** Whether the own locks of a venv that was not asked for are rewritten, with a word on why it took part. */
-async function unaskedVenv(
-  { locks }: Session,
-  { solver, slices }: Solved,
-): Promise<{ rewrite: boolean; notice: Diagnostic }> {
-  const { listed, venv } = solver;
-  const shared = listOf(listed.targets.filter(({ venvs }) => venvs.length > 1).map(({ name }) => quoted(name)));
-  const own = [...slices.keys()].filter(({ venvs }) => venvs.length === 1).flatMap((target) => locks.of(target) ?? []);
-  const context = { venv: listed.name };
-  const message = `this venv was resolved again too, because it shares ${shared}`;
-  if (venv.folder === listed.folder)
-    return { rewrite: own.length > 0, notice: note('shared-target', message, context) };
-  const python = venv.settings.python_version ?? (await solver.resolver.pythonVersion());
-  const madeFor = own.map(({ header }) => header?.python).find((each) => each && each !== python);
-  if (!madeFor) {
-    const details = [`its folder is missing, so Python ${python} stood in`];
-    return { rewrite: own.length > 0, notice: note('shared-target', message, { ...context, details }) };
-  }
-  const details = [
-    `its folder is missing and its locks are for Python ${madeFor}, not ${python}, so they were left alone`,
-  ];
-  return {
-    rewrite: false,
-    notice: warning('shared-target', message, {
-      ...context,
-      details,
-      hints: [`create it, then run ${fixCommand(listed)}`],
-    }),
-  };
-}
-
-function notUpgraded(venv: Venv, upgrade: Upgrade, pins: Pin[], changes: Change[]): Diagnostic[] {
-  return upgrade.packages.flatMap(({ name }) => {
-    const pin = pins.find((each) => each.name === name);
-    if (!pin || changes.some((change) => change.package === name)) return [];
-    const message = `\`${name}\` stays${pin.version ? ` at ${pin.version}` : ''}: nothing newer fits the lines and the packages that need it`;
-    return note('held-back', message, {
-      venv: venv.name,
-      package: name,
-      hints: [`\`reqs why ${name}\` shows what bounds it`],
-    });
-  });
-}
-
-function hashesDropped({ locks }: Session, { name, settings, targets }: Venv): Diagnostic[] {
-  const hashed = targets
-    .flatMap((target) => locks.of(target) ?? [])
-    .filter(({ pins }) => pins.some(({ hashes }) => hashes.length > 0));
-  if (settings.hashes || hashed.length === 0) return [];
-  const context = {
-    venv: name,
-    sites: hashed.map(({ label }) => ({ file: label })),
-    hints: ['to keep them, set `hashes = true` in `[tool.wreck]`'],
-  };
-  return [warning('unhashable', 'these locks had hashes, and the new ones have none', context)];
-}
-
-function leftOnBranches(venv: Venv, pins: Pin[]): Diagnostic[] {
-  const moving = pins.filter(({ source }) => source && isMovingRef(source));
-  return uniqueBy(moving, ({ name }) => name).map(({ name }) =>
-    warning('unverified', `\`${name}\` is not locked to a commit: a package asks for a branch or tag of it`, {
-      venv: venv.name,
-      package: name,
-      details: ['pip would refuse a lock that gave another URL'],
-      hints: [`name a commit in the dependencies of that package; \`reqs why ${name}\` finds it`],
-    }),
+/** pip goes by the first line that it reads for a release, so all of a group's locks get the same hashes. */
+async function groupHashes(solutions: VenvSolution[], diagnostics: Diagnostic[]): Promise<Map<string, Pin>> {
+  const hashed = new Map<string, Pin>();
+  const trusted = solutions.flatMap(({ solver }) =>
+    solver.oldLocks.flatMap(({ pins }) => pins.filter(({ isEdited }) => !isEdited)),
   );
+  for (const solution of solutions.filter(({ solver }) => solver.venv.settings.hashes)) {
+    const { solver } = solution;
+    solver.log.step(`${solver.venv.name}: collecting hashes`);
+    const isDone = (name: string): boolean => (solution.byName.get(name) ?? []).every((pin) => hashed.has(pinKey(pin)));
+    const recheck = (name: string): boolean => solver.upgrade.moves(name) && !isDone(name);
+    const known = [...trusted, ...hashed.values()];
+    const { pins, remarks } = await withHashes(
+      await solver.resolver(),
+      installedPins(solution),
+      solver.lines,
+      known,
+      recheck,
+    );
+    for (const pin of pins) if (!hashed.has(pinKey(pin))) hashed.set(pinKey(pin), pin);
+    diagnostics.push(...remarks.map((remark) => placedRemark(solution, remark)));
+  }
+  return hashed;
 }
 
-export async function relock(session: Session, { group, asked, due, upgradeOf }: GroupPlan): Promise<Relocked> {
-  const { inputs, locks, reader, workspace } = session;
-  const solverFor = memoize((venv: Venv) => {
-    const problems = asked.includes(venv)
-      ? []
-      : inputProblems(inputs, venv, scopeOf(expectedEnvironment(venv))).filter(isError);
-    if (problems.length > 0) throw new ReqsError(...problems);
-    return session.solver(venv, upgradeOf(venv), isFolder(venv.folder) ? venv.folder : asked[0]?.folder);
-  });
-  const found = await new GroupSearch(group, due, locks, solverFor).run();
-  if (!Array.isArray(found)) throw new ReqsError(await explainDeadEnd(inputs, found));
+async function resolverWarnings(solution: VenvSolution): Promise<Diagnostic[]> {
+  const { solver } = solution;
+  if (!solver.hasOpened()) return [];
+  const { resolver, warnings } = await solver.open();
+  const pins = installedPins(solution);
+  const old = new Set(solver.oldLocks.flatMap((lock) => lock.pins.map(pinKey)));
+  const newPins = pins.filter((pin) => !old.has(pinKey(pin)));
+  const remarks = [...solution.remarks, ...(newPins.length > 0 ? await resolver.review(pins, newPins) : [])];
+  return [...warnings, ...remarks.map((remark) => placedRemark(solution, remark))];
+}
 
-  const result: Relocked = { pins: new Map(), venvs: new Map(), diagnostics: [] };
-  const edits = new Map<Target, FileEdit[]>();
-  const pinsOf = (target: Target): Pin[] => result.pins.get(target) ?? locks.of(target)?.pins ?? [];
-  const reported = new Set(asked);
-  for (const solved of found) {
-    const { listed } = solved.solver;
-    const { rewrite, notice } = asked.includes(listed)
-      ? { rewrite: true, notice: undefined }
-      : await unaskedVenv(session, solved);
-    if (notice) result.diagnostics.push(notice);
-    if (rewrite) {
-      reported.add(listed);
-      result.diagnostics.push(...hashesDropped(session, listed));
-    }
-    const shared = listed.targets.filter((target) => !solved.slices.has(target)).flatMap(pinsOf);
-    for (const [target, content] of await lockContents(inputs, solved, shared)) {
-      if (!rewrite && target.venvs.length === 1) continue;
-      result.pins.set(target, content.entries);
-      edits.set(target, editFor(reader, target.lock, renderLock(content)));
-    }
+export async function relock(session: Session, group: Group, request: FixRequest, due: Venv[]): Promise<Relocked> {
+  const { inputs, locks, reader, workspace } = session;
+  const { asked, force } = request;
+  const { solution: solved, diagnostics } = await solveParticipants(session, group, request, due);
+  const solutions = [...solved.venvs.values()];
+  const hashed = await groupHashes(solutions, diagnostics);
+
+  const isAsked = ({ venvs }: Target): boolean => venvs.some((venv) => asked.includes(venv));
+  /** Of a venv that was not asked for, only what another needs is made anew. */
+  function isToBeWritten(target: Target): boolean {
+    const listers = target.venvs.map((venv) => solved.venvs.get(venv));
+    if (!listers.every((each) => each !== undefined)) return false;
+    if (isAsked(target) || group.ties.some((tie) => tie.target === target && solved.venvs.has(tie.other))) return true;
+    const own = target.firstVenv.targets.filter(({ venvs }) => venvs.length === 1);
+    return own.some(locks.of) && !listers.some(({ solver }) => pythonNotAtHand(solver, locks));
   }
 
-  for (const venv of group.filter((each) => reported.has(each))) {
-    const targets = venv.targets.filter((target) => result.pins.has(target));
+  const made = new Map<Target, { pins: LockEntry[]; edits: FileEdit[] }>();
+  for (const target of unique(solutions.flatMap(({ solver }) => solver.venv.targets)).filter(isToBeWritten)) {
+    const listers = target.venvs.flatMap((venv) => solved.venvs.get(venv) ?? []);
+    const old = locks.of(target);
+    const hashesOf = (pin: Pin): string[] => (target.settings.hashes ? (hashed.get(pinKey(pin))?.hashes ?? []) : []);
+    const content = lockContent(inputs, target, listers, hashesOf, old);
+    const pins = content.entries.filter(({ isExcluded }) => !isExcluded);
+    const { environment, scope } = (listers[0] as VenvSolution).solver;
+    const staysInFormat1 =
+      old?.header?.format === 1 &&
+      !force &&
+      !isUnsound(session, target) &&
+      isSameEnvironment(old.header, environment) &&
+      installTheSame(old.pins, pins, content.otherEnvironments.size === 0 ? scope.marker : undefined);
+    made.set(target, { pins, edits: staysInFormat1 ? [] : editFor(reader, target.lock, renderLock(content)) });
+  }
+
+  const venvs: Relocked['venvs'] = new Map();
+  for (const solution of solutions) {
+    const { venv, upgrade } = solution.solver;
+    const edits = venv.targets.flatMap((target) => made.get(target)?.edits ?? []);
+    if (!asked.includes(venv)) {
+      if (edits.length > 0) diagnostics.push(whyResolvedToo(solution.solver, group.ties, locks));
+      if (edits.length === 0 || !venv.targets.some((target) => made.has(target) && !isAsked(target))) continue;
+    }
     const lockEdits = venv.targets.map((target) => {
       const before = locks.startingPoint(target)?.pins ?? [];
-      return { label: reader.label(target.lock), before, after: result.pins.get(target) ?? before };
+      return { label: reader.label(target.lock), before, after: made.get(target)?.pins ?? before };
     });
-    const upgrade = upgradeOf(venv);
-    const changes = changesIn(lockEdits, (name) => upgrades(upgrade, name), workspace.base);
-    result.venvs.set(venv, { changes, edits: targets.flatMap((target) => edits.get(target) ?? []) });
-    const pins = venv.targets.flatMap(pinsOf);
-    if (asked.includes(venv))
-      result.diagnostics.push(...notUpgraded(venv, upgrade, pins, changes), ...leftOnBranches(venv, pins));
+    venvs.set(venv, { edits, changes: changesIn(lockEdits, upgrade.moves, workspace.base) });
+    diagnostics.push(...hashesDropped(venv, locks), ...(await resolverWarnings(solution)), ...leftOnBranches(solution));
   }
-  return result;
+  return { venvs, diagnostics };
 }

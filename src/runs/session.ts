@@ -4,10 +4,12 @@ import type { ResolverName } from '../project/settings.ts';
 import type { Venv, Workspace } from '../project/workspace.ts';
 import type { Include } from '../requirements/include-graph.ts';
 import { Reader } from '../requirements/reader.ts';
-import type { RunOptions } from '../resolvers/resolver.ts';
+import type { OpenResolver } from '../resolvers/open.ts';
+import type { ResolverContext, RunOptions } from '../resolvers/resolver.ts';
+import type { RunsOn } from '../solving/venv/open-resolver.ts';
 import { requireVariables } from '../solving/venv/placeholders.ts';
 import type { VenvSolver } from '../solving/venv/solver.ts';
-import { NO_UPGRADE, type Upgrade } from '../solving/venv/upgrade.ts';
+import { NO_UPGRADE } from '../solving/venv/upgrade.ts';
 import { uniqueBy } from '../support/collections.ts';
 import { type Diagnostic, error, ReqsError } from '../support/diagnostics.ts';
 import { isFolder, type Output } from '../support/files.ts';
@@ -18,8 +20,9 @@ export interface SessionOptions extends RunOptions {
   resolver?: ResolverName;
 }
 
-export function missingFolder({ name, folder }: Venv): Diagnostic[] {
-  if (isFolder(folder)) return [];
+/** With a declared Python, the folder has nothing to tell. */
+export function missingFolder({ name, folder, settings }: Venv): Diagnostic[] {
+  if (settings.python_version || isFolder(folder)) return [];
   const python = process.platform === 'win32' ? 'py' : 'python3';
   const path = relativePosix(process.cwd(), folder).replace(/^-/, './-');
   const hints = [`create it: \`${python} -m venv ${shellWord(path)}\``];
@@ -71,19 +74,32 @@ export class Session {
     }
   }
 
-  /** A solver for the venv, running on the interpreter in `folder`. */
-  async solver(venv: Venv, upgrade: Upgrade = NO_UPGRADE, folder = venv.folder): Promise<VenvSolver> {
-    const missing = missingFolder({ ...venv, folder });
+  runsOn({ folder, settings }: Venv): RunsOn {
+    return { folder, settings: { ...settings, resolver: this.options.resolver ?? settings.resolver } };
+  }
+
+  /** What a program needs to look for packages as the venv's resolver would. */
+  async resolverContext(venv: Venv): Promise<ResolverContext> {
+    const { resolverContextOf } = await import('../solving/venv/open-resolver.ts');
+    return resolverContextOf(this.inputs, venv, this.runsOn(venv), this.options, false);
+  }
+
+  /** The venv's lines and resolver, for a command that asks it something outside a `fix`. */
+  async solver(venv: Venv): Promise<Omit<VenvSolver, 'resolver'> & OpenResolver> {
+    const missing = missingFolder(venv);
     if (missing.length > 0) throw new ReqsError(...missing);
-    const { VenvSolver } = await import('../solving/venv/solver.ts');
-    const settings = { ...venv.settings, resolver: this.options.resolver ?? venv.settings.resolver };
-    return new VenvSolver(
-      venv,
-      { ...venv, folder, settings },
-      this.inputs,
-      this.locks,
-      upgrade,
-      this.options,
-    ).prepare();
+    const { createSolver } = await import('../solving/venv/solver.ts');
+    const { inputs, locks, options: run } = this;
+    const setup = {
+      inputs,
+      locks,
+      run,
+      runsOn: this.runsOn(venv),
+      upgrade: NO_UPGRADE,
+      force: false,
+      lookedUp: new Map(),
+    };
+    const solver = await createSolver(venv, setup);
+    return { ...solver, ...(await solver.open()) };
   }
 }

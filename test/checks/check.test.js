@@ -47,9 +47,15 @@ test.each([
     { 'base.in': adding('z') },
     ['`base.lock` is out of date', '`dev.lock` is out of date', '`z` is required', 'base.in:4'],
   ],
-  ['a removed requirement', { 'dev.in': '-r base.in' }, '`dev.lock` is out of date'],
-  ['an extra', { 'dev.in': replacing('y', 'y[more]') }, '`dev.lock` is out of date'],
-  ['a loosened constraint', { 'pins.in': 'x<3' }, ['`base.lock` is out of date', 'pins.in']],
+  [
+    'a removed requirement',
+    { 'dev.in': '-r base.in' },
+    ['`dev.lock` is out of date: nothing needs `y`', 'dev.lock:11'],
+  ],
+  ['an extra', { 'dev.in': replacing('y', 'y[more]') }, ['does not record what `y[more]` needs', 'dev.in:2']],
+  ['a tightened constraint', { 'pins.in': 'x<1' }, ['`x` is locked at 1', 'pins.in:1']],
+  ['a marker', { 'dev.in': replacing('y', 'y ; os_name == "posix"') }, '`y` is now needed where `os_name == "posix"`'],
+  ['an edited need', { 'dev.lock': replacing('needs x', 'needs x>=1') }, 'do not vouch for `my-pkg`'],
   ['an option', { 'pins.in': adding('--pre') }, '`base.lock` is out of date'],
   ['a setting', { 'pyproject.toml': replacing('resolver', 'hashes = true\nresolver') }, '`base.lock` is out of date'],
   ['an edited pin', { 'dev.lock': replacing('y==1', 'y==2') }, '`dev.lock` was edited'],
@@ -57,7 +63,7 @@ test.each([
   ['an added option', { 'dev.lock': adding('--extra-index-url https://example.invalid') }, '`dev.lock` was edited'],
   ['a removed pin', { 'dev.lock': replacing(/^x==.*/m, '') }, '`dev.lock` was edited'],
   ['a malformed pin', { 'dev.lock': adding('z=1') }, '`dev.lock` cannot be read'],
-  ['locks that disagree', { 'base.lock': 'my-pkg==1.0\nx==0.5\n' }, ['disagree on `x`', 'base.lock:2', 'dev.lock:5']],
+  ['locks that disagree', { 'base.lock': 'my-pkg==1.0\nx==0.5\n' }, ['disagree on `x`', 'base.lock:2', 'dev.lock:6']],
   ['a pin outside a constraint', { 'base.lock': 'my-pkg==1.0\nx==2\n' }, ['`x` is locked at 2', 'pins.in:1']],
   [
     'an edited unlock',
@@ -96,7 +102,12 @@ test.each([
   [
     'the same edits to outputs',
     {
-      'dev.lock': (text) => text.replace('my-pkg==1.0', 'My_Pkg == 1').split('\n').reverse().join('\n'),
+      'dev.lock': (text) =>
+        text
+          .replace('my-pkg==1.0', 'My_Pkg == 1')
+          .split(/^(?=\S)/m)
+          .reverse()
+          .join(''),
       'dev.unlock': adding('# note'),
     },
   ],

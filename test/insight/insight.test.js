@@ -24,10 +24,16 @@ scenarios({
         unchanged: true,
       },
       {
-        run: 'why x --offline --format json',
+        run: 'why x --format json',
         env: NO_PROGRAMS,
-        says: ['"requires": null', /"packages": \[\s+"top",\s+"mid",\s+"x"/],
+        says: [/"requires": \[\s+"x<3"/, /"packages": \[\s+"top",\s+"mid",\s+"x"/],
       },
+      {
+        run: 'why x',
+        write: { 'a.lock': (text) => text.replace(/^(?:#|.*# .*needs).*\n/gm, '') },
+        says: 'mid 1 needs x<3\n',
+      },
+      { run: 'why x --offline --format json', env: NO_PROGRAMS, says: '"requires": null' },
       { run: 'why x', write: { '.venv': null }, says: ['bounds are not shown', 'top -> mid -> x'] },
       { run: 'why tip', exit: 1, says: 'did you mean `top`' },
     ],

@@ -35,7 +35,7 @@ scenarios({
     files: { 'a.in': 'a', 'b.in': 'x\n../wheels/w-1-py3-none-any.whl' },
     steps: [
       {
-        files: { 'a.lock': /^setuptools==1 \\\n {4}--hash=sha256:\w{64}\n {4}# via a$/m },
+        files: { 'a.lock': /^setuptools==1 \\\n {4}--hash=sha256:\w{64}\n.*\n {4}# via a$/m },
         installs: ['a.lock', 'b.lock'],
       },
       { run: 'check' },

@@ -17,7 +17,7 @@ scenarios({
         files: {
           'dev.unlock': 'old\nx\n',
           'dev.lock':
-            /^#.*\n# reqs: format=1 python=3\.\d+ platform=\S+ inputs=\w+ pins=\w+\nold==1\n {4}# via -r dev.in\nx==1\n {4}# via\n {4}# {3}-r base.in\n {4}# {3}old\n$/,
+            /^#.*\n# reqs: format=2 python=3\.\d+ platform=\S+ settings=\w+\nold==1\n {4}# needs x<2 \(\w{6}\)\n {4}# via -r dev.in\nx==1\n {4}# no needs \(\w{6}\)\n {4}# via\n {4}# {3}-r base.in\n {4}# {3}old\n$/,
         },
         says: [/added +old 1/, /wrote +base.lock/],
         installs: ['base.lock', 'dev.lock'],
@@ -116,7 +116,7 @@ scenarios({
     steps: [
       {
         run: ['fix', '--venv-relpath=./-my venv/'],
-        files: { '-é dir/-U.lock': /x==2\n {4}# via -r other dir\/base.in\n$/ },
+        files: { '-é dir/-U.lock': /x==2\n.*\n {4}# via -r other dir\/base.in\n$/ },
       },
     ],
   },
@@ -124,7 +124,7 @@ scenarios({
 
 scenarios(
   {
-    "another venv's lock is an ordinary file, and is made first": {
+    "another venv's lock may be included before it exists": {
       index: X,
       venvs: { '.venv-b': ['b'], '.venv': ['a'] },
       files: { 'a.in': 'x<2', 'b.in': '-c a.lock\nx' },
@@ -143,7 +143,7 @@ scenarios(
     'CRLF is kept': {
       index: X,
       files: { 'a.in': 'x', 'a.lock': 'x==1\r\n', 'a.unlock': 'y\r\n' },
-      steps: [{ files: { 'a.lock': /^(?:[^\r\n]*\r\n){4}$/, 'a.unlock': 'x\r\n' } }, ...SETTLED],
+      steps: [{ files: { 'a.lock': /^(?:[^\r\n]*\r\n){5}$/, 'a.unlock': 'x\r\n' } }, ...SETTLED],
     },
     '-r inside a constraints file constrains, with a warning': {
       index: X,
@@ -161,7 +161,7 @@ scenarios(
     },
     'a lock in a newer format is left alone': {
       index: X,
-      files: { 'a.in': 'x', 'a.lock': '# reqs: format=2\nx==1\n' },
+      files: { 'a.in': 'x', 'a.lock': '# reqs: format=3\nx==1\n' },
       steps: [
         { exit: 1, says: 'from a newer reqs' },
         { run: 'fix --force', pins: { 'a.lock': 'x==1' } },

@@ -21,10 +21,10 @@ scenarios(
       steps: [
         { run: 'fix --path one', pins: { 'one/r/a.lock': 'x==2' } },
         { run: 'fix --path two' },
-        { run: `check ${BOTH}`, exit: 1, says: ['disagree on `x`', 'one/r/a.lock:3', 'two/b.txt:5'] },
+        { run: `check ${BOTH}`, exit: 1, says: ['disagree on `x`', 'one/r/a.lock:3', 'two/b.txt:6'] },
         {
           run: `fix ${BOTH}`,
-          files: { 'one/r/a.lock': /x==1\n {4}# via -r r\/a.in\n$/ },
+          files: { 'one/r/a.lock': /x==1\n.*\n {4}# via -r r\/a.in\n$/ },
           installs: ['one/r/a.lock', 'two/b.txt'],
         },
         { run: `check ${BOTH}` },

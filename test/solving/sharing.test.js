@@ -1,3 +1,4 @@
+import { PYTHON } from '../support/sandbox.js';
 import { NO_PROGRAMS, SETTLED, scenarios, UV } from '../support/scenario.js';
 
 const X = { 'x 1': [], 'x 2': [], 'x 3': [] };
@@ -121,8 +122,9 @@ scenarios(
         { pins: { 'prod.lock': 'dep==1 x==3' } },
         {
           write: { 'dev.in': 'dep>=2' },
-          exit: 1,
-          says: ['no version of `dep` suits', 'dev.in:1 (venv .venv)', /.docs: .*Python ?>=3.9/],
+          pins: {
+            'prod.lock': 'dep==1 ; python_version < "PY" dep==2 ; python_version >= "PY" x==3'.replaceAll('PY', PYTHON),
+          },
         },
       ],
     },

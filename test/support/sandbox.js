@@ -6,6 +6,7 @@ import {
   mkdtempSync,
   readdirSync,
   readFileSync,
+  realpathSync,
   rmSync,
   symlinkSync,
   writeFileSync,
@@ -75,7 +76,7 @@ export class Sandbox {
   read = (name) => readFileSync(this.path(name), 'utf8');
   release = (index) => writeWheels(this.wheels, index);
   createVenv = (name) =>
-    cpSync(join(toolsVenv, '../bare-venv'), this.path(name), { recursive: true, verbatimSymlinks: true });
+    cpSync(realpathSync(join(toolsVenv, '../bare-venv')), this.path(name), { recursive: true, verbatimSymlinks: true });
 
   /** Makes the venv's folder one that has the second real Python, with pip-tools. */
   useOtherPython(name) {

@@ -1,6 +1,26 @@
 import { expect, test } from 'vitest';
 import { RESOLVERS, Sandbox } from './sandbox.js';
 
+const normalized = (text) => text.toLowerCase().replace(/^[^=]*/, (name) => name.replace(/[-_.]+/g, '-'));
+
+/**
+ * With `--no-deps`, pip takes just the lines whose markers hold. Without it, pip must add nothing but excluded
+ * packages, and each version must be the very one on its line.
+ */
+export async function expectPipInstallsExactly(sandbox, locks, options) {
+  const [listed, whole] = await Promise.all(
+    [['--no-deps'], []].map((flags) => sandbox.pipWouldInstall(locks, flags, options)),
+  );
+  const text = locks.map(sandbox.read).join('\n');
+  const namedBy = (pattern) =>
+    [...text.matchAll(pattern)].map(([, name, version]) => normalized(`${name}==${version}`));
+  const [pinned, excluded] = [namedBy(/^([\w.-]+)===?([^\s;]+)/gm), namedBy(/^# excluded: ([\w.-]+)==(\S+)/gm)];
+  const isAmong = (pins, pin) => pins.some((other) => other.split('==')[0] === normalized(pin).split('==')[0]);
+  expect(listed).not.toEqual([]);
+  expect(whole.filter((pin) => !isAmong(excluded, pin))).toEqual(listed);
+  expect(pinned).toEqual(expect.arrayContaining(listed.filter((pin) => isAmong(pinned, pin)).map(normalized)));
+}
+
 /**
  * One step of a scenario.
  *   write, release, configure   change the files, the index or the settings first
@@ -8,7 +28,7 @@ import { RESOLVERS, Sandbox } from './sandbox.js';
  *   says, never                 text or patterns in its output, or not in it
  *   pins, files                 each lock's requirement lines; each file's text, or null for none
  *   unchanged                   no file changes; a failure must change none unless this is false
- *   installs                    locks that pip must accept together
+ *   installs                    locks from which, together, pip must install exactly what they pin
  */
 export async function step(sandbox, given = {}) {
   const { write = {}, release = {}, configure, run = 'fix', exit = 0, env, input, says = [], never = [] } = given;
@@ -29,7 +49,7 @@ export async function step(sandbox, given = {}) {
     else expect(sandbox.exists(name) ? sandbox.read(name) : null, name).toBe(text);
   }
   if (before) expect(sandbox.snapshot()).toEqual(before);
-  if (installs) expect(await sandbox.pipWouldInstall(installs)).not.toEqual([]);
+  if (installs) await expectPipInstallsExactly(sandbox, installs);
   return result;
 }
 

@@ -11,6 +11,7 @@ import { inMinorVersions, loggedNeeds } from './logged-needs.ts';
 export interface GraphSources {
   log: string[];
   universal: boolean;
+  overrides?: Demand[];
   metadataOf(pins: Pin[]): Promise<Map<Pin, Requirement[]>>;
   holds(markers: Marker[]): Promise<boolean[]>;
 }
@@ -34,21 +35,24 @@ function contradicted(pins: Pin[], universal: boolean): string[] {
 }
 
 export async function withUvNeeds(pins: Pin[], demands: Demand[], sources: GraphSources): Promise<Pin[]> {
-  const { log, universal, metadataOf, holds } = sources;
+  const { log, universal, overrides = [], metadataOf, holds } = sources;
   const logged = loggedNeeds(log, demands);
   const metadata = new Map<Pin, Requirement[]>();
   const truths = new Map<string, boolean>();
   const respelled = (need: Requirement): Requirement =>
     need.marker && !universal ? { ...need, marker: inMinorVersions(need.marker) } : need;
   for (;;) {
-    const doubtful = new Set<string>();
+    // The log has an override in place of the need that it replaces.
+    const doubtful = new Set(
+      pins.filter(({ name }) => overrides.some((each) => each.name === name)).flatMap(({ parents }) => parents),
+    );
     const undecided: Marker[] = [];
     const isInForce = ({ marker }: Requirement): boolean => {
       if (!marker || universal) return true;
       if (!truths.has(formatMarker(marker))) undecided.push(marker);
       return truths.get(formatMarker(marker)) ?? false;
     };
-    const graph = withNeeds(pins, demands, (pin, extra) => {
+    const graph = withNeeds(pins, [...demands, ...overrides], (pin, extra) => {
       const real = metadata.get(pin);
       if (real) return requirementsUnder(extra, pin.name, real).filter(isInForce);
       const needs = logged.of(pin, extra);

@@ -1,5 +1,4 @@
-// Turns a resolver's failure into the few lines of the user's that cause it.
-
+// Turns a group's failure into the few lines of the user's that cause it.
 import { noSharedVersion, sharingHints } from '../../checks/direct-conflicts.ts';
 import { conflictHints } from '../../checks/hints.ts';
 import type { Inputs } from '../../project/inputs.ts';
@@ -10,35 +9,35 @@ import { formatRequirement, requirementKey } from '../../standards/requirement.t
 import { unique, uniqueBy } from '../../support/collections.ts';
 import { type Diagnostic, error } from '../../support/diagnostics.ts';
 import { listOf, quoted } from '../../support/words.ts';
-import type { VenvSolver } from '../venv/solver.ts';
-import type { Concession } from './objections.ts';
+import type { Limit } from './disagreements.ts';
+import type { DeadEnd, GroupFailure } from './negotiate.ts';
 import { smallestFailing } from './smallest-failing.ts';
-
-/** A venv that cannot be solved under its bounds. */
-export interface DeadEnd {
-  solver: VenvSolver;
-  bounds: Concession[];
-  failure: Failure;
-}
+import type { Tie } from './ties.ts';
 
 interface Cause {
   venv: Venv;
   lines: Line[];
-  flags: Demand[];
-  bounds: Concession[];
-  failure?: Failure;
+  /** What the command line or a lock asked for. */
+  asked: Demand[];
+  /** What the venv would have had to accept for another's sake. */
+  concessions: Demand[];
+  failure: Failure;
   isSmallest: boolean;
 }
 
 const MAX_CALLS = 40;
+const MAX_DEAD_ENDS = 4;
 
-async function narrow(solver: VenvSolver, bounds: Concession[], given: Demand[], known?: Failure): Promise<Cause> {
-  const { resolver, upgrade, log, listed } = solver;
+async function narrow({ solver, concessions, failure: known }: DeadEnd, required: Limit[]): Promise<Cause> {
+  const { log, venv } = solver;
+  const resolver = await solver.resolver();
   const lines = uniqueBy(
     solver.lines,
     (line) => `${line.role} ${requirementKey({ ...line, url: line.source?.location })}`,
   );
-  const items: Demand[] = [...lines, ...upgrade.packages, ...bounds.map(({ demand }) => demand)];
+  const asked = required.filter((limit) => limit.venv === venv).map(({ demand }) => demand);
+  const conceded = concessions.map(({ demand }) => demand);
+  const items: Demand[] = [...lines, ...asked, ...conceded];
   // Without its URL a package would be looked for in the index, and fail for another reason.
   const sources = lines
     .filter(({ source }) => source)
@@ -46,102 +45,92 @@ async function narrow(solver: VenvSolver, bounds: Concession[], given: Demand[],
   let failure = known;
   let calls = 0;
   const fails = async (subset: Demand[]): Promise<boolean> => {
-    if (![...subset, ...given].some(({ role }) => role === 'requirement')) return false;
-    log.step(`${listed.name}: narrowing the cause down (call ${++calls} of at most ${MAX_CALLS})`);
-    const result = await resolver.solve({ demands: [...subset, ...sources, ...given] });
-    const isSameKind = !result.solved && (result.kind === 'compile-failed') === (known?.kind === 'compile-failed');
+    if (!subset.some(({ role }) => role === 'requirement')) return false;
+    log.step(`${venv.name}: narrowing the cause down (call ${++calls} of at most ${MAX_CALLS})`);
+    const result = await resolver.solve({ demands: [...subset, ...sources], skipNeeds: true });
+    const isSameKind = !result.solved && (result.kind === 'compile-failed') === (known.kind === 'compile-failed');
     if (isSameKind) failure = result;
     return isSameKind;
   };
-  const involved = [...(known?.involved ?? []), ...given.map(({ name }) => name)];
-  const suspects = items.filter(({ name }) => involved.includes(name));
-  // What is given may fail with no line at all, as a release for another Python does.
-  const { core, isSmallest } = (await fails([]))
-    ? { core: [] as Demand[], isSmallest: true }
-    : await smallestFailing(items, suspects, fails, MAX_CALLS - 1);
+  const suspects = items.filter(({ name }) => known.involved.includes(name));
+  const { core, isSmallest } = await smallestFailing(items, suspects, fails, MAX_CALLS);
   // Every trial had the URLs, so one that decides a contested package is part of the cause.
-  const decides = ({ name, source }: Line): boolean => Boolean(source && failure?.contested.includes(name));
+  const decides = ({ name, source }: Line): boolean => Boolean(source && failure.contested.includes(name));
+  const inCore = (demands: Demand[]): Demand[] => demands.filter((demand) => core.includes(demand));
   return {
-    venv: listed,
+    ...{ venv, failure, isSmallest, asked: inCore(asked), concessions: inCore(conceded) },
     lines: lines.filter((line) => core.includes(line) || decides(line)),
-    flags: upgrade.packages.filter((demand) => core.includes(demand)),
-    bounds: bounds.filter(({ demand }) => core.includes(demand)),
-    failure,
-    isSmallest,
   };
 }
 
-/** The cause, and the causes in other venvs of the bounds that take part in it. */
-async function causesBehind(cause: Cause): Promise<Cause[]> {
-  const causes = [cause];
-  for (const because of unique(cause.bounds.flatMap((bound) => bound.because ?? []))) {
-    if ('line' in because)
-      causes.push({ venv: because.solver.listed, lines: [because.line], flags: [], bounds: [], isSmallest: true });
-    else causes.push(...(await causesBehind(await narrow(because.solver, because.bounds, because.rejected))));
-  }
-  return causes;
-}
-
-function caveats({ flags, isSmallest }: Cause): string[] {
+function detailsOf({ failure, asked, isSmallest }: Cause, asker: string): string[] {
   return [
-    ...flags.map((demand) => `the command line asks for ${formatRequirement(demand)}`),
+    ...failure.explanation,
+    ...asked.map((demand) => `${asker} asks for ${formatRequirement(demand)}`),
     ...(isSmallest ? [] : [`narrowing stopped after ${MAX_CALLS} calls, so some of these lines may be innocent`]),
   ];
 }
 
-function explainOwn(inputs: Inputs, cause: Cause, { kind, contested, explanation }: Failure): Diagnostic {
-  const { venv, lines, flags } = cause;
+function explainOwn(inputs: Inputs, cause: Cause, asker: string): Diagnostic {
+  const { venv, lines, asked, failure } = cause;
+  const { kind, contested } = failure;
   const names = listOf(contested.map(quoted));
-  const context = {
+  const loosening = [...(asked.length > 0 ? ['change the `-P` flag, or:'] : []), ...conflictHints(inputs, venv, lines)];
+  const subject = lines.length > 1 ? 'these lines cannot be installed together' : 'this line cannot be installed';
+  const wordings: Record<Failure['kind'], [string, string[]]> = {
+    'unknown-package': [
+      `the package ${names} was not found in the index`,
+      ['check the spelling, and that the index has a release for this Python and platform'],
+    ],
+    'no-matching-version': [`no available version of ${names} fits`, loosening],
+    'compile-failed': ['the resolver failed', ['`--verbose` shows all that it printed']],
+    conflict: [names ? `${subject}: no version of ${names} suits` : subject, loosening],
+  };
+  const [message, hints] = wordings[kind];
+  return error(kind, failure.message ?? message, {
     venv: venv.name,
     package: contested[0],
     sites: lines.map(siteOf),
-    details: [...explanation, ...caveats(cause)],
-  };
-  const hints = [...(flags.length > 0 ? ['change the `-P` flag, or:'] : []), ...conflictHints(inputs, venv, lines)];
-  switch (kind) {
-    case 'unknown-package':
-      return error(kind, `the package ${names} was not found in the index`, {
-        ...context,
-        hints: ['check the spelling, and that the index has a release for this Python and platform'],
-      });
-    case 'no-matching-version':
-      return error(kind, `no available version of ${names} fits`, { ...context, hints });
-    case 'compile-failed':
-      return error(kind, 'the resolver failed', { ...context, hints: ['`--verbose` shows all that it printed'] });
-    case 'conflict': {
-      const subject = lines.length > 1 ? 'these lines cannot be installed together' : 'this line cannot be installed';
-      return error(kind, names ? `${subject}: no version of ${names} suits` : subject, { ...context, hints });
-    }
-  }
+    details: detailsOf(cause, asker),
+    hints: failure.hints ?? hints,
+  });
 }
 
-export async function explainDeadEnd(inputs: Inputs, { solver, bounds, failure }: DeadEnd): Promise<Diagnostic> {
-  const own = await narrow(solver, bounds, [], failure);
-  if (own.bounds.length === 0) return explainOwn(inputs, own, own.failure ?? failure);
-  const causes = await causesBehind(own);
-  const shared = solver.listed.targets.filter(({ venvs }) => venvs.length > 1);
-  const named = unique(causes.map(({ venv }) => venv));
-  const venvs = named.length > 1 ? named : unique(shared.flatMap((target) => target.venvs));
-  const names = unique(own.bounds.map(({ demand }) => demand.name));
-  return error(
-    'conflict',
-    noSharedVersion(
-      names,
-      venvs,
-      shared.map(({ name }) => name),
-    ),
-    {
-      package: names[0],
-      sites: causes.flatMap(({ venv, lines }) => lines.map((line) => ({ ...siteOf(line), venv: venv.name }))),
-      details: causes.flatMap((cause) =>
-        [...(cause.failure?.explanation ?? []), ...caveats(cause)].map((text) => `${cause.venv.name}: ${text}`),
-      ),
-      hints: sharingHints(
-        inputs,
-        venvs,
-        causes.flatMap(({ lines }) => lines),
-      ),
-    },
+/** `asker` names where the `required` limits are from. */
+export async function explainFailure(
+  { inputs, ties }: { inputs: Inputs; ties: Tie[] },
+  { deadEnds }: GroupFailure,
+  required: Limit[],
+  asker: string,
+): Promise<Diagnostic> {
+  const alone = deadEnds.find(({ concessions }) => concessions.length === 0);
+  const namesOf = ({ concessions }: DeadEnd): string[] => unique(concessions.map(({ demand }) => demand.name));
+  const distinct = uniqueBy(deadEnds, (deadEnd) => `${deadEnd.solver.venv.name} ${namesOf(deadEnd)}`).slice(
+    0,
+    MAX_DEAD_ENDS,
   );
+  const causes = await Promise.all((alone ? [alone] : distinct).map((deadEnd) => narrow(deadEnd, required)));
+  const own = causes.find(({ concessions }) => concessions.length === 0);
+  if (own) return explainOwn(inputs, own, asker);
+  const named = unique(causes.map(({ venv }) => venv));
+  const direct = ties.filter(({ maker, other }) => named.includes(maker) && named.includes(other));
+  const involved =
+    direct.length > 0 ? direct : ties.filter(({ maker, other }) => named.includes(maker) || named.includes(other));
+  const venvs = inputs.workspace.venvs.filter((venv) =>
+    involved.some(({ maker, other }) => maker === venv || other === venv),
+  );
+  const names = unique(causes.flatMap(({ concessions }) => concessions.map(({ name }) => name)));
+  const sites = causes.flatMap(({ venv, lines }) => lines.map((line) => ({ ...siteOf(line), venv: venv.name })));
+  const lines = causes.flatMap((cause) => cause.lines);
+  return error('conflict', noSharedVersion(names, venvs, unique(involved.map(({ target }) => target.name))), {
+    package: names[0],
+    sites: uniqueBy(sites, ({ file, line, venv }) => `${file} ${line} ${venv}`),
+    details: unique(causes.flatMap((cause) => detailsOf(cause, asker).map((text) => `${cause.venv.name}: ${text}`))),
+    hints: sharingHints(
+      inputs,
+      venvs,
+      lines,
+      involved.some(({ isShared }) => isShared),
+    ),
+  });
 }

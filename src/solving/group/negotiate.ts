@@ -1,158 +1,184 @@
-// Solves venvs that share targets. Each is solved in turn, held to the shared locks of those before it.
-// One that cannot be objects; its objection becomes a bound on the lock's maker, and the round starts again.
-
-import type { StoredLocks } from '../../lockfiles/stored-locks.ts';
+// Finds versions that suit all the venvs of a group. They cannot be resolved as one, since their other packages may
+// clash. So each is solved alone, and wherever two disagree on a lock that ties them, the search tries in turn:
+//
+//   1. both at or below the lower of the two versions;
+//   2. both above it;
+//   3. the package leaving that lock, because one of its parents changes. On different Pythons: a line for each.
+//
+// Every solution lies in one of the three, so the search fails only when there is none.
 import type { Target, Venv } from '../../project/workspace.ts';
-import { identityOf, pinKey } from '../../resolvers/pins.ts';
-import type { Failure, Pin, Solution } from '../../resolvers/resolver.ts';
-import { sortedUnique, unique } from '../../support/collections.ts';
+import type { Demand } from '../../requirements/flatten.ts';
+import { demandOf, type Failure } from '../../resolvers/resolver.ts';
 import { fail } from '../../support/diagnostics.ts';
-import { listOf, plural, quoted } from '../../support/words.ts';
-import type { VenvSolver } from '../venv/solver.ts';
-import { targetPins } from '../venv/target-pins.ts';
-import { upgrades } from '../venv/upgrade.ts';
-import type { DeadEnd } from './explain-failure.ts';
+import { listOf, quoted } from '../../support/words.ts';
+import { allows, appliesTo } from '../venv/recorded-solution.ts';
+import type { VenvSolution, VenvSolver } from '../venv/solver.ts';
 import {
-  type Concession,
-  heldDemands,
-  resolvedObjections,
-  type SharedPin,
-  sourceObjections,
-  waysToAgree,
-  writtenObjections,
-} from './objections.ts';
+  boundOn,
+  type Disagreement,
+  disagreementsAmong,
+  type Limit,
+  noVersionOf,
+  waysToOneVersion,
+} from './disagreements.ts';
+import type { Tie } from './ties.ts';
 
-export interface Solved {
+export interface GroupSolution {
   solved: true;
-  solver: VenvSolver;
-  solution: Solution;
-  /** For the targets whose locks this venv makes. */
-  slices: Map<Target, Pin[]>;
+  venvs: Map<Venv, VenvSolution>;
+  /** The packages that may have a line for each Python or platform in a shared lock. */
+  forked: ReadonlySet<string>;
 }
 
-const MAX_ROUNDS = 60;
+/** A venv that cannot be solved under what it gave up for the others. */
+export interface DeadEnd {
+  solver: VenvSolver;
+  concessions: Limit[];
+  failure: Failure;
+}
 
-const pinSet = (pins: Pin[] = []): string => sortedUnique(pins.map(pinKey)).join('\n');
+export interface GroupFailure {
+  solved: false;
+  deadEnds: DeadEnd[];
+}
 
-export class GroupSearch {
-  private rounds = 0;
-  private readonly attempts = new Map<string, Solved | Failure>();
+export interface Terms {
+  solvers: VenvSolver[];
+  ties: Tie[];
+  limits: Limit[];
+  forked: ReadonlySet<string>;
+  mayFork(name: string, target: Target): boolean;
+}
 
-  /** Venvs outside `due` are solved only if a lock that they share changes. */
-  constructor(
-    private readonly group: Venv[],
-    private readonly due: Set<Venv>,
-    private readonly locks: StoredLocks,
-    private readonly solverFor: (venv: Venv) => Promise<VenvSolver>,
-  ) {}
+/** `culprits` are the concessions without which the failure might not be. Others need not be tried another way. */
+type Outcome = GroupSolution | (GroupFailure & { culprits: Set<Limit> });
 
-  async run(bounds: Concession[] = []): Promise<Solved[] | DeadEnd> {
-    if (++this.rounds > MAX_ROUNDS) {
-      const names = listOf(this.group.map(({ name }) => quoted(name)));
+const MAX_ROUNDS = 2_000;
+
+const demandsOn = (venv: Venv, limits: Limit[]): Demand[] =>
+  limits.filter((limit) => limit.venv === venv).map(({ demand }) => demand);
+
+export const meets = ({ byName, solver }: VenvSolution, demand: Demand): boolean =>
+  (byName.get(demand.name) ?? []).every(
+    (pin) =>
+      !appliesTo(demand, pin, solver.scope) ||
+      (demand.source ? demand.source.location === pin.source?.location : allows(demand, pin)),
+  );
+
+export function negotiate({
+  solvers,
+  ties,
+  limits,
+  forked: forkedBefore,
+  mayFork,
+}: Terms): Promise<GroupSolution | GroupFailure> {
+  let rounds = 0;
+  const solve = (solver: VenvSolver, concessions: Limit[]): Promise<VenvSolution | Failure> =>
+    solver.solve(demandsOn(solver.venv, [...limits, ...concessions]));
+
+  async function deadEndOf(solver: VenvSolver, all: Limit[], failure: Failure): Promise<DeadEnd> {
+    const own = all.filter(({ venv }) => venv === solver.venv);
+    const named = own.filter(({ demand }) => failure.involved.includes(demand.name));
+    const retried = named.length > 0 && named.length < own.length ? await solve(solver, named) : undefined;
+    return retried && !retried.solved
+      ? { solver, concessions: named, failure: retried }
+      : { solver, concessions: own, failure };
+  }
+
+  /** Solves each venv whose last solution does not meet the concessions. */
+  async function solveEach(concessions: Limit[], forked: ReadonlySet<string>, last?: GroupSolution): Promise<Outcome> {
+    if (++rounds > MAX_ROUNDS) {
+      const names = listOf(solvers.map(({ venv }) => quoted(venv.name)));
       fail('limit-exceeded', `no versions that suit ${names} were found in ${MAX_ROUNDS} rounds`, {
         hints: ['put the bounds that they need in a pins file which the shared target includes'],
       });
     }
-    const done: Solved[] = [];
-    const made = new Map<Target, Pin[]>();
-    for (const venv of this.group) {
-      const own = bounds.filter((bound) => bound.venv === venv);
-      const changed = (target: Target): boolean =>
-        made.has(target) && pinSet(made.get(target)) !== pinSet(this.locks.of(target)?.pins);
-      if (!this.due.has(venv) && own.length === 0 && !venv.targets.some(changed)) continue;
-      const solver = await this.solverFor(venv);
-      const outcome = await this.turn(solver, this.heldBy(solver, made), own);
-      if (Array.isArray(outcome)) return this.tryEach(outcome, bounds);
-      if ('failure' in outcome) return outcome;
-      done.push(outcome);
-      for (const [target, pins] of outcome.slices) made.set(target, pins);
+    const results = await Promise.all(
+      solvers.map(async (solver) => {
+        const kept = last?.venvs.get(solver.venv);
+        const result =
+          kept && demandsOn(solver.venv, concessions).every((demand) => meets(kept, demand))
+            ? kept
+            : await solve(solver, concessions);
+        return result.solved ? result : deadEndOf(solver, concessions, result);
+      }),
+    );
+    const deadEnds = results.filter((result) => 'failure' in result);
+    if (deadEnds[0]) return { solved: false, deadEnds, culprits: new Set(deadEnds[0].concessions) };
+    const solutions = results.filter((result) => 'solved' in result);
+    return { solved: true, venvs: new Map(solutions.map((each) => [each.solver.venv, each])), forked };
+  }
+
+  const openIn = ({ venvs, forked }: GroupSolution): Disagreement[] =>
+    disagreementsAmong(ties, venvs).filter(({ canFork, name }) => !(canFork && forked.has(name)));
+
+  /** The third way. One call tells whether the target can do without the package at all, and with which parents. */
+  async function waysWithoutPackage({ tie, maker }: Disagreement): Promise<Limit[][]> {
+    const { solver } = maker.solution;
+    const parents = maker.ancestors.filter(({ version }) => version);
+    if (parents.length === 0) return [];
+    const sources = solver.lines
+      .filter(({ source }) => source)
+      .map((line): Demand => ({ ...line, role: 'constraint', extras: [] }));
+    const demands = [
+      ...solver.linesOf(tie.target),
+      ...sources,
+      ...demandsOn(tie.maker, limits),
+      noVersionOf(maker.pin),
+    ];
+    const without = await (await solver.resolver()).solve({ demands, skipNeeds: true });
+    if (!without.solved) return [];
+    const changed = without.pins.filter(({ name, version }) =>
+      parents.some((pin) => pin.name === name && pin.version !== version),
+    );
+    return [
+      changed.map((pin) => demandOf({ ...pin, marker: undefined }, 'constraint')),
+      ...parents.map((pin) => [boundOn(pin, { operator: '!=', version: pin.version ?? '' })]),
+    ]
+      .filter((way) => way.length > 0)
+      .map((way) => way.map((demand) => ({ venv: tie.maker, demand })));
+  }
+
+  async function settle(open: Disagreement, concessions: Limit[], last: GroupSolution): Promise<Outcome> {
+    const failure = { solved: false as const, deadEnds: [] as DeadEnd[], culprits: new Set<Limit>() };
+    async function tryEach(ways: Limit[][]): Promise<Outcome | undefined> {
+      for (const way of ways) {
+        const outcome = await search([...concessions, ...way], last.forked, last);
+        if (outcome.solved || !way.some((limit) => outcome.culprits.has(limit))) return outcome;
+        failure.deadEnds.push(...outcome.deadEnds);
+        for (const limit of outcome.culprits) if (!way.includes(limit)) failure.culprits.add(limit);
+      }
+      return undefined;
     }
-    return done;
+    const agreed = await tryEach(waysToOneVersion(open));
+    if (agreed) return agreed;
+    if (!open.canFork) return (await tryEach(await waysWithoutPackage(open))) ?? failure;
+    return mayFork(open.name, open.tie.target)
+      ? search(concessions, new Set([...last.forked, open.name]), last)
+      : failure;
   }
 
-  private async tryEach([first = [], ...others]: Concession[][], bounds: Concession[]): Promise<Solved[] | DeadEnd> {
-    const result = await this.run([...bounds, ...first]);
-    if (Array.isArray(result) || others.length === 0) return result;
-    const other = await this.tryEach(others, bounds);
-    return Array.isArray(other) ? other : result;
-  }
-
-  private heldBy({ listed, scope }: VenvSolver, made: Map<Target, Pin[]>): SharedPin[] {
-    return listed.targets
-      .filter(({ venvs }) => venvs[0] !== listed)
-      .flatMap((target) =>
-        (made.get(target) ?? this.locks.of(target)?.pins ?? [])
-          .filter(({ name }) => name)
-          .map(
-            (pin): SharedPin => ({
-              pin: scope.universal ? pin : { ...pin, marker: undefined },
-              owner: target.venvs[0],
-              role: pin.marker ? 'constraint' : 'requirement',
-            }),
-          ),
+  async function search(concessions: Limit[], forked: ReadonlySet<string>, last?: GroupSolution): Promise<Outcome> {
+    const start = await solveEach(concessions, forked, last);
+    const open = start.solved ? openIn(start) : [];
+    if (!start.solved || !open[0]) return start;
+    if (open.length === 1) return settle(open[0], concessions, start);
+    // Venvs on different Pythons differ in many packages at once, and the first way mostly settles them all.
+    let [guess, guessed]: [Outcome, Limit[]] = [start, concessions];
+    for (let left = open; guess.solved; left = guess.solved ? openIn(guess) : []) {
+      if (left.length === 0) return guess;
+      const nearest = left.filter(
+        ({ maker }) => !maker.ancestors.some((parent) => left.some(({ name }) => name === parent.name)),
       );
-  }
-
-  /** Solves one venv, or gives the sets of bounds, any one of which may let it be solved. */
-  private async turn(
-    solver: VenvSolver,
-    held: SharedPin[],
-    bounds: Concession[],
-  ): Promise<Solved | DeadEnd | Concession[][]> {
-    const written = writtenObjections(solver, held, bounds);
-    const evident = written.length > 0 ? [written] : waysToAgree(held);
-    if (evident.length > 0) return evident;
-    const attempt = await this.attempt(solver, held, bounds);
-    if (attempt.solved) {
-      const forSources = sourceObjections(solver, held, attempt.solution);
-      return forSources.length > 0 ? [forSources] : attempt;
+      guessed = [
+        ...guessed,
+        ...(nearest.length > 0 ? nearest : left).flatMap((each) => waysToOneVersion(each)[0] ?? []),
+      ];
+      guess = await solveEach(guessed, forked, guess);
     }
-    if (held.length === 0) return { solver, bounds, failure: attempt };
-    solver.log.step(`${solver.listed.name}: looking for shared versions that suit it`);
-    const free = await solver.resolver.solve({ demands: [...solver.lines, ...bounds.map(({ demand }) => demand)] });
-    if (!free.solved) return { solver, bounds, failure: free };
-    const ways = await resolvedObjections(solver, held, bounds, attempt, free);
-    return ways.length > 0 ? ways : { solver, bounds, failure: attempt };
+    const blamed = new Set([...guess.culprits].map(({ demand }) => demand.name));
+    return settle(open.find(({ name }) => blamed.has(name)) ?? open[0], concessions, start);
   }
 
-  private async attempt(solver: VenvSolver, held: SharedPin[], bounds: Concession[]): Promise<Solved | Failure> {
-    const { listed, log } = solver;
-    const constraints = [...bounds.map(({ demand }) => demand), ...heldDemands(held)];
-    const key = JSON.stringify([
-      listed.name,
-      constraints.map(({ name, specifiers, source, marker }) => [name, specifiers, source, marker]),
-    ]);
-    const solve = async (borrowed: Pin[]): Promise<Solved | Failure> => {
-      log.step(
-        `${listed.name}: resolving ${plural(listed.targets.length, 'target')} with ${solver.venv.settings.resolver}`,
-      );
-      const solution = await solver.solve(constraints, borrowed);
-      const own = listed.targets.filter(({ venvs }) => venvs[0] === listed);
-      return solution.solved ? { solved: true, solver, solution, slices: targetPins(solver, solution, own) } : solution;
-    };
-    let result = this.attempts.get(key);
-    if (!result) {
-      result = await solve([]);
-      const borrowed = result.solved ? this.pinsToBorrow(result) : [];
-      if (borrowed.length > 0) result = await solve(borrowed);
-      this.attempts.set(key, result);
-    }
-    return result;
-  }
-
-  /** A package that is new to a shared lock should take the version that another venv has already. */
-  private pinsToBorrow({ solver, slices }: Solved): Pin[] {
-    const known = new Set(solver.oldPins.map(({ name }) => name));
-    return [...slices].flatMap(([{ venvs }, pins]) => {
-      const theirs = unique(venvs.slice(1).flatMap(({ targets }) => targets)).flatMap(
-        (target) => this.locks.startingPoint(target)?.pins ?? [],
-      );
-      return pins
-        .filter(({ name }) => !known.has(name) && !upgrades(solver.upgrade, name))
-        .flatMap((pin) => {
-          const same = theirs.filter(({ name }) => name === pin.name);
-          return same.some((other) => identityOf(other) === identityOf(pin)) ? [] : same;
-        });
-    });
-  }
+  return search([], forkedBefore);
 }

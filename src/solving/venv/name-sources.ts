@@ -1,18 +1,18 @@
+import { refOf } from '../../lockfiles/line-effects.ts';
 import type { Lock } from '../../lockfiles/lock-format.ts';
-import type { Scope } from '../../lockfiles/scope.ts';
-import type { Line } from '../../requirements/flatten.ts';
-import { siteOf } from '../../requirements/flatten.ts';
-import { type DirectUrl, isMovingRef, splitRef, withRef } from '../../requirements/locations.ts';
-import type { Pin, Resolver } from '../../resolvers/resolver.ts';
-import { canHoldTogether } from '../../standards/marker-logic.ts';
+import { isInForce, type Scope } from '../../lockfiles/scope.ts';
+import { type Line, siteOf } from '../../requirements/flatten.ts';
+import { type DirectUrl, isMovingRef, withRef } from '../../requirements/locations.ts';
+import type { Artifact, Pin, Resolver } from '../../resolvers/resolver.ts';
 import { groupBy } from '../../support/collections.ts';
 import { diagnosticsOf, ReqsError } from '../../support/diagnostics.ts';
-import { type Upgrade, upgrades } from './upgrade.ts';
+import type { Upgrade } from './upgrade.ts';
 
 /** A source with its package's name known, and its branch or tag replaced by a commit. */
 export type SourceLookup = Map<string, { name: string; source: Pick<DirectUrl, 'location' | 'ref'> }>;
 
-const refOf = (location: string): string => splitRef(location).ref ?? 'HEAD';
+/** What a resolver said of each location in this run. Venvs share it, so that a branch is one commit for all. */
+export type LookedUp = Map<string, Promise<Artifact | undefined>>;
 
 function lockedCommit({ location }: DirectUrl, locks: Lock[]): Pin | undefined {
   const isSame = (locked: DirectUrl, { header }: Lock): boolean =>
@@ -25,29 +25,29 @@ function lockedCommit({ location }: DirectUrl, locks: Lock[]): Pin | undefined {
 
 /** Asks the resolver about each source that has no name or no commit yet. */
 export async function lookUpSources(
-  resolver: Resolver,
+  resolver: () => Promise<Resolver>,
   lines: Line[],
-  locks: Lock[],
-  upgrade: Upgrade,
-  scope: Scope,
+  { locks, upgrade, scope, lookedUp }: { locks: Lock[]; upgrade: Upgrade; scope: Scope; lookedUp: LookedUp },
 ): Promise<SourceLookup> {
   const open = lines.filter(
-    ({ name, source, marker }) => source && (!name || isMovingRef(source)) && canHoldTogether(scope.marker, marker),
+    ({ name, source, marker }) => source && (!name || isMovingRef(source)) && isInForce(scope, marker),
   );
   const lookup: SourceLookup = new Map();
+  const ask = async (line: Line): Promise<Artifact | undefined> =>
+    (await (await resolver()).artifacts([{ ...line, role: 'requirement', extras: [], marker: undefined }]))[0];
   const lookUp = async (line: Line, source: DirectUrl): Promise<void> => {
     const { location } = source;
     const ref = isMovingRef(source) ? refOf(location) : undefined;
     const locked = ref ? lockedCommit(source, locks) : undefined;
-    if (locked?.source && !upgrades(upgrade, locked.name)) {
+    if (locked?.source && !upgrade.moves(locked.name)) {
       lookup.set(location, { name: locked.name, source: { location: locked.source.location, ref } });
       return;
     }
-    const [artifact] = await resolver
-      .artifacts([{ ...line, role: 'requirement', extras: [], marker: undefined }])
-      .catch((cause) => {
-        throw new ReqsError(...diagnosticsOf(cause).map((each) => ({ ...each, sites: [siteOf(line)] })));
-      });
+    const asking = lookedUp.get(location) ?? ask(line);
+    lookedUp.set(location, asking);
+    const artifact = await asking.catch((cause) => {
+      throw new ReqsError(...diagnosticsOf(cause).map((each) => ({ ...each, sites: [siteOf(line)] })));
+    });
     const exact = ref && artifact?.commit ? { location: withRef(location, artifact.commit), ref } : { location };
     if (artifact) lookup.set(location, { name: artifact.name, source: exact });
   };

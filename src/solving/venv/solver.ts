@@ -1,115 +1,212 @@
-import type { Lock } from '../../lockfiles/lock-format.ts';
-import { expectedEnvironment, type Scope, scopeOf } from '../../lockfiles/scope.ts';
+// One venv, solved under whatever constraints its group puts on it: from its locks where they know the answer,
+// and else by its resolver.
+
+import { type Closure, closureOf } from '../../lockfiles/closure.ts';
+import { namesNeedingExactPins, requirementsOf } from '../../lockfiles/line-effects.ts';
+import { isSameEnvironment, type Lock, type LockEnvironment } from '../../lockfiles/lock-format.ts';
+import {
+  expectedEnvironment,
+  isInForce,
+  overridesByName,
+  platformOf,
+  recordedEnvironment,
+  recordedFacts,
+  type Scope,
+  scopeOf,
+} from '../../lockfiles/scope.ts';
 import type { StoredLocks } from '../../lockfiles/stored-locks.ts';
 import type { Inputs } from '../../project/inputs.ts';
 import { UV_ONLY_KEYS } from '../../project/settings.ts';
-import { sharingGroups, type Target, type Venv } from '../../project/workspace.ts';
+import type { Target, Venv } from '../../project/workspace.ts';
 import type { Demand, Line } from '../../requirements/flatten.ts';
-import { placeholdersIn } from '../../requirements/locations.ts';
-import { openResolver } from '../../resolvers/open.ts';
-import type { Failure, Pin, Resolver, RunOptions, Solution } from '../../resolvers/resolver.ts';
-import type { Secrets } from '../../resolvers/sources/secrets.ts';
-import { unique } from '../../support/collections.ts';
+import type { OpenResolver } from '../../resolvers/open.ts';
+import type { Failure, Pin, Remark, Resolver, RunOptions } from '../../resolvers/resolver.ts';
+import { formatMarker } from '../../standards/markers.ts';
+import { formatRequirement } from '../../standards/requirement.ts';
+import { groupBy, memoize, uniqueBy } from '../../support/collections.ts';
 import { fail } from '../../support/diagnostics.ts';
 import type { Log } from '../../support/log.ts';
-import { withHashes } from './hashes.ts';
-import { candidatesFrom, solveKeepingPins } from './keep-pins.ts';
-import { lookUpSources, type SourceLookup, withKnownSources } from './name-sources.ts';
-import { locationLines, requireVariables } from './placeholders.ts';
-import { newestVersions, type Upgrade, upgrades } from './upgrade.ts';
+import { plural } from '../../support/words.ts';
+import { type LookedUp, lookUpSources, withKnownSources } from './name-sources.ts';
+import type { RunsOn } from './open-resolver.ts';
+import { type RecordedPin, recordedPins, recordedSolution, solutionAmong } from './recorded-solution.ts';
+import type { Upgrade } from './upgrade.ts';
 
-/** A venv's lines and old pins, with a resolver that runs on its interpreter. */
-export class VenvSolver {
-  readonly resolver: Resolver;
-  readonly secrets: Secrets;
-  readonly scope: Scope;
-  readonly oldPins: Pin[];
-  readonly log: Log;
-  private readonly oldLocks: Lock[];
-  private sources: SourceLookup = new Map();
-  /** The venv's lines, each with a name and with branches pinned to commits. Set by `prepare`. */
-  lines: Line[] = [];
+export interface VenvSolution {
+  solved: true;
+  solver: VenvSolver;
+  pins: Pin[];
+  byName: ReadonlyMap<string, Pin[]>;
+  remarks: Remark[];
+  /** What one target needs of the solution. */
+  closureOf(target: Target): Closure<Pin, Line>;
+}
 
-  /** `venv` may be a copy with another resolver or another's folder; `listed` is the one in the configuration. */
-  constructor(
-    readonly listed: Venv,
-    readonly venv: Venv,
-    private readonly inputs: Inputs,
-    locks: StoredLocks,
-    readonly upgrade: Upgrade,
-    run: RunOptions,
-  ) {
-    const { name, folder, project, settings, site } = venv;
-    const needsUv = UV_ONLY_KEYS.find((key) => settings[key]);
-    if (needsUv && settings.resolver !== 'uv') {
-      const hints = ['set `resolver = "uv"`, or remove the key'];
-      fail('bad-config', `\`${needsUv}\` needs uv, and the resolver is pip-compile`, {
-        venv: name,
-        sites: [site],
-        hints,
+export interface VenvSolver {
+  venv: Venv;
+  runsOn: RunsOn;
+  environment: LockEnvironment;
+  scope: Scope;
+  upgrade: Upgrade;
+  log: Log;
+  /** The locks that its pins start from. */
+  oldLocks: Lock[];
+  /** The venv's lines, each with a name and with branches pinned to commits. */
+  lines: Line[];
+  /** Those of one target's lines that are in force. */
+  linesOf(target: Target): Line[];
+  open(): Promise<OpenResolver>;
+  resolver(): Promise<Resolver>;
+  hasOpened(): boolean;
+  solve(constraints: Demand[]): Promise<VenvSolution | Failure>;
+}
+
+export interface SolverSetup {
+  inputs: Inputs;
+  locks: StoredLocks;
+  run: RunOptions;
+  runsOn: RunsOn;
+  upgrade: Upgrade;
+  /** Nothing that the locks record is believed. */
+  force: boolean;
+  lookedUp: LookedUp;
+}
+
+/** The scope, with the outcome of every line's marker that the Python and the platform leave open. */
+async function withFacts(scope: Scope, lines: Line[], resolver: () => Promise<Resolver>): Promise<Scope> {
+  const open = uniqueBy(
+    lines.flatMap(({ marker }) => (marker && isInForce(scope, marker) === undefined ? marker : [])),
+    formatMarker,
+  );
+  if (open.length === 0) return scope;
+  const truths = await (await resolver()).holds(open);
+  const learnt = open.map((marker, at) => [formatMarker(marker), truths[at] ?? false] as const);
+  return { ...scope, facts: new Map([...(scope.facts ?? []), ...learnt]) };
+}
+
+/** An excluded package is no pin, and holds nothing back. It still stays put where it fits, to keep the lock quiet. */
+function withOldExcluded(pins: Pin[], recorded: RecordedPin[], demands: Demand[], scope: Scope): Pin[] {
+  return recorded
+    .filter(
+      ({ isExcluded, name, version }) => isExcluded && pins.some((pin) => pin.name === name && pin.version !== version),
+    )
+    .reduce(
+      (kept, old) => solutionAmong([...kept.filter(({ name }) => name !== old.name), old], demands, scope) ?? kept,
+      pins,
+    );
+}
+
+function withExactPins(pins: Pin[], demands: Demand[], scope: Scope): Pin[] {
+  const asked = [...demands.filter(({ marker }) => isInForce(scope, marker)), ...pins.flatMap(requirementsOf)];
+  const exactNames = namesNeedingExactPins(asked);
+  return pins.map((pin) => ({
+    ...pin,
+    isExact: exactNames.has(pin.name) && pin.version !== undefined && !pin.version.includes('+'),
+    marker: scope.universal ? pin.marker : undefined,
+  }));
+}
+
+/** A cell of a matrix that has no locks yet starts from those of the nearest cell that has. */
+function oldLocksOf({ targets, cell }: Venv, locks: StoredLocks): Lock[] {
+  const own = targets.flatMap((target) => locks.startingPoint(target) ?? []);
+  if (own.some(({ label }) => targets.some((target) => locks.of(target)?.label === label)) || !cell) return own;
+  const nearest = targets.flatMap(({ neighbours }) => neighbours).find((other) => locks.of(other))?.firstVenv;
+  return nearest
+    ? targets.flatMap(({ neighbours }) =>
+        neighbours.filter(({ venvs }) => venvs.includes(nearest)).flatMap((other) => locks.of(other) ?? []),
+      )
+    : own;
+}
+
+function solutionOf(solver: VenvSolver, pins: Pin[], remarks: Remark[] = []): VenvSolution {
+  const byName = groupBy(pins, ({ name }) => name);
+  const closure = memoize((target: Target) => {
+    const found = closureOf(
+      solver.linesOf(target).filter(({ role }) => role === 'requirement'),
+      byName,
+      solver.scope,
+    );
+    const gap = found.gaps.find(
+      ({ kind, need }) => kind === 'out-of-range' || (kind === 'missing' && !need.marker && !solver.scope.universal),
+    );
+    if (gap) {
+      fail('compile-failed', `the resolver's answer does not satisfy \`${formatRequirement(gap.need)}\``, {
+        package: gap.need.name,
+        hints: ['upgrade the resolver, then run `reqs fix --force`'],
       });
     }
-    const { options } = inputs.ofVenv(listed);
-    requireVariables(locationLines(inputs, listed), run.env);
-    // A URL can come over from another venv by way of a shared lock.
-    const group = sharingGroups(inputs.workspace.venvs).find((each) => each.includes(listed)) ?? [];
-    const written = group.flatMap((each) => locationLines(inputs, each));
-    const placeholders = unique(written.flatMap(({ text }) => placeholdersIn(text))).filter((each) => run.env[each]);
-    const context = { ...run, venvName: name, folder, root: project.root, pyproject: project.pyproject.data };
-    ({ resolver: this.resolver, secrets: this.secrets } = openResolver({
-      ...context,
-      settings,
-      options,
-      placeholders,
-      revalidate: upgrade.packages.length > 0 || upgrade.frees(''),
-    }));
-    this.log = run.log;
-    this.scope = scopeOf(expectedEnvironment(venv));
-    this.oldLocks = listed.targets.flatMap((target) => locks.startingPoint(target) ?? []);
-    this.oldPins = this.oldLocks.flatMap(({ pins }) => pins);
-  }
+    return found;
+  });
+  return { solved: true, solver, pins, byName, remarks, closureOf: closure };
+}
 
-  async prepare(): Promise<this> {
-    const { lines } = this.inputs.ofVenv(this.listed);
-    this.sources = await lookUpSources(this.resolver, lines, this.oldLocks, this.upgrade, this.scope);
-    this.lines = withKnownSources(lines, this.sources);
-    return this;
+export async function createSolver(venv: Venv, setup: SolverSetup): Promise<VenvSolver> {
+  const { inputs, locks, run, runsOn, upgrade, force, lookedUp } = setup;
+  const { settings } = runsOn;
+  const needsUv = UV_ONLY_KEYS.find((key) => settings[key]);
+  if (needsUv && settings.resolver !== 'uv') {
+    const context = { venv: venv.name, sites: [venv.site], hints: ['set `resolver = "uv"`, or remove the key'] };
+    fail('bad-config', `\`${needsUv}\` needs uv, and the resolver is pip-compile`, context);
   }
-
-  linesOf(target: Target): Line[] {
-    return withKnownSources(this.inputs.ofTarget(target).lines, this.sources);
+  let opening: Promise<OpenResolver> | undefined;
+  function open(): Promise<OpenResolver> {
+    opening ??= import('./open-resolver.ts').then(({ openResolverFor }) =>
+      openResolverFor(inputs, venv, runsOn, run, upgrade.isAskedFor),
+    );
+    return opening;
   }
+  const resolver = async (): Promise<Resolver> => (await open()).resolver;
 
-  /** The pins worth keeping. Under a lowest resolution a floor decides, and an old pin would hide its change. */
-  private keptPins(): Pin[] {
-    const { resolution } = this.venv.settings;
-    const direct = new Set(this.lines.filter(({ role }) => role === 'requirement').map(({ name }) => name));
-    const followsFloor = (name: string): boolean =>
-      resolution === 'lowest' || (resolution === 'lowest-direct' && direct.has(name));
-    return this.oldPins.filter(({ name }) => !this.upgrade.frees(name) && !followsFloor(name));
-  }
+  const python = expectedEnvironment({ ...venv, ...runsOn }).python ?? (await (await resolver()).pythonVersion());
+  const environment = { python, platform: platformOf(settings) };
+  const isRecorded = !force && isSameEnvironment(recordedEnvironment(venv, locks) ?? {}, environment);
+  const written = inputs.ofVenv(venv).lines;
+  const facts = isRecorded ? recordedFacts(venv, venv.targets.map(locks.of)) : undefined;
+  const scope = await withFacts(
+    { ...scopeOf(environment), facts, overrides: overridesByName(inputs.ofVenv(venv).overrides) },
+    written,
+    resolver,
+  );
+  const oldLocks = oldLocksOf(venv, locks);
+  const sources = await lookUpSources(resolver, written, { locks: oldLocks, upgrade, scope, lookedUp });
+  const lines = withKnownSources(written, sources);
+  const recorded = recordedPins(inputs, locks, venv, environment, scope).filter(
+    ({ name, isExcluded }) => !(isExcluded && upgrade.moves(name)),
+  );
+  const trustsRecord = !force && !settings.resolution?.startsWith('lowest');
 
-  /** Solves the venv under further constraints, moving only the pins that it must or was asked to. */
-  async solve(constraints: Demand[], borrowed: Pin[] = []): Promise<Solution | Failure> {
-    const demands = [...this.lines, ...this.upgrade.packages, ...constraints];
-    const pins = [...this.keptPins(), ...borrowed];
-    const names = this.upgrade.packages
-      .map(({ name }) => name)
-      .filter((name) => pins.some((pin) => pin.name === name && pin.version));
-    if (names.length > 0 && !this.venv.settings.resolution?.startsWith('lowest')) {
-      demands.push(
-        ...(await newestVersions(this.resolver, names, demands, candidatesFrom(pins, demands, this.scope), pins)),
-      );
-    }
-    return solveKeepingPins(this.resolver, demands, candidatesFrom(pins, demands, this.scope));
-  }
-
-  /** The solution's pins with their hashes. Those of a lock that was edited by hand are not trusted. */
-  hashed({ pins }: Solution): Promise<Pin[]> {
-    this.log.step(`${this.venv.name}: collecting hashes`);
-    const trusted = this.oldLocks.filter(({ header, intact }) => intact || !header).flatMap((lock) => lock.pins);
-    return withHashes(this.resolver, pins, this.lines, trusted, (name) => upgrades(this.upgrade, name)).then(
-      (hashed) => hashed.pins,
+  const results = new Map<string, Promise<VenvSolution | Failure>>();
+  let hasAnnounced = false;
+  async function solveAnew(demands: Demand[]): Promise<VenvSolution | Failure> {
+    const known = trustsRecord && recordedSolution(recorded, demands, scope);
+    if (known) return solutionOf(solver, withExactPins(known, demands, scope));
+    if (!hasAnnounced)
+      run.log.step(`${venv.name}: resolving ${plural(venv.targets.length, 'target')} with ${settings.resolver}`);
+    hasAnnounced = true;
+    const result = await (await resolver()).solve({ demands });
+    if (!result.solved) return result;
+    return solutionOf(
+      solver,
+      withExactPins(withOldExcluded(result.pins, recorded, demands, scope), demands, scope),
+      result.remarks,
     );
   }
+
+  const solver: VenvSolver = {
+    ...{ venv, runsOn, environment, scope, upgrade, oldLocks, lines, open, resolver, log: run.log },
+    hasOpened: () => opening !== undefined,
+    linesOf: memoize((target: Target) =>
+      withKnownSources(inputs.ofTarget(target).lines, sources).filter(({ marker }) => isInForce(scope, marker)),
+    ),
+    solve(constraints) {
+      const key = constraints
+        .map((each) => formatRequirement({ ...each, url: each.source?.location }))
+        .sort()
+        .join('\n');
+      const result = results.get(key) ?? solveAnew([...lines, ...constraints]);
+      results.set(key, result);
+      return result;
+    },
+  };
+  return solver;
 }

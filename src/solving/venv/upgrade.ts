@@ -1,23 +1,29 @@
 import type { Demand } from '../../requirements/flatten.ts';
-import { demandOf, type Pin, type Resolver } from '../../resolvers/resolver.ts';
 import { ParseError } from '../../standards/cursor.ts';
 import { parseRequirement } from '../../standards/requirement.ts';
-import { compareVersionTexts } from '../../standards/versions.ts';
 import { fail } from '../../support/diagnostics.ts';
-import { type OldPins, solveKeepingPins } from './keep-pins.ts';
+
+export const UPGRADE_LIMITS = ['patch', 'minor'] as const;
 
 /** What `-U` and `-P` ask for. */
-export interface Upgrade {
-  /** Whether `-U` frees this package. */
-  frees(name: string): boolean;
+export interface UpgradeRequest {
+  upgradeAll: boolean;
   /** One constraint for each `-P`. */
   packages: Demand[];
+  /** The largest change that an upgrade may make. */
+  limit?: (typeof UPGRADE_LIMITS)[number];
 }
 
-export const NO_UPGRADE: Upgrade = { frees: () => false, packages: [] };
+/** How the request reaches one venv. */
+export interface Upgrade {
+  /** Whether `-U` lets go of this package's pin. */
+  frees(name: string): boolean;
+  /** Whether `-U` or `-P` asks for a newer version of it. */
+  moves(name: string): boolean;
+  isAskedFor: boolean;
+}
 
-export const upgrades = (upgrade: Upgrade, name: string): boolean =>
-  upgrade.frees(name) || upgrade.packages.some((demand) => demand.name === name);
+export const NO_UPGRADE: Upgrade = { frees: () => false, moves: () => false, isAskedFor: false };
 
 export function parseUpgradePackage(text: string): Demand {
   const hints = ["write `-P name` or `-P 'name<3'`"];
@@ -29,40 +35,4 @@ export function parseUpgradePackage(text: string): Demand {
     if (!(cause instanceof ParseError)) throw cause;
     return fail('usage', `\`-P ${text}\`: ${cause.message}`, { hints });
   }
-}
-
-function dependantsOf(names: string[], pins: Pin[]): Set<string> {
-  const found = new Set(names);
-  for (const name of found)
-    for (const pin of pins) if (pin.name === name) for (const parent of pin.parents) found.add(parent);
-  for (const name of names) found.delete(name);
-  return found;
-}
-
-/**
- * Constraints that hold each named package at the newest version that its dependants allow.
- * Freeing its own pin is not enough: the pins of what it needs would keep it where it is.
- */
-export async function newestVersions(
-  resolver: Resolver,
-  names: string[],
-  demands: Demand[],
-  candidates: OldPins,
-  oldPins: Pin[],
-): Promise<Demand[]> {
-  const dependants = dependantsOf(names, oldPins);
-  // Resolvers give way to what is asked for first, so that an unrelated package's newest release cannot hold it back.
-  const first = oldPins.filter(({ name, version }) => version && names.includes(name));
-  const asked = first.map((pin): Demand => ({ ...demandOf(pin, 'requirement'), specifiers: [] }));
-  const result = await solveKeepingPins(
-    resolver,
-    [...asked, ...demands],
-    new Map([...candidates].filter(([name]) => dependants.has(name))),
-  );
-  if (!result.solved) return [];
-  const isNoDowngrade = ({ name, version = '' }: Pin): boolean =>
-    compareVersionTexts(version, candidates.get(name)?.at(-1)?.version ?? version) >= 0;
-  return result.pins
-    .filter((pin) => names.includes(pin.name) && pin.version && isNoDowngrade(pin))
-    .map((pin) => demandOf(pin, 'constraint'));
 }

@@ -1,0 +1,79 @@
+// The comments that record what a release needs. Each ends in a checksum of itself and of its entry:
+//
+//   note = ('[' extra ']')? ('if' marker ':')? ('no needs' | 'needs' requirement (', ' requirement)*) '(' checksum ')'
+import { formatLocation } from '../requirements/locations.ts';
+import { identityOf } from '../resolvers/pins.ts';
+import type { Needs } from '../resolvers/resolver.ts';
+import { tryParse } from '../standards/cursor.ts';
+import { formatMarker, parseMarker } from '../standards/markers.ts';
+import { formatRequirement, formatTail, parseRequirement } from '../standards/requirement.ts';
+import { memoize, sortedUnique } from '../support/collections.ts';
+import { fingerprint } from '../support/fingerprint.ts';
+import type { LockEntry } from './lock-format.ts';
+
+const WIDTH = 100;
+const CHECKSUM_DIGITS = 6;
+
+export const NOTE_START = /^(?:needs |no needs|\[[\w.-]+\] |if .*: (?:no )?needs )/;
+export const NOTE_END = /\([0-9a-f]{6}\)$/;
+const NOTE = /^((?:\[([\w.-]+)\] )?(?:if (.*?): )?(?:no needs|needs (.*))) \(([0-9a-f]{6})\)$/;
+const ITEM = /(?:"[^"]*"|'[^']*'|[^,]|,(?! ))+/g;
+
+/** All of an entry that its checksums cover. Respelling a name or a version changes none of it. */
+function factsOf(entry: LockEntry, root: string): string {
+  const { name, source, marker, hashes, isExact, isExcluded, isSourceIndirect, onlyFor = '', floor = '' } = entry;
+  const identity = source ? `${formatLocation(source, root)} ${source.ref ?? ''}` : identityOf(entry);
+  const flags =
+    (source?.editable ? 'e' : '') + (isExact ? '=' : '') + (isExcluded ? 'x' : '') + (isSourceIndirect ? 'i' : '');
+  return `${name} ${identity} ${flags} ${onlyFor} ${floor}${formatTail(marker)} ${hashes.length > 0 ? sortedUnique(hashes) : ''}`;
+}
+
+const checksumOf = memoize((text: string): string => fingerprint(text).slice(-CHECKSUM_DIGITS));
+
+function wrapped(words: string[]): string[] {
+  const lines: string[] = [];
+  for (const word of words) {
+    const last = lines.at(-1);
+    if (last && last.length + word.length < WIDTH) lines[lines.length - 1] = `${last} ${word}`;
+    else lines.push(`    # ${last ? '  ' : ''}${word}`);
+  }
+  return lines;
+}
+
+export function needsNoteLines(entry: LockEntry, root: string): string[] {
+  const facts = factsOf(entry, root);
+  return (entry.needs ?? []).flatMap(({ extra, where, requirements }) => {
+    const condition = where && formatTail(where) !== formatTail(entry.marker) ? `if ${formatMarker(where)}: ` : '';
+    const items = sortedUnique(requirements.map(formatRequirement));
+    const words = items.map((item, at) => (at === 0 ? 'needs ' : '') + item + (at < items.length - 1 ? ',' : ''));
+    words[0] = (extra && `[${extra}] `) + condition + (words[0] ?? 'no needs');
+    const checksum = checksumOf(`${facts}\n${words.join(' ')}`);
+    return wrapped([...words.slice(0, -1), `${words.at(-1)} (${checksum})`]);
+  });
+}
+
+/** Locks repeat each other's needs. */
+const parseNeed = memoize((text: string) => tryParse(parseRequirement, text));
+
+const parseNote = memoize((note: string): { body: string; checksum: string; needs: Needs } | undefined => {
+  const [, body, extra = '', condition, list = '', checksum] = NOTE.exec(note) ?? [];
+  const requirements = (list.match(ITEM) ?? []).map((item) => parseNeed(item.trim()));
+  if (!body || !checksum || !requirements.every((each) => each !== undefined)) return undefined;
+  return {
+    body,
+    checksum,
+    needs: { extra, where: condition ? tryParse(parseMarker, condition) : undefined, requirements },
+  };
+});
+
+/** The needs in an entry's notes, or `undefined` when the entry or a note is not as it was written. */
+export function vouchedNeeds(entry: LockEntry, notes: string[], root: string): Needs[] | undefined {
+  const facts = factsOf(entry, root);
+  const lists: Needs[] = [];
+  for (const note of notes) {
+    const parsed = parseNote(note);
+    if (!parsed || checksumOf(`${facts}\n${parsed.body}`) !== parsed.checksum) return undefined;
+    lists.push(entry.marker && !parsed.needs.where ? { ...parsed.needs, where: entry.marker } : parsed.needs);
+  }
+  return lists.some(({ extra }) => extra === '') ? lists : undefined;
+}

@@ -1,0 +1,78 @@
+// A local package's build may read outputs of the very run that resolves it: `-e .` takes its dependencies from
+// `prod.unlock`, say. This finds such outputs, and what to put in their place while they are being remade.
+import { basename, join } from 'node:path';
+import type { Inputs } from '../project/inputs.ts';
+import type { Target, Venv } from '../project/workspace.ts';
+import type { Line } from '../requirements/flatten.ts';
+import { unique, uniqueBy } from '../support/collections.ts';
+import { isFile, isFolder, readBytes } from '../support/files.ts';
+import { isInside } from '../support/paths.ts';
+import { deriveUnlock, renderUnlock } from './unlock-format.ts';
+import { publishedLines, unlockPathOf, unlockSources } from './unlocks.ts';
+
+export interface PublishedOutput {
+  /** The package's folder. */
+  folder: string;
+  path: string;
+  /** The requirements that it is made from, which no old pin has a part in. */
+  standIn: string;
+  /** The target whose pins it publishes. The venv that installs the package must have the same. */
+  pinsOf?: Target;
+}
+
+const BUILD_FILES = ['pyproject.toml', 'setup.cfg', 'setup.py'];
+
+function outputsIn(inputs: Inputs, folder: string): PublishedOutput[] {
+  const buildText = BUILD_FILES.map((name) => join(folder, name))
+    .filter(isFile)
+    .map((path) =>
+      readBytes(path)
+        ?.toString()
+        .replace(/^\s*#.*/gm, ''),
+    )
+    .join('\n');
+  const words = new Set(buildText.match(/[\w.-]+/g));
+  const isRead = (path: string): boolean => isInside(folder, path) && words.has(basename(path));
+  const standIn = (lines: Line[], constraints: 'all' | 'none'): string =>
+    renderUnlock(deriveUnlock(publishedLines(inputs, lines), constraints, []).requirements);
+  const locks = inputs.workspace.targets
+    .filter(({ lock }) => isRead(lock))
+    .map((target) => ({
+      folder,
+      path: target.lock,
+      standIn: standIn(inputs.ofTarget(target).lines, 'none'),
+      pinsOf: target,
+    }));
+  const unlocks = inputs.workspace.venvs
+    .flatMap((venv) => unlockSources(inputs, venv))
+    .filter((source) => isRead(unlockPathOf(source)))
+    .map((source) => {
+      const { target, flattened, settings } = source;
+      const loaded = target && inputs.ofTarget(target);
+      const holdsPins =
+        settings.unlock_constraints === 'used' || loaded?.includedLocks.some(({ role }) => role === 'requirement');
+      const constraints = settings.unlock_constraints === 'all' ? 'all' : 'none';
+      return {
+        folder,
+        path: unlockPathOf(source),
+        standIn: standIn((loaded ?? flattened).lines, constraints),
+        pinsOf: holdsPins ? target : undefined,
+      };
+    });
+  // `add` and `remove` lock before they write their edits.
+  const inputPaths = inputs.workspace.targets.flatMap((target) =>
+    [...inputs.ofTarget(target).files].map(({ path }) => path),
+  );
+  const edited = unique([join(folder, 'pyproject.toml'), ...inputPaths.filter(isRead)]).flatMap((path) => {
+    const bytes = inputs.reader.bytes(path);
+    return bytes && !readBytes(path)?.equals(bytes) ? [{ folder, path, standIn: bytes.toString() }] : [];
+  });
+  return uniqueBy([...locks, ...unlocks, ...edited], ({ path }) => path);
+}
+
+export function publishedOutputs(inputs: Inputs, venv: Venv): PublishedOutput[] {
+  const folders = inputs.ofVenv(venv).lines.flatMap(({ source }) => (source?.kind === 'path' ? source.location : []));
+  return unique(folders)
+    .filter(isFolder)
+    .flatMap((folder) => outputsIn(inputs, folder));
+}

@@ -1,0 +1,57 @@
+// The needs that an entry records: those that its views follow, in the spelling that the lock has already.
+import type { Needs, Pin } from '../resolvers/resolver.ts';
+import { areSameMarker, canHoldTogether } from '../standards/marker-logic.ts';
+import { areSameRange } from '../standards/ranges.ts';
+import type { Requirement } from '../standards/requirement.ts';
+import { sortedUnique } from '../support/collections.ts';
+import { mayHold } from './scope.ts';
+import { allOf, areApart, markerOfViews, routeMarker, type Sighting } from './views.ts';
+
+/** pip and uv spell one need differently: `~=1.4` may come as `>=1.4,<2`. */
+export const isSameNeed = (a: Requirement, b: Requirement): boolean =>
+  a === b ||
+  (a.name === b.name &&
+    String(a.extras) === String(b.extras) &&
+    areSameRange(a.specifiers, b.specifiers) &&
+    areSameMarker(a.marker, b.marker));
+
+const distinct = (needs: Requirement[]): Requirement[] =>
+  needs.filter((need, at) => needs.findIndex((other) => isSameNeed(other, need)) === at);
+
+function followedNeeds(sighting: Sighting, extra: string): Requirement[] {
+  const { scope } = sighting.view;
+  const route = scope.universal ? routeMarker(sighting, extra) : undefined;
+  const isOpen = (marker: Needs['where']): boolean =>
+    mayHold(scope, marker) && (!route || canHoldTogether(scope.marker, route, marker));
+  return (sighting.node.pin.needs ?? [])
+    .filter((list) => list.extra === extra && isOpen(list.where))
+    .flatMap(({ requirements }) => requirements.filter(({ marker }) => isOpen(marker)));
+}
+
+/** One list for each extra, or one for each view where the needs' own markers do not explain how views differ. */
+export function needsToRecord(sightings: Sighting[], earlier: Pin | undefined): Needs[] {
+  const spelled = (earlier?.needs ?? []).flatMap(({ requirements }) => requirements);
+  const asBefore = (need: Requirement): Requirement => spelled.find((old) => isSameNeed(old, need)) ?? need;
+  const views = sightings.map(({ view }) => view);
+  return sortedUnique(sightings.flatMap(({ node }) => [...node.routes.keys()])).flatMap((extra) => {
+    const asking = sightings
+      .filter(({ node }) => node.routes.has(extra))
+      .map((sighting) => ({ ...sighting, needs: followedNeeds(sighting, extra).map(asBefore) }));
+    const listOf = (some: typeof asking): Needs => {
+      const [first] = some;
+      const route = first?.view.scope.universal ? routeMarker(first, extra) : undefined;
+      const own = some.map(({ view }) => view);
+      const place = some.length < views.length ? markerOfViews(own, views) : undefined;
+      return { extra, where: allOf([route, place]), requirements: distinct(some.flatMap(({ needs }) => needs)) };
+    };
+    const whole = listOf(asking);
+    const fits = ({ view, needs }: (typeof asking)[number]): boolean =>
+      whole.requirements.every(
+        (need) => !mayHold(view.scope, need.marker) || needs.some((own) => isSameNeed(own, need)),
+      );
+    if (asking.length === 1 || asking.every(fits)) return whole;
+    const alike = (sighting: Sighting): typeof asking =>
+      asking.filter(({ view }) => !areApart(view.scope, sighting.view.scope));
+    return asking.filter((sighting) => alike(sighting)[0] === sighting).map((sighting) => listOf(alike(sighting)));
+  });
+}

@@ -1,0 +1,100 @@
+import { formatLocation } from '../requirements/locations.ts';
+import type { Pin } from '../resolvers/resolver.ts';
+import { formatRequirement, formatTail } from '../standards/requirement.ts';
+import { sortBy, sortedUnique } from '../support/collections.ts';
+import { shortDigest } from './digest.ts';
+import { LOCK_FORMAT, type LockEntry, type LockEnvironment, type MarkerFact, venvWord } from './lock-format.ts';
+import { needsNoteLines } from './needs-notes.ts';
+
+export interface LockContent {
+  environment: LockEnvironment;
+  otherEnvironments: Map<string, LockEnvironment>;
+  settingsDigest: string;
+  hasOverrides: boolean;
+  optionLines: string[];
+  entries: LockEntry[];
+  markerFacts: MarkerFact[];
+  /** The project's folder, which paths count from. */
+  root: string;
+}
+
+export function pinLine({ name, version, isExact, source, marker }: Pin, root: string): string {
+  if (!source) return `${name}${isExact ? '===' : '=='}${version}${formatTail(marker)}`;
+  const location = formatLocation(source, root);
+  if (source.editable) return `-e ${source.kind === 'path' ? quotePath(location) : withEgg(location, name)}`;
+  if (source.kind === 'path') return location + formatTail(marker);
+  return formatRequirement({ name, extras: [], specifiers: [], url: location, marker });
+}
+
+const quotePath = (path: string): string => (/[\s']/.test(path) ? `"${path}"` : path);
+
+const withEgg = (url: string, name: string): string => `${url}${url.includes('#') ? '&' : '#'}egg=${name}`;
+
+const venvsWord = (names: string[]): string => names.map(venvWord).join(',');
+
+/** What pip's syntax cannot say. */
+function trailingComment({ name, source, floor, declared, onlyFor, isSourceIndirect }: LockEntry): string {
+  const notes = [
+    source?.kind === 'path' && `name: ${name}`,
+    source?.ref && `ref: ${source.ref}`,
+    declared && `declared: ${declared}`,
+    isSourceIndirect && 'source: indirect',
+    floor && `floor: ${floor}`,
+    onlyFor && `for: ${venvsWord(onlyFor)}`,
+  ].filter(Boolean);
+  return notes.length > 0 ? `  # ${notes.join(' ')}` : '';
+}
+
+/** git cannot merge changes to adjacent lines, so each entry ends in a line that an upgrade leaves alone. */
+function entryLines(entry: LockEntry, root: string): string[] {
+  const { hashes, files, parents, isExcluded } = entry;
+  const line = [pinLine(entry, root), ...sortedUnique(hashes).map((hash) => `    --hash=${hash}`)].join(' \\\n');
+  const lines = [line + trailingComment(entry), ...needsNoteLines(entry, root)];
+  // Two branches that each bring in setuptools then add the very same lines.
+  if (isExcluded) return ['', `# excluded: ${lines[0]}`, ...lines.slice(1)];
+  const via = [...sortedUnique(files), ...sortedUnique(parents)];
+  const viaLines =
+    via.length > 1 ? ['    # via', ...via.map((each) => `    #   ${each}`)] : via.map((each) => `    # via ${each}`);
+  return [...lines, ...viaLines];
+}
+
+const factLine = ({ marker, holds, onlyFor }: MarkerFact): string =>
+  `# ${holds} ${onlyFor ? `for ${venvsWord(onlyFor)}` : 'here'}: ${marker}`;
+
+function headerLines({
+  environment,
+  otherEnvironments,
+  settingsDigest,
+  optionLines,
+  hasOverrides,
+}: LockContent): string[] {
+  const fieldsOf = ({ python, platform }: LockEnvironment): string => `python=${python} platform=${platform}`;
+  const options = optionLines.length > 0 ? ` options=${shortDigest(optionLines)}` : '';
+  return [
+    '# Written by `reqs fix`. Edit the .in file instead.',
+    `# reqs: format=${LOCK_FORMAT} ${fieldsOf(environment)} settings=${settingsDigest}${options}`,
+    ...[...otherEnvironments].map(([name, other]) => `# reqs: for=${venvWord(name)} ${fieldsOf(other)}`).sort(),
+    ...(hasOverrides
+      ? ["# Overrides replace some packages' own bounds: install it with `pip install --no-deps`."]
+      : []),
+  ];
+}
+
+export function renderLock(content: LockContent): string {
+  const { entries, optionLines, markerFacts, root } = content;
+  const written = entries.map((entry) => ({
+    ...entry,
+    // pip takes no marker on an editable.
+    marker: entry.source?.editable ? undefined : entry.marker,
+    hashes: entry.isExcluded ? [] : entry.hashes,
+  }));
+  const order = ({ name, marker, isExcluded, onlyFor = [] }: LockEntry): string =>
+    `${isExcluded ? 1 : 0}${name}${formatTail(marker)} ${onlyFor}`;
+  return [
+    ...headerLines(content),
+    ...optionLines,
+    ...sortBy(written, order).flatMap((entry) => entryLines(entry, root)),
+    ...(markerFacts.length > 0 ? ['', ...markerFacts.map(factLine).sort()] : []),
+    '',
+  ].join('\n');
+}

@@ -1,0 +1,45 @@
+// What git knows of how locks came to differ. Outside a repository, or with no git, it knows nothing.
+import { execFile } from 'node:child_process';
+import { basename, dirname } from 'node:path';
+
+const RECENT_COMMITS = 200;
+const IN_PROGRESS = ['MERGE_HEAD', 'REBASE_HEAD', 'CHERRY_PICK_HEAD'];
+const PLAIN_DIFF = ['--unified=0', '--no-color', '--no-ext-diff', '--no-textconv'];
+
+/** A hook's `GIT_DIR` and `GIT_INDEX_FILE` may be relative to another folder, so the repository is found afresh. */
+function git(folder: string, args: string[], env: NodeJS.ProcessEnv): Promise<string | undefined> {
+  const own = Object.entries(env).filter(([name]) => !/^GIT_(?:DIR|INDEX_FILE|WORK_TREE|PREFIX)$/.test(name));
+  const options = {
+    cwd: folder,
+    env: { ...Object.fromEntries(own), GIT_OPTIONAL_LOCKS: '0' },
+    maxBuffer: 2 ** 28,
+    windowsHide: true,
+  };
+  return new Promise((resolve) => {
+    execFile('git', ['--literal-pathspecs', ...args], options, (failure, stdout) =>
+      resolve(failure ? undefined : stdout),
+    );
+  });
+}
+
+/** A conflicted file as the common ancestor had it, which git's index holds until the conflict is marked resolved. */
+export const ancestorText = (path: string, env: NodeJS.ProcessEnv): Promise<string | undefined> =>
+  git(dirname(path), ['cat-file', 'blob', `:1:./${basename(path)}`], env);
+
+/** One diff for each file of each recent change, newest first: the work tree, a merge in progress, then `HEAD`. */
+export async function recentDiffs(folder: string, paths: string[], env: NodeJS.ProcessEnv): Promise<string[]> {
+  const log = [
+    'log',
+    '--patch',
+    '--no-merges',
+    '--date-order',
+    '--format=',
+    '--ignore-missing',
+    `--max-count=${RECENT_COMMITS}`,
+  ];
+  const outputs = await Promise.all([
+    git(folder, ['diff-index', '--patch', ...PLAIN_DIFF, 'HEAD', '--', ...paths], env),
+    git(folder, [...log, ...PLAIN_DIFF, 'HEAD', ...IN_PROGRESS, '--', ...paths], env),
+  ]);
+  return outputs.flatMap((output) => output?.split(/^diff --git .*\n/m) ?? []);
+}

@@ -1,0 +1,111 @@
+// What a venv's old locks ask of its next solution. Most pins merely wish to stay. One that somebody changed is a
+// request, which may move other pins, as `-P name==version` does.
+import { followsFloor } from '../../lockfiles/line-effects.ts';
+import { isFor, type Lock, type StoredEntry } from '../../lockfiles/lock-format.ts';
+import { applyTogether, isOverridden, mayHold } from '../../lockfiles/scope.ts';
+import { anyOf } from '../../lockfiles/views.ts';
+import type { Line } from '../../requirements/flatten.ts';
+import { identityOf } from '../../resolvers/pins.ts';
+import { demandOf, type Pin } from '../../resolvers/resolver.ts';
+import { canHoldTogether } from '../../standards/marker-logic.ts';
+import { type Specifier, satisfies } from '../../standards/specifiers.ts';
+import { compareVersionTexts, parseVersion } from '../../standards/versions.ts';
+import { groupBy } from '../../support/collections.ts';
+import type { VenvSolver } from '../venv/solver.ts';
+import type { UpgradeRequest } from '../venv/upgrade.ts';
+import { boundOn, withoutLocalLabel } from './disagreements.ts';
+import type { Wish } from './keep-pins.ts';
+
+/** One version that the old locks have of a package. */
+export interface OldPin extends Pin {
+  version: string;
+  entries: StoredEntry[];
+}
+
+/** The versions that the locks have of a package in one place. There are several where the locks disagree. */
+export interface Choice {
+  solver: VenvSolver;
+  /** Best first. */
+  pins: [OldPin, ...OldPin[]];
+  isRequest: boolean;
+}
+
+/** Of a package's versions, the one that a merged branch changed it to. */
+export type ChangedTo = (pins: OldPin[]) => Promise<OldPin | undefined>;
+
+/** A bot that runs pip-compile rewrites every entry, which says nothing about any one of them. */
+const wasEditedAlone = (entry: StoredEntry, locks: Lock[]): boolean =>
+  entry.isEdited &&
+  locks.some(
+    ({ entries, mergeMarker }) => !mergeMarker && entries.includes(entry) && entries.some(({ needs }) => needs),
+  );
+
+function oldPinsOf({ venv, scope, oldLocks }: VenvSolver): Map<string, OldPin[]> {
+  const entries = oldLocks.flatMap(({ pins }) => pins).filter((entry) => entry.version && isFor(entry, venv.name));
+  const byName = [...groupBy(entries, ({ name }) => name)].map(([name, all]): [string, OldPin[]] => {
+    // A lock for another Python is still the best start there is.
+    const here = all.filter(({ marker }) => mayHold(scope, marker));
+    const versions = [...groupBy(here.length > 0 ? here : all, identityOf).values()].map((same) => ({
+      ...same[0],
+      version: same[0].version ?? '',
+      isExact: same.some(({ isExact }) => isExact),
+      marker: scope.universal ? anyOf(same.map(({ marker }) => marker)) : undefined,
+      entries: here.length > 0 ? same : [],
+    }));
+    return [name, versions.sort((a, b) => compareVersionTexts(b.version, a.version))];
+  });
+  return new Map(byName);
+}
+
+export async function choicesOf(solver: VenvSolver, changedTo: ChangedTo): Promise<Choice[]> {
+  const { oldLocks, runsOn, lines } = solver;
+  const linesOn = groupBy(lines, ({ name }) => name);
+  const choices: Choice[] = [];
+  for (const [name, versions] of oldPinsOf(solver)) {
+    if (followsFloor(runsOn.settings, linesOn.get(name) ?? [])) continue;
+    const isEdited = ({ entries }: OldPin): boolean => entries.some((entry) => entry.isEdited);
+    const isContested = (pin: OldPin): boolean =>
+      versions.some((other) => other !== pin && canHoldTogether(pin.marker, other.marker));
+    const contested = versions.filter(isContested);
+    const edited = contested.filter(isEdited);
+    const winner = edited.length === 1 ? edited[0] : contested.length > 0 ? await changedTo(contested) : undefined;
+    const own: Choice[] = [];
+    for (const pin of winner ? [winner, ...versions.filter((each) => each !== winner)] : versions) {
+      const rival = own.find(({ pins: [best] }) => canHoldTogether(best.marker, pin.marker));
+      if (rival) rival.pins.push(pin);
+      const isRequest = pin.entries.some((entry) => isContested(pin) || wasEditedAlone(entry, oldLocks));
+      if (!rival) own.push({ solver, pins: [pin], isRequest });
+    }
+    choices.push(...own);
+  }
+  return choices;
+}
+
+/** The line that rules a version out, which takes no resolver to see. */
+export const lineAgainst = (
+  { scope }: VenvSolver,
+  linesOnIt: Line[],
+  { version = '', marker }: Pin,
+): Line | undefined =>
+  linesOnIt.find(
+    (line) =>
+      !isOverridden(scope, line) &&
+      (line.source || !satisfies(version, line.specifiers)) &&
+      applyTogether(scope, [line.marker], marker),
+  );
+
+export const atLeast = (version: string): Specifier => ({ operator: '>=', version: withoutLocalLabel(version) });
+
+export const wishToKeep = ({ venv }: VenvSolver, pin: Pin): Wish => ({
+  venv,
+  demand: demandOf(pin, 'constraint'),
+  floor: boundOn(pin, atLeast(pin.version ?? '')),
+});
+
+/** The clause that keeps a change from this version to a patch, or to a minor one. */
+export function withinLimit(version: string, limit: UpgradeRequest['limit']): Specifier[] {
+  const parsed = limit && parseVersion(version);
+  if (!parsed) return [];
+  const series = [parsed.release[0], ...(limit === 'patch' ? [parsed.release[1] ?? 0] : [])].join('.');
+  return [{ operator: '==', version: `${parsed.epoch ? `${parsed.epoch}!` : ''}${series}.*` }];
+}

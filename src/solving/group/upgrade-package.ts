@@ -1,0 +1,171 @@
+// `-P name`: the newest version that lowers no other pin and moves no dependant, with what it needs moved too.
+import { requirementsOf } from '../../lockfiles/line-effects.ts';
+import { isInForce } from '../../lockfiles/scope.ts';
+import type { Demand } from '../../requirements/flatten.ts';
+import { demandOf, type Pin } from '../../resolvers/resolver.ts';
+import { canHoldTogether } from '../../standards/marker-logic.ts';
+import { isUpperBound, type Specifier } from '../../standards/specifiers.ts';
+import { compareVersionTexts, isPrerelease, parseVersion } from '../../standards/versions.ts';
+import { type Diagnostic, note } from '../../support/diagnostics.ts';
+import type { VenvSolution, VenvSolver } from '../venv/solver.ts';
+import type { UpgradeRequest } from '../venv/upgrade.ts';
+import { boundOn, type Limit, withoutLocalLabel } from './disagreements.ts';
+import { holdersOf } from './holders.ts';
+import { type SolveGroup, solveKeepingPins, type Wish } from './keep-pins.ts';
+import type { GroupFailure, GroupSolution } from './negotiate.ts';
+import { atLeast, wishToKeep, withinLimit } from './old-pins.ts';
+
+export interface PackageUpgrade {
+  solve: SolveGroup;
+  /** What the command line and the locks' requests demand. */
+  required: Limit[];
+  limit: UpgradeRequest['limit'];
+}
+
+/** The packages that need this one, directly or not. */
+export function dependantsOf(name: string, pins: Pin[]): Set<string> {
+  const found = new Set([name]);
+  for (const child of found)
+    for (const pin of pins) if (requirementsOf(pin).some((need) => need.name === child)) found.add(pin.name);
+  found.delete(name);
+  return found;
+}
+
+const isPre = ({ version = '' }: Pin): boolean => isPrerelease(parseVersion(version) ?? { epoch: 0, release: [] });
+const isNewer = (a: Pin, b: Pin): boolean => compareVersionTexts(a.version ?? '', b.version ?? '') > 0;
+
+const newestOf = (pins: Pin[], like: Pin): Pin | undefined =>
+  pins
+    .filter(({ name, version, marker }) => name === like.name && version && canHoldTogether(marker, like.marker))
+    .sort((a, b) => Number(isNewer(b, a)) - Number(isNewer(a, b)))[0];
+
+/** The package by itself, from its present version up. No pins come back when it has been yanked or removed. */
+async function solveAlone(
+  solver: VenvSolver,
+  pin: Pin,
+  clauses: Specifier[],
+): Promise<{ pins: Pin[]; isYanked: boolean }> {
+  // A line such as `>=2.0a1` lets pre-releases in, and a dependency may come from a URL.
+  const own = solver.lines.filter(({ name, marker }) => name === pin.name && isInForce(solver.scope, marker));
+  const floors = own.flatMap(({ specifiers }) =>
+    specifiers.filter((clause) => !isUpperBound(clause) && /[a-z]/.test(clause.version)),
+  );
+  const sources = solver.lines
+    .filter(({ source }) => source)
+    .map((line): Demand => ({ ...line, role: 'constraint', extras: [] }));
+  const wanted: Demand = {
+    ...boundOn(pin, atLeast(pin.version ?? ''), ...floors, ...clauses),
+    role: 'requirement',
+    extras: own.flatMap(({ extras }) => extras),
+  };
+  const result = await (await solver.resolver()).solve({ demands: [wanted, ...sources] });
+  const isYanked =
+    result.solved &&
+    (result.remarks ?? []).some((remark) => remark.package === pin.name && remark.warning.code === 'yanked');
+  return { pins: result.solved ? result.pins : [], isYanked };
+}
+
+/** Whether the release has been yanked, or has left the index. */
+async function isWithdrawn(solver: VenvSolver, pin: Pin): Promise<boolean> {
+  const { pins, isYanked } = await solveAlone(solver, pin, demandOf(pin, 'constraint').specifiers);
+  return isYanked || pins.length === 0;
+}
+
+function notUpgraded(
+  solver: VenvSolver,
+  start: Pin,
+  end: GroupSolution,
+  alone: Pin[],
+  failure?: GroupFailure,
+): Diagnostic[] {
+  const { name } = start;
+  const [reached = start, newest] = [newestOf(end.venvs.get(solver.venv)?.pins ?? [], start), newestOf(alone, start)];
+  const context = { venv: solver.venv.name, package: name };
+  if (!newest || !isNewer(newest, reached))
+    return reached.version === start.version
+      ? [note('held-back', `\`${name}\` stays at ${start.version}: nothing newer is on offer`, context)]
+      : [];
+  const solutions = [...end.venvs.values()].sort((a, b) => Number(b.solver === solver) - Number(a.solver === solver));
+  const holders = solutions.map(({ solver: { venv, lines, scope }, pins, byName }: VenvSolution) => {
+    const inForce = lines.filter(({ marker }) => isInForce(scope, marker));
+    const { sites, details } = holdersOf(newest, inForce, pins, byName.has(name) || failure ? alone : []);
+    if (venv === solver.venv) return { sites, details };
+    return {
+      sites: sites.map((site) => ({ ...site, venv: venv.name })),
+      details: details.map((text) => `${venv.name}: ${text}`),
+    };
+  });
+  const [told] = failure?.deadEnds ?? [];
+  const { sites, details } = holders.find((each) => each.sites.length + each.details.length > 0) ?? {
+    sites: [],
+    details: told?.failure.explanation ?? [],
+  };
+  const message = `\`${name}\` ${reached.version === start.version ? 'stays at' : 'goes only to'} ${reached.version}: ${newest.version} is held back`;
+  const hint = sites.length > 0 ? 'loosen the line' : `\`-P ${name}==${newest.version}\` moves whatever else it must`;
+  return [note('held-back', message, { ...context, sites, details, hints: [hint] })];
+}
+
+export async function upgradePackage(
+  { solve, required, limit }: PackageUpgrade,
+  start: GroupSolution,
+  solver: VenvSolver,
+  pin: Pin,
+  /** The bounds of `-P` and of `--limit`. */
+  clauses: Specifier[],
+): Promise<{ solution: GroupSolution; notes: Diagnostic[] }> {
+  const { venv } = solver;
+  const wishes: Wish[] = [];
+  const guards: Limit[] = [];
+  for (const { solver: owner, pins } of start.venvs.values()) {
+    const dependants = dependantsOf(pin.name, pins);
+    for (const each of pins.filter(
+      ({ name, version }) => version && (name === pin.name || !owner.runsOn.settings.exclude.includes(name)),
+    )) {
+      const wish = wishToKeep(owner, each);
+      if (owner !== solver || each !== pin) wishes.push(wish);
+      const noLower = boundOn(
+        each,
+        atLeast(each.version ?? ''),
+        ...(each.name === pin.name ? [] : withinLimit(each.version ?? '', limit)),
+      );
+      guards.push({ venv: owner.venv, demand: dependants.has(each.name) ? wish.demand : noLower });
+    }
+  }
+
+  const alone = await solveAlone(solver, pin, clauses);
+  const newest = newestOf(alone.pins, pin);
+  const pinning = (version: Pin): Limit => ({
+    venv,
+    demand: demandOf({ ...version, marker: pin.marker }, 'constraint'),
+  });
+  let [best, reached, failure]: [GroupSolution, Pin, GroupFailure | undefined] = [start, pin, undefined];
+  if (newest && isNewer(newest, pin)) {
+    // Mostly the newest release fits as things are.
+    const quick = await solve([...required, pinning(newest)], wishes, start);
+    if (quick.solved) return { solution: quick, notes: [] };
+  }
+  while (newest && isNewer(newest, reached)) {
+    const above = boundOn(
+      pin,
+      atLeast(reached.version ?? ''),
+      { operator: '!=', version: withoutLocalLabel(reached.version ?? '') },
+      ...clauses,
+    );
+    const trial = await solve([...required, { venv, demand: above }], guards, best);
+    const found = trial.solved ? newestOf(trial.venvs.get(venv)?.pins ?? [], pin) : undefined;
+    if (!trial.solved) failure = trial;
+    // A range that no final release is left in lets pre-releases through.
+    if (!trial.solved || !found || !isNewer(found, reached) || (isPre(found) && !isPre(newest) && !isPre(pin))) break;
+    [best, reached] = [trial, found];
+  }
+  if (reached !== pin) {
+    const guarded: SolveGroup = (hard, wished, last) => solve(hard, [...guards, ...wished], last);
+    const tidied = await solveKeepingPins(guarded, [...required, pinning(reached)], wishes, best);
+    if (tidied.solved) best = tidied;
+  } else if ((alone.isYanked || newest?.version !== pin.version) && (await isWithdrawn(solver, pin))) {
+    const elsewhere = { venv, demand: boundOn(pin, { operator: '!=', version: pin.version ?? '' }) };
+    const away = await solveKeepingPins(solve, [...required, elsewhere], wishes, start);
+    if (away.solved) return { solution: away, notes: [] };
+  }
+  return { solution: best, notes: notUpgraded(solver, pin, best, alone.pins, failure) };
+}

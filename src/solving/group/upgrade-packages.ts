@@ -1,0 +1,47 @@
+import { followsFloor } from '../../lockfiles/line-effects.ts';
+import { unique } from '../../support/collections.ts';
+import type { Diagnostic } from '../../support/diagnostics.ts';
+import type { Limit } from './disagreements.ts';
+import type { SolveGroup } from './keep-pins.ts';
+import type { GroupSolution } from './negotiate.ts';
+import { withinLimit } from './old-pins.ts';
+import type { GroupProblem, SolvedGroup } from './solve-group.ts';
+import { dependantsOf, upgradePackage } from './upgrade-package.ts';
+
+/** Takes each `-P` in turn, a dependant before what it needs, so that the one makes room for the other. */
+export async function upgradePackages(
+  { solvers, asked, packages, limit }: GroupProblem,
+  solve: SolveGroup,
+  flags: Limit[],
+  start: GroupSolution,
+): Promise<SolvedGroup> {
+  const allPins = [...start.venvs.values()].flatMap(({ pins }) => pins);
+  const names = unique(packages.map(({ name }) => name)).sort(
+    (a, b) => dependantsOf(a, allPins).size - dependantsOf(b, allPins).size,
+  );
+  const diagnostics: Diagnostic[] = [];
+  let solution = start;
+  for (const name of names) {
+    const specifiers = packages.filter((demand) => demand.name === name).flatMap((demand) => demand.specifiers);
+    if (specifiers.some(({ operator, version }) => operator.startsWith('==') && !version.endsWith('*'))) continue;
+    for (const solver of solvers.filter(({ venv, upgrade }) => asked.includes(venv) && !upgrade.frees(name))) {
+      if (
+        followsFloor(
+          solver.runsOn.settings,
+          solver.lines.filter((line) => line.name === name),
+        )
+      )
+        continue;
+      const before = start.venvs.get(solver.venv)?.byName.get(name) ?? [];
+      for (const [at, old] of before.entries()) {
+        const pin = solution.venvs.get(solver.venv)?.byName.get(name)?.[at];
+        if (!pin?.version) continue;
+        const clauses = [...specifiers, ...withinLimit(old.version ?? '', limit)];
+        const upgraded = await upgradePackage({ solve, required: flags, limit }, solution, solver, pin, clauses);
+        solution = upgraded.solution;
+        diagnostics.push(...upgraded.notes);
+      }
+    }
+  }
+  return { solution, diagnostics };
+}
