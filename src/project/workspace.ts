@@ -166,15 +166,3 @@ export function workspaceOf(base: string, projects: Project[]): Workspace {
     warnings: projects.flatMap(({ warnings }) => warnings),
   };
 }
-
-/** Splits the venvs into groups that are tied together by shared targets, each in the configuration's order. */
-export function sharingGroups(venvs: Venv[]): Venv[][] {
-  const leaders = new Map<Venv, Venv>();
-  const claim = (venv: Venv, leader: Venv): void => {
-    if (leaders.has(venv)) return;
-    leaders.set(venv, leader);
-    for (const other of venv.targets.flatMap((target) => target.venvs)) claim(other, leader);
-  };
-  for (const venv of venvs) claim(venv, venv);
-  return [...groupBy(venvs, (venv) => leaders.get(venv)).values()];
-}

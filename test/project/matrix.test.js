@@ -108,7 +108,8 @@ scenarios(
           pins: { 'locks/3.13/windows-prod.txt': `${TINT} web==1`, 'locks/3.10/linux-prod.txt': `${SHIM} web==1` },
         },
         {
-          write: { 'dev.in': '-r prod.lock\ntool>=1\n' },
+          release: { 'tool 2': [] },
+          write: { 'dev.in': '-r prod.lock\ntool>=2\n' },
           run: 'check',
           exit: 1,
           says: ['.venv (all 4 cells): `locks/*/*-dev.txt` is out of date', '`reqs fix --venv-relpath=.venv`'],

@@ -222,7 +222,7 @@ scenarios(
           says: ['pyproject.toml:5', '# 2 drops the old API', 'pyproject.toml:18 > pyproject.toml:5'],
         },
         {
-          write: { 'pyproject.toml': (text) => text.replace('core<2', 'core') },
+          write: { 'pyproject.toml': (text) => text.replace('core<2', 'core>=2') },
           run: 'check',
           env: NO_PROGRAMS,
           exit: 1,
