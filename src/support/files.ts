@@ -1,6 +1,6 @@
 import { mkdirSync, readFileSync, readlinkSync, realpathSync, rmSync, type Stats, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { onExit } from './cleanup.ts';
+import { interruptibly, onExit } from './cleanup.ts';
 import { groupBy, unique } from './collections.ts';
 import { error, fail, ReqsError } from './diagnostics.ts';
 import { MAX_FILE_BYTES } from './limits.ts';
@@ -99,6 +99,7 @@ function requireOwnPlaces(outputs: Output[]): void {
 
 /** Stages every output, then renames them all: each file is whole, old or new. Modes, owners and symbolic links survive. */
 export function writeAll(outputs: Output[]): void {
+  if (outputs.length === 0) return;
   requireOwnPlaces(outputs);
   const moves = outputs.map((output) => {
     const destination = realPath(output.path);
@@ -114,7 +115,7 @@ export function writeAll(outputs: Output[]): void {
       else rmSync(staged);
     }
   });
-  try {
+  function stageAndRename(): void {
     for (const { label, content, destination, staged } of moves) {
       current = label;
       mkdirSync(dirname(destination), { recursive: true });
@@ -125,6 +126,9 @@ export function writeAll(outputs: Output[]): void {
       current = label;
       renamePatiently(staged, destination);
     }
+  }
+  try {
+    interruptibly(stageAndRename);
     for (const folder of unique(moves.map(({ destination }) => dirname(destination)))) {
       sweepAbandoned(folder, STAGED, STAGED_MAX_AGE_MS);
     }

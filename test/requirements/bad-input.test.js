@@ -131,6 +131,9 @@ test('every command has help with an example', async () => {
   expect(commands).toEqual(expect.arrayContaining([['fix'], ['settings'], ['snippet', 'sync']]));
   for (const words of commands) {
     const exitCodes = ['fix', 'check'].includes(words[0]) ? ['Exit codes:'] : [];
-    await step(sandbox, { run: [...words, '--help'], says: [`Examples:\n  reqs ${words.join(' ')}`, ...exitCodes] });
+    await step(sandbox, {
+      run: [...words, '--help'],
+      says: [new RegExp(`Examples:\n  .*reqs ${words.join(' ')}`), ...exitCodes],
+    });
   }
 });

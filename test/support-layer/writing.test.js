@@ -56,7 +56,7 @@ test.each([
 });
 
 /** Runs reqs, which signals itself at the nth call of an `fs` function on a path, and then works on without a pause. */
-async function interrupted(command, { call, path, nth = 1, signal = 'SIGINT', busyMs = 60_000 }) {
+async function interrupted(command, { call, path, nth = 1, signal = 'SIGINT' }) {
   const files = { 'a.in': 'oak', 'b.in': 'elm', 'a.unlock': 'old\n', 'b.unlock': 'old\n' };
   const sandbox = new Sandbox({ resolver: 'uv', index: { 'oak 1': [], 'elm 1': [] }, files });
   const before = sandbox.snapshot();
@@ -65,7 +65,11 @@ async function interrupted(command, { call, path, nth = 1, signal = 'SIGINT', bu
       fs.${call} = (path, ...rest) => {
         if (String(path).includes('${path}') && ++calls === ${nth}) {
           process.kill(process.pid, '${signal}');
-          for (const end = Date.now() + ${busyMs}; Date.now() < end; );
+          // Ctrl-C must break this loop off. Other signals wait for the next pause.
+          if (${signal === 'SIGINT'}) {
+            for (const end = Date.now() + 20_000; Date.now() < end; );
+            process.exit(99);
+          }
         }
         return real(path, ...rest);
       };`,
@@ -82,6 +86,16 @@ test.each([
   const { before, after } = await interrupted('unlock', fault);
   expect(after).toEqual(before);
 });
+
+test.each(['unlock', 'fix'])(
+  'a signal that has to wait for its turn still stops %s before it writes',
+  async (command) => {
+    // The old unlock is the last thing read before the write.
+    const fault = { call: 'readFileSync', path: 'b.unlock', signal: 'SIGTERM' };
+    const { before, after } = await interrupted(command, fault);
+    expect(after).toEqual(before);
+  },
+);
 
 test('Ctrl-C between two renames leaves all the files new', async () => {
   const { before, after } = await interrupted('unlock', { call: 'renameSync', path: 'staged', nth: 2 });
