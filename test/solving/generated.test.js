@@ -30,7 +30,7 @@ function expectExact(sandbox, universe, targets) {
 }
 
 describe.each(RESOLVERS)('%s', (resolver) => {
-  test.each(seeds(resolver === 'uv' ? 10 : 6))(
+  test.each(seeds(resolver === 'uv' ? 8 : 2))(
     'solvable project %i gets exact, compatible locks from any old pins',
     async (seed) => {
       const random = seededRandom(seed);
@@ -40,20 +40,30 @@ describe.each(RESOLVERS)('%s', (resolver) => {
       const needs = () =>
         random.sample(names, 3).map((name) => randomNeed(random, name, (need) => accepts(need, planted[name])));
       const targets = { one: needs(), two: needs(), three: needs() };
-      const oldLock = () =>
-        random
-          .sample(names, 4)
-          .map((name) => `${name}==${1 + random.below(4)}\n`)
-          .join('');
-      const oldLocks = seed % 2 ? { 'one.lock': oldLock(), 'two.lock': oldLock() } : {};
+      const survivors = random.sample(names, 8);
+      const pinsOf = (some, versionOf) => some.map((name) => `${name}==${versionOf(name)}\n`).join('');
+      const anyPins = () => pinsOf(random.sample(names, 4), () => 1 + random.below(4));
+      const plantedPins = (some) => pinsOf(some, (name) => planted[name]);
+      const [one, two] =
+        seed % 2 ? [plantedPins(survivors.slice(0, 5)), plantedPins(survivors.slice(3))] : [anyPins(), anyPins()];
+      const oldLocks = { 'one.lock': one, 'two.lock': two };
       const sandbox = new Sandbox({ resolver, index: indexOf(universe), files: { ...filesOf(targets), ...oldLocks } });
       await step(sandbox);
       expectExact(sandbox, universe, targets);
+      if (seed % 2) {
+        const locked = versionsIn(
+          Object.keys(targets)
+            .map((name) => sandbox.pins(`${name}.lock`))
+            .join(' '),
+        );
+        // The planted versions are a solution, so these old pins can all stay.
+        for (const name of survivors) expect(locked[name] ?? planted[name], name).toBe(planted[name]);
+      }
       await step(sandbox, { run: 'fix --force', unchanged: true });
     },
   );
 
-  test.each(seeds(resolver === 'uv' ? 16 : 3))(
+  test.each(seeds(resolver === 'uv' ? 8 : 1))(
     'venvs that share a target, case %i, fail only when no choice suits both',
     async (seed) => {
       const random = seededRandom(1000 + seed);

@@ -142,7 +142,7 @@ export class Sandbox {
     const files = readdirSync(folder, { recursive: true, withFileTypes: true }).filter((entry) => entry.isFile());
     const paths = files
       .map((entry) => join(entry.parentPath ?? entry.path, entry.name))
-      .filter((path) => !path.includes('.venv'));
+      .filter((path) => !path.includes('.venv') && !path.includes('/.git/'));
     return Object.fromEntries(paths.map((path) => [path.slice(folder.length + 1), readFileSync(path, 'latin1')]));
   }
 
