@@ -8,14 +8,15 @@ export function register(program: Command): void {
   const command = program
     .command('export')
     .description('write a PEP 751 pylock.<target>.toml beside each lock')
-    .option('--dry-run', 'report, but write nothing');
+    .option('--dry-run', 'report, but write nothing')
+    .option('--force', 'overwrite a file that reqs did not write');
   addResolverFlags(addProjectFlags(command))
     .addOption(formatFlag())
     .addHelpText('after', examples('reqs export --venv-relpath=.venv'))
-    .action((flags: ReportFlags & { dryRun?: boolean }) => {
+    .action((flags: ReportFlags & { dryRun?: boolean; force?: boolean }) => {
       const write = !flags.dryRun;
       return runAndReport({ command: 'export', wrote: write }, flags, (session, venvs) =>
-        asOnlyWriter(session, write, () => exportPylocks(session, venvs, write)),
+        asOnlyWriter(session, write, () => exportPylocks(session, venvs, write, flags.force)),
       );
     });
 }

@@ -1,5 +1,5 @@
 import { readdirSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { isFile, isFolder, readBytes, statOf } from '../support/files.ts';
 
 export interface Interpreter {
@@ -13,14 +13,18 @@ export function programIn(folder: string, name: string): string | undefined {
   return [join(folder, 'bin', name), join(folder, 'Scripts', `${name}.exe`), join(folder, `${name}.exe`)].find(isFile);
 }
 
-export function programOnPath(name: string, env: NodeJS.ProcessEnv): string | undefined {
-  const file = process.platform === 'win32' ? `${name}.exe` : name;
+/** Every program of that name on `PATH`, by its absolute path. On Windows, pyenv and others install batch files. */
+export function programsOnPath(name: string, env: NodeJS.ProcessEnv, platform = process.platform): string[] {
+  const isWindows = platform === 'win32';
+  const files = isWindows ? ['.com', '.exe', '.bat', '.cmd'].map((suffix) => name + suffix) : [name];
   return (env.PATH ?? env.Path ?? '')
-    .split(delimiter)
+    .split(isWindows ? ';' : ':')
     .filter(Boolean)
-    .map((folder) => join(folder, file))
-    .find((path) => isFile(path) && (process.platform === 'win32' || ((statOf(path)?.mode ?? 0) & 0o111) !== 0));
+    .flatMap((folder) => files.map((file) => resolve(isWindows ? folder.replaceAll('"', '') : folder, file)))
+    .filter((path) => isFile(path) && (isWindows || ((statOf(path)?.mode ?? 0) & 0o111) !== 0));
 }
+
+export const programOnPath = (name: string, env: NodeJS.ProcessEnv): string | undefined => programsOnPath(name, env)[0];
 
 /** The values of an environment's `pyvenv.cfg`, which is much cheaper to read than Python is to start. */
 export function venvConfig(folder: string): Record<string, string> {

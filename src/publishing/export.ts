@@ -1,22 +1,43 @@
 import { basename, dirname, join } from 'node:path';
 import { lockProblems } from '../checks/lock-problems.ts';
+import { overwriteProblems } from '../checks/overwrites.ts';
 import { editFor } from '../lockfiles/edits.ts';
 import { type Outcome, unchanged } from '../lockfiles/outcome.ts';
 import type { Target, Venv } from '../project/workspace.ts';
 import { pinKey } from '../resolvers/pins.ts';
-import { demandOf } from '../resolvers/resolver.ts';
+import { type Artifact, demandOf, type Pin, type Resolver } from '../resolvers/resolver.ts';
 import type { Session } from '../runs/session.ts';
-import { groupBy, uniqueBy } from '../support/collections.ts';
+import { heedSignals } from '../support/cleanup.ts';
+import { groupBy, unique, uniqueBy } from '../support/collections.ts';
 import { fail, isError, ReqsError, warning } from '../support/diagnostics.ts';
-import { writeAll } from '../support/files.ts';
-import { renderPylock } from './pylock.ts';
+import { isFolder, writeAll } from '../support/files.ts';
+import { artifactOf, renderPylock } from './pylock.ts';
 
 /** PEP 751 allows no dot in the middle part of the name. */
-const pylockPath = ({ stem }: Target): string =>
-  join(dirname(stem), `pylock.${basename(stem).replaceAll('.', '-')}.toml`);
+function pylockPath({ stem, venvs }: Target): string {
+  const name = [basename(stem), venvs[0]?.cell?.label ?? []].flat().join('-');
+  return join(dirname(stem), `pylock.${name.replaceAll('.', '-')}.toml`);
+}
+
+/**
+ * Looks each pin up where its marker holds, since a release for another Python has no file that fits this one:
+ * here, then in the other venvs that share its lock, and at last here without its marker.
+ */
+async function artifactsOf(pins: Pin[], resolver: Resolver, others: (() => Promise<Resolver>)[]): Promise<Artifact[]> {
+  const found: Artifact[] = [];
+  const lookUp = async (open: () => Promise<Resolver>, keepsMarker: boolean): Promise<void> => {
+    const demands = pins
+      .filter((pin) => !artifactOf(pin, found))
+      .map((pin) => demandOf(keepsMarker ? pin : { ...pin, marker: undefined }, 'requirement'));
+    if (demands.length > 0) found.push(...(await (await open()).artifacts(demands)));
+  };
+  for (const open of [async () => resolver, ...others]) await lookUp(open, true);
+  await lookUp(async () => resolver, false);
+  return found;
+}
 
 /** Writes a `pylock.<target>.toml` beside each lock, with that lock's versions. */
-export async function exportPylocks(session: Session, venvs: Venv[], write: boolean): Promise<Outcome> {
+export async function exportPylocks(session: Session, venvs: Venv[], write: boolean, force = false): Promise<Outcome> {
   const { workspace, reader, options } = session;
   for (const [path, [first, second]] of groupBy(workspace.targets, pylockPath)) {
     if (second)
@@ -32,14 +53,18 @@ export async function exportPylocks(session: Session, venvs: Venv[], write: bool
     const { inputs, locks } = session;
     const problems = [...inputs.ofVenv(venv).diagnostics, ...lockProblems(inputs, locks, venv)].filter(isError);
     if (problems.length > 0) throw new ReqsError(...problems);
-    const { resolver, secrets, scope } = await session.solver(venv);
+    const { resolver, secrets } = await session.solver(venv);
     // A shared lock is exported under the first of its venvs that was asked for.
     const targets = venv.targets.filter((target) => target.venvs.find((each) => venvs.includes(each)) === venv);
-    const pins = uniqueBy(locks.pinsOf(targets), pinKey);
-    const isForked = (name: string): boolean => scope.universal && pins.filter((pin) => pin.name === name).length > 1;
-    options.log.step(`${venv.name}: looking up the files of ${pins.length} packages`);
-    const artifacts = await resolver.artifacts(
-      pins.map((pin) => demandOf(isForked(pin.name) ? pin : { ...pin, marker: undefined }, 'requirement')),
+    const pins = locks.pinsOf(targets);
+    options.log.step(`${venv.name}: looking up the files of ${uniqueBy(pins, pinKey).length} packages`);
+    const others = unique(targets.flatMap((target) => target.venvs)).filter(
+      (each) => each !== venv && isFolder(each.folder),
+    );
+    const artifacts = await artifactsOf(
+      pins,
+      resolver,
+      others.map((other) => async () => (await session.solver(other)).resolver),
     );
     const edits = targets.flatMap((target) => {
       const lock = locks.of(target);
@@ -59,6 +84,11 @@ export async function exportPylocks(session: Session, venvs: Venv[], write: bool
     });
     outcome.venvs.push({ ...unchanged(venv, edits.length > 0 ? 'updated' : 'current'), edits });
   }
-  if (write) writeAll(outcome.venvs.flatMap(({ edits }) => edits));
+  const edits = outcome.venvs.flatMap((venv) => venv.edits);
+  const overwrites = overwriteProblems(session.inputs, edits, force);
+  if (overwrites.some(isError)) throw new ReqsError(...overwrites);
+  outcome.diagnostics.push(...overwrites);
+  await heedSignals();
+  if (write) writeAll(edits);
   return outcome;
 }

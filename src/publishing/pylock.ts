@@ -4,7 +4,7 @@ import { stringify } from 'smol-toml';
 import type { Header } from '../lockfiles/lock-format.ts';
 import { decodePercents, isMovingRef, splitRef } from '../requirements/locations.ts';
 import type { LocatedPin } from '../resolvers/pins.ts';
-import type { Artifact, Download } from '../resolvers/resolver.ts';
+import type { Artifact, Download, Pin } from '../resolvers/resolver.ts';
 import type { Secrets } from '../resolvers/sources/secrets.ts';
 import { formatMarker } from '../standards/markers.ts';
 import { versionKey } from '../standards/versions.ts';
@@ -22,6 +22,14 @@ export interface PylockContext {
 
 const pathIn = ({ folder, root }: PylockContext, path: string): string =>
   isInside(root, path) ? relativePosix(folder, path) : toPosix(path);
+
+/** The path in a `file:` URL. Placeholders stay as they are, which `fileURLToPath` would refuse in a host's place. */
+export function pathOfFileUrl(url: string, platform = process.platform): string {
+  const rest = decodePercents(url.replace(/^file:\/\/(?:localhost(?=\/))?|#.*/gi, ''));
+  if (platform !== 'win32' || rest.startsWith('${')) return rest;
+  // `file:///C:/x` is on a drive, and `file://server/share` on the network.
+  return /^\/?[a-z]:/i.test(rest) ? rest.replace(/^\//, '') : rest.replace(/^(?!\/)/, '//');
+}
 
 function publicUrl(url: string, pin: LocatedPin, { secrets }: PylockContext): string {
   const shown = secrets.restore(withoutCredentials(url.replace(/#.*/, '')));
@@ -59,8 +67,7 @@ function originTables(
     };
   }
   if (source && downloads.length === 0) {
-    const path =
-      source.kind === 'path' ? source.location : decodePercents(source.location.replace(/^file:\/\/|#.*/g, ''));
+    const path = source.kind === 'path' ? source.location : pathOfFileUrl(source.location);
     return {
       directory: {
         path: path.includes('${') ? path : pathIn(context, path),
@@ -89,6 +96,9 @@ function originTables(
   };
 }
 
+export const artifactOf = ({ name, version }: Pin, artifacts: Artifact[]): Artifact | undefined =>
+  artifacts.find((each) => each.name === name && (!version || versionKey(each.version ?? '') === versionKey(version)));
+
 export function renderPylock(
   pins: LocatedPin[],
   header: Header | undefined,
@@ -98,9 +108,7 @@ export function renderPylock(
   const packages = pins.map((pin) => {
     const { name, version, marker, origin } = pin;
     const artifact =
-      artifacts.find(
-        (each) => each.name === name && (!version || versionKey(each.version ?? '') === versionKey(version)),
-      ) ??
+      artifactOf(pin, artifacts) ??
       fail('compile-failed', `the resolver found no file for \`${name}\``, {
         sites: [origin],
         hints: ['run `reqs fix` here first'],

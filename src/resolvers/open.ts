@@ -1,7 +1,9 @@
 import type { Diagnostic } from '../support/diagnostics.ts';
 import { solveFollowingBranches } from './branches.ts';
+import { withFreshPages } from './fresh-pages.ts';
 import { PipCompile } from './pip/resolver.ts';
 import type { Resolver, ResolverContext } from './resolver.ts';
+import { ignoredSettings } from './sources/ignored-settings.ts';
 import type { Secrets } from './sources/secrets.ts';
 import { Uv } from './uv/resolver.ts';
 
@@ -14,14 +16,17 @@ export interface OpenResolver {
 
 export function openResolver(context: ResolverContext): OpenResolver {
   const tool = context.settings.resolver === 'uv' ? new Uv(context) : new PipCompile(context);
+  const once = tool.solve.bind(tool);
+  const solve = tool.usesIndexes ? withFreshPages(once, context.revalidate) : once;
   const resolver: Resolver = {
-    dropsPreferences: tool.dropsPreferences,
-    solve: (request) => solveFollowingBranches(tool, request),
-    review: async () => [],
+    solve: (request) => solveFollowingBranches({ solve }, request),
+    review: (pins, newPins) => tool.review(pins, newPins),
     artifacts: (demands) => tool.artifacts(demands),
     metadataOf: (pins) => tool.metadataOf(pins),
+    projectMetadata: (folder) => tool.projectMetadata(folder),
+    newestReleases: (names) => tool.newestReleases(names),
     holds: (markers) => tool.holds(markers),
     pythonVersion: () => tool.pythonVersion(),
   };
-  return { resolver, secrets: tool.tools.secrets, warnings: [] };
+  return { resolver, secrets: tool.tools.secrets, warnings: ignoredSettings(context) };
 }

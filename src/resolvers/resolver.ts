@@ -32,8 +32,12 @@ export interface Pin {
 
 export interface Request {
   demands: Demand[];
-  /** Versions to keep. uv drops them when it must; pip-compile may fail instead. */
-  preferences?: Pin[];
+  /** Pins to install, as a lock has them. */
+  installs?: Pin[];
+  /** Filled in from the context, for uv. */
+  overrides?: Demand[];
+  /** The packages whose cached index pages must be checked against the index. */
+  refresh?: 'all' | string[];
   hashes?: boolean;
   /** The caller wants only the versions, or only to know whether there is a solution. */
   skipNeeds?: boolean;
@@ -81,7 +85,6 @@ export interface Artifact {
 
 /** An unreachable index and a broken resolver are thrown; what the request itself causes is returned. */
 export interface Resolver {
-  readonly dropsPreferences: boolean;
   solve(request: Request): Promise<Solution | Failure>;
   /** The checks that cost further calls, for a venv's final solution. `newPins` are those that no old lock had. */
   review(pins: Pin[], newPins: Pin[]): Promise<Remark[]>;
@@ -89,6 +92,10 @@ export interface Resolver {
   artifacts(demands: Demand[]): Promise<Artifact[]>;
   /** Every `Requires-Dist` line of each pin. */
   metadataOf(pins: Pin[]): Promise<Map<Pin, Requirement[]>>;
+  /** The `METADATA` of the project in a folder, from its build back end. None of its dependencies is installed. */
+  projectMetadata(folder: string): Promise<string>;
+  /** The newest release of each name that this Python can take and the cooldown allows, with no look at its needs. */
+  newestReleases(names: string[]): Promise<Pick<Pin, 'name' | 'version'>[]>;
   /** Whether each marker is true in the one environment that is resolved for. */
   holds(markers: Marker[]): Promise<boolean[]>;
   /** The minor version of the Python that resolves. */
@@ -125,5 +132,11 @@ export function demandOf({ name, version, isExact, source, marker }: Pin, role: 
   const operator = isExact ? '===' : '==';
   return { name, extras: [], specifiers: version ? [{ operator, version }] : [], source, marker, role };
 }
+
+/** The project in a folder, whose name is not known yet. */
+export const folderDemand = (location: string): Demand => ({
+  ...anyVersionOf(''),
+  source: { kind: 'path', location, editable: false },
+});
 
 export const anyVersionOf = (name: string): Demand => ({ name, extras: [], specifiers: [], role: 'requirement' });

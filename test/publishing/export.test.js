@@ -2,10 +2,12 @@ import { readdirSync } from 'node:fs';
 import { parse } from 'smol-toml';
 import { expect, test } from 'vitest';
 import { tool } from '../../scripts/tools.js';
+import { TOOLS } from '../resolvers/open-resolver.js';
 import { serveIndex } from '../support/index-server.js';
 import { commit, localPackage } from '../support/local-package.js';
 import { RESOLVERS, Sandbox } from '../support/sandbox.js';
 import { step } from '../support/scenario.js';
+import { buildWheels } from '../support/wheels.js';
 
 async function installedByUv(sandbox, pylock) {
   await sandbox.must(tool('uv'), ['pip', 'install', '--python=.venv', '--target=../site', '-r', pylock]);
@@ -48,3 +50,20 @@ test('a universal, hashed lock keeps its markers', async () => {
   expect(parse(sandbox.read('pylock.a.toml')).packages).toHaveLength(3);
   expect(await installedByUv(sandbox, 'pylock.a.toml')).toEqual(['x-1']);
 });
+
+test.each(TOOLS.slice(1))(
+  '%s hashes and exports the files of every platform and Python in a folder',
+  async (_, setup) => {
+    const index = {
+      'reed 1': ['python>=3.98'],
+      'oak 1 py3-none-win_amd64': [],
+      'oak 1 py3-none-manylinux2014_x86_64': [],
+    };
+    const files = { 'a.in': 'oak\nreed ; python_version >= "3.98"' };
+    const sandbox = new Sandbox({ ...setup(), index, settings: { universal: true, hashes: true }, files });
+    await step(sandbox);
+    await step(sandbox, { run: 'export' });
+    for (const { sha256 } of buildWheels(index))
+      for (const file of ['a.lock', 'pylock.a.toml']) expect(sandbox.read(file)).toContain(sha256);
+  },
+);

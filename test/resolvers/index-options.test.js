@@ -34,7 +34,13 @@ no-annotate = true
 `,
     },
     env: { UV_RESOLUTION: 'lowest', PIP_CONSTRAINT: '/nonexistent' },
-    steps: [{ files: { 'a.lock': /\na==1\n {4}# via -r a.in\nx==2\n {4}# via a\n$/ } }],
+    steps: [
+      {
+        pins: { 'a.lock': 'a==1 x==2' },
+        files: { 'a.lock': /# via a$/m },
+        says: 'the uv setting `no-deps` has no effect',
+      },
+    ],
   },
 });
 

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { tool } from '../../scripts/tools.js';
+import { hasCutPassword, maskCredentials } from '../../src/support/credentials.ts';
 import { onlyIndex, serveIndex } from '../support/index-server.js';
 import { RESOLVERS, Sandbox } from '../support/sandbox.js';
 import { step } from '../support/scenario.js';
@@ -111,3 +112,42 @@ test('a password written in a file is masked in messages', () =>
     says: '****@one',
     never: SECRET,
   }));
+
+test.each(['#', '/', '?', ' '])('nothing of a password with a bare "%s" is printed, by any route', async (bare) => {
+  const { host, state } = await serveIndex(INDEX);
+  const sandbox = new Sandbox({ resolver: 'uv', files: { 'a.in': 'x' } });
+  const password = `Fr0nt${bare}B4ck`;
+  const url = `http://user:${password}@${host}/simple`;
+  const routes = [
+    { env: { PIP_INDEX_URL: url }, run: 'fix -v --resolver pip-compile' },
+    { env: { UV_INDEX: url.replace('Fr0nt', '1234') } },
+    { env: { HTTPS_PROXY: `user:${password}@${host}` } },
+    { write: { 'uv.toml': `index-url = "${url}"` } },
+    { write: { 'uv.toml': null, 'a.in': `-i ${url}\nx` } },
+    { write: { 'a.in': `-r ${url}/more.txt` } },
+    { write: { 'a.in': `-i http://user:\${TOKEN}@${host}/simple\nx` }, env: { TOKEN: password } },
+    { write: { 'a.in': 'x @ ${WHEEL}' }, env: { WHEEL: `${url}/x-1-py3-none-any.whl` } },
+    { write: { 'a.in': `x @ ${url}/x-1-py3-none-any.whl` }, says: bare === ' ' ? 'a.in:1' : 'percent-encode' },
+  ];
+  for (const route of routes)
+    await step(sandbox, { run: 'fix -v', exit: 1, says: 'percent-encode', never: /Fr0nt|B4ck/, ...route });
+  expect(state.requests).toEqual([]);
+});
+
+test.each([
+  'git+https://server:8080/repo.git@v1.0#egg=a',
+  'git+https://server/repo.git@release.next',
+  'https://example.invalid/feed@Local/simple http://other:81/simple',
+  'http://[::1]:8080/simple',
+  'http://${HOST}:${PORT}/simple',
+  'could not reach (http://server:80), nor `http://server:81`: ask me@example.invalid',
+])('%s has no password', (text) => {
+  expect([hasCutPassword(text), maskCredentials(text)]).toEqual([false, text]);
+});
+
+test("a token in an index's absolute links stays out of pip-tools' cache", async () => {
+  const { origin, host } = await serveIndex(INDEX, { prefix: `/${SECRET}`, absoluteLinks: true, maxAge: 600 });
+  const env = { ...onlyIndex(origin), TOKEN: SECRET, PIP_TRUSTED_HOST: host };
+  const sandbox = new Sandbox({ env, files: { 'a.in': `-i ${origin}/\${TOKEN}/simple\nx` } });
+  await expectNoLeak(sandbox, [{ pins: { 'a.lock': 'x==1' } }]);
+});

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { createServer } from 'node:http';
 import { createServer as createSecureServer } from 'node:https';
 import { onTestFinished } from 'vitest';
@@ -5,11 +6,20 @@ import { buildWheels } from './wheels.js';
 
 /**
  * A PEP 691 index on loopback, under `prefix`. It also serves `files`, and wheels under `/files/`.
- * `state.fault` may be set to `hang`, `reset` or a status at any time.
+ * `state.fault` may be set to `hang`, `reset`, `cut` or a status at any time, and `state.faultAt` to a part of the paths
+ * that it strikes. `release` adds or replaces files. `yanked` gives reasons by release, as `uploaded` gives times.
  */
-export async function serveIndex(index, { password, prefix = '', uploaded = {}, files = {}, fault, tls } = {}) {
+export async function serveIndex(index, options = {}) {
+  const { password, prefix = '', uploaded = {}, yanked = {}, files = {}, fault, faultAt = '', tls } = options;
+  const { maxAge = 0, digest = 'sha256', absoluteLinks = false } = options;
   const wheels = buildWheels(index);
-  const state = { fault, requests: [] };
+  const state = { fault, faultAt, requests: [] };
+  const hashOf = (bytes) => createHash(digest).update(bytes).digest('hex');
+  function release(more) {
+    const added = buildWheels(more);
+    const kept = wheels.filter(({ file }) => !added.some((each) => each.file === file));
+    wheels.splice(0, wheels.length, ...kept, ...added);
+  }
   const authorization = password && `Basic ${Buffer.from(`user:${password}`).toString('base64')}`;
 
   function answer(path) {
@@ -18,10 +28,11 @@ export async function serveIndex(index, { password, prefix = '', uploaded = {}, 
       return { type: 'application/octet-stream', body: wheel?.bytes ?? Buffer.from(files[path]) };
     const releases = wheels.filter(({ name }) => path === `/simple/${name}/`);
     if (releases.length === 0) return undefined;
-    const listed = releases.map(({ name, version, file, sha256, bytes }) => ({
+    const listed = releases.map(({ name, version, file, bytes }) => ({
       filename: file,
-      url: `../../files/${file}`,
-      hashes: { sha256 },
+      url: `${absoluteLinks ? origin + prefix : '../..'}/files/${file}`,
+      hashes: { [digest]: hashOf(bytes) },
+      yanked: yanked[`${name} ${version}`] ?? false,
       size: bytes.length,
       'upload-time': uploaded[`${name} ${version}`] ?? '2020-01-01T00:00:00Z',
     }));
@@ -36,9 +47,10 @@ export async function serveIndex(index, { password, prefix = '', uploaded = {}, 
 
   function handle(request, response) {
     state.requests.push(request.url);
-    if (state.fault === 'hang') return;
-    if (state.fault === 'reset') return request.socket.destroy();
-    if (state.fault) return response.writeHead(state.fault).end();
+    const fault = request.url.includes(state.faultAt) && state.fault;
+    if (fault === 'hang') return;
+    if (fault === 'reset') return request.socket.destroy();
+    if (fault && fault !== 'cut') return response.writeHead(fault).end();
     if (password && request.headers.authorization !== authorization)
       return response.writeHead(401, { 'www-authenticate': 'Basic' }).end();
     const found = request.url.startsWith(prefix) && answer(request.url.slice(prefix.length));
@@ -46,10 +58,12 @@ export async function serveIndex(index, { password, prefix = '', uploaded = {}, 
     const headers = {
       'content-type': found.type,
       'content-length': found.body.length,
-      'cache-control': 'max-age=0',
-      etag: `"${found.body.length}"`,
+      'cache-control': `max-age=${maxAge}`,
+      etag: `"${hashOf(found.body)}"`,
     };
-    response.writeHead(200, headers).end(found.body);
+    response.writeHead(200, headers);
+    if (fault !== 'cut' || request.method === 'HEAD') return response.end(found.body);
+    response.write(found.body.subarray(0, 40), () => request.socket.end());
   }
 
   const server = tls ? createSecureServer(tls, handle) : createServer(handle);
@@ -57,7 +71,7 @@ export async function serveIndex(index, { password, prefix = '', uploaded = {}, 
   onTestFinished(() => server.close().closeAllConnections());
   const host = `127.0.0.1:${server.address().port}`;
   const origin = `http${tls ? 's' : ''}://${host}`;
-  return { state, host, origin, url: `${origin}${prefix}/simple`, wheels };
+  return { state, host, origin, url: `${origin}${prefix}/simple`, wheels, release };
 }
 
 /** The environment that makes `url` the only source of packages. */

@@ -16,11 +16,14 @@ build_editable = build_wheel
 
 export const BUILD_SYSTEM = '[build-system]\nrequires = []\nbuild-backend = "backend"\nbackend-path = ["."]\n';
 
-/** The files of a source package in `folder`. */
-export function localPackage(folder, name, dependencies = []) {
-  const fields = ['Metadata-Version: 2.1', `Name: ${name}`, 'Version: 1', 'Provides-Extra: more'];
+/** The files of a source package in `folder`. `needs` is what its build needs, and `before` is Python that it runs first. */
+export function localPackage(folder, name, dependencies = [], { version = 1, needs = [], before = '' } = {}) {
+  const fields = ['Metadata-Version: 2.1', `Name: ${name}`, `Version: ${version}`, 'Provides-Extra: more'];
   const metadata = [...fields, ...dependencies.map((each) => `Requires-Dist: ${each}`), ''].join('\n');
-  return { [`${folder}/pyproject.toml`]: BUILD_SYSTEM, [`${folder}/backend.py`]: backend(metadata) };
+  return {
+    [`${folder}/pyproject.toml`]: BUILD_SYSTEM.replace('[]', JSON.stringify(needs)),
+    [`${folder}/backend.py`]: (before && `${before}\n`) + backend(metadata),
+  };
 }
 
 /** Commits all that is in `folder`, and returns the commit. */

@@ -17,15 +17,16 @@ export class FirstWorking {
     private readonly installCommand: string,
     private readonly candidates: AsyncGenerator<Program>,
     private readonly passedOver: string[] = [],
+    private readonly name: string = context.settings.resolver,
   ) {}
 
   private async next(): Promise<Program> {
     const { value, done } = await this.candidates.next();
     if (!done) return value;
-    const { venvName, provision, settings } = this.context;
+    const { venvName, provision } = this.context;
     const hints = [`install it: \`${this.installCommand}\` in ${venvName}`];
     if (!provision) hints.push('or leave out `--no-provision`, and reqs installs a private copy');
-    return fail('broken-resolver', `there is no working ${settings.resolver}`, { details: this.passedOver, hints });
+    return fail('broken-resolver', `there is no working ${this.name}`, { details: this.passedOver, hints });
   }
 
   /** `attempt` gives its result, or the reason why the program is broken. */

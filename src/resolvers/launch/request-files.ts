@@ -2,8 +2,8 @@
 
 import type { Demand } from '../../requirements/flatten.ts';
 import { type DirectUrl, expandPlaceholders, sourceOf, urlOf } from '../../requirements/locations.ts';
+import { formatOption } from '../../requirements/options.ts';
 import { tryParse } from '../../standards/cursor.ts';
-import { normalizeName } from '../../standards/names.ts';
 import {
   formatExtras,
   formatRequirement,
@@ -11,10 +11,11 @@ import {
   parseRequirement,
   type Requirement,
 } from '../../standards/requirement.ts';
-import { groupBy, sortedUnique, unique } from '../../support/collections.ts';
+import { groupBy, unique } from '../../support/collections.ts';
 import { fail, isError } from '../../support/diagnostics.ts';
 import { parsePins } from '../pins.ts';
 import { demandOf, type Pin, type Request } from '../resolver.ts';
+import { withoutHashSign } from './scratch.ts';
 import type { ToolContext } from './tool-context.ts';
 
 export interface InputFiles {
@@ -23,17 +24,18 @@ export interface InputFiles {
 }
 
 export const INPUT = 'requirements.in';
-export const OUTPUT = 'requirements.txt';
+export const OVERRIDES = 'overrides.txt';
 
 /** Flat, clean copies of the request. Placeholders stay in them, and are expanded by the resolver. */
 export function inputFiles(
-  { demands, preferences = [] }: Request,
+  { demands, installs = [], overrides = [] }: Request,
   optionLines: string[],
   tools: ToolContext,
 ): InputFiles {
   const env: NodeJS.ProcessEnv = {};
   function urlFor(source: DirectUrl): string {
-    const url = urlOf(source);
+    const isLinked = source.kind === 'path' && tools.settings.resolver === 'uv';
+    const url = urlOf(isLinked ? { ...source, location: withoutHashSign(source.location) } : source);
     if (!url.startsWith('${')) return url;
     // uv must see a scheme to take the text for a URL.
     const expanded = urlOf(sourceOf(expandPlaceholders(url, tools.env), false, tools.root));
@@ -48,18 +50,29 @@ export function inputFiles(
       ? formatRequirement({ ...demand, url })
       : url + formatExtras(demand.extras) + formatTail(demand.marker);
   }
+  function installLine(pin: Pin): string {
+    if (pin.source?.editable) return `-e ${urlFor(pin.source)}`;
+    return [lineOf(demandOf(pin, 'requirement')), ...pin.hashes.map((hash) => `--hash=${hash}`)].join(' ');
+  }
   const linesOf = (role: Demand['role']): string[] =>
     unique(demands.filter((demand) => demand.role === role).map(lineOf));
-  const text = (lines: string[]): string => lines.map((line) => `${line}\n`).join('');
+  // Older pips read a file in the locale's encoding unless it names one.
+  const text = (lines: string[]): string => ['# coding: utf-8', ...lines].map((line) => `${line}\n`).join('');
   return {
     env,
     files: {
-      [INPUT]: text([...optionLines, '-c constraints.txt', ...linesOf('requirement')]),
+      [INPUT]: text([...optionLines, '-c constraints.txt', ...linesOf('requirement'), ...installs.map(installLine)]),
+      ...(overrides.length > 0 && { [OVERRIDES]: text(overrides.map(lineOf)) }),
       'constraints.txt': text(linesOf('constraint')),
-      ...(preferences.length > 0 && { [OUTPUT]: text(preferences.map((pin) => lineOf(demandOf(pin, 'constraint')))) }),
     },
   };
 }
+
+/** The options of the venv's files, as pip reads them. `--index-url` forgets the extra indexes before it, so it goes first. */
+export const pipOptionLines = ({ options }: ToolContext): string[] =>
+  options
+    .toSorted((a, b) => Number(b.name === 'index-url') - Number(a.name === 'index-url'))
+    .map(({ name, value, source }) => formatOption({ name, value: source ? urlOf(source) : value }));
 
 /** The demands that give a URL or a path. */
 export const sourcedByName = (demands: Demand[]): Map<string, Demand[]> =>
@@ -100,6 +113,3 @@ export function parseDependency(text: string): Requirement[] {
     tryParse(parseRequirement, text.replace(/\s+/g, ' ')) ?? tryParse(parseRequirement, name + extras + marker);
   return parsed ? [parsed] : [];
 }
-
-export const namesIn = (text: string): string[] =>
-  sortedUnique((text.match(/[a-z0-9][\w.-]*[a-z0-9]|[a-z]/gi) ?? []).map(normalizeName));

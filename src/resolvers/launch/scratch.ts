@@ -1,9 +1,11 @@
-import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { onExit } from '../../support/cleanup.ts';
-import { writeFailure } from '../../support/files.ts';
+import { memoize } from '../../support/collections.ts';
+import { realPath, writeFailure } from '../../support/files.ts';
 import { ownedName, sweepAbandoned } from '../../support/owner.ts';
+import { isInside } from '../../support/paths.ts';
 
 const PREFIX = 'reqs-scratch-';
 const MAX_AGE_MS = 24 * 3_600_000;
@@ -21,11 +23,23 @@ export function sweepScratch(): void {
 }
 
 function createRoot(): string {
-  const folder = join(tmpdir(), ownedName(PREFIX));
+  const folder = resolve(tmpdir(), ownedName(PREFIX));
   onExit(() => rmSync(folder, { recursive: true, force: true, maxRetries: 5 }));
   mkdirSync(folder, { mode: 0o700 });
   return folder;
 }
+
+const linkTo = memoize((folder: string): string => {
+  const link = join(scratchFolder(), 'link');
+  symlinkSync(folder, link, 'junction');
+  return link;
+});
+
+/** uv ends a path at `#`, even where it is percent-encoded, so such a folder is reached through a link. */
+export const withoutHashSign = (path: string): string => path.replace(/^.*#[^/\\]*/s, linkTo);
+
+/** The user's own file, for a path that leads to it through a link in a scratch folder. */
+export const outOfScratch = (path: string): string => (root && isInside(root, path) ? realPath(path) : path);
 
 /** A new private folder holding `files`. It is removed when the run ends, or by the next `fix` if this one is killed. */
 export function scratchFolder(files: Record<string, string> = {}): string {

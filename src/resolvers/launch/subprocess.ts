@@ -2,10 +2,10 @@ import { type ChildProcess, spawn, spawnSync } from 'node:child_process';
 import { availableParallelism } from 'node:os';
 import pLimit from 'p-limit';
 import { onExit } from '../../support/cleanup.ts';
-import { groupBy } from '../../support/collections.ts';
 import type { Log } from '../../support/log.ts';
 import { shellWord } from '../../support/words.ts';
 import type { Secrets } from '../sources/secrets.ts';
+import { commandLine } from './command-line.ts';
 import { scratchFolder } from './scratch.ts';
 
 export interface Finished {
@@ -28,6 +28,8 @@ export interface Launch {
   env?: NodeJS.ProcessEnv;
   /** Matches the lines of standard error that are a debug log, and no message. */
   logLine?: RegExp;
+  /** Matches the lines of that log which `--verbose` shows as progress. */
+  progressLine?: RegExp;
 }
 
 export type Run = (program: string, args: string[], launch?: Launch) => Promise<Finished>;
@@ -45,31 +47,39 @@ function killTree(pid: number | undefined): void {
   }
 }
 
-/** A child's whole output. `ending` tells why it has no exit code. */
-function outputOf(
-  child: ChildProcess,
-): Promise<{ exitCode?: number; stdout: string; stderr: string; ending?: string }> {
-  const chunks = { stdout: [] as Buffer[], stderr: [] as Buffer[] };
-  child.stdout?.on('data', (chunk) => chunks.stdout.push(chunk));
-  child.stderr?.on('data', (chunk) => chunks.stderr.push(chunk));
-  const textOf = (stream: keyof typeof chunks): string =>
-    Buffer.concat(chunks[stream])
-      .toString()
-      .replace(/\r?\n$/, '');
+/** Waits for a child, passing on each line of standard error as it comes. The last may tell why it has no exit code. */
+function outputOf(child: ChildProcess, onLine: (line: string) => void): Promise<{ exitCode?: number; stdout: string }> {
+  const chunks: Buffer[] = [];
+  let unfinished = '';
+  child.stdout?.on('data', (chunk) => chunks.push(chunk));
+  child.stderr?.setEncoding('utf8').on('data', (chunk: string) => {
+    const lines = (unfinished + chunk).split(/\r?\n/);
+    unfinished = lines.pop() ?? '';
+    for (const line of lines) onLine(line);
+  });
   return new Promise((resolve) => {
-    const end = (exitCode?: number, ending?: string): void =>
-      resolve({ exitCode, ending, stdout: textOf('stdout'), stderr: textOf('stderr') });
+    const end = (exitCode?: number, ending?: string): void => {
+      for (const line of [unfinished, ending]) if (line) onLine(line);
+      resolve({
+        exitCode,
+        stdout: Buffer.concat(chunks)
+          .toString()
+          .replace(/\r?\n$/, ''),
+      });
+    };
     child.once('error', ({ message }) => end(undefined, message));
     child.once('close', (code, signal) => end(code ?? undefined, signal ? `killed by ${signal}` : undefined));
   });
 }
 
 export function createRunner(baseEnv: NodeJS.ProcessEnv, secrets: Secrets, log: Log): Run {
-  return (program, args, { folder, inUsersFolder, env, logLine } = {}) =>
+  return (program, args, { folder, inUsersFolder, env, logLine, progressLine } = {}) =>
     inTurn(async () => {
       const temporary = folder ?? scratchFolder();
       log.debug(secrets.scrub(`$ ${[program, ...args].map(shellWord).join(' ')}`));
-      const child = spawn(program, args, {
+      const command = commandLine(program, args, baseEnv);
+      const child = spawn(command.program, command.args, {
+        windowsVerbatimArguments: command.isQuoted,
         cwd: inUsersFolder ? process.cwd() : temporary,
         env: {
           ...baseEnv,
@@ -86,12 +96,17 @@ export function createRunner(baseEnv: NodeJS.ProcessEnv, secrets: Secrets, log: 
         detached: !isWindows,
       });
       const withdraw = onExit(() => killTree(child.pid));
-      const { exitCode, stdout, stderr: whole, ending } = await outputOf(child);
+      const [messages, logged]: [string[], string[]] = [[], []];
+      const { exitCode, stdout } = await outputOf(child, (line) => {
+        const isLog = logLine?.test(line);
+        if (isLog) logged.push(line);
+        if (isLog && !progressLine?.test(line)) return;
+        const shown = secrets.scrub(line);
+        if (!isLog) messages.push(shown);
+        if (shown) log.debug(shown);
+      });
       withdraw();
-      const lines = groupBy(whole.split(/\r?\n/), (line) => logLine?.test(line) ?? false);
-      const stderr = secrets.scrub([lines.get(false)?.join('\n'), ending].filter(Boolean).join('\n'));
-      if (stderr) log.debug(stderr);
-      return { ok: exitCode === 0, exitCode, stdout, stderr, log: lines.get(true) ?? [] };
+      return { ok: exitCode === 0, exitCode, stdout, stderr: messages.join('\n'), log: logged };
     });
 }
 
@@ -100,7 +115,7 @@ export function lastWords(stderr: string, count = 12): string[] {
   return stderr
     .replace(/^( *)Traceback \(most recent call last\):\r?\n(?:\1 +.*\r?\n)*/gm, '')
     .split(/\r?\n/)
-    .filter((line) => line.trim() && !/^\s*(?:The above exception|During handling of)/.test(line))
+    .filter((line) => line.trim() && !/^\s*(?:The above exception|During handling of|Traceback:)/.test(line))
     .map((line) => line.trim().replace(/^pip\._[\w.]+: | \(from -[rc] \w+\.\w+ \(line \d+\)\)/g, ''))
     .slice(-count);
 }

@@ -1,9 +1,12 @@
+import { devNull } from 'node:os';
 import { type Interpreter, interpreterOf, programOnPath, venvConfig } from '../../project/interpreter.ts';
+import { expandPlaceholders } from '../../requirements/locations.ts';
 import { fail } from '../../support/diagnostics.ts';
 import { shellWord } from '../../support/words.ts';
 import type { ResolverContext } from '../resolver.ts';
 import { type PipIndexes, pipVariable, readPipIndexes } from '../sources/pip-config.ts';
-import { collectSecrets, type Secrets } from '../sources/secrets.ts';
+import { collectSecrets, requireEncodedVariables, type Secrets } from '../sources/secrets.ts';
+import { childEnvironment } from './environment.ts';
 import { scratchFolder } from './scratch.ts';
 import { createRunner, type Run } from './subprocess.ts';
 
@@ -11,38 +14,52 @@ import { createRunner, type Run } from './subprocess.ts';
 export interface ToolContext extends ResolverContext {
   pipIndexes: PipIndexes;
   secrets: Secrets;
+  /** What `run` gives every program. */
+  childEnv: NodeJS.ProcessEnv;
   run: Run;
 }
 
-/** Settings that are meant for installing, and would redirect or narrow a resolution. */
-const UNWANTED =
-  /^(?:PIP_(?:CONSTRAINT|REQUIREMENT|EDITABLE|TARGET|PREFIX|ROOT|USER|NO_DEPS|LOG|PYTHON|QUIET|VERBOSE|DRY_RUN)|PIP_TOOLS_(?!CACHE_DIR).*|UV_(?:CONSTRAINT|OVERRIDE|EXCLUDE|EXCLUDE_NEWER|RESOLUTION|PRERELEASE|PYTHON|CONFIG_FILE|NO_CONFIG|PROJECT|WORKING_DIR|REQUIRE_HASHES|TORCH_BACKEND))$/;
-
-export function openToolContext(context: ResolverContext, otherSettings: unknown = {}): ToolContext {
-  const { env, folder, root, pyproject, placeholders, log } = context;
-  const pipIndexes = readPipIndexes(folder, root, pyproject, env);
-  const secrets = collectSecrets(env, placeholders, [pipIndexes, otherSettings]);
-  const childEnv = {
-    ...Object.fromEntries(Object.entries(env).filter(([name]) => !UNWANTED.test(name))),
-    ...Object.fromEntries(Object.entries(pipIndexes).map(([key, value]) => [pipVariable(key), value])),
-    ...(secrets.inUrlPaths && { PIP_NO_CACHE_DIR: '1', UV_CACHE_DIR: scratchFolder() }),
-    PIP_NO_INPUT: '1',
-    PIP_DISABLE_PIP_VERSION_CHECK: '1',
-    PIP_REQUIRE_VIRTUALENV: '0',
-    PIP_REQUIRE_HASHES: '0',
-    PIP_USER: '0',
-    GIT_TERMINAL_PROMPT: '0',
-    PYTHONUTF8: '1',
+/** Resolvers write whole URLs to their caches and logs, so with a token in a URL those last only for the run. */
+function throwawayCaches(): NodeJS.ProcessEnv {
+  return {
+    PIP_NO_CACHE_DIR: '1',
+    PIP_TOOLS_CACHE_DIR: scratchFolder(),
+    UV_CACHE_DIR: scratchFolder(),
+    PIP_LOG: devNull,
   };
-  return { ...context, pipIndexes, secrets, run: createRunner(childEnv, secrets, log) };
 }
 
-/** Starts an interpreter to learn what it is. */
-export async function probe({ run }: ToolContext, executable: string): Promise<Required<Interpreter> | undefined> {
-  const script = 'import sys; print("%d.%d" % sys.version_info[:2]); print(sys.executable)';
-  const { ok, stdout } = await run(executable, ['-I', '-c', script], { inUsersFolder: true });
-  const [version, real] = stdout.split(/\r?\n/);
-  return ok && version?.startsWith('3.') && real ? { executable: real, version } : undefined;
+export function openToolContext(context: ResolverContext, otherSettings: unknown = {}): ToolContext {
+  const { env, folder, root, pyproject, placeholders, options, settings, log } = context;
+  requireEncodedVariables(env, settings.resolver === 'uv');
+  const pipIndexes = readPipIndexes(folder, root, pyproject, env);
+  const secrets = collectSecrets(env, placeholders, [pipIndexes, otherSettings]);
+  for (const { value } of options) secrets.addCredentials(expandPlaceholders(value, env));
+  const childEnv = {
+    ...childEnvironment(env, process.cwd()),
+    ...Object.fromEntries(Object.entries(pipIndexes).map(([key, value]) => [pipVariable(key), value])),
+    ...(secrets.inUrlPaths && throwawayCaches()),
+  };
+  return { ...context, pipIndexes, secrets, childEnv, run: createRunner(childEnv, secrets, log) };
+}
+
+/** An interpreter that was started. `release` is its whole version, such as `3.12.4`. */
+export type Probed = Required<Interpreter> & { release: string };
+
+// `-I` ignores the variables that set an encoding, so the path is written as bytes.
+const TELL_VERSION_AND_PATH = `import sys; sys.stdout.buffer.write(('%d.%d.%d ' % sys.version_info[:3] + sys.executable).encode('utf-8'))`;
+const probes = new Map<string, Promise<Probed | undefined>>();
+
+/** Starts an interpreter to learn what it is, once in a run. */
+export function probe({ run }: Pick<ToolContext, 'run'>, program: string): Promise<Probed | undefined> {
+  const start = async (): Promise<Probed | undefined> => {
+    const { ok, stdout } = await run(program, ['-I', '-c', TELL_VERSION_AND_PATH], { inUsersFolder: true });
+    const [, release, version, executable] = /^((3\.\d+)\.\d+) (.+)/m.exec(stdout) ?? [];
+    return ok && release && version && executable ? { executable, version, release } : undefined;
+  };
+  const probed = probes.get(program) ?? start();
+  probes.set(program, probed);
+  return probed;
 }
 
 /** The venv's interpreter, or `undefined` when its folder holds none. */
@@ -57,8 +74,9 @@ export async function venvInterpreter(tools: ToolContext): Promise<Required<Inte
   });
 }
 
-export function announceStandIn({ log, venvName }: ToolContext, { version, executable }: Interpreter): void {
-  log.info(`${venvName} holds no Python; using Python ${version} (${executable})`);
+/** With a declared version, the lock does not depend on which Python stands in. */
+export function announceStandIn({ log, venvName, settings }: ToolContext, { version, executable }: Interpreter): void {
+  if (!settings.python_version) log.info(`${venvName} holds no Python; using Python ${version} (${executable})`);
 }
 
 export async function interpreterOnPath(tools: ToolContext): Promise<Required<Interpreter>> {

@@ -1,16 +1,14 @@
+// Reads a failure from what the observer saw. pip's own output may hold anything that a package's build printed.
+import type { Demand } from '../../requirements/flatten.ts';
 import { groupBy, unique, uniqueBy } from '../../support/collections.ts';
 import { plural } from '../../support/words.ts';
-import { namesIn } from '../launch/request-files.ts';
+import { buildFailed, buildLacks, invalidMetadata, otherPython } from '../causes.ts';
 import { lastWords } from '../launch/subprocess.ts';
-import type { Failure } from '../resolver.ts';
-
-/** One requirement and the release that has it. A user's own requirement has no parent. */
-export interface Edge {
-  name: string;
-  requirement: string;
-  parent: string | null;
-  parentVersion: string | null;
-}
+import type { Failure, ResolverContext } from '../resolver.ts';
+import { type FailedRequest, failedClone } from '../sources/index-errors.ts';
+import { type Edge, hasInvalidMetadata } from './report.ts';
+import type { Observed } from './runner.ts';
+import { whyUnavailable } from './unavailable.ts';
 
 const MAX_CHAINS = 8;
 
@@ -30,19 +28,46 @@ function chainTo(cause: Edge, edges: Edge[], asked: Set<string>): Edge[] {
 const describeStep = ({ parent, parentVersion, requirement }: Edge): string =>
   `${parent} ${parentVersion} needs ${requirement.split(';')[0]?.trim()}`;
 
-export function pipFailure(causes: Edge[], edges: Edge[], asked: Set<string>, stderr: string): Failure {
-  const unmatched = [...stderr.matchAll(/satisfies the requirement ([\w.-]+).*\(from versions: (.*)\)/g)].at(-1);
-  const isUnsolvable = causes.length > 0 || /ResolutionImpossible|No matching distribution/.test(stderr);
-  if (!isUnsolvable) {
-    const explanation = lastWords(stderr);
-    return {
-      solved: false,
-      kind: 'compile-failed',
-      contested: [],
-      involved: namesIn(explanation.join(' ')),
-      explanation,
-    };
+const parentsIn = (chain: Edge[]): string[] => chain.flatMap(({ parent }) => parent ?? []).reverse();
+
+/** pip names its requirement on the interpreter `<Python from Requires-Python>`. */
+const isPython = (name: string): boolean => name.startsWith('<');
+
+/** pip stopped at a package that it could not download, build or read. */
+function preparationFailure({ report, buildReport, stderr }: Observed, asked: Set<string>): Failure {
+  const failure: Failure = {
+    solved: false,
+    kind: 'compile-failed',
+    contested: [],
+    involved: [],
+    explanation: lastWords(stderr),
+  };
+  const last = report.unprepared.at(-1);
+  if (!last) return failure;
+  const edge = report.edges.findLast(({ name }) => name === last.name);
+  const contested = last.name ? [last.name] : [];
+  const involved = [...contested, ...(edge ? parentsIn(chainTo(edge, report.edges, asked)) : [])];
+  const release = [last.name, last.version].filter(Boolean).join(' ');
+  const named = { ...failure, contested, involved };
+  if (buildReport) {
+    const causes = buildReport.causes.filter(({ name }) => !isPython(name));
+    const explanation = unique(
+      causes.map((cause) => (cause.parent ? describeStep(cause) : `the build needs ${cause.requirement}`)),
+    );
+    return { ...named, explanation, ...buildLacks(release, unique(causes.map(({ name }) => name))) };
   }
+  if (hasInvalidMetadata(last)) return { ...named, ...invalidMetadata(release) };
+  return last.exception.some((type) => /\.(?:MetadataGenerationFailed|BackendUnavailable)/.test(type)) ||
+    /^\s*. Getting requirements to build/m.test(stderr)
+    ? { ...named, ...buildFailed(release) }
+    : named;
+}
+
+export function pipFailure(observed: Observed, demands: Demand[], context: ResolverContext): Failure {
+  const { report } = observed;
+  const { causes, edges } = report;
+  const asked = new Set(demands.filter(({ role }) => role === 'requirement').map(({ name }) => name));
+  if (causes.length === 0) return preparationFailure(observed, asked);
   // Hundreds of releases may ask for the same thing.
   const alike = groupBy(
     uniqueBy(
@@ -58,22 +83,36 @@ export function pipFailure(causes: Edge[], edges: Edge[], asked: Set<string>, st
   });
   if (chains.length > MAX_CHAINS) explanation.push(`and ${chains.length - MAX_CHAINS} more`);
 
-  const needsOtherPython = causes.some(({ name }) => name.startsWith('<'));
-  const contested = unique(causes.map(({ name, parent }) => (name.startsWith('<') ? (parent ?? name) : name)));
+  const contested = unique(causes.map(({ name, parent }) => (isPython(name) ? (parent ?? name) : name)));
   const involved = unique([
     ...contested,
-    ...chains.flatMap((chain) => chain.flatMap(({ parent }) => parent ?? []).reverse()),
+    ...chains.flatMap(parentsIn),
+    ...report.rejected.filter((name) => !isPython(name)),
   ]);
   const askedByUrl = causes
     .filter(({ parent, requirement }) => parent && /\(from (?:git|hg|svn|bzr)\+/.test(requirement))
     .map(({ name }) => name);
   const failure = { solved: false, contested, involved, askedByUrl, explanation } as const;
-  if (needsOtherPython) return { ...failure, kind: 'no-matching-version' };
-  if (!unmatched || !/No matching distribution/.test(stderr)) return { ...failure, kind: 'conflict' };
-  const versions = unmatched[2]?.split(', ') ?? [];
-  const ignored = /Ignored the following (?:yanked )?versions.*/.exec(stderr)?.[0];
-  if (versions[0] === 'none' && !ignored) return { ...failure, kind: 'unknown-package' };
-  explanation.push(`available: ${versions.length > 10 ? '..., ' : ''}${versions.slice(-10).join(', ')}`);
-  if (ignored) explanation.push(ignored.slice(0, 300));
-  return { ...failure, kind: 'no-matching-version' };
+  const python = report.environment.python_full_version ?? '';
+  const unfit = causes.find(({ name }) => isPython(name));
+  if (unfit) {
+    const cause = otherPython(`${unfit.parent} ${unfit.parentVersion}`, unfit.specifier ?? '', python, context);
+    return { ...failure, kind: 'no-matching-version', ...cause };
+  }
+  for (const name of contested) {
+    const why = whyUnavailable(name, report, demands, python, context);
+    if (why) return { ...failure, ...why, contested: [name], explanation: [...explanation, ...why.explanation] };
+  }
+  return { ...failure, kind: 'conflict' };
+}
+
+/** The refused request or the clone that a failure is owed to, if any is. */
+export function failedTransfer({ report, buildReport, stderr }: Observed, failure: Failure): FailedRequest | undefined {
+  const missing =
+    failure.kind === 'conflict' ? [] : [...failure.contested, ...(buildReport?.causes ?? []).map(({ name }) => name)];
+  const refused = [...report.forbidden, ...(buildReport?.forbidden ?? [])].find(
+    ({ url = '' }) => missing.some((name) => url.endsWith(`/${name}/`)) || (missing.length > 0 && !url.endsWith('/')),
+  );
+  const isClone = report.unprepared.some(({ reason }) => /\bgit (?:clone|fetch|submodule)\b/.test(reason));
+  return refused ?? (isClone ? failedClone(stderr) : undefined);
 }

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { type Interpreter, interpreterOf, mayHaveModule, programOnPath } from '../../project/interpreter.ts';
 import { isFile, readBytes, realPath } from '../../support/files.ts';
+import { failWithoutPython, findPython, isPython } from '../launch/declared-python.ts';
 import type { Program } from '../launch/first-working.ts';
 import { provisioned, type Tool } from '../launch/provision.ts';
 import { scratchFolder } from '../launch/scratch.ts';
@@ -29,7 +30,7 @@ async function pythonBehind(tools: ToolContext, launcher: string): Promise<strin
   const shebang = /^#!\s*(\/\S*\/(?:python|pypy)[\d.]*)(?:\s|$)/.exec(readFileSync(realPath(launcher), 'utf8'))?.[1];
   if (shebang) return isFile(shebang) ? shebang : undefined;
   const folder = scratchFolder({ 'sitecustomize.py': TELL_INTERPRETER });
-  const env = { PYTHONPATH: [folder, tools.env.PYTHONPATH].filter(Boolean).join(delimiter) };
+  const env = { PYTHONPATH: [folder, tools.childEnv.PYTHONPATH].filter(Boolean).join(delimiter) };
   await tools.run(launcher, ['--version'], { inUsersFolder: true, env });
   return readBytes(join(folder, 'interpreter'))?.toString();
 }
@@ -41,8 +42,26 @@ async function interpreterOfPipCompile(tools: ToolContext, launcher: string): Pr
   return version ? { executable, version } : probe(tools, executable);
 }
 
+/** For a declared version, only a pip-tools that runs on that version will do. */
+async function* candidatesOn(wanted: string, tools: ToolContext, skipped: string[]): AsyncGenerator<Program> {
+  const python = await findPython(tools, wanted);
+  if (python && mayHaveModule(dirname(dirname(python.executable)), 'piptools')) {
+    yield { program: python.executable, description: `pip-tools in ${python.executable}` };
+  } else if (python) skipped.push(`pip-tools is not installed for ${python.executable}`);
+
+  const launcher = programOnPath('pip-compile', tools.env);
+  const behind = launcher && (await interpreterOfPipCompile(tools, launcher));
+  const suits = behind && (await isPython(tools, behind, wanted));
+  if (!suits) skipped.push(`there is no pip-compile on PATH that runs on Python ${wanted}`);
+  else if (behind.executable !== python?.executable) yield { program: behind.executable, description: launcher };
+
+  const base = python ?? (suits ? behind : failWithoutPython(tools, wanted));
+  yield* provisioned(tools, PIP_TOOLS, async () => base);
+}
+
 /** The venv, then `PATH`, then a private environment. What is passed over is explained in `skipped`. */
 export async function* pipToolsCandidates(tools: ToolContext, skipped: string[]): AsyncGenerator<Program> {
+  if (tools.settings.python_version) return yield* candidatesOn(tools.settings.python_version, tools, skipped);
   const own = await venvInterpreter(tools);
   if (own && mayHaveModule(tools.folder, 'piptools')) {
     yield { program: own.executable, description: `pip-tools in ${tools.venvName}` };

@@ -4,7 +4,10 @@ Usage: observe_pip_compile.py REPORT (pip-compile | pip) ARGUMENTS...
 
 pip has read every package's metadata by the time it has resolved, and knows
 which requirements collided and which request failed. Asking for these again
-would cost more than the resolution. Nothing here changes what pip decides.
+would cost more than the resolution.
+
+The `observe_` functions change nothing that pip chooses. The `steer_` functions
+add what pip has no flag for, as the JSON in REQS_PIP_POLICY asks.
 """
 
 from __future__ import annotations
@@ -12,95 +15,43 @@ from __future__ import annotations
 import json
 import os
 import runpy
+import subprocess
 import sys
 import traceback
-from typing import Any, NoReturn
+from typing import Any, Callable, NoReturn
 
-REPORT_PATH = sys.argv[1]
-report: dict[str, Any] = {"metadata": {}, "causes": [], "edges": []}
+SCRIPT = os.path.abspath(__file__)
+REPORT_PATH = os.path.abspath(sys.argv[1])
+BUILD_REPORT_PATH = os.path.join(os.path.dirname(REPORT_PATH), "build-report.json")
+POLICY: dict[str, Any] = json.loads(os.environ.get("REQS_PIP_POLICY", "{}"))
+# Set for the pip that installs a build's dependencies.
+BUILD_ARGUMENTS = os.environ.pop("REQS_PIP_ARGUMENTS", None)
 
-
-def save() -> None:
-    with open(REPORT_PATH, "w", encoding="utf-8") as file:
-        json.dump(report, file)
-
-
-def describe(requirement: Any, parent: Any) -> dict[str, Any]:
-    return {
-        "name": requirement.project_name,
-        "requirement": requirement.format_for_error(),
-        "parent": parent and parent.project_name,
-        "parentVersion": parent and str(parent.version),
-    }
-
-
-def record_solution(result: Any) -> None:
-    for candidate in result.mapping.values():
-        dist = getattr(candidate, "dist", None)
-        if dist is not None:
-            requires = dist.metadata.get_all("Requires-Dist", [])
-            report["metadata"][candidate.project_name] = [str(each) for each in requires]
+report: dict[str, Any] = {
+    "metadata": {},
+    "extras": {},
+    "yanked": {},
+    "causes": [],
+    "edges": [],
+    "rejected": [],
+    "files": {},
+    "extraIndexes": {},
+    "unprepared": [],
+    "forbidden": [],
+}
+# Every file that pip met, and its verdict on it, by package.
+verdicts: dict[str, list[tuple[Any, Any]]] = {}
+requested: list[str] = []
 
 
-def record_conflict(causes: Any, edges: list[tuple[Any, Any]]) -> None:
-    report["causes"] = [describe(cause.requirement, cause.parent) for cause in causes]
-    report["edges"] = [describe(*edge) for edge in edges]
+def wraps(owner: Any, name: str) -> Callable[[Any], None]:
+    """Replace a function by one that gets the original as its first argument."""
+    original = getattr(owner, name)
 
+    def replace(wrapper: Any) -> None:
+        setattr(owner, name, lambda *args, **kwargs: wrapper(original, *args, **kwargs))
 
-def observe_resolution() -> None:
-    from pip._vendor.resolvelib import ResolutionImpossible, Resolver
-
-    resolve = Resolver.resolve
-
-    def observed(self: Any, *args: Any, **kwargs: Any) -> Any:
-        edges: list[tuple[Any, Any]] = []
-        get_dependencies = self.provider.get_dependencies
-
-        def observed_dependencies(candidate: Any) -> Any:
-            for requirement in get_dependencies(candidate=candidate):
-                edges.append((requirement, candidate))
-                yield requirement
-
-        self.provider.get_dependencies = observed_dependencies
-        report["causes"] = []
-        try:
-            result = resolve(self, *args, **kwargs)
-        except ResolutionImpossible as impossible:
-            attempt(record_conflict, impossible.causes, edges)
-            raise
-        attempt(record_solution, result)
-        return result
-
-    Resolver.resolve = observed
-
-
-def observe_requests() -> None:
-    """pip takes a failing index for an empty one, which would move pins. Stop instead."""
-    from pip._vendor.requests import Session
-
-    send = Session.send
-
-    def stop(url: str, reason: str, status: int | None = None) -> NoReturn:
-        report["network"] = {"url": url, "reason": reason, "status": status}
-        raise SystemExit(1)
-
-    def observed(self: Any, request: Any, **kwargs: Any) -> Any:
-        # pip-tools tries a JSON API for hashes, which few indexes have, and does without it.
-        if request.url.endswith("/json") or not request.url.startswith("http"):
-            return send(self, request, **kwargs)
-        try:
-            response = send(self, request, **kwargs)
-        except Exception as failure:
-            stop(request.url, str(failure))
-        status = response.status_code
-        if status >= 500 or status in (401, 407, 429):
-            stop(request.url, response.reason, status)
-        if status == 403:
-            # Some indexes say 403 for a package they lack, so this matters only if resolving fails.
-            report["forbidden"] = {"url": request.url, "reason": response.reason, "status": status}
-        return response
-
-    Session.send = observed
+    return replace
 
 
 def attempt(observe: Any, *args: Any) -> None:
@@ -111,24 +62,252 @@ def attempt(observe: Any, *args: Any) -> None:
         traceback.print_exc()
 
 
+def describe(requirement: Any, parent: Any) -> dict[str, Any]:
+    asked = requirement.get_candidate_lookup()[1]
+    specifier = asked.specifier if asked else getattr(requirement, "specifier", None)
+    return {
+        "name": requirement.project_name,
+        "requirement": requirement.format_for_error(),
+        "specifier": None if specifier is None else str(specifier),
+        "parent": parent and parent.project_name,
+        "parentVersion": parent and str(parent.version),
+    }
+
+
+def record_solution(result: Any) -> None:
+    for candidate in result.mapping.values():
+        dist, name = getattr(candidate, "dist", None), candidate.project_name
+        if dist is not None:
+            report["metadata"][name] = [str(each) for each in dist.metadata.get_all("Requires-Dist", [])]
+            report["extras"][name] = [str(each) for each in dist.metadata.get_all("Provides-Extra", [])]
+            if candidate.source_link and candidate.source_link.is_yanked:
+                report["yanked"][name] = candidate.source_link.yanked_reason
+
+
+def record_conflict(causes: Any, edges: list[tuple[Any, Any]]) -> None:
+    report["causes"] = [describe(cause.requirement, cause.parent) for cause in causes]
+    report["edges"] = [describe(*edge) for edge in edges]
+    for name in {cause.requirement.project_name for cause in causes}:
+        report["files"][name] = [
+            {"file": link.filename, "verdict": kind.name, "detail": detail, "yanked": link.yanked_reason}
+            for link, (kind, detail) in verdicts.get(name, [])
+        ]
+
+
+def record_rejection(criterion: Any) -> None:
+    for requirement, parent in criterion.information:
+        for name in [requirement.project_name, parent and parent.project_name]:
+            if name and name not in report["rejected"]:
+                report["rejected"].append(name)
+
+
+def observe_resolution() -> None:
+    from pip._vendor.resolvelib import Resolver
+
+    @wraps(Resolver, "resolve")
+    def resolve(original: Any, self: Any, *args: Any, **kwargs: Any) -> Any:
+        edges: list[tuple[Any, Any]] = []
+        report["causes"] = []
+
+        @wraps(self.provider, "get_dependencies")
+        def dependencies(original: Any, candidate: Any) -> Any:
+            for requirement in original(candidate=candidate):
+                edges.append((requirement, candidate))
+                yield requirement
+
+        # The last conflict is often not the one that ruled out the best release.
+        self.reporter.rejecting_candidate = lambda criterion, candidate: attempt(record_rejection, criterion)
+        try:
+            result = original(self, *args, **kwargs)
+        except Exception as failure:
+            attempt(record_conflict, getattr(failure, "causes", []), edges)
+            raise
+        attempt(record_solution, result)
+        return result
+
+
+def observe_files() -> None:
+    from pip._internal.index.package_finder import LinkEvaluator
+    from pip._vendor.packaging.utils import canonicalize_name
+
+    @wraps(LinkEvaluator, "evaluate_link")
+    def evaluate(original: Any, self: Any, link: Any) -> Any:
+        verdict = original(self, link)
+        verdicts.setdefault(canonicalize_name(self.project_name), []).append((link, verdict))
+        return verdict
+
+
+def stop(url: str, reason: str, status: int | None = None) -> NoReturn:
+    report["network"] = {"url": url, "reason": reason, "status": status}
+    raise SystemExit(1)
+
+
+def class_names(failure: BaseException | None) -> list[str]:
+    """The classes of an exception and of those that led to it, with their bases."""
+    if failure is None:
+        return []
+    own = [f"{kind.__module__}.{kind.__name__}" for kind in type(failure).__mro__]
+    return own + class_names(failure.__cause__ or failure.__context__)
+
+
+def stop_if_transfer_failed(failure: Exception, is_from_index: bool) -> None:
+    kinds = {name.rsplit(".", 1)[1] for name in class_names(failure)}
+    if requested and kinds & {"IncompleteDownloadError", "IncompleteRead", "ProtocolError", "ReadTimeoutError"}:
+        stop(requested[-1], "the download was cut short")
+    if requested and is_from_index and "HashMismatch" in kinds:
+        stop(requested[-1], "the file does not have the hash that the index gives")
+    if requested and is_from_index and "NetworkConnectionError" in kinds:
+        stop(requested[-1], str(failure), getattr(getattr(failure, "response", None), "status_code", None))
+
+
+def observe_preparation() -> None:
+    from pip._internal.resolution.resolvelib.candidates import _InstallRequirementBackedCandidate
+
+    @wraps(_InstallRequirementBackedCandidate, "_prepare")
+    def prepare(original: Any, self: Any) -> Any:
+        try:
+            return original(self)
+        except Exception as failure:
+            # Only a file that an index lists has a version before it is read.
+            stop_if_transfer_failed(failure, self._version is not None and not self._link.is_file)
+            version = self._version and str(self._version)
+            entry = {"name": self._name, "version": version, "exception": class_names(failure), "reason": str(failure)}
+            report["unprepared"].append(entry)
+            raise
+
+
+def observe_requests() -> None:
+    """pip takes a failing index for an empty one, which would move pins. Stop instead."""
+    from pip._vendor.requests import Session
+
+    @wraps(Session, "send")
+    def send(original: Any, self: Any, request: Any, **kwargs: Any) -> Any:
+        # pip-tools tries a JSON API for hashes, which few indexes have, and does without it.
+        if request.url.endswith("/json") or not request.url.startswith("http"):
+            return original(self, request, **kwargs)
+        print(f"reqs: {request.method} {request.url}", file=sys.stderr, flush=True)
+        requested.append(request.url)
+        if POLICY.get("refresh") and "text/html" in request.headers.get("Accept", ""):
+            request.headers["Cache-Control"] = "max-age=0"
+        try:
+            response = original(self, request, **kwargs)
+        except Exception as failure:
+            stop(request.url, str(failure))
+        status = response.status_code
+        if status == 403:
+            # Some indexes say 403 for a package they lack, so this matters only if resolving fails.
+            report["forbidden"].append({"url": request.url, "reason": response.reason, "status": status})
+        elif status >= 400 and status not in (404, 405, 410, 416):
+            stop(request.url, response.reason, status)
+        # Without this, urllib3 1 takes half a file for a whole one.
+        response.raw.enforce_content_length = True
+        return response
+
+
+def steer_indexes() -> None:
+    """Note what each extra index has. Under `first`, stop at the first index that has the name."""
+    from pip._internal.index import package_finder
+    from pip._internal.models.search_scope import SearchScope
+    from pip._vendor.packaging.utils import canonicalize_name
+
+    listed: list[int] = []
+    homes: dict[str, str] = {}
+
+    @wraps(package_finder, "parse_links")
+    def parse_links(original: Any, page: Any) -> Any:
+        links = list(original(page))
+        listed.append(len(links))
+        return links
+
+    @wraps(SearchScope, "get_index_urls_locations")
+    def extras_first(original: Any, self: Any, name: str) -> Any:
+        pages = original(self, name)
+        return pages[1:] + pages[:1] if POLICY.get("firstIndex") else pages
+
+    @wraps(package_finder.PackageFinder, "process_project_url")
+    def read_page(original: Any, self: Any, project_url: Any, link_evaluator: Any) -> Any:
+        name, url = canonicalize_name(link_evaluator.project_name), project_url.url.rstrip("/")
+        if url not in [page.rstrip("/") for page in self.search_scope.get_index_urls_locations(name)]:
+            return original(self, project_url, link_evaluator)
+        if POLICY.get("firstIndex") and homes.get(name, url) != url:
+            return []
+        listed.clear()
+        refusals = len(report["forbidden"])
+        candidates = original(self, project_url, link_evaluator)
+        # An index that refuses to tell may have the name.
+        if any(listed) or len(report["forbidden"]) > refusals:
+            homes[name] = url
+        index = url.rsplit("/", 1)[0]
+        if any(listed) and index != self.index_urls[0].rstrip("/"):
+            report["extraIndexes"].setdefault(name, {})[index] = sorted({str(each.version) for each in candidates})
+        return candidates
+
+
+def steer_cooldown() -> None:
+    from pip._internal.index.package_finder import PackageFinder
+    from pip._vendor.packaging.utils import canonicalize_name
+
+    @wraps(PackageFinder, "make_link_evaluator")
+    def evaluator_for(original: Any, self: Any, project_name: str) -> Any:
+        evaluator = original(self, project_name)
+        if canonicalize_name(project_name) in POLICY["exempt"]:
+            if not hasattr(evaluator, "_uploaded_prior_to"):
+                raise AttributeError("this pip cannot exempt a package, as `exclude_newer_except` asks")
+            evaluator._uploaded_prior_to = None
+        return evaluator
+
+
+def steer_builds() -> None:
+    """Run the pip that installs a build's dependencies under this script too, and unisolated builds in the venv."""
+
+    @wraps(subprocess.Popen, "__init__")
+    def start(original: Any, self: Any, args: Any, *rest: Any, **options: Any) -> None:
+        is_python = isinstance(args, list) and len(args) > 2 and args[0] == sys.executable
+        script = os.path.basename(str(args[1])) if is_python else ""
+        if script == "__pip-runner__.py":
+            # The arguments hold the indexes' passwords, and anyone can read a process's arguments.
+            options["env"] = {**(options.get("env") or os.environ), "REQS_PIP_ARGUMENTS": json.dumps(args[2:])}
+            args = [sys.executable, SCRIPT, BUILD_REPORT_PATH, "pip"]
+        elif script == "_in_process.py" and POLICY.get("buildPython"):
+            args = [POLICY["buildPython"], *args[1:]]
+        original(self, args, *rest, **options)
+
+
 def main() -> None:
     # The script's own folder must not shadow a module.
-    if sys.path[0] == os.path.dirname(os.path.abspath(__file__)):
+    if sys.path[0] == os.path.dirname(SCRIPT):
         del sys.path[0]
     from importlib.metadata import version
 
     from pip._vendor.packaging.markers import default_environment
-    from piptools.scripts.compile import cli
 
-    report["pipTools"] = version("pip-tools")
+    if BUILD_ARGUMENTS is None:
+        from piptools.scripts.compile import cli
+
+        report["pipTools"] = version("pip-tools")
     report["environment"] = default_environment()
-    attempt(observe_resolution)
-    attempt(observe_requests)
-    del sys.argv[:2]
+    for observe in [observe_resolution, observe_files, observe_preparation, observe_requests, steer_builds]:
+        attempt(observe)
+    # What a setting asks for must not fail in silence.
+    if POLICY.get("firstIndex"):
+        steer_indexes()
+    else:
+        attempt(steer_indexes)
+    if POLICY.get("exempt"):
+        steer_cooldown()
+    sys.argv = sys.argv[2:] + json.loads(BUILD_ARGUMENTS or "[]")
     if sys.argv[0] == "pip":
         runpy.run_module("pip", run_name="__main__")
     else:
         cli(prog_name="pip-compile")
+
+
+def save() -> None:
+    """Of the pips that install build dependencies, only the first to fail reports."""
+    has_failed = report["causes"] or "network" in report
+    if BUILD_ARGUMENTS is None or (has_failed and not os.path.exists(REPORT_PATH)):
+        with open(REPORT_PATH, "w", encoding="utf-8") as file:
+            json.dump(report, file)
 
 
 if __name__ == "__main__":
@@ -137,6 +316,8 @@ if __name__ == "__main__":
     except Exception as failure:
         report["exception"] = [f"{kind.__module__}.{kind.__name__}" for kind in type(failure).__mro__]
         traceback.print_exc()
+        # pip-tools downloads files of its own accord, to hash them.
+        stop_if_transfer_failed(failure, False)
         sys.exit(1)
     finally:
         save()

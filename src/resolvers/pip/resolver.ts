@@ -1,38 +1,46 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { interpreterOf } from '../../project/interpreter.ts';
 import { cutoffOf } from '../../project/settings.ts';
 import type { Demand } from '../../requirements/flatten.ts';
-import { urlOf } from '../../requirements/locations.ts';
-import { formatOption } from '../../requirements/options.ts';
 import { type Environment, evaluateMarker, type Marker } from '../../standards/markers.ts';
 import { normalizeName } from '../../standards/names.ts';
 import type { Requirement } from '../../standards/requirement.ts';
+import { versionKey } from '../../standards/versions.ts';
 import { memoize } from '../../support/collections.ts';
-import { fail } from '../../support/diagnostics.ts';
-import { INPUT, inputFiles, OUTPUT, parseDependency, readOutput } from '../launch/request-files.ts';
-import { lastWords } from '../launch/subprocess.ts';
+import { failToRead } from '../causes.ts';
+import { editablesThatLocalsNeed, failOnEditable } from '../editables.ts';
+import { INPUT, inputFiles, parseDependency, pipOptionLines, readOutput } from '../launch/request-files.ts';
 import { openToolContext, type ToolContext } from '../launch/tool-context.ts';
 import { requirementsUnder, withNeeds } from '../needs.ts';
+import { shadowedRemark } from '../remarks.ts';
 import {
   type Artifact,
+  anyVersionOf,
   demandOf,
   type Failure,
+  folderDemand,
   type Pin,
   RETRIES,
+  type Remark,
   type Request,
   type Resolver,
   type ResolverContext,
   type Solution,
 } from '../resolver.ts';
-import { pipFailure } from './failure.ts';
+import { withStrongHashes } from '../sources/digests.ts';
+import { isEnabled } from '../sources/pip-config.ts';
+import { failedTransfer, pipFailure } from './failure.ts';
+import { pipRemarks } from './report.ts';
 import { type Observed, PipRunner } from './runner.ts';
 
 /** An entry of pip's installation report. */
 interface Reported {
-  metadata: { name: string; version: string; requires_dist?: string[] };
+  metadata: { name: string; version: string; requires_dist?: string[]; provides_extra?: string[] };
   download_info: { url: string; archive_info?: { hashes?: Record<string, string> }; vcs_info?: { commit_id: string } };
 }
 
+const OUTPUT = 'requirements.txt';
 const COMPILE_FLAGS = [
   '--no-config',
   '--no-header',
@@ -40,65 +48,89 @@ const COMPILE_FLAGS = [
   '--no-emit-options',
   '--strip-extras',
   '--allow-unsafe',
-  // Each old pin that pip-compile discards takes a round.
-  '--max-rounds=1000',
 ];
 
-export class PipCompile implements Omit<Resolver, 'review'> {
-  readonly dropsPreferences = false;
+export class PipCompile implements Resolver {
   readonly tools: ToolContext;
   private readonly runner: PipRunner;
-  private readonly networkFlags: string[];
+  private readonly pipFlags: string[];
   private readonly cutoffFlags: string[];
+  /** The versions that extra indexes have, by package and index, from every resolution so far. */
+  private readonly extraIndexes = new Map<string, Record<string, string[]>>();
   private environment?: Environment;
 
   constructor(context: ResolverContext) {
+    const { timeoutSeconds, settings } = context;
     this.tools = openToolContext(context);
     this.runner = new PipRunner(this.tools);
-    this.networkFlags = [`--timeout=${context.timeoutSeconds}`, `--retries=${RETRIES}`];
-    const cutoff = cutoffOf(context.settings.exclude_newer ?? '', Date.now());
+    const isolation = settings.build_isolation ? [] : ['--no-build-isolation'];
+    this.pipFlags = [`--timeout=${timeoutSeconds}`, `--retries=${RETRIES}`, ...isolation];
+    const cutoff = cutoffOf(settings.exclude_newer ?? '', Date.now());
     this.cutoffFlags = cutoff ? [`--uploaded-prior-to=${cutoff.toISOString().replace(/\.\d+Z$/, '+00:00')}`] : [];
   }
 
+  get usesIndexes(): boolean {
+    return !isEnabled(this.tools.pipIndexes['no-index']) && !this.tools.options.some(({ name }) => name === 'no-index');
+  }
+
   private async run(args: string[], request: Request): Promise<Observed> {
-    // `--index-url` forgets the extra indexes before it, so it goes first.
-    const options = this.tools.options.toSorted(
-      (a, b) => Number(b.name === 'index-url') - Number(a.name === 'index-url'),
-    );
-    const optionLines = options.map(({ name, value, source }) =>
-      formatOption({ name, value: source ? urlOf(source) : value }),
-    );
-    const observed = await this.runner.run(args, inputFiles(request, optionLines, this.tools));
+    const { settings, folder } = this.tools;
+    const observed = await this.runner.run(args, inputFiles(request, pipOptionLines(this.tools), this.tools), {
+      refresh: request.refresh !== undefined,
+      firstIndex: settings.index_strategy === 'first',
+      exempt: settings.exclude_newer ? settings.exclude_newer_except : undefined,
+      buildPython: settings.build_isolation ? undefined : interpreterOf(folder)?.executable,
+    });
     this.environment = observed.report.environment;
+    for (const [name, versions] of Object.entries(observed.report.extraIndexes)) this.extraIndexes.set(name, versions);
     return observed;
+  }
+
+  private failure(observed: Observed, demands: Demand[]): Failure {
+    const failure = pipFailure(observed, demands, this.tools);
+    const refused = failedTransfer(observed, failure);
+    if (refused) this.runner.failOn(refused);
+    return { ...failure, explanation: failure.explanation.map((line) => this.tools.secrets.scrub(line)) };
   }
 
   async solve(request: Request): Promise<Solution | Failure> {
     const flags = [...COMPILE_FLAGS, ...this.cutoffFlags, ...(request.hashes ? ['--generate-hashes'] : [])];
-    const args = [
-      'pip-compile',
-      ...flags,
-      `--pip-args=${this.networkFlags.join(' ')}`,
-      `--output-file=${OUTPUT}`,
-      INPUT,
-    ];
-    const { ok, stderr, folder, report } = await this.run(args, request);
-    if (!ok) {
-      const asked = new Set(request.demands.filter(({ role }) => role === 'requirement').map(({ name }) => name));
-      const failure = pipFailure(report.causes, report.edges, asked, stderr);
-      return { ...failure, explanation: failure.explanation.map((line) => this.tools.secrets.scrub(line)) };
-    }
+    const args = ['pip-compile', ...flags, `--pip-args=${this.pipFlags.join(' ')}`, `--output-file=${OUTPUT}`, INPUT];
+    const observed = await this.run(args, request);
+    const { ok, folder, report } = observed;
+    const isInForce = ({ marker }: Pick<Requirement, 'marker'>): boolean => evaluateMarker(marker, report.environment);
+    const demands = request.demands.filter(isInForce);
+    if (!ok) return this.failure(observed, demands);
     const pins = readOutput(readFileSync(join(folder, OUTPUT), 'utf8'), request.demands, this.tools);
     if (request.skipNeeds) return { solved: true, pins };
     const unseen = await this.metadataOf(pins.filter(({ name }) => !Object.hasOwn(report.metadata, name)));
-    const metadataOf = memoize((pin: Pin) => unseen.get(pin) ?? report.metadata[pin.name]?.flatMap(parseDependency));
-    const isInForce = ({ marker }: Requirement): boolean => evaluateMarker(marker, report.environment);
+    const metadataOf = memoize(
+      (pin: Pin) => unseen.get(pin) ?? report.metadata[pin.name]?.flatMap(parseDependency) ?? [],
+    );
     const needsOf = (pin: Pin, extra: string): Requirement[] =>
-      requirementsUnder(extra, pin.name, metadataOf(pin) ?? []).filter(isInForce);
-    return { solved: true, pins: withNeeds(pins, request.demands.filter(isInForce), needsOf) };
+      requirementsUnder(extra, pin.name, metadataOf(pin)).filter(isInForce);
+    const graph = withNeeds(pins, demands, needsOf);
+    for (const { editable, parents } of editablesThatLocalsNeed(graph)) {
+      const asksByUrl = ({ name, url }: Requirement): boolean => name === editable.name && url !== undefined;
+      const parent = parents.find((each) =>
+        pins.some((pin) => pin.name === each.name && metadataOf(pin).some(asksByUrl)),
+      );
+      if (parent) failOnEditable(editable, [parent], demands);
+    }
+    return { solved: true, pins: graph, remarks: graph.flatMap((pin) => pipRemarks(pin, report)) };
   }
 
-  private async report(demands: Demand[]): Promise<Reported[]> {
+  async review(_pins: Pin[], newPins: Pin[]): Promise<Remark[]> {
+    if (this.tools.settings.index_strategy === 'first') return [];
+    return newPins.flatMap((pin) =>
+      Object.entries(this.extraIndexes.get(pin.name) ?? {})
+        .filter(([, versions]) => pin.version && !versions.map(versionKey).includes(versionKey(pin.version)))
+        .map(([index]) => shadowedRemark(pin, this.tools.secrets.scrub(index))),
+    );
+  }
+
+  private async report(request: Request, moreFlags: string[] = []): Promise<Reported[]> {
+    const { demands } = request;
     if (demands.length === 0) return [];
     const flags = [
       '--dry-run',
@@ -106,24 +138,46 @@ export class PipCompile implements Omit<Resolver, 'review'> {
       '--no-deps',
       '--quiet',
       '--report=install.json',
-      ...this.networkFlags,
+      ...this.pipFlags,
     ];
-    const { ok, stderr, folder } = await this.run(['pip', 'install', ...flags, '-r', INPUT], { demands });
-    if (!ok) fail('compile-failed', "pip could not read a package's metadata", { details: lastWords(stderr) });
-    return JSON.parse(readFileSync(join(folder, 'install.json'), 'utf8')).install;
+    const observed = await this.run(['pip', 'install', ...flags, ...moreFlags, '-r', INPUT], request);
+    if (!observed.ok) failToRead('pip', this.failure(observed, demands));
+    return JSON.parse(readFileSync(join(observed.folder, 'install.json'), 'utf8')).install;
   }
 
   async artifacts(demands: Demand[]): Promise<Artifact[]> {
-    return (await this.report(demands)).map(({ metadata, download_info: { url, archive_info, vcs_info } }) => ({
-      name: normalizeName(metadata.name),
-      version: metadata.version,
-      commit: vcs_info?.commit_id,
-      downloads: archive_info ? [{ url, hashes: archive_info.hashes ?? {} }] : [],
-    }));
+    const artifacts = (await this.report({ demands })).map(
+      ({ metadata, download_info: { url, archive_info, vcs_info } }) => ({
+        name: normalizeName(metadata.name),
+        version: metadata.version,
+        commit: vcs_info?.commit_id,
+        downloads: archive_info ? [{ url, hashes: archive_info.hashes ?? {} }] : [],
+      }),
+    );
+    return withStrongHashes(artifacts, this.tools);
+  }
+
+  async projectMetadata(folder: string): Promise<string> {
+    const [{ metadata }] = (await this.report({ demands: [folderDemand(folder)] })) as [Reported];
+    const { name, version, provides_extra: extras = [], requires_dist: requirements = [] } = metadata;
+    return [
+      `Name: ${name}`,
+      `Version: ${version}`,
+      ...extras.map((extra) => `Provides-Extra: ${extra}`),
+      ...requirements.map((requirement) => `Requires-Dist: ${requirement}`),
+      '',
+    ].join('\n');
+  }
+
+  async newestReleases(names: string[]): Promise<Pick<Pin, 'name' | 'version'>[]> {
+    const reported = await this.report({ demands: names.map(anyVersionOf), refresh: 'all' }, this.cutoffFlags);
+    return reported.map(({ metadata: { name, version } }) => ({ name: normalizeName(name), version }));
   }
 
   async metadataOf(pins: Pin[]): Promise<Map<Pin, Requirement[]>> {
-    const reported = await this.report(pins.map((pin) => demandOf({ ...pin, marker: undefined }, 'requirement')));
+    const reported = await this.report({
+      demands: pins.map((pin) => demandOf({ ...pin, marker: undefined }, 'requirement')),
+    });
     const requires = new Map(reported.map(({ metadata }) => [normalizeName(metadata.name), metadata.requires_dist]));
     return new Map(pins.map((pin) => [pin, (requires.get(pin.name) ?? []).flatMap(parseDependency)]));
   }

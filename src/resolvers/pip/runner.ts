@@ -1,4 +1,3 @@
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import semverCoerce from 'semver/functions/coerce.js';
 import semverLt from 'semver/functions/lt.js';
@@ -9,43 +8,27 @@ import { scratchFolder } from '../launch/scratch.ts';
 import { type Finished, lastWords } from '../launch/subprocess.ts';
 import type { ToolContext } from '../launch/tool-context.ts';
 import { type FailedRequest, failOnRequest } from '../sources/index-errors.ts';
-import type { Edge } from './failure.ts';
 import { pipToolsCandidates } from './find.ts';
-
-/** What `observe_pip_compile.py` writes. */
-interface Report {
-  pipTools?: string;
-  environment?: Environment;
-  metadata: Record<string, string[]>;
-  causes: Edge[];
-  edges: Edge[];
-  network?: FailedRequest;
-  forbidden?: FailedRequest;
-  /** The class of what pip-compile raised, and its bases. */
-  exception?: string[];
-}
+import { type Policy, type Report, readReport } from './report.ts';
 
 export interface Observed extends Finished {
   folder: string;
   report: Report & { environment: Environment };
+  /** From the pip that failed to install a build's dependencies. */
+  buildReport?: Report;
 }
 
 const OBSERVER = join(import.meta.dirname, 'observe_pip_compile.py');
+const REQUEST_LINE = /^\s*reqs: [A-Z]+ http/;
 const LEAST_PIP_TOOLS = '7.4.0';
 /** What pip-tools raises when pip's internals are not as it expects. */
 const CRASH = /^builtins\.(?:Import|Attribute|Type|Name|Syntax)Error$/;
 
-function readReport(folder: string): Report | undefined {
-  try {
-    return JSON.parse(readFileSync(join(folder, 'report.json'), 'utf8'));
-  } catch {
-    return undefined;
-  }
-}
-
-function whyBroken(report: Report | undefined, { stderr }: Finished): string | undefined {
+function whyBroken(report: Report | undefined, { stderr, exitCode }: Finished): string | undefined {
   const crashed = !report?.environment || report.exception?.some((type) => CRASH.test(type));
-  if (crashed || /no such option/i.test(stderr)) return lastWords(stderr, 1)[0] ?? 'it gave no result';
+  // A build may print the same words, but its failure never has the exit code of wrong usage.
+  if (crashed || (exitCode === 2 && /no such option/i.test(stderr)))
+    return lastWords(stderr, 1)[0] ?? 'it gave no result';
   const isOld = semverLt(semverCoerce(report.pipTools) ?? LEAST_PIP_TOOLS, LEAST_PIP_TOOLS);
   return isOld ? `pip-tools ${report.pipTools} is older than ${LEAST_PIP_TOOLS}` : undefined;
 }
@@ -64,20 +47,28 @@ export class PipRunner {
     );
   }
 
-  run(args: string[], { files, env }: InputFiles): Promise<Observed> {
-    const { run, secrets, timeoutSeconds } = this.tools;
+  failOn({ url = '', reason: given, status }: FailedRequest): never {
+    const { secrets, timeoutSeconds } = this.tools;
+    const reason = secrets.scrub(given.replace(/ object at 0x\w+/g, ''));
+    // pip retries some statuses, and then tells them only in words.
+    const told = status ?? Number(/too many (\d+) error/.exec(reason)?.[1] ?? 0);
+    return failOnRequest({ status: told, url: secrets.scrub(url), reason }, timeoutSeconds);
+  }
+
+  run(args: string[], { files, env }: InputFiles, policy: Policy = {}): Promise<Observed> {
     return this.programs.use(async (python) => {
       const folder = scratchFolder(files);
-      const finished = await run(python, [OBSERVER, 'report.json', ...args], { folder, env });
-      const report = readReport(folder);
-      const request = report?.network ?? (finished.ok ? undefined : report?.forbidden);
-      if (request) {
-        const reason = secrets.scrub(request.reason.replace(/ object at 0x\w+/g, ''));
-        // pip retries some statuses, and then tells them only in words.
-        const status = request.status ?? Number(/too many (\d+) error/.exec(reason)?.[1] ?? 0);
-        failOnRequest({ status, url: secrets.scrub(request.url ?? ''), reason }, timeoutSeconds);
-      }
-      return whyBroken(report, finished) ?? { ...finished, folder, report: report as Observed['report'] };
+      const finished = await this.tools.run(python, [OBSERVER, 'report.json', ...args], {
+        folder,
+        env: { ...env, REQS_PIP_POLICY: JSON.stringify(policy) },
+        logLine: REQUEST_LINE,
+        progressLine: REQUEST_LINE,
+      });
+      const report = readReport(join(folder, 'report.json'));
+      const buildReport = finished.ok ? undefined : readReport(join(folder, 'build-report.json'));
+      const failed = report?.network ?? buildReport?.network;
+      if (failed) this.failOn(failed);
+      return whyBroken(report, finished) ?? { ...finished, folder, report: report as Observed['report'], buildReport };
     });
   }
 }

@@ -7,6 +7,13 @@ export interface FailedRequest {
   status?: number | null;
 }
 
+/** What git says when it cannot reach a server, as opposed to finding no such repository or branch there. */
+export function failedClone(gitOutput: string): FailedRequest | undefined {
+  const [, url, reason = ''] = /fatal: unable to access '([^']*)': (.*)/.exec(gitOutput) ?? [];
+  const status = Number(/returned error: (\d+)/.exec(reason)?.[1] ?? 0);
+  return url ? { url, reason, status } : undefined;
+}
+
 /** The request's texts must be scrubbed of secrets already. */
 export function failOnRequest(
   { url, reason, status }: FailedRequest,

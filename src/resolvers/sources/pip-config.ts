@@ -2,12 +2,16 @@
 import { homedir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { readToml } from '../../project/pyproject.ts';
 import { isUrl } from '../../requirements/locations.ts';
 import { tableAt } from '../../support/collections.ts';
-import { splitLines } from '../../support/encoding.ts';
+import { decodeStrictly, splitLines } from '../../support/encoding.ts';
 import { isFile, readBytes } from '../../support/files.ts';
+import { pipConfigFiles } from './pip-config-files.ts';
+import { requireEncodedPasswords } from './secrets.ts';
 
 const LOCATION_KEYS = ['index-url', 'extra-index-url', 'find-links'] as const;
+const LIST_KEYS = ['extra-index-url', 'find-links', 'trusted-host'] as const;
 const FILE_KEYS = ['cert', 'client-cert'] as const;
 const KEYS = [...LOCATION_KEYS, ...FILE_KEYS, 'no-index', 'trusted-host', 'proxy'] as const;
 type Key = (typeof KEYS)[number];
@@ -43,28 +47,6 @@ function parseSections(text: string): Record<string, Record<string, string>> {
   return sections;
 }
 
-/** pip's configuration files, weakest first. */
-function configFiles(venvFolder: string, env: NodeJS.ProcessEnv): string[] {
-  const chosen = env.PIP_CONFIG_FILE;
-  if (chosen === '/dev/null' || chosen === 'nul') return [];
-  const home = homedir();
-  const xdgHome = env.XDG_CONFIG_HOME || join(home, '.config');
-  const xdgDirs = (env.XDG_CONFIG_DIRS || '/etc/xdg').split(':').map((folder) => join(folder, 'pip'));
-  const folders = {
-    win32: {
-      global: [join(env.ProgramData ?? 'C:\\ProgramData', 'pip')],
-      user: [join(home, 'pip'), join(env.APPDATA ?? home, 'pip')],
-    },
-    darwin: {
-      global: ['/Library/Application Support/pip'],
-      user: [join(home, '.pip'), join(xdgHome, 'pip'), join(home, 'Library/Application Support/pip')],
-    },
-  }[process.platform as string] ?? { global: [...xdgDirs, '/etc'], user: [join(home, '.pip'), join(xdgHome, 'pip')] };
-  const user = chosen && isFile(chosen) ? [] : folders.user;
-  const name = process.platform === 'win32' ? 'pip.ini' : 'pip.conf';
-  return [...[...folders.global, ...user, venvFolder].map((folder) => join(folder, name)), ...(chosen ? [chosen] : [])];
-}
-
 function sourcesIn(read: (key: Key) => unknown, folder: string): PipIndexes {
   const absolute = (path: string): string => resolve(folder, path.replace(/^~(?=$|[/\\])/, homedir()));
   const sources: PipIndexes = {};
@@ -79,23 +61,50 @@ function sourcesIn(read: (key: Key) => unknown, folder: string): PipIndexes {
   return sources;
 }
 
-/** pip's files, then `PIP_*`, then the project's `[tool.pip-tools]`: each overrides the one before. */
+/** pip reads its files in the locale's encoding, which on Windows is seldom UTF-8. */
+function readIni(path: string): Record<string, Record<string, string>> {
+  const bytes = readBytes(path) ?? Buffer.alloc(0);
+  return parseSections(decodeStrictly(bytes, 'utf-8') ?? bytes.toString('latin1'));
+}
+
+/** The project's settings for pip-compile. `.pip-tools.toml` takes the place of `pyproject.toml`. */
+export function pipToolsSettings(root: string, pyproject: unknown): { path: string; table: Record<string, unknown> } {
+  const own = join(root, '.pip-tools.toml');
+  const [path, data] = isFile(own)
+    ? [own, readToml(own, '.pip-tools.toml').data]
+    : [join(root, 'pyproject.toml'), pyproject];
+  const entries = [tableAt(data, 'tool', 'pip-tools'), tableAt(data, 'tool', 'pip-tools', 'compile')].flatMap(
+    Object.entries,
+  );
+  const table = Object.fromEntries(entries.map(([key, value]) => [key.replace(/^--/, '').replaceAll('_', '-'), value]));
+  return { path, table };
+}
+
+/**
+ * pip's files, then `PIP_*`, each overriding the one before. pip-compile turns the project's `[tool.pip-tools]` into
+ * flags, so there a list adds to pip's own, and `no-index = false` takes nothing back.
+ */
 export function readPipIndexes(
   venvFolder: string,
   root: string,
   pyproject: unknown,
   env: NodeJS.ProcessEnv,
 ): PipIndexes {
-  const files = configFiles(venvFolder, env)
-    .filter(isFile)
-    .map((path) => parseSections(readBytes(path)?.toString() ?? ''));
-  const configured = Object.assign({}, ...['global', 'install'].flatMap((name) => files.map((file) => file[name])));
-  const pipTools = {
-    ...tableAt(pyproject, 'tool', 'pip-tools'),
-    ...tableAt(pyproject, 'tool', 'pip-tools', 'compile'),
+  const files = pipConfigFiles(venvFolder, env).filter(isFile).map(readIni);
+  const section = (name: string): Record<string, string> => Object.assign({}, ...files.map((file) => file[name]));
+  const [general, install] = [section('global'), section('install')];
+  const checked = (setting: string, value: unknown): unknown => {
+    requireEncodedPasswords(setting, value);
+    return value;
   };
-  return {
-    ...sourcesIn((key) => env[pipVariable(key)] || configured[key], process.cwd()),
-    ...sourcesIn((key) => pipTools[key] ?? pipTools[key.replaceAll('-', '_')], root),
-  };
+  const own = sourcesIn(
+    (key) =>
+      checked(`\`${pipVariable(key)}\``, env[pipVariable(key)]) ||
+      checked(`pip's setting \`${key}\``, install[key] || general[key]),
+    process.cwd(),
+  );
+  const { table } = pipToolsSettings(root, pyproject);
+  const flags = sourcesIn((key) => checked(`pip-tools' setting \`${key}\``, table[key] || undefined), root);
+  const lists = LIST_KEYS.filter((key) => own[key] && flags[key]).map((key) => [key, `${own[key]} ${flags[key]}`]);
+  return { ...own, ...flags, ...Object.fromEntries(lists) };
 }

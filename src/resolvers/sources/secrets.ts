@@ -1,5 +1,6 @@
 import { decodePercents } from '../../requirements/locations.ts';
-import { MASK, maskCredentials } from '../../support/credentials.ts';
+import { ENCODING_HINT, hasCutPassword, MASK, maskCredentials } from '../../support/credentials.ts';
+import { fail } from '../../support/diagnostics.ts';
 import { escapeRegExp } from '../../support/regexp.ts';
 
 const ORDINARY_SEGMENT =
@@ -24,10 +25,9 @@ export class Secrets {
   }
 
   addUrl(url: string): void {
-    const [, userinfo = '', path = '', query = ''] =
-      /^https?:\/\/(?:([^/]*)@)?[^/?]*([^?#]*)\??([^#]*)/i.exec(url) ?? [];
-    const [user = '', ...password] = userinfo.split(':');
-    for (const secret of [password.join(':'), query, looksLikeToken(user) ? user : '']) this.add(secret, MASK);
+    const [, path = '', query = ''] = /^https?:\/\/[^/?]*([^?#]*)\??([^#]*)/i.exec(url) ?? [];
+    this.addCredentials(url);
+    this.add(query, MASK);
     for (const segment of path.split('/').filter((each) => each && !ORDINARY_SEGMENT.test(each))) {
       this.segments.add(segment).add(decodePercents(segment));
       if (looksLikeToken(segment)) this.add(segment, MASK);
@@ -36,8 +36,17 @@ export class Secrets {
     this.inUrlPaths ||= query !== '';
   }
 
-  private add(secret: string, replacement: string): void {
-    for (const form of [secret, encodeURIComponent(secret), decodePercents(secret)]) {
+  /** The password in a URL, a user name that is a token, and the two as an `Authorization` header spells them. */
+  addCredentials(url: string): void {
+    const [, user = '', password = ''] = /:\/\/([^/:]*)(?::([^/]*))?@/.exec(url) ?? [];
+    if (!password && !looksLikeToken(user)) return;
+    const header = Buffer.from(decodePercents(`${user}:${password}`)).toString('base64');
+    for (const secret of [password, looksLikeToken(user) ? user : '', header]) this.add(secret, MASK);
+  }
+
+  add(secret: string, replacement = MASK): void {
+    const plain = decodePercents(secret);
+    for (const form of [secret, encodeURIComponent(secret), plain, encodeURIComponent(plain), encodeURI(plain)]) {
       if (form && !this.replacements.has(form)) this.replacements.set(form, replacement);
     }
   }
@@ -73,11 +82,34 @@ function replaceEach(text: string, replacements: Map<string, string>): string {
 
 const URL_VARIABLE = /^(?:PIP_|UV_)|^(?:https?|all)_proxy$/i;
 
+/** Refuses a setting whose password a resolver would misread, and print part of. */
+export function requireEncodedPasswords(setting: string, value: unknown): void {
+  if (typeof value === 'object' && value !== null) {
+    for (const each of Object.values(value)) requireEncodedPasswords(setting, each);
+  } else if (typeof value === 'string') {
+    const isBareProxy = /proxy`/i.test(setting) && !value.includes('://');
+    if (!hasCutPassword(isBareProxy ? `http://${value}` : value)) return;
+    fail('invalid-setting', `${setting} has a bad port, or a password with a character that ends it early`, {
+      hints: [ENCODING_HINT],
+    });
+  }
+}
+
+/** Checks the variables that the resolver reads. pip's own are checked as they are read. */
+export function requireEncodedVariables(env: NodeJS.ProcessEnv, isUv: boolean): void {
+  for (const [name, value] of Object.entries(env)) {
+    if (/^(?:https?|all)_proxy$/i.test(name) || (isUv && /^UV_(?:\w*INDEX(?:_URL)?|FIND_LINKS)$/.test(name)))
+      requireEncodedPasswords(`\`${name}\``, value);
+  }
+}
+
 export function collectSecrets(env: NodeJS.ProcessEnv, placeholders: string[], configured: unknown): Secrets {
   const secrets = new Secrets();
   for (const name of placeholders) secrets.addPlaceholder(name, env[name] ?? '');
   const fromEnvironment = Object.entries(env).flatMap(([name, value]) => (URL_VARIABLE.test(name) ? [value] : []));
   for (const [url] of JSON.stringify([configured, fromEnvironment]).matchAll(/https?:\/\/[^\s",\\]+/gi))
     secrets.addUrl(url);
+  for (const [name, value = ''] of Object.entries(env))
+    if (/^UV_\w+_(?:PASSWORD|TOKEN)$/.test(name)) secrets.add(value);
   return secrets;
 }

@@ -1,17 +1,19 @@
 // uv's own settings. Only those that say where packages come from are let through: others would change the output.
-import { homedir } from 'node:os';
-import { dirname, join, resolve } from 'node:path';
-import { readToml } from '../../project/pyproject.ts';
+import { dirname, resolve } from 'node:path';
 import { isUrl } from '../../requirements/locations.ts';
 import { isRecord, tableAt } from '../../support/collections.ts';
-import { isFile } from '../../support/files.ts';
-import { isEnabled } from '../sources/pip-config.ts';
+import { requireEncodedPasswords } from '../sources/secrets.ts';
+import { uvConfigFiles } from './config-files.ts';
 
 export type UvConfig = Record<string, unknown>;
 
-const PATH_KEYS = ['index', 'index-url', 'extra-index-url', 'find-links', 'cache-dir'];
+const LOCATION_KEYS = ['index', 'index-url', 'extra-index-url', 'find-links'];
+const PATH_KEYS = [...LOCATION_KEYS, 'cache-dir'];
+const PROXY_KEYS = ['http-proxy', 'https-proxy'];
 const KEYS = [
   ...PATH_KEYS,
+  ...PROXY_KEYS,
+  'no-proxy',
   'no-index',
   'index-strategy',
   'keyring-provider',
@@ -22,36 +24,26 @@ const KEYS = [
   'no-cache',
 ];
 
-function settingsIn(path: string): UvConfig | undefined {
-  if (!isFile(path)) return undefined;
-  const { data } = readToml(path, path);
-  const table = path.endsWith('pyproject.toml') ? tableAt(data, 'tool').uv : data;
-  if (!isRecord(table)) return undefined;
+function entriesOf(path: string, table: Record<string, unknown>): [string, unknown][] {
   const absolute = (value: unknown): unknown => {
     if (Array.isArray(value)) return value.map(absolute);
     if (isRecord(value)) return { ...value, url: absolute(value.url) };
     return typeof value === 'string' && !isUrl(value) ? resolve(dirname(path), value) : value;
   };
-  const entries = Object.entries({ ...table, ...tableAt(table, 'pip') }).filter(([key]) => KEYS.includes(key));
-  return Object.fromEntries(entries.map(([key, value]) => [key, PATH_KEYS.includes(key) ? absolute(value) : value]));
+  const entries = Object.entries(table).filter(([key]) => KEYS.includes(key));
+  for (const [key, value] of entries) requireEncodedPasswords(`uv's setting \`${key}\``, value);
+  return entries.map(([key, value]) => [key, PATH_KEYS.includes(key) ? absolute(value) : value]);
 }
 
-function nearestSettings(folder: string): UvConfig | undefined {
-  const here = settingsIn(join(folder, 'uv.toml')) ?? settingsIn(join(folder, 'pyproject.toml'));
-  return here ?? (dirname(folder) === folder ? undefined : nearestSettings(dirname(folder)));
-}
-
-/** The project's, the user's and the system's settings, merged as uv does: the first value wins and lists add up. */
+/** Merged as uv does: the first value wins and lists add up, and the `pip` tables of all files come before the rest. */
 export function readUvConfig(root: string, env: NodeJS.ProcessEnv): UvConfig {
-  if (env.UV_CONFIG_FILE) return settingsIn(resolve(env.UV_CONFIG_FILE)) ?? {};
-  if (isEnabled(env.UV_NO_CONFIG)) return {};
-  const folders =
-    process.platform === 'win32'
-      ? [env.APPDATA ?? homedir(), env.ProgramData ?? 'C:\\ProgramData']
-      : [env.XDG_CONFIG_HOME || join(homedir(), '.config'), ...(env.XDG_CONFIG_DIRS || '/etc/xdg').split(':'), '/etc'];
-  const layers = [nearestSettings(root), ...folders.map((folder) => settingsIn(join(folder, 'uv', 'uv.toml')))];
+  const files = uvConfigFiles(root, env);
+  const entries = [
+    ...files.flatMap(({ path, table }) => entriesOf(path, tableAt(table, 'pip'))),
+    ...files.flatMap(({ path, table }) => entriesOf(path, table)),
+  ];
   const merged: UvConfig = {};
-  for (const [key, value] of layers.flatMap((layer) => Object.entries(layer ?? {}))) {
+  for (const [key, value] of entries) {
     const earlier = merged[key];
     merged[key] = Array.isArray(earlier) ? earlier.concat(value) : (earlier ?? value);
   }

@@ -1,50 +1,121 @@
-import { normalizeName } from '../../standards/names.ts';
 import { unique } from '../../support/collections.ts';
-import { namesIn } from '../launch/request-files.ts';
+import {
+  buildFailed,
+  buildLacks,
+  type Cause,
+  invalidMetadata,
+  onlyFirstIndex,
+  onlySource,
+  onlyWheels,
+  onlyYanked,
+  otherPlatform,
+  otherPython,
+  tooRecent,
+} from '../causes.ts';
 import { lastWords } from '../launch/subprocess.ts';
-import type { Failure } from '../resolver.ts';
-import type { FailedRequest } from '../sources/index-errors.ts';
+import type { Failure, ResolverContext } from '../resolver.ts';
+import { type Complaint, packagesIn, parseComplaint } from './complaint.ts';
 
-/** The request that uv's complaint is about, if it is about one. */
-export function failedRequest(stderr: string): FailedRequest | undefined {
-  const status =
-    /\b(401|403|407|429|5\d\d) (?=Unauthorized|Forbidden|Proxy|Too Many|Internal|Bad Gateway|Service|Gateway|Not Impl|<unknown)/.exec(
-      stderr,
-    )?.[1];
-  if (
-    !status &&
-    !/error sending request|Request failed after|timed out|network timeout|error decoding response body/.test(stderr)
-  )
-    return undefined;
-  const reason = lastWords(stderr, 1)[0]?.replace(/^\s*(?:cause|Caused by): /, '') ?? '';
-  return { url: /https?:\/\/[^\s`)]+/.exec(stderr)?.[0], reason, status: status ? Number(status) : undefined };
+/** What the wording of a failure needs to know of the venv. */
+export type FailureContext = Pick<ResolverContext, 'venvName' | 'settings'> & { python: string };
+
+const MAX_LINES = 30;
+const RELEASE = '(?:all versions of )?([a-z0-9-]+)(?:\\[[^\\]]*\\]|\\{[^}]*\\})?(?:==(\\S+)|[<>=!~]\\S*)?';
+
+const named = (text: string, pattern: RegExp): string[] =>
+  unique([...text.matchAll(pattern)].map(([, name = '']) => name));
+
+/** The release that uv could not use, and why not. */
+function unusable(text: string, hints: string, context: FailureContext): { name: string; cause: Cause } | undefined {
+  const reasons: [string, (release: string, name: string, detail: string) => Cause][] = [
+    [
+      '(?:requires|depends? on) Python ?([<>=!~]\\S*[^\\s,.])',
+      (release, _, range) => otherPython(release, range, context.python, context),
+    ],
+    ['ha(?:s|ve) (?:invalid metadata|inconsistent metadata|an invalid package format)', invalidMetadata],
+    ['ha(?:s|ve) no source distribution', (_, name) => onlyWheels(name)],
+    ['ha(?:s|ve) no usable wheels', (_, name) => onlySource(name)],
+    ['ha(?:s|ve) no wheels with a matching', otherPlatform],
+    ['(?:was|were) yanked(?: \\(reason: (.*?)\\))?', (release, _, reason) => onlyYanked(release, reason)],
+    ['(?:was|were) published after', (_, name) => tooRecent(name)],
+  ];
+  for (const [words, causeOf] of reasons) {
+    const [, name, version, detail = ''] = new RegExp(`${RELEASE} ${words}`).exec(text) ?? [];
+    if (name) return { name, cause: causeOf(version ? `${name} ${version}` : name, name, detail) };
+  }
+  const [, name, why] =
+    /^`([\w-]+)` was (filtered by `exclude-newer|found on .* but not at the requested)/m.exec(hints) ?? [];
+  return name ? { name, cause: why?.startsWith('filtered') ? tooRecent(name) : onlyFirstIndex(name) } : undefined;
 }
 
-export function uvFailure(stderr: string): Failure {
-  const start = stderr.indexOf('No solution found');
-  const text = start < 0 ? stderr : stderr.slice(start).replace(/^.*\n/, '');
-  const explanation = lastWords(text, start < 0 ? 12 : 30).map((line) =>
-    line.replace(/^[\s\u2500-\u25ff\u00d7]*(?:cause: |error: )?/, ''),
-  );
-  const named = (pattern: RegExp): string[] =>
-    unique([...text.matchAll(pattern)].map(([, name = '']) => normalizeName(name)));
-  const failure = { solved: false, involved: namesIn(text), explanation } as const;
-  const askedByUrl = named(/conflicting URLs for package `([\w.-]+)`/g);
-  if (askedByUrl.length > 0) return { ...failure, kind: 'conflict', contested: askedByUrl, askedByUrl };
-  if (start < 0) return { ...failure, kind: 'compile-failed', contested: [] };
-  const unknown = named(/([\w.-]+) was not found in the/g);
-  if (unknown.length > 0) return { ...failure, kind: 'unknown-package', contested: unknown };
-  // What two different ranges are asked of is what the conflict is about.
+/** What two different ranges are asked of is what a conflict is about. */
+function inConflict(text: string): string[] {
   const clauses = [
-    ...text.matchAll(/(?:depends? on|you require| and) ([\w.-]+)(?:\[[^\]]*\]|\{[^}]*\})?([<>=!~][^\s]*[^\s,.])/g),
+    ...text.matchAll(
+      /(?:depends? on|you require| and) ([a-z0-9-]+)(?:\[[^\]]*\]|\{[^}]*\})?([<>=!~][^\s]*[^\s,.])(?=[,.]?(?:$|\s(?!depends? |has |was |requires |is |cannot ))|[,.] )/gm,
+    ),
   ];
-  const contested = unique(
+  return unique(
     clauses
       .filter(([, name, range]) => clauses.some((other) => other[1] === name && other[2] !== range))
       .map(([, name = '']) => name),
   );
-  const unavailable = named(/(?:no versions? of|only) ([\w.-]+)/g).filter((name) => name !== 'the');
-  return contested.length === 0 && unavailable.length > 0
-    ? { ...failure, kind: 'no-matching-version', contested: unavailable }
-    : { ...failure, kind: 'conflict', contested };
+}
+
+/** uv stopped at a package that it could not download, build or read. */
+function preparationFailure({ causes, hints, printed }: Complaint): Failure {
+  const text = causes.join('\n');
+  const [, name, version] = /^Failed to [a-z ]+ `([a-z0-9-]+)(?:==([^`]+)| @ [^`]*)?`/m.exec(text) ?? [];
+  const release = [name, version].filter(Boolean).join(' ');
+  const contested = name ? [name] : [];
+  const route = hints.filter((hint) => hint.includes(' was included because '));
+  const involved = unique([...contested, ...named(route.join('\n'), /`([a-z0-9-]+)[^`]*` \(v/g)]);
+  const explanation = [...causes.slice(-12), ...lastWords(printed.join('\n'), 10), ...route];
+  const failure = { solved: false, kind: 'compile-failed', contested, involved, explanation } as const;
+  const needs = /^No solution found when resolving: (.*)/m.exec(text)?.[1];
+  if (needs) {
+    const missing = named(text, /([a-z0-9-]+) was not found in the/g);
+    return { ...failure, ...buildLacks(release, missing.length > 0 ? missing : named(needs, /`([\w.-]+)/g)) };
+  }
+  return /^(?:The build backend returned|Call to `)/m.test(text) ? { ...failure, ...buildFailed(release) } : failure;
+}
+
+/** Without `context`, a release that cannot be used gets no words of its own. */
+export function uvFailure(stderr: string, context?: FailureContext): Failure {
+  const complaint = parseComplaint(stderr);
+  const [first = '', ...derivation] = complaint.causes;
+  const text = derivation.join('\n');
+  const askedByUrl = named(complaint.causes.join('\n'), /conflicting URLs for package `([\w.-]+)`/g);
+  if (askedByUrl.length > 0) {
+    const failure = preparationFailure(complaint);
+    const involved = unique([...askedByUrl, ...failure.involved, ...named(first, /`([a-z0-9-]+)`/g)]);
+    return { ...failure, kind: 'conflict', contested: askedByUrl, askedByUrl, involved };
+  }
+  if (!first.startsWith('No solution found')) return preparationFailure(complaint);
+  // uv's advice is about its own flags and settings, so only the hints that state a fact are kept.
+  const facts = complaint.hints.filter((hint) => !/`--|`exclude-newer|tool\.uv|requires-python|^\^+$/.test(hint));
+  const split = /(?:for split|split) \((.*)\)/.exec(first)?.[1];
+  const explanation = [
+    ...(split ? [`where ${split.replace(/^markers: /, '')}:`] : []),
+    ...derivation.slice(-MAX_LINES),
+    ...facts,
+  ];
+  const failure = { solved: false, involved: packagesIn(text), explanation } as const;
+  const about = (contested: string[]) => ({
+    ...failure,
+    contested,
+    involved: unique([...contested, ...failure.involved]),
+  });
+
+  const unknown = named(text, /([a-z0-9-]+) was not found in the/g);
+  if (unknown.length > 0) return { ...about(unknown), kind: 'unknown-package' };
+  const contested = inConflict(text);
+  if (contested.length > 0) return { ...about(contested), kind: 'conflict' };
+  const unfit = context && unusable(text, complaint.hints.join('\n'), context);
+  if (unfit) return { ...about([unfit.name]), kind: 'no-matching-version', ...unfit.cause };
+  // `only x==1 is available` also stands in derivations that merely go through every release of `x`.
+  const missing = named(text, /no versions? of ([a-z0-9-]+)/g);
+  const scarce = named(text, /only (?:the following versions of )?([a-z0-9-]+)/g);
+  const unavailable = missing.length > 0 ? missing : scarce.slice(0, 1);
+  return { ...about(unavailable), kind: unavailable.length > 0 ? 'no-matching-version' : 'conflict' };
 }

@@ -1,131 +1,198 @@
-import { resolve } from 'node:path';
-import { pathToFileURL } from 'node:url';
-import { parse } from 'smol-toml';
 import { cutoffOf } from '../../project/settings.ts';
 import type { Demand } from '../../requirements/flatten.ts';
 import { isLocal } from '../../requirements/locations.ts';
 import type { Marker } from '../../standards/markers.ts';
 import type { Requirement } from '../../standards/requirement.ts';
-import { fail } from '../../support/diagnostics.ts';
-import { INPUT, OUTPUT, readOutput } from '../launch/request-files.ts';
+import { unique } from '../../support/collections.ts';
+import { failToRead } from '../causes.ts';
+import { editablesThatLocalsNeed, failOnEditable } from '../editables.ts';
+import { INPUT, OVERRIDES, readOutput } from '../launch/request-files.ts';
 import type { ToolContext } from '../launch/tool-context.ts';
 import {
   type Artifact,
   anyVersionOf,
+  demandOf,
   type Failure,
+  folderDemand,
   type Pin,
+  type Remark,
   type Request,
   type Resolver,
   type ResolverContext,
   type Solution,
 } from '../resolver.ts';
-import { type FailedRequest, failOnRequest } from '../sources/index-errors.ts';
+import type { FailedRequest } from '../sources/index-errors.ts';
+import { uvArtifacts, withAllHashes } from './artifacts.ts';
 import { mayHideBranches, withBranchesRestored } from './branches.ts';
-import { uvFailure } from './failure.ts';
 import { withUvNeeds } from './graph.ts';
+import { refusals, shadowed } from './indexes.ts';
+import { installedMetadata } from './installed-metadata.ts';
 import { asksExtraOfUrl, LOG_FILTER, TRACE_FILTER } from './logged-needs.ts';
+import { UvRemarks } from './remarks.ts';
 import { flagIf, type UvResult, UvRunner } from './runner.ts';
 import { unpackedMetadata } from './unpacked-metadata.ts';
 
-interface PylockFile {
-  url?: string;
-  path?: string;
-  hashes?: Record<string, string>;
-}
+const NEEDS_PRERELEASE = /hint: `([a-z0-9-]+)` was requested with a pre-release marker/g;
+const WEAK_HASH = / \\\r?\n +--hash=(?!sha(?:256|384|512):)\S+/g;
 
-interface PylockPackage {
-  name: string;
-  version?: string;
-  vcs?: { 'commit-id': string };
-  archive?: PylockFile;
-  sdist?: PylockFile;
-  wheels?: PylockFile[];
-}
-
-export class Uv implements Omit<Resolver, 'review'> {
-  readonly dropsPreferences = true;
+export class Uv implements Resolver {
   readonly tools: ToolContext;
   private readonly runner: UvRunner;
+  private readonly remarks: UvRemarks;
   private readonly cutoff?: string;
+  /** What exempts a package from the cutoff. uv 0.9 knows only dates, which still shut out files that have none. */
+  private exemption = 'false';
   private readonly refreshed = new Set<string>();
+  /** The packages that a dependency asks a pre-release of. */
+  private readonly prereleased = new Set<string>();
   private refusals?: Promise<FailedRequest[]>;
 
   constructor(context: ResolverContext) {
     this.runner = new UvRunner(context);
+    this.remarks = new UvRemarks(this.runner);
     this.tools = this.runner.tools;
     this.cutoff = cutoffOf(context.settings.exclude_newer ?? '', Date.now())?.toISOString();
   }
 
-  private compile(flags: string[], request: Request, logFilter?: string): Promise<UvResult> {
-    const universal = this.tools.settings.universal ? ['--universal'] : [];
-    return this.runner.run(['compile', INPUT, '--no-header', ...universal, ...flags], request, { logFilter });
+  get usesIndexes(): boolean {
+    return this.runner.usesIndexes;
   }
 
-  async solve(request: Request): Promise<Solution | Failure> {
+  private cutoffFlags(): string[] {
+    const exempt = (this.cutoff && this.tools.settings.exclude_newer_except) || [];
+    return [
+      ...flagIf('exclude-newer', this.cutoff),
+      ...exempt.map((name) => `--exclude-newer-package=${name}=${this.exemption}`),
+    ];
+  }
+
+  /** Whether uv refused the exemption, so that the call is worth making again with a date. */
+  private fallsBackOnDate({ stderr }: UvResult): boolean {
+    const isRefused = /^error: invalid value '[\w-]+=false' for '--exclude-newer-package/.test(stderr);
+    if (isRefused) this.exemption = '9999-01-01T00:00:00Z';
+    return isRefused;
+  }
+
+  private flagsFor({ overrides, hashes }: Request): string[] {
+    return [
+      ...(overrides?.length ? [`--overrides=${OVERRIDES}`] : []),
+      '--no-strip-markers',
+      ...flagIf('resolution', this.tools.settings.resolution),
+      ...this.cutoffFlags(),
+      ...(hashes ? ['--generate-hashes'] : []),
+    ];
+  }
+
+  /** One call, or more where an old uv must be helped to do what a new one does. */
+  private async compile(given: Request): Promise<{ result: UvResult; request: Request }> {
+    // uv 0.9 takes a pre-release only if one of the user's own lines names one.
+    const allowances = [...this.prereleased].map(
+      (name): Demand => ({
+        ...anyVersionOf(name),
+        role: 'constraint',
+        specifiers: [{ operator: '>=', version: '0.dev0' }],
+      }),
+    );
+    const request = { ...given, demands: [...given.demands, ...allowances], overrides: this.tools.overrides };
     // uv would trust its cached metadata of a folder for as long as `pyproject.toml` is untouched.
     const unread = request.demands
       .filter(({ name, source }) => source && isLocal(source) && !this.refreshed.has(name))
       .map(({ name }) => name);
-    const refresh = unread.map((name) => `--refresh-package=${name}`);
-    const flags = [
-      // uv reads its preferences from the output file.
-      ...(request.preferences?.length ? [`--output-file=${OUTPUT}`] : []),
-      '--no-strip-markers',
-      ...flagIf('resolution', this.tools.settings.resolution),
-      ...flagIf('exclude-newer', this.cutoff),
-      ...(request.hashes ? ['--generate-hashes'] : []),
-    ];
-    const logging = request.skipNeeds ? [] : ['--verbose'];
-    const { ok, stdout, stderr, log } = await this.compile([...refresh, ...flags, ...logging], request, LOG_FILTER);
-    for (const name of unread) this.refreshed.add(name);
-    const [first] = request.demands;
-    if (first) this.refusals ??= this.runner.refusals(first.name);
-    // Some indexes say 403 for a package they lack, so that matters only if resolving fails.
-    const result = ok ? undefined : uvFailure(stderr);
-    const refusal = (await this.refusals)?.find(({ status }) => status !== 403 || result?.kind === 'unknown-package');
-    if (refusal) failOnRequest(refusal, this.tools.timeoutSeconds);
-    if (result) return result;
-    const pins = readOutput(stdout, request.demands, this.tools);
-    const solution = mayHideBranches(pins)
-      ? await this.onBranches(pins, flags, request)
-      : { solved: true as const, pins };
+    const refresh = this.runner.refreshFlags(
+      request.refresh === 'all' ? 'all' : unique([...unread, ...(request.refresh ?? [])]),
+    );
+    const flags = [...refresh, ...this.flagsFor(request)];
+    const result = await this.runner.compile(flags, request, request.skipNeeds ? undefined : LOG_FILTER);
+    this.remarks.noteRepairs(result);
+    const wanted = [...result.stderr.matchAll(NEEDS_PRERELEASE)]
+      .map(([, name = '']) => name)
+      .filter((name) => !allowances.some((each) => each.name === name));
+    for (const name of wanted) this.prereleased.add(name);
+    if (!result.ok && (this.fallsBackOnDate(result) || wanted.length > 0)) return this.compile(given);
+    // Offline, the new build is kept under other settings, where a later call would not look.
+    if (!this.runner.sources.offline) for (const name of unread) this.refreshed.add(name);
+    return { result, request };
+  }
+
+  async solve(given: Request): Promise<Solution | Failure> {
+    const { result, request } = await this.compile(given);
+    const { demands, overrides = [] } = request;
+    const failure = result.ok ? undefined : await this.runner.failure(result.stderr);
+    const first = demands.find(({ source }) => !source);
+    if (first) this.refusals ??= refusals(this.runner, first.name);
+    // Some indexes say 403 for a package they lack, so that matters only if a package or a pinned release is missing.
+    const isPinned = ({ name, role }: Demand): boolean =>
+      role === 'constraint' && Boolean(failure?.contested.includes(name));
+    const isMissing =
+      failure?.kind === 'unknown-package' ||
+      (failure?.kind === 'no-matching-version' && !failure.message && demands.some(isPinned));
+    const refusal = (await this.refusals)?.find(({ status }) => status !== 403 || isMissing);
+    if (refusal) this.runner.failOn(refusal);
+    if (failure) return failure;
+    const chosen = readOutput(result.stdout.replace(WEAK_HASH, ''), [...overrides, ...demands], this.tools);
+    const pins = request.hashes ? await withAllHashes(this.runner, chosen) : chosen;
+    const solution = mayHideBranches(pins) ? await this.onBranches(pins, request) : { solved: true as const, pins };
     if (!solution.solved || request.skipNeeds) return solution;
-    const traced = asksExtraOfUrl(log, pins) && (await this.compile([...flags, '--verbose'], request, TRACE_FILTER));
-    const withNeeds = await withUvNeeds(solution.pins, request.demands, {
-      log: traced ? traced.log : log,
+    const traced =
+      asksExtraOfUrl(result.log, pins) && (await this.runner.compile(this.flagsFor(request), request, TRACE_FILTER));
+    const graph = await withUvNeeds(solution.pins, demands, {
+      log: (traced || result).log,
       universal: this.tools.settings.universal,
+      overrides,
       metadataOf: (unread) => this.metadataOf(unread),
       holds: (markers) => this.holds(markers),
     });
-    return { ...solution, pins: withNeeds };
+    await this.requireInstallableEditables(graph, demands);
+    const python = (await this.runner.python()).split('.', 2).join('.');
+    return { solved: true, pins: graph, remarks: await this.remarks.about(graph, demands, result.stderr, python) };
   }
 
-  private async onBranches(pins: Pin[], flags: string[], request: Request): Promise<Solution | Failure> {
-    const { ok, stderr, log } = await this.compile([...flags, '--verbose'], request, 'uv=debug');
+  private async onBranches(pins: Pin[], request: Request): Promise<Solution | Failure> {
+    const { ok, stderr, log } = await this.runner.compile(this.flagsFor(request), request, 'uv=debug');
     return ok
       ? withBranchesRestored(pins, request.demands, this.tools.secrets.scrub(log.join('\n')))
-      : uvFailure(stderr);
+      : this.runner.failure(stderr);
   }
 
-  async artifacts(demands: Demand[]): Promise<Artifact[]> {
-    const { ok, stdout, stderr, folder } = await this.compile(['--no-deps', '--format=pylock.toml'], { demands });
-    if (!ok)
-      fail('compile-failed', "uv could not read a package's metadata", { details: uvFailure(stderr).explanation });
-    return ((parse(stdout).packages ?? []) as unknown as PylockPackage[]).map(
-      ({ name, version, vcs, archive, sdist, wheels }) => ({
-        name,
-        version,
-        commit: vcs?.['commit-id'],
-        downloads: [archive ?? [], sdist ?? [], wheels ?? []].flat().map(({ url, path = '', hashes = {} }) => ({
-          url: url ?? pathToFileURL(resolve(folder, path)).href,
-          hashes,
-        })),
-      }),
-    );
+  /** Before it resolves, uv follows every URL that a package names, and logs it. The resolution itself is of no interest. */
+  private async requireInstallableEditables(pins: Pin[], demands: Demand[]): Promise<void> {
+    const check = async ({ editable, parents }: { editable: Pin; parents: Pin[] }): Promise<void> => {
+      const asked = parents.map((pin) => ({
+        ...demandOf(pin, 'requirement'),
+        extras: (pin.needs ?? []).flatMap(({ extra }) => extra || []),
+      }));
+      const call = { logFilter: 'uv_requirements=trace', env: { UV_OFFLINE: '1' } };
+      const { log } = await this.runner.start(['compile', INPUT], { demands: asked }, call);
+      const followed = new RegExp(`^TRACE Performing lookahead for ${editable.name}(?:\\[.*\\])? @ `);
+      if (log.some((line) => followed.test(line))) failOnEditable(editable, parents, demands);
+    };
+    await Promise.all(editablesThatLocalsNeed(pins).map(check));
+  }
+
+  review(_pins: Pin[], newPins: Pin[]): Promise<Remark[]> {
+    return shadowed(this.runner, newPins);
+  }
+
+  artifacts(demands: Demand[]): Promise<Artifact[]> {
+    return uvArtifacts(this.runner, demands);
   }
 
   metadataOf(pins: Pin[]): Promise<Map<Pin, Requirement[]>> {
     return unpackedMetadata(this.runner, pins);
+  }
+
+  /** The project is built anew, since uv cannot know which files its metadata comes from. */
+  projectMetadata(folder: string): Promise<string> {
+    return installedMetadata(this.runner, folderDemand(folder), this.runner.refreshFlags('all'));
+  }
+
+  async newestReleases(names: string[]): Promise<Pick<Pin, 'name' | 'version'>[]> {
+    const flags = ['--no-deps', ...this.cutoffFlags(), ...(this.usesIndexes ? ['--refresh'] : [])];
+    const result = await this.runner.compile(flags, { demands: names.map(anyVersionOf) });
+    if (this.fallsBackOnDate(result)) return this.newestReleases(names);
+    return result.ok
+      ? readOutput(result.stdout, [], this.tools)
+      : failToRead('uv', await this.runner.failure(result.stderr));
   }
 
   /** uv tells no environment, but a package that does not exist resolves exactly when its marker is false. */

@@ -1,16 +1,21 @@
+import { homedir } from 'node:os';
+import { join } from 'node:path';
 import { stringify } from 'smol-toml';
 import type { Interpreter } from '../../project/interpreter.ts';
 import { siteOf } from '../../requirements/flatten.ts';
+import { isRemote } from '../../requirements/locations.ts';
 import { fail } from '../../support/diagnostics.ts';
 import { FirstWorking } from '../launch/first-working.ts';
 import { INPUT, inputFiles } from '../launch/request-files.ts';
 import { scratchFolder } from '../launch/scratch.ts';
 import { type Finished, lastWords } from '../launch/subprocess.ts';
 import { interpreterOnPath, openToolContext, type ToolContext, venvInterpreter } from '../launch/tool-context.ts';
-import { anyVersionOf, RETRIES, type Request, type ResolverContext } from '../resolver.ts';
+import { type Failure, RETRIES, type Request, type ResolverContext } from '../resolver.ts';
 import { type FailedRequest, failOnRequest } from '../sources/index-errors.ts';
-import { readUvConfig } from './config.ts';
-import { failedRequest } from './failure.ts';
+import { isEnabled } from '../sources/pip-config.ts';
+import { failedRequest } from './complaint.ts';
+import { readUvConfig, type UvConfig } from './config.ts';
+import { uvFailure } from './failure.ts';
 import { uvCandidates, whyUvIsBroken } from './find.ts';
 import { LOG_LINE } from './logged-needs.ts';
 import { type UvSources, uvSources } from './sources.ts';
@@ -25,17 +30,37 @@ export interface UvTarget {
 interface UvCall {
   /** What to resolve or install for, in place of the venv's settings. */
   target?: UvTarget;
-  /** Which lines of uv's debug log `--verbose` gives, in the form of `RUST_LOG`. */
+  /** Which lines of uv's debug log are wanted beside its warnings, in the form of `RUST_LOG`. */
   logFilter?: string;
+  /** Changes to the variables and settings that say where packages come from. */
+  env?: NodeJS.ProcessEnv;
+  withoutSettings?: string[];
 }
 
+/** Tells of the releases that uv passed over, and of the metadata that it mended. A later filter overrides it. */
+const WARNINGS_FILTER = 'uv_resolver=warn,uv_pypi_types=warn';
+const PROGRESS_LINE = /^DEBUG (?:Adding direct dependency|Selecting):/;
+/** uv 0.9 takes a download that was cut short for a bad release, and goes on to an older one. */
+const UNREADABLE_WHEEL = /^WARN (\S+==\S+) has an invalid package format: Failed to read from zip file/;
+
 export const flagIf = (name: string, value: string | undefined): string[] => (value ? [`--${name}=${value}`] : []);
+
+/** Without a cache of its own, uv gets one for the run: its metadata is read there afterwards. */
+function cacheFolderOf(env: NodeJS.ProcessEnv, config: UvConfig): string {
+  if (isEnabled(env.UV_NO_CACHE) || config['no-cache']) return scratchFolder();
+  const usual =
+    process.platform === 'win32'
+      ? join(env.LOCALAPPDATA ?? homedir(), 'uv', 'cache')
+      : join(env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'uv');
+  return env.UV_CACHE_DIR || String(config['cache-dir'] ?? usual);
+}
 
 /** Runs `uv pip` for a venv's interpreter and package sources. */
 export class UvRunner {
   readonly tools: ToolContext;
-  private readonly configText: string;
-  private readonly sources: UvSources;
+  readonly sources: UvSources;
+  readonly cacheFolder: string;
+  private readonly config: UvConfig;
   private readonly programs: FirstWorking;
   private readonly working = new Set<string>();
   private found?: Promise<Required<Interpreter>>;
@@ -48,10 +73,10 @@ export class UvRunner {
       fail('option-conflict', `uv has no \`--${unsupported.name}\``, { sites: [siteOf(unsupported)], hints });
     }
     if (options.some(({ name }) => name === 'prefer-binary')) log.info('uv ignores `--prefer-binary`');
-    const config = readUvConfig(root, env);
-    this.configText = stringify(config);
-    this.tools = openToolContext(context, config);
-    this.sources = uvSources(options, this.tools.pipIndexes, config, env);
+    this.config = readUvConfig(root, env);
+    this.tools = openToolContext(context, this.config);
+    this.sources = uvSources(this.tools, this.config);
+    this.cacheFolder = cacheFolderOf(this.tools.childEnv, this.config);
     this.programs = new FirstWorking(
       context,
       'pip install --upgrade uv',
@@ -59,80 +84,98 @@ export class UvRunner {
     );
   }
 
+  get usesIndexes(): boolean {
+    const { noIndex, offline, links } = this.sources;
+    return !offline && (!noIndex || links.some(isRemote));
+  }
+
   interpreter(): Promise<Required<Interpreter>> {
     this.found ??= venvInterpreter(this.tools).then((own) => own ?? interpreterOnPath(this.tools));
     return this.found;
   }
 
-  private async start(
-    args: string[],
-    request: Request,
-    sourceEnv: NodeJS.ProcessEnv,
-    { target, logFilter }: UvCall = {},
-  ): Promise<UvResult> {
+  /** The version of Python that is resolved for. */
+  async python(): Promise<string> {
+    return this.tools.settings.python_version ?? (await this.interpreter()).version;
+  }
+
+  /** Like `run`, but leaves a failed request for the caller to judge. */
+  async start(args: string[], request: Request, call: UvCall = {}): Promise<UvResult> {
     const { run, settings, options, timeoutSeconds } = this.tools;
+    const { target, logFilter, withoutSettings = [] } = call;
     // uv takes one package for each of these options, where pip takes a list.
     const optionLines = options
       .filter(({ name }) => name === 'no-binary' || name === 'only-binary')
       .flatMap(({ name, value }) => value.split(',').map((each) => `--${name} ${each.trim()}`));
-    const { files, env } = inputFiles(request, optionLines, this.tools);
-    const hasConfig = this.configText.trim() !== '';
+    const { files, env: urls } = inputFiles(request, optionLines, this.tools);
+    const config = Object.entries(this.config).filter(([key]) => ![...withoutSettings, 'no-cache'].includes(key));
+    if (config.length > 0) files['uv.toml'] = stringify(Object.fromEntries(config));
     const flags = [
-      hasConfig ? '--config-file=uv.toml' : '--no-config',
+      config.length > 0 ? '--config-file=uv.toml' : '--no-config',
       '--no-python-downloads',
       '--no-sources',
       `--python=${(await this.interpreter()).executable}`,
       ...flagIf('python-version', target?.python ?? settings.python_version),
       ...flagIf('python-platform', target?.platform ?? settings.python_platform),
       ...flagIf('prerelease', options.some(({ name }) => name === 'pre') ? 'allow' : undefined),
+      ...(settings.build_isolation ? [] : ['--no-build-isolation']),
       ...(this.sources.noIndex ? ['--no-index'] : []),
     ];
     const seconds = String(Math.ceil(timeoutSeconds));
-    const network = { UV_HTTP_TIMEOUT: seconds, UV_HTTP_CONNECT_TIMEOUT: seconds, UV_HTTP_RETRIES: String(RETRIES) };
+    const env = {
+      ...urls,
+      ...this.sources.env,
+      UV_HTTP_TIMEOUT: seconds,
+      UV_HTTP_CONNECT_TIMEOUT: seconds,
+      UV_HTTP_RETRIES: String(RETRIES),
+      UV_CACHE_DIR: this.cacheFolder,
+      UV_NO_CACHE: undefined,
+      UV_NO_WRAP: '1',
+      RUST_LOG: [WARNINGS_FILTER, logFilter ?? []].flat().join(','),
+      ...call.env,
+    };
     return this.programs.use(async (program) => {
-      const folder = scratchFolder(hasConfig ? { ...files, 'uv.toml': this.configText } : files);
-      const finished = await run(program, ['pip', ...args, ...flags], {
-        folder,
-        env: {
-          ...env,
-          ...sourceEnv,
-          ...network,
-          UV_NO_WRAP: '1',
-          RUST_LOG: args.includes('--verbose') ? logFilter : undefined,
-        },
-        logLine: LOG_LINE,
-      });
+      const folder = scratchFolder(files);
+      const launch = { folder, env, logLine: LOG_LINE, progressLine: PROGRESS_LINE };
+      const finished = await run(program, ['pip', ...args, ...flags], launch);
       if (![0, 1, 2].includes(finished.exitCode ?? -1)) return lastWords(finished.stderr, 1)[0] ?? 'it crashed';
-      const isProven = this.working.has(program) || (finished.ok && /^Resolved /m.test(finished.stderr));
-      const reason = isProven ? undefined : await whyUvIsBroken(this.tools, program);
+      const hasResolved = /^Resolved |No solution found when resolving/m.test(finished.stderr);
+      const reason = this.working.has(program) || hasResolved ? undefined : await whyUvIsBroken(this.tools, program);
       if (reason) return reason;
       this.working.add(program);
       return { ...finished, folder };
     });
   }
 
-  async run(args: string[], request: Request, call?: UvCall): Promise<UvResult> {
-    const result = await this.start(args, request, this.sources.env, call);
-    const failed = result.ok ? undefined : failedRequest(result.stderr);
-    return failed ? failOnRequest(failed, this.tools.timeoutSeconds) : result;
+  failOn(request: FailedRequest): never {
+    return failOnRequest(request, this.tools.timeoutSeconds);
   }
 
-  /** Asks each merged index alone for a package, which is how uv can be made to tell of a refusal. */
-  async refusals(name: string): Promise<FailedRequest[]> {
-    const request: Request = { demands: [anyVersionOf(name)] };
-    const ask = async (url: string): Promise<FailedRequest | undefined> => {
-      const alone = {
-        UV_DEFAULT_INDEX: url,
-        UV_EXTRA_INDEX_URL: undefined,
-        UV_FIND_LINKS: undefined,
-        UV_INDEX_STRATEGY: undefined,
-      };
-      const { ok, stderr } = await this.start(['compile', INPUT, '--no-deps', '--no-build'], request, {
-        ...this.sources.env,
-        ...alone,
-      });
-      return ok ? undefined : failedRequest(stderr);
-    };
-    return (await Promise.all(this.sources.merged.map(ask))).filter((failed) => failed !== undefined);
+  async run(args: string[], request: Request, call?: UvCall): Promise<UvResult> {
+    const result = await this.start(args, request, call);
+    const failed = result.ok ? undefined : failedRequest(result.stderr);
+    const unreadable = this.usesIndexes && result.log.map((line) => UNREADABLE_WHEEL.exec(line)?.[1]).find(Boolean);
+    if (unreadable) this.failOn({ reason: `the download of ${unreadable} was cut short or damaged` });
+    // Some indexes say 403 for a package they lack, and uv then hints at it whatever else has failed.
+    const isBeside = failed?.status === 403 && (await this.failure(result.stderr)).kind === 'conflict';
+    return failed && !isBeside ? this.failOn(failed) : result;
+  }
+
+  compile(flags: string[], request: Request, logFilter?: string): Promise<UvResult> {
+    const universal = this.tools.settings.universal ? ['--universal'] : [];
+    return this.run(['compile', INPUT, '--no-header', ...universal, ...flags], request, { logFilter });
+  }
+
+  async failure(stderr: string): Promise<Failure> {
+    return uvFailure(stderr, { ...this.tools, python: await this.python() });
+  }
+
+  /** Has uv read these packages anew. It refuses `--refresh` when offline, but builds again for new settings. */
+  refreshFlags(names: 'all' | string[]): string[] {
+    const setting = `reqs-run=${Date.now()}`;
+    if (names === 'all') return [this.sources.offline ? `--config-setting=${setting}` : '--refresh'];
+    return names.map((name) =>
+      this.sources.offline ? `--config-settings-package=${name}:${setting}` : `--refresh-package=${name}`,
+    );
   }
 }

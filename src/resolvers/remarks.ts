@@ -1,0 +1,36 @@
+// What either resolver has to say about a package of a solution.
+import { type Code, warning } from '../support/diagnostics.ts';
+import { didYouMean, listOf, quoted } from '../support/words.ts';
+import type { Pin, Remark } from './resolver.ts';
+
+const releaseOf = ({ name, version }: Pin): string => quoted(version ? `${name} ${version}` : name);
+
+const remark = ({ name }: Pin, code: Code, message: string, hints: string[]): Remark => ({
+  package: name,
+  warning: warning(code, message, { package: name, hints }),
+});
+
+export const yankedRemark = (pin: Pin, reason?: string): Remark =>
+  remark(pin, 'yanked', `${releaseOf(pin)} was yanked${reason ? `: ${reason}` : ''}`, [
+    `move off it with \`reqs fix -P ${pin.name}\`, after loosening any line that pins it`,
+  ]);
+
+/** `provided` is `undefined` when the package's extras are not known. */
+export function unknownExtraRemark(pin: Pin, extra: string, provided?: string[]): Remark {
+  const all = provided && (provided.length > 0 ? `it has ${listOf(provided.map(quoted))}` : 'it has no extras');
+  const [hint = all] = didYouMean(extra, provided ?? []);
+  return remark(pin, 'unknown-extra', `${releaseOf(pin)} has no extra \`${extra}\``, hint ? [hint] : []);
+}
+
+export const uninstallableRemark = (pin: Pin, reason: string): Remark =>
+  remark(pin, 'uninstallable', `pip will refuse ${releaseOf(pin)}, which uv accepts: ${reason}`, [
+    `rule it out with a line such as \`${pin.name}!=${pin.version}\` in a pins file`,
+  ]);
+
+export const shadowedRemark = (pin: Pin, index: string): Remark =>
+  remark(
+    pin,
+    'shadowed-package',
+    `${releaseOf(pin)} is not from the extra index ${index}, which has a package of that name`,
+    ['if that one is meant, set `index_strategy = "first"`: anyone may publish the name on a public index'],
+  );

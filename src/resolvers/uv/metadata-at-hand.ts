@@ -1,0 +1,113 @@
+// The metadata of a solution's releases where it costs no request and no process: in a local wheel, or in uv's cache.
+// The cache's layout is no promise of uv's, so whatever looks unfamiliar is simply not known.
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { isUrl } from '../../requirements/locations.ts';
+import { normalizeName } from '../../standards/names.ts';
+import { versionKey } from '../../standards/versions.ts';
+import { memoize } from '../../support/collections.ts';
+import type { Pin } from '../resolver.ts';
+import { wheelMetadata } from './wheel-metadata.ts';
+
+export interface Metadata {
+  requiresDist: string[];
+  requiresPython?: string;
+  extras: string[];
+  /** uv has mended the lines that pip would refuse. */
+  isRepaired?: boolean;
+}
+
+export function parseMetadata(text: string): Metadata {
+  const [headers = ''] = text.split(/\r?\n\r?\n/, 1);
+  const values = (field: string): string[] =>
+    [...headers.matchAll(new RegExp(`^${field}: *(.*)`, 'gim'))].map(([, value = '']) => value.trim());
+  return {
+    requiresDist: values('Requires-Dist'),
+    requiresPython: values('Requires-Python')[0],
+    extras: values('Provides-Extra').map(normalizeName),
+  };
+}
+
+/** The first value of a MessagePack file, if it is made of lists, texts, nil and booleans alone. */
+function unpack(bytes: Buffer): unknown {
+  let at = 0;
+  const take = (count: number): Buffer => {
+    at += count;
+    return bytes.subarray(at - count, at);
+  };
+  function value(): unknown {
+    const tag = take(1).readUInt8();
+    if (tag >> 4 === 0x9 || tag === 0xdc)
+      return Array.from({ length: tag === 0xdc ? take(2).readUInt16BE() : tag & 0xf }, value);
+    if (tag >> 5 === 0x5) return take(tag & 0x1f).toString();
+    if (tag === 0xd9 || tag === 0xda)
+      return take(tag === 0xd9 ? take(1).readUInt8() : take(2).readUInt16BE()).toString();
+    if (tag >= 0xc0 && tag <= 0xc3) return undefined;
+    throw new RangeError('an unexpected kind of value');
+  }
+  return value();
+}
+
+function cachedMetadata(path: string): Metadata | undefined {
+  try {
+    const [, , requiresDist, requiresPython, extras] = unpack(readFileSync(path)) as [
+      string,
+      string,
+      string[],
+      string?,
+      string[]?,
+    ];
+    const isAsExpected = [...requiresDist, requiresPython ?? '', ...(extras ?? [])].every(
+      (each) => typeof each === 'string',
+    );
+    return isAsExpected ? { requiresDist, requiresPython, extras: extras ?? [], isRepaired: true } : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function namesIn(folder: string): string[] {
+  try {
+    return readdirSync(folder);
+  } catch {
+    return [];
+  }
+}
+
+const inside = (folder: string): string[] => namesIn(folder).map((name) => join(folder, name));
+
+/** A look-up for the pins of one solution. `links` are the `--find-links` locations. */
+export function metadataAtHand(links: string[], cache: string): (pin: Pin) => Metadata | undefined {
+  const wheels = new Map<string, string>();
+  for (const folder of links.filter((link) => !isUrl(link))) {
+    for (const file of namesIn(folder).filter((name) => name.endsWith('.whl'))) {
+      const [name = '', version = ''] = file.split('-');
+      wheels.set(`${normalizeName(name)} ${version}`, join(folder, file));
+    }
+  }
+  /** One folder for each index, which has one for each package. */
+  const shelves = memoize((kind: string): string[] =>
+    namesIn(cache)
+      .filter((name) => name.startsWith(`${kind}-v`))
+      .flatMap((name) => [join(cache, name, 'pypi'), ...inside(join(cache, name, 'index'))]),
+  );
+  const listed = memoize((shelf: string) => new Set(namesIn(shelf)));
+  const foldersOf = (kind: string, name: string): string[] =>
+    shelves(kind).flatMap((shelf) => (listed(shelf).has(name) ? join(shelf, name) : []));
+
+  return ({ name, version, source }) => {
+    const wheel = source?.kind === 'path' ? source.location : wheels.get(`${name} ${version}`);
+    const text = wheel?.endsWith('.whl') ? wheelMetadata(wheel) : undefined;
+    if (text || !version) return text ? parseMetadata(text) : undefined;
+    const isOurs = (file: string): boolean =>
+      file.endsWith('.msgpack') && versionKey(file.split('-')[0] ?? '') === versionKey(version);
+    const [file] = foldersOf('wheels', name).flatMap((folder) =>
+      namesIn(folder)
+        .filter(isOurs)
+        .map((each) => join(folder, each)),
+    );
+    if (file) return cachedMetadata(file);
+    const builds = foldersOf('sdists', name).flatMap((folder) => inside(join(folder, version)));
+    return builds.map((build) => cachedMetadata(join(build, 'metadata.msgpack'))).find(Boolean);
+  };
+}
