@@ -45,6 +45,21 @@ scenarios(
         { files: { 'a.unlock': `${OWN}x!=2 ; os_name == "nt"\ny\nz<2\n` } },
       ],
     },
+    '"used" never adds a dependency where there was none': {
+      venvs: { '.venv': ['a'] },
+      index: { 'x 1': ['z ; os_name == "posix"'], 'z 1': [] },
+      settings: { unlock_constraints: 'used' },
+      files: { 'a.in': '-c pins.in\nx\nwinonly ; sys_platform == "win32"', 'pins.in': 'winonly<2\nz<2' },
+      steps: [
+        { files: { 'a.unlock': 'winonly<2 ; sys_platform == "win32"\nx\nz<2 ; os_name == "posix"\n' } },
+        { run: 'check' },
+      ],
+    },
+    'a compiled file that constrains is not published': {
+      venvs: { '.venv': ['a'] },
+      files: { 'a.in': '-c frozen.txt\nx', 'frozen.txt': 'x==1\n    # via y\ny==1\n' },
+      steps: [{ run: 'unlock', files: { 'a.unlock': 'x\n' } }],
+    },
     'a file outside the project gets no unlock': {
       venvs: { '.venv': ['a'] },
       files: { 'a.in': '-r ../outside.in', '../outside.in': 'x' },

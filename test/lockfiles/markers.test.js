@@ -1,0 +1,167 @@
+import { stringify } from 'smol-toml';
+import { expect, test } from 'vitest';
+import { OTHER_PYTHON, PYTHON, Sandbox } from '../support/sandbox.js';
+import { NO_PROGRAMS, SETTLED, scenarios, step, UV } from '../support/scenario.js';
+
+const on = (pythons, settings) => ({
+  'pyproject.toml': stringify({
+    tool: {
+      wreck: {
+        resolver: 'uv',
+        ...settings,
+        venvs: Object.entries(pythons).map(([name, python_version]) => ({
+          venv_base_path: `.${name}`,
+          reqs: ['prod', name],
+          python_version,
+        })),
+      },
+    },
+  }),
+});
+const empty = { 'old.in': '', 'new.in': '' };
+const COMPAT = { 'compat 1': [], 'compat 2': [] };
+
+scenarios(
+  {
+    'a shared lock is exact on each Python, whichever venv is first': {
+      index: {
+        'web 1': ['shim ; python_version >= "3.13"', 'port ; python_version < "3.11"'],
+        'shim 1': [],
+        'port 1': [],
+      },
+      files: { ...empty, 'prod.in': 'web', ...on({ old: '3.10', new: '3.13' }) },
+      steps: [
+        {
+          run: 'fix -e .old',
+          pins: { 'prod.lock': 'port==1 ; python_version < "3.11" shim==1 ; python_version >= "3.13" web==1' },
+        },
+        {},
+        { write: on({ new: '3.13', old: '3.10' }), run: 'fix --force', unchanged: true },
+        {
+          write: { 'prod.lock': (text) => text.replace(/^shim.*\n.*\n.*\n/m, '') },
+          run: 'check',
+          exit: 1,
+          says: 'web 1 needs shim',
+        },
+      ],
+    },
+    'a pin binds only where its marker holds': {
+      index: { ...COMPAT, 'core 1': ['compat<2 ; python_version < "3.10"'] },
+      files: { 'old.in': '', 'new.in': 'compat>=2', 'prod.in': 'core', ...on({ old: '3.9', new: '3.11' }) },
+      steps: [
+        { pins: { 'prod.lock': 'compat==1 ; python_version < "3.10" core==1', 'new.lock': 'compat==2' } },
+        ...SETTLED,
+      ],
+    },
+    'a shared lock has a line for each Python rather than an older parent': {
+      index: {
+        ...COMPAT,
+        'core 1': [],
+        'core 2': ['compat<2 ; python_version < "3.10"', 'compat>=2 ; python_version >= "3.10"'],
+      },
+      files: { ...empty, 'prod.in': 'core', ...on({ old: '3.9', new: '3.11' }) },
+      steps: [
+        { pins: { 'prod.lock': 'compat==1 ; python_version < "3.10" compat==2 ; python_version >= "3.10" core==2' } },
+        ...SETTLED,
+      ],
+    },
+    'an extra that only one Python asks for is not taken as known for the other': {
+      index: { ...COMPAT, 'core 1': ['compat ; extra == "more" and python_version >= "3.11"'] },
+      files: {
+        ...empty,
+        'prod.in': 'core\ncore[more] ; python_version < "3.10"',
+        ...on({ old: '3.9', new: '3.11' }, { unlocks: false }),
+      },
+      steps: [
+        { pins: { 'prod.lock': 'core==1' } },
+        { write: { 'prod.in': 'core[more]' }, run: 'check', exit: 1, says: '`core[more]` needs' },
+        { pins: { 'prod.lock': 'compat==2 ; python_version >= "3.11" core==1' } },
+      ],
+    },
+    'universal solves what bare uv solves, and is stable': {
+      index: { 'core 1': [], 'core 2': [], 'app 1': ['core==1 ; sys_platform != "linux"'] },
+      settings: { universal: true },
+      files: {
+        'a.in': 'core<2 ; sys_platform == "linux"\ncore>=2 ; sys_platform != "linux"',
+        'b.in': 'app ; sys_platform == "linux"',
+      },
+      steps: [
+        {
+          pins: {
+            'a.lock': 'core==2 ; sys_platform != "linux" core==1 ; sys_platform == "linux"',
+            'b.lock': 'app==1 ; sys_platform == "linux"',
+          },
+        },
+        { release: { 'core 3': [] }, run: 'check --resolve' },
+        ...SETTLED,
+        { write: { 'b.in': 'app' }, run: 'check', exit: 1, says: 'on every platform' },
+        { exit: 1, says: 'no version of `core`' },
+      ],
+    },
+    'a marker that the header cannot decide is recorded': {
+      index: COMPAT,
+      settings: { unlocks: false },
+      files: { 'a.in': 'compat ; implementation_name == "cpython"' },
+      steps: [
+        { files: { 'a.lock': /^# true here: implementation_name == "cpython"$/m } },
+        {
+          write: { 'a.in': (text) => `${text}\nlost ; implementation_name == "none"` },
+          run: 'check',
+          exit: 1,
+          says: 'a.in:2',
+        },
+        { files: { 'a.lock': /^# false here: implementation_name == "none"$/m } },
+        ...SETTLED,
+        { write: { 'a.in': 'lost ; implementation_name == "none"' }, env: NO_PROGRAMS, pins: { 'a.lock': '' } },
+      ],
+    },
+    'changing the resolver rewrites nothing': {
+      index: {
+        ...COMPAT,
+        'b 1': [],
+        'core 1': ['compat>0.5,>=1 ; python_version > "3.7"', 'b~=1.0,!=1.5.* ; platform_system != "Windows"'],
+      },
+      files: { 'a.in': 'core' },
+      steps: [
+        {},
+        { run: 'check --resolve --resolver pip-compile' },
+        { run: 'fix --force --resolver pip-compile', unchanged: true },
+        { write: { 'a.lock': null }, run: 'fix --resolver pip-compile' },
+        { run: 'fix --force', unchanged: true },
+      ],
+    },
+  },
+  UV,
+);
+
+const OAK = { 'oak 1.0': [], 'oak 1.0+gpu': [] };
+
+scenarios({
+  'a local version that a line shuts out is not what pip installs': {
+    index: OAK,
+    files: { 'a.in': 'oak!=1.0+gpu', 'b.in': 'oak' },
+    steps: [{ pins: { 'a.lock': 'oak===1.0', 'b.lock': 'oak===1.0' }, installs: ['b.lock'] }, ...SETTLED],
+  },
+  'arbitrary equality stays in the lock': {
+    index: OAK,
+    files: { 'a.in': 'oak===1.0' },
+    steps: [{ pins: { 'a.lock': 'oak===1.0' } }, { run: 'check' }],
+  },
+});
+
+test(`real pip installs a shared lock exactly on Python ${PYTHON}${OTHER_PYTHON ? ` and ${OTHER_PYTHON}` : ', the only one here'}`, async () => {
+  const marker = `python_version != "${PYTHON}"`;
+  const sandbox = new Sandbox({
+    index: { 'web 1': [`shim ; ${marker}`], 'shim 1': [] },
+    venvs: { '.venv': ['prod'], '.other': ['prod'] },
+    files: { 'prod.in': 'web' },
+  });
+  if (OTHER_PYTHON) sandbox.useOtherPython('.other');
+  await step(sandbox, {
+    pins: { 'prod.lock': OTHER_PYTHON ? `shim==1 ; ${marker} web==1` : 'web==1' },
+    installs: ['prod.lock'],
+  });
+  if (!OTHER_PYTHON) return;
+  const args = ['-m', 'pip', 'install', '--dry-run', '--ignore-installed', '--no-deps', '-r', 'prod.lock'];
+  expect((await sandbox.must(sandbox.path('.other/bin/python'), args)).stdout).toContain('Would install shim-1 web-1');
+});
