@@ -1,6 +1,7 @@
 // @ts-check
-import { writeFileSync } from 'node:fs';
+import { appendFileSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
+import { stringify } from 'smol-toml';
 import { REQS } from '../../test/support/sandbox.js';
 
 /** @import { Contender, Project } from './types.d.ts' */
@@ -19,11 +20,16 @@ const uvCompile = (project, ...args) => [
   ...args,
 ];
 
-/** @type {(...args: string[]) => Contender} */
-export const reqs = (...args) => ({
-  commands: ({ venv }) => [[process.execPath, REQS, ...args, `--venv-relpath=${venv}`]],
+/** @type {(program: string, ...args: string[]) => Contender} */
+export const buildOfReqs = (program, ...args) => ({
+  commands: ({ venv }) => [[process.execPath, program, ...args, `--venv-relpath=${venv}`]],
   suffix: '.lock',
 });
+
+/** @param {string[]} args */
+export const reqs = (...args) => buildOfReqs(REQS, ...args);
+
+export const NODE_START = [process.execPath, '-e', '0'];
 
 /** @param {Project} project */
 const inputFolder = ({ targets: [first = ''] }) => dirname(first);
@@ -62,7 +68,7 @@ export const CONTENDERS = {
   'floor, pip-compile': {
     commands: (project) => [['pip-compile', '-q', '--strip-extras', '-o', 'joint.txt', ...inputs(project)]],
   },
-  'floor, uv': { commands: (project) => [uvCompile(project, '-o', 'joint.txt', ...inputs(project))] },
+  'floor, uv': { commands: (project) => [NODE_START, uvCompile(project, '-o', 'joint.txt', ...inputs(project))] },
 };
 
 /**
@@ -73,4 +79,38 @@ export const SERIAL_PIP_COMPILE = {
   commands: ({ targets }) =>
     targets.map((target) => ['pip-compile', '-q', '--strip-extras', '-o', `${target}.lock`, `${target}.in`]),
   suffix: '.lock',
+};
+
+const PYTHONS = ['3.10', '3.11', '3.12', '3.13'];
+const PLATFORMS = ['linux', 'macos', 'windows'];
+
+/**
+ * Twelve cells. The locks of one of them are judged.
+ * @satisfies {Record<string, Contender>}
+ */
+export const MATRIX = {
+  'reqs, uv': {
+    ...reqs('fix', '--resolver=uv'),
+    suffix: '-3.13-windows.lock',
+    prepare(folder) {
+      const keys = {
+        python_version: PYTHONS,
+        python_platform: PLATFORMS,
+        lock_path: '{dir}/{name}-{python}-{platform}.lock',
+      };
+      appendFileSync(join(folder, 'pyproject.toml'), `\n${stringify(keys)}`);
+    },
+  },
+  'uv loop': {
+    suffix: '-3.13-windows.lock',
+    commands: (project) =>
+      PYTHONS.flatMap((python) =>
+        PLATFORMS.flatMap((platform) =>
+          project.targets.map((target) => {
+            const cell = [`--python-version=${python}`, `--python-platform=${platform}`];
+            return uvCompile(project, ...cell, `${target}.in`, '-o', `${target}-${python}-${platform}.lock`);
+          }),
+        ),
+      ),
+  },
 };

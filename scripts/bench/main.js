@@ -1,12 +1,12 @@
 // @ts-check
-// Usage: npm run bench -- [--runs N] [--only CASE]... [--project FOLDER]
+// Usage: npm run bench -- [--runs N] [--only CASE]... [--project FOLDER] [--earlier REQS_JS]
 import { execFileSync, spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { delimiter, join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { binOf, run, systemPython } from '../python.js';
-import { CONTENDERS, reqs, SERIAL_PIP_COMPILE } from './contenders.js';
+import { buildOfReqs, CONTENDERS, MATRIX, NODE_START, reqs, SERIAL_PIP_COMPILE } from './contenders.js';
 import { generateProject } from './generate.js';
 import { race } from './race.js';
 import { realProject } from './real-project.js';
@@ -18,6 +18,7 @@ const { values } = parseArgs({
     runs: { type: 'string', default: '5' },
     only: { type: 'string', multiple: true },
     project: { type: 'string' },
+    earlier: { type: 'string' },
   },
 });
 const folder = mkdtempSync(join(tmpdir(), 'reqs-bench-'));
@@ -28,7 +29,12 @@ const bin = binOf(join(folder, 'peers'));
 const python = join(bin, 'python');
 run(systemPython, ['-m', 'venv', join(folder, 'peers')]);
 run(python, ['-m', 'pip', 'install', '--quiet', '--upgrade', ...PEERS]);
-const env = { PATH: [bin, '/usr/bin', '/bin'].join(delimiter), HOME: folder, PIP_DISABLE_PIP_VERSION_CHECK: '1' };
+const env = {
+  PATH: [bin, '/usr/bin', '/bin'].join(delimiter),
+  HOME: folder,
+  PIP_DISABLE_PIP_VERSION_CHECK: '1',
+  UV_PYTHON_DOWNLOADS: 'never',
+};
 
 /** @type {{ name: string, version: string }[]} */
 const installed = JSON.parse(execFileSync(python, ['-m', 'pip', 'list', '--format=json'], { encoding: 'utf8' }));
@@ -59,9 +65,16 @@ const generated = (packages, targets) =>
 const only = (...names) => Object.fromEntries(names.map((name) => [name, CONTENDERS[name]]));
 const OURS = only('reqs, pip-compile', 'reqs, uv');
 const AT_REST = {
-  'node -e 0': { commands: () => [[process.execPath, '-e', '0']] },
+  'node -e 0': { commands: () => [NODE_START] },
   'reqs fix': reqs('fix'),
   'reqs check': { ...reqs('check'), locker: reqs('fix') },
+};
+/** With `--earlier`, another build's `check` runs beside ours, on locks of its own. */
+const EARLIER = values.earlier && {
+  'earlier check': {
+    ...buildOfReqs(resolve(values.earlier), 'check'),
+    locker: buildOfReqs(resolve(values.earlier), 'fix'),
+  },
 };
 
 /**
@@ -98,14 +111,30 @@ const CASES = {
       locked: true,
       added: true,
     }),
+  removed: () =>
+    table('One removed requirement', generated(150, 8), { 'node -e 0': AT_REST['node -e 0'], ...OURS }, 'node -e 0', {
+      locked: true,
+      removed: true,
+      runs: 4 * Number(values.runs),
+    }),
+  uv() {
+    for (const targets of [8, 32]) {
+      const options = { runs: 4 * Number(values.runs) };
+      table('First run on uv', generated(150, targets), only('reqs, uv', 'uv loop', 'floor, uv'), 'floor, uv', options);
+    }
+  },
+  matrix: () => table('First run, 12 cells', generated(150, 8), MATRIX, 'reqs, uv'),
   rest: () =>
-    table('Nothing changed', generated(150, 8), AT_REST, 'node -e 0', { locked: true, runs: 10 * Number(values.runs) }),
+    table('Nothing changed', generated(150, 8), { ...AT_REST, ...EARLIER }, 'node -e 0', {
+      locked: true,
+      runs: 10 * Number(values.runs),
+    }),
   tenfold() {
     for (const project of [generated(150, 8), generated(1500, 80)]) {
       table(
         "reqs's own processor time and memory",
         project,
-        { ...OURS, 'reqs check': AT_REST['reqs check'] },
+        { ...OURS, 'reqs check': AT_REST['reqs check'], ...EARLIER },
         'reqs, pip-compile',
         { own: true },
       );

@@ -37,7 +37,7 @@ function pinsIn(path) {
  * @param {Record<string, Contender>} contenders
  * @param {RaceOptions} options
  */
-export function race(project, contenders, { python, env, runs, locked, added, own }) {
+export function race(project, contenders, { python, env, runs, locked, added, removed, own }) {
   /** @type {(commands: string[][], cwd: string) => Sample} */
   const measure = (commands, cwd) => {
     const preload = own && { NODE_OPTIONS: `--require=${here('own-usage.cjs')}` };
@@ -51,14 +51,17 @@ export function race(project, contenders, { python, env, runs, locked, added, ow
     contender.prepare?.(start, project);
     // The first run also warms the caches, so it is never counted.
     copy(start, work);
+    const lastInput = `${project.targets.at(-1)}.in`;
+    if (removed) appendFileSync(join(work, lastInput), 'added\n');
     measure((contender.locker ?? contender).commands(project), work);
     if (locked || contender.locker) copy(work, start);
-    if (added) appendFileSync(join(start, `${project.targets.at(-1)}.in`), 'added\n');
+    if (added) appendFileSync(join(start, lastInput), 'added\n');
+    if (removed) cpSync(join(project.root, lastInput), join(start, lastInput));
     return { name, contender, start, work, samples: /** @type {Sample[]} */ ([]) };
   });
   for (let run = 0; run < runs; run++) {
     for (const { contender, start, work, samples } of entrants) {
-      if (!locked || added || run === 0) copy(start, work);
+      if (!locked || added || removed || run === 0) copy(start, work);
       samples.push(measure(contender.commands(project), work));
     }
   }

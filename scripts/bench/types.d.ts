@@ -29,6 +29,8 @@ export interface RaceOptions {
   locked?: boolean;
   /** One requirement is then added. */
   added?: boolean;
+  /** One requirement that was locked is then removed. */
+  removed?: boolean;
   /** The figures are those of Node's process alone. */
   own?: boolean;
 }

@@ -28,6 +28,8 @@ export interface Reasons {
   /** From a line of the user's down to the package, by the shortest route. */
   chains: { site: Site; packages: string[] }[];
   bounds: Site[];
+  /** The lines that replace every requirement on it. */
+  overrides: Site[];
   dependants: Dependant[];
 }
 
@@ -71,7 +73,7 @@ export async function reasonsFor(
   offline: boolean,
 ): Promise<{ reasons: Reasons; warnings: Diagnostic[] }> {
   const { inputs, locks, workspace, options } = session;
-  const { lines } = inputs.ofVenv(venv);
+  const { lines, overrides } = inputs.ofVenv(venv);
   const scope = scopeOf(recordedEnvironment(venv, locks) ?? expectedEnvironment(venv));
   const isHere = (entry: StoredEntry): boolean =>
     !entry.needs || (isFor(entry, venv.name) && mayHold(scope, entry.marker));
@@ -124,6 +126,7 @@ export async function reasonsFor(
     excluded: own.length === 0 && venv.settings.exclude.includes(name),
     chains: chainsTo(name, pins, lines),
     bounds: lines.filter((line) => line.name === name && line.specifiers.length > 0).map(siteOf),
+    overrides: overrides.filter((line) => line.name === name).map(siteOf),
     dependants,
   };
   return { reasons, warnings };

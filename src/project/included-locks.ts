@@ -14,7 +14,7 @@ export interface IncludedLock {
   chain: IncludeStep[];
 }
 
-export interface WithoutLocks extends Pick<Flattened, 'lines' | 'options'> {
+export interface WithoutLocks extends Pick<Flattened, 'lines' | 'options' | 'unreadMetadata' | 'remoteIncludes'> {
   includedLocks: IncludedLock[];
   /** The pins of those locks, as they are now. */
   lockedLines: Line[];
@@ -35,7 +35,7 @@ export function withoutLocks(
 ): WithoutLocks {
   const own = flattenedOf(start);
   const includedLocks = includedLocksOf(own, targetsByLock);
-  if (includedLocks.length === 0) return { lines: own.lines, options: own.options, includedLocks, lockedLines: [] };
+  if (includedLocks.length === 0) return { ...own, includedLocks, lockedLines: [] };
   const isHandWritten = ({ file }: Pick<Line, 'file'>): boolean => !targetsByLock.has(file.path);
   const [lines, options] = [own.lines.filter(isHandWritten), own.options.filter(isHandWritten)];
   const seen = new Set([start]);
@@ -51,5 +51,15 @@ export function withoutLocks(
   }
   for (const { target } of includedLocks.filter((each) => each.target.settings.emit_index))
     options.push(...flattenedOf(target).options.filter(isHandWritten));
-  return { lines, options, includedLocks, lockedLines: own.lines.filter((line) => !isHandWritten(line)) };
+  const read = [...seen].map(flattenedOf);
+  const unreadMetadata = read.flatMap((each) => each.unreadMetadata);
+  const remoteIncludes = read.flatMap((each) => each.remoteIncludes);
+  return {
+    lines,
+    options,
+    unreadMetadata,
+    remoteIncludes,
+    includedLocks,
+    lockedLines: own.lines.filter((line) => !isHandWritten(line)),
+  };
 }

@@ -14,7 +14,7 @@ function dependantLine({ name, version, requires }: Dependant): string {
 
 export function whyLines(
   name: string,
-  { venv, versions, excluded, chains, bounds, dependants }: Reasons,
+  { venv, versions, excluded, chains, bounds, overrides, dependants }: Reasons,
   colors: Colors,
 ): string[] {
   const absence = excluded ? 'is left out of the locks by `exclude`' : 'is in no lock';
@@ -35,6 +35,10 @@ export function whyLines(
       'bounded by',
       bounds.flatMap((site) => siteLines(site, colors)),
     ),
+    ...section(
+      'overridden by',
+      overrides.flatMap((site) => siteLines(site, colors)),
+    ),
     ...section('needed by', dependants.map(dependantLine)),
   ];
 }
@@ -43,10 +47,11 @@ export const whyJson = (name: string, venvs: Reasons[]): string =>
   jsonDocument({
     command: 'why',
     package: name,
-    venvs: venvs.map(({ venv, chains, bounds, ...rest }) => ({
+    venvs: venvs.map(({ venv, chains, bounds, overrides, ...rest }) => ({
       name: venv,
       ...rest,
       chains: chains.map(({ site, packages }) => ({ site: siteJson(site), packages })),
       bounds: bounds.map(siteJson),
+      overrides: overrides.map(siteJson),
     })),
   });

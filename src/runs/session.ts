@@ -1,4 +1,5 @@
 import { type StoredLocks, storedLocks } from '../lockfiles/stored-locks.ts';
+import { answerPath } from '../project/back-end-answer.ts';
 import { type Inputs, loadInputs } from '../project/inputs.ts';
 import type { ResolverName } from '../project/settings.ts';
 import type { Venv, Workspace } from '../project/workspace.ts';
@@ -11,7 +12,7 @@ import { requireVariables } from '../solving/venv/placeholders.ts';
 import type { VenvSolver } from '../solving/venv/solver.ts';
 import { NO_UPGRADE } from '../solving/venv/upgrade.ts';
 import { uniqueBy } from '../support/collections.ts';
-import { type Diagnostic, error, ReqsError } from '../support/diagnostics.ts';
+import { type Diagnostic, diagnosticsOf, error, ReqsError } from '../support/diagnostics.ts';
 import { isFolder, type Output } from '../support/files.ts';
 import { relativePosix } from '../support/paths.ts';
 import { shellWord } from '../support/words.ts';
@@ -52,8 +53,33 @@ export class Session {
     this.locks = storedLocks(this.reader);
   }
 
-  /** Fetches the venv's remote includes, and theirs. */
+  /** Gets the lines that are not on disk: those of remote includes, and those that a build back end must tell. */
   async fetchIncludes(venv: Venv): Promise<void> {
+    await this.downloadIncludes(venv);
+    await this.askBackEnds(venv);
+  }
+
+  private async askBackEnds(venv: Venv): Promise<void> {
+    const unread = this.inputs
+      .ofVenv(venv)
+      .targets.flatMap(({ unreadMetadata }) => unreadMetadata)
+      .filter(({ answered }) => !answered);
+    if (unread.length === 0) return;
+    const { openResolver } = await import('../resolvers/open.ts');
+    const { resolver } = openResolver(await this.resolverContext(venv));
+    const ask = async ({ folder, origin }: (typeof unread)[number]) => {
+      this.options.log.step(
+        `${venv.name}: asking the build back end of ${this.reader.label(folder)} for its dependencies`,
+      );
+      const content = await resolver.projectMetadata(folder).catch((cause) => {
+        throw new ReqsError(...diagnosticsOf(cause).map((each) => ({ ...each, sites: [origin, ...each.sites] })));
+      });
+      return { path: answerPath(folder), content };
+    };
+    this.assume(await Promise.all(uniqueBy(unread, ({ folder }) => folder).map(ask)));
+  }
+
+  private async downloadIncludes(venv: Venv): Promise<void> {
     for (;;) {
       const remote = this.inputs.ofVenv(venv).targets.flatMap(({ remoteIncludes }) => remoteIncludes);
       const missing = uniqueBy(remote, ({ path }) => path).filter(({ path }) => !this.reader.bytes(path));
@@ -68,7 +94,7 @@ export class Session {
       const pip = readPipIndexes(venv.folder, venv.project.root, venv.project.pyproject.data, env);
       const download = async (include: Include) => ({
         path: include.path,
-        content: await downloadInclude(include, pip, this.options),
+        content: await downloadInclude(include, pip, this.options, this.inputs.ofVenv(venv).options),
       });
       this.assume(await Promise.all(missing.map(download)));
     }

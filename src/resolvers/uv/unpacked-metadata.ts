@@ -7,9 +7,9 @@ import { normalizeName } from '../../standards/names.ts';
 import type { Requirement } from '../../standards/requirement.ts';
 import { groupBy } from '../../support/collections.ts';
 import { fail } from '../../support/diagnostics.ts';
+import { failToRead } from '../causes.ts';
 import { INPUT, parseDependency } from '../launch/request-files.ts';
 import { demandOf, type Pin } from '../resolver.ts';
-import { uvFailure } from './failure.ts';
 import type { UvRunner, UvTarget } from './runner.ts';
 
 const PLATFORMS = { linux: 'linux', darwin: 'macos', win32: 'windows' };
@@ -36,7 +36,7 @@ async function unpack(runner: UvRunner, pins: Pin[], target?: UvTarget): Promise
   const demands = pins.map((pin) => demandOf({ ...pin, marker: undefined }, 'requirement'));
   const args = ['install', '--no-deps', '--target=.', '-r', INPUT];
   const { ok, stderr, folder } = await runner.run(args, { demands }, { target });
-  if (!ok) fail('compile-failed', "uv could not read a package's metadata", { details: uvFailure(stderr).explanation });
+  if (!ok) failToRead('uv', await runner.failure(stderr));
   const installed = readdirSync(folder).filter((name) => name.endsWith('.dist-info'));
   return pins.map((pin) => {
     const info = installed.find((name) => normalizeName(name.split('-')[0] ?? '') === pin.name);
