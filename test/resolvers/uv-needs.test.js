@@ -44,7 +44,7 @@ const PROJECT = {
     'a.in': '-c pins.in\ntop[more]',
     'b.in': 'top',
     'c.in': 'mid',
-    'pins.in': 'x<9\nx!=7\nz<4 ; os_name == "posix"',
+    'pins.in': 'x\nx<9\nx!=7\nz<4 ; os_name == "posix"',
   },
 };
 const locksOf = (sandbox) => ['a', 'b', 'c'].map((name) => sandbox.read(`${name}.lock`));
@@ -73,6 +73,11 @@ test('one call to the newest or the oldest uv gives the locks that pip-compile g
     expect(callsIn(await step(sandbox, { run: 'fix -v' }))).toEqual(['compile']);
     expect(locksOf(sandbox)).toEqual(locksOf(reference));
   }
+  const building = withLogEdited(
+    new Sandbox({ ...PROJECT, resolver: 'uv' }),
+    '/Selecting: mid/a DEBUG Searching for a compatible version of setuptools (*)',
+  );
+  expect(callsIn(await step(building, { run: 'fix -v' })), "with a build's lines in between").toEqual(['compile']);
   for (const fault of [
     '/^DEBUG/d',
     '/for mid==1: z/d',

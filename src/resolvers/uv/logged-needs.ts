@@ -54,7 +54,8 @@ function readLog(lines: string[]): { visits: Visit[]; searched: Set<string>; dou
   const visits: Visit[] = [];
   const [searched, doubtful, markedExtras] = [new Set<string>(), new Set<string>(), new Set<string>()];
   const splitExtras = new Map<string, string>();
-  let subject: { name: string; extra: string; hidesExtra: boolean } | undefined;
+  // By name, since the resolution of a build's dependencies logs in between.
+  const subjects = new Map<string, { extra: string; hidesExtra: boolean }>();
   let chosen: RegExpExecArray | undefined;
   let visit: Visit | undefined;
   for (const line of lines) {
@@ -65,18 +66,19 @@ function readLog(lines: string[]): { visits: Visit[]; searched: Set<string>; dou
       const [, searchedName, searchedExtra = chosen?.[1] ?? '', isUrl] = SEARCHING.exec(line) ?? [];
       const [, splitName, splitExtra = ''] = SPLITTING.exec(line) ?? [];
       if (searchedName) {
-        subject = { name: searchedName, extra: searchedExtra, hidesExtra: Boolean(isUrl) && !chosen };
+        subjects.set(searchedName, { extra: searchedExtra, hidesExtra: Boolean(isUrl) && !chosen });
         chosen = undefined;
         searched.add(`${searchedName}[${searchedExtra}]`);
       } else if (splitName) {
         // A later fork of a universal resolution logs its needs with no `Searching` line before them.
         if ((splitExtras.get(splitName) ?? splitExtra) !== splitExtra) doubtful.add(splitName);
         splitExtras.set(splitName, splitExtra);
-      } else if (/^DEBUG .*\bsplit\b/.test(line)) subject = undefined;
+      } else if (/^DEBUG .*\bsplit\b/.test(line)) subjects.clear();
       continue;
     }
     const need = parseNeed(text);
-    const extra = subject?.name === name ? subject.extra : splitExtras.get(name);
+    const subject = subjects.get(name);
+    const extra = subject?.extra ?? splitExtras.get(name);
     if (need?.name === name) {
       if (need.extras.length > 0 && subject?.hidesExtra) doubtful.add(name);
       if (need.marker && need.extras[0]) markedExtras.add(`${name}[${need.extras[0]}]`);
@@ -146,7 +148,8 @@ export function loggedNeeds(lines: string[], demands: Demand[]): LoggedNeeds {
   const { visits, searched, doubtful } = readLog(lines);
   const constraints = groupBy(
     uniqueBy(
-      demands.filter(({ role }) => role === 'constraint'),
+      // uv drops a constraint that says nothing.
+      demands.filter(({ role, specifiers, source }) => role === 'constraint' && (specifiers.length > 0 || source)),
       (demand) => formatRequirement({ ...demand, url: demand.source?.location }),
     ),
     ({ name }) => name,
@@ -161,7 +164,9 @@ export function loggedNeeds(lines: string[], demands: Demand[]): LoggedNeeds {
       const own = (byExtra.get(key) ?? [])
         .filter((visit) => !version || versionKey(visit.version) === versionKey(version))
         .map(({ needs }) => withoutConstraints(needs, constraints));
-      return own.every((needs) => needs !== undefined) ? merged(own.flat()) : undefined;
+      // A build that needs the same release logs it without our constraints.
+      const ours = own.filter((needs) => needs !== undefined);
+      return ours.length > 0 || own.length === 0 ? merged(ours.flat()) : undefined;
     },
   };
 }

@@ -48,6 +48,7 @@ async function unpack(runner: UvRunner, pins: Pin[], target?: UvTarget): Promise
 
 export async function unpackedMetadata(runner: UvRunner, pins: Pin[]): Promise<Map<Pin, Requirement[]>> {
   const { universal, python_version } = runner.tools.settings;
+  runner.tools.log.debug(`reading the metadata of ${pins.map(({ name }) => name).join(', ')}`);
   const lowestPython = python_version ?? (await runner.interpreter()).version;
   const byName = groupBy(pins, ({ name }) => name);
   const placed = pins.map((pin) => ({ pin, target: universal ? targetFor(pin, lowestPython) : undefined }));
