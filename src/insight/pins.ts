@@ -10,10 +10,11 @@ import type { Session } from '../runs/session.ts';
 import { isUpperBound, satisfies } from '../standards/specifiers.ts';
 import { groupBy, memoize, unique, uniqueBy } from '../support/collections.ts';
 import { fail, where } from '../support/diagnostics.ts';
+import { overrideUses } from './overrides.ts';
 import { inFileOrder, strongerBounds } from './stronger-bounds.ts';
 
 export interface PinFinding {
-  code: 'no-comment' | 'unused' | 'implied' | 'holds-nothing';
+  code: 'no-comment' | 'unused' | 'implied' | 'holds-nothing' | 'unneeded-override';
   message: string;
 }
 
@@ -30,6 +31,8 @@ export interface AuditedBound {
   findings: PinFinding[];
   /** Set by `auditHolds`, for upper bounds. */
   holds?: Hold[];
+  /** Set for a line of an `overrides` file: what it sets aside. */
+  overrides?: string[];
 }
 
 export interface Audit {
@@ -53,6 +56,8 @@ function unusedIn(session: Session, venv: Venv): (line: Line) => boolean {
     !locked.has(name) && !venv.settings.exclude.includes(name) && applyTogether(scope, [marker]);
 }
 
+const NO_COMMENT: PinFinding = { code: 'no-comment', message: 'no comment says why' };
+
 export function auditPins(session: Session, venvs: Venv[]): Audit {
   const { inputs, workspace, reader } = session;
   const generated = new Set(workspace.targets.map(({ lock }) => lock));
@@ -66,15 +71,25 @@ export function auditPins(session: Session, venvs: Venv[]): Audit {
   const unusedTestOf = memoize((venv: Venv) => unusedIn(session, venv));
   for (const bound of bounds) {
     const { line, findings } = bound;
-    if (!line.origin.comment) findings.push({ code: 'no-comment', message: 'no comment says why' });
+    if (!line.origin.comment) findings.push(NO_COMMENT);
     if (bound.venvs.every((venv) => unusedTestOf(venv)(line)))
       findings.push({ code: 'unused', message: `no lock has \`${line.name}\`` });
     const stronger = strongerThan.get(bound)?.line.origin;
     if (stronger) findings.push({ code: 'implied', message: `implied by \`${stronger.text}\` at ${where(stronger)}` });
   }
+  for (const { isUnneeded, ...use } of overrideUses(session, venvs)) {
+    const findings = use.line.origin.comment ? [] : [NO_COMMENT];
+    const message = `no longer needed: nothing that is locked forbids this \`${use.line.name}\``;
+    if (isUnneeded) findings.push({ code: 'unneeded-override', message });
+    bounds.push({ ...use, findings });
+  }
   const reached = new Set(
     workspace.venvs.flatMap((venv) =>
-      inputs.ofVenv(venv).targets.flatMap(({ files }) => [...files].map(({ path }) => path)),
+      inputs
+        .ofVenv(venv)
+        .targets.flatMap(({ files, overrides }) =>
+          [...files, ...overrides.map(({ file }) => file)].map(({ path }) => path),
+        ),
     ),
   );
   const pinsFiles = workspace.projects.flatMap(({ root }) => findInFiles(root)).filter(isPinsFile);
@@ -83,7 +98,7 @@ export function auditPins(session: Session, venvs: Venv[]): Audit {
 
 /** Resolves once for each package that has an upper bound, with those bounds lifted. */
 export async function auditHolds(session: Session, venvs: Venv[], { bounds }: Audit): Promise<void> {
-  const upper = bounds.filter(({ line }) => line.specifiers.some(isUpperBound));
+  const upper = bounds.filter(({ line, overrides }) => !overrides && line.specifiers.some(isUpperBound));
   const written = new Set(upper.map(({ line }) => line.origin));
   for (const venv of venvs) {
     const scope = recordedScope(venv, session.locks);

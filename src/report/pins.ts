@@ -12,10 +12,11 @@ export const findingCount = ({ bounds, orphans }: Audit): number =>
 const holdText = (name: string, { venv, locked, newest }: Hold): string =>
   `holds ${name} back from ${newest} in ${venv}${locked ? `, where it is locked at ${locked}` : ''}`;
 
-function boundLines({ line, findings, holds = [] }: AuditedBound, colors: Colors): string[] {
+function boundLines({ line, findings, holds = [], overrides = [] }: AuditedBound, colors: Colors): string[] {
   const body = [
     ...commentLines(line.origin.comment, colors),
     ...holds.map((hold) => `= ${safe(holdText(line.name, hold))}`),
+    ...overrides.map((each) => `= overrides ${safe(each)}`),
     ...findings.map(({ message }) => colors.yellow(`! ${safe(message)}`)),
   ];
   return [
@@ -36,7 +37,7 @@ export const pinsLines = (audit: Audit, colors: Colors): string[] => [
 export const pinsJson = ({ bounds, orphans }: Audit): string =>
   jsonDocument({
     command: 'pins',
-    bounds: bounds.map(({ line: { name, origin }, venvs, findings, holds }) => ({
+    bounds: bounds.map(({ line: { name, origin }, venvs, findings, holds, overrides }) => ({
       package: name,
       file: origin.file,
       line: origin.line,
@@ -45,6 +46,7 @@ export const pinsJson = ({ bounds, orphans }: Audit): string =>
       venvs: unique(venvs.map(({ tableName }) => tableName)),
       findings,
       holds,
+      overrides,
     })),
     orphans,
   });
