@@ -25,7 +25,7 @@ export function otherPython(
     ? `${isTooOld ? 'raise' : 'change'} \`python_version\``
     : `make ${venvName} again with ${isTooOld ? 'a newer' : 'another'} Python`;
   return {
-    message: `\`${release}\` needs Python ${range}, and ${whose} (${python}) ${isTooOld ? 'is too old' : 'is not that'}`,
+    message: `no available version of \`${release.split(' ')[0]}\` fits: \`${release}\` needs Python ${range}, and ${whose} (${python}) ${isTooOld ? 'is too old' : 'is not that'}`,
     hints: [`${remedy}, or ${ANOTHER_RELEASE}`],
   };
 }
@@ -36,7 +36,7 @@ export const buildLacks = (release: string, needs: string[]): Cause => ({
 });
 
 export const buildFailed = (release: string): Cause => ({
-  message: `the build of ${subject(release)} failed`,
+  message: `the resolver failed to build ${subject(release)}`,
   hints: [
     'if it imports a package that it does not declare, install that in the venv and set `build_isolation = false`',
     '`--verbose` shows all that it printed',

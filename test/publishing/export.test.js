@@ -67,3 +67,20 @@ test.each(TOOLS.slice(1))(
       for (const file of ['a.lock', 'pylock.a.toml']) expect(sandbox.read(file)).toContain(sha256);
   },
 );
+
+test('a lock that two Pythons share, and the cells of a matrix, are exported with what each Python needs', async () => {
+  const index = { 'web 1': ['shim ; python_version >= "3.13"'], 'shim 1': ['python>=3.13'] };
+  const sandbox = new Sandbox({
+    resolver: 'uv',
+    index,
+    files: { 'a.in': 'web' },
+    venvs: { '.old': ['a'], '.new': ['a'] },
+  });
+  const venv = (name, python) =>
+    `[[tool.wreck.venvs]]\nvenv_base_path = "${name}"\nreqs = ["a"]\npython_version = ${python}\n`;
+  const configured = (...venvs) => ({ 'pyproject.toml': `[tool.wreck]\nresolver = "uv"\n${venvs.join('')}` });
+  await step(sandbox, { write: configured(venv('.old', '"3.10"'), venv('.new', '"3.13"')) });
+  await step(sandbox, { run: 'export', files: { 'pylock.a.toml': /shim-1-py3/ } });
+  await step(sandbox, { write: configured(venv('.old', '["3.10", "3.13"]')) });
+  await step(sandbox, { run: 'export', files: { 'pylock.a-py3-10.toml': /web-1/, 'pylock.a-py3-13.toml': /shim-1/ } });
+});

@@ -27,7 +27,7 @@ describe.each(TOOLS)('%s', (_, setup) => {
     const { solve } = open(sandbox);
     const rows = [
       [['needy'], 'compile-failed', ['needy'], /`needy 1` cannot be built: its build needs `gone`/],
-      [['top'], 'compile-failed', ['loud', 'top'], /the build of `loud 1` failed/],
+      [['top'], 'compile-failed', ['loud', 'top'], /failed to build `loud 1`/],
       [['garbled'], 'no-matching-version', ['garbled'], /`garbled 1` has invalid metadata/],
       [['future==2'], 'no-matching-version', ['future'], /needs Python >=3.99, and the Python of .venv .* is too old/],
       [['oak<2'], 'no-matching-version', ['oak'], /`oak 1` would fit, but was yanked: it timed out/],

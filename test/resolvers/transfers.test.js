@@ -1,4 +1,5 @@
 import { describe, expect, test, vi } from 'vitest';
+import { withHashes } from '../../src/solving/venv/hashes.ts';
 import { onlyIndex, serveIndex } from '../support/index-server.js';
 import { RESOLVERS, Sandbox } from '../support/sandbox.js';
 import { step } from '../support/scenario.js';
@@ -48,6 +49,25 @@ describe.each(RESOLVERS)('%s', (resolver) => {
     await expect(solve('oak', '-c oak==3')).rejects.toThrow('403 Forbidden');
   });
 
+  test('an index that refuses one package moves no pin, though another source has it', async () => {
+    const { url } = await serveIndex({ ...OAK, 'elm 1': [] }, { fault: 401, faultAt: '/oak/' });
+    const files = { 'a.in': 'elm\noak', 'a.lock': 'elm==1\noak==2' };
+    const env = { PIP_NO_INDEX: undefined, PIP_INDEX_URL: url };
+    await step(new Sandbox({ resolver, index: { 'oak 1': [] }, env, files }), { exit: 10, says: '401' });
+  });
+
+  test("a build's dependencies come from the index, and the remarks reach the user", async () => {
+    const index = { 'oak 1': { needs: ['tool'] }, 'oak 2': [], 'tool 1': [] };
+    const { url } = await serveIndex(index, { password: 'pw', yanked: { 'oak 1': 'broken' } });
+    const files = { 'a.in': '\noak[moer]', 'a.lock': 'oak==1' };
+    const sandbox = new Sandbox({ resolver, env: onlyIndex(url.replace('//', '//user:pw@')), files });
+    await step(sandbox, {
+      pins: { 'a.lock': 'oak==1' },
+      says: ['was yanked: broken', 'did you mean `more`', 'a.in:2'],
+    });
+    await step(sandbox, { run: 'fix -P oak', pins: { 'a.lock': 'oak==2' }, never: 'yanked' });
+  });
+
   test('--verbose tells of a slow index while it waits', async () => {
     const { url } = await serveIndex(OAK, { fault: 'hang' });
     const running = new Sandbox({ resolver, env: onlyIndex(url), files: { 'a.in': 'oak' } }).reqs('fix -v -t 200');
@@ -63,7 +83,6 @@ describe.each(RESOLVERS)('%s', (resolver) => {
 });
 
 test('a hash that changes on the index stays, and that of an added file joins it', async () => {
-  const { withHashes } = await import('../../src/solving/venv/hashes.ts');
   const { url, release } = await serveIndex({ 'oak 1': [], 'elm 1': [] });
   const sandbox = new Sandbox({ resolver: 'uv', env: onlyIndex(url) });
   const { resolver, solve } = open(sandbox);

@@ -215,7 +215,10 @@ def steer_indexes() -> None:
 
     @wraps(package_finder, "parse_links")
     def parse_links(original: Any, page: Any) -> Any:
-        links = list(original(page))
+        try:
+            links = list(original(page))
+        except ValueError:
+            stop(page.url, "the page cannot be read")
         listed.append(len(links))
         return links
 

@@ -31,7 +31,7 @@ export function parseComplaint(stderr: string): Complaint {
       part = complaint.hints;
       part.push(text.replace(HINT, ''));
     } else if (part === complaint.causes) part.push(line.replace(DECORATION, ''));
-    else if (!/^hint: This usually indicates/.test(text)) part.push(text);
+    else if (!/^hint: This usually indicates/.test(text)) part.push(part === complaint.printed ? line : text);
   }
   return complaint;
 }
@@ -39,7 +39,7 @@ export function parseComplaint(stderr: string): Complaint {
 const STATUS =
   /(?:HTTP status \w+ error|authentication credentials|could not be queried[^(]*) \((\d{3}) |returned a (403) Forbidden/;
 const BROKEN_TRANSFER =
-  /error sending request|Request failed after|timed out|network timeout|error decoding response body|error reading a body|Hash mismatch/;
+  /^Failed to fetch: `?http|error sending request|Request failed after|timed out|network timeout|error decoding response body|error reading a body|Hash mismatch/m;
 
 /** The request that uv's complaint is about, if it is about one. */
 export function failedRequest(stderr: string): FailedRequest | undefined {

@@ -3,7 +3,7 @@ import type { Demand } from '../../requirements/flatten.ts';
 import { isLocal } from '../../requirements/locations.ts';
 import type { Marker } from '../../standards/markers.ts';
 import type { Requirement } from '../../standards/requirement.ts';
-import { unique } from '../../support/collections.ts';
+import { memoize, unique } from '../../support/collections.ts';
 import { failToRead } from '../causes.ts';
 import { editablesThatLocalsNeed, failOnEditable } from '../editables.ts';
 import { INPUT, OVERRIDES, readOutput } from '../launch/request-files.ts';
@@ -21,7 +21,6 @@ import {
   type ResolverContext,
   type Solution,
 } from '../resolver.ts';
-import type { FailedRequest } from '../sources/index-errors.ts';
 import { uvArtifacts, withAllHashes } from './artifacts.ts';
 import { mayHideBranches, withBranchesRestored } from './branches.ts';
 import { withUvNeeds } from './graph.ts';
@@ -45,7 +44,9 @@ export class Uv implements Resolver {
   private readonly refreshed = new Set<string>();
   /** The packages that a dependency asks a pre-release of. */
   private readonly prereleased = new Set<string>();
-  private refusals?: Promise<FailedRequest[]>;
+  private readonly refusalsOf = memoize((name: string) => refusals(this.runner, name));
+  /** The package by which access to the indexes is tried, once in a run. */
+  private sample?: string;
 
   constructor(context: ResolverContext) {
     this.runner = new UvRunner(context);
@@ -118,16 +119,7 @@ export class Uv implements Resolver {
     const { result, request } = await this.compile(given);
     const { demands, overrides = [] } = request;
     const failure = result.ok ? undefined : await this.runner.failure(result.stderr);
-    const first = demands.find(({ source }) => !source);
-    if (first) this.refusals ??= refusals(this.runner, first.name);
-    // Some indexes say 403 for a package they lack, so that matters only if a package or a pinned release is missing.
-    const isPinned = ({ name, role }: Demand): boolean =>
-      role === 'constraint' && Boolean(failure?.contested.includes(name));
-    const isMissing =
-      failure?.kind === 'unknown-package' ||
-      (failure?.kind === 'no-matching-version' && !failure.message && demands.some(isPinned));
-    const refusal = (await this.refusals)?.find(({ status }) => status !== 403 || isMissing);
-    if (refusal) this.runner.failOn(refusal);
+    await this.requireAccess(demands, failure);
     if (failure) return failure;
     const chosen = readOutput(result.stdout.replace(WEAK_HASH, ''), [...overrides, ...demands], this.tools);
     const pins = request.hashes ? await withAllHashes(this.runner, chosen) : chosen;
@@ -145,6 +137,21 @@ export class Uv implements Resolver {
     await this.requireInstallableEditables(graph, demands);
     const python = (await this.runner.python()).split('.', 2).join('.');
     return { solved: true, pins: graph, remarks: await this.remarks.about(graph, demands, result.stderr, python) };
+  }
+
+  /** Some indexes say 403 for a package they lack, so that matters only if it or its pinned release is missing. */
+  private async requireAccess(demands: Demand[], failure?: Failure): Promise<void> {
+    const isPinned = (wanted: string): boolean =>
+      demands.some(({ name, role }) => name === wanted && role === 'constraint');
+    const [missing] = (failure?.contested ?? []).filter(
+      (name) =>
+        failure?.kind === 'unknown-package' ||
+        (failure?.kind === 'no-matching-version' && !failure.message && isPinned(name)),
+    );
+    this.sample ??= demands.find(({ source }) => !source)?.name;
+    const asked = missing ?? this.sample;
+    const refusal = asked && (await this.refusalsOf(asked)).find(({ status }) => status !== 403 || missing);
+    if (refusal) this.runner.failOn(refusal);
   }
 
   private async onBranches(pins: Pin[], request: Request): Promise<Solution | Failure> {
