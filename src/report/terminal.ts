@@ -34,24 +34,41 @@ export function colorsFor(stream: Stream): Colors {
 }
 
 const FRAMES = '|/-\\';
+const FRAME_MS = 120;
+const REMINDER_MS = 10_000;
+
+let status = '';
 let spinner: NodeJS.Timeout | undefined;
+let reminder: NodeJS.Timeout | undefined;
 
 function clearProgress(): void {
+  clearTimeout(reminder);
+  reminder = undefined;
   if (!spinner) return;
   clearInterval(spinner);
   spinner = undefined;
   process.stderr.write('\r\x1b[K');
 }
 
-function showProgress(message: string, since: number): void {
-  clearProgress();
+const statusAfter = (since: number): string => `${safe(status)} (${Math.floor((Date.now() - since) / 1000)} s)`;
+
+function spin(since: number): void {
   let frame = 0;
   const draw = (): void => {
-    const line = `${FRAMES[frame++ % FRAMES.length]} ${message} (${Math.floor((Date.now() - since) / 1000)} s)`;
+    const line = `${FRAMES[frame++ % FRAMES.length]} ${statusAfter(since)}`;
     process.stderr.write(`\r${line.slice(0, (process.stderr.columns || 80) - 1)}\x1b[K`);
   };
+  if (spinner) return;
   draw();
-  spinner = setInterval(draw, 120).unref();
+  spinner = setInterval(draw, FRAME_MS).unref();
+}
+
+/** Prints the status once nothing has been printed for a while, so that a log does not look like a hang. */
+function remind(since: number): void {
+  reminder ??= setTimeout(() => {
+    print('stderr', [statusAfter(since)]);
+    remind(since);
+  }, REMINDER_MS).unref();
 }
 
 export function write(stream: Stream, content: string | Uint8Array): void {
@@ -66,12 +83,18 @@ export const print = (stream: Stream, lines: string[]): void =>
 export function createLog({ quiet, verbose }: { quiet?: boolean; verbose?: boolean }): Log {
   const since = Date.now();
   const say = (message: string): void => print('stderr', [safe(message)]);
+  let spins: boolean | undefined;
+  function show(message: string, isStep: boolean): void {
+    if (quiet) return;
+    spins ??= isTerminal('stderr') && process.env.TERM !== 'dumb' && !verbose;
+    status = message;
+    // A step is drawn at once, and a detail with the next frame.
+    if (isStep) spins ? clearProgress() : say(message);
+    (spins ? spin : remind)(since);
+  }
   return {
-    step(message) {
-      if (quiet) return;
-      if (isTerminal('stderr') && process.env.TERM !== 'dumb' && !verbose) showProgress(safe(message), since);
-      else say(message);
-    },
+    step: (message) => show(message, true),
+    progress: (message) => show(message, false),
     info: (message) => (quiet ? undefined : say(message)),
     debug(message) {
       if (verbose) for (const line of message.split(/\r?\n/)) say(`  | ${line}`);

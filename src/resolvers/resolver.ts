@@ -38,6 +38,8 @@ export interface Request {
   overrides?: Demand[];
   /** The packages whose cached index pages must be checked against the index. */
   refresh?: 'all' | string[];
+  /** Pre-releases count like any other, for uv. */
+  prereleases?: boolean;
   hashes?: boolean;
   /** The caller wants only the versions, or only to know whether there is a solution. */
   skipNeeds?: boolean;
@@ -65,6 +67,8 @@ export interface Failure {
   /** Those of the contested that a package asks for by a repository's URL. */
   askedByUrl?: string[];
   explanation: string[];
+  /** uv's proof rests on nothing that pip might judge otherwise. */
+  holdsForPip?: boolean;
   /** For a cause that needs its own words. They replace the caller's. */
   message?: string;
   hints?: string[];

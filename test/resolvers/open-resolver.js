@@ -24,7 +24,7 @@ export function demand(text) {
 export function open(sandbox, { options = '', ...context } = {}) {
   const opened = openResolver({
     env: { XDG_CONFIG_HOME: sandbox.home, XDG_CACHE_HOME: sandbox.home, ...sandbox.env },
-    log: { step() {}, info() {}, debug() {} },
+    log: { step() {}, progress() {}, info() {}, debug() {} },
     timeoutSeconds: 60,
     provision: false,
     venvName: '.venv',

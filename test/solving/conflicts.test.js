@@ -1,4 +1,9 @@
-import { NO_PROGRAMS, scenarios, UV } from '../support/scenario.js';
+import { build } from 'esbuild';
+import { describe, expect, test } from 'vitest';
+import { tool } from '../../scripts/tools.js';
+import { onlyIndex, serveIndex } from '../support/index-server.js';
+import { CHECKOUT, RESOLVERS, Sandbox } from '../support/sandbox.js';
+import { NO_PROGRAMS, scenarios, step, UV } from '../support/scenario.js';
 
 const X = { 'x 1': [], 'x 2': [] };
 const direct = (lines, exit = 1) => ({
@@ -95,8 +100,7 @@ scenarios({
           'a.in:2',
           'pins.in:2',
           '# a security fix',
-          /top (?:1 needs|depend on) mid/,
-          /mid (?:1 needs|depend on) x<2/,
+          '= top 1 needs mid; mid 1 needs x<2\n',
           'narrowing',
         ],
         never: ['a.in:1', 'a.in:3', 'b.in:1\n', '| free'],
@@ -146,4 +150,88 @@ scenarios({
       },
     ],
   },
+});
+
+/** Every `cloud` needs its own `engine`, and every `engine` from the second on needs a recent `net`. */
+const CLOUD = Object.fromEntries([
+  ...Array.from({ length: 30 }, (_, at) => [
+    [`cloud 1.${at}`, [`engine>=1.${at},<1.${at + 1}`]],
+    [`engine 1.${at}`, at === 0 ? [] : [`net>=2.${at % 3},<4`]],
+  ]).flat(),
+  ...['net 1', 'net 3', 'other 1', 'other 2b1'].map((release) => [release, []]),
+]);
+const REASON = '= every cloud from 1.5 to 1.29 needs engine, which needs net';
+const triedByPip = ({ all }) => all.match(/reading engine 1/g)?.length ?? 0;
+
+describe('a conflict behind many releases', () => {
+  const files = { 'a.in': 'other\ncloud>=1.5\nnet<2' };
+
+  test.each(RESOLVERS)('is told in a few lines (%s)', async (resolver) => {
+    const says = ['no version of `net` suits', REASON, '>=2.0', 'a.in:2', 'a.in:3'];
+    const { all } = await step(new Sandbox({ resolver, index: CLOUD, files }), {
+      exit: 1,
+      says,
+      never: ['a.in:1', 'Because'],
+    });
+    expect(all.trimEnd().split('\n').length).toBeLessThanOrEqual(20);
+    expect(all.includes('uv proved this')).toBe(resolver === 'pip-compile');
+  });
+
+  test("is left to uv after one start of pip, with none of uv's own settings", async () => {
+    const sandbox = new Sandbox({ index: CLOUD, files: { ...files, 'uv.toml': 'find-links = ["absent"]' } });
+    const result = await step(sandbox, { run: 'fix -v', exit: 1, says: 'uv proved this' });
+    expect(result.all.match(/\$ .*observe_pip_compile/g)).toHaveLength(1);
+    expect(triedByPip(result)).toBeLessThanOrEqual(10);
+  });
+
+  test('that has a way out is locked by pip-compile, from where uv found it', async () => {
+    const sandbox = new Sandbox({ index: CLOUD, files: { 'a.in': 'other\ncloud\nnet<2' } });
+    const result = await step(sandbox, { run: 'fix -v', pins: { 'a.lock': 'cloud==1.0 engine==1.0 net==1 other==1' } });
+    expect(triedByPip(result)).toBeLessThanOrEqual(11);
+    expect(result.all).toMatch('reading engine 1.0');
+  });
+
+  test('is not taken for proved when only pip would take a yanked release', async () => {
+    const { url } = await serveIndex({ ...CLOUD, 'cloud 1.0': ['engine==1.0'] }, { yanked: { 'engine 1.0': 'old' } });
+    const sandbox = new Sandbox({ env: onlyIndex(url), files: { 'a.in': 'cloud\nnet<2' } });
+    await step(sandbox, { pins: { 'a.lock': 'cloud==1.0 engine==1.0 net==1' } });
+  });
+
+  test.each([
+    ['missing', (sandbox) => sandbox.path('../bin')],
+    ['broken', (sandbox) => sandbox.script('uv', 'exit 70')],
+  ])('is found by pip alone when uv is %s', async (_, folderOf) => {
+    const sandbox = new Sandbox({ index: CLOUD, files: { 'a.in': 'cloud>=1.5\nnet<2' } });
+    sandbox.onPath(sandbox.script('pip-compile', `exec ${tool('pip-compile')} "$@"`), folderOf(sandbox));
+    await step(sandbox, { run: 'fix --no-provision', exit: 1, says: REASON, never: 'uv proved' });
+  });
+});
+
+test('an ordinary run of pip-compile starts no uv', () =>
+  step(new Sandbox({ index: CLOUD, files: { 'a.in': 'cloud' } }), { run: 'fix -v', never: /\$ \S*uv / }));
+
+test("a build's long output is cut to its end", async () => {
+  const index = { 'x 1': { before: 'raise SystemExit("\\n".join(f"line {n}" for n in range(99)))' } };
+  const { all } = await step(new Sandbox({ resolver: 'uv', index, files: { 'a.in': 'x' } }), {
+    exit: 1,
+    says: ['line 98', 'more lines with `--verbose`'],
+  });
+  expect(all.trimEnd().split('\n').length).toBeLessThanOrEqual(20);
+});
+
+test('with no terminal, progress is printed only during a long wait', async () => {
+  const script = `
+    const timers = []; globalThis.setTimeout = (run) => { timers.push(run); return { unref() { return this; } }; };
+    const log = createLog({});
+    log.step('resolving'); log.progress('working on oak'); log.progress('working on elm');
+    timers.pop()(); timers.pop()();`;
+  const contents = `import { createLog } from './src/report/terminal.ts'; ${script}`;
+  const { outputFiles } = await build({
+    stdin: { contents, resolveDir: CHECKOUT },
+    bundle: true,
+    platform: 'node',
+    write: false,
+  });
+  const { stderr } = await new Sandbox().must(process.execPath, [], { input: outputFiles[0].text });
+  expect(stderr).toMatch(/^resolving\n(?:working on elm \(\d+ s\)\n){2}$/);
 });

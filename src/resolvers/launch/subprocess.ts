@@ -28,7 +28,7 @@ export interface Launch {
   env?: NodeJS.ProcessEnv;
   /** Matches the lines of standard error that are a debug log, and no message. */
   logLine?: RegExp;
-  /** Matches the lines of that log which `--verbose` shows as progress. */
+  /** Matches the lines of that log which `--verbose` shows. Its group `name` is the package being worked on. */
   progressLine?: RegExp;
 }
 
@@ -100,7 +100,9 @@ export function createRunner(baseEnv: NodeJS.ProcessEnv, secrets: Secrets, log: 
       const { exitCode, stdout } = await outputOf(child, (line) => {
         const isLog = logLine?.test(line);
         if (isLog) logged.push(line);
-        if (isLog && !progressLine?.test(line)) return;
+        const progress = isLog ? progressLine?.exec(line) : undefined;
+        if (isLog && !progress) return;
+        if (progress?.groups?.name) log.progress(`working on ${progress.groups.name}`);
         const shown = secrets.scrub(line);
         if (!isLog) messages.push(shown);
         if (shown) log.debug(shown);

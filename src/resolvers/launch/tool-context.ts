@@ -40,7 +40,8 @@ export function openToolContext(context: ResolverContext, otherSettings: unknown
     ...Object.fromEntries(Object.entries(pipIndexes).map(([key, value]) => [pipVariable(key), value])),
     ...(secrets.inUrlPaths && throwawayCaches()),
   };
-  return { ...context, pipIndexes, secrets, childEnv, run: createRunner(childEnv, secrets, log) };
+  const progress = (message: string): void => log.progress(`${context.venvName}: ${message}`);
+  return { ...context, pipIndexes, secrets, childEnv, run: createRunner(childEnv, secrets, { ...log, progress }) };
 }
 
 /** An interpreter that was started. `release` is its whole version, such as `3.12.4`. */

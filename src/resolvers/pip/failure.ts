@@ -1,16 +1,16 @@
 // Reads a failure from what the observer saw. pip's own output may hold anything that a package's build printed.
 import type { Demand } from '../../requirements/flatten.ts';
+import { tryParse } from '../../standards/cursor.ts';
+import { parseSpecifiers } from '../../standards/specifiers.ts';
 import { groupBy, unique, uniqueBy } from '../../support/collections.ts';
-import { plural } from '../../support/words.ts';
 import { buildFailed, buildLacks, invalidMetadata, otherPython } from '../causes.ts';
 import { lastWords } from '../launch/subprocess.ts';
+import { reasonsFor, type Tried } from '../reasons.ts';
 import type { Failure, ResolverContext } from '../resolver.ts';
 import { type FailedRequest, failedClone } from '../sources/index-errors.ts';
-import { type Edge, hasInvalidMetadata } from './report.ts';
+import { type Edge, hasInvalidMetadata, type Report } from './report.ts';
 import type { Observed } from './runner.ts';
 import { whyUnavailable } from './unavailable.ts';
-
-const MAX_CHAINS = 8;
 
 /** The edges from a package that the user asked for down to `cause`. */
 function chainTo(cause: Edge, edges: Edge[], asked: Set<string>): Edge[] {
@@ -32,6 +32,22 @@ const parentsIn = (chain: Edge[]): string[] => chain.flatMap(({ parent }) => par
 
 /** pip names its requirement on the interpreter `<Python from Requires-Python>`. */
 const isPython = (name: string): boolean => name.startsWith('<');
+
+/** The needs of every release that was tried, between the packages of these steps. */
+function triedIn({ causes, edges }: Report, steps: Edge[]): Tried {
+  const links = new Set([...causes, ...steps].map(({ parent, name }) => `${parent} ${name}`));
+  const all = [...edges, ...causes].flatMap(({ parent, parentVersion: version, name, specifier, requirement }) => {
+    const specifiers = (specifier && tryParse(parseSpecifiers, specifier)) || [];
+    const text = specifier === null || isPython(name) ? requirement : undefined;
+    // An extra needs its own package.
+    return parent && version && parent !== name ? { parent, version, name, specifiers, text } : [];
+  });
+  const byParent = [...groupBy(all, ({ parent }) => parent)];
+  return {
+    needs: all.filter(({ parent, name }) => links.has(`${parent} ${name}`)),
+    releases: new Map(byParent.map(([parent, needs]) => [parent, unique(needs.map(({ version }) => version))])),
+  };
+}
 
 /** pip stopped at a package that it could not download, build or read. */
 function preparationFailure({ report, buildReport, stderr }: Observed, asked: Set<string>): Failure {
@@ -68,20 +84,11 @@ export function pipFailure(observed: Observed, demands: Demand[], context: Resol
   const { causes, edges } = report;
   const asked = new Set(demands.filter(({ role }) => role === 'requirement').map(({ name }) => name));
   if (causes.length === 0) return preparationFailure(observed, asked);
-  // Hundreds of releases may ask for the same thing.
-  const alike = groupBy(
-    uniqueBy(
-      causes.filter(({ parent }) => parent),
-      describeStep,
-    ),
-    ({ parent, requirement }) => `${parent} ${requirement}`,
-  );
-  const chains = [...alike.values()].map(([cause]) => chainTo(cause, edges, asked));
-  const explanation = [...alike.values()].slice(0, MAX_CHAINS).map(({ length }, at) => {
-    const others = length > 1 ? `, like ${plural(length - 1, 'other release')}` : '';
-    return chains[at]?.map(describeStep).join('; ') + others;
-  });
-  if (chains.length > MAX_CHAINS) explanation.push(`and ${chains.length - MAX_CHAINS} more`);
+  const chains = uniqueBy(
+    causes.filter(({ parent }) => parent),
+    ({ parent }) => parent,
+  ).map((cause) => chainTo(cause, edges, asked));
+  const explanation = reasonsFor(unique(causes.map(({ name }) => name)), triedIn(report, chains.flat()), demands);
 
   const contested = unique(causes.map(({ name, parent }) => (isPython(name) ? (parent ?? name) : name)));
   const involved = unique([

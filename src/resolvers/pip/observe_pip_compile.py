@@ -18,6 +18,7 @@ import runpy
 import subprocess
 import sys
 import traceback
+from collections import Counter
 from typing import Any, Callable, NoReturn
 
 SCRIPT = os.path.abspath(__file__)
@@ -42,6 +43,7 @@ report: dict[str, Any] = {
 # Every file that pip met, and its verdict on it, by package.
 verdicts: dict[str, list[tuple[Any, Any]]] = {}
 requested: list[str] = []
+tries: Counter[str] = Counter()
 
 
 def wraps(owner: Any, name: str) -> Callable[[Any], None]:
@@ -60,6 +62,19 @@ def attempt(observe: Any, *args: Any) -> None:
         observe(*args)
     except Exception:
         traceback.print_exc()
+
+
+def tell(progress: str) -> None:
+    print(f"reqs: {progress}", file=sys.stderr, flush=True)
+
+
+def count_try(name: str | None) -> None:
+    """Give up on a long search, if the caller has a quicker way."""
+    if name and BUILD_ARGUMENTS is None:
+        tries[name] += 1
+        if tries[name] > POLICY.get("patience", float("inf")):
+            report["stuckOn"] = name
+            raise SystemExit(1)
 
 
 def describe(requirement: Any, parent: Any) -> dict[str, Any]:
@@ -165,6 +180,8 @@ def observe_preparation() -> None:
 
     @wraps(_InstallRequirementBackedCandidate, "_prepare")
     def prepare(original: Any, self: Any) -> Any:
+        count_try(self._name)
+        tell(f"reading {self._name or ''} {self._version or ''}")
         try:
             return original(self)
         except Exception as failure:
@@ -185,7 +202,7 @@ def observe_requests() -> None:
         # pip-tools tries a JSON API for hashes, which few indexes have, and does without it.
         if request.url.endswith("/json") or not request.url.startswith("http"):
             return original(self, request, **kwargs)
-        print(f"reqs: {request.method} {request.url}", file=sys.stderr, flush=True)
+        tell(f"{request.method} {request.url}")
         requested.append(request.url)
         if POLICY.get("refresh") and "text/html" in request.headers.get("Accept", ""):
             request.headers["Cache-Control"] = "max-age=0"
@@ -234,6 +251,7 @@ def steer_indexes() -> None:
             return original(self, project_url, link_evaluator)
         if POLICY.get("firstIndex") and homes.get(name, url) != url:
             return []
+        tell(f"reading {name}")
         listed.clear()
         refusals = len(report["forbidden"])
         candidates = original(self, project_url, link_evaluator)

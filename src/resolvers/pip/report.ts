@@ -11,6 +11,8 @@ export interface Policy {
   /** Check cached index pages against the index. */
   refresh?: boolean;
   firstIndex?: boolean;
+  /** How many releases of one package pip may try before it gives up. */
+  patience?: number;
   /** The packages that the cooldown does not apply to. */
   exempt?: string[];
   /** The interpreter that builds without isolation. */
@@ -61,6 +63,8 @@ export interface Report {
   /** The versions that each extra index has, by package. */
   extraIndexes: Record<string, Record<string, string[]>>;
   unprepared: Unprepared[];
+  /** The package at which pip's patience ran out. */
+  stuckOn?: string;
   network?: FailedRequest;
   forbidden: FailedRequest[];
   /** The class of what pip-compile raised, and its bases. */

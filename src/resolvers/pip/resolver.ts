@@ -28,6 +28,7 @@ import {
   type ResolverContext,
   type Solution,
 } from '../resolver.ts';
+import { Scout } from '../scout.ts';
 import { withStrongHashes } from '../sources/digests.ts';
 import { isEnabled } from '../sources/pip-config.ts';
 import { failedTransfer, pipFailure } from './failure.ts';
@@ -53,6 +54,7 @@ const COMPILE_FLAGS = [
 export class PipCompile implements Resolver {
   readonly tools: ToolContext;
   private readonly runner: PipRunner;
+  private readonly scout: Scout;
   private readonly pipFlags: string[];
   private readonly cutoffFlags: string[];
   /** The versions that extra indexes have, by package and index, from every resolution so far. */
@@ -63,6 +65,7 @@ export class PipCompile implements Resolver {
     const { timeoutSeconds, settings } = context;
     this.tools = openToolContext(context);
     this.runner = new PipRunner(this.tools);
+    this.scout = new Scout(context);
     const isolation = settings.build_isolation ? [] : ['--no-build-isolation'];
     this.pipFlags = [`--timeout=${timeoutSeconds}`, `--retries=${RETRIES}`, ...isolation];
     const cutoff = cutoffOf(settings.exclude_newer ?? '', Date.now());
@@ -73,10 +76,11 @@ export class PipCompile implements Resolver {
     return !isEnabled(this.tools.pipIndexes['no-index']) && !this.tools.options.some(({ name }) => name === 'no-index');
   }
 
-  private async run(args: string[], request: Request): Promise<Observed> {
+  private async run(args: string[], request: Request, patience?: number): Promise<Observed> {
     const { settings, folder } = this.tools;
     const observed = await this.runner.run(args, inputFiles(request, pipOptionLines(this.tools), this.tools), {
       refresh: request.refresh !== undefined,
+      patience,
       firstIndex: settings.index_strategy === 'first',
       exempt: settings.exclude_newer ? settings.exclude_newer_except : undefined,
       buildPython: settings.build_isolation ? undefined : interpreterOf(folder)?.executable,
@@ -94,9 +98,30 @@ export class PipCompile implements Resolver {
   }
 
   async solve(request: Request): Promise<Solution | Failure> {
+    if (!this.scout.isOut) {
+      const observed = await this.compile(request, this.scout.patience);
+      const { stuckOn, environment } = observed.report;
+      if (!stuckOn) return this.resultOf(observed, request);
+      this.scout.sendOut(stuckOn, environment.python_full_version ?? '');
+    }
+    const scouted = await this.scout.explore(request);
+    // While a proven conflict is narrowed down, the only question is whether a part of it fails too.
+    if (scouted && (!scouted.solved || (this.scout.hasProved && request.skipNeeds && !request.hashes))) return scouted;
+    const start = (scouted?.pins ?? [])
+      .filter(({ version }) => version)
+      .map((pin) => demandOf({ ...pin, marker: undefined }, 'constraint'));
+    const guided =
+      start.length > 0 ? await this.compile({ ...request, demands: [...request.demands, ...start] }) : undefined;
+    return this.resultOf(guided?.ok ? guided : await this.compile(request), request);
+  }
+
+  private compile(request: Request, patience?: number): Promise<Observed> {
     const flags = [...COMPILE_FLAGS, ...this.cutoffFlags, ...(request.hashes ? ['--generate-hashes'] : [])];
     const args = ['pip-compile', ...flags, `--pip-args=${this.pipFlags.join(' ')}`, `--output-file=${OUTPUT}`, INPUT];
-    const observed = await this.run(args, request);
+    return this.run(args, request, patience);
+  }
+
+  private async resultOf(observed: Observed, request: Request): Promise<Solution | Failure> {
     const { ok, folder, report } = observed;
     const isInForce = ({ marker }: Pick<Requirement, 'marker'>): boolean => evaluateMarker(marker, report.environment);
     const demands = request.demands.filter(isInForce);

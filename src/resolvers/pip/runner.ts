@@ -19,7 +19,7 @@ export interface Observed extends Finished {
 }
 
 const OBSERVER = join(import.meta.dirname, 'observe_pip_compile.py');
-const REQUEST_LINE = /^\s*reqs: [A-Z]+ http/;
+const PROGRESS_LINE = /^\s*reqs: (?:[A-Z]+ http|reading (?<name>\S*))/;
 const LEAST_PIP_TOOLS = '7.4.0';
 /** What pip-tools raises when pip's internals are not as it expects. */
 const CRASH = /^builtins\.(?:Import|Attribute|Type|Name|Syntax)Error$/;
@@ -61,8 +61,8 @@ export class PipRunner {
       const finished = await this.tools.run(python, [OBSERVER, 'report.json', ...args], {
         folder,
         env: { ...env, REQS_PIP_POLICY: JSON.stringify(policy) },
-        logLine: REQUEST_LINE,
-        progressLine: REQUEST_LINE,
+        logLine: PROGRESS_LINE,
+        progressLine: PROGRESS_LINE,
       });
       const report = readReport(join(folder, 'report.json'));
       const buildReport = finished.ok ? undefined : readReport(join(folder, 'build-report.json'));

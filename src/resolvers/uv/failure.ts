@@ -19,7 +19,6 @@ import { type Complaint, packagesIn, parseComplaint } from './complaint.ts';
 /** What the wording of a failure needs to know of the venv. */
 export type FailureContext = Pick<ResolverContext, 'venvName' | 'settings'> & { python: string };
 
-const MAX_LINES = 30;
 const RELEASE = '(?:all versions of )?([a-z0-9-]+)(?:\\[[^\\]]*\\]|\\{[^}]*\\})?(?:==(\\S+)|[<>=!~]\\S*)?';
 
 const named = (text: string, pattern: RegExp): string[] =>
@@ -62,6 +61,13 @@ function inConflict(text: string): string[] {
   );
 }
 
+/** pip may find a package by a keyring, read metadata that uv cannot, or take a yanked release that a package pins. */
+const holdsForPip = (text: string): boolean =>
+  !/was not found in the|invalid (?:metadata|package format)|inconsistent metadata/.test(text) &&
+  named(text, /([a-z0-9-]+)\S* (?:was|were) yanked/g).every(
+    (name) => !new RegExp(`(?:depends? on|and) ${name}(?:\\[\\S*\\])?==\\S+(?!\\S| was| depends)`).test(text),
+  );
+
 /** uv stopped at a package that it could not download, build or read. */
 function preparationFailure({ causes, hints, printed }: Complaint): Failure {
   const text = causes.join('\n');
@@ -95,12 +101,8 @@ export function uvFailure(stderr: string, context?: FailureContext): Failure {
   // uv's advice is about its own flags and settings, so only the hints that state a fact are kept.
   const facts = complaint.hints.filter((hint) => !/`--|`exclude-newer|tool\.uv|requires-python|^\^+$/.test(hint));
   const split = /(?:for split|split) \((.*)\)/.exec(first)?.[1];
-  const explanation = [
-    ...(split ? [`where ${split.replace(/^markers: /, '')}:`] : []),
-    ...derivation.slice(-MAX_LINES),
-    ...facts,
-  ];
-  const failure = { solved: false, involved: packagesIn(text), explanation } as const;
+  const explanation = [...(split ? [`where ${split.replace(/^markers: /, '')}:`] : []), ...derivation, ...facts];
+  const failure = { solved: false, involved: packagesIn(text), explanation, holdsForPip: holdsForPip(text) } as const;
   const about = (contested: string[]) => ({
     ...failure,
     contested,

@@ -27,6 +27,7 @@ import { withUvNeeds } from './graph.ts';
 import { refusals, shadowed } from './indexes.ts';
 import { installedMetadata } from './installed-metadata.ts';
 import { asksExtraOfUrl, LOG_FILTER, TRACE_FILTER } from './logged-needs.ts';
+import { inOurWords } from './reasons.ts';
 import { UvRemarks } from './remarks.ts';
 import { flagIf, type UvResult, UvRunner } from './runner.ts';
 import { unpackedMetadata } from './unpacked-metadata.ts';
@@ -103,7 +104,7 @@ export class Uv implements Resolver {
       request.refresh === 'all' ? 'all' : unique([...unread, ...(request.refresh ?? [])]),
     );
     const flags = [...refresh, ...this.flagsFor(request)];
-    const result = await this.runner.compile(flags, request, request.skipNeeds ? undefined : LOG_FILTER);
+    const result = await this.runner.compile(flags, request, LOG_FILTER);
     this.remarks.noteRepairs(result);
     const wanted = [...result.stderr.matchAll(NEEDS_PRERELEASE)]
       .map(([, name = '']) => name)
@@ -120,7 +121,7 @@ export class Uv implements Resolver {
     const { demands, overrides = [] } = request;
     const failure = result.ok ? undefined : await this.runner.failure(result.stderr);
     await this.requireAccess(demands, failure);
-    if (failure) return failure;
+    if (failure) return inOurWords(failure, result.log, demands);
     const chosen = readOutput(result.stdout.replace(WEAK_HASH, ''), [...overrides, ...demands], this.tools);
     const pins = request.hashes ? await withAllHashes(this.runner, chosen) : chosen;
     const solution = mayHideBranches(pins) ? await this.onBranches(pins, request) : { solved: true as const, pins };

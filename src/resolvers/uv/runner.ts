@@ -39,7 +39,7 @@ interface UvCall {
 
 /** Tells of the releases that uv passed over, and of the metadata that it mended. A later filter overrides it. */
 const WARNINGS_FILTER = 'uv_resolver=warn,uv_pypi_types=warn';
-const PROGRESS_LINE = /^DEBUG (?:Adding direct dependency|Selecting):/;
+const PROGRESS_LINE = /^DEBUG (?:Adding direct dependency|Selecting): (?<name>[a-z0-9-]+)/;
 /** uv 0.9 takes a download that was cut short for a bad release, and goes on to an older one. */
 const UNREADABLE_WHEEL = /^WARN (\S+==\S+) has an invalid package format: Failed to read from zip file/;
 
@@ -117,7 +117,7 @@ export class UvRunner {
       `--python=${(await this.interpreter()).executable}`,
       ...flagIf('python-version', target?.python ?? settings.python_version),
       ...flagIf('python-platform', target?.platform ?? settings.python_platform),
-      ...flagIf('prerelease', options.some(({ name }) => name === 'pre') ? 'allow' : undefined),
+      ...flagIf('prerelease', request.prereleases || options.some(({ name }) => name === 'pre') ? 'allow' : undefined),
       ...(settings.build_isolation ? [] : ['--no-build-isolation']),
       ...(this.sources.noIndex ? ['--no-index'] : []),
     ];

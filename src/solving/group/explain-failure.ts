@@ -7,7 +7,8 @@ import { type Demand, type Line, siteOf } from '../../requirements/flatten.ts';
 import type { Failure } from '../../resolvers/resolver.ts';
 import { formatRequirement, requirementKey } from '../../standards/requirement.ts';
 import { unique, uniqueBy } from '../../support/collections.ts';
-import { type Diagnostic, error } from '../../support/diagnostics.ts';
+import { type Diagnostic, error, type Site } from '../../support/diagnostics.ts';
+import type { Log } from '../../support/log.ts';
 import { listOf, quoted } from '../../support/words.ts';
 import type { Limit } from './disagreements.ts';
 import type { DeadEnd, GroupFailure } from './negotiate.ts';
@@ -27,6 +28,9 @@ interface Cause {
 
 const MAX_CALLS = 40;
 const MAX_DEAD_ENDS = 4;
+/** With the lines of progress before it and the summary after it, a report has at most 20. */
+const MAX_LINES = 17;
+const MIN_DETAILS = 3;
 
 async function narrow({ solver, concessions, failure: known }: DeadEnd, required: Limit[]): Promise<Cause> {
   const { log, venv } = solver;
@@ -46,7 +50,8 @@ async function narrow({ solver, concessions, failure: known }: DeadEnd, required
   let calls = 0;
   const fails = async (subset: Demand[]): Promise<boolean> => {
     if (!subset.some(({ role }) => role === 'requirement')) return false;
-    log.step(`${venv.name}: narrowing the cause down (call ${++calls} of at most ${MAX_CALLS})`);
+    if (++calls === 1) log.step(`${venv.name}: narrowing the cause down`);
+    else log.progress(`${venv.name}: narrowing the cause down (call ${calls} of at most ${MAX_CALLS})`);
     const result = await resolver.solve({ demands: [...subset, ...sources], skipNeeds: true });
     const isSameKind = !result.solved && (result.kind === 'compile-failed') === (known.kind === 'compile-failed');
     if (isSameKind) failure = result;
@@ -69,6 +74,22 @@ function detailsOf({ failure, asked, isSmallest }: Cause, asker: string): string
     ...asked.map((demand) => `${asker} asks for ${formatRequirement(demand)}`),
     ...(isSmallest ? [] : [`narrowing stopped after ${MAX_CALLS} calls, so some of these lines may be innocent`]),
   ];
+}
+
+/** Cuts the details so that the whole report fits a screen. `--verbose` has the rest. */
+function shortened(diagnostic: Diagnostic, log: Log): Diagnostic {
+  const { code, sites, details, hints } = diagnostic;
+  const heightOf = ({ comment, chain = [] }: Site): number =>
+    2 + (comment?.split('\n').length ?? 0) + Math.min(chain.length, 1);
+  const taken = sites.reduce((sum, site) => sum + heightOf(site), 1 + hints.length);
+  const room = Math.max(MIN_DETAILS, MAX_LINES - taken);
+  if (details.length <= room) return diagnostic;
+  log.debug(details.join('\n'));
+  const omitted = `(${details.length - room + 1} more lines with \`--verbose\`)`;
+  // A build says what went wrong last.
+  const kept =
+    code === 'compile-failed' ? [omitted, ...details.slice(1 - room)] : [...details.slice(0, room - 1), omitted];
+  return { ...diagnostic, details: kept };
 }
 
 function explainOwn(inputs: Inputs, cause: Cause, asker: string): Diagnostic {
@@ -96,8 +117,7 @@ function explainOwn(inputs: Inputs, cause: Cause, asker: string): Diagnostic {
   });
 }
 
-/** `asker` names where the `required` limits are from. */
-export async function explainFailure(
+async function explainWhole(
   { inputs, ties }: { inputs: Inputs; ties: Tie[] },
   { deadEnds }: GroupFailure,
   required: Limit[],
@@ -133,4 +153,16 @@ export async function explainFailure(
       involved.some(({ isShared }) => isShared),
     ),
   });
+}
+
+/** `asker` names where the `required` limits are from. */
+export async function explainFailure(
+  group: { inputs: Inputs; ties: Tie[] },
+  failure: GroupFailure,
+  required: Limit[],
+  asker: string,
+): Promise<Diagnostic> {
+  const whole = await explainWhole(group, failure, required, asker);
+  const log = failure.deadEnds[0]?.solver.log;
+  return log ? shortened(whole, log) : whole;
 }
