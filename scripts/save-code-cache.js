@@ -1,20 +1,34 @@
 // @ts-check
-// V8 compiles a function when it is first called. This runs the offline commands once, and saves what was compiled.
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+// V8 compiles a function when it is first called. This runs the common commands once, and saves what was compiled.
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { load, scripts } from '../bin/reqs.js';
 
+// The build has no resolver, so a script replays one answer of uv's. Windows cannot run it, and saves less.
+const REPLAYED_UV = `#!/bin/sh
+printf '%s\\n' 'x==1.0' '    # via -r a.in' 'y==1' '    # via x' 'z==1' '    # via x'
+printf '%s\\n' >&2 'DEBUG Searching for a compatible version of x (*)' \\
+  'DEBUG Adding transitive dependency for x==1.0: z>=1, <2.dev0' \\
+  'DEBUG Searching for a compatible version of x[more] (*)' \\
+  "DEBUG Adding transitive dependency for x==1.0: y{os_name == 'posix'}*" \\
+  'DEBUG Searching for a compatible version of y (*)' \\
+  'DEBUG Searching for a compatible version of z (*)' 'Resolved 3 packages'
+`;
+
 const project = mkdtempSync(join(tmpdir(), 'reqs-build-'));
 const files = {
-  'pyproject.toml': '[tool.wreck]\nhashes = false\n[[tool.wreck.venvs]]\nvenv_base_path = "."\nreqs = [\'a\', "b"]\n',
-  'a.in': '-r b.in\n# why\nx[y]>=1.0,<2 ; os_name == "posix"\n',
+  'pyproject.toml': '[tool.wreck]\nresolver = "uv"\n[[tool.wreck.venvs]]\nvenv_base_path = "."\nreqs = [\'a\', "b"]\n',
+  'a.in': '-r b.in\n# why\nx[more]>=1.0,<2\n',
   'b.in': 'z\n',
   'pyvenv.cfg': 'version = 3.12.0\n',
-  'a.lock':
-    '# reqs: format=1 python=3.12 platform=linux inputs=0 pins=0\nx==1.0 ; os_name == "posix"\n    # via z\nz==1\n',
+  'bin/python': '',
+  'bin/uv': REPLAYED_UV,
 };
-for (const [name, text] of Object.entries(files)) writeFileSync(join(project, name), text);
+mkdirSync(join(project, 'bin'));
+for (const [name, text] of Object.entries(files)) writeFileSync(join(project, name), text, { mode: 0o755 });
+// None of this machine's indexes or settings may be reached.
+process.env = { HOME: project, TMPDIR: project, PIP_CONFIG_FILE: '/dev/null', PIP_NO_INDEX: '1', UV_NO_CONFIG: '1' };
 
 /** @param {string[]} args */
 async function run(...args) {
@@ -23,10 +37,11 @@ async function run(...args) {
 }
 
 await run('unlock');
+await run('fix', '--no-provision');
 await run('check');
-// A lock in an unknown format stops `fix` just before it would load a resolver.
-writeFileSync(join(project, 'b.lock'), '# reqs: format=1000');
-await run('fix');
+await run('fix', '--no-provision');
+writeFileSync(join(project, 'a.in'), '-r b.in\nx>=1\n');
+await run('fix', '--no-provision');
 
 for (const [path, script] of scripts) writeFileSync(path, script.createCachedData());
 rmSync(project, { recursive: true });

@@ -23,6 +23,9 @@ const TOOL_COMMENT =
 /** Under these headings each comment is a package's name. */
 const EXCLUDED_PACKAGES = /^# The following packages (?:are considered|were excluded|were not pinned)/;
 
+/** A line that may be a requirement and no pin. A lock with none need not be parsed. */
+const LOOSE_LINE = /^[ \t]*(?![\w.-]+==[\w.!+]+(?:\s|$)|--hash=)[^\s#]/m;
+
 export const hasLockSignature = (text: string): boolean => LOCK_SIGNATURE.test(text);
 
 function commentedLines(text: string, file: string): Site[] {
@@ -49,6 +52,7 @@ const inFileOrder = (sites: Site[]): Site[] =>
 
 /** A lock bears a tool's signature, whatever was done to it since, or else holds only pins, as `pip freeze` writes. */
 export function judgeLock(text: string, replacement: string, label: string, root: string): Verdict {
+  if (hasLockSignature(text) && !LOOSE_LINE.test(text)) return { isForeign: false, lost: [] };
   const { pins, others, diagnostics } = parsePins(text, label, root);
   if (hasLockSignature(text)) {
     const loose = others.filter((entry) => entry.kind === 'requirement');

@@ -105,19 +105,24 @@ function lineStaleness({ target }: TargetInputs, { lines, closure }: WalkedView)
 
 /** Entries that nothing needs, and those whose marker is not the one that their routes give. */
 function entryStaleness(loaded: TargetInputs, lock: Lock, views: WalkedView[]): Staleness[] {
-  return lock.entries.flatMap((entry) => {
-    const sightings = views.flatMap((view) => {
-      const node = view.closure.reached.get(entry);
-      return node ? { view, node } : [];
+  const plain = views.length === 1 ? views[0]?.closure.reached : undefined;
+  const isPlainlyNeeded = (entry: StoredEntry): boolean =>
+    !entry.marker && plain?.get(entry)?.routes.get('')?.[0]?.size === 0;
+  return lock.entries
+    .filter((entry) => !isPlainlyNeeded(entry))
+    .flatMap((entry) => {
+      const sightings = views.flatMap((view) => {
+        const node = view.closure.reached.get(entry);
+        return node ? { view, node } : [];
+      });
+      if (sightings.length === 0) return { reason: `nothing needs \`${entry.name}\``, site: entry.origin };
+      if (entry.source?.editable || hasUnreadLines(loaded)) return [];
+      const marker = entryMarker(sightings, views);
+      const scope = views.length === 1 ? views[0]?.scope : undefined;
+      if (areSameMarker(marker, entry.marker, scope?.universal ? scope.marker : undefined)) return [];
+      const place = marker ? `where \`${formatMarker(marker)}\`` : 'with no marker';
+      return { reason: `\`${entry.name}\` is now needed ${place}`, site: entry.origin };
     });
-    if (sightings.length === 0) return { reason: `nothing needs \`${entry.name}\``, site: entry.origin };
-    if (entry.source?.editable || hasUnreadLines(loaded)) return [];
-    const marker = entryMarker(sightings, views);
-    const scope = views.length === 1 ? views[0]?.scope : undefined;
-    if (areSameMarker(marker, entry.marker, scope?.universal ? scope.marker : undefined)) return [];
-    const place = marker ? `where \`${formatMarker(marker)}\`` : 'with no marker';
-    return { reason: `\`${entry.name}\` is now needed ${place}`, site: entry.origin };
-  });
 }
 
 function changedLocalPackages(inputs: Inputs, { entries }: Lock): Staleness[] {

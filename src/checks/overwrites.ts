@@ -62,6 +62,7 @@ function contentProblems({ workspace }: Inputs, edit: FileEdit, force: boolean):
   const target = workspace.targets.find(({ lock }) => lock === path);
   const isUnlock = path.endsWith('.unlock');
   const text = textOnDisk(edit);
+  if (text === '') return [];
   let verdict: Verdict;
   if (text === undefined) verdict = { isForeign: true, lost: [] };
   else if (target) verdict = judgeLock(text, content, label, target.project.root);

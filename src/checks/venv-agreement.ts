@@ -84,11 +84,13 @@ function unfoundedEntries(inputs: Inputs, venv: Venv, entries: StoredEntry[], sc
     const isGiven = givers(entry).some((line) => line.source?.editable || !source.editable);
     return isGiven ? undefined : `no line takes \`${name}\` from there in that way any more`;
   }
-  return entries.flatMap((entry) => {
-    const reason = entry.needs && reasonAgainst(entry);
-    const context = { package: entry.name, sites: [entry.origin] };
-    return reason ? problem('stale-lock', `\`${entry.origin.file}\` is out of date: ${reason}`, context) : [];
-  });
+  return entries
+    .filter(({ name, source }) => source || exactNames.has(name))
+    .flatMap((entry) => {
+      const reason = entry.needs && reasonAgainst(entry);
+      const context = { package: entry.name, sites: [entry.origin] };
+      return reason ? problem('stale-lock', `\`${entry.origin.file}\` is out of date: ${reason}`, context) : [];
+    });
 }
 
 function otherEnvironments(locks: StoredLocks, venv: Venv): Finding[] {
@@ -111,7 +113,7 @@ export function agreementFindings(inputs: Inputs, locks: StoredLocks, venv: Venv
   const scope = { ...recordedScope(venv, locks), overrides: overridesByName(overrides) };
   const entries = venv.targets
     .flatMap((target) =>
-      locks.of(target)?.mergeMarker ? [] : [locks.of(target)?.entries ?? [], locks.includedPins(target)].flat(),
+      locks.of(target)?.mergeMarker ? [] : (locks.of(target)?.entries ?? []).concat(locks.includedPins(target)),
     )
     .filter((entry) => entry.name && isFor(entry, venv.name));
   const byName = groupBy(entries, ({ name }) => name);

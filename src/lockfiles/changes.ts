@@ -5,7 +5,7 @@ import type { Pin } from '../resolvers/resolver.ts';
 import { areSameMarker } from '../standards/marker-logic.ts';
 import type { Marker } from '../standards/markers.ts';
 import { compareVersionTexts, parseVersion } from '../standards/versions.ts';
-import { groupBy, sortBy, sortedUnique, unique, uniqueBy } from '../support/collections.ts';
+import { groupBy, sortBy, sortedUnique, uniqueBy } from '../support/collections.ts';
 import type { Change } from './outcome.ts';
 import { anyOf } from './views.ts';
 
@@ -26,32 +26,43 @@ function kindOf(from: Pin | undefined, to: Pin | undefined): Change['change'] {
   return compareVersionTexts(from.version, to.version) < 0 ? 'upgraded' : 'downgraded';
 }
 
+interface Move {
+  name: string;
+  label: string;
+  from?: Pin;
+  to?: Pin;
+}
+
+const NO_PINS: Pin[] = [];
+
+function onlyIn(some: Pin[], others: Pin[]): Pin[] {
+  const distinct = some.length > 1 ? uniqueBy(some, identityOf) : some;
+  return others.length === 0
+    ? distinct
+    : distinct.filter((pin) => others.every((other) => identityOf(other) !== identityOf(pin)));
+}
+
+function addMoves({ label, before, after }: LockEdit, moves: Move[]): void {
+  if (before === after) return;
+  const [olds, news] = [groupBy(before, ({ name }) => name), groupBy(after, ({ name }) => name)];
+  const compare = (name: string, old: Pin[], now: Pin[]): void => {
+    const gone = onlyIn(old, now);
+    const come = onlyIn(now, old);
+    for (let at = 0; at < gone.length || at < come.length; at++)
+      moves.push({ name, label, from: gone[at], to: come[at] ?? now.at(-1) });
+  };
+  for (const name of olds.keys()) compare(name, olds.get(name) ?? NO_PINS, news.get(name) ?? NO_PINS);
+  for (const name of news.keys()) if (!olds.has(name)) compare(name, NO_PINS, news.get(name) ?? NO_PINS);
+}
+
 /** What moved in a venv's locks. One move in several locks is one change. */
 export function changesIn(edits: LockEdit[], wasRequested: (name: string) => boolean, base: string): Change[] {
   const wasLocked = new Set(edits.flatMap(({ before }) => before.map(pinKey)));
   const namesBefore = new Set(edits.flatMap(({ before }) => before.map(({ name }) => name)));
   const namesAfter = new Set(edits.flatMap(({ after }) => after.map(({ name }) => name)));
   const shown = (pin?: Pin): string | undefined => (pin?.source ? formatLocation(pin.source, base) : pin?.version);
-  const onlyIn = (some: Pin[], others: Pin[]): Map<string, Pin[]> => {
-    const keys = new Set(others.map(pinKey));
-    return groupBy(
-      uniqueBy(some, pinKey).filter((pin) => !keys.has(pinKey(pin))),
-      ({ name }) => name,
-    );
-  };
-  const moves = edits.flatMap(({ label, before, after }) => {
-    const [gone, come] = [onlyIn(before, after), onlyIn(after, before)];
-    const stays = new Map(after.map((pin) => [pin.name, pin]));
-    return unique([...gone.keys(), ...come.keys()]).flatMap((name) => {
-      const [olds = [], news = []] = [gone.get(name), come.get(name)];
-      return Array.from({ length: Math.max(olds.length, news.length) }, (_, index) => ({
-        name,
-        label,
-        from: olds[index],
-        to: news[index] ?? stays.get(name),
-      }));
-    });
-  });
+  const moves: Move[] = [];
+  for (const edit of edits) addMoves(edit, moves);
   const same = groupBy(moves, ({ name, from, to }) => `${name} ${from && identityOf(from)} ${to && identityOf(to)}`);
   return sortBy(same.values(), ([{ name }]) => name).map((group): Change => {
     const [{ name, from, to }] = group;

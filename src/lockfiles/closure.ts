@@ -1,9 +1,9 @@
 // The one walk from requirements through recorded needs. It slices a solution into locks, and it proves a lock.
-import type { Needs, Pin } from '../resolvers/resolver.ts';
+import type { Pin } from '../resolvers/resolver.ts';
 import { canHoldTogether, markersImply } from '../standards/marker-logic.ts';
 import { combine, formatMarker, type Marker } from '../standards/markers.ts';
 import type { Requirement } from '../standards/requirement.ts';
-import { satisfies } from '../standards/specifiers.ts';
+import { type Specifier, satisfies } from '../standards/specifiers.ts';
 import { mayHold, type Scope } from './scope.ts';
 
 /** The markers met along one route to a package, by their text. */
@@ -13,7 +13,8 @@ export interface Reached<P extends Pin> {
   pin: P;
   /** The package that it was first reached from, which is none for a root. */
   from?: Reached<P>;
-  parents: Set<string>;
+  /** A package that needs it twice is named twice. */
+  parents: string[];
   /** The routes to the package itself, under `''`, and to each extra that is asked of it. */
   routes: Map<string, Route[]>;
 }
@@ -37,6 +38,17 @@ export interface Closure<P extends Pin, R> {
 /** Beyond this many different routes a marker says nothing useful, and a wider one is always safe. */
 const MAX_ROUTES = 12;
 const UNCONDITIONAL: Route = new Map();
+const EVERYWHERE = [UNCONDITIONAL];
+
+/** The same need meets the same version in every lock of a venv. */
+const lastMet = new WeakMap<Specifier[], string>();
+
+function meetsClauses(version: string, clauses: Specifier[]): boolean {
+  if (lastMet.get(clauses) === version) return true;
+  const isMet = satisfies(version, clauses);
+  if (isMet) lastMet.set(clauses, version);
+  return isMet;
+}
 
 const covers = (wide: Route, narrow: Route): boolean =>
   wide.size === 0 || [...wide.keys()].every((key) => narrow.has(key));
@@ -49,7 +61,7 @@ function extended(route: Route, marker: Marker | undefined): Route {
 
 /** Where any of the routes is open. `undefined` is everywhere. */
 export function markerOfRoutes(routes: Route[] = []): Marker | undefined {
-  if (routes.some((route) => route.size === 0)) return undefined;
+  if (routes === EVERYWHERE || routes.some((route) => route.size === 0)) return undefined;
   return combine(
     'or',
     routes.map((route) => combine('and', [...route.values()])),
@@ -69,63 +81,87 @@ export function closureOf<P extends Pin, R extends Requirement>(
   const isOpen = (route: Route, marker: Marker | undefined): boolean =>
     !marker || (scope.universal ? canHoldTogether(scope.marker, marker, ...route.values()) : mayHold(scope, marker));
 
-  function areKnown(lists: Needs[], route: Route): boolean {
-    if (!scope.universal || lists.length === 0) return lists.length > 0;
-    const places = lists.map(({ where }) => where);
-    return (
-      !places.every((where) => where !== undefined) ||
-      markersImply([scope.marker, ...route.values()], combine('or', places))
-    );
-  }
+  const isWithin = (route: Route, places: (Marker | undefined)[]): boolean =>
+    !places.every((place) => place !== undefined) ||
+    markersImply([scope.marker, ...route.values()], combine('or', places));
 
   function reach(node: Reached<P>, extra: string, route: Route, need: R | Requirement, parent?: P): void {
-    const known = node.routes.get(extra) ?? [];
-    if (known.some((other) => covers(other, route))) return;
-    const widest = scope.universal ? extended(UNCONDITIONAL, node.pin.marker) : UNCONDITIONAL;
-    const isCrowded = known.length >= MAX_ROUTES;
-    if (isCrowded && known.some((other) => covers(other, widest))) return;
-    const added = isCrowded ? widest : route;
-    node.routes.set(extra, [...known.filter((other) => !covers(added, other)), added]);
+    const known = node.routes.get(extra);
+    if (known === EVERYWHERE || known?.some((other) => covers(other, route))) return;
+    let added = route;
+    if (known && known.length >= MAX_ROUTES) {
+      added = extended(UNCONDITIONAL, scope.universal ? node.pin.marker : undefined);
+      if (known.some((other) => covers(other, added))) return;
+    }
+    node.routes.set(
+      extra,
+      added.size === 0 ? EVERYWHERE : [...(known ?? []).filter((other) => !covers(added, other)), added],
+    );
     queue.push({ node, extra, route: added, need, parent });
   }
 
-  function follow(need: R | Requirement, route: Route, from?: Reached<P>): void {
-    const overrides = scope.overrides?.get(need.name);
-    if (!overrides) meet(need, route, from);
-    for (const override of overrides ?? [])
-      if (isOpen(route, override.marker)) meet(override, extended(route, need.marker), from);
+  function take(pin: P, need: R | Requirement, route: Route, from?: Reached<P>): void {
+    const parent = from?.pin;
+    if (pin.version && need.specifiers.length > 0 && !meetsClauses(pin.version, need.specifiers))
+      gaps.push({ kind: 'out-of-range', need, parent, pin });
+    let node = reached.get(pin);
+    if (!node) {
+      node = { pin, from, parents: [], routes: new Map() };
+      reached.set(pin, node);
+    }
+    if (parent) node.parents.push(parent.name);
+    reach(node, '', route, need, parent);
+    if (need.extras.length > 0) for (const extra of need.extras) reach(node, extra, route, need, parent);
   }
 
   function meet(need: R | Requirement, before: Route, from?: Reached<P>): void {
     const route = extended(before, need.marker);
-    const parent = from?.pin;
-    const same = pinsByName.get(need.name) ?? [];
-    const isForked = scope.universal && same.length > 1;
-    const pins = isForked ? same.filter(({ marker }) => isOpen(route, marker)) : same;
-    const places = isForked ? pins.map(({ marker }) => marker) : [undefined];
-    const isCovered =
-      !places.every((each) => each !== undefined) ||
-      markersImply([scope.marker, ...route.values()], combine('or', places));
-    if (pins.length === 0 || !isCovered) gaps.push({ kind: 'missing', need, parent });
-    for (const pin of pins) {
-      if (pin.version && !satisfies(pin.version, need.specifiers))
-        gaps.push({ kind: 'out-of-range', need, parent, pin });
-      const node: Reached<P> = reached.get(pin) ?? { pin, from, parents: new Set(), routes: new Map() };
-      reached.set(pin, node);
-      if (parent) node.parents.add(parent.name);
-      const own = isForked ? extended(route, pin.marker) : route;
-      reach(node, '', own, need, parent);
-      for (const extra of need.extras) reach(node, extra, own, need, parent);
+    const same = pinsByName.get(need.name);
+    if (same?.length === 1) {
+      take(same[0] as P, need, route, from);
+      return;
     }
+    // A universal solution may have a version for each of several places.
+    const pins = (same ?? []).filter(({ marker }) => !scope.universal || isOpen(route, marker));
+    if (
+      pins.length === 0 ||
+      (scope.universal &&
+        !isWithin(
+          route,
+          pins.map(({ marker }) => marker),
+        ))
+    )
+      gaps.push({ kind: 'missing', need, parent: from?.pin });
+    for (const pin of pins) take(pin, need, scope.universal ? extended(route, pin.marker) : route, from);
   }
 
-  for (const root of roots) if (isOpen(UNCONDITIONAL, root.marker)) follow(root, UNCONDITIONAL);
+  function follow(need: R | Requirement, route: Route, from?: Reached<P>): void {
+    if (need.marker && !isOpen(route, need.marker)) return;
+    const overrides = scope.overrides?.get(need.name);
+    if (!overrides) meet(need, route, from);
+    else
+      for (const override of overrides)
+        if (isOpen(route, override.marker)) meet(override, extended(route, need.marker), from);
+  }
+
+  for (const root of roots) follow(root, UNCONDITIONAL);
   for (const { node, extra, route, need, parent } of queue) {
     const { pin } = node;
-    const lists = (pin.needs ?? []).filter((list) => list.extra === extra && isOpen(route, list.where));
-    if (!areKnown(lists, route)) gaps.push({ kind: 'needs-unknown', need, parent, pin, extra });
-    for (const { requirements } of lists)
-      for (const requirement of requirements) if (isOpen(route, requirement.marker)) follow(requirement, route, node);
+    const lists = pin.needs?.filter((list) => list.extra === extra && isOpen(route, list.where));
+    if (
+      !lists?.length ||
+      (scope.universal &&
+        !isWithin(
+          route,
+          lists.map(({ where }) => where),
+        ))
+    )
+      gaps.push({ kind: 'needs-unknown', need, parent, pin, extra });
+    lists?.forEach((list) => {
+      list.requirements.forEach((requirement) => {
+        follow(requirement, route, node);
+      });
+    });
   }
   return { reached, gaps };
 }

@@ -40,16 +40,28 @@ function wrapped(words: string[]): string[] {
   return lines;
 }
 
-export function needsNoteLines(entry: LockEntry, root: string): string[] {
+function noteText({ extra, where, requirements }: Needs, entry: LockEntry, facts: string): string {
+  const condition = where && formatTail(where) !== formatTail(entry.marker) ? `if ${formatMarker(where)}: ` : '';
+  const items = sortedUnique(requirements.map(formatRequirement));
+  const words = items.map((item, at) => (at === 0 ? 'needs ' : '') + item + (at < items.length - 1 ? ',' : ''));
+  words[0] = (extra && `[${extra}] `) + condition + (words[0] ?? 'no needs');
+  const checksum = checksumOf(`${facts}\n${words.join(' ')}`);
+  return wrapped([...words.slice(0, -1), `${words.at(-1)} (${checksum})`]).join('\n');
+}
+
+/** The locks of a venv repeat each other's entries. */
+const written = new WeakMap<Needs, { facts: string; text: string }>();
+
+/** The notes, each line of them after a line break. */
+export function needsNotes(entry: LockEntry, root: string): string {
   const facts = factsOf(entry, root);
-  return (entry.needs ?? []).flatMap(({ extra, where, requirements }) => {
-    const condition = where && formatTail(where) !== formatTail(entry.marker) ? `if ${formatMarker(where)}: ` : '';
-    const items = sortedUnique(requirements.map(formatRequirement));
-    const words = items.map((item, at) => (at === 0 ? 'needs ' : '') + item + (at < items.length - 1 ? ',' : ''));
-    words[0] = (extra && `[${extra}] `) + condition + (words[0] ?? 'no needs');
-    const checksum = checksumOf(`${facts}\n${words.join(' ')}`);
-    return wrapped([...words.slice(0, -1), `${words.at(-1)} (${checksum})`]);
-  });
+  const textOf = (list: Needs): string => {
+    const known = written.get(list);
+    const text = known?.facts === facts ? known.text : `\n${noteText(list, entry, facts)}`;
+    if (known?.facts !== facts) written.set(list, { facts, text });
+    return text;
+  };
+  return entry.needs?.map(textOf).join('') ?? '';
 }
 
 /** Locks repeat each other's needs. */

@@ -1,7 +1,8 @@
-// Reads the body of a format 2 lock. `check` spends most of its time here, so plain pins skip the general parser.
+// Reads the body of a format 2 lock. `check` spends most of its time here, so usual entries skip the general parser.
 import { decodePercents } from '../requirements/locations.ts';
 import { parsePins } from '../resolvers/pins.ts';
-import { parseVersion } from '../standards/versions.ts';
+import type { Needs } from '../resolvers/resolver.ts';
+import { memoize } from '../support/collections.ts';
 import type { Site } from '../support/diagnostics.ts';
 import { splitLines } from '../support/encoding.ts';
 import type { Lock, MarkerFact, StoredEntry } from './lock-format.ts';
@@ -9,7 +10,6 @@ import { NOTE_END, NOTE_START, vouchedNeeds } from './needs-notes.ts';
 
 export type LockBody = Pick<Lock, 'entries' | 'others' | 'markerFacts' | 'malformed' | 'isIntact'>;
 
-const PLAIN_PIN = /^([a-z0-9]+(?:-[a-z0-9]+)*)==([0-9][0-9a-z.]*)$/;
 const EXCLUDED = 'excluded: ';
 const FACT = /^(true|false) (?:here|for (\S+)): (.*)/;
 
@@ -22,9 +22,6 @@ function factIn(comment: string): MarkerFact | undefined {
 
 /** The entry that a logical line starts. Anything else on such a line is added to `body`. */
 function entryAt(text: string, line: number, file: string, root: string, body: LockBody): StoredEntry | undefined {
-  const [, name, version] = PLAIN_PIN.exec(text) ?? [];
-  if (name && version && parseVersion(version))
-    return { name, version, hashes: [], parents: [], files: [], origin: { file, line, text }, isEdited: true };
   const { pins, others, diagnostics } = parsePins(text, file, root);
   const placed = <S extends Site>(site: S): S => ({ ...site, line });
   for (const other of others) body.others.push({ ...other, origin: placed(other.origin) });
@@ -37,6 +34,7 @@ function entryAt(text: string, line: number, file: string, root: string, body: L
     ...pin,
     origin: placed(pin.origin),
     files: [],
+    parents: [],
     declared: noted('declared'),
     floor: noted('floor'),
     onlyFor: venvsIn(noted('for')),
@@ -45,48 +43,114 @@ function entryAt(text: string, line: number, file: string, root: string, body: L
   };
 }
 
-export function parseEntries(text: string, label: string, root: string): LockBody {
+/** The usual entry, as it was written: a plain pin, its notes, and its `# via`. */
+const USUAL_ENTRY =
+  /(([a-z0-9]+(?:-[a-z0-9]+)*)==([0-9][0-9a-z.]*))\n((?: {4}# (?:needs |no needs|\[)[^\n]*\)\n)+)( {4}# via(?: [^\n]+|(?:\n {4}# {3}[^\n]+)+))\n(?![ \t])/y;
+
+/** The locks of a venv repeat each other's entries, so each is verified once. */
+const verified = new Map<string, Needs[] | undefined>();
+
+const parseVia = memoize((text: string): Pick<StoredEntry, 'files' | 'parents'> & { lineCount: number } => {
+  const lines = text.split('\n');
+  const items =
+    lines.length > 1 ? lines.slice(1).map((line) => line.slice('    #   '.length)) : [text.slice('    # via '.length)];
+  return {
+    files: items.filter((item) => item[0] === '-'),
+    parents: items.filter((item) => item[0] !== '-'),
+    lineCount: lines.length,
+  };
+});
+
+/** Reads a usual entry at `offset` in one step, and tells how many lines it has. */
+function readUsualEntry(text: string, offset: number, line: number, file: string, body: LockBody): number {
+  USUAL_ENTRY.lastIndex = offset;
+  const found = USUAL_ENTRY.exec(text);
+  if (!found) return 0;
+  const pinLine = found[1] as string;
+  const notes = found[4] as string;
+  const { files, parents, lineCount } = parseVia(found[5] as string);
+  const origin = { file, line, text: pinLine };
+  const entry: StoredEntry = {
+    name: found[2] as string,
+    version: found[3],
+    hashes: [],
+    files,
+    parents,
+    origin,
+    needs: verified.get(pinLine + notes),
+    isEdited: false,
+  };
+  if (!entry.needs) {
+    entry.needs = vouchedNeeds(entry, notes.slice('    # '.length, -1).split('\n    # '), '');
+    if (!entry.needs) return 0;
+    verified.set(pinLine + notes, entry.needs);
+  }
+  body.entries.push(entry);
+  return 1 + entry.needs.length + lineCount;
+}
+
+export function parseEntries(written: string, label: string, root: string): LockBody {
   const body: LockBody = { entries: [], others: [], markerFacts: [], malformed: [] };
-  const lines = splitLines(text);
+  const text = written.includes('\r') ? splitLines(written).join('\n') : written;
+  let [offset, lineNumber] = [0, 0];
   let entry: StoredEntry | undefined;
   let notes: string[] = [];
   let inside: 'needs' | 'via' | undefined;
+
+  function nextLine(): string {
+    const end = text.indexOf('\n', offset);
+    const line = text.slice(offset, end < 0 ? undefined : end);
+    offset += line.length + 1;
+    lineNumber++;
+    return line;
+  }
 
   function start(next: StoredEntry | undefined): void {
     if (entry) {
       entry.needs = vouchedNeeds(entry, notes, root);
       entry.isEdited = !entry.needs;
-      body.entries.push(entry);
     }
+    if (next) body.entries.push(next);
     entry = next;
     notes = [];
     inside = undefined;
   }
 
-  for (let at = 0; at < lines.length; at++) {
-    let line = (lines[at] as string).trim();
-    if (line === '') inside = undefined;
-    else if (line[0] !== '#') {
-      const first = at + 1;
-      while (line.endsWith('\\') && at + 1 < lines.length) line += `\n ${lines[++at]?.trim()}`;
-      start(entryAt(line, first, label, root, body));
+  function readComment(line: string, isIndented: boolean): void {
+    const comment = line.slice(1).trimStart();
+    const continues = inside && line.startsWith('#  ');
+    if (continues ? inside === 'via' : comment === 'via' || comment.startsWith('via ')) {
+      const item = continues ? comment : comment.slice('via '.length);
+      if (item) entry?.[item[0] === '-' ? 'files' : 'parents'].push(item);
+      inside = 'via';
+    } else if (continues || (isIndented && NOTE_START.test(comment))) {
+      notes.push(continues ? `${notes.pop()} ${comment}` : comment);
+      inside = NOTE_END.test(comment) ? undefined : 'needs';
+    } else if (comment.startsWith(EXCLUDED) && /^[ \t]+#/.test(text.slice(offset, offset + 20))) {
+      const excluded = entryAt(comment.slice(EXCLUDED.length), lineNumber, label, root, body);
+      start(excluded && { ...excluded, isExcluded: true });
     } else {
-      const comment = line.slice(1).trimStart();
-      const continues = inside && line.startsWith('#  ');
-      if (continues ? inside === 'via' : comment === 'via' || comment.startsWith('via ')) {
-        const item = continues ? comment : comment.slice('via '.length);
-        if (item) entry?.[item[0] === '-' ? 'files' : 'parents'].push(item);
-        inside = 'via';
-      } else if (continues || (NOTE_START.test(comment) && lines[at]?.[0] !== '#')) {
-        notes.push(continues ? `${notes.pop()} ${comment}` : comment);
-        inside = NOTE_END.test(comment) ? undefined : 'needs';
-      } else if (comment.startsWith(EXCLUDED) && /^\s+#/.test(lines[at + 1] ?? '')) {
-        const excluded = entryAt(comment.slice(EXCLUDED.length), at + 1, label, root, body);
-        start(excluded && { ...excluded, isExcluded: true });
-      } else {
-        const fact = factIn(comment);
-        if (fact) body.markerFacts.push(fact);
-      }
+      const fact = factIn(comment);
+      if (fact) body.markerFacts.push(fact);
+    }
+  }
+
+  while (offset < text.length) {
+    const usualLines = readUsualEntry(text, offset, lineNumber + 1, label, body);
+    if (usualLines > 0) {
+      offset = USUAL_ENTRY.lastIndex;
+      lineNumber += usualLines;
+      if (entry) start(undefined);
+      continue;
+    }
+    const raw = nextLine();
+    let line = raw.trim();
+    if (line === '') inside = undefined;
+    else if (line[0] === '#') readComment(line, raw[0] !== '#');
+    else {
+      const first = lineNumber;
+      while (line.endsWith('\\') && offset < text.length) line += `\n ${nextLine().trim()}`;
+      start(entryAt(line, first, label, root, body));
     }
   }
   start(undefined);

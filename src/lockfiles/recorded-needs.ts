@@ -3,7 +3,7 @@ import type { Needs, Pin } from '../resolvers/resolver.ts';
 import { areSameMarker, canHoldTogether } from '../standards/marker-logic.ts';
 import { areSameRange } from '../standards/ranges.ts';
 import type { Requirement } from '../standards/requirement.ts';
-import { sortedUnique } from '../support/collections.ts';
+import { memoize, sortedUnique } from '../support/collections.ts';
 import { mayHold } from './scope.ts';
 import { allOf, areApart, markerOfViews, routeMarker, type Sighting } from './views.ts';
 
@@ -28,8 +28,25 @@ function followedNeeds(sighting: Sighting, extra: string): Requirement[] {
     .flatMap(({ requirements }) => requirements.filter(({ marker }) => isOpen(marker)));
 }
 
+/** The usual case, a list that no marker touches. It is the same object in every lock, so it is rendered once. */
+const plainList = memoize((list: Needs): Needs | undefined =>
+  list.where || list.requirements.some(({ marker }) => marker)
+    ? undefined
+    : { ...list, requirements: distinct(list.requirements) },
+);
+
+function plainLists({ node: { pin, routes } }: Sighting, earlier: Pin | undefined): Needs[] | undefined {
+  const asked = (pin.needs ?? []).filter(({ extra }) => routes.has(extra));
+  const isAsBefore = !earlier || asked.every((list) => earlier.needs?.includes(list));
+  const lists = isAsBefore && asked.length === routes.size ? asked.map(plainList) : [undefined];
+  return lists.every((list) => list !== undefined) ? lists : undefined;
+}
+
 /** One list for each extra, or one for each view where the needs' own markers do not explain how views differ. */
 export function needsToRecord(sightings: Sighting[], earlier: Pin | undefined): Needs[] {
+  const only = sightings.length === 1 ? sightings[0] : undefined;
+  const plain = only && !only.view.scope.universal && plainLists(only, earlier);
+  if (plain) return plain;
   const spelled = (earlier?.needs ?? []).flatMap(({ requirements }) => requirements);
   const asBefore = (need: Requirement): Requirement => spelled.find((old) => isSameNeed(old, need)) ?? need;
   const views = sightings.map(({ view }) => view);

@@ -4,7 +4,7 @@ import { formatRequirement, formatTail } from '../standards/requirement.ts';
 import { sortBy, sortedUnique } from '../support/collections.ts';
 import { shortDigest } from './digest.ts';
 import { LOCK_FORMAT, type LockEntry, type LockEnvironment, type MarkerFact, venvWord } from './lock-format.ts';
-import { needsNoteLines } from './needs-notes.ts';
+import { needsNotes } from './needs-notes.ts';
 
 export interface LockContent {
   environment: LockEnvironment;
@@ -34,28 +34,35 @@ const venvsWord = (names: string[]): string => names.map(venvWord).join(',');
 
 /** What pip's syntax cannot say. */
 function trailingComment({ name, source, floor, declared, onlyFor, isSourceIndirect }: LockEntry): string {
-  const notes = [
-    source?.kind === 'path' && `name: ${name}`,
-    source?.ref && `ref: ${source.ref}`,
-    declared && `declared: ${declared}`,
-    isSourceIndirect && 'source: indirect',
-    floor && `floor: ${floor}`,
-    onlyFor && `for: ${venvsWord(onlyFor)}`,
-  ].filter(Boolean);
-  return notes.length > 0 ? `  # ${notes.join(' ')}` : '';
+  const notes =
+    (source?.kind === 'path' ? ` name: ${name}` : '') +
+    (source?.ref ? ` ref: ${source.ref}` : '') +
+    (declared ? ` declared: ${declared}` : '') +
+    (isSourceIndirect ? ' source: indirect' : '') +
+    (floor ? ` floor: ${floor}` : '') +
+    (onlyFor ? ` for: ${venvsWord(onlyFor)}` : '');
+  return notes && `  #${notes}`;
+}
+
+function viaNote({ files, parents }: LockEntry): string {
+  if (files.length + parents.length === 1) return `\n    # via ${files[0] ?? parents[0]}`;
+  const via = sortedUnique(files).concat(sortedUnique(parents));
+  return via.length > 1
+    ? `\n    # via\n    #   ${via.join('\n    #   ')}`
+    : via.map((only) => `\n    # via ${only}`).join('');
 }
 
 /** git cannot merge changes to adjacent lines, so each entry ends in a line that an upgrade leaves alone. */
-function entryLines(entry: LockEntry, root: string): string[] {
-  const { hashes, files, parents, isExcluded } = entry;
-  const line = [pinLine(entry, root), ...sortedUnique(hashes).map((hash) => `    --hash=${hash}`)].join(' \\\n');
-  const lines = [line + trailingComment(entry), ...needsNoteLines(entry, root)];
-  // Two branches that each bring in setuptools then add the very same lines.
-  if (isExcluded) return ['', `# excluded: ${lines[0]}`, ...lines.slice(1)];
-  const via = [...sortedUnique(files), ...sortedUnique(parents)];
-  const viaLines =
-    via.length > 1 ? ['    # via', ...via.map((each) => `    #   ${each}`)] : via.map((each) => `    # via ${each}`);
-  return [...lines, ...viaLines];
+function entryText(entry: LockEntry, root: string): string {
+  const hashes =
+    entry.hashes.length > 0
+      ? sortedUnique(entry.hashes)
+          .map((hash) => ` \\\n    --hash=${hash}`)
+          .join('')
+      : '';
+  const text = pinLine(entry, root) + hashes + trailingComment(entry) + needsNotes(entry, root);
+  // With no `# via`, two branches that each bring in setuptools add the very same lines.
+  return entry.isExcluded ? `\n# excluded: ${text}` : text + viaNote(entry);
 }
 
 const factLine = ({ marker, holds, onlyFor }: MarkerFact): string =>
@@ -82,18 +89,22 @@ function headerLines({
 
 export function renderLock(content: LockContent): string {
   const { entries, optionLines, markerFacts, root } = content;
-  const written = entries.map((entry) => ({
-    ...entry,
-    // pip takes no marker on an editable.
-    marker: entry.source?.editable ? undefined : entry.marker,
-    hashes: entry.isExcluded ? [] : entry.hashes,
-  }));
-  const order = ({ name, marker, isExcluded, onlyFor = [] }: LockEntry): string =>
-    `${isExcluded ? 1 : 0}${name}${formatTail(marker)} ${onlyFor}`;
+  // pip takes no marker on an editable.
+  const written = entries.map((entry) =>
+    entry.source?.editable || entry.isExcluded
+      ? {
+          ...entry,
+          marker: entry.source?.editable ? undefined : entry.marker,
+          hashes: entry.isExcluded ? [] : entry.hashes,
+        }
+      : entry,
+  );
+  const order = ({ name, marker, isExcluded, onlyFor }: LockEntry): string =>
+    `${isExcluded ? 1 : 0}${name}${formatTail(marker)} ${onlyFor ?? ''}`;
   return [
     ...headerLines(content),
     ...optionLines,
-    ...sortBy(written, order).flatMap((entry) => entryLines(entry, root)),
+    ...sortBy(written, order).map((entry) => entryText(entry, root)),
     ...(markerFacts.length > 0 ? ['', ...markerFacts.map(factLine).sort()] : []),
     '',
   ].join('\n');

@@ -13,7 +13,7 @@ export interface RequirementsFile extends ParsedFile {
   label: string;
 }
 
-const REQUIREMENTS_NAME = /\.(?:in|txt|pip|lock|unlock)$/;
+const REQUIREMENTS_NAME = /\.(?:in|txt|pip|lock|unlock)$|(?:^|[/\\])pyproject\.toml$/;
 
 /** Outputs repeat their inputs, and a project within the limit must be able to read its own. */
 const inputEntriesOf = (file: RequirementsFile | undefined): number =>
@@ -30,6 +30,10 @@ export class Reader {
 
   label(path: string): string {
     return isRemote(path) ? path : relativePosix(this.base, path);
+  }
+
+  hasParsed(path: string): boolean {
+    return this.parsed.has(path);
   }
 
   provide(path: string, content: Buffer): void {

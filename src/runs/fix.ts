@@ -3,8 +3,9 @@
 import { overwriteProblems } from '../checks/overwrites.ts';
 import { unlockEdits } from '../lockfiles/edits.ts';
 import { editsOf, type FileEdit, type Outcome, unchanged, type VenvOutcome } from '../lockfiles/outcome.ts';
+import type { StoredLocks } from '../lockfiles/stored-locks.ts';
 import { venvUnlocks } from '../lockfiles/unlocks.ts';
-import { type Inputs, uniqueDiagnostics } from '../project/inputs.ts';
+import { uniqueDiagnostics } from '../project/inputs.ts';
 import type { Venv } from '../project/workspace.ts';
 import { type Group, tiedGroups } from '../solving/group/ties.ts';
 import { heedSignals } from '../support/cleanup.ts';
@@ -87,14 +88,14 @@ export async function fix(session: Session, request: FixRequest, write: boolean)
       }),
     )
     .filter(({ asked }) => asked.length > 0);
-  // The session's inputs are replaced whenever it learns of new contents.
-  const unlocksUnder = memoize((inputs: Inputs) =>
+  // The session's locks are replaced whenever it learns of new contents.
+  const unlocksUnder = memoize((locks: StoredLocks) =>
     memoize((venv: Venv): { edits: FileEdit[]; diagnostics: Diagnostic[] } => {
-      const { unlocks, diagnostics } = venvUnlocks(inputs, session.locks, venv);
+      const { unlocks, diagnostics } = venvUnlocks(session.inputs, locks, venv);
       return { edits: unlockEdits(reader, unlocks), diagnostics };
     }),
   );
-  const hasStaleUnlock = (venv: Venv): boolean => unlocksUnder(session.inputs)(venv).edits.length > 0;
+  const hasStaleUnlock = (venv: Venv): boolean => unlocksUnder(session.locks)(venv).edits.length > 0;
 
   for (const run of runs) for (const venv of run.group.venvs) await attempt(run, () => session.fetchIncludes(venv));
   const relock = (run: GroupRun, { packages }: Pick<FixRequest, 'packages'> = request): Promise<void> =>
@@ -110,13 +111,13 @@ export async function fix(session: Session, request: FixRequest, write: boolean)
       if (!hasFailed(run)) run.diagnostics.push(...refusals.map(asHeldBack));
     }),
   );
-  session.assume(runs.flatMap(({ relocked }) => [...relocked.values()].flatMap(({ edits }) => edits)));
+  session.assumeLocks(runs.flatMap(({ relocked }) => [...relocked.values()].flatMap(({ edits }) => edits)));
 
   for (const run of runs) {
     await attempt(run, () => {
       run.venvs = unique([...run.relocked.keys(), ...run.asked]).map((venv): VenvOutcome => {
         const { edits: lockEdits = [], changes = [] } = run.relocked.get(venv) ?? {};
-        const unlocks = unlocksUnder(session.inputs)(venv);
+        const unlocks = unlocksUnder(session.locks)(venv);
         run.diagnostics.push(...unlocks.diagnostics);
         const edits = uniqueBy([...lockEdits, ...unlocks.edits], ({ path }) => path);
         return { name: venv.name, status: edits.length > 0 ? 'updated' : 'current', changes, edits };

@@ -24,10 +24,17 @@ interface SolvedView extends View {
   solution: VenvSolution;
 }
 
+const keyOf = memoize(pinKey);
+
 /** Lowest Python first, whatever the order of the venvs. */
 function viewsOf(solutions: VenvSolution[]): SolvedView[] {
   return solutions
-    .map((solution) => ({ ...solution.solver, venvName: solution.solver.venv.name, solution }))
+    .map((solution) => ({
+      environment: solution.solver.environment,
+      scope: solution.solver.scope,
+      venvName: solution.solver.venv.name,
+      solution,
+    }))
     .sort(
       (a, b) =>
         compareVersionTexts(a.environment.python, b.environment.python) ||
@@ -66,18 +73,17 @@ export function lockContent(
   const loaded = inputs.ofTarget(target);
   const allViews = viewsOf(solutions);
   const views = widestViews(allViews);
-  const sightings = views.flatMap((view) =>
-    [...view.solution.closureOf(target).reached.values()].map((node): Sighting => ({ view, node })),
-  );
-  const releases = groupBy(sightings, ({ node }) => pinKey(node.pin));
+  const releases = new Map<string, [Sighting, ...Sighting[]]>();
+  for (const view of views) {
+    view.solution.closureOf(target).reached.forEach((node, pin) => {
+      const key = keyOf(pin);
+      const same = releases.get(key);
+      if (same) same.push({ view, node });
+      else releases.set(key, [{ view, node }]);
+    });
+  }
   const oldEntries = new Map(old?.entries.filter(({ needs }) => needs).map((entry) => [pinKey(entry), entry]));
-  const linesOn = groupBy(
-    uniqueBy(
-      views.flatMap(({ solution }) => solution.solver.linesOf(target)),
-      ({ origin, role }) => role + JSON.stringify([origin.file, origin.line, origin.text]),
-    ),
-    ({ name }) => name,
-  );
+  const linesOn = groupBy(unique(views.flatMap(({ solution }) => solution.solver.linesOf(target))), ({ name }) => name);
   const fileName = memoize((file: Line['file']) => nameInLock(file, project.root));
   const isGivenByProject = ({ source }: Pin): boolean =>
     inputs.workspace.targets.some(
@@ -86,36 +92,40 @@ export function lockContent(
     );
   const [only] = views.length === 1 ? views : [];
 
-  const entries = [...releases].map(([key, same]): LockEntry => {
+  function entryOf(same: [Sighting, ...Sighting[]]): LockEntry {
     const { pin } = same[0].node;
-    const [earlier, isExcluded] = [oldEntries.get(key), settings.exclude.includes(pin.name)];
+    const { name, version, source } = pin;
+    const earlier = oldEntries.get(keyOf(pin));
+    const isExcluded = settings.exclude.includes(name);
     // No lock installs an excluded package, so venvs need not agree on it.
     const isPerVenv =
       isExcluded &&
-      [...releases.values()].some(([other]) => other.node.pin.name === pin.name && other !== same[0]) &&
-      views.length > 1;
+      views.length > 1 &&
+      [...releases.values()].some(([other]) => other.node.pin.name === name && other !== same[0]);
     const computed = entryMarker(same, isPerVenv ? same.map(({ view }) => view) : views);
     const marker =
       earlier && areSameMarker(earlier.marker, computed, only?.scope.universal ? only.scope.marker : undefined)
         ? earlier.marker
         : computed;
-    const lines = (linesOn.get(pin.name) ?? []).filter((line) => canHoldTogether(line.marker, marker));
+    const lines = linesOn.get(name)?.filter((line) => !line.marker || canHoldTogether(line.marker, marker)) ?? [];
     const needs = needsToRecord(same, earlier);
     return {
-      ...pin,
+      name,
+      version,
+      source,
       marker,
       isExact: same.some(({ node }) => node.pin.isExact),
       hashes: hashesOf(pin),
       needs,
-      declared: declaredDigest({ ...pin, needs }, inputs),
-      parents: unique(same.flatMap(({ node }) => [...node.parents])),
+      parents: same.length === 1 ? same[0].node.parents : same.flatMap(({ node }) => node.parents),
       files: lines.map(({ role, file }) => `${role === 'requirement' ? '-r' : '-c'} ${fileName(file)}`),
       isExcluded,
       onlyFor: isPerVenv ? same.map(({ view }) => view.venvName) : undefined,
       floor: floorOf(settings, lines),
-      isSourceIndirect: pin.source !== undefined && !isGivenByProject(pin),
+      declared: source && declaredDigest({ ...pin, needs }, inputs),
+      isSourceIndirect: source !== undefined && !isGivenByProject(pin),
     };
-  });
+  }
 
   const { environment } = allViews[0] as SolvedView;
   const others = allViews.filter((view) => !isSameEnvironment(view.environment, environment));
@@ -125,7 +135,7 @@ export function lockContent(
     settingsDigest: settingsDigest(loaded),
     hasOverrides: loaded.overrides.length > 0,
     optionLines: settings.emit_index ? optionLines(inputs.ofVenv(target.firstVenv).options, target) : [],
-    entries,
+    entries: Array.from(releases.values(), entryOf),
     markerFacts: markerFactsOf(loaded.lines, views),
     root: project.root,
   };

@@ -53,6 +53,14 @@ export class Session {
     this.locks = storedLocks(this.reader);
   }
 
+  /** Like `assume`, for new locks. The lines are read again only if one of them includes such a lock. */
+  assumeLocks(files: Pick<Output, 'path' | 'content'>[]): void {
+    const { inputs } = this;
+    const isIncluded = files.some(({ path }) => this.reader.hasParsed(path));
+    this.assume(files);
+    if (!isIncluded) this.inputs = inputs;
+  }
+
   /** Gets the lines that are not on disk: those of remote includes, and those that a build back end must tell. */
   async fetchIncludes(venv: Venv): Promise<void> {
     await this.downloadIncludes(venv);

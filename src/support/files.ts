@@ -1,4 +1,4 @@
-import { mkdirSync, readFileSync, readlinkSync, realpathSync, rmSync, type Stats, statSync } from 'node:fs';
+import { lstatSync, mkdirSync, readFileSync, readlinkSync, realpathSync, rmSync, type Stats, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { interruptibly, onExit } from './cleanup.ts';
 import { groupBy, unique } from './collections.ts';
@@ -49,6 +49,9 @@ export function readBytes(path: string, label = path, stats = statOf(path)): Buf
 
 /** Follows symbolic links, also to a file that does not exist yet. */
 export function realPath(path: string, linksLeft = 40): string {
+  // An exception costs far more than this look.
+  if (dirname(path) !== path && !statOf(path, lstatSync))
+    return join(realPath(dirname(path), linksLeft), basename(path));
   try {
     return realpathSync.native(path);
   } catch {

@@ -58,6 +58,7 @@ export async function lookUpSources(
 
 /** A line that still has no name is for another environment, and is left out. */
 export function withKnownSources(lines: Line[], lookup: SourceLookup): Line[] {
+  if (lookup.size === 0) return lines.filter(({ name }) => name);
   return lines
     .map((line) => {
       const known = line.source && lookup.get(line.source.location);

@@ -20,7 +20,7 @@ import { pinKey } from '../../resolvers/pins.ts';
 import type { Pin } from '../../resolvers/resolver.ts';
 import { canHoldTogether } from '../../standards/marker-logic.ts';
 import { satisfies } from '../../standards/specifiers.ts';
-import { groupBy, uniqueBy } from '../../support/collections.ts';
+import { groupBy, sortBy, uniqueBy } from '../../support/collections.ts';
 
 export interface RecordedPin extends Pin {
   /** No lock installs it. */
@@ -35,7 +35,12 @@ function joined(entries: [StoredEntry, ...StoredEntry[]], scope: Scope): Recorde
     ...{ name, version, isExact, source, hashes: [], parents: [] },
     isExcluded: entries.every(({ isExcluded }) => isExcluded),
     marker: scope.universal ? anyOf(entries.map(({ marker }) => marker)) : undefined,
-    needs: scope.universal ? lists : uniqueBy(lists, ({ extra }) => extra),
+    needs: scope.universal
+      ? lists
+      : sortBy(
+          uniqueBy(lists, ({ extra }) => extra),
+          ({ extra }) => extra,
+        ),
   };
 }
 
