@@ -10,6 +10,7 @@ const COMMANDS = new Map<string, () => Promise<{ register(program: Command): voi
   ['unlock', () => import('./commands/unlock.ts')],
   ['add', () => import('./commands/add.ts')],
   ['remove', () => import('./commands/remove.ts')],
+  ['sync', () => import('./commands/sync.ts')],
   ['why', () => import('./commands/why.ts')],
   ['graph', () => import('./commands/graph.ts')],
   ['pins', () => import('./commands/pins.ts')],

@@ -1,0 +1,215 @@
+import { readdirSync } from 'node:fs';
+import { strToU8, zipSync } from 'fflate';
+import { expect, test } from 'vitest';
+import { tool } from '../../scripts/tools.js';
+import { planSync } from '../../src/daily/sync-plan.ts';
+import { parseRequirement } from '../../src/standards/requirement.ts';
+import { onlyIndex, serveIndex } from '../support/index-server.js';
+import { BUILD_SYSTEM, commit, localPackage } from '../support/local-package.js';
+import { OTHER_PYTHON, PYTHON, RESOLVERS, Sandbox } from '../support/sandbox.js';
+import { step } from '../support/scenario.js';
+
+function installed(sandbox, venv = '.venv', python = PYTHON) {
+  const folders = readdirSync(sandbox.path(`${venv}/lib/python${python}/site-packages`));
+  return folders
+    .flatMap((name) => /^(.*)\.dist-info$/.exec(name)?.[1] ?? [])
+    .sort()
+    .join(' ');
+}
+
+const putIn = (sandbox, ...args) =>
+  sandbox.must(tool('uv'), [
+    'pip',
+    'install',
+    '--python=.venv',
+    '--no-index',
+    `--find-links=${sandbox.wheels}`,
+    ...args,
+  ]);
+
+const index = {
+  'web 1': ['core<2'],
+  'core 1': [],
+  'core 2': [],
+  'tool 1': [],
+  'stray 1': [],
+  'uv 1': ['helper'],
+  'helper 1': [],
+};
+
+test.each(RESOLVERS)('sync installs, replaces and removes, but spares tools and the project (%s)', async (resolver) => {
+  const own = localPackage('.', 'sample');
+  const sandbox = new Sandbox({
+    index,
+    resolver,
+    files: {
+      'prod.in': 'web',
+      'dev.in': '-r prod.in\ntool\n-e ./lib',
+      ...localPackage('lib', 'lib'),
+      'backend.py': own['./backend.py'],
+    },
+  });
+  await step(sandbox, {
+    write: { 'pyproject.toml': (text) => BUILD_SYSTEM + text },
+    run: 'sync',
+    exit: 1,
+    says: 'does not exist',
+  });
+  await step(sandbox, { run: 'fix --resolver uv' });
+  await putIn(sandbox, 'core==2', 'stray', 'uv', '-e', '.');
+  await step(sandbox, {
+    run: 'sync --dry-run',
+    says: ['5 packages would be changed', /removed +stray 1/, /downgraded core 2 -> 1/],
+  });
+  expect(installed(sandbox)).toBe('core-2 helper-1 sample-1 stray-1 uv-1');
+  await step(sandbox, { run: 'sync' });
+  expect(installed(sandbox)).toBe('core-1 helper-1 lib-1 sample-1 tool-1 uv-1 web-1');
+  await step(sandbox, { run: 'sync', says: 'matches its locks' });
+  await step(sandbox, { run: 'sync prod' });
+  expect(installed(sandbox)).toBe('core-1 helper-1 sample-1 uv-1 web-1');
+  await step(sandbox, { write: { 'prod.in': 'web\nstray' }, run: 'sync', exit: 1, says: 'reqs fix' });
+});
+
+test.each(RESOLVERS)(
+  'a package that cannot be had, or has other bytes than its hash, changes nothing (%s)',
+  async (resolver) => {
+    const { url, state } = await serveIndex(index);
+    const sandbox = new Sandbox({ index, resolver, files: { 'a.in': 'tool' }, settings: { hashes: true } });
+    await step(sandbox, { run: 'fix --resolver uv', env: onlyIndex(url) });
+    await putIn(sandbox, 'stray');
+    state.fault = 503;
+    await step(sandbox, { run: 'sync', env: { ...onlyIndex(url), UV_NO_CACHE: '1' }, exit: 10, says: '503' });
+    state.fault = 401;
+    await step(sandbox, {
+      run: 'sync',
+      env: { ...onlyIndex(url), UV_NO_CACHE: '1' },
+      exit: 10,
+      says: 'refused access',
+    });
+    await step(sandbox, { release: { 'tool 1': ['core'] }, run: 'sync', exit: 1, says: /hash/i });
+    expect(installed(sandbox)).toBe('stray-1');
+    await step(sandbox, { release: index, run: 'sync' });
+    expect(installed(sandbox)).toBe('tool-1');
+  },
+);
+
+test('pip is refused when its configuration would install outside the venv', async () => {
+  const sandbox = new Sandbox({ index, files: { 'a.in': 'tool', 'pip.conf': '[install]\ntarget = elsewhere' } });
+  await step(sandbox, { run: 'fix --resolver uv' });
+  await step(sandbox, {
+    run: 'sync',
+    env: { PIP_CONFIG_FILE: sandbox.path('pip.conf') },
+    exit: 1,
+    says: 'sets `target`',
+  });
+});
+
+test('sync creates a missing venv, adds an excluded package that is needed, and installs only into a venv', async () => {
+  const sandbox = new Sandbox({
+    index: { ...index, 'old 1': ['setuptools'], 'setuptools 1': [] },
+    resolver: 'uv',
+    files: { 'prod.in': 'old', 'docs.in': 'tool', ...localPackage('../lib', 'lib') },
+    venvs: { '.venv': ['prod'], '.docs': ['prod', 'docs'] },
+  });
+  await commit(sandbox, '../lib');
+  await step(sandbox, { write: { 'docs.in': `tool\nlib @ git+file://${sandbox.path('../lib')}` } });
+  await step(sandbox, {
+    write: { '.venv': null, '.docs': null },
+    run: 'sync --dry-run',
+    says: `would be created on Python ${PYTHON}`,
+  });
+  expect(sandbox.exists('.venv')).toBe(false);
+  await step(sandbox, { run: 'sync prod', exit: 2, says: '`.venv` and `.docs`' });
+  await step(sandbox, {
+    write: { '.venv/notes': 'mine' },
+    run: 'sync',
+    exit: 7,
+    unchanged: false,
+    says: '`.venv` is not a venv',
+  });
+  expect([readdirSync(sandbox.path('.venv')), installed(sandbox, '.docs')]).toEqual([
+    ['notes'],
+    'lib-1 old-1 setuptools-1 tool-1',
+  ]);
+  await step(sandbox, { run: 'sync prod docs', says: '.docs: matches its locks' });
+});
+
+test('the Python of the locks decides how a venv is created, and that of a venv which cell it gets', async () => {
+  const sandbox = new Sandbox({
+    index,
+    resolver: 'uv',
+    files: { 'a.in': `core<2 ; python_version == "${PYTHON}"\ncore` },
+    settings: { python_version: '3.99' },
+  });
+  const lockFor = (python_version) => step(sandbox, { configure: { python_version } });
+  await lockFor('3.99');
+  await step(sandbox, { run: 'sync', exit: 1, says: `not for Python ${PYTHON}` });
+  await step(sandbox, { write: { '.venv': null }, run: 'sync', exit: 7, says: 'needs Python 3.99' });
+  await lockFor(['3.99', PYTHON]);
+  await step(sandbox, { run: 'sync' });
+  expect(installed(sandbox)).toBe('core-1');
+
+  // With one Python on the machine, this shows only that a declared version is found.
+  const python = OTHER_PYTHON ?? PYTHON;
+  if (OTHER_PYTHON) sandbox.useOtherPython('../other');
+  await lockFor(python);
+  await step(sandbox, {
+    write: { '.venv': null },
+    run: 'sync',
+    env: { PATH: `${sandbox.env.PATH}:${sandbox.path('../other/bin')}` },
+  });
+  expect(installed(sandbox, '.venv', python)).toBe(OTHER_PYTHON ? 'core-2' : 'core-1');
+});
+
+const COMMIT = 'a'.repeat(40);
+const fromGit = (commit_id) => ({ url: 'https://example.invalid/x.git', vcs_info: { commit_id } });
+const source = (kind, location) => ({ source: { kind, location, editable: false } });
+
+test.each([
+  [{ version: '1' }, { version: '1.0+gpu' }, false],
+  [{ version: '1.0', isExact: true }, { version: '1.0+gpu' }, true],
+  [{ version: '1' }, { origin: fromGit(COMMIT) }, true],
+  [{ version: '2', marker: parseRequirement('x ; os_name == "nt"').marker }, undefined, false],
+  [source('vcs', `git+https://\${TOKEN}@example.invalid/x.git@${COMMIT}`), { origin: fromGit(COMMIT) }, false],
+  [source('vcs', `git+https://example.invalid/x.git@${COMMIT}`), { origin: fromGit('b'.repeat(40)) }, true],
+  [source('url', 'https://example.invalid/x-1.whl'), {}, true],
+  [
+    source('url', 'https://example.invalid/x-1%2Ba.whl#sha256=0'),
+    { origin: { url: 'https://example.invalid/x-1+a.whl' } },
+    false,
+  ],
+])('the pin %j over %j is installed: %s', (pin, present, expected) => {
+  const wanted = {
+    pins: [{ name: 'x', ...pin }],
+    excluded: [],
+    mayAdd: [],
+    recorded: [],
+    roots: [],
+    env: { TOKEN: 't' },
+  };
+  const packages = present ? [{ name: 'x', version: '1', requires: [], ...present }] : [];
+  expect(planSync(wanted, { environment: { os_name: 'posix' }, packages, outside: [] }).install.length > 0).toBe(
+    expected,
+  );
+});
+
+test('a package keeps the files that it shares with the stray that it replaces', async () => {
+  const sandbox = new Sandbox({ index: { 'old 1': [] }, resolver: 'uv', files: { 'a.in': 'old' } });
+  const wheelOf = (name) => {
+    const info = `${name}-1.dist-info`;
+    const files = {
+      'shared.py': name,
+      [`${info}/METADATA`]: `Metadata-Version: 2.1\nName: ${name}\nVersion: 1\n`,
+      [`${info}/WHEEL`]: 'Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n',
+      [`${info}/RECORD`]: ['shared.py', `${info}/METADATA`, `${info}/WHEEL`, `${info}/RECORD`]
+        .map((path) => `${path},,\n`)
+        .join(''),
+    };
+    return zipSync(Object.fromEntries(Object.entries(files).map(([path, text]) => [path, strToU8(text)])));
+  };
+  for (const name of ['old', 'new']) {
+    await step(sandbox, { write: { 'a.in': name, [`../wheels/${name}-1-py3-none-any.whl`]: wheelOf(name) } });
+    await step(sandbox, { run: 'sync' });
+    expect(sandbox.read(`.venv/lib/python${PYTHON}/site-packages/shared.py`)).toBe(name);
+  }
+});
