@@ -1,0 +1,179 @@
+// `reqs audit --fix`: moves each vulnerable release to the lowest version that is clear and fits, as `-P name==version` would.
+import { type FileEdit, type Outcome, unchanged, type VenvOutcome } from '../lockfiles/outcome.ts';
+import { isInForce, recordedScope } from '../lockfiles/scope.ts';
+import type { Venv } from '../project/workspace.ts';
+import { type Demand, siteOf } from '../requirements/flatten.ts';
+import { type Advisor, publicVersion, releaseKey } from '../resolvers/audit/advisories.ts';
+import { fix } from '../runs/fix.ts';
+import { Session } from '../runs/session.ts';
+import { tiedGroups } from '../solving/group/ties.ts';
+import { canHoldTogether } from '../standards/marker-logic.ts';
+import type { Marker } from '../standards/markers.ts';
+import { isSatisfiable } from '../standards/ranges.ts';
+import type { Specifier } from '../standards/specifiers.ts';
+import { compareVersionTexts } from '../standards/versions.ts';
+import { groupBy, unique, uniqueBy } from '../support/collections.ts';
+import { type Diagnostic, EXIT_BY_CODE, error, isError, ReqsError } from '../support/diagnostics.ts';
+import { fixesAbove, isIgnored, lockedEntries, scan, type Vulnerability } from './vulnerabilities.ts';
+
+/** One vulnerable release, in the venvs of one tied group. */
+interface Problem {
+  name: string;
+  version: string;
+  /** Set where a lock has the package at several versions. */
+  marker?: Marker;
+  venvs: Venv[];
+}
+
+/** A fix that succeeded, in a session that has its files. */
+interface Trial extends Outcome {
+  session: Session;
+}
+
+export interface Repairs extends Trial {
+  edits: FileEdit[];
+}
+
+/** Each step down from the newest release of a range costs a resolution. */
+const MAX_STEPS_DOWN = 12;
+
+function problemsIn(session: Session, found: Vulnerability[]): Map<string, Problem> {
+  const groups = tiedGroups(session.inputs);
+  const keyOf = (each: Vulnerability): string =>
+    `${releaseKey(each)} ${groups.findIndex(({ venvs }) => venvs.includes(each.venv))}`;
+  const fixable = found.filter(
+    ({ ignored, version, advisory }) => !ignored && fixesAbove(version, advisory).length > 0,
+  );
+  return new Map(
+    [...groupBy(fixable, keyOf)].map(([key, same]) => {
+      const [{ name, version, venv, entries }] = same;
+      const isForked = lockedEntries(session, venv).some((entry) => entry.name === name && entry.version !== version);
+      return [
+        key,
+        {
+          name,
+          version,
+          marker: isForked ? entries[0]?.marker : undefined,
+          venvs: unique(same.map((each) => each.venv)),
+        },
+      ];
+    }),
+  );
+}
+
+/** The fixes above this version of the advisories that it has. Empty when moving on would gain nothing. */
+async function fixesNeeded({ name, venvs }: Problem, version: string, advise: Advisor): Promise<string[]> {
+  const [verdict] = await advise([{ name, version }]);
+  const advisories = verdict && 'advisories' in verdict ? verdict.advisories : [];
+  return advisories
+    .filter((advisory) => venvs.some((venv) => !isIgnored(venv, advisory)))
+    .flatMap((advisory) => fixesAbove(version, advisory));
+}
+
+const cannotMove = (name: string, version: string, reason: string): string =>
+  `\`${name}\` cannot move to ${version}, its lowest fixed version: ${reason}`;
+
+/** Names the lines that shut out this version and every later one. */
+function forbiddenByLines({ inputs, locks }: Session, { name, marker, venvs }: Problem, version: string): Diagnostic[] {
+  const lines = venvs.flatMap((venv) => {
+    const { lines, overrides } = inputs.ofVenv(venv);
+    return overrides.some((line) => line.name === name)
+      ? []
+      : lines.filter((line) => line.name === name && isInForce(recordedScope(venv, locks), line.marker));
+  });
+  const forbidding = lines.filter(
+    (line) => canHoldTogether(line.marker, marker) && !isSatisfiable([...line.specifiers, { operator: '>=', version }]),
+  );
+  const sites = uniqueBy(forbidding, ({ origin }) => origin).map(siteOf);
+  const hints = ['loosen the line, then run `reqs audit --fix` again'];
+  return sites.length > 0
+    ? [error('held-back', cannotMove(name, version, 'a line forbids it'), { package: name, sites, hints })]
+    : [];
+}
+
+async function repair(state: Repairs, problem: Problem, advise: Advisor): Promise<Trial | Diagnostic[]> {
+  const { name, marker, venvs } = problem;
+  async function attempt(...specifiers: Specifier[]): Promise<Trial | Diagnostic[]> {
+    // A session takes in whatever `fix` makes, so each attempt has its own.
+    const session = new Session(state.session.workspace, state.session.options);
+    session.assume(state.edits);
+    const packages: Demand[] = [{ name, specifiers, marker, extras: [], role: 'constraint' }];
+    const outcome = await fix(session, { asked: venvs, packages, upgradeAll: false, force: false }, false);
+    const errors = outcome.diagnostics.filter(isError);
+    // An index that is down says nothing about a version.
+    if (errors.some(({ code }) => EXIT_BY_CODE[code] !== 1)) throw new ReqsError(...errors);
+    return errors.length > 0 ? errors : { ...outcome, session };
+  }
+
+  /** The lowest clear release between two versions, for when the fixed one itself is gone or shut out. */
+  async function lowestBetween(floor: string, end: string | undefined): Promise<Trial | undefined> {
+    let [best, ceiling]: [Trial | undefined, string | undefined] = [undefined, end];
+    for (let step = 0; step < MAX_STEPS_DOWN; step++) {
+      const below: Specifier[] = ceiling ? [{ operator: '<', version: publicVersion(ceiling) }] : [];
+      const trial = await attempt({ operator: '>', version: floor }, ...below);
+      if (Array.isArray(trial)) break;
+      ceiling = venvs
+        .flatMap((venv) => lockedEntries(trial.session, venv))
+        .flatMap((entry) => (entry.name === name && canHoldTogether(entry.marker, marker) && entry.version) || [])
+        .sort(compareVersionTexts)[0];
+      if (!ceiling || (await fixesNeeded(problem, ceiling, advise)).length === 0) best = trial;
+      if (!ceiling) break;
+    }
+    return best;
+  }
+
+  let refused: Diagnostic[] | undefined;
+  let candidates = await fixesNeeded(problem, problem.version, advise);
+  while (candidates.length > 0) {
+    const [version = '', ...higher] = unique(candidates).sort(compareVersionTexts);
+    const needed = await fixesNeeded(problem, version, advise);
+    candidates = [...higher, ...needed].sort(compareVersionTexts);
+    if (needed.length > 0) continue;
+    const forbidden = forbiddenByLines(state.session, problem, version);
+    if (forbidden.length > 0) return [...(refused ?? []), ...forbidden];
+    const exact = await attempt({ operator: '==', version });
+    if (!Array.isArray(exact)) return exact;
+    refused ??= exact.map((each) => ({ ...each, package: name, message: cannotMove(name, version, each.message) }));
+    const nearby = await lowestBetween(version, candidates[0]);
+    if (nearby) return nearby;
+  }
+  return refused ?? [];
+}
+
+function combined(earlier: VenvOutcome[], later: VenvOutcome[]): VenvOutcome[] {
+  return [...groupBy([...earlier, ...later], ({ name }) => name).values()].map((same) => ({
+    ...unchanged(same[0], same.some(({ status }) => status === 'updated') ? 'updated' : 'current'),
+    changes: same.flatMap(({ changes }) => changes),
+    edits: uniqueBy(
+      same.flatMap(({ edits }) => edits),
+      ({ path }) => path,
+    ),
+  }));
+}
+
+/** Works out the new files, and writes nothing. A fix may bring in a vulnerable release, so it looks again after each. */
+export async function repairAll(session: Session, venvs: Venv[], advise: Advisor): Promise<Repairs> {
+  let state: Repairs = { session, venvs: [], diagnostics: [], edits: [] };
+  const tried = new Set<string>();
+  const refusals = new Map<string, Diagnostic[]>();
+  for (;;) {
+    const problems = problemsIn(state.session, (await scan(state.session, venvs, advise)).found);
+    const [key, problem] = [...problems].find(([each]) => !tried.has(each)) ?? [];
+    if (!key || !problem)
+      return {
+        ...state,
+        diagnostics: [...state.diagnostics, ...[...problems.keys()].flatMap((each) => refusals.get(each) ?? [])],
+      };
+    tried.add(key);
+    const result = await repair(state, problem, advise);
+    if (Array.isArray(result)) refusals.set(key, result);
+    else {
+      state = {
+        session: result.session,
+        venvs: combined(state.venvs, result.venvs),
+        diagnostics: [...state.diagnostics, ...result.diagnostics.filter(({ severity }) => severity === 'warning')],
+        edits: uniqueBy([...result.venvs.flatMap(({ edits }) => edits), ...state.edits], ({ path }) => path),
+      };
+    }
+  }
+}

@@ -1,0 +1,78 @@
+// Known vulnerabilities, as pip-audit's JSON gives them.
+import { normalizeName } from '../../standards/names.ts';
+import { compareVersionTexts, parseVersion, versionKey } from '../../standards/versions.ts';
+import { isRecord, tableAt } from '../../support/collections.ts';
+
+export interface Release {
+  name: string;
+  version: string;
+}
+
+export interface Advisory {
+  id: string;
+  aliases: string[];
+  description: string;
+  /** The versions that end a vulnerable range, lowest first. */
+  fixes: string[];
+}
+
+/** What is known against a release, or why nothing could be learned. */
+export type Verdict = { advisories: Advisory[] } | { unknown: string };
+
+/** Answers for each release in turn. */
+export type Advisor = (releases: Release[]) => Promise<Verdict[]>;
+
+export interface AuditReport {
+  audited: (Release & { advisories: Advisory[] })[];
+  /** The reasons, by name. */
+  skipped: Map<string, string>;
+}
+
+/** Advisories know nothing of local labels, and `1.0+gpu` has the flaws of `1.0`. */
+export const publicVersion = (version: string): string => version.replace(/\+.*/, '');
+
+export const releaseKey = ({ name, version }: Release): string => `${name} ${versionKey(publicVersion(version))}`;
+
+const textsIn = (value: unknown): string[] =>
+  Array.isArray(value) ? value.filter((each) => typeof each === 'string') : [];
+
+function advisoryOf(entry: unknown): Advisory | undefined {
+  const { id, aliases, description, fix_versions } = tableAt(entry);
+  if (typeof id !== 'string') return undefined;
+  return {
+    id,
+    aliases: textsIn(aliases).sort(),
+    description: typeof description === 'string' && description !== 'N/A' ? description : '',
+    fixes: textsIn(fix_versions)
+      .filter((version) => parseVersion(version))
+      .sort(compareVersionTexts),
+  };
+}
+
+/** `undefined` when any part is not as pip-audit writes it: a report that is half understood must not pass for a clean one. */
+export function parseAuditReport(text: string): AuditReport | undefined {
+  let document: unknown;
+  try {
+    document = JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+  // Before 2.0 the document was the list itself.
+  const dependencies = isRecord(document) ? document.dependencies : document;
+  if (!Array.isArray(dependencies)) return undefined;
+  const report: AuditReport = { audited: [], skipped: new Map() };
+  for (const { name, version, vulns, skip_reason } of dependencies.map((each) => tableAt(each))) {
+    const advisories = Array.isArray(vulns) ? vulns.map(advisoryOf) : [undefined];
+    if (typeof name !== 'string') return undefined;
+    if (typeof skip_reason === 'string') report.skipped.set(normalizeName(name), skip_reason);
+    else if (typeof version !== 'string' || !advisories.every((each) => each !== undefined)) return undefined;
+    else report.audited.push({ name: normalizeName(name), version, advisories });
+  }
+  return report;
+}
+
+export function verdictIn({ audited, skipped }: AuditReport, release: Release): Verdict {
+  const found = audited.filter((each) => each.name === release.name && releaseKey(each) === releaseKey(release));
+  if (found.length > 0) return { advisories: found.flatMap(({ advisories }) => advisories) };
+  return { unknown: skipped.get(release.name) ?? 'the report does not have this version' };
+}

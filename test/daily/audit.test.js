@@ -1,0 +1,155 @@
+import { createServer } from 'node:http';
+import { json } from 'node:stream/consumers';
+import { expect, onTestFinished, test } from 'vitest';
+import { judgeByReport } from '../../src/daily/saved-report.ts';
+import { parseAuditReport } from '../../src/resolvers/audit/advisories.ts';
+import { Sandbox } from '../support/sandbox.js';
+import { NO_PROGRAMS, scenarios, step, UV } from '../support/scenario.js';
+
+/** An OSV service on loopback. An advisory is `{ id, name, affects, fixed, ...OSV's own fields }`. */
+async function serveAdvisories(advisories) {
+  const state = { fault: undefined, asked: [] };
+  const server = createServer(async (request, response) => {
+    const { package: asked, version } = await json(request);
+    state.asked.push(`${asked.name} ${version}`);
+    if (state.fault) return response.writeHead(state.fault).end();
+    const vulns = advisories
+      .filter(({ name, affects }) => name === asked.name && affects.includes(version))
+      .map(({ name, affects, fixed, ...fields }) => ({
+        ...fields,
+        affected: [{ package: asked, ranges: [{ type: 'ECOSYSTEM', events: fixed.map((each) => ({ fixed: each })) }] }],
+      }));
+    response.writeHead(200).end(JSON.stringify(vulns.length > 0 ? { vulns } : {}));
+  });
+  await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
+  onTestFinished(() => server.close().closeAllConnections());
+  const url = `http://127.0.0.1:${server.address().port}/v1/query`;
+  // Should the flag ever be lost on its way, pip-audit still asks no other service.
+  const env = { PIP_AUDIT_VULNERABILITY_SERVICE: 'osv', PIP_AUDIT_OSV_URL: url };
+  return { state, env, audit: `audit --osv-url ${url}` };
+}
+
+const releases = (name, ...versions) => Object.fromEntries(versions.map((version) => [`${name} ${version}`, []]));
+
+test('the real pip-audit finds advisories, and the fix is the lowest version that is clear', async () => {
+  const { state, env, audit } = await serveAdvisories([
+    { id: 'PYSEC-1', aliases: ['CVE-1'], name: 'core', affects: ['1.0'], fixed: ['1.1'], summary: 'Reads too far' },
+    { id: 'A-2', name: 'core', affects: ['1.1'], fixed: ['1.2'] },
+  ]);
+  const sandbox = new Sandbox({
+    index: { 'web 1': ['core'], ...releases('core', '1.0'), 'side 1': [] },
+    files: { 'a.in': 'side\nweb  # the site', 'b.in': 'core>=3' },
+    venvs: { '.venv': ['a'], '.new': ['b'] },
+    resolver: 'uv',
+    env,
+  });
+  await step(sandbox, { run: audit, exit: 1, says: '`a.lock` does not exist' });
+  await step(sandbox, { run: 'fix -e .venv' });
+  await step(sandbox, { release: { ...releases('core', '1.1', '1.2', '1.3', '3'), 'side 2': [], 'web 2': ['core'] } });
+  await step(sandbox, {
+    run: audit,
+    exit: 1,
+    says: [
+      /`core` 1.0 has PYSEC-1 \(CVE-1\)\n +--> a.in:2\n.*the site/,
+      'Reads too far',
+      'web -> core',
+      '.new: no known',
+    ],
+  });
+  expect(state.asked.sort()).toEqual(['core 1.0', 'core 3', 'side 1', 'web 1']);
+
+  state.fault = 503;
+  await step(sandbox, { run: `${audit} --fix -e .venv`, exit: 10, says: '503' });
+  state.fault = undefined;
+  await step(sandbox, { run: `${audit} --fix`, pins: { 'a.lock': 'core==1.2 side==1 web==1', 'b.lock': 'core==3' } });
+  await step(sandbox, { run: 'check' });
+  await step(sandbox, { run: `${audit} --no-provision`, env: NO_PROGRAMS, exit: 5, says: 'no working pip-audit' });
+});
+
+const report = (...dependencies) =>
+  JSON.stringify({ dependencies: dependencies.map(([name, version, ...vulns]) => ({ name, version, vulns })) });
+const advisory = (id, ...fix_versions) => ({ id, fix_versions, aliases: [`CVE-${id}`] });
+const AUDIT = 'audit --report r.json';
+
+scenarios({
+  'a fix moves a dependant only when it must, and names a line that forbids it': {
+    index: { 'web 1': ['core<2'], 'core 1': [], 'old 1': [], 'side 1': [] },
+    files: {
+      'a.in': 'web\nside\nold<2  # the plugin',
+      'r.json': report(
+        ['core', '1', advisory('A', '2')],
+        ['old', '1', advisory('B', '2')],
+        ['side', '1'],
+        ['web', '1'],
+      ),
+    },
+    steps: [
+      {},
+      {
+        release: { 'web 2': ['core'], ...releases('core', 2, 3), 'old 2': [], 'side 2': [] },
+        run: `${AUDIT} --fix`,
+        exit: 1,
+        unchanged: false,
+        says: /`old` cannot move to 2.*\n +--> a.in:3\n.*the plugin/,
+        pins: { 'a.lock': 'core==2 old==1 side==1 web==2' },
+      },
+    ],
+  },
+});
+
+scenarios(
+  {
+    'a saved report, ignored advisories, and a fixed version that is not on the index': {
+      index: { 'core 1.0': [], 'other 1': [] },
+      files: { 'a.in': 'core\nother', 'r.json': report(['Core', '1.0.0', advisory('A', '1.1'), advisory('B')]) },
+      steps: [
+        {},
+        {
+          run: AUDIT,
+          env: NO_PROGRAMS,
+          exit: 1,
+          says: ['2 known vulnerabilities in 1 package', 'other 1: the report does not'],
+        },
+        { run: `${AUDIT} --fix`, exit: 1, says: '`core` cannot move to 1.1' },
+        { configure: { audit_ignore: ['cve-b'] }, release: releases('core', '1.2', '1.3', '2') },
+        { run: `${AUDIT} --fix --dry-run`, unchanged: true, says: '1.0 -> 1.2' },
+        { run: `${AUDIT} --fix`, says: '1 ignored', pins: { 'a.lock': 'core==1.2 other==1' } },
+        { write: { 'r.json': '{"dependencies": [{"name": "core"}]}' }, run: AUDIT, exit: 1, says: 'not a JSON report' },
+        { run: 'audit --report none.json', exit: 6 },
+      ],
+    },
+  },
+  UV,
+);
+
+test("an advisory's text stays text in every format", async () => {
+  const description = 'a\n::error::b \u001b[2J ``` <b> @all ##[x]';
+  const sandbox = new Sandbox({
+    index: { 'core 1': [] },
+    files: {
+      'a.in': 'core',
+      'r.json': report(['core', '1', { id: 'A\n::warning::c', description, fix_versions: [] }]),
+    },
+    resolver: 'uv',
+  });
+  await step(sandbox);
+  const output = async (format) =>
+    (await step(sandbox, { run: `${AUDIT} --format ${format}`, exit: 1, never: ['\u001b', '##['] })).stdout;
+  expect(await output('text')).not.toMatch(/^\s*::/m);
+  expect((await output('github')).match(/^\s*::\w+/gm)).toEqual(['::error']);
+  expect(await output('markdown')).toMatch(/^````text\n.*<b> @all.*\n````$/ms);
+  expect(JSON.parse(await output('json')).vulnerabilities).toMatchObject([
+    { package: 'core', version: '1', description, locks: ['a.lock'], chains: [{ site: { file: 'a.in', line: 1 } }] },
+  ]);
+});
+
+test('a later version is clear of a saved advisory only past its last fix, or in the series of one', () => {
+  const saved = parseAuditReport(report(['core', '1.0', advisory('A', '2.3', '1.5.1')]));
+  const isClear = (version) => judgeByReport(saved, { name: 'core', version }).advisories.length === 0;
+  expect(['1.0+gpu', '1.5', '1.5.1', '1.5.2', '2.0', '2.3', '3'].filter(isClear)).toEqual([
+    '1.5.1',
+    '1.5.2',
+    '2.3',
+    '3',
+  ]);
+});
