@@ -11,6 +11,7 @@ const COMMANDS = new Map<string, () => Promise<{ register(program: Command): voi
   ['add', () => import('./commands/add.ts')],
   ['remove', () => import('./commands/remove.ts')],
   ['sync', () => import('./commands/sync.ts')],
+  ['outdated', () => import('./commands/outdated.ts')],
   ['audit', () => import('./commands/audit.ts')],
   ['why', () => import('./commands/why.ts')],
   ['graph', () => import('./commands/graph.ts')],

@@ -3,7 +3,8 @@ import { installHint, madeFirstLock } from '../daily/first-lock.ts';
 import { createLog } from '../report/terminal.ts';
 import { fix } from '../runs/fix.ts';
 import { asOnlyWriter } from '../runs/one-writer.ts';
-import { parseUpgradePackage } from '../solving/venv/upgrade.ts';
+import { parseUpgradePackage, UPGRADE_LIMITS, type UpgradeRequest } from '../solving/venv/upgrade.ts';
+import { fail } from '../support/diagnostics.ts';
 import { runCheck } from './check.ts';
 import { addResolverFlags, collect, examples } from './options.ts';
 import { addReportFlags, EXIT_CODES, type ReportFlags, runAndReport } from './reporting.ts';
@@ -11,6 +12,7 @@ import { addReportFlags, EXIT_CODES, type ReportFlags, runAndReport } from './re
 interface FixFlags extends ReportFlags {
   upgrade?: boolean;
   upgradePackage?: string[];
+  limit?: UpgradeRequest['limit'];
   dryRun?: boolean;
   force?: boolean;
   check?: boolean;
@@ -21,8 +23,11 @@ async function runFix(flags: FixFlags): Promise<void> {
   let isFirst = false;
   await runAndReport({ command: 'fix', wrote: write }, flags, async (session, asked) => {
     const packages = (flags.upgradePackage ?? []).map(parseUpgradePackage);
-    const work = () =>
-      fix(session, { asked, packages, upgradeAll: flags.upgrade ?? false, force: flags.force ?? false }, write);
+    const { upgrade: upgradeAll = false, limit, force = false } = flags;
+    if (limit && !upgradeAll && packages.length === 0) {
+      fail('usage', '`--limit` bounds an upgrade, and none is asked for', { hints: ['add `-U` or `-P`'] });
+    }
+    const work = () => fix(session, { asked, packages, upgradeAll, limit, force }, write);
     const outcome = await asOnlyWriter(session, write, work);
     isFirst = write && madeFirstLock(outcome, asked);
     return outcome;
@@ -36,9 +41,12 @@ export function register(program: Command): void {
     .description('write the .lock and .unlock files, and report what moved')
     .option('-U, --upgrade', 'move every pin to the newest version that fits')
     .option('-P, --upgrade-package <name[specifier]>', 'move one package, and what it needs; may be repeated', collect)
+    .addOption(new Option('--limit <size>', 'with -U or -P: the largest change to make').choices(UPGRADE_LIMITS))
     .option('--dry-run', 'report, but write nothing')
     .option('--force', 'resolve even if the locks are current')
-    .addOption(new Option('--check', 'the same as `reqs check`').conflicts(['upgrade', 'upgradePackage', 'force']));
+    .addOption(
+      new Option('--check', 'the same as `reqs check`').conflicts(['upgrade', 'upgradePackage', 'limit', 'force']),
+    );
   addResolverFlags(addReportFlags(command))
     .addHelpText('after', examples('reqs fix --venv-relpath=.venv', "reqs fix -P 'django<6' --dry-run"))
     .addHelpText('after', EXIT_CODES)

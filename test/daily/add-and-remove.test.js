@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { wheelhouse } from '../../scripts/tools.js';
 import { Sandbox } from '../support/sandbox.js';
 import { scenarios, step, UV } from '../support/scenario.js';
 
@@ -103,6 +104,14 @@ scenarios(
   },
   UV,
 );
+
+test('`-e .` has the dependency that is being added, though it is not on disk yet', async () => {
+  const files = { 'pyproject.toml': project('"core"', '', '').replace(/dev\]\n.*/s, 'dev]\n'), 'dev.in': '-e .' };
+  const sandbox = new Sandbox({ index, files });
+  sandbox.env.PIP_FIND_LINKS += ` ${wheelhouse}`;
+  await step(sandbox, { run: 'add web --project', files: { 'dev.lock': /^core==1$.*^web==1$/ms } });
+  await step(sandbox, CHECKED);
+});
 
 test('a file keeps its encoding', async () => {
   const encodings = {
