@@ -6,6 +6,7 @@ import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { delimiter, join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { binOf, run, systemPython } from '../python.js';
+import { conflictTable } from './conflict.js';
 import { buildOfReqs, CONTENDERS, MATRIX, NODE_START, reqs, SERIAL_PIP_COMPILE } from './contenders.js';
 import { generateProject } from './generate.js';
 import { race } from './race.js';
@@ -123,6 +124,7 @@ const CASES = {
       table('First run on uv', generated(150, targets), only('reqs, uv', 'uv loop', 'floor, uv'), 'floor, uv', options);
     }
   },
+  conflict: () => conflictTable(mkdtempSync(join(folder, 'case-')), { python, env, runs: Number(values.runs) }),
   matrix: () => table('First run, 12 cells', generated(150, 8), MATRIX, 'reqs, uv'),
   rest: () =>
     table('Nothing changed', generated(150, 8), { ...AT_REST, ...EARLIER }, 'node -e 0', {

@@ -74,7 +74,13 @@ function gapStaleness({ kind, need, parent, pin, extra }: Gap<StoredEntry, Root>
     return [{ reason: `it does not record what ${what}`, site }];
   }
   if (!isLine(need) || kind === 'needs-unknown') return [];
-  return [{ reason: `it ${pin ? `has ${releaseName(pin)}, against` : 'has nothing for'} ${where(need.origin)}` }];
+  return [
+    {
+      reason: pin
+        ? `${where(need.origin)} rules out ${releaseName(pin)}`
+        : `it lacks \`${need.name || need.origin.text}\``,
+    },
+  ];
 }
 
 /** Where an entry comes from, its hashes and its floor follow the lines on its package. */

@@ -30,7 +30,7 @@ scenarios({
         pins: { 'a.lock': 'app==1.1 lib==1 side==2' },
         says: ['`app` goes only to 1.1', 'app 2 needs lib>=2, but side 2 needs lib<2'],
       },
-      { run: 'fix -P app>=2', pins: { 'a.lock': 'app==2 lib==2 side==1' } },
+      { run: 'fix -P app>=2', never: 'stays', pins: { 'a.lock': 'app==2 lib==2 side==1' } },
     ],
   },
   '-P moves no dependant in another venv': {

@@ -1,7 +1,9 @@
 // `-P name`: the newest version that lowers no other pin and moves no dependant, with what it needs moved too.
+
 import { requirementsOf } from '../../lockfiles/line-effects.ts';
 import { isInForce } from '../../lockfiles/scope.ts';
 import type { Demand } from '../../requirements/flatten.ts';
+import { pinKey } from '../../resolvers/pins.ts';
 import { demandOf, type Pin } from '../../resolvers/resolver.ts';
 import { canHoldTogether } from '../../standards/marker-logic.ts';
 import { isUpperBound, type Specifier } from '../../standards/specifiers.ts';
@@ -81,10 +83,10 @@ function notUpgraded(
   const { name } = start;
   const [reached = start, newest] = [newestOf(end.venvs.get(solver.venv)?.pins ?? [], start), newestOf(alone, start)];
   const context = { venv: solver.venv.name, package: name };
+  // The search may have started from a version that a specifier or a new line had forced.
+  const stays = solver.oldLocks.some(({ pins }) => pins.some((old) => pinKey(old) === pinKey(reached)));
   if (!newest || !isNewer(newest, reached))
-    return reached.version === start.version
-      ? [note('held-back', `\`${name}\` stays at ${start.version}: nothing newer is on offer`, context)]
-      : [];
+    return stays ? [note('held-back', `\`${name}\` stays at ${reached.version}: nothing newer fits`, context)] : [];
   const solutions = [...end.venvs.values()].sort((a, b) => Number(b.solver === solver) - Number(a.solver === solver));
   const holders = solutions.map(({ solver: { venv, lines, scope }, pins, byName }: VenvSolution) => {
     const inForce = lines.filter(({ marker }) => isInForce(scope, marker));
@@ -100,7 +102,7 @@ function notUpgraded(
     sites: [],
     details: told?.failure.explanation ?? [],
   };
-  const message = `\`${name}\` ${reached.version === start.version ? 'stays at' : 'goes only to'} ${reached.version}: ${newest.version} is held back`;
+  const message = `\`${name}\` ${stays ? 'stays at' : 'goes only to'} ${reached.version}: ${newest.version} is held back`;
   const hint = sites.length > 0 ? 'loosen the line' : `\`-P ${name}==${newest.version}\` moves whatever else it must`;
   return [note('held-back', message, { ...context, sites, details, hints: [hint] })];
 }
