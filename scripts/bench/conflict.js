@@ -29,9 +29,9 @@ function createProject(root, python) {
  */
 export function conflictTable(root, { python, env, runs }) {
   createProject(root, python);
-  /** @type {(program: string, args: string[], says: RegExp) => number} */
-  function medianSeconds(program, args, says) {
-    const times = Array.from({ length: runs }, () => {
+  /** @type {(program: string, args: string[], says: RegExp, count?: number) => number} */
+  function medianSeconds(program, args, says, count = runs) {
+    const times = Array.from({ length: count }, () => {
       const start = performance.now();
       const { status, stdout, stderr } = spawnSync(program, args, {
         cwd: root,
@@ -43,9 +43,10 @@ export function conflictTable(root, { python, env, runs }) {
         throw new Error(`${program} did not find the conflict:\n${stderr}`);
       return (performance.now() - start) / 1000;
     });
-    return times.sort((a, b) => a - b)[Math.floor(runs / 2)] ?? Number.NaN;
+    return times.sort((a, b) => a - b)[Math.floor(count / 2)] ?? Number.NaN;
   }
-  const bare = medianSeconds('pip-compile', ['a.in'], /ResolutionImpossible/);
+  // It takes a minute or more, so it runs once.
+  const bare = medianSeconds('pip-compile', ['a.in'], /ResolutionImpossible/, 1);
   console.log(
     `\n### A conflict behind ${RELEASES} releases\n\n| Tool | Seconds | Times \`pip-compile\` |\n|---|---|---|`,
   );

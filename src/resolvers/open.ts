@@ -28,5 +28,14 @@ export function openResolver(context: ResolverContext): OpenResolver {
     holds: (markers) => tool.holds(markers),
     pythonVersion: () => tool.pythonVersion(),
   };
-  return { resolver, secrets: tool.tools.secrets, warnings: ignoredSettings(context) };
+  let warnings: Diagnostic[] | undefined;
+  return {
+    resolver,
+    secrets: tool.tools.secrets,
+    // Looked for when asked, so as not to delay the resolver's start.
+    get warnings() {
+      warnings ??= ignoredSettings(context);
+      return warnings;
+    },
+  };
 }

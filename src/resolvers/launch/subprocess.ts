@@ -6,6 +6,7 @@ import type { Log } from '../../support/log.ts';
 import { shellWord } from '../../support/words.ts';
 import type { Secrets } from '../sources/secrets.ts';
 import { commandLine } from './command-line.ts';
+import { type ErrorStream, throughFile, throughPipe } from './error-stream.ts';
 import { scratchFolder } from './scratch.ts';
 
 export interface Finished {
@@ -30,6 +31,8 @@ export interface Launch {
   logLine?: RegExp;
   /** Matches the lines of that log which `--verbose` shows. Its group `name` is the package being worked on. */
   progressLine?: RegExp;
+  /** Gets the groups of each such line, while the program runs. */
+  onProgress?: (groups: Record<string, string | undefined>) => void;
 }
 
 export type Run = (program: string, args: string[], launch?: Launch) => Promise<Finished>;
@@ -48,35 +51,34 @@ function killTree(pid: number | undefined): void {
 }
 
 /** Waits for a child, passing on each line of standard error as it comes. The last may tell why it has no exit code. */
-function outputOf(child: ChildProcess, onLine: (line: string) => void): Promise<{ exitCode?: number; stdout: string }> {
+async function outputOf(
+  child: ChildProcess,
+  errors: ErrorStream,
+  onLine: (line: string) => void,
+): Promise<{ exitCode?: number; stdout: string }> {
   const chunks: Buffer[] = [];
-  let unfinished = '';
   child.stdout?.on('data', (chunk) => chunks.push(chunk));
-  child.stderr?.setEncoding('utf8').on('data', (chunk: string) => {
-    const lines = (unfinished + chunk).split(/\r?\n/);
-    unfinished = lines.pop() ?? '';
-    for (const line of lines) onLine(line);
+  const finish = errors.follow(child, onLine);
+  const [exitCode, ending] = await new Promise<[number?, string?]>((resolve) => {
+    child.once('error', ({ message }) => resolve([undefined, message]));
+    child.once('close', (code, signal) => resolve([code ?? undefined, signal ? `killed by ${signal}` : undefined]));
   });
-  return new Promise((resolve) => {
-    const end = (exitCode?: number, ending?: string): void => {
-      for (const line of [unfinished, ending]) if (line) onLine(line);
-      resolve({
-        exitCode,
-        stdout: Buffer.concat(chunks)
-          .toString()
-          .replace(/\r?\n$/, ''),
-      });
-    };
-    child.once('error', ({ message }) => end(undefined, message));
-    child.once('close', (code, signal) => end(code ?? undefined, signal ? `killed by ${signal}` : undefined));
-  });
+  finish();
+  if (ending) onLine(ending);
+  return {
+    exitCode,
+    stdout: Buffer.concat(chunks)
+      .toString()
+      .replace(/\r?\n$/, ''),
+  };
 }
 
 export function createRunner(baseEnv: NodeJS.ProcessEnv, secrets: Secrets, log: Log): Run {
-  return (program, args, { folder, inUsersFolder, env, logLine, progressLine } = {}) =>
+  return (program, args, { folder, inUsersFolder, env, logLine, progressLine, onProgress } = {}) =>
     inTurn(async () => {
       const temporary = folder ?? scratchFolder();
       log.debug(secrets.scrub(`$ ${[program, ...args].map(shellWord).join(' ')}`));
+      const errors = logLine && !isWindows ? throughFile(temporary) : throughPipe;
       const command = commandLine(program, args, baseEnv);
       const child = spawn(command.program, command.args, {
         windowsVerbatimArguments: command.isQuoted,
@@ -90,19 +92,20 @@ export function createRunner(baseEnv: NodeJS.ProcessEnv, secrets: Secrets, log: 
           NO_COLOR: '1',
           FORCE_COLOR: undefined,
         },
-        stdio: ['ignore', 'pipe', 'pipe'],
+        stdio: ['ignore', 'pipe', errors.target],
         windowsHide: true,
         // A process group of its own lets one signal reach the build back ends and git that it starts.
         detached: !isWindows,
       });
       const withdraw = onExit(() => killTree(child.pid));
       const [messages, logged]: [string[], string[]] = [[], []];
-      const { exitCode, stdout } = await outputOf(child, (line) => {
+      const { exitCode, stdout } = await outputOf(child, errors, (line) => {
         const isLog = logLine?.test(line);
         if (isLog) logged.push(line);
         const progress = isLog ? progressLine?.exec(line) : undefined;
         if (isLog && !progress) return;
         if (progress?.groups?.name) log.progress(`working on ${progress.groups.name}`);
+        if (progress?.groups) onProgress?.(progress.groups);
         const shown = secrets.scrub(line);
         if (!isLog) messages.push(shown);
         if (shown) log.debug(shown);

@@ -1,7 +1,6 @@
 import { join } from 'node:path';
-import semverCoerce from 'semver/functions/coerce.js';
-import semverLt from 'semver/functions/lt.js';
 import type { Environment } from '../../standards/markers.ts';
+import { compareVersionTexts } from '../../standards/versions.ts';
 import { FirstWorking } from '../launch/first-working.ts';
 import type { InputFiles } from '../launch/request-files.ts';
 import { scratchFolder } from '../launch/scratch.ts';
@@ -29,7 +28,7 @@ function whyBroken(report: Report | undefined, { stderr, exitCode }: Finished): 
   // A build may print the same words, but its failure never has the exit code of wrong usage.
   if (crashed || (exitCode === 2 && /no such option/i.test(stderr)))
     return lastWords(stderr, 1)[0] ?? 'it gave no result';
-  const isOld = semverLt(semverCoerce(report.pipTools) ?? LEAST_PIP_TOOLS, LEAST_PIP_TOOLS);
+  const isOld = compareVersionTexts(report.pipTools ?? LEAST_PIP_TOOLS, LEAST_PIP_TOOLS) < 0;
   return isOld ? `pip-tools ${report.pipTools} is older than ${LEAST_PIP_TOOLS}` : undefined;
 }
 

@@ -1,5 +1,4 @@
 // pip accepts only SHA-2 hashes, and some indexes give MD5 or none. Such a file is read and hashed here.
-import { createHash } from 'node:crypto';
 import { createReadStream } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import pLimit from 'p-limit';
@@ -11,6 +10,7 @@ const inTurn = pLimit(6);
 
 async function sha256Of({ url, hashes }: Download, tools: ToolContext, indexes: string[]): Promise<string> {
   const { pipIndexes: pip, options, env, timeoutSeconds, secrets } = tools;
+  const { createHash } = await import('node:crypto');
   const [sha256, md5] = [createHash('sha256'), createHash('md5')];
   const take = (chunk: Buffer): boolean => Boolean(sha256.update(chunk) && md5.update(chunk));
   const giveUp = (reason: string, status?: number): never =>

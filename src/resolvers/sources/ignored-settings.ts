@@ -121,7 +121,7 @@ export function ignoredSettings({ root, pyproject, settings, options, env }: Res
   const isUv = settings.resolver === 'uv';
   const own = { path: join(root, 'pyproject.toml'), table: tableAt(pyproject, 'tool', 'uv') };
   // uv takes some keys, such as `sources`, from the project's own table even where another file has its settings.
-  const uvFiles = [own, ...(isUv ? uvConfigFiles(root, env) : [])].filter(({ path }) => isFile(path));
+  const uvFiles = [own, ...(isUv ? uvConfigFiles({ root, pyproject, env }) : [])].filter(({ path }) => isFile(path));
   const uvKeys = isUv ? UV_KEYS : { ...UV_KEYS, ...UV_SOURCE_KEYS };
   const { path, table } = pipToolsSettings(root, pyproject);
   const pipTools = {

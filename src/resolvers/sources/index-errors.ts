@@ -1,4 +1,3 @@
-import { STATUS_CODES } from 'node:http';
 import { fail, type Site } from '../../support/diagnostics.ts';
 
 export interface FailedRequest {
@@ -6,6 +5,23 @@ export interface FailedRequest {
   reason: string;
   status?: number | null;
 }
+
+/** `node:http` has them all, but takes milliseconds to load. */
+const STATUS_NAMES: Record<number, string> = {
+  400: 'Bad Request',
+  401: 'Unauthorized',
+  403: 'Forbidden',
+  404: 'Not Found',
+  407: 'Proxy Authentication Required',
+  408: 'Request Timeout',
+  410: 'Gone',
+  429: 'Too Many Requests',
+  500: 'Internal Server Error',
+  501: 'Not Implemented',
+  502: 'Bad Gateway',
+  503: 'Service Unavailable',
+  504: 'Gateway Timeout',
+};
 
 /** What git says when it cannot reach a server, as opposed to finding no such repository or branch there. */
 export function failedClone(gitOutput: string): FailedRequest | undefined {
@@ -22,7 +38,7 @@ export function failOnRequest(
 ): never {
   const subject = sites.length > 0 ? 'the server of an include' : 'the package index or URL';
   const details = url ? [`request: ${url}`] : [];
-  const answer = `${status} ${STATUS_CODES[status ?? 0] ?? ''}`.trim();
+  const answer = `${status} ${STATUS_NAMES[status ?? 0] ?? ''}`.trim();
   if (status === 401 || status === 403 || status === 407) {
     fail('index-refused', `${subject} refused access: ${answer}`, {
       sites,

@@ -7,7 +7,10 @@ import { diagnosticsOf, fail } from '../../support/diagnostics.ts';
 import { isFile } from '../../support/files.ts';
 import { relativePosix } from '../../support/paths.ts';
 import { escapeRegExp } from '../../support/regexp.ts';
+import type { ResolverContext } from '../resolver.ts';
 import { isEnabled } from '../sources/pip-config.ts';
+
+export type Project = Pick<ResolverContext, 'root' | 'pyproject' | 'env'>;
 
 export interface UvConfigFile {
   path: string;
@@ -46,10 +49,9 @@ function matchesAny(globs: unknown, path: string, star: string): boolean {
 }
 
 /** A member of a workspace has the settings of the workspace's root, and not its own. */
-function workspaceRootOf(root: string): string {
-  const own = pyprojectIn(root);
+function workspaceRootOf({ root, pyproject: own }: Project): string {
   const { workspace: ownWorkspace, managed } = tableAt(own, 'tool', 'uv');
-  if (!own?.project || ownWorkspace || managed === false) return root;
+  if (!own.project || ownWorkspace || managed === false) return root;
   const above = andAbove(root).find((folder) => folder !== root && isFile(join(folder, 'pyproject.toml')));
   if (!above) return root;
   const { members, exclude } = tableAt(pyprojectIn(above), 'tool', 'uv', 'workspace');
@@ -57,17 +59,20 @@ function workspaceRootOf(root: string): string {
   return matchesAny(members, route, '[^/]*') && !matchesAny(exclude, route, '.*') ? above : root;
 }
 
-function projectFile(root: string): UvConfigFile | undefined {
-  for (const folder of andAbove(workspaceRootOf(root))) {
+function projectFile(project: Project): UvConfigFile | undefined {
+  for (const folder of andAbove(workspaceRootOf(project))) {
     const own = ownFile(join(folder, 'uv.toml'));
-    const table = own ? undefined : tableAt(pyprojectIn(folder), 'tool').uv;
+    const table = own
+      ? undefined
+      : tableAt(folder === project.root ? project.pyproject : pyprojectIn(folder), 'tool').uv;
     if (own || isRecord(table)) return own ?? { path: join(folder, 'pyproject.toml'), table: tableAt(table) };
   }
   return undefined;
 }
 
 /** The project's, the user's and the system's settings, strongest first. */
-export function uvConfigFiles(root: string, env: NodeJS.ProcessEnv): UvConfigFile[] {
+export function uvConfigFiles(project: Project): UvConfigFile[] {
+  const { env } = project;
   if (env.UV_CONFIG_FILE) {
     const hints = ['correct the variable, or unset it'];
     return [
@@ -82,5 +87,5 @@ export function uvConfigFiles(root: string, env: NodeJS.ProcessEnv): UvConfigFil
       : [env.XDG_CONFIG_HOME || join(homedir(), '.config'), ...(env.XDG_CONFIG_DIRS || '/etc/xdg').split(':'), '/etc']
   ).map((folder) => join(folder, 'uv', 'uv.toml'));
   const systemFile = isEnabled(env.UV_NO_SYSTEM_CONFIG) ? undefined : system.find(isFile);
-  return [projectFile(root) ?? [], ownFile(user) ?? [], (systemFile && ownFile(systemFile)) || []].flat();
+  return [projectFile(project) ?? [], ownFile(user) ?? [], (systemFile && ownFile(systemFile)) || []].flat();
 }

@@ -3,7 +3,7 @@ import { dirname, resolve } from 'node:path';
 import { isUrl } from '../../requirements/locations.ts';
 import { isRecord, tableAt } from '../../support/collections.ts';
 import { requireEncodedPasswords } from '../sources/secrets.ts';
-import { uvConfigFiles } from './config-files.ts';
+import { type Project, uvConfigFiles } from './config-files.ts';
 
 export type UvConfig = Record<string, unknown>;
 
@@ -36,8 +36,8 @@ function entriesOf(path: string, table: Record<string, unknown>): [string, unkno
 }
 
 /** Merged as uv does: the first value wins and lists add up, and the `pip` tables of all files come before the rest. */
-export function readUvConfig(root: string, env: NodeJS.ProcessEnv): UvConfig {
-  const files = uvConfigFiles(root, env);
+export function readUvConfig(project: Project): UvConfig {
+  const files = uvConfigFiles(project);
   const entries = [
     ...files.flatMap(({ path, table }) => entriesOf(path, tableAt(table, 'pip'))),
     ...files.flatMap(({ path, table }) => entriesOf(path, table)),

@@ -1,6 +1,5 @@
-import semverCoerce from 'semver/functions/coerce.js';
-import semverLt from 'semver/functions/lt.js';
 import { type Interpreter, programIn, programOnPath } from '../../project/interpreter.ts';
+import { compareVersionTexts } from '../../standards/versions.ts';
 import { unique } from '../../support/collections.ts';
 import type { Program } from '../launch/first-working.ts';
 import { provisioned, type Tool } from '../launch/provision.ts';
@@ -12,9 +11,9 @@ const UV: Tool = { name: 'uv', requirements: [`uv>=${LEAST_UV}`], program: 'uv' 
 
 export async function whyUvIsBroken({ run }: ToolContext, program: string): Promise<string | undefined> {
   const { ok, stdout, stderr } = await run(program, ['--version']);
-  const version = ok && semverCoerce(stdout);
+  const version = ok && /\d+\.\d+(?:\.\d+)?/.exec(stdout)?.[0];
   if (!version) return lastWords(stderr, 1)[0] ?? 'it tells no version';
-  return semverLt(version, LEAST_UV) ? `uv ${version} is older than ${LEAST_UV}` : undefined;
+  return compareVersionTexts(version, LEAST_UV) < 0 ? `uv ${version} is older than ${LEAST_UV}` : undefined;
 }
 
 /** The venv, then `PATH`, then a private environment. */

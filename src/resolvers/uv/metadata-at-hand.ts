@@ -6,7 +6,6 @@ import { isUrl } from '../../requirements/locations.ts';
 import { normalizeName } from '../../standards/names.ts';
 import { versionKey } from '../../standards/versions.ts';
 import { memoize } from '../../support/collections.ts';
-import type { Pin } from '../resolver.ts';
 import { wheelMetadata } from './wheel-metadata.ts';
 
 export interface Metadata {
@@ -19,13 +18,18 @@ export interface Metadata {
 
 export function parseMetadata(text: string): Metadata {
   const [headers = ''] = text.split(/\r?\n\r?\n/, 1);
-  const values = (field: string): string[] =>
-    [...headers.matchAll(new RegExp(`^${field}: *(.*)`, 'gim'))].map(([, value = '']) => value.trim());
-  return {
-    requiresDist: values('Requires-Dist'),
-    requiresPython: values('Requires-Python')[0],
-    extras: values('Provides-Extra').map(normalizeName),
-  };
+  const metadata: Metadata = { requiresDist: [], extras: [] };
+  for (const [, field = '', value = ''] of headers.matchAll(/^(?:Requires|Provides)-(Dist|Python|Extra): *(.*\S)/gm)) {
+    if (field === 'Python') metadata.requiresPython = value;
+    else if (field === 'Dist') metadata.requiresDist.push(value);
+    else metadata.extras.push(normalizeName(value));
+  }
+  return metadata;
+}
+
+export function metadataOfWheel(path: string): Metadata | undefined {
+  const text = wheelMetadata(path);
+  return text ? parseMetadata(text) : undefined;
 }
 
 /** The first value of a MessagePack file, if it is made of lists, texts, nil and booleans alone. */
@@ -76,15 +80,21 @@ function namesIn(folder: string): string[] {
 
 const inside = (folder: string): string[] => namesIn(folder).map((name) => join(folder, name));
 
-/** A look-up for the pins of one solution. `links` are the `--find-links` locations. */
-export function metadataAtHand(links: string[], cache: string): (pin: Pin) => Metadata | undefined {
+/** A look-up in the `--find-links` folders, by name and version. Each wheel is read once. */
+export function localMetadata(links: string[]): (name: string, version: string) => Metadata | undefined {
   const wheels = new Map<string, string>();
   for (const folder of links.filter((link) => !isUrl(link))) {
     for (const file of namesIn(folder).filter((name) => name.endsWith('.whl'))) {
-      const [name = '', version = ''] = file.split('-');
-      wheels.set(`${normalizeName(name)} ${version}`, join(folder, file));
+      const [name = '', version = ''] = file.split('-', 2);
+      wheels.set(`${normalizeName(name)} ${version}`, `${folder}/${file}`);
     }
   }
+  const read = memoize((path: string | undefined) => (path ? metadataOfWheel(path) : undefined));
+  return (name, version) => read(wheels.get(`${name} ${version}`));
+}
+
+/** A look-up in uv's cache as it is now. */
+export function metadataInCache(cache: string): (name: string, version: string) => Metadata | undefined {
   /** One folder for each index, which has one for each package. */
   const shelves = memoize((kind: string): string[] =>
     namesIn(cache)
@@ -95,10 +105,7 @@ export function metadataAtHand(links: string[], cache: string): (pin: Pin) => Me
   const foldersOf = (kind: string, name: string): string[] =>
     shelves(kind).flatMap((shelf) => (listed(shelf).has(name) ? join(shelf, name) : []));
 
-  return ({ name, version, source }) => {
-    const wheel = source?.kind === 'path' ? source.location : wheels.get(`${name} ${version}`);
-    const text = wheel?.endsWith('.whl') ? wheelMetadata(wheel) : undefined;
-    if (text || !version) return text ? parseMetadata(text) : undefined;
+  return (name, version) => {
     const isOurs = (file: string): boolean =>
       file.endsWith('.msgpack') && versionKey(file.split('-')[0] ?? '') === versionKey(version);
     const [file] = foldersOf('wheels', name).flatMap((folder) =>

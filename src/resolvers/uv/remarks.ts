@@ -10,7 +10,7 @@ import { pinKey } from '../pins.ts';
 import { uninstallableRemark, unknownExtraRemark, yankedRemark } from '../remarks.ts';
 import { demandOf, type Pin, type Remark } from '../resolver.ts';
 import { installedMetadata } from './installed-metadata.ts';
-import { type Metadata, metadataAtHand, parseMetadata } from './metadata-at-hand.ts';
+import { localMetadata, type Metadata, metadataInCache, metadataOfWheel, parseMetadata } from './metadata-at-hand.ts';
 import type { UvResult, UvRunner } from './runner.ts';
 
 const YANKED = /^warning: `([a-z0-9-]+)==([^`]+)` is yanked(?: \(reason: "(.*)"\))?/gm;
@@ -38,7 +38,17 @@ export class UvRemarks {
   /** The requirements that uv has mended in this run. It tells of one only when it first reads the metadata. */
   private readonly repaired = new Set<string | undefined>();
 
-  constructor(private readonly runner: UvRunner) {}
+  private local?: ReturnType<typeof localMetadata>;
+
+  constructor(private readonly runner: UvRunner) {
+    // Local wheels are read while uv is still at work.
+    runner.onProgress = ({ name = '', version = '' }) => this.inFolders(name, version);
+  }
+
+  private inFolders(name: string, version: string): Metadata | undefined {
+    this.local ??= localMetadata(this.runner.sources.links);
+    return this.local(name, version);
+  }
 
   noteRepairs({ log }: UvResult): void {
     for (const line of log.filter((each) => each.startsWith('WARN'))) {
@@ -74,9 +84,12 @@ export class UvRemarks {
   }
 
   async about(pins: Pin[], demands: Demand[], stderr: string, python: string): Promise<Remark[]> {
-    const unread = pins.filter((pin) => !this.atHand.has(pinKey(pin)));
-    const lookUp = unread.length > 0 ? metadataAtHand(this.runner.sources.links, this.runner.cacheFolder) : undefined;
-    for (const pin of unread) this.atHand.set(pinKey(pin), lookUp?.(pin));
+    const inCache = metadataInCache(this.runner.cacheFolder);
+    const lookUp = ({ name, version, source }: Pin): Metadata | undefined => {
+      if (version) return this.inFolders(name, version) ?? inCache(name, version);
+      return source?.kind === 'path' && source.location.endsWith('.whl') ? metadataOfWheel(source.location) : undefined;
+    };
+    for (const pin of pins) if (!this.atHand.has(pinKey(pin))) this.atHand.set(pinKey(pin), lookUp(pin));
     const warned = (pattern: RegExp): { pin: Pin; detail: string }[] =>
       uniqueBy(stderr.matchAll(pattern), ([line]) => line).flatMap(([, name, version, detail = '']) =>
         pins
@@ -88,10 +101,12 @@ export class UvRemarks {
       const metadata = this.atHand.get(pinKey(pin)) ?? (isUsers ? await this.unpack(pin) : undefined);
       return unknownExtraRemark(pin, extra, metadata?.extras);
     });
+    const mayBeRefused = (pin: Pin): boolean =>
+      this.repaired.size > 0 || /[<!~]|==/.test(this.atHand.get(pinKey(pin))?.requiresPython ?? '');
     return [
       ...warned(YANKED).map(({ pin, detail }) => yankedRemark(pin, detail)),
       ...(await Promise.all(unknownExtras)),
-      ...(await Promise.all(pins.map((pin) => this.refusal(pin, python)))).flat(),
+      ...(await Promise.all(pins.filter(mayBeRefused).map((pin) => this.refusal(pin, python)))).flat(),
     ];
   }
 }

@@ -8,7 +8,7 @@ import { fail } from '../../support/diagnostics.ts';
 import { FirstWorking } from '../launch/first-working.ts';
 import { INPUT, inputFiles } from '../launch/request-files.ts';
 import { scratchFolder } from '../launch/scratch.ts';
-import { type Finished, lastWords } from '../launch/subprocess.ts';
+import { type Finished, type Launch, lastWords } from '../launch/subprocess.ts';
 import { interpreterOnPath, openToolContext, type ToolContext, venvInterpreter } from '../launch/tool-context.ts';
 import { type Failure, RETRIES, type Request, type ResolverContext } from '../resolver.ts';
 import { type FailedRequest, failOnRequest } from '../sources/index-errors.ts';
@@ -39,7 +39,7 @@ interface UvCall {
 
 /** Tells of the releases that uv passed over, and of the metadata that it mended. A later filter overrides it. */
 const WARNINGS_FILTER = 'uv_resolver=warn,uv_pypi_types=warn';
-const PROGRESS_LINE = /^DEBUG (?:Adding direct dependency|Selecting): (?<name>[a-z0-9-]+)/;
+const PROGRESS_LINE = /^DEBUG (?:Adding direct dependency|Selecting): (?<name>[a-z0-9-]+)(?:==(?<version>\S+))?/;
 /** uv 0.9 takes a download that was cut short for a bad release, and goes on to an older one. */
 const UNREADABLE_WHEEL = /^WARN (\S+==\S+) has an invalid package format: Failed to read from zip file/;
 
@@ -60,20 +60,22 @@ export class UvRunner {
   readonly tools: ToolContext;
   readonly sources: UvSources;
   readonly cacheFolder: string;
+  /** Hears of each release that uv takes up. */
+  onProgress?: Launch['onProgress'];
   private readonly config: UvConfig;
   private readonly programs: FirstWorking;
   private readonly working = new Set<string>();
   private found?: Promise<Required<Interpreter>>;
 
   constructor(context: ResolverContext) {
-    const { options, root, env, log } = context;
+    const { options, log } = context;
     const unsupported = options.find(({ name }) => name === 'all-releases' || name === 'only-final');
     if (unsupported) {
       const hints = ['remove the line, or use `resolver = "pip-compile"`'];
       fail('option-conflict', `uv has no \`--${unsupported.name}\``, { sites: [siteOf(unsupported)], hints });
     }
     if (options.some(({ name }) => name === 'prefer-binary')) log.info('uv ignores `--prefer-binary`');
-    this.config = readUvConfig(root, env);
+    this.config = readUvConfig(context);
     this.tools = openToolContext(context, this.config);
     this.sources = uvSources(this.tools, this.config);
     this.cacheFolder = cacheFolderOf(this.tools.childEnv, this.config);
@@ -136,7 +138,7 @@ export class UvRunner {
     };
     return this.programs.use(async (program) => {
       const folder = scratchFolder(files);
-      const launch = { folder, env, logLine: LOG_LINE, progressLine: PROGRESS_LINE };
+      const launch = { folder, env, logLine: LOG_LINE, progressLine: PROGRESS_LINE, onProgress: this.onProgress };
       const finished = await run(program, ['pip', ...args, ...flags], launch);
       if (![0, 1, 2].includes(finished.exitCode ?? -1)) return lastWords(finished.stderr, 1)[0] ?? 'it crashed';
       const hasResolved = /^Resolved |No solution found when resolving/m.test(finished.stderr);

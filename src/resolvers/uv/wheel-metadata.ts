@@ -9,11 +9,15 @@ const FILE_HEADER_BYTES = 30;
 
 function metadataIn(descriptor: number): string | undefined {
   const { size } = fstatSync(descriptor);
-  const read = (start: number, length: number): Buffer => {
+  const fromFile = (start: number, length: number): Buffer => {
     const bytes = Buffer.allocUnsafe(Math.min(length, size - start));
     return bytes.subarray(0, readSync(descriptor, bytes, 0, bytes.length, start));
   };
-  const tail = read(Math.max(0, size - MAX_END_BYTES), MAX_END_BYTES);
+  const tailStart = Math.max(0, size - MAX_END_BYTES);
+  const tail = fromFile(tailStart, MAX_END_BYTES);
+  // The metadata is mostly among the last files, and so has been read already.
+  const read = (start: number, length: number): Buffer =>
+    start >= tailStart ? tail.subarray(start - tailStart, start - tailStart + length) : fromFile(start, length);
   const end = tail.subarray(tail.lastIndexOf(END_OF_DIRECTORY));
   const directory = read(end.readUInt32LE(16), end.readUInt32LE(12));
   for (let at = 0; at < directory.length; ) {
@@ -24,7 +28,7 @@ function metadataIn(descriptor: number): string | undefined {
       const dataStart = start + FILE_HEADER_BYTES + header.readUInt16LE(26) + header.readUInt16LE(28);
       const data = read(dataStart, directory.readUInt32LE(at + 20));
       const isStored = directory.readUInt16LE(at + 10) === 0;
-      return (isStored ? data : inflateRawSync(data)).toString();
+      return (isStored ? data : inflateRawSync(data, { chunkSize: 2048 })).toString();
     }
     at = nameEnd + directory.readUInt16LE(at + 30) + directory.readUInt16LE(at + 32);
   }
