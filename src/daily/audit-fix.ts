@@ -73,6 +73,15 @@ async function fixesNeeded({ name, venvs }: Problem, version: string, advise: Ad
 const cannotMove = (name: string, version: string, reason: string): string =>
   `\`${name}\` cannot move to ${version}, its lowest fixed version: ${reason}`;
 
+/** The solver takes the fixed version for a `-P` flag, which the user did not give. */
+const asRefusal = (failure: Diagnostic, name: string, version: string): Diagnostic => ({
+  ...failure,
+  package: name,
+  message: cannotMove(name, version, failure.message),
+  details: failure.details.map((detail) => detail.replace('the command line asks for', 'the fix needs')),
+  hints: failure.hints.filter((hint) => !hint.includes('`-P`')),
+});
+
 /** Names the lines that shut out this version and every later one. */
 function forbiddenByLines({ inputs, locks }: Session, { name, marker, venvs }: Problem, version: string): Diagnostic[] {
   const lines = venvs.flatMap((venv) => {
@@ -133,7 +142,7 @@ async function repair(state: Repairs, problem: Problem, advise: Advisor): Promis
     if (forbidden.length > 0) return [...(refused ?? []), ...forbidden];
     const exact = await attempt({ operator: '==', version });
     if (!Array.isArray(exact)) return exact;
-    refused ??= exact.map((each) => ({ ...each, package: name, message: cannotMove(name, version, each.message) }));
+    refused ??= exact.map((each) => asRefusal(each, name, version));
     const nearby = await lowestBetween(version, candidates[0]);
     if (nearby) return nearby;
   }

@@ -43,7 +43,8 @@ const FLAG_HINTS: Record<string, string> = {
     'that is the default: leave it out',
 };
 
-const FLAGS_OF_FIX_WITH_VALUE = /^(?:-[Ppet]|--(?:upgrade-package|path|venv-relpath|timeout|format|resolver|limit))$/;
+const FLAGS_OF_FIX_WITH_VALUE =
+  /^(?:-[Ppet]|--(?:upgrade-package|path|venv-relpath|timeout|format|resolver|limit|python-version|python-platform))$/;
 const LOCKING = ['lock', 'compile', 'freeze'];
 const UPGRADING = ['upgrade', 'update'];
 
@@ -61,7 +62,7 @@ function flagHint(word: string): string[] {
 function operandsOf(words: string[]): string[] {
   const takesValue = (word = ''): boolean =>
     FLAGS_OF_FIX_WITH_VALUE.test(word) || (!word.includes('=') && flagHint(word).length > 0);
-  return words.filter((word, at) => !word.startsWith('-') && !takesValue(words[at - 1]));
+  return words.filter((word, at) => !word.startsWith('-') && (word.endsWith('.in') || !takesValue(words[at - 1])));
 }
 
 function upgradeHint(packages: string[]): string {
@@ -84,7 +85,7 @@ export function habitHints(args: string[]): string[] {
   if (!['', 'fix', ...LOCKING, ...UPGRADING].includes(command)) return [];
 
   const asksUpgrade = words.includes('-U') || words.includes('--upgrade');
-  const hints = words.flatMap(flagHint);
+  const hints = words.filter((word) => command !== 'fix' || !word.startsWith('--python-')).flatMap(flagHint);
   if (operands.some(isFileName)) {
     hints.unshift(
       '`reqs fix` takes no file: it locks the targets in `pyproject.toml`, where `reqs init` lists them; `-e` picks a venv',

@@ -110,7 +110,7 @@ scenarios(
           exit: 1,
           says: ['2 known vulnerabilities in 1 package', 'other 1: the report does not'],
         },
-        { run: `${AUDIT} --fix`, exit: 1, says: '`core` cannot move to 1.1' },
+        { run: `${AUDIT} --fix`, exit: 1, says: '`core` cannot move to 1.1', never: ['-P', 'command line'] },
         { configure: { audit_ignore: ['cve-b'] }, release: releases('core', '1.2', '1.3', '2') },
         { run: `${AUDIT} --fix --dry-run`, unchanged: true, says: '1.0 -> 1.2' },
         { run: `${AUDIT} --fix`, says: '1 ignored', pins: { 'a.lock': 'core==1.2 other==1' } },

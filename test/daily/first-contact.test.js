@@ -19,6 +19,8 @@ test.each([
   ['fix --generate-hashes --index-url=http://a/', ['hashes = true', '`--index-url URL`']],
   ['fix -U --extra cli', ['extras = ']],
   ['fix --resolver=backtracking', ['leave it out']],
+  ['fix --generate-hashes x.in', ['takes no file', 'hashes = true']],
+  ['fix --python-version 3.12 --forse', []],
   ['fix -U --forse', []],
   ['why -o', []],
   ['constructor', []],
