@@ -23,9 +23,15 @@ describe.each(RESOLVERS)('%s', (resolver) => {
     const [head] = [await commit(sandbox, '../repo'), await commit(sandbox, '../mine')];
     const env = { GIT_DIR: sandbox.path('../mine/.git'), GIT_INDEX_FILE: sandbox.path('../mine/.git/index') };
     const before = sandbox.snapshot(env.GIT_DIR);
+    // Some releases of the resolvers remove these themselves, so what the resolver is given counts too.
+    sandbox.write({
+      '../spy/sitecustomize.py': `import os\nopen("${sandbox.home}/seen", "a").write(" ".join(os.environ))`,
+    });
+    env.PYTHONPATH = sandbox.path('../spy');
     const line = `lib @ git+file://${sandbox.path('../repo')}`;
     await step(sandbox, { write: { 'a.in': line }, env, pins: { 'a.lock': `${line}@${head}` } });
     expect(sandbox.snapshot(env.GIT_DIR)).toEqual(before);
+    expect(sandbox.read('../home/seen')).not.toMatch(/GIT_DIR|GIT_INDEX_FILE/);
   });
 
   test("without isolation, a build sees the venv's packages", async () => {
@@ -65,7 +71,7 @@ test("what pip's configuration says about installing does not reach a lock or an
   const files = { 'a.in': 'app', '../pins.txt': 'oak==1' };
   const sandbox = new Sandbox({ index: { 'app 1': ['oak'], 'oak 1': [], 'oak 2': [] }, files });
   sandbox.write({ '../pip.conf': `[install]\nconstraint = ${sandbox.path('../pins.txt')}\nno-deps = true` });
-  sandbox.env.PIP_CONFIG_FILE = '../pip.conf';
+  sandbox.env.PIP_CONFIG_FILE = sandbox.path('../pip.conf');
   await step(sandbox, { pins: { 'a.lock': 'app==1 oak==2' } });
   await step(sandbox, { run: 'export', files: { 'pylock.a.toml': /oak-2/ } });
 });

@@ -49,6 +49,13 @@ test("uv's settings are found and merged as uv does, and a file's index comes be
   await step(sandbox, { write, pins: { 'a.lock': 'elm==3 oak==3' } });
 });
 
+test("a list in [tool.pip-tools] adds to pip's own", async () => {
+  const write = { 'pyproject.toml': append('[tool.pip-tools]\nfind-links = ["vendor"]') };
+  const sandbox = new Sandbox({ index: { 'oak 1': [] }, files: { 'a.in': 'oak\nelm' } });
+  writeWheels(sandbox.path('vendor'), { 'elm 1': [] });
+  await step(sandbox, { write, pins: { 'a.lock': 'elm==1 oak==1' } });
+});
+
 test.each(RESOLVERS)('a setting that is not followed gets one warning, with its line and our key (%s)', (resolver) => {
   const sandbox = new Sandbox({ resolver, settings: { hashes: true } });
   const tables = `[tool.uv]\nexclude-newer = "2020-01-01"\nresolution = "highest"\npackage = false
