@@ -80,7 +80,10 @@ function wanted(needs: [TriedNeed, ...TriedNeed[]], isContested: boolean): strin
   const ranges = rangesOf(needs);
   if (text) return text;
   if (ranges.length > 1 && !isContested) return name;
-  const common = ranges.length > 2 ? [...loosestBound(ranges, '>'), ...loosestBound(ranges, '<')] : [];
+  // Two exact pins say more than the span between them.
+  const isSpanned =
+    ranges.length > 2 || (ranges.length === 2 && !ranges.flat().some(({ operator }) => operator === '=='));
+  const common = isSpanned ? [...loosestBound(ranges, '>'), ...loosestBound(ranges, '<')] : [];
   if (common.length > 0) return name + formatSpecifiers(common);
   const shown = ranges.slice(0, 3).map((range) => name + formatSpecifiers(range));
   return shown.join(' or ') + (ranges.length > shown.length ? ', and the like' : '');

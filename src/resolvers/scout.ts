@@ -7,7 +7,7 @@ import type { Failure, Request, ResolverContext, Solution } from './resolver.ts'
 import { Uv } from './uv/resolver.ts';
 
 /** How many releases of one package pip may try. It gets longer where a uv would first have to be installed. */
-const PATIENCE = { atHand: 10, provisioned: 40 };
+const PATIENCE = { atHand: 3, provisioned: 40 };
 
 const hasPrerelease = ({ pins }: Solution): boolean =>
   pins.some(({ version = '' }) => {

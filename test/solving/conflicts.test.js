@@ -156,7 +156,7 @@ scenarios({
 const CLOUD = Object.fromEntries([
   ...Array.from({ length: 30 }, (_, at) => [
     [`cloud 1.${at}`, [`engine>=1.${at},<1.${at + 1}`]],
-    [`engine 1.${at}`, at === 0 ? [] : [`net>=2.${at % 3},<4`]],
+    [`engine 1.${at}`, at === 0 ? [] : [`net>=2.${at % 3},!=2.5,<4`]],
   ]).flat(),
   ...['net 1', 'net 3', 'other 1', 'other 2b1'].map((release) => [release, []]),
 ]);
@@ -171,7 +171,7 @@ describe('a conflict behind many releases', () => {
     const { all } = await step(new Sandbox({ resolver, index: CLOUD, files }), {
       exit: 1,
       says,
-      never: ['a.in:1', 'Because'],
+      never: ['a.in:1', /Because|one of|all of|\(1\)/],
     });
     expect(all.trimEnd().split('\n').length).toBeLessThanOrEqual(20);
     expect(all.includes('uv proved this')).toBe(resolver === 'pip-compile');
@@ -181,13 +181,27 @@ describe('a conflict behind many releases', () => {
     const sandbox = new Sandbox({ index: CLOUD, files: { ...files, 'uv.toml': 'find-links = ["absent"]' } });
     const result = await step(sandbox, { run: 'fix -v', exit: 1, says: 'uv proved this' });
     expect(result.all.match(/\$ .*observe_pip_compile/g)).toHaveLength(1);
-    expect(triedByPip(result)).toBeLessThanOrEqual(10);
+    expect(triedByPip(result)).toBeLessThanOrEqual(3);
+  });
+
+  test('is proved once, whatever other lines and pins there are', async () => {
+    const sandbox = new Sandbox({ resolver: 'uv', index: CLOUD, files: { ...files, 'a.lock': 'other==1' } });
+    const { all } = await step(sandbox, { run: 'fix -v', exit: 1, says: REASON });
+    expect(all.match(/No solution found/g)).toHaveLength(1);
+  });
+
+  test('that overflows the stack of uv is a clear error there, and is left to pip otherwise', async () => {
+    const sandbox = new Sandbox({ index: CLOUD, files: { 'a.in': 'cloud>=1.25\nnet<2' } });
+    const crash = `echo "thread 'uv-resolver' has overflowed its stack" >&2; kill -ABRT $$`;
+    sandbox.env.PATH = `${sandbox.script('uv', crash)}:${sandbox.env.PATH}`;
+    await step(sandbox, { run: 'fix --resolver uv', exit: 1, says: 'uv ran out of stack', never: 'installing' });
+    await step(sandbox, { exit: 1, says: 'no version of `net` suits', never: /\buv\b/ });
   });
 
   test('that has a way out is locked by pip-compile, from where uv found it', async () => {
     const sandbox = new Sandbox({ index: CLOUD, files: { 'a.in': 'other\ncloud\nnet<2' } });
     const result = await step(sandbox, { run: 'fix -v', pins: { 'a.lock': 'cloud==1.0 engine==1.0 net==1 other==1' } });
-    expect(triedByPip(result)).toBeLessThanOrEqual(11);
+    expect(triedByPip(result)).toBeLessThanOrEqual(4);
     expect(result.all).toMatch('reading engine 1.0');
   });
 

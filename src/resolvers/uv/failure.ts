@@ -19,6 +19,7 @@ import { type Complaint, packagesIn, parseComplaint } from './complaint.ts';
 /** What the wording of a failure needs to know of the venv. */
 export type FailureContext = Pick<ResolverContext, 'venvName' | 'settings'> & { python: string };
 
+const MAX_DERIVATION_LENGTH = 600;
 const RELEASE = '(?:all versions of )?([a-z0-9-]+)(?:\\[[^\\]]*\\]|\\{[^}]*\\})?(?:==(\\S+)|[<>=!~]\\S*)?';
 
 const named = (text: string, pattern: RegExp): string[] =>
@@ -61,6 +62,12 @@ function inConflict(text: string): string[] {
   );
 }
 
+/** The derivation's sentences, a line each. A long one says nothing in part, and is left to `--verbose`. */
+function ifShort(derivation: string[]): string[] {
+  const text = derivation.join(' ').replace(/\s+/g, ' ');
+  return text.length > MAX_DERIVATION_LENGTH ? [] : text.split(/ (?=(?:And because|Because) )/);
+}
+
 /** pip may find a package by a keyring, read metadata that uv cannot, or take a yanked release that a package pins. */
 const holdsForPip = (text: string): boolean =>
   !/was not found in the|invalid (?:metadata|package format)|inconsistent metadata/.test(text) &&
@@ -101,7 +108,11 @@ export function uvFailure(stderr: string, context?: FailureContext): Failure {
   // uv's advice is about its own flags and settings, so only the hints that state a fact are kept.
   const facts = complaint.hints.filter((hint) => !/`--|`exclude-newer|tool\.uv|requires-python|^\^+$/.test(hint));
   const split = /(?:for split|split) \((.*)\)/.exec(first)?.[1];
-  const explanation = [...(split ? [`where ${split.replace(/^markers: /, '')}:`] : []), ...derivation, ...facts];
+  const explanation = [
+    ...(split ? [`where ${split.replace(/^markers: /, '')}:`] : []),
+    ...ifShort(derivation),
+    ...facts,
+  ];
   const failure = { solved: false, involved: packagesIn(text), explanation, holdsForPip: holdsForPip(text) } as const;
   const about = (contested: string[]) => ({
     ...failure,

@@ -7,8 +7,8 @@ import { loggedNeeds } from './logged-needs.ts';
 
 const RELEASE = /^DEBUG (?:Selecting:|Adding transitive dependency for) ([a-z0-9-]+)==([^\s:]+)/;
 const EXTRA = /^DEBUG Searching for a compatible version of ([a-z0-9-]+)\[([^\]]+)\]/;
-const DERIVATION = /^(?:Because |And because |and |we can conclude |[a-z0-9-]+[<>=!~[{]\S*$)/;
-const RAW_LINES = 4;
+const DERIVATION = /^(?:Because|And because) /;
+const MAX_FACTS = 4;
 
 function valuesByName(log: string[], pattern: RegExp, names: string[]): Map<string, string[]> {
   const found = new Map(names.map((name) => [name, new Set<string>()]));
@@ -33,7 +33,7 @@ function triedIn(log: string[], demands: Demand[], involved: string[]): Tried {
   return { needs, releases };
 }
 
-/** The failure with a few lines of ours in place of the derivation, or with its end where the log tells too little. */
+/** The failure with a few lines of ours in place of the derivation. A short one stays if the log tells too little. */
 export function inOurWords(failure: Failure, log: string[], demands: Demand[]): Failure {
   const { kind, explanation, involved, askedByUrl } = failure;
   if (kind === 'compile-failed' || askedByUrl) return failure;
@@ -50,12 +50,12 @@ export function inOurWords(failure: Failure, log: string[], demands: Demand[]): 
     contested,
     involved: unique([...contested, ...involved]),
     explanation: [
-      ...(isConflict && reasons.length === 0 ? derivation.slice(-RAW_LINES) : reasons),
+      ...(isConflict && reasons.length === 0 ? derivation : reasons),
       ...available
         .filter((range) => range.split(/[<>=]/)[0] === contested[0])
         .slice(0, 1)
         .map((range) => `available: ${range}`),
-      ...explanation.filter((line) => !derivation.includes(line)).slice(0, RAW_LINES),
+      ...explanation.filter((line) => !derivation.includes(line)).slice(0, MAX_FACTS),
     ],
   };
 }

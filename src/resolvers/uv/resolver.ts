@@ -27,6 +27,7 @@ import { withUvNeeds } from './graph.ts';
 import { refusals, shadowed } from './indexes.ts';
 import { installedMetadata } from './installed-metadata.ts';
 import { asksExtraOfUrl, LOG_FILTER, TRACE_FILTER } from './logged-needs.ts';
+import { Proofs } from './proofs.ts';
 import { inOurWords } from './reasons.ts';
 import { UvRemarks } from './remarks.ts';
 import { flagIf, type UvResult, UvRunner } from './runner.ts';
@@ -42,6 +43,7 @@ export class Uv implements Resolver {
   private readonly cutoff?: string;
   /** What exempts a package from the cutoff. uv 0.9 knows only dates, which still shut out files that have none. */
   private exemption = 'false';
+  private readonly proofs = new Proofs();
   private readonly refreshed = new Set<string>();
   /** The packages that a dependency asks a pre-release of. */
   private readonly prereleased = new Set<string>();
@@ -117,11 +119,16 @@ export class Uv implements Resolver {
   }
 
   async solve(given: Request): Promise<Solution | Failure> {
+    const proved = this.proofs.against(given);
+    if (proved) return proved;
     const { result, request } = await this.compile(given);
     const { demands, overrides = [] } = request;
-    const failure = result.ok ? undefined : await this.runner.failure(result.stderr);
+    const failure = result.ok ? undefined : inOurWords(await this.runner.failure(result.stderr), result.log, demands);
     await this.requireAccess(demands, failure);
-    if (failure) return inOurWords(failure, result.log, demands);
+    if (failure) {
+      this.proofs.add(given, result.stderr, failure);
+      return failure;
+    }
     const chosen = readOutput(result.stdout.replace(WEAK_HASH, ''), [...overrides, ...demands], this.tools);
     const pins = request.hashes ? await withAllHashes(this.runner, chosen) : chosen;
     const solution = mayHideBranches(pins) ? await this.onBranches(pins, request) : { solved: true as const, pins };

@@ -43,6 +43,11 @@ const PROGRESS_LINE = /^DEBUG (?:Adding direct dependency|Selecting): (?<name>[a
 /** uv 0.9 takes a download that was cut short for a bad release, and goes on to an older one. */
 const UNREADABLE_WHEEL = /^WARN (\S+==\S+) has an invalid package format: Failed to read from zip file/;
 
+/** Older releases of uv recurse over a conflict's whole derivation. Every thread gets this much, so it is no default. */
+const LARGE_STACKS = { RUST_MIN_STACK: String(2 ** 27), UV_STACK_SIZE: String(2 ** 27) };
+const hasOverflowed = ({ exitCode, stderr }: Finished): boolean =>
+  ![0, 1, 2].includes(exitCode ?? -1) && /^thread .* has overflowed its stack/m.test(stderr);
+
 export const flagIf = (name: string, value: string | undefined): string[] => (value ? [`--${name}=${value}`] : []);
 
 /** Without a cache of its own, uv gets one for the run: its metadata is read there afterwards. */
@@ -140,6 +145,7 @@ export class UvRunner {
       const folder = scratchFolder(files);
       const launch = { folder, env, logLine: LOG_LINE, progressLine: PROGRESS_LINE, onProgress: this.onProgress };
       const finished = await run(program, ['pip', ...args, ...flags], launch);
+      if (hasOverflowed(finished)) return { ...finished, folder };
       if (![0, 1, 2].includes(finished.exitCode ?? -1)) return lastWords(finished.stderr, 1)[0] ?? 'it crashed';
       const hasResolved = /^Resolved |No solution found when resolving/m.test(finished.stderr);
       const reason = this.working.has(program) || hasResolved ? undefined : await whyUvIsBroken(this.tools, program);
@@ -154,7 +160,14 @@ export class UvRunner {
   }
 
   async run(args: string[], request: Request, call?: UvCall): Promise<UvResult> {
-    const result = await this.start(args, request, call);
+    let result = await this.start(args, request, call);
+    if (hasOverflowed(result))
+      result = await this.start(args, request, { ...call, env: { ...call?.env, ...LARGE_STACKS } });
+    if (hasOverflowed(result)) {
+      fail('compile-failed', 'uv ran out of stack on these requirements, which may conflict over many releases', {
+        hints: ['upgrade uv, or raise the lower bounds of the packages that have hundreds of releases'],
+      });
+    }
     const failed = result.ok ? undefined : failedRequest(result.stderr);
     const unreadable = this.usesIndexes && result.log.map((line) => UNREADABLE_WHEEL.exec(line)?.[1]).find(Boolean);
     if (unreadable) this.failOn({ reason: `the download of ${unreadable} was cut short or damaged` });
