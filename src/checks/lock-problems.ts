@@ -1,44 +1,16 @@
 // Whether a venv's locks are current and compatible. `check` reports what this finds, and `fix` acts on it.
 
-import { format1InputsDigest } from '../lockfiles/digest.ts';
 import { givesSource } from '../lockfiles/line-effects.ts';
-import { type Header, LOCK_FORMAT, type Lock, type StoredEntry } from '../lockfiles/lock-format.ts';
-import { applyTogether, recordedScope } from '../lockfiles/scope.ts';
+import { LOCK_FORMAT, type Lock } from '../lockfiles/lock-format.ts';
 import type { StoredLocks } from '../lockfiles/stored-locks.ts';
 import type { Inputs, TargetInputs } from '../project/inputs.ts';
 import type { Target, Venv } from '../project/workspace.ts';
 import { type DirectUrl, isLocal, isMovingRef } from '../requirements/locations.ts';
-import { memoize, uniqueBy } from '../support/collections.ts';
+import { memoize } from '../support/collections.ts';
 import { type Diagnostic, error } from '../support/diagnostics.ts';
 import { type Finding, problem, unverified } from './findings.ts';
-import { missingPin, proofFindings } from './lock-proof.ts';
+import { blindSpotsOf, styleOf } from './lock-styles.ts';
 import { agreementFindings } from './venv-agreement.ts';
-
-/** All that can be told of a lock that records no needs. */
-function missingPins({ target, lines }: TargetInputs, lock: Lock, locks: StoredLocks): Finding[] {
-  const scope = recordedScope(target.firstVenv, locks);
-  const pins: StoredEntry[] = [...lock.pins, ...locks.includedPins(target)];
-  const present = new Set([...pins.map(({ name }) => name), ...target.settings.exclude]);
-  const missing = lines.filter(
-    ({ role, name, source, marker }) =>
-      role === 'requirement' && !source && !present.has(name) && applyTogether(scope, [marker]),
-  );
-  return uniqueBy(missing, ({ name }) => name).map((line) => missingPin(line, lock.label));
-}
-
-function format1Findings(loaded: TargetInputs, lock: Lock, header: Header): Finding[] {
-  const { label } = lock;
-  const sites = [{ file: label }];
-  const findings: Finding[] = [];
-  if (!lock.isIntact && lock.malformed.length === 0)
-    findings.push(problem('edited-lock', `a pin in \`${label}\` was edited, added or removed by hand`, { sites }));
-  if (header.digests.inputs !== format1InputsDigest(loaded)) {
-    const message = `\`${label}\` is out of date: a requirement, constraint, option or setting has changed`;
-    const details = [`it is made from: ${[...loaded.files].map((file) => file.label).join(', ')}`];
-    findings.push(problem('stale-lock', message, { sites, details }));
-  }
-  return findings;
-}
 
 function lockFindings(inputs: Inputs, loaded: TargetInputs, locks: StoredLocks): Finding[] {
   const { target } = loaded;
@@ -60,13 +32,7 @@ function lockFindings(inputs: Inputs, loaded: TargetInputs, locks: StoredLocks):
   const unreadable = malformed.map((each) =>
     problem('edited-lock', `\`${label}\` cannot be read: ${each.message}`, { sites: each.sites }),
   );
-  if (header?.format === LOCK_FORMAT) return [...unreadable, ...proofFindings(inputs, loaded, lock, header)];
-  if (!header) {
-    const message = `\`${label}\` has no reqs header, so it was not checked for changed inputs or for edits by hand`;
-    return [...unreadable, ...missingPins(loaded, lock, locks), unverified(message, { sites })];
-  }
-  const findings = [...unreadable, ...format1Findings(loaded, lock, header)];
-  return findings.length > 0 ? [...findings, ...missingPins(loaded, lock, locks)] : [];
+  return [...unreadable, ...styleOf(target).findings(inputs, loaded, lock, locks)];
 }
 
 function unseenInputs({ lines, remoteIncludes, unreadMetadata }: TargetInputs, lock: Lock | undefined): Finding[] {
@@ -118,10 +84,16 @@ export function targetLockProblems(inputs: Inputs, locks: StoredLocks, target: T
   return findingsOf(target).map((finding) => finding(venv));
 }
 
-/** Empty exactly when the venv's locks are known to be current and compatible. */
-export function lockProblems(inputs: Inputs, locks: StoredLocks, venv: Venv): Diagnostic[] {
+/** Empty exactly when the venv's locks are current and compatible, as far as their style can show. */
+export function lockFaults(inputs: Inputs, locks: StoredLocks, venv: Venv): Diagnostic[] {
   return [
     ...venv.targets.flatMap((target) => targetLockProblems(inputs, locks, target, venv)),
     ...agreementFindings(inputs, locks, venv).map((finding) => finding(venv)),
   ];
 }
+
+/** What `check` says of a venv's locks. */
+export const lockProblems = (inputs: Inputs, locks: StoredLocks, venv: Venv): Diagnostic[] => [
+  ...lockFaults(inputs, locks, venv),
+  ...blindSpotsOf(venv),
+];

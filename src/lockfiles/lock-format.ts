@@ -55,6 +55,8 @@ export interface Lock {
   header?: Header;
   /** The Python that the header of pip-compile or uv names. */
   foreignPython?: string;
+  /** It has the header of pip-compile or uv. */
+  isByAnotherTool?: boolean;
   entries: StoredEntry[];
   /** The entries that pip sees. */
   pins: StoredEntry[];

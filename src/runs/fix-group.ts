@@ -1,6 +1,7 @@
 import { sharedConflicts } from '../checks/direct-conflicts.ts';
 import { inputProblems } from '../checks/input-problems.ts';
-import { lockProblems } from '../checks/lock-problems.ts';
+import { lockFaults } from '../checks/lock-problems.ts';
+import { styleOf } from '../checks/lock-styles.ts';
 import { LOCK_FORMAT } from '../lockfiles/lock-format.ts';
 import { environmentIn, expectedEnvironment, type Scope, scopeOf } from '../lockfiles/scope.ts';
 import type { Venv } from '../project/workspace.ts';
@@ -49,10 +50,11 @@ function pythonChange({ locks, options }: Session, venv: Venv): Diagnostic[] {
 function isDue(session: Session, venv: Venv, request: FixRequest, hasStaleUnlock: (venv: Venv) => boolean): boolean {
   const { inputs, locks } = session;
   const { packages, upgradeAll, force } = request;
-  const problems = lockProblems(inputs, locks, venv);
+  const problems = lockFaults(inputs, locks, venv);
   const tooNew = problems.filter(({ code }) => code === 'newer-format');
   if (tooNew.length > 0 && !force) throw new ReqsError(...tooNew);
   if (force || upgradeAll || problems.length > 0 || isForAnotherEnvironment(session, venv)) return true;
+  if (venv.targets.some((target) => styleOf(target).isInDoubt(inputs, target, locks))) return true;
   // Only the resolver sees a local package's new version, or the Python that it now asks for.
   if (inputs.ofVenv(venv).lines.some(({ source }) => source && isLocal(source))) return true;
   const isLocked = (name: string): boolean =>

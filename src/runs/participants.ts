@@ -2,6 +2,7 @@
 // them has to change, so that `-e` leaves the rest of the project alone where it can.
 import { inputProblems } from '../checks/input-problems.ts';
 import { targetLockProblems } from '../checks/lock-problems.ts';
+import { styleOf } from '../checks/lock-styles.ts';
 import { isSameEnvironment, LOCK_FORMAT } from '../lockfiles/lock-format.ts';
 import { environmentIn, expectedEnvironment, mayHold, recordedEnvironment, scopeOf } from '../lockfiles/scope.ts';
 import type { Target, Venv } from '../project/workspace.ts';
@@ -60,7 +61,10 @@ function pinsChange({ locks }: Session, target: Target, solution: VenvSolution):
 
 /** Whether a lock must be written again, whatever its pins are to be. */
 export function isUnsound({ inputs, locks }: Session, target: Target): boolean {
-  return !locks.of(target)?.header || targetLockProblems(inputs, locks, target, target.firstVenv).some(isError);
+  const lock = locks.of(target);
+  return (
+    !lock || !styleOf(target).owns(lock) || targetLockProblems(inputs, locks, target, target.firstVenv).some(isError)
+  );
 }
 
 export async function solveParticipants(

@@ -1,16 +1,14 @@
 // New locks for a group of venvs. Nothing is written here.
-import { changesIn, installTheSame } from '../lockfiles/changes.ts';
+import { styleOf } from '../checks/lock-styles.ts';
+import { changesIn } from '../lockfiles/changes.ts';
 import { editFor } from '../lockfiles/edits.ts';
-import { isSameEnvironment, type LockEntry } from '../lockfiles/lock-format.ts';
 import type { Change, FileEdit } from '../lockfiles/outcome.ts';
-import { renderLock } from '../lockfiles/render-lock.ts';
 import type { Target, Venv } from '../project/workspace.ts';
 import { pinKey } from '../resolvers/pins.ts';
 import type { Pin } from '../resolvers/resolver.ts';
 import type { Group } from '../solving/group/ties.ts';
 import { withHashes } from '../solving/venv/hashes.ts';
 import type { VenvSolution } from '../solving/venv/solver.ts';
-import { unique } from '../support/collections.ts';
 import type { Diagnostic } from '../support/diagnostics.ts';
 import type { FixRequest } from './fix-request.ts';
 import { lockContent } from './lock-content.ts';
@@ -80,22 +78,24 @@ export async function relock(session: Session, group: Group, request: FixRequest
     return own.some(locks.of) && !listers.some(({ solver }) => pythonNotAtHand(solver, locks));
   }
 
-  const made = new Map<Target, { pins: LockEntry[]; edits: FileEdit[] }>();
-  for (const target of unique(solutions.flatMap(({ solver }) => solver.venv.targets)).filter(isToBeWritten)) {
+  const toWrite = new Set(solutions.flatMap(({ solver }) => solver.venv.targets).filter(isToBeWritten));
+  const made = new Map<Target, { pins: Pin[]; text?: string; edits: FileEdit[] }>();
+  /** A lock that another includes is made first, since the other's `# via` notes may depend on it. */
+  function make(target: Target): string | undefined {
+    if (!toWrite.delete(target)) return made.get(target)?.text;
     const listers = target.venvs.flatMap((venv) => solved.venvs.get(venv) ?? []);
     const old = locks.of(target);
     const hashesOf = (pin: Pin): string[] => (target.settings.hashes ? (hashed.get(pinKey(pin))?.hashes ?? []) : []);
-    const content = lockContent(inputs, target, listers, hashesOf, old);
-    const pins = content.entries.filter(({ isExcluded }) => !isExcluded);
-    const { environment, scope } = (listers[0] as VenvSolution).solver;
-    const staysInFormat1 =
-      old?.header?.format === 1 &&
-      !force &&
-      !isUnsound(session, target) &&
-      isSameEnvironment(old.header, environment) &&
-      installTheSame(old.pins, pins, content.otherEnvironments.size === 0 ? scope.marker : undefined);
-    made.set(target, { pins, edits: staysInFormat1 ? [] : editFor(reader, target.lock, renderLock(content)) });
+    const { scope, upgrade } = (listers[0] as VenvSolution).solver;
+    const { text, pins } = styleOf(target).write({
+      ...{ inputs, target, old, scope, force, moves: upgrade.moves, newTextOf: make },
+      content: lockContent(inputs, target, listers, hashesOf, old),
+      isFaulty: isUnsound(session, target),
+    });
+    made.set(target, { pins, text, edits: text === undefined ? [] : editFor(reader, target.lock, text) });
+    return text;
   }
+  for (const target of toWrite) make(target);
 
   const venvs: Relocked['venvs'] = new Map();
   for (const solution of solutions) {

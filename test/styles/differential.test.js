@@ -1,0 +1,97 @@
+// After `reqs fix`, the real command in a lock's header must change no byte.
+import { pathToFileURL } from 'node:url';
+import { expect, test } from 'vitest';
+import { seededRandom } from '../../scripts/random.js';
+import { tool } from '../../scripts/tools.js';
+import { Sandbox } from '../support/sandbox.js';
+import { NO_PROGRAMS, step } from '../support/scenario.js';
+
+const NAMES = ['a', 'a-b', 'a2', 'core', 'deep', 'setuptools', 'zed'];
+const MARKERS = ['', '', '', " ; os_name=='posix'", ' ; sys_platform == "win32"', ' ; python_version >= "3.8"'];
+const LOCKS = ['req/base.txt', 'req/dev.txt', 'req/side.txt'];
+
+function generate(seed, style, settings) {
+  const random = seededRandom(seed);
+  const need = (name) => name + (random.chance(0.3) && name !== 'setuptools' ? '[more]' : '');
+  const index = Object.fromEntries(
+    NAMES.flatMap((name, at) => {
+      const [plain, other, extra] = random.sample(NAMES.slice(at + 1), 3);
+      const needs = [
+        ...(plain ? [need(plain)] : []),
+        ...(other ? [other + random.pick(MARKERS)] : []),
+        `${extra ?? 'leaf'} ; extra == "more"`,
+      ];
+      return [1, 2].map((version) => [`${name} ${version}`, needs]);
+    }),
+  );
+  const lines = (count) => random.sample(NAMES, count).map((name) => need(name) + random.pick(MARKERS));
+  const sandbox = new Sandbox({
+    index: { ...index, 'leaf 1': [], 'late 1': ['zed'] },
+    settings: { lock_style: style, lock_suffix: '.txt', unlocks: false, resolver: 'uv', ...settings },
+    venvs: { '.venv': ['req/base', 'req/dev', 'req/side'] },
+    env: { PIP_FIND_LINKS: '', UV_PYTHON_DOWNLOADS: 'never', UV_OFFLINE: '1' },
+  });
+  const links = `--no-index\n--find-links ${pathToFileURL(sandbox.wheels)}`;
+  sandbox.write({
+    'limits.txt': `${random.pick(NAMES)}<2\n`,
+    'req/base.in': [links, '-c ../limits.txt', 'a', ...lines(2)].join('\n'),
+    'req/dev.in': [links, '-c ../limits.txt', '-r base.txt', ...lines(2)].join('\n'),
+    'req/side.in': ['-r base.in', ...lines(1)].join('\n'),
+  });
+  return sandbox;
+}
+
+async function compile(sandbox, command) {
+  const [program, ...words] = command.split(' ');
+  await sandbox.must(tool(program), words);
+}
+
+async function expectToolAgrees(sandbox, locks = LOCKS) {
+  for (const lock of locks) {
+    const ours = sandbox.read(lock);
+    await compile(sandbox, /^# {4}(\S.*)/m.exec(ours)[1]);
+    expect(ours, lock).toBe(sandbox.read(lock));
+  }
+  await step(sandbox, { run: 'check', env: NO_PROGRAMS });
+}
+
+test.each([
+  ['pip-compile', 1, {}],
+  ['pip-compile', 2, { hashes: true }],
+  ['uv', 3, {}],
+  ['uv', 4, { hashes: true }],
+  ['uv', 5, { universal: true, python_version: '3.9' }],
+  ['uv', 6, { python_platform: 'windows', exclude: ['zed'] }],
+])('new locks are what %s writes (seed %i, %j)', async (style, seed, settings) => {
+  const sandbox = generate(seed, style, settings);
+  await step(sandbox);
+  await expectToolAgrees(sandbox);
+});
+
+test.each([
+  ['pip-compile', 7, '--allow-unsafe', {}],
+  ['pip-compile', 8, '--annotation-style=line --generate-hashes --strip-extras', { hashes: true }],
+  ['uv', 9, '--no-strip-extras --emit-find-links --no-emit-package zed', {}],
+  ['uv', 10, '--annotation-style line', {}],
+  ['uv', 11, '--no-annotate', {}],
+])('locks that %s made keep their layout (seed %i, %s)', async (style, seed, flags, settings) => {
+  const sandbox = generate(seed, style, settings);
+  const program = style === 'uv' ? 'uv pip compile' : style;
+  for (const lock of LOCKS) await compile(sandbox, `${program} ${flags} -o ${lock} ${lock.replace('.txt', '.in')}`);
+  await step(sandbox, { run: 'fix --force', unchanged: true });
+  await step(sandbox, { write: { 'req/base.in': (text) => `${text}\nlate` }, files: { 'req/dev.txt': /^late==1/m } });
+  await expectToolAgrees(sandbox);
+});
+
+test.each(['pip-compile', 'uv'])('the lists of pyproject.toml are named as %s names them', async (style) => {
+  const sandbox = generate(12, style, {});
+  const groups = style === 'uv' ? 'groups = ["test"]' : '';
+  sandbox.write({
+    'pyproject.toml': (text) => `${text}
+[tool.wreck.targets."req/base"]\nproject = true\nextras = ["cli"]\n${groups}
+[project]\nname = "My_App"\nversion = "1"\ndependencies = ["a", "zed"]\noptional-dependencies.cli = ["late"]
+[dependency-groups]\ntest = [{ include-group = "inner" }]\ninner = ["leaf", "zed"]\n`,
+  });
+  await step(sandbox);
+  await expectToolAgrees(sandbox, LOCKS.slice(0, 2));
+});
