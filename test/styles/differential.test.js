@@ -3,6 +3,7 @@ import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
 import { seededRandom } from '../../scripts/random.js';
 import { tool } from '../../scripts/tools.js';
+import { localPackage } from '../support/local-package.js';
 import { Sandbox } from '../support/sandbox.js';
 import { NO_PROGRAMS, step } from '../support/scenario.js';
 
@@ -94,4 +95,21 @@ test.each(['pip-compile', 'uv'])('the lists of pyproject.toml are named as %s na
   });
   await step(sandbox);
   await expectToolAgrees(sandbox, LOCKS.slice(0, 2));
+});
+
+test.each(['pip-compile', 'uv'])('folders and URLs are spelled as %s spells them', async (style) => {
+  const sandbox = generate(13, style, {});
+  const url = pathToFileURL(`${sandbox.wheels}/late-1-py3-none-any.whl`);
+  sandbox.write({
+    ...localPackage('lib', 'mine', ['leaf']),
+    ...localPackage('other', 'theirs', ['zed']),
+    'req/base.in': (text) => `${text}\n-e ./lib\n./other\nlate @ ${url}`,
+  });
+  await step(sandbox);
+  await expectToolAgrees(sandbox, LOCKS.slice(0, 2));
+  const write = {
+    'req/base.txt': (text) => text.replace(/^-e .*/m, '-e ./lib'),
+    'req/base.in': (text) => `${text}\nsetuptools\nnew`,
+  };
+  await step(sandbox, { write, release: { 'new 1': [] }, files: { 'req/base.txt': /^-e \.\/lib$[\s\S]*^new==1/m } });
 });

@@ -1,6 +1,6 @@
 // A pin, and its marker, as pip-compile or uv spells it.
 import { fileURLToPath } from 'node:url';
-import { type DirectUrl, formatLocation, sourceOf, urlOf, withRef } from '../../requirements/locations.ts';
+import { type DirectUrl, formatLocation, isUrl, sourceOf, urlOf, withRef } from '../../requirements/locations.ts';
 import type { Pin } from '../../resolvers/resolver.ts';
 import { formatMarker, type Marker } from '../../standards/markers.ts';
 import { versionKey } from '../../standards/versions.ts';
@@ -54,15 +54,20 @@ export function copiedMarker({ origin }: Pick<ToolLine, 'origin'>, marker: Marke
     .replace(/(?<=\() | (?=\))/g, '');
 }
 
-/** `written` is the URL or the path on the line that gives the pin's source. */
-export function pinText(pin: Pin, extras: string[], written: string | undefined, layout: Layout): string {
+/** The URL or the path of a pin's source, as a line gives it or as the lock has it already. */
+export interface WrittenSource {
+  written?: string;
+  isLocked: boolean;
+}
+
+export function pinText(pin: Pin, extras: string[], { written, isLocked }: WrittenSource, layout: Layout): string {
   const { name, version, isExact, source } = pin;
   const isUv = layout.tool === 'uv';
   const head = name + (extras.length > 0 ? `[${extras.join(isUv ? ', ' : ',')}]` : '');
   if (!source) return `${head}${isExact ? '===' : '=='}${version}`;
   if (source.kind !== 'path')
     return source.editable ? `-e ${written ?? source.location}` : `${head} @ ${source.location}`;
-  const isAsWritten = isUv || written?.startsWith('file:');
+  const isAsWritten = isUv || /^file:(?!\/\/)/.test(written ?? '') || (isLocked && !isUrl(written ?? ''));
   const location = isAsWritten ? (written ?? formatLocation(source, layout.folder)) : urlOf(source);
   if (source.editable) return `-e ${location}`;
   return isAsWritten ? location : `${head} @ ${location}`;

@@ -5,7 +5,7 @@ import { groupBy, sortBy, sortedUnique } from '../../support/collections.ts';
 import { closureOf, markerOfRoutes } from '../closure.ts';
 import type { LockEntry } from '../lock-format.ts';
 import type { LockContent } from '../render-lock.ts';
-import { isInForce, type Scope, scopeOf } from '../scope.ts';
+import { isInForce, type Scope } from '../scope.ts';
 import type { CompiledFile } from './compiled-file.ts';
 import { headerFor, optionLinesFor } from './head.ts';
 import type { Layout } from './layout.ts';
@@ -44,6 +44,7 @@ function entryWriter({ loaded, file, layout, given, content, scope }: CompiledDr
     groupBy(entries, ({ name }) => name),
     scope,
   );
+  const lockedUrls = file.requirements.flatMap(({ requirement }) => requirement.url ?? []);
   const servesSeveral = content.otherEnvironments.size > 0;
 
   function markerOf({ name, marker, source }: LockEntry, own: ToolLine[]): string | undefined {
@@ -64,7 +65,7 @@ function entryWriter({ loaded, file, layout, given, content, scope }: CompiledDr
     const routes = reached.get(entry)?.routes;
     const extras = layout.keepsExtras ? sortedUnique(routes?.keys() ?? []).filter(Boolean) : [];
     if (layout.tool !== 'uv' || extras.length === 0) return [{ entry, extras }];
-    const within = scope.universal ? scope.marker : scopeOf({ ...content.environment, platform: 'universal' }).marker;
+    const within = scope.universal ? scope.marker : undefined;
     const variants = [{ entry, extras: [] as string[], where: markerOfRoutes(routes?.get('')) }];
     for (const extra of extras) {
       const where = markerOfRoutes(routes?.get(extra));
@@ -81,9 +82,13 @@ function entryWriter({ loaded, file, layout, given, content, scope }: CompiledDr
     const parents = (reached.get(entry) ?? entry).parents.filter((parent) => parent !== name);
     const overrides = loaded.overrides.filter((line) => line.name === name).map((line) => line.file.path);
     const hashes = sortedUnique(entry.hashes).map((hash) => ` \\\n    --hash=${hash}`);
+    // People replace pip-compile's absolute `file:` URL with a path that works elsewhere too.
+    const locked =
+      entry.source?.kind === 'path' ? lockedUrls.find((url) => isLineFor({ name: '', url }, entry, root)) : undefined;
+    const source = { written: locked ?? own.find(({ url }) => url)?.url, isLocked: locked !== undefined };
     const texts = variantsOf(entry).map((variant) => {
       const marker = markerOf(variant.entry, own);
-      const pin = pinText(entry, variant.extras, own.find(({ url }) => url)?.url, layout);
+      const pin = pinText(entry, variant.extras, source, layout);
       return annotated(
         pin + (marker ? ` ; ${marker}` : '') + hashes.join(''),
         { lines: own, overrides, parents },
