@@ -1,122 +1,104 @@
-// Works out `[tool.wreck]` for a project that has `.in` files already.
+// Works out `[tool.wreck]` for a project that has requirements already.
+import { extname, join } from 'node:path';
+import { configuredOptions } from '../lockfiles/styles/compiled-file.ts';
+import type { TableSettings } from '../project/matrix.ts';
+import { groupBy, tableAt } from '../support/collections.ts';
+import { warning } from '../support/diagnostics.ts';
+import { isFile, readBytes } from '../support/files.ts';
+import { type Candidate, notCarriedOver, type Survey } from './candidates.ts';
+import { LOCK_SUFFIXES, withoutSuffix } from './find-files.ts';
+import { indexTables } from './index-options.ts';
+import { settingsOfOptions, withPipArguments } from './lock-settings.ts';
+import { type PlannedTarget, planTargets } from './plan-targets.ts';
+import { planVenvs, settingsKey, tablesOf } from './plan-venvs.ts';
+import { type Layout, tomlValue } from './tables.ts';
 
-import { basename, dirname, join } from 'node:path';
-import { parse } from 'smol-toml';
-import { parseLock } from '../lockfiles/parse-lock.ts';
-import { storedLocks } from '../lockfiles/stored-locks.ts';
-import { loadProject } from '../project/config.ts';
-import { findInFiles } from '../project/discover.ts';
-import { type Inputs, loadInputs } from '../project/inputs.ts';
-import { type Settings, withDefaults } from '../project/settings.ts';
-import { type Target, workspaceOf } from '../project/workspace.ts';
-import { decodeRequirements } from '../requirements/decode.ts';
-import { isPinsFile } from '../requirements/parse.ts';
-import { Reader } from '../requirements/reader.ts';
-import { isError } from '../support/diagnostics.ts';
-import { isFile } from '../support/files.ts';
-import { intoVenvs } from './split-venvs.ts';
-import { type Layout, renderTables } from './tables.ts';
-
-const LOCK_SUFFIXES = ['.lock', '.txt', '.pip'];
-
-const stemOf = (path: string): string => path.slice(0, -'.in'.length);
-const hasCompiledSibling = (path: string): boolean => LOCK_SUFFIXES.some((suffix) => isFile(stemOf(path) + suffix));
-
-/** `.in` also marks templates and test data, so outside a place named for requirements a file must read like them. */
-function holdsRequirements(path: string, reader: Reader): boolean {
-  const file = reader.file(path);
-  if (
-    !file ||
-    /@\w+@|\{\{/.test(
-      file.entries.map(({ origin }) => origin.text).join() + file.diagnostics.map(({ sites }) => sites[0]?.text).join(),
-    )
-  )
-    return false;
-  if (/(?:^|[/._-])(?:req|dep(?:s|endenc)|constraints|pins)/i.test(file.label)) return true;
-  const isPlausible =
-    file.entries.length > 0 &&
-    file.entries.every(({ origin }) => !/^\d/.test(origin.text)) &&
-    !file.diagnostics.some(isError);
-  return isPlausible && (dirname(path) === reader.base || hasCompiledSibling(path));
+function mostUsual<T>(items: T[], keyOf: (item: T) => unknown): T | undefined {
+  return [...groupBy(items, keyOf).values()].sort((a, b) => b.length - a.length)[0]?.[0];
 }
 
-/** The suffix that most compiled files have. One that a hand-written file has too would get that file overwritten. */
-function lockSuffixOf(paths: string[], reader: Reader): string {
-  const isCompiled = (path: string): boolean => {
-    const { text } = decodeRequirements(reader.bytes(path) ?? Buffer.alloc(0), reader.label(path));
-    const file = reader.file(path);
-    return (
-      file?.isCompiled ||
-      parseLock(text, path, reader.base).pins.length === file?.entries.filter(({ kind }) => kind !== 'option').length
+/** The suffix that most compiled files have, or else that the `.in` files expect of each other's locks. */
+function lockSuffixOf(candidates: Candidate[], { reader, files }: Survey): string {
+  const compiled = candidates.flatMap(({ compiled }) => compiled?.path ?? []);
+  const expected = files.inFiles
+    .flatMap((path) => reader.file(path)?.entries ?? [])
+    .flatMap((entry) => (entry.kind === 'include' ? entry.written : []))
+    .filter((written) =>
+      files.inFiles.some((path) => path.endsWith(`${withoutSuffix(written.replace(/.*\//, ''))}.in`)),
     );
-  };
-  const counts = LOCK_SUFFIXES.map((suffix) => {
-    const present = paths.map((path) => stemOf(path) + suffix).filter(isFile);
-    return present.every(isCompiled) ? present.length : 0;
-  });
-  return LOCK_SUFFIXES[counts.indexOf(Math.max(...counts))] ?? '.lock';
+  const suffixes = (compiled.length > 0 ? compiled : expected).map((path) => extname(path));
+  const usable = suffixes.filter((suffix) => LOCK_SUFFIXES.includes(suffix));
+  return mostUsual(usable, String) ?? '.lock';
 }
 
-/** The files as if they were all targets of one venv. */
-function inputsOf(paths: string[], lockSuffix: string, reader: Reader): Inputs {
-  const text = renderTables(
-    {
-      settings: { lock_suffix: lockSuffix },
-      venvs: [{ name: '.venv', targets: paths.map((path) => stemOf(reader.label(path))) }],
-    },
-    true,
+function pinnedPython({ reader }: Survey): string | undefined {
+  const path = join(reader.base, '.python-version');
+  const text = isFile(path) ? readBytes(path)?.toString() : '';
+  return /^(?:cpython-?|python)?(3\.\d+)/m.exec(text ?? '')?.[1];
+}
+
+/** For a project that has compiled nothing yet, the tools' configuration is all there is to go by. */
+function configuredSettings({ reader, pyproject, warnings }: Survey): Partial<TableSettings> {
+  const [forUv, forPip] = (['uv', 'pip-compile'] as const).map((tool) =>
+    configuredOptions(tool, reader.base, pyproject),
   );
-  const project = loadProject({
-    path: join(reader.base, 'pyproject.toml'),
-    label: 'pyproject.toml',
-    text,
-    data: parse(text),
-  });
-  return loadInputs(workspaceOf(reader.base, [project]), reader, {});
+  const { settings, lost } = settingsOfOptions(withPipArguments((forUv?.length ? forUv : forPip) ?? []));
+  warnings.push(...lost.map((option) => notCarriedOver(option, 'pyproject.toml')));
+  return { ...(forUv?.length && { resolver: 'uv' }), ...settings };
 }
 
-function targetsAmong(inputs: Inputs): Target[] {
-  const { targets } = inputs.workspace;
-  const includes = targets
-    .flatMap((target) => inputs.ofTarget(target).graph.nodes.get(target.input)?.includes ?? [])
-    .filter(({ output }) => !output);
-  return targets.filter((target) => {
-    const { input } = target;
-    if (hasCompiledSibling(input)) return true;
-    const flags = includes.filter(({ path }) => path === input).map(({ entry }) => entry.flag);
-    const onlyConstrains =
-      flags.length > 0
-        ? !flags.includes('-r')
-        : /^constraints/.test(basename(input)) && inputs.ofTarget(target).files.size === 1;
-    return !onlyConstrains && !isPinsFile(input);
-  });
+/** A target that was never compiled is treated as most others are. */
+function completed(targets: PlannedTarget[], survey: Survey): PlannedTarget[] {
+  const isCompiled = ({ candidates }: PlannedTarget): boolean => candidates[0].compiled !== undefined;
+  const usual = mostUsual(targets.filter(isCompiled), ({ settings }) => settingsKey(settings))?.settings;
+  const fallback = usual ?? configuredSettings(survey);
+  const python = pinnedPython(survey);
+  const withSettings = targets.map((target) => (isCompiled(target) ? target : { ...target, settings: fallback }));
+  if (!python || withSettings.every(({ settings }) => settings.python_version)) return withSettings;
+  survey.found.push(`.python-version: Python ${python}`);
+  return withSettings.map((target) => ({ ...target, settings: { python_version: python, ...target.settings } }));
 }
 
-/** The settings under which the first `fix` keeps what the locks have. */
-function settingsToKeep({ reader, workspace }: Inputs, lockSuffix: string): Partial<Settings> {
-  const pins = storedLocks(reader).pinsOf(workspace.targets);
-  const hashes = pins.some((pin) => pin.hashes.length > 0);
-  const { exclude, lock_suffix } = withDefaults({ hashes });
-  const unpinned = exclude.filter((name) => !pins.some((pin) => pin.name === name));
-  return {
-    ...(lockSuffix !== lock_suffix && { lock_suffix: lockSuffix }),
-    ...(hashes && { hashes }),
-    ...(unpinned.length < exclude.length && { exclude: unpinned }),
+/** `[tool.uv]` may hold requirements, which uv applies to every compile. */
+function reportUvLists({ pyproject, warnings }: Survey): void {
+  const keys = { 'constraint-dependencies': 'include it with `-c`', 'override-dependencies': 'name it in `overrides`' };
+  for (const [key, remedy] of Object.entries(keys)) {
+    if (!(key in tableAt(pyproject, 'tool', 'uv'))) continue;
+    const context = { sites: [{ file: 'pyproject.toml' }], hints: [`put its lines in a file, and ${remedy}`] };
+    warnings.push(warning('not-carried-over', `\`${key}\` of \`[tool.uv]\` was not carried over`, context));
+  }
+}
+
+/** Takes out of the venvs what `[tool.wreck]` has already, and returns the keys that they all agree on. */
+function liftShared(venvs: Layout['venvs'], { pyproject, found }: Survey): Partial<TableSettings> {
+  const given = tableAt(pyproject, 'tool', 'wreck');
+  const all = venvs.map(({ settings }) => settings as Record<string, unknown>);
+  const shared: Record<string, unknown> = {};
+  for (const [key, value] of all.flatMap(Object.entries)) {
+    const isShared = all.every((own) => key in own && tomlValue(own[key]) === tomlValue(value));
+    if (key in given && isShared && String(given[key]) !== String(value))
+      found.push(`pyproject.toml: ${key} is set already and stays, though the files suggest ${tomlValue(value)}`);
+    if (isShared && !(key in given)) shared[key] = value;
+    if (isShared || key in given) for (const own of all) delete own[key];
+  }
+  return shared;
+}
+
+export function adopt(candidates: Candidate[], survey: Survey): Layout {
+  const { lock_suffix: given } = tableAt(survey.pyproject, 'tool', 'wreck');
+  const suffix = typeof given === 'string' ? given : lockSuffixOf(candidates, survey);
+  const targets = completed(planTargets(candidates, suffix, given !== undefined, survey), survey);
+  const hasUnlocks = survey.files.inFiles.some((path) => isFile(`${withoutSuffix(path)}.unlock`));
+  if (!hasUnlocks) survey.found.push('there is no .unlock file, so none will be written');
+  reportUvLists(survey);
+  const general = {
+    ...(suffix !== '.lock' && { lock_suffix: suffix }),
+    ...(hasUnlocks ? { create_pins_unlock: false } : { unlocks: false }),
   };
-}
-
-/** The layout of the project at `root`, or `undefined` when it has no requirements. */
-export function adopt(root: string): Layout | undefined {
-  const reader = new Reader(root);
-  const paths = findInFiles(root).filter((path) => holdsRequirements(path, reader));
-  const lockSuffix = lockSuffixOf(paths, reader);
-  const inputs = inputsOf(paths, lockSuffix, reader);
-  const names = new Set<string>();
-  const venvs = intoVenvs(inputs, targetsAmong(inputs)).map((targets, index) => {
-    const wanted = index === 0 ? '.venv' : `.venv-${basename(targets[0]?.name ?? '')}`;
-    const name = names.has(wanted) ? `${wanted}-${index}` : wanted;
-    names.add(name);
-    return { name, targets: targets.map((target) => target.name) };
-  });
-  return venvs.length > 0 ? { settings: settingsToKeep(inputs, lockSuffix), venvs } : undefined;
+  const venvs = planVenvs(targets, suffix, survey).map((venv) => ({
+    ...venv,
+    settings: { ...venv.settings, ...general },
+  }));
+  const tables = new Map([...tablesOf(targets), ...indexTables(candidates, survey)]);
+  return { settings: liftShared(venvs, survey), venvs, tables };
 }

@@ -1,11 +1,17 @@
 import { dirname, join, resolve } from 'node:path';
 import { parse } from 'smol-toml';
+import { uniqueDiagnostics } from '../project/inputs.ts';
 import { readToml } from '../project/pyproject.ts';
+import { Reader } from '../requirements/reader.ts';
 import { tableAt } from '../support/collections.ts';
 import { fail } from '../support/diagnostics.ts';
 import { isFolder, type Output, readBytes, realPath, statOf } from '../support/files.ts';
 import { asLines, decodeText, encodeText, lineEndOf, terminated } from '../support/text-file.ts';
 import { adopt } from './adopt.ts';
+import { candidatesOf, type Survey } from './candidates.ts';
+import { findFiles } from './find-files.ts';
+import { offerNewTargets } from './new-targets.ts';
+import { mainVenvName } from './plan-venvs.ts';
 import { type Layout, renderTables } from './tables.ts';
 
 const LABEL = 'pyproject.toml';
@@ -14,13 +20,14 @@ const STARTER_FILES = {
   'requirements/prod.in': '# What the project needs to run, one requirement a line.\n',
   'requirements/dev.in': '-r prod.in\n\n# What is needed to work on it.\n',
 };
-const STARTER: Layout = {
-  settings: {},
-  venvs: [{ name: '.venv', targets: ['requirements/prod', 'requirements/dev'] }],
-};
+const starter = (root: string, ownTable: boolean): Layout => ({
+  settings: ownTable ? { create_pins_unlock: false } : {},
+  venvs: [{ name: mainVenvName(root), targets: ['requirements/prod', 'requirements/dev'] }],
+});
 
-export interface InitPlan {
-  layout: Layout;
+export interface InitPlan extends Pick<Survey, 'found' | 'warnings'> {
+  /** Absent when the project has its venvs already. `tables` is then only an offer. */
+  layout?: Layout;
   tables: string;
   outputs: Output[];
 }
@@ -33,13 +40,20 @@ export function initRoot(path: string): string {
     : fail('no-project', `\`${path}\` does not exist`, { hints: ['give `--path` a folder'] });
 }
 
-/** What `init` would write, or `undefined` when the project has its venvs already. */
-export function planInit(root: string): InitPlan | undefined {
+export function planInit(root: string): InitPlan {
   const path = join(root, LABEL);
-  const tool = tableAt(readToml(path, LABEL).data, 'tool');
-  if (tableAt(tool, 'wreck').venvs ?? tool.venvs) return undefined;
-  const adopted = adopt(root);
-  const layout = adopted ?? STARTER;
+  const pyproject = readToml(path, LABEL).data;
+  const tool = tableAt(pyproject, 'tool');
+  const reader = new Reader(root);
+  const survey: Survey = { reader, pyproject, files: findFiles(reader), found: [], warnings: [] };
+  const said = () => ({ found: survey.found, warnings: uniqueDiagnostics(survey.warnings) });
+  if (tableAt(tool, 'wreck').venvs ?? tool.venvs) {
+    const tables = offerNewTargets(survey);
+    return { tables, outputs: [], ...(tables ? said() : { found: [], warnings: [] }) };
+  }
+  const candidates = candidatesOf(survey, true);
+  const adopted = candidates.length > 0 ? adopt(candidates, survey) : undefined;
+  const layout = adopted ?? starter(root, tool.wreck === undefined);
   const tables = renderTables(layout, tool.wreck === undefined);
   const file = decodeText(readBytes(path, LABEL) ?? Buffer.alloc(0), LABEL);
   const text = terminated(file.text) + asLines(file.text.trim() ? `\n${tables}` : tables, lineEndOf(file.text));
@@ -57,6 +71,7 @@ export function planInit(root: string): InitPlan | undefined {
     content,
   }));
   return {
+    ...said(),
     layout,
     tables,
     outputs: [

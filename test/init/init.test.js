@@ -28,8 +28,9 @@ test('an existing layout is adopted, and its pins are kept', async () => {
   await step(sandbox, { run: 'init', says: 'python3 -m venv .venv-oldest' });
   expect(sandbox.read('pyproject.toml').startsWith(`${OWN}\r\n\r\n[tool.wreck]\r\n`)).toBe(true);
   expect(wreckOf(sandbox)).toEqual({
-    create_pins_unlock: false,
+    unlocks: false,
     lock_suffix: '.txt',
+    lock_style: 'pip-compile',
     venvs: [
       { venv_base_path: '.venv', reqs: ['requirements/base', 'requirements/dev'] },
       { venv_base_path: '.venv-oldest', reqs: ['requirements/oldest'] },
@@ -54,7 +55,7 @@ test.each([
 ])('locks with %s get the setting that keeps them', async (_, lock, settings) => {
   const sandbox = project({ 'a.in': 'x', 'a.lock': lock });
   await step(sandbox, { run: 'init' });
-  expect(wreckOf(sandbox)).toEqual({ create_pins_unlock: false, ...settings, venvs: expect.any(Array) });
+  expect(wreckOf(sandbox)).toEqual({ unlocks: false, ...settings, venvs: expect.any(Array) });
 });
 
 test('a hand-written .txt file is never made a lock', async () => {
