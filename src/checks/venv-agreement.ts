@@ -1,5 +1,7 @@
 // What must hold between the locks of one venv, and between them and all its lines.
+
 import { givesSource, namesNeedingExactPins, requirementsOf } from '../lockfiles/line-effects.ts';
+import { staticVersionAt } from '../lockfiles/local-metadata.ts';
 import { isFor, isSameEnvironment, LOCK_FORMAT, type StoredEntry } from '../lockfiles/lock-format.ts';
 import {
   applyTogether,
@@ -93,6 +95,33 @@ function unfoundedEntries(inputs: Inputs, venv: Venv, entries: StoredEntry[], sc
     });
 }
 
+/** A path has no version in the lock, but a static one must still suit what is asked of it. */
+function localVersionsOutOfRange(inputs: Inputs, lines: Line[], entries: StoredEntry[], scope: Scope): Finding[] {
+  return uniqueBy(
+    entries.filter(({ source }) => source),
+    identityOf,
+  ).flatMap((entry) => {
+    const version = staticVersionAt(entry.source, inputs);
+    if (!version || scope.overrides?.has(entry.name)) return [];
+    const details = needsAgainst([{ ...entry, version }], entries, scope);
+    const context = { package: entry.name, sites: [entry.origin], details };
+    return [
+      ...(details.length > 0
+        ? [
+            problem(
+              'pin-out-of-range',
+              `\`${entry.name}\` is now at ${version}, which another package does not allow`,
+              context,
+            ),
+          ]
+        : []),
+      ...lines
+        .filter(({ name }) => name === entry.name)
+        .flatMap((line) => pinsOutOfRange(line, [{ ...entry, version }], scope)),
+    ];
+  });
+}
+
 function otherEnvironments(locks: StoredLocks, venv: Venv): Finding[] {
   const recorded = recordedEnvironment(venv, locks);
   const expected = {
@@ -125,6 +154,7 @@ export function agreementFindings(inputs: Inputs, locks: StoredLocks, venv: Venv
     ...otherEnvironments(locks, venv),
     ...[...byName].flatMap(([name, same]) => disagreement(name, same, entries, scope)),
     ...[...lines, ...lockedLines].flatMap((line) => pinsOutOfRange(line, byName.get(line.name) ?? [], scope)),
+    ...localVersionsOutOfRange(inputs, lines, entries, scope),
     ...unfoundedEntries(inputs, venv, entries, scope),
   ];
 }

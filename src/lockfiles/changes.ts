@@ -36,7 +36,11 @@ interface Move {
 const NO_PINS: Pin[] = [];
 
 function onlyIn(some: Pin[], others: Pin[]): Pin[] {
-  const distinct = some.length > 1 ? uniqueBy(some, identityOf) : some;
+  // In order of version, so that each line of a forked package is paired with its own successor.
+  const distinct =
+    some.length > 1
+      ? uniqueBy(some, identityOf).sort((a, b) => compareVersionTexts(a.version ?? '', b.version ?? ''))
+      : some;
   return others.length === 0
     ? distinct
     : distinct.filter((pin) => others.every((other) => identityOf(other) !== identityOf(pin)));

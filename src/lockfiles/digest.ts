@@ -48,13 +48,15 @@ export function settingsDigest(loaded: TargetInputs): string {
   const { settings, venvs, project } = loaded.target;
   // Those of all its venvs, so that the order of the venvs does not show.
   const environments = venvs.flatMap((venv) => keyFacts(venv.settings, ENVIRONMENT_KEYS));
+  // A venv that joins a shared lock may be on a Python that the lock does not cover.
+  const sharers = venvs.length > 1 ? venvs.map(({ name }) => `venv ${name}`) : [];
   const overrides = loaded.overrides.map(
     (line) => `override ${requirementKey({ ...line, url: line.source && formatLocation(line.source, project.root) })}`,
   );
   const unread = loaded.unreadMetadata.map(
     ({ folder, wanted }) => `metadata ${relativePosix(project.root, folder)} ${wanted}`,
   );
-  return shortDigest([...settingFacts(loaded, settings), ...environments, ...overrides, ...unread]);
+  return shortDigest([...settingFacts(loaded, settings), ...environments, ...sharers, ...overrides, ...unread]);
 }
 
 /** Covers a target's lines, each with its file, and its settings. */

@@ -22,7 +22,8 @@ export interface PublishedOutput {
 
 const BUILD_FILES = ['pyproject.toml', 'setup.cfg', 'setup.py'];
 
-function outputsIn(inputs: Inputs, folder: string): PublishedOutput[] {
+/** Tells whether the package's build files name a file. */
+function readsIn(folder: string): (path: string) => boolean {
   const buildText = BUILD_FILES.map((name) => join(folder, name))
     .filter(isFile)
     .map((path) =>
@@ -32,7 +33,12 @@ function outputsIn(inputs: Inputs, folder: string): PublishedOutput[] {
     )
     .join('\n');
   const words = new Set(buildText.match(/[\w.-]+/g));
-  const isRead = (path: string): boolean => isInside(folder, path) && words.has(basename(path));
+  return (path) => isInside(folder, path) && words.has(basename(path));
+}
+
+/** The locks and unlocks that the package in `folder` reads. */
+export function outputsReadIn(inputs: Inputs, folder: string): PublishedOutput[] {
+  const isRead = readsIn(folder);
   const standIn = (lines: Line[], constraints: 'all' | 'none'): string =>
     renderUnlock(deriveUnlock(publishedLines(inputs, lines), constraints, []).requirements);
   const locks = inputs.workspace.targets
@@ -59,20 +65,24 @@ function outputsIn(inputs: Inputs, folder: string): PublishedOutput[] {
         pinsOf: holdsPins ? target : undefined,
       };
     });
-  // `add` and `remove` lock before they write their edits.
+  return uniqueBy([...locks, ...unlocks], ({ path }) => path);
+}
+
+/** `add` and `remove` lock before they write their edits. */
+function unwrittenEditsIn(inputs: Inputs, folder: string): PublishedOutput[] {
+  const isRead = readsIn(folder);
   const inputPaths = inputs.workspace.targets.flatMap((target) =>
     [...inputs.ofTarget(target).files].map(({ path }) => path),
   );
-  const edited = unique([join(folder, 'pyproject.toml'), ...inputPaths.filter(isRead)]).flatMap((path) => {
+  return unique([join(folder, 'pyproject.toml'), ...inputPaths.filter(isRead)]).flatMap((path) => {
     const bytes = inputs.reader.bytes(path);
     return bytes && !readBytes(path)?.equals(bytes) ? [{ folder, path, standIn: bytes.toString() }] : [];
   });
-  return uniqueBy([...locks, ...unlocks, ...edited], ({ path }) => path);
 }
 
 export function publishedOutputs(inputs: Inputs, venv: Venv): PublishedOutput[] {
   const folders = inputs.ofVenv(venv).lines.flatMap(({ source }) => (source?.kind === 'path' ? source.location : []));
   return unique(folders)
     .filter(isFolder)
-    .flatMap((folder) => outputsIn(inputs, folder));
+    .flatMap((folder) => [...unwrittenEditsIn(inputs, folder), ...outputsReadIn(inputs, folder)]);
 }

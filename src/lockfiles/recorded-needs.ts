@@ -1,6 +1,8 @@
 // The needs that an entry records: those that its views follow, in the spelling that the lock has already.
+
 import type { Needs, Pin } from '../resolvers/resolver.ts';
 import { areSameMarker, canHoldTogether } from '../standards/marker-logic.ts';
+import type { Marker } from '../standards/markers.ts';
 import { areSameRange } from '../standards/ranges.ts';
 import type { Requirement } from '../standards/requirement.ts';
 import { memoize, sortedUnique } from '../support/collections.ts';
@@ -43,7 +45,11 @@ function plainLists({ node: { pin, routes } }: Sighting, earlier: Pin | undefine
 }
 
 /** One list for each extra, or one for each view where the needs' own markers do not explain how views differ. */
-export function needsToRecord(sightings: Sighting[], earlier: Pin | undefined): Needs[] {
+export function needsToRecord(
+  sightings: Sighting[],
+  earlier: Pin | undefined,
+  entryMarker: Marker | undefined,
+): Needs[] {
   const only = sightings.length === 1 ? sightings[0] : undefined;
   const plain = only && !only.view.scope.universal && plainLists(only, earlier);
   if (plain) return plain;
@@ -59,7 +65,12 @@ export function needsToRecord(sightings: Sighting[], earlier: Pin | undefined): 
       const route = first?.view.scope.universal ? routeMarker(first, extra) : undefined;
       const own = some.map(({ view }) => view);
       const place = some.length < views.length ? markerOfViews(own, views) : undefined;
-      return { extra, where: allOf([route, place]), requirements: distinct(some.flatMap(({ needs }) => needs)) };
+      const where = allOf([route, place]);
+      const within = views.length === 1 && first?.view.scope.universal ? first.view.scope.marker : undefined;
+      const spelling = [entryMarker, ...(earlier?.needs ?? []).map((list) => list.where)].find(
+        (known) => where && known && areSameMarker(known, where, within),
+      );
+      return { extra, where: spelling ?? where, requirements: distinct(some.flatMap(({ needs }) => needs)) };
     };
     const whole = listOf(asking);
     const fits = ({ view, needs }: (typeof asking)[number]): boolean =>

@@ -108,7 +108,7 @@ export function lockContent(
         ? earlier.marker
         : computed;
     const lines = linesOn.get(name)?.filter((line) => !line.marker || canHoldTogether(line.marker, marker)) ?? [];
-    const needs = needsToRecord(same, earlier);
+    const needs = needsToRecord(same, earlier, marker);
     return {
       name,
       version,

@@ -98,6 +98,39 @@ scenarios(
         { exit: 1, says: 'no version of `core`' },
       ],
     },
+    'a universal lock that the locks answered is what uv would give, and forks are reported each for itself': {
+      index: { ...COMPAT, 'oak 1': ['compat<2 ; python_version < "3.11"', 'compat>=2 ; python_version >= "3.11"'] },
+      settings: { universal: true, python_version: '3.9' },
+      files: { 'a.in': 'oak' },
+      steps: [
+        {},
+        {
+          release: { 'compat 1.5': [], 'compat 3': [] },
+          run: 'fix -P compat',
+          says: ['compat 1 -> 1.5', 'compat 2 -> 3'],
+        },
+        { write: { 'a.in': 'oak ; python_version >= "3.11"' }, env: NO_PROGRAMS },
+        ...SETTLED,
+      ],
+    },
+    'a venv that joins a shared lock makes it out of date': {
+      index: COMPAT,
+      venvs: { '.venv': ['a'] },
+      files: { 'a.in': 'compat' },
+      steps: [
+        {},
+        {
+          write: { 'pyproject.toml': (text) => `${text}\n[[tool.wreck.venvs]]\nvenv_base_path = ".new"\nreqs = ["a"]` },
+          run: 'check',
+          exit: 1,
+        },
+      ],
+    },
+    '-P names the Python of another venv that holds a package back': {
+      index: { 'elm 1': [], 'elm 2': ['python>=3.12'] },
+      files: { ...empty, 'prod.in': 'elm', ...on({ old: '3.9', new: '3.13' }) },
+      steps: [{}, { run: 'fix -P elm', says: [/= .old: .*needs Python >=3.12/, '-P elm==2 -e .new'] }],
+    },
     'a marker that the header cannot decide is recorded': {
       index: COMPAT,
       settings: { unlocks: false },

@@ -124,6 +124,11 @@ scenarios(
         },
       ],
     },
+    'a request that cannot be met is explained, in a lock of one entry too': {
+      index: CORE,
+      files: { 'a.in': 'core' },
+      steps: [{}, { write: { 'a.lock': (text) => text.replace('core==2', 'core==9') }, says: '`core` cannot be at 9' }],
+    },
     'the higher pin of locks that disagree moves its dependant': {
       index: { ...CORE, 'top 1': ['core<2'], 'top 2': ['core'] },
       files: { 'a.in': 'top', 'b.in': 'core', 'a.lock': 'core==1\ntop==1\n', 'b.lock': 'core==2\n' },

@@ -59,6 +59,31 @@ scenarios(
       ),
       steps: [{ release: { ...NEW_CORE, 'old 1': [] }, pins: { 'dev.lock': 'core==1 old==1 -e .' } }, ...SETTLED],
     },
+    'check notices that what the project publishes has changed under another venv': {
+      ...publishing('prod.unlock', { 'prod.in': 'core' }, { '.venv': ['prod'], '.dev': ['dev'] }),
+      steps: [
+        { release: NEW_CORE },
+        { write: { 'prod.in': 'core<2' }, run: 'fix -e .venv' },
+        { run: 'check', exit: 1, says: 'dependencies of `sample`' },
+        { pins: { 'dev.lock': 'core==1 -e .' } },
+        { run: 'check' },
+      ],
+    },
+    "check notices a local package's version that no longer fits": {
+      index: { 'user 1': ['lib<2'] },
+      env: { PIP_FIND_LINKS: `../wheels ${wheelhouse}` },
+      files: { 'a.in': './lib\nuser', 'lib/pyproject.toml': '[project]\nname = "lib"\nversion = "1"\n' },
+      steps: [
+        {},
+        { write: { 'lib/pyproject.toml': (text) => text.replace('"1"', '"1.5"') }, run: 'check' },
+        {
+          write: { 'lib/pyproject.toml': (text) => text.replace('"1.5"', '"2"') },
+          run: 'check',
+          exit: 1,
+          says: 'user 1 needs lib<2',
+        },
+      ],
+    },
     'a chain of included locks settles in one run': {
       index: { ...CORE, ...NEW_CORE },
       venvs: { '.c': ['prod', 'c'], '.b': ['prod', 'b'], '.a': ['prod', 'a'] },

@@ -1,7 +1,7 @@
 // What a venv's old locks ask of its next solution. Most pins merely wish to stay. One that somebody changed is a
 // request, which may move other pins, as `-P name==version` does.
 import { followsFloor } from '../../lockfiles/line-effects.ts';
-import { isFor, type Lock, type StoredEntry } from '../../lockfiles/lock-format.ts';
+import { isFor, LOCK_FORMAT, type Lock, type StoredEntry } from '../../lockfiles/lock-format.ts';
 import { applyTogether, isOverridden, mayHold } from '../../lockfiles/scope.ts';
 import { anyOf } from '../../lockfiles/views.ts';
 import type { Line } from '../../requirements/flatten.ts';
@@ -33,11 +33,11 @@ export interface Choice {
 /** Of a package's versions, the one that a merged branch changed it to. */
 export type ChangedTo = (pins: OldPin[]) => Promise<OldPin | undefined>;
 
-/** A bot that runs pip-compile rewrites every entry, which says nothing about any one of them. */
-const wasEditedAlone = (entry: StoredEntry, locks: Lock[]): boolean =>
+/** Format 1 cannot tell which pin was edited, and a merge conflict cuts through entries that nobody edited. */
+const wasEdited = (entry: StoredEntry, locks: Lock[]): boolean =>
   entry.isEdited &&
   locks.some(
-    ({ entries, mergeMarker }) => !mergeMarker && entries.includes(entry) && entries.some(({ needs }) => needs),
+    ({ header, entries, mergeMarker }) => header?.format === LOCK_FORMAT && !mergeMarker && entries.includes(entry),
   );
 
 function oldPinsOf({ venv, scope, oldLocks }: VenvSolver): Map<string, OldPin[]> {
@@ -73,7 +73,7 @@ export async function choicesOf(solver: VenvSolver, changedTo: ChangedTo): Promi
     for (const pin of winner ? [winner, ...versions.filter((each) => each !== winner)] : versions) {
       const rival = own.find(({ pins: [best] }) => canHoldTogether(best.marker, pin.marker));
       if (rival) rival.pins.push(pin);
-      const isRequest = pin.entries.some((entry) => isContested(pin) || wasEditedAlone(entry, oldLocks));
+      const isRequest = pin.entries.some((entry) => isContested(pin) || wasEdited(entry, oldLocks));
       if (!rival) own.push({ solver, pins: [pin], isRequest });
     }
     choices.push(...own);

@@ -3,16 +3,14 @@
 import { requirementsOf } from '../../lockfiles/line-effects.ts';
 import { isInForce } from '../../lockfiles/scope.ts';
 import type { Demand } from '../../requirements/flatten.ts';
-import { pinKey } from '../../resolvers/pins.ts';
 import { demandOf, type Pin } from '../../resolvers/resolver.ts';
-import { canHoldTogether } from '../../standards/marker-logic.ts';
 import { isUpperBound, type Specifier } from '../../standards/specifiers.ts';
-import { compareVersionTexts, isPrerelease, parseVersion } from '../../standards/versions.ts';
-import { type Diagnostic, note } from '../../support/diagnostics.ts';
-import type { VenvSolution, VenvSolver } from '../venv/solver.ts';
+import { isPrerelease, parseVersion } from '../../standards/versions.ts';
+import type { Diagnostic } from '../../support/diagnostics.ts';
+import type { VenvSolver } from '../venv/solver.ts';
 import type { UpgradeRequest } from '../venv/upgrade.ts';
 import { boundOn, type Limit, withoutLocalLabel } from './disagreements.ts';
-import { holdersOf } from './holders.ts';
+import { heldBackNote, isNewer, newestOf } from './held-back-note.ts';
 import { type SolveGroup, solveKeepingPins, type Wish } from './keep-pins.ts';
 import type { GroupFailure, GroupSolution } from './negotiate.ts';
 import { atLeast, wishToKeep, withinLimit } from './old-pins.ts';
@@ -34,12 +32,6 @@ export function dependantsOf(name: string, pins: Pin[]): Set<string> {
 }
 
 const isPre = ({ version = '' }: Pin): boolean => isPrerelease(parseVersion(version) ?? { epoch: 0, release: [] });
-const isNewer = (a: Pin, b: Pin): boolean => compareVersionTexts(a.version ?? '', b.version ?? '') > 0;
-
-const newestOf = (pins: Pin[], like: Pin): Pin | undefined =>
-  pins
-    .filter(({ name, version, marker }) => name === like.name && version && canHoldTogether(marker, like.marker))
-    .sort((a, b) => Number(isNewer(b, a)) - Number(isNewer(a, b)))[0];
 
 /** The package by itself, from its present version up. No pins come back when it has been yanked or removed. */
 async function solveAlone(
@@ -71,40 +63,6 @@ async function solveAlone(
 async function isWithdrawn(solver: VenvSolver, pin: Pin): Promise<boolean> {
   const { pins, isYanked } = await solveAlone(solver, pin, demandOf(pin, 'constraint').specifiers);
   return isYanked || pins.length === 0;
-}
-
-function notUpgraded(
-  solver: VenvSolver,
-  start: Pin,
-  end: GroupSolution,
-  alone: Pin[],
-  failure?: GroupFailure,
-): Diagnostic[] {
-  const { name } = start;
-  const [reached = start, newest] = [newestOf(end.venvs.get(solver.venv)?.pins ?? [], start), newestOf(alone, start)];
-  const context = { venv: solver.venv.name, package: name };
-  // The search may have started from a version that a specifier or a new line had forced.
-  const stays = solver.oldLocks.some(({ pins }) => pins.some((old) => pinKey(old) === pinKey(reached)));
-  if (!newest || !isNewer(newest, reached))
-    return stays ? [note('held-back', `\`${name}\` stays at ${reached.version}: nothing newer fits`, context)] : [];
-  const solutions = [...end.venvs.values()].sort((a, b) => Number(b.solver === solver) - Number(a.solver === solver));
-  const holders = solutions.map(({ solver: { venv, lines, scope }, pins, byName }: VenvSolution) => {
-    const inForce = lines.filter(({ marker }) => isInForce(scope, marker));
-    const { sites, details } = holdersOf(newest, inForce, pins, byName.has(name) || failure ? alone : []);
-    if (venv === solver.venv) return { sites, details };
-    return {
-      sites: sites.map((site) => ({ ...site, venv: venv.name })),
-      details: details.map((text) => `${venv.name}: ${text}`),
-    };
-  });
-  const [told] = failure?.deadEnds ?? [];
-  const { sites, details } = holders.find((each) => each.sites.length + each.details.length > 0) ?? {
-    sites: [],
-    details: told?.failure.explanation ?? [],
-  };
-  const message = `\`${name}\` ${stays ? 'stays at' : 'goes only to'} ${reached.version}: ${newest.version} is held back`;
-  const hint = sites.length > 0 ? 'loosen the line' : `\`-P ${name}==${newest.version}\` moves whatever else it must`;
-  return [note('held-back', message, { ...context, sites, details, hints: [hint] })];
 }
 
 export async function upgradePackage(
@@ -169,5 +127,5 @@ export async function upgradePackage(
     const away = await solveKeepingPins(solve, [...required, elsewhere], wishes, start);
     if (away.solved) return { solution: away, notes: [] };
   }
-  return { solution: best, notes: notUpgraded(solver, pin, best, alone.pins, failure) };
+  return { solution: best, notes: heldBackNote(solver, pin, best, alone.pins, failure) };
 }
