@@ -108,3 +108,22 @@ test.each([
   await step(sandbox, { run: 'init' });
   await step(sandbox, { run: 'fix --resolver uv', pins, files: kept });
 });
+
+test.each([
+  [
+    { '.pip-tools.toml': '[tool.pip-tools]\nallow_unsafe = true\nuploaded-prior-to = "P1W"\npre = true\n' },
+    byPip('make locks'),
+    { exclude: [], exclude_newer: '7 days' },
+    '`--pre`',
+  ],
+  [
+    { 'pyproject.toml': '[tool.uv.pip]\nuniversal = true\nno-emit-package = ["z"]\nfork-strategy = "fewest"\n' },
+    byUv('uv pip compile a.in --exclude-newer 3 days -o a.txt'),
+    { universal: true, exclude: ['z'], exclude_newer: '3 days' },
+    '`--fork-strategy=fewest`',
+  ],
+])("the tool's own settings are carried over (%#)", async (files, header, expected, lost) => {
+  const sandbox = project({ ...files, 'a.in': 'x', 'a.txt': header + pinsVia('a.in') });
+  await step(sandbox, { run: 'init', says: `${lost} was not carried over` });
+  expect(parse(sandbox.read('pyproject.toml')).tool.wreck).toMatchObject(expected);
+});

@@ -75,6 +75,7 @@ test.each([
   ['uv', 9, '--no-strip-extras --emit-find-links --no-emit-package zed', {}],
   ['uv', 10, '--annotation-style line', {}],
   ['uv', 11, '--no-annotate', {}],
+  ['uv', 44, '--no-strip-extras --universal --python-version 3.9', { universal: true, python_version: '3.9' }],
 ])('locks that %s made keep their layout (seed %i, %s)', async (style, seed, flags, settings) => {
   const sandbox = generate(seed, style, settings);
   const program = style === 'uv' ? 'uv pip compile' : style;

@@ -3,6 +3,7 @@ import type { TargetInputs } from '../../project/inputs.ts';
 import { areSameMarker, canHoldTogether } from '../../standards/marker-logic.ts';
 import { groupBy, sortBy, sortedUnique } from '../../support/collections.ts';
 import { closureOf, markerOfRoutes } from '../closure.ts';
+import { requirementsOf } from '../line-effects.ts';
 import type { LockEntry } from '../lock-format.ts';
 import type { LockContent } from '../render-lock.ts';
 import { isInForce, type Scope } from '../scope.ts';
@@ -76,6 +77,14 @@ function entryWriter({ loaded, file, layout, given, content, scope }: CompiledDr
     return variants;
   }
 
+  /** Whether a parent needs one of these extras of a package or, where that counts, the package with no extra. */
+  const asks = (parent: string, name: string, extras: string[], countsPlain: boolean): boolean =>
+    entries
+      .filter((entry) => entry.name === parent)
+      .flatMap(requirementsOf)
+      .filter((need) => need.name === name)
+      .some((need) => (need.extras.length === 0 ? countsPlain : need.extras.some((extra) => extras.includes(extra))));
+
   return (entry) => {
     const { name } = entry;
     const own = (linesOn.get(name) ?? []).filter(({ marker }) => canHoldTogether(marker, entry.marker));
@@ -86,12 +95,15 @@ function entryWriter({ loaded, file, layout, given, content, scope }: CompiledDr
     const locked =
       entry.source?.kind === 'path' ? lockedUrls.find((url) => isLineFor({ name: '', url }, entry, root)) : undefined;
     const source = { written: locked ?? own.find(({ url }) => url)?.url, isLocked: locked !== undefined };
-    const texts = variantsOf(entry).map((variant) => {
+    const variants = variantsOf(entry);
+    const texts = variants.map((variant, at) => {
+      const asking =
+        variants.length === 1 ? parents : parents.filter((parent) => asks(parent, name, variant.extras, at === 0));
       const marker = markerOf(variant.entry, own);
       const pin = pinText(entry, variant.extras, source, layout);
       return annotated(
         pin + (marker ? ` ; ${marker}` : '') + hashes.join(''),
-        { lines: own, overrides, parents },
+        { lines: own, overrides, parents: asking },
         layout,
       );
     });
