@@ -7,6 +7,7 @@ import { uniqueBy } from '../support/collections.ts';
 import { type Diagnostic, error, isError } from '../support/diagnostics.ts';
 import { isFolder } from '../support/files.ts';
 import { directConflicts } from './direct-conflicts.ts';
+import { tableWarnings } from './table-warnings.ts';
 
 const placeOf = ({ source, value }: Option): string => source?.location ?? value.replace(/\/+$/, '');
 const packagesOf = ({ value }: Option): string[] => value.split(',').map((name) => normalizeName(name.trim()));
@@ -53,7 +54,12 @@ function unhashableLines({ venv, lines }: VenvInputs): Diagnostic[] {
 /** All that is wrong with a venv's `.in` files and can be seen offline. */
 export function inputProblems(inputs: Inputs, venv: Venv, scope: Scope): Diagnostic[] {
   const loaded = inputs.ofVenv(venv);
-  const found = [...optionConflicts(loaded), ...unhashableLines(loaded), ...directConflicts(inputs, venv, scope)];
+  const found = [
+    ...optionConflicts(loaded),
+    ...unhashableLines(loaded),
+    ...directConflicts(inputs, venv, scope),
+    ...tableWarnings(inputs, venv),
+  ];
   // A missing file keeps its own exit status, which a conflict would override.
   return loaded.diagnostics.some((each) => isError(each) && each.code === 'missing-input')
     ? loaded.diagnostics

@@ -2,9 +2,9 @@
 import type { FileEdit } from '../lockfiles/outcome.ts';
 import type { Inputs } from '../project/inputs.ts';
 import { decodeRequirements } from '../requirements/decode.ts';
-import { isRemote } from '../requirements/locations.ts';
+import { isRemote, resolvePath } from '../requirements/locations.ts';
 import { groupBy, unique, uniqueBy } from '../support/collections.ts';
-import { type Diagnostic, diagnosticsOf, error, warning } from '../support/diagnostics.ts';
+import { type Diagnostic, diagnosticsOf, error, orNothing, warning } from '../support/diagnostics.ts';
 import { fileIdentity, readBytes } from '../support/files.ts';
 import { plural } from '../support/words.ts';
 import { hasLockSignature, judgeLock, judgePylock, judgeUnlock, type Verdict } from './hand-written.ts';
@@ -23,16 +23,12 @@ function textOnDisk({ path, label }: FileEdit): string | undefined {
 
 /** The files of every venv, asked for or not. */
 function inputPaths({ workspace, ofTarget }: Inputs): string[] {
-  const included = workspace.targets.flatMap((target) => {
-    try {
+  const included = workspace.targets.flatMap((target) =>
+    orNothing(() => {
       const { asWritten, overrides } = ofTarget(target);
       return [...asWritten.files, ...overrides.map(({ file }) => file)].map(({ path }) => path);
-    } catch (cause) {
-      // A venv that cannot be read fails by itself, and must not stop the others.
-      diagnosticsOf(cause);
-      return [];
-    }
-  });
+    }),
+  );
   return unique([
     ...workspace.projects.map(({ pyproject }) => pyproject.path),
     ...workspace.targets.map(({ input }) => input),
@@ -43,6 +39,34 @@ function inputPaths({ workspace, ofTarget }: Inputs): string[] {
 /** Whether writing `edit` would destroy `input`, the same file. A lock may be included, also through a link. */
 const destroys = (edit: FileEdit, input: string): boolean =>
   /\.(?:in|toml)$/.test(input) || (input !== edit.path && !hasLockSignature(textOnDisk(edit) ?? ''));
+
+/**
+ * The key that makes an input of the file that `edit` would replace. A table may name a lock on purpose, so there it
+ * takes a file that no tool has signed. `force` settles that doubt, unless it is the table's own lock.
+ */
+function keyNaming({ workspace, ofTarget }: Inputs, edit: FileEdit, force: boolean): string | undefined {
+  const owner = workspace.targets.find(({ lock }) => lock === edit.path);
+  for (const target of owner ? workspace.targets : []) {
+    const { table, settings, project } = target;
+    const isNamed = (files: string[] = []): boolean =>
+      files.some((file) => resolvePath(project.root, file) === edit.path);
+    if (isNamed(settings.overrides)) return 'overrides';
+    if (settings.overrides && orNothing(() => ofTarget(target).overrides).some(({ file }) => file.path === edit.path))
+      return 'overrides';
+    const key = (['constraints', 'files'] as const).find((each) => isNamed(table?.[each]));
+    const isInDoubt = target === owner || (!force && owner?.settings.lock_style === 'reqs');
+    const text = key && isInDoubt ? textOnDisk(edit) : '';
+    if (text && !hasLockSignature(text)) return key;
+  }
+  return undefined;
+}
+
+function namedInput({ label }: FileEdit, key: string): Diagnostic {
+  return error('foreign-file', `\`${label}\` is an input, through \`${key}\`, so no lock is written over it`, {
+    sites: [{ file: label }],
+    hints: ['rename it, or give the lock another `lock_suffix` or `lock_path`'],
+  });
+}
 
 /** Two names of one `.in` file give one unlock, so their unlocks may be one file too. */
 function areOneUnlock(a: string, b: string): boolean {
@@ -57,7 +81,7 @@ function sameFile(label: string, other: string, role: string): Diagnostic {
   });
 }
 
-function contentProblems({ workspace }: Inputs, edit: FileEdit, force: boolean): Diagnostic[] {
+function contentProblems({ workspace, ofVenv }: Inputs, edit: FileEdit, force: boolean): Diagnostic[] {
   const { path, label, content } = edit;
   const target = workspace.targets.find(({ lock }) => lock === path);
   const isUnlock = path.endsWith('.unlock');
@@ -65,7 +89,7 @@ function contentProblems({ workspace }: Inputs, edit: FileEdit, force: boolean):
   if (text === '') return [];
   let verdict: Verdict;
   if (text === undefined) verdict = { isForeign: true, lost: [] };
-  else if (target) verdict = judgeLock(text, content, label, target.project.root);
+  else if (target) verdict = judgeLock(text, content, label, target.project.root, ofVenv(target.firstVenv).options);
   else verdict = isUnlock ? judgeUnlock(text, content, label) : judgePylock(text);
   const { isForeign, lost } = verdict;
   if (!isForeign && lost.length === 0) return [];
@@ -107,6 +131,8 @@ export function overwriteProblems(inputs: Inputs, edits: FileEdit[], force: bool
     const identity = fileIdentity(edit.path);
     const input = read.get(identity)?.find((path) => destroys(edit, path));
     if (input) return sameFile(edit.label, reader.label(input), 'input');
+    const key = keyNaming(inputs, edit, force);
+    if (key) return namedInput(edit, key);
     const twin = written.get(identity)?.find((path) => path !== edit.path && !areOneUnlock(path, edit.path));
     if (!twin) return contentProblems(inputs, edit, force);
     const [first = '', second = ''] = [edit.label, reader.label(twin)].sort();

@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
-import { reasonsFor } from '../insight/why.ts';
+import { fetchLines, notLocked, reasonsFor } from '../insight/why.ts';
+import { foldReasons } from '../report/fold-cells.ts';
 import { printDiagnostics } from '../report/print.ts';
 import { colorsFor, print } from '../report/terminal.ts';
 import { whyJson, whyLines } from '../report/why.ts';
 import { normalizeName } from '../standards/names.ts';
-import { fail } from '../support/diagnostics.ts';
-import { didYouMean } from '../support/words.ts';
+import { type Diagnostic, ReqsError } from '../support/diagnostics.ts';
 import {
   addProjectFlags,
   addResolverFlags,
@@ -18,25 +18,18 @@ import {
 async function runWhy(written: string, flags: ProjectFlags & { offline?: boolean; format: string }): Promise<void> {
   const { session, venvs } = openReadableSession(flags);
   const name = normalizeName(written);
+  const unread: Diagnostic[] = [];
+  for (const venv of venvs) unread.push(...(await fetchLines(session, venv, flags.offline ?? false)));
   const results = await Promise.all(venvs.map((venv) => reasonsFor(session, venv, name, flags.offline ?? false)));
   const found = results.map(({ reasons }) => reasons);
-  if (!found.some(({ versions, excluded }) => versions.length > 0 || excluded)) {
-    const locked = venvs.flatMap(({ targets }) => session.locks.pinsOf(targets));
-    const hints =
-      locked.length > 0
-        ? didYouMean(
-            name,
-            locked.map((pin) => pin.name),
-          )
-        : ['run `reqs fix` first'];
-    fail('not-locked', `no lock has \`${name}\``, { sites: found.flatMap(({ bounds }) => bounds), hints });
-  }
-  if (!flags.quiet) printDiagnostics(results.flatMap(({ warnings }) => warnings));
+  if (!found.some(({ versions, excluded }) => versions.length > 0 || excluded))
+    throw new ReqsError(notLocked(session, venvs, name));
+  if (!flags.quiet) printDiagnostics([...unread, ...results.flatMap(({ warnings }) => warnings)]);
   print(
     'stdout',
     flags.format === 'json'
       ? [whyJson(name, found)]
-      : found.flatMap((reasons) => whyLines(name, reasons, colorsFor('stdout'))),
+      : foldReasons(session.workspace, found).flatMap((reasons) => whyLines(name, reasons, colorsFor('stdout'))),
   );
 }
 

@@ -1,16 +1,25 @@
 import { requirementsOf } from '../lockfiles/line-effects.ts';
 import { isFor, type StoredEntry } from '../lockfiles/lock-format.ts';
-import { expectedEnvironment, mayHold, recordedEnvironment, type Scope, scopeOf } from '../lockfiles/scope.ts';
+import {
+  expectedEnvironment,
+  isInForce,
+  mayHold,
+  recordedEnvironment,
+  recordedScope,
+  type Scope,
+  scopeOf,
+} from '../lockfiles/scope.ts';
 import type { Venv } from '../project/workspace.ts';
 import { type Line, siteOf } from '../requirements/flatten.ts';
 import { formatLocation } from '../requirements/locations.ts';
 import type { Pin } from '../resolvers/resolver.ts';
 import type { Session } from '../runs/session.ts';
 import { canHoldTogether } from '../standards/marker-logic.ts';
-import { reduceMarker } from '../standards/markers.ts';
+import { formatMarker, reduceMarker } from '../standards/markers.ts';
 import { formatRequirement, type Requirement } from '../standards/requirement.ts';
 import { groupBy, sortedUnique, unique, uniqueBy } from '../support/collections.ts';
-import { type Diagnostic, diagnosticsOf, type Site, warning } from '../support/diagnostics.ts';
+import { type Diagnostic, diagnosticsOf, error, type Site, warning, where } from '../support/diagnostics.ts';
+import { didYouMean } from '../support/words.ts';
 
 export interface Dependant {
   name: string;
@@ -40,6 +49,9 @@ function parentsOf(name: string, pins: Map<string, Pin[]>): string[] {
   return sortedUnique([...needing.map((pin) => pin.name), ...noted]);
 }
 
+/** A line that is reached under several markers is in the venv once for each. */
+const placeOf = (site: Site): string => `${where(site)} ${site.text}`;
+
 export function chainsTo(name: string, pins: Map<string, Pin[]>, lines: Line[]): Reasons['chains'] {
   const routes = new Map([[name, [name]]]);
   for (const [child, route] of routes) {
@@ -51,9 +63,10 @@ export function chainsTo(name: string, pins: Map<string, Pin[]>, lines: Line[]):
     line.role === 'requirement' &&
     (line.name === top ||
       (!line.name && (pins.get(top) ?? []).some(({ source }) => source?.location === line.source?.location)));
-  return [...routes].flatMap(([top, packages]) =>
+  const chains = [...routes].flatMap(([top, packages]) =>
     lines.filter((line) => asksFor(line, top)).map((line) => ({ site: siteOf(line), packages })),
   );
+  return uniqueBy(chains, ({ site, packages }) => `${placeOf(site)} ${packages}`);
 }
 
 /** Those of a dependant's requirements that can apply. Which extras its own dependants ask for is not recorded. */
@@ -64,6 +77,51 @@ function applying(requirements: Requirement[], extras: string[], scope: Scope): 
   };
   const known = requirements.filter((requirement) => ['', ...extras].some((extra) => applies(requirement, extra)));
   return known.length > 0 ? known : requirements;
+}
+
+/** Gets the lines that only a build back end or a server has. Without them the answer is shorter, and says so. */
+export async function fetchLines(session: Session, venv: Venv, offline: boolean): Promise<Diagnostic[]> {
+  const notShown = (why: string, hints: string[]): Diagnostic[] => [
+    warning('unverified', `some of the lines that bring packages in are not shown: ${why}`, { venv: venv.name, hints }),
+  ];
+  if (offline) {
+    const isUnread = session.inputs.ofVenv(venv).targets.some(({ unreadMetadata }) => unreadMetadata.length > 0);
+    return isUnread ? notShown('only the build back end knows them', ['leave out `--offline`']) : [];
+  }
+  try {
+    await session.fetchIncludes(venv);
+    return [];
+  } catch (cause) {
+    const [{ message = '', hints = [] } = {}] = diagnosticsOf(cause);
+    return notShown(message, hints);
+  }
+}
+
+/** Why no lock has the package. */
+export function notLocked({ inputs, locks }: Session, venvs: Venv[], name: string): Diagnostic {
+  const naming = venvs.flatMap((venv) => {
+    const scope = recordedScope(venv, locks);
+    const lines = inputs.ofVenv(venv).lines.filter((line) => line.name === name);
+    return lines.map((line) => ({ line, isRuledOut: isInForce(scope, line.marker) === false }));
+  });
+  const asking = naming.filter(({ line }) => line.role === 'requirement');
+  const targets = venvs.flatMap((venv) => venv.targets);
+  let hints = didYouMean(
+    name,
+    locks.pinsOf(targets).map((pin) => pin.name),
+  );
+  if (asking.length > 0 && asking.every(({ isRuledOut }) => isRuledOut))
+    hints = unique(
+      asking.flatMap(({ line: { marker } }) =>
+        marker ? `it is asked for only where \`${formatMarker(marker)}\`` : [],
+      ),
+    );
+  else if (asking.length > 0 || !targets.some(locks.of)) hints = ['run `reqs fix` first'];
+  const sites = uniqueBy(
+    naming.map(({ line }) => siteOf(line)),
+    placeOf,
+  );
+  return error('not-locked', `no lock has \`${name}\``, { sites, hints });
 }
 
 export async function reasonsFor(
@@ -125,7 +183,7 @@ export async function reasonsFor(
     })),
     excluded: own.length === 0 && venv.settings.exclude.includes(name),
     chains: chainsTo(name, pins, lines),
-    bounds: lines.filter((line) => line.name === name && line.specifiers.length > 0).map(siteOf),
+    bounds: uniqueBy(lines.filter((line) => line.name === name && line.specifiers.length > 0).map(siteOf), placeOf),
     overrides: overrides.filter((line) => line.name === name).map(siteOf),
     dependants,
   };

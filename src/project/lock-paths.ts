@@ -1,4 +1,5 @@
 // Where a target's lock goes: beside its `.in` file, with its cell in the name, or where `lock_path` says.
+
 import { basename, dirname } from 'node:path';
 import { resolvePath } from '../requirements/locations.ts';
 import { unique } from '../support/collections.ts';
@@ -6,6 +7,7 @@ import { fail, type Site } from '../support/diagnostics.ts';
 import { realPath } from '../support/files.ts';
 import { isInside, relativePosix } from '../support/paths.ts';
 import type { Project, VenvTable } from './config.ts';
+import { ANY_PLATFORM, ANY_PYTHON } from './former-cells.ts';
 import { cellLabel } from './matrix.ts';
 import { findLine } from './pyproject.ts';
 
@@ -15,6 +17,8 @@ export interface LockPlace {
   lockPattern: string;
   /** Where the lock would be without the matrix or `lock_path`: further starting points, best first. */
   earlierLocks: string[];
+  /** The paths that it would have in any other cell, with `ANY_PYTHON` and `ANY_PLATFORM` in them. */
+  lockShapes: string[];
 }
 
 /** The line that decides where a target's lock goes. */
@@ -70,8 +74,11 @@ export function lockPlaceOf(project: Project, venv: VenvTable, stem: string): Lo
     cellLabel(python_version),
     cellLabel(undefined, python_platform),
   ];
+  const anyLabels = [cellLabel(ANY_PYTHON, ANY_PLATFORM), cellLabel(ANY_PYTHON), ANY_PLATFORM];
+  const shapes = [...(template ? [filled(template, ANY_PYTHON, ANY_PLATFORM)] : []), ...anyLabels.map(beside)];
   return {
     lock,
+    lockShapes: python_version || python_platform ? shapes : [],
     lockPattern: template
       ? filled(template, anyPython ?? python_version, anyPlatform ?? platform)
       : beside(cellLabel(anyPython, anyPlatform)),

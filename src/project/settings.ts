@@ -131,12 +131,17 @@ export const LOCK_SHAPING_KEYS = [
   'index_strategy',
 ] as const;
 
+const DEFAULT_EXCLUDE = ['distribute', 'pip', 'setuptools'];
+
+/** False once the key is written, even with the same names. */
+export const hasDefaultExclude = ({ exclude }: Settings): boolean => exclude === DEFAULT_EXCLUDE;
+
 export function withDefaults(given: Partial<Settings>): Settings {
   const settings: Settings = {
     create_pins_unlock: true,
     unlock_constraints: 'all',
     // With hashes, pip installs nothing that the lock leaves out.
-    exclude: given.hashes ? [] : ['distribute', 'pip', 'setuptools'],
+    exclude: given.hashes ? [] : DEFAULT_EXCLUDE,
     lock_suffix: '.lock',
     resolver: 'pip-compile',
     hashes: false,

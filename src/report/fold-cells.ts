@@ -1,4 +1,5 @@
 // The cells of a matrix mostly say the same. A report says it once, and names the cells where it does not hold for all.
+import type { Reasons } from '../insight/why.ts';
 import { type Change, editsOf, type VenvOutcome } from '../lockfiles/outcome.ts';
 import type { Venv, Workspace } from '../project/workspace.ts';
 import { groupBy, unique, uniqueBy } from '../support/collections.ts';
@@ -120,5 +121,19 @@ export function foldOutcomes(workspace: Workspace, outcomes: VenvOutcome[]): Fol
         .sort((a, b) => order.indexOf(a.package) - order.indexOf(b.package)),
       edits: editsOf(members.map(({ item }) => item)),
     };
+  });
+}
+
+/** One block of `why` for the cells that differ only in the names of their locks. */
+export function foldReasons(workspace: Workspace, all: Reasons[]): Reasons[] {
+  const keyOf = ({ venv: _, ...rest }: Reasons, cell: Venv): string =>
+    withLockPatterns(JSON.stringify(rest), cell, workspace.base);
+  return groupCells(workspace, all, ({ venv }) => venv, keyOf).map(({ first, members, cells }) => {
+    if (!cells) return first;
+    const versions = first.versions.map(({ version }, at) => ({
+      version,
+      locks: unique(members.flatMap(({ item }) => item.versions[at]?.locks ?? [])),
+    }));
+    return { ...first, venv: nameOfCells(workspace, cells), versions };
   });
 }

@@ -6,6 +6,7 @@ import type { Resolver, ResolverContext } from './resolver.ts';
 import { ignoredSettings } from './sources/ignored-settings.ts';
 import type { Secrets } from './sources/secrets.ts';
 import { Uv } from './uv/resolver.ts';
+import { watchForVanishedPins } from './vanished.ts';
 
 export interface OpenResolver {
   resolver: Resolver;
@@ -18,9 +19,10 @@ export function openResolver(context: ResolverContext): OpenResolver {
   const tool = context.settings.resolver === 'uv' ? new Uv(context) : new PipCompile(context);
   const once = tool.solve.bind(tool);
   const solve = tool.usesIndexes ? withFreshPages(once, context.revalidate) : once;
+  const watched = watchForVanishedPins(solve);
   const resolver: Resolver = {
-    solve: (request) => solveFollowingBranches({ solve }, request),
-    review: (pins, newPins) => tool.review(pins, newPins),
+    solve: (request) => solveFollowingBranches(watched, request),
+    review: async (pins, newPins) => [...(await watched.review(pins, newPins)), ...(await tool.review(pins, newPins))],
     artifacts: (demands) => tool.artifacts(demands),
     metadataOf: (pins) => tool.metadataOf(pins),
     projectMetadata: (folder) => tool.projectMetadata(folder),

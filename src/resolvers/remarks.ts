@@ -1,4 +1,5 @@
 // What either resolver has to say about a package of a solution.
+import { groupBy } from '../support/collections.ts';
 import { type Code, warning } from '../support/diagnostics.ts';
 import { didYouMean, listOf, quoted } from '../support/words.ts';
 import type { Pin, Remark } from './resolver.ts';
@@ -33,4 +34,34 @@ export const shadowedRemark = (pin: Pin, index: string): Remark =>
     'shadowed-package',
     `${releaseOf(pin)} is not from the extra index ${index}, which has a package of that name`,
     ['if that one is meant, set `index_strategy = "first"`: anyone may publish the name on a public index'],
+  );
+
+const MAX_NAMES_SHOWN = 5;
+
+/** One remark for each index that answered 403 for some of these pins. `urls` are those of the packages' pages. */
+export function forbiddenRemarks(pins: Pin[], urls: Iterable<string>): Remark[] {
+  const byName = groupBy(
+    pins.filter(({ version }) => version),
+    ({ name }) => name,
+  );
+  const refused = [...urls].sort().flatMap((url) => {
+    const [, index = '', name = ''] = /^(.*)\/([^/]+)\/$/.exec(url) ?? [];
+    return (byName.get(name) ?? []).map((pin) => ({ index, pin }));
+  });
+  return [...groupBy(refused, ({ index }) => index)].map(([index, same]) => {
+    const shown = same.slice(0, MAX_NAMES_SHOWN).map(({ pin }) => releaseOf(pin));
+    const releases = listOf(same.length > shown.length ? [...shown, `${same.length - shown.length} more`] : shown);
+    const message = `the index ${index} answered 403 Forbidden, so ${releases} came from another source`;
+    return remark(same[0].pin, 'index-refused', message, [
+      'some indexes say so of a package that they lack; if this one has it, check the credentials and lock it again',
+    ]);
+  });
+}
+
+export const vanishedRemark = (pin: Pin, locked: string): Remark =>
+  remark(
+    pin,
+    'no-matching-version',
+    `\`${pin.name} ${locked}\` was locked, but no index has it now, so the pin moves to ${pin.version}`,
+    ['if it is a private package, check its index before you install: anyone may publish the name on a public one'],
   );

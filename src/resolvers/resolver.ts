@@ -3,7 +3,7 @@ import type { Demand, Option } from '../requirements/flatten.ts';
 import type { DirectUrl } from '../requirements/locations.ts';
 import type { Marker } from '../standards/markers.ts';
 import type { Requirement } from '../standards/requirement.ts';
-import type { Diagnostic } from '../support/diagnostics.ts';
+import type { Diagnostic, Site } from '../support/diagnostics.ts';
 import type { Log } from '../support/log.ts';
 
 /** What a release needs by itself, or for one of its extras. Needs whose markers are false are left out. */
@@ -120,9 +120,11 @@ export interface ResolverContext extends RunOptions {
   root: string;
   pyproject: Record<string, unknown>;
   settings: Settings;
+  /** The line of `pyproject.toml` that gives a key this value. */
+  siteOfSetting?(key: keyof Settings, value: string): Site;
   options: Option[];
   /** Requirements that replace whatever packages ask of those names. Only uv has them. */
-  overrides?: Demand[];
+  overrides?: (Demand & { origin?: Site })[];
   /** The names of the `${VAR}` placeholders that the venv's files use. */
   placeholders: string[];
   /** Newer releases are being looked for, so cached index pages must be checked against the index. */

@@ -1,4 +1,5 @@
 // What `fix` has to say about a solution, besides the pins that moved.
+
 import { fixCommand } from '../checks/hints.ts';
 import { ancestorsOf } from '../lockfiles/closure.ts';
 import { recordedEnvironment } from '../lockfiles/scope.ts';
@@ -12,6 +13,7 @@ import type { VenvSolution, VenvSolver } from '../solving/venv/solver.ts';
 import { unique, uniqueBy } from '../support/collections.ts';
 import { type Diagnostic, note, warning } from '../support/diagnostics.ts';
 import { listOf, quoted } from '../support/words.ts';
+import { surprisesIn } from './surprises.ts';
 
 /** The Python that an unasked venv's locks are for, when another had to stand in for it. */
 export function pythonNotAtHand({ venv, runsOn, environment }: VenvSolver, locks: StoredLocks): string | undefined {
@@ -52,7 +54,12 @@ export function hashesDropped({ name, settings, targets }: Venv, locks: StoredLo
   return [warning('unhashable', 'these locks had hashes, and the new ones have none', context)];
 }
 
-export function leftOnBranches({ solver, pins }: VenvSolution): Diagnostic[] {
+export const leftOnBranches = (solution: VenvSolution): Diagnostic[] => [
+  ...onMovingRefs(solution),
+  ...surprisesIn(solution),
+];
+
+function onMovingRefs({ solver, pins }: VenvSolution): Diagnostic[] {
   const moving = pins.filter(({ source }) => source && isMovingRef(source));
   return uniqueBy(moving, ({ name }) => name).map(({ name }) =>
     warning('unverified', `\`${name}\` is not locked to a commit: a package asks for a branch or tag of it`, {

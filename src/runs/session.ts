@@ -12,7 +12,7 @@ import { requireVariables } from '../solving/venv/placeholders.ts';
 import type { VenvSolver } from '../solving/venv/solver.ts';
 import { NO_UPGRADE } from '../solving/venv/upgrade.ts';
 import { uniqueBy } from '../support/collections.ts';
-import { type Diagnostic, diagnosticsOf, error, ReqsError } from '../support/diagnostics.ts';
+import { type Diagnostic, error, orNothing, ReqsError } from '../support/diagnostics.ts';
 import { isFolder, type Output } from '../support/files.ts';
 import { relativePosix } from '../support/paths.ts';
 import { shellWord } from '../support/words.ts';
@@ -35,6 +35,8 @@ export class Session {
   readonly reader: Reader;
   inputs: Inputs;
   locks: StoredLocks;
+  /** By a project's folder, the venvs on whose Python its back end failed. */
+  private readonly failedBuilds = new Map<string, Map<Venv, Diagnostic[]>>();
 
   constructor(
     readonly workspace: Workspace,
@@ -68,23 +70,27 @@ export class Session {
   }
 
   private async askBackEnds(venv: Venv): Promise<void> {
-    const unread = this.inputs
-      .ofVenv(venv)
-      .targets.flatMap(({ unreadMetadata }) => unreadMetadata)
-      .filter(({ answered }) => !answered);
-    if (unread.length === 0) return;
-    const { openResolver } = await import('../resolvers/open.ts');
-    const { resolver } = openResolver(await this.resolverContext(venv));
-    const ask = async ({ folder, origin }: (typeof unread)[number]) => {
-      this.options.log.step(
-        `${venv.name}: asking the build back end of ${this.reader.label(folder)} for its dependencies`,
-      );
-      const content = await resolver.projectMetadata(folder).catch((cause) => {
-        throw new ReqsError(...diagnosticsOf(cause).map((each) => ({ ...each, sites: [origin, ...each.sites] })));
-      });
-      return { path: answerPath(folder), content };
-    };
-    this.assume(await Promise.all(uniqueBy(unread, ({ folder }) => folder).map(ask)));
+    const unreadOf = (each: Venv) => this.inputs.ofVenv(each).targets.flatMap(({ unreadMetadata }) => unreadMetadata);
+    for (const { folder, origin, answered } of uniqueBy(unreadOf(venv), (unread) => unread.folder)) {
+      if (!answered && !this.failedBuilds.get(folder)?.has(venv)) {
+        this.options.log.step(
+          `${venv.name}: asking the build back end of ${this.reader.label(folder)} for its dependencies`,
+        );
+        const { askOnEachPython } = await import('./back-end-answers.ts');
+        const others = this.workspace.venvs.filter(
+          (other) => other !== venv && orNothing(() => unreadOf(other)).some((unread) => unread.folder === folder),
+        );
+        const { metadata, failures } = await askOnEachPython(
+          folder,
+          [venv, ...others],
+          await this.resolverContext(venv),
+        );
+        this.failedBuilds.set(folder, failures);
+        if (metadata) this.assume([{ path: answerPath(folder), content: metadata }]);
+      }
+      const failure = this.failedBuilds.get(folder)?.get(venv);
+      if (failure) throw new ReqsError(...failure.map((each) => ({ ...each, sites: [origin, ...each.sites] })));
+    }
   }
 
   private async downloadIncludes(venv: Venv): Promise<void> {

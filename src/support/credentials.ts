@@ -37,15 +37,29 @@ export const ENCODING_HINT =
 
 const USERINFO = /(?<=:\/\/)[^/\s]+(?=@)/g;
 
+/** `user:password@host`, in a word that was meant as a URL and lacks the scheme. */
+const BARE_USERINFO = /(?<=^|[`'"=@/(])(?!file:)[\w.%+-]{2,64}:[^`'"]{1,2000}(?=@[\w[])/g;
+
+const masked = (userinfo: string): string =>
+  /^(?:git|(?:[\w.-]+:|\$\{\w+\}:)?\$\{\w+\})$/.test(userinfo) ? userinfo : MASK;
+
+const withoutBareUserinfo = (text: string): string =>
+  text.includes('@')
+    ? text.replace(/\S+/g, (word) =>
+        word.includes('://') || /^\W*git@/.test(word) ? word : word.replace(BARE_USERINFO, masked),
+      )
+    : text;
+
 /** Hides the user and password of every URL in the text, unless they are placeholders or SSH's usual `git`. */
-export function maskCredentials(text: string): string {
+export function maskCredentials(given: string): string {
+  const text = withoutBareUserinfo(given);
   if (!text.includes('://')) return text;
   return text
     .replace(AFTER_SCHEME, (whole, scheme: string, rest: string) => {
       const length = cutUserinfoLength(rest);
       return length === undefined ? whole : scheme + MASK + rest.slice(length);
     })
-    .replace(USERINFO, (userinfo) => (/^(?:git|(?:[\w.-]+:|\$\{\w+\}:)?\$\{\w+\})$/.test(userinfo) ? userinfo : MASK));
+    .replace(USERINFO, masked);
 }
 
 export const withoutCredentials = (url: string): string => url.replace(/(?<=^https?:\/\/)[^/\s]+@/i, '');

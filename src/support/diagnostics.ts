@@ -130,6 +130,16 @@ export function diagnosticsOf(thrown: unknown): Diagnostic[] {
   throw thrown;
 }
 
+/** For a look at another venv. One that cannot be read fails by itself, and must not stop the others. */
+export function orNothing<T>(read: () => T[]): T[] {
+  try {
+    return read();
+  } catch (cause) {
+    diagnosticsOf(cause);
+    return [];
+  }
+}
+
 /** With errors of several kinds 1 wins: a problem in the files is not cured by running again. */
 export function exitStatus(diagnostics: Diagnostic[]): number {
   const statuses = diagnostics.filter(isError).map(({ code }) => EXIT_BY_CODE[code]);

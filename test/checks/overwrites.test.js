@@ -34,10 +34,7 @@ test.each([
   ['a.txt', `# SHA1:${'0'.repeat(40)}\n-r b.txt\nelm==1\n`],
   ['a.txt', '# Run make to update.\nelm==1\n    # via -r a.in\n'],
   ['a.txt', '\n# The following packages are considered to be unsafe in a requirements file:\n# pip\n'],
-  [
-    'a.txt',
-    '-i http://127.0.0.1/simple\nelm==1\n# Editable install with no version control (x==1)\n-e /x\ny @ file:///y',
-  ],
+  ['a.txt', 'elm==1\n# Editable install with no version control (x==1)\n-e /x\ny @ file:///y'],
   ['a.txt', Buffer.from('\ufeffelm==1\r\n', 'utf16le')],
   ['a.unlock', 'elm>=1\noak<2 ; os_name == "nt"\n'],
   ['a.unlock', 'Pygments\ndocutils\npytest-cov\npytest>=7; python_version<"3.11"\n'],

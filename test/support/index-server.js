@@ -6,7 +6,7 @@ import { buildWheels } from './wheels.js';
 
 /**
  * A PEP 691 index on loopback, under `prefix`. It also serves `files`, and wheels under `/files/`.
- * `state.fault` may be set to `hang`, `reset`, `cut` or a status at any time, and `state.faultAt` to a part of the paths
+ * `state.fault` may be set to `hang`, `reset`, `cut`, `{ page }` or a status at any time, and `state.faultAt` to a part of the paths
  * that it strikes. `release` adds or replaces files. `yanked` gives reasons by release, as `uploaded` gives times.
  */
 export async function serveIndex(index, options = {}) {
@@ -50,6 +50,7 @@ export async function serveIndex(index, options = {}) {
     const fault = request.url.includes(state.faultAt) && state.fault;
     if (fault === 'hang') return;
     if (fault === 'reset') return request.socket.destroy();
+    if (fault?.page !== undefined) return response.writeHead(200, { 'content-type': 'text/html' }).end(fault.page);
     if (fault && fault !== 'cut') return response.writeHead(fault).end();
     if (password && request.headers.authorization !== authorization)
       return response.writeHead(401, { 'www-authenticate': 'Basic' }).end();
@@ -58,7 +59,7 @@ export async function serveIndex(index, options = {}) {
     const headers = {
       'content-type': found.type,
       'content-length': found.body.length,
-      'cache-control': `max-age=${maxAge}`,
+      'cache-control': options.noStore ? 'no-store' : `max-age=${maxAge}`,
       etag: `"${hashOf(found.body)}"`,
     };
     response.writeHead(200, headers);

@@ -39,10 +39,13 @@ report: dict[str, Any] = {
     "extraIndexes": {},
     "unprepared": [],
     "forbidden": [],
+    "barePages": [],
 }
 # Every file that pip met, and its verdict on it, by package.
 verdicts: dict[str, list[tuple[Any, Any]]] = {}
 requested: list[str] = []
+# The answers with status 200 to the latest request for a package's page.
+answers: list[Any] = []
 tries: Counter[str] = Counter()
 
 
@@ -204,15 +207,18 @@ def observe_requests() -> None:
             return original(self, request, **kwargs)
         tell(f"{request.method} {request.url}")
         requested.append(request.url)
-        if POLICY.get("refresh") and "text/html" in request.headers.get("Accept", ""):
+        is_page = "text/html" in request.headers.get("Accept", "")
+        if POLICY.get("refresh") and is_page:
             request.headers["Cache-Control"] = "max-age=0"
         try:
             response = original(self, request, **kwargs)
         except Exception as failure:
             stop(request.url, str(failure))
         status = response.status_code
-        if status == 403:
-            # Some indexes say 403 for a package they lack, so this matters only if resolving fails.
+        if status == 200 and is_page:
+            answers[:] = [response]
+        elif status == 403:
+            # Some indexes say 403 for a package they lack, so the caller judges this.
             report["forbidden"].append({"url": request.url, "reason": response.reason, "status": status})
         elif status >= 400 and status not in (404, 405, 410, 416):
             stop(request.url, response.reason, status)
@@ -253,10 +259,14 @@ def steer_indexes() -> None:
             return []
         tell(f"reading {name}")
         listed.clear()
+        answers.clear()
         refusals = len(report["forbidden"])
         candidates = original(self, project_url, link_evaluator)
+        if answers and not candidates:
+            body = answers[0].content.decode("utf-8", "replace")
+            report["barePages"].append({"name": name, "url": f"{url}/", "body": body})
         # An index that refuses to tell may have the name.
-        if any(listed) or len(report["forbidden"]) > refusals:
+        if answers or any(listed) or len(report["forbidden"]) > refusals:
             homes[name] = url
         index = url.rsplit("/", 1)[0]
         if any(listed) and index != self.index_urls[0].rstrip("/"):

@@ -1,10 +1,12 @@
 // What passes between reqs and `observe_pip_compile.py`.
+
 import { readFileSync } from 'node:fs';
 import type { Environment } from '../../standards/markers.ts';
 import { normalizeName } from '../../standards/names.ts';
 import { unknownExtraRemark, yankedRemark } from '../remarks.ts';
 import type { Pin, Remark } from '../resolver.ts';
 import type { FailedRequest } from '../sources/index-errors.ts';
+import type { ProjectPage } from '../sources/project-page.ts';
 
 /** What pip has no flag for. */
 export interface Policy {
@@ -67,6 +69,8 @@ export interface Report {
   stuckOn?: string;
   network?: FailedRequest;
   forbidden: FailedRequest[];
+  /** The pages on which pip found no release that it could use. */
+  barePages: ProjectPage[];
   /** The class of what pip-compile raised, and its bases. */
   exception?: string[];
 }

@@ -13,7 +13,7 @@ import { editablesThatLocalsNeed, failOnEditable } from '../editables.ts';
 import { INPUT, inputFiles, parseDependency, pipOptionLines, readOutput } from '../launch/request-files.ts';
 import { openToolContext, type ToolContext } from '../launch/tool-context.ts';
 import { requirementsUnder, withNeeds } from '../needs.ts';
-import { shadowedRemark } from '../remarks.ts';
+import { forbiddenRemarks, shadowedRemark } from '../remarks.ts';
 import {
   type Artifact,
   anyVersionOf,
@@ -59,6 +59,8 @@ export class PipCompile implements Resolver {
   private readonly cutoffFlags: string[];
   /** The versions that extra indexes have, by package and index, from every resolution so far. */
   private readonly extraIndexes = new Map<string, Record<string, string[]>>();
+  /** The URLs that were answered with 403. */
+  private readonly forbidden = new Set<string>();
   private environment?: Environment;
 
   constructor(context: ResolverContext) {
@@ -87,6 +89,7 @@ export class PipCompile implements Resolver {
     });
     this.environment = observed.report.environment;
     for (const [name, versions] of Object.entries(observed.report.extraIndexes)) this.extraIndexes.set(name, versions);
+    for (const { url = '' } of observed.report.forbidden) this.forbidden.add(this.tools.secrets.scrub(url));
     return observed;
   }
 
@@ -146,12 +149,14 @@ export class PipCompile implements Resolver {
   }
 
   async review(_pins: Pin[], newPins: Pin[]): Promise<Remark[]> {
-    if (this.tools.settings.index_strategy === 'first') return [];
-    return newPins.flatMap((pin) =>
+    const forbidden = forbiddenRemarks(newPins, this.forbidden);
+    if (this.tools.settings.index_strategy === 'first') return forbidden;
+    const shadowed = newPins.flatMap((pin) =>
       Object.entries(this.extraIndexes.get(pin.name) ?? {})
         .filter(([, versions]) => pin.version && !versions.map(versionKey).includes(versionKey(pin.version)))
         .map(([index]) => shadowedRemark(pin, this.tools.secrets.scrub(index))),
     );
+    return [...forbidden, ...shadowed];
   }
 
   private async report(request: Request, moreFlags: string[] = []): Promise<Reported[]> {

@@ -7,6 +7,7 @@ import { scratchFolder } from '../launch/scratch.ts';
 import { type Finished, lastWords } from '../launch/subprocess.ts';
 import type { ToolContext } from '../launch/tool-context.ts';
 import { type FailedRequest, failOnRequest } from '../sources/index-errors.ts';
+import { requireProjectPages } from '../sources/project-page.ts';
 import { pipToolsCandidates } from './find.ts';
 import { type Policy, type Report, readReport } from './report.ts';
 
@@ -67,6 +68,8 @@ export class PipRunner {
       const buildReport = finished.ok ? undefined : readReport(join(folder, 'build-report.json'));
       const failed = report?.network ?? buildReport?.network;
       if (failed) this.failOn(failed);
+      const pages = [report, buildReport].flatMap((each) => each?.barePages ?? []);
+      requireProjectPages(pages, (url) => this.tools.secrets.scrub(url));
       return whyBroken(report, finished) ?? { ...finished, folder, report: report as Observed['report'], buildReport };
     });
   }

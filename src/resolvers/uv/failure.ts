@@ -21,6 +21,7 @@ export type FailureContext = Pick<ResolverContext, 'venvName' | 'settings'> & { 
 
 const MAX_DERIVATION_LENGTH = 600;
 const RELEASE = '(?:all versions of )?([a-z0-9-]+)(?:\\[[^\\]]*\\]|\\{[^}]*\\})?(?:==(\\S+)|[<>=!~]\\S*)?';
+const NOT_FOUND = /([a-z0-9-]+)(?:\[[^\]]*\]|\{[^}]*\})* was not found in the/g;
 
 const named = (text: string, pattern: RegExp): string[] =>
   unique([...text.matchAll(pattern)].map(([, name = '']) => name));
@@ -87,7 +88,7 @@ function preparationFailure({ causes, hints, printed }: Complaint): Failure {
   const failure = { solved: false, kind: 'compile-failed', contested, involved, explanation } as const;
   const needs = /^No solution found when resolving: (.*)/m.exec(text)?.[1];
   if (needs) {
-    const missing = named(text, /([a-z0-9-]+) was not found in the/g);
+    const missing = named(text, NOT_FOUND);
     return { ...failure, ...buildLacks(release, missing.length > 0 ? missing : named(needs, /`([\w.-]+)/g)) };
   }
   return /^(?:The build backend returned|Call to `)/m.test(text) ? { ...failure, ...buildFailed(release) } : failure;
@@ -120,12 +121,15 @@ export function uvFailure(stderr: string, context?: FailureContext): Failure {
     involved: unique([...contested, ...failure.involved]),
   });
 
-  const unknown = named(text, /([a-z0-9-]+) was not found in the/g);
+  const unknown = named(text, NOT_FOUND);
   if (unknown.length > 0) return { ...about(unknown), kind: 'unknown-package' };
   const contested = inConflict(text);
   if (contested.length > 0) return { ...about(contested), kind: 'conflict' };
   const unfit = context && unusable(text, complaint.hints.join('\n'), context);
   if (unfit) return { ...about([unfit.name]), kind: 'no-matching-version', ...unfit.cause };
+  // With an extra, uv has other words for a package that no index has.
+  const absent = named(text, /there are no versions of ([a-z0-9-]+)\[[^\]]*\](?:\{[^}]*\})?[\s,]/g);
+  if (absent.length > 0) return { ...about(absent), kind: 'unknown-package' };
   // `only x==1 is available` also stands in derivations that merely go through every release of `x`.
   const missing = named(text, /no versions? of ([a-z0-9-]+)/g);
   const scarce = named(text, /only (?:the following versions of )?([a-z0-9-]+)/g);

@@ -71,13 +71,16 @@ export class UvRemarks {
 
   private async refusal(pin: Pin, python: string): Promise<Remark[]> {
     const known = this.atHand.get(pinKey(pin));
-    if (!known) return [];
     const isInstalled = (): boolean =>
       !pin.marker || reduceMarker(pin.marker, { python_version: python, python_full_version: `${python}.0` }) !== false;
-    if (shutsOut(known.requiresPython, python) && isInstalled())
+    if (known && shutsOut(known.requiresPython, python) && isInstalled())
       return [uninstallableRemark(pin, `it needs Python ${known.requiresPython}, and this is ${python}`)];
     if (this.repaired.size === 0) return [];
-    const isSuspect = known.isRepaired && known.requiresDist.some((line) => this.repaired.has(keyOf(line)));
+    // An index that forbids caching leaves no metadata at hand, and then the needs from uv's log must do.
+    const needed = (pin.needs ?? []).flatMap(({ requirements }) => requirements.map(({ name }) => name));
+    const isSuspect = known
+      ? known.isRepaired && known.requiresDist.some((line) => this.repaired.has(keyOf(line)))
+      : [...this.repaired].some((key) => needed.includes(/^[\w.-]+/.exec(key ?? '')?.[0] ?? ''));
     const written = isSuspect ? await this.unpack(pin) : known;
     const invalid = written?.requiresDist.find((line) => !tryParse(parseRequirement, line));
     return invalid ? [uninstallableRemark(pin, `its requirement \`${invalid}\` is invalid`)] : [];

@@ -6,8 +6,10 @@ import type { Requirement } from '../../standards/requirement.ts';
 import { memoize, unique } from '../../support/collections.ts';
 import { failToRead } from '../causes.ts';
 import { editablesThatLocalsNeed, failOnEditable } from '../editables.ts';
+import { findPython } from '../launch/declared-python.ts';
 import { INPUT, OVERRIDES, readOutput } from '../launch/request-files.ts';
 import type { ToolContext } from '../launch/tool-context.ts';
+import { forbiddenRemarks } from '../remarks.ts';
 import {
   type Artifact,
   anyVersionOf,
@@ -24,12 +26,14 @@ import {
 import { uvArtifacts, withAllHashes } from './artifacts.ts';
 import { mayHideBranches, withBranchesRestored } from './branches.ts';
 import { withUvNeeds } from './graph.ts';
+import { hasSeveralSources, loggedRefusals, REFUSALS_FILTER, requireListings } from './index-answers.ts';
 import { refusals, shadowed } from './indexes.ts';
 import { installedMetadata } from './installed-metadata.ts';
 import { asksExtraOfUrl, LOG_FILTER, TRACE_FILTER } from './logged-needs.ts';
 import { Proofs } from './proofs.ts';
 import { inOurWords } from './reasons.ts';
 import { UvRemarks } from './remarks.ts';
+import { removedNeeds } from './removed-needs.ts';
 import { flagIf, type UvResult, UvRunner } from './runner.ts';
 import { unpackedMetadata } from './unpacked-metadata.ts';
 
@@ -48,6 +52,9 @@ export class Uv implements Resolver {
   /** The packages that a dependency asks a pre-release of. */
   private readonly prereleased = new Set<string>();
   private readonly refusalsOf = memoize((name: string) => refusals(this.runner, name));
+  private readonly requireListingsOf = memoize((name: string) => requireListings(this.runner, name));
+  /** The URLs that were answered with 403. */
+  private readonly forbidden = new Set<string>();
   /** The package by which access to the indexes is tried, once in a run. */
   private sample?: string;
 
@@ -106,7 +113,13 @@ export class Uv implements Resolver {
       request.refresh === 'all' ? 'all' : unique([...unread, ...(request.refresh ?? [])]),
     );
     const flags = [...refresh, ...this.flagsFor(request)];
-    const result = await this.runner.compile(flags, request, LOG_FILTER);
+    const logFilter = hasSeveralSources(this.runner.sources) ? `${LOG_FILTER},${REFUSALS_FILTER}` : LOG_FILTER;
+    const result = await this.runner.compile(flags, request, logFilter);
+    for (const refusal of loggedRefusals(result.log)) {
+      const url = this.tools.secrets.scrub(refusal.url);
+      if (refusal.status === 403) this.forbidden.add(url);
+      else this.runner.failOn({ ...refusal, url });
+    }
     this.remarks.noteRepairs(result);
     const wanted = [...result.stderr.matchAll(NEEDS_PRERELEASE)]
       .map(([, name = '']) => name)
@@ -123,7 +136,10 @@ export class Uv implements Resolver {
     if (proved) return proved;
     const { result, request } = await this.compile(given);
     const { demands, overrides = [] } = request;
-    const failure = result.ok ? undefined : inOurWords(await this.runner.failure(result.stderr), result.log, demands);
+    const told = result.ok ? undefined : await this.runner.failure(result.stderr);
+    if (told && told.kind !== 'compile-failed' && (told.kind !== 'conflict' || hasSeveralSources(this.runner.sources)))
+      await Promise.all(told.contested.map(this.requireListingsOf));
+    const failure = told && inOurWords(told, result.log, demands);
     await this.requireAccess(demands, failure);
     if (failure) {
       this.proofs.add(given, result.stderr, failure);
@@ -144,7 +160,11 @@ export class Uv implements Resolver {
     });
     await this.requireInstallableEditables(graph, demands);
     const python = (await this.runner.python()).split('.', 2).join('.');
-    return { solved: true, pins: graph, remarks: await this.remarks.about(graph, demands, result.stderr, python) };
+    const remarks = [
+      ...(await this.remarks.about(graph, demands, result.stderr, python)),
+      ...(await removedNeeds(this.runner, pins, request, this.flagsFor(request))),
+    ];
+    return { solved: true, pins: graph, remarks };
   }
 
   /** Some indexes say 403 for a package they lack, so that matters only if it or its pinned release is missing. */
@@ -184,8 +204,10 @@ export class Uv implements Resolver {
     await Promise.all(editablesThatLocalsNeed(pins).map(check));
   }
 
-  review(_pins: Pin[], newPins: Pin[]): Promise<Remark[]> {
-    return shadowed(this.runner, newPins);
+  async review(_pins: Pin[], newPins: Pin[]): Promise<Remark[]> {
+    const passedOver = await shadowed(this.runner, newPins);
+    await Promise.all(passedOver.map((remark) => this.requireListingsOf(remark.package)));
+    return [...forbiddenRemarks(newPins, this.forbidden), ...passedOver];
   }
 
   artifacts(demands: Demand[]): Promise<Artifact[]> {
@@ -197,8 +219,10 @@ export class Uv implements Resolver {
   }
 
   /** The project is built anew, since uv cannot know which files its metadata comes from. */
-  projectMetadata(folder: string): Promise<string> {
-    return installedMetadata(this.runner, folderDemand(folder), this.runner.refreshFlags('all'));
+  async projectMetadata(folder: string): Promise<string> {
+    const { python_version: declared, build_isolation: isIsolated } = this.tools.settings;
+    const python = declared && isIsolated ? await findPython(this.tools, declared) : undefined;
+    return installedMetadata(this.runner, folderDemand(folder), this.runner.refreshFlags('all'), python?.executable);
   }
 
   async newestReleases(names: string[]): Promise<Pick<Pin, 'name' | 'version'>[]> {

@@ -30,6 +30,8 @@ export interface UvTarget {
 interface UvCall {
   /** What to resolve or install for, in place of the venv's settings. */
   target?: UvTarget;
+  /** The Python that builds, in place of the venv's. */
+  interpreter?: string;
   /** Which lines of uv's debug log are wanted beside its warnings, in the form of `RUST_LOG`. */
   logFilter?: string;
   /** Changes to the variables and settings that say where packages come from. */
@@ -58,6 +60,16 @@ function cacheFolderOf(env: NodeJS.ProcessEnv, config: UvConfig): string {
       ? join(env.LOCALAPPDATA ?? homedir(), 'uv', 'cache')
       : join(env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'uv');
   return env.UV_CACHE_DIR || String(config['cache-dir'] ?? usual);
+}
+
+/** Which platforms there are depends on the release of uv, so only uv can tell. */
+function requireKnownPlatform(stderr: string, { siteOfSetting }: ToolContext): void {
+  const platform = /^error: invalid value '(.*)' for '--python-platform/.exec(stderr)?.[1];
+  if (!platform) return;
+  fail('bad-config', `\`python_platform\` has "${platform}", which uv does not know`, {
+    sites: siteOfSetting ? [siteOfSetting('python_platform', platform)] : [],
+    hints: ['write "linux", "macos", "windows", or another that `uv help pip compile` lists under `--python-platform`'],
+  });
 }
 
 /** Runs `uv pip` for a venv's interpreter and package sources. */
@@ -121,7 +133,7 @@ export class UvRunner {
       config.length > 0 ? '--config-file=uv.toml' : '--no-config',
       '--no-python-downloads',
       '--no-sources',
-      `--python=${(await this.interpreter()).executable}`,
+      `--python=${call.interpreter ?? (await this.interpreter()).executable}`,
       ...flagIf('python-version', target?.python ?? settings.python_version),
       ...flagIf('python-platform', target?.platform ?? settings.python_platform),
       ...flagIf('prerelease', request.prereleases || options.some(({ name }) => name === 'pre') ? 'allow' : undefined),
@@ -151,6 +163,7 @@ export class UvRunner {
       const reason = this.working.has(program) || hasResolved ? undefined : await whyUvIsBroken(this.tools, program);
       if (reason) return reason;
       this.working.add(program);
+      if (!target?.platform) requireKnownPlatform(finished.stderr, this.tools);
       return { ...finished, folder };
     });
   }

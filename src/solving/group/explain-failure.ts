@@ -1,13 +1,16 @@
 // Turns a group's failure into the few lines of the user's that cause it.
+
 import { noSharedVersion, sharingHints } from '../../checks/direct-conflicts.ts';
-import { conflictHints } from '../../checks/hints.ts';
+import { conflictHints, looseningHint } from '../../checks/hints.ts';
+import { staticMetadataAt } from '../../lockfiles/local-metadata.ts';
 import type { Inputs } from '../../project/inputs.ts';
 import type { Venv } from '../../project/workspace.ts';
 import { type Demand, type Line, siteOf } from '../../requirements/flatten.ts';
 import type { Failure } from '../../resolvers/resolver.ts';
+import { reduceMarker } from '../../standards/markers.ts';
 import { formatRequirement, requirementKey } from '../../standards/requirement.ts';
 import { unique, uniqueBy } from '../../support/collections.ts';
-import { type Diagnostic, error, type Site } from '../../support/diagnostics.ts';
+import { type Diagnostic, error, type Site, where } from '../../support/diagnostics.ts';
 import type { Log } from '../../support/log.ts';
 import { listOf, quoted } from '../../support/words.ts';
 import type { Limit } from './disagreements.ts';
@@ -92,11 +95,30 @@ function shortened(diagnostic: Diagnostic, log: Log): Diagnostic {
   return { ...diagnostic, details: kept };
 }
 
+/** The lines of a local package's own metadata through which it takes part. */
+function declaredSites(inputs: Inputs, { lines, failure }: Cause): Site[] {
+  return lines
+    .flatMap(({ source, extras }) =>
+      (staticMetadataAt(source, inputs)?.requirements ?? []).filter(
+        ({ name, marker }) =>
+          failure.involved.includes(name) &&
+          (!marker || ['', ...extras].some((extra) => reduceMarker(marker, { extra }) !== false)),
+      ),
+    )
+    .map(({ origin }) => origin);
+}
+
 function explainOwn(inputs: Inputs, cause: Cause, asker: string): Diagnostic {
   const { venv, lines, asked, failure } = cause;
   const { kind, contested } = failure;
   const names = listOf(contested.map(quoted));
-  const loosening = [...(asked.length > 0 ? ['change the `-P` flag, or:'] : []), ...conflictHints(inputs, venv, lines)];
+  const overrides = inputs.ofVenv(venv).overrides.filter(({ name }) => contested.includes(name));
+  const bounds = [...overrides, ...lines.filter(({ role }) => role === 'constraint')];
+  const remedies = overrides.length > 0 ? [looseningHint(bounds)] : conflictHints(inputs, venv, lines);
+  const loosening = [...(asked.length > 0 ? ['change the `-P` flag, or:'] : []), ...remedies];
+  // uv tells of an override as if the package itself had asked for it.
+  const isOverridden = (detail: string): boolean =>
+    overrides.some(({ name }) => new RegExp(`needs? ${name}(?:[<>=!~[]\\S*)?$`).test(detail));
   const subject = lines.length > 1 ? 'these lines cannot be installed together' : 'this line cannot be installed';
   const wordings: Record<Failure['kind'], [string, string[]]> = {
     'unknown-package': [
@@ -111,8 +133,11 @@ function explainOwn(inputs: Inputs, cause: Cause, asker: string): Diagnostic {
   return error(kind, failure.message ?? message, {
     venv: venv.name,
     package: contested[0],
-    sites: lines.map(siteOf),
-    details: detailsOf(cause, asker),
+    sites: uniqueBy([...[...overrides, ...lines].map(siteOf), ...declaredSites(inputs, cause)], where),
+    details: [
+      ...unique(overrides.map(({ name }) => `the override replaces every requirement on ${name}`)),
+      ...detailsOf(cause, asker).filter((detail) => !isOverridden(detail)),
+    ],
     hints: failure.hints ?? hints,
   });
 }

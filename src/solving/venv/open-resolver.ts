@@ -2,6 +2,7 @@
 
 import { publishedOutputs } from '../../lockfiles/published-outputs.ts';
 import type { Inputs } from '../../project/inputs.ts';
+import { findLine } from '../../project/pyproject.ts';
 import type { Venv } from '../../project/workspace.ts';
 import { placeholdersIn } from '../../requirements/locations.ts';
 import { type OpenResolver, openResolver } from '../../resolvers/open.ts';
@@ -33,6 +34,7 @@ export function resolverContextOf(
     venvName: name,
     root: project.root,
     pyproject: project.pyproject.data,
+    siteOfSetting: (key, value) => findLine(project.pyproject, value, findLine(project.pyproject, key).line),
     placeholders: unique(written.flatMap(({ text }) => placeholdersIn(text))).filter((each) => run.env[each]),
   };
 }

@@ -43,6 +43,7 @@ export interface VenvSolution {
 }
 
 export interface VenvSolver {
+  inputs: Inputs;
   venv: Venv;
   runsOn: RunsOn;
   environment: LockEnvironment;
@@ -193,7 +194,7 @@ export async function createSolver(venv: Venv, setup: SolverSetup): Promise<Venv
   }
 
   const solver: VenvSolver = {
-    ...{ venv, runsOn, environment, scope, upgrade, oldLocks, lines, open, resolver, log: run.log },
+    ...{ inputs, venv, runsOn, environment, scope, upgrade, oldLocks, lines, open, resolver, log: run.log },
     hasOpened: () => opening !== undefined,
     linesOf: memoize((target: Target) =>
       withKnownSources(inputs.ofTarget(target).lines, sources).filter(({ marker }) => isInForce(scope, marker)),

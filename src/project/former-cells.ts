@@ -1,0 +1,66 @@
+// The locks that cells left behind when the matrix changed. A new cell keeps their pins.
+import { readdirSync } from 'node:fs';
+import { join, parse, sep } from 'node:path';
+import { memoize } from '../support/collections.ts';
+import { isFile } from '../support/files.ts';
+import { escapeRegExp } from '../support/regexp.ts';
+import { distanceBetween } from './matrix.ts';
+import type { Target } from './workspace.ts';
+
+/** What stands for a cell's Python and platform in a path. No real path has them. */
+export const [ANY_PYTHON, ANY_PLATFORM] = ['\0python\0', '\0platform\0'];
+
+const PYTHON = /3\.\d+(?:\.\d+)?/;
+const PLATFORM = /linux|windows|macos|universal|(?:x86_64|aarch64|arm64|i686|riscv64|wasm32)-[\w.-]+/;
+
+interface Found {
+  path: string;
+  python_version?: string;
+  python_platform?: string;
+}
+
+function namesIn(folder: string): string[] {
+  try {
+    return readdirSync(folder).sort();
+  } catch {
+    return [];
+  }
+}
+
+function filesLike(shape: string, list: (folder: string) => string[]): Found[] {
+  const { root } = parse(shape);
+  const descend = (found: Found[], part: string): Found[] => {
+    if (!part.includes('\0')) return found.map((each) => ({ ...each, path: join(each.path, part) }));
+    const source = escapeRegExp(part)
+      .replace(ANY_PYTHON, `(?<python_version>${PYTHON.source})`)
+      .replace(ANY_PLATFORM, `(?<python_platform>${PLATFORM.source})`)
+      .replaceAll(ANY_PYTHON, '\\k<python_version>')
+      .replaceAll(ANY_PLATFORM, '\\k<python_platform>');
+    const pattern = new RegExp(`^${source}$`);
+    return found.flatMap((each) =>
+      list(each.path).flatMap((name) => {
+        const match = pattern.exec(name);
+        return match ? { ...each, ...match.groups, path: join(each.path, name) } : [];
+      }),
+    );
+  };
+  return shape
+    .slice(root.length)
+    .split(sep)
+    .reduce(descend, [{ path: root }])
+    .filter(({ path }) => isFile(path));
+}
+
+/** Adds them, nearest first, to the starting points of each target that has a lock in none of its cells. */
+export function addFormerCells(targets: Target[]): void {
+  const list = memoize(namesIn);
+  const inUse = new Set(targets.map(({ lock }) => lock));
+  for (const target of targets) {
+    const { settings, neighbours, lockShapes } = target;
+    const cells = [target, ...neighbours.filter(({ firstVenv }) => firstVenv.tableName === target.firstVenv.tableName)];
+    if (lockShapes.length === 0 || cells.some(({ lock }) => isFile(lock))) continue;
+    const away = (found: Found): number => distanceBetween(settings, { ...settings, ...found });
+    const former = lockShapes.flatMap((shape) => filesLike(shape, list)).filter(({ path }) => !inUse.has(path));
+    target.earlierLocks = [...former.sort((a, b) => away(a) - away(b)).map(({ path }) => path), ...target.earlierLocks];
+  }
+}

@@ -1,0 +1,26 @@
+// A local package's `requires-python`, where its `pyproject.toml` states it.
+import { tryParse } from '../standards/cursor.ts';
+import { parseSpecifiers, satisfies } from '../standards/specifiers.ts';
+import { tableAt } from '../support/collections.ts';
+import { orNothing, type Site } from '../support/diagnostics.ts';
+import { isFile } from '../support/files.ts';
+import type { Inputs } from './inputs.ts';
+import { currentToml, findLine } from './pyproject.ts';
+
+/** The range and its line, if it shuts out that Python. Of a minor version, any patch release may be meant. */
+export function unmetRequiresPython(
+  path: string,
+  python: string,
+  { reader, workspace }: Inputs,
+): { range: string; site: Site } | undefined {
+  const [toml] = isFile(path) ? orNothing(() => [currentToml(path, reader, workspace.projects)]) : [];
+  const range = toml && tableAt(toml.data, 'project')['requires-python'];
+  if (!toml || typeof range !== 'string') return undefined;
+  const clauses = tryParse(parseSpecifiers, range) ?? [];
+  const named = clauses
+    .map(({ version }) => version)
+    .filter((version) => version.startsWith(`${python}.`) && !version.endsWith('*'));
+  const releases = python.split('.').length > 2 ? [python] : [`${python}.0`, `${python}.99`, ...named];
+  if (clauses.every((clause) => releases.some((release) => satisfies(release, [clause])))) return undefined;
+  return { range, site: findLine(toml, 'requires-python') };
+}

@@ -1,0 +1,36 @@
+// An override whose marker is false removes a need, which then is in neither uv's output nor its log.
+
+import { unique } from '../../support/collections.ts';
+import { warning } from '../../support/diagnostics.ts';
+import { listOf, quoted } from '../../support/words.ts';
+import { INPUT } from '../launch/request-files.ts';
+import { anyVersionOf, demandOf, type Pin, type Remark, type Request } from '../resolver.ts';
+import type { UvRunner } from './runner.ts';
+
+/** Asked for a release of such a package that cannot exist, uv names what needs it, and fetches none. */
+export async function removedNeeds(
+  runner: UvRunner,
+  pins: Pin[],
+  request: Request,
+  flags: string[],
+): Promise<Remark[]> {
+  const { overrides = [] } = runner.tools;
+  const absent = overrides.filter(({ name, marker }) => marker && !pins.some((pin) => pin.name === name));
+  const held = pins.filter(({ version }) => version).map((pin) => demandOf(pin, 'constraint'));
+  const universal = runner.tools.settings.universal ? ['--universal'] : [];
+  async function remarksOn(name: string): Promise<Remark[]> {
+    const impossible = { ...anyVersionOf(name), specifiers: [{ operator: '==' as const, version: '999!0' }] };
+    const { ok, stderr } = await runner.start(['compile', INPUT, ...universal, ...flags], {
+      demands: [...request.demands.filter((each) => each.name !== name), ...held],
+      overrides: [...overrides.filter((each) => each.name !== name), impossible],
+    });
+    const involved = ok || !stderr.includes('999!0') ? [] : (await runner.failure(stderr)).involved;
+    const dependants = involved.filter((each) => pins.some((pin) => pin.name === each));
+    if (dependants.length === 0) return [];
+    const message = `an override whose marker is false here removes \`${name}\`, a dependency of ${listOf(dependants.map(quoted))}`;
+    const sites = absent.flatMap((each) => (each.name === name && each.origin) || []);
+    const hints = ['to keep it, add a line for the other case, with the opposite marker'];
+    return [{ package: name, warning: warning('not-locked', message, { package: name, sites, hints }) }];
+  }
+  return (await Promise.all(unique(absent.map(({ name }) => name)).map(remarksOn))).flat();
+}
