@@ -160,3 +160,15 @@ scenarios(
   },
   UV,
 );
+
+scenarios(
+  {
+    'no package stays low for the sake of a version that was given up too': {
+      index: { 'app 1': ['db'], 'db 1': [], 'db 2': ['net<3'], 'net 2': [], 'net 3': [] },
+      venvs: { '.venv': ['prod', 'dev'], '.docs': ['prod', 'docs'] },
+      files: { 'prod.in': 'app', 'dev.in': '-c docs.lock', 'docs.in': 'net' },
+      steps: [{ pins: { 'prod.lock': 'app==1 db==2 net==2', 'docs.lock': 'net==2' } }, ...SETTLED],
+    },
+  },
+  UV,
+);

@@ -55,7 +55,7 @@ type Outcome = GroupSolution | (GroupFailure & { culprits: Set<Limit> });
 
 const MAX_ROUNDS = 2_000;
 
-const demandsOn = (venv: Venv, limits: Limit[]): Demand[] =>
+export const demandsOn = (venv: Venv, limits: Limit[]): Demand[] =>
   limits.filter((limit) => limit.venv === venv).map(({ demand }) => demand);
 
 export const meets = ({ byName, solver }: VenvSolution, demand: Demand): boolean =>

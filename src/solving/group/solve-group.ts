@@ -47,10 +47,15 @@ function groupSolver({ locks, solvers, ties }: GroupProblem): SolveGroup {
       ),
     ),
   );
-  return (required, wished, last) => {
+  return async (required, wished, last) => {
     const mayFork = (name: string, target: Target): boolean =>
       !versionsIn(target).has(name) || isForked(name, target) || !wished.some(({ demand }) => demand.name === name);
-    return negotiate({ solvers, ties, limits: [...required, ...wished], forked: last?.forked ?? forked, mayFork });
+    const terms = { solvers, ties, limits: [...required, ...wished], forked: last?.forked ?? forked, mayFork };
+    const agreed = await negotiate(terms);
+    const wantsNewest = solvers.every(({ runsOn }) => !runsOn.settings.resolution?.startsWith('lowest'));
+    return agreed.solved && ties.length > 0 && wantsNewest
+      ? (await import('./raise-conceded.ts')).raiseConceded(terms, agreed)
+      : agreed;
   };
 }
 
