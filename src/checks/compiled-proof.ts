@@ -3,8 +3,6 @@
 import type { Lock, StoredEntry } from '../lockfiles/lock-format.ts';
 import {
   applyTogether,
-  expectedEnvironment,
-  isInForce,
   isOverridden,
   mayHold,
   overridesByName,
@@ -20,13 +18,11 @@ import { layoutOf } from '../lockfiles/styles/layout.ts';
 import { isLineFor, placeOf, repositoryOf } from '../lockfiles/styles/pin-text.ts';
 import { type ToolLine, toolInputs } from '../lockfiles/styles/tool-lines.ts';
 import type { Inputs, TargetInputs } from '../project/inputs.ts';
-import type { Target } from '../project/workspace.ts';
 import { type Line, siteOf } from '../requirements/flatten.ts';
 import { isMovingRef } from '../requirements/locations.ts';
 import { satisfies } from '../standards/specifiers.ts';
 import { groupBy, uniqueBy } from '../support/collections.ts';
 import type { Site } from '../support/diagnostics.ts';
-import { statOf } from '../support/files.ts';
 import { listOf, quoted } from '../support/words.ts';
 import { type Finding, problem } from './findings.ts';
 import { missingPin } from './lock-proof.ts';
@@ -154,24 +150,4 @@ export function compiledFindings(inputs: Inputs, loaded: TargetInputs, lock: Loc
       (names) => `\`hashes\` is ${settings.hashes}, and it has ${settings.hashes ? 'none' : 'some'} for ${names}`,
     ),
   ];
-}
-
-/**
- * Whether a line may ask for more than the lock has, though the check cannot fault it: an extra where pins show none,
- * or a marker that only a resolver can judge. Such a line counts when its file is newer than the lock.
- */
-export function hasUnprovenLines(inputs: Inputs, target: Target, locks: StoredLocks): boolean {
-  const [loaded, lock] = [inputs.ofTarget(target), locks.of(target)];
-  if (!lock) return true;
-  const { layout, pinsFor } = read(inputs, loaded, lock, locks);
-  const here = scopeOf(expectedEnvironment(target.firstVenv));
-  const changedAt = (path: string): number => statOf(path)?.mtimeMs ?? 0;
-  return loaded.lines.some((line) => {
-    const holds = isInForce(here, line.marker);
-    if (line.role !== 'requirement' || holds === false || layout.omitted.has(line.name)) return false;
-    const isAbsent = pinsFor(line).length === 0;
-    const isUnseen = isAbsent || (line.extras.length > 0 && (!layout.keepsExtras || line.marker || line.source));
-    const isDraft = inputs.reader.bytes(line.file.path)?.length !== statOf(line.file.path)?.size;
-    return (isAbsent && holds) || (isUnseen && (isDraft || changedAt(line.file.path) > changedAt(target.lock)));
-  });
 }

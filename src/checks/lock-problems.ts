@@ -1,6 +1,7 @@
 // Whether a venv's locks are current and compatible. `check` reports what this finds, and `fix` acts on it.
 
 import { givesSource } from '../lockfiles/line-effects.ts';
+import { staticMetadataAt } from '../lockfiles/local-metadata.ts';
 import { LOCK_FORMAT, type Lock } from '../lockfiles/lock-format.ts';
 import type { StoredLocks } from '../lockfiles/stored-locks.ts';
 import type { Inputs, TargetInputs } from '../project/inputs.ts';
@@ -35,10 +36,12 @@ function lockFindings(inputs: Inputs, loaded: TargetInputs, locks: StoredLocks):
   return [...unreadable, ...styleOf(target).findings(inputs, loaded, lock, locks)];
 }
 
-function unseenInputs({ lines, remoteIncludes, unreadMetadata }: TargetInputs, lock: Lock | undefined): Finding[] {
+function unseenInputs(inputs: Inputs, loaded: TargetInputs, lock: Lock | undefined): Finding[] {
+  const { lines, remoteIncludes, unreadMetadata } = loaded;
   const hints = ['`reqs check --resolve` verifies it'];
   const isDeclared = (source: DirectUrl): boolean =>
-    lock?.entries.some((entry) => entry.declared && givesSource(source, entry.source)) ?? false;
+    staticMetadataAt(source, inputs) !== undefined &&
+    (lock?.entries.some((entry) => entry.declared && givesSource(source, entry.source)) ?? false);
   const changeable = [
     ...lines.filter(({ source }) => source && ((isLocal(source) && !isDeclared(source)) || isMovingRef(source))),
     ...(lock?.pins ?? []).filter(({ source }) => source && isMovingRef(source)),
@@ -77,7 +80,7 @@ export function targetLockProblems(inputs: Inputs, locks: StoredLocks, target: T
       return [
         ...missingIncludes(loaded, inputs, locks),
         ...lockFindings(inputs, loaded, locks),
-        ...unseenInputs(loaded, locks.of(each)),
+        ...unseenInputs(inputs, loaded, locks.of(each)),
       ];
     });
   knownFindings.set(locks, findingsOf);

@@ -64,14 +64,16 @@ export function ownFindings(inputs: Inputs, loaded: TargetInputs, lock: Lock, lo
   });
 }
 
-/** A sound lock in format 1 stays as it is until a pin moves. */
-export function writeOwn({ old, content, scope, force, isFaulty }: LockDraft): { text?: string; pins: Pin[] } {
+/** A sound lock in format 1 stays as it is until a pin moves, or a lock changes that its digest covers. */
+export function writeOwn(draft: LockDraft): { text?: string; pins: Pin[] } {
+  const { inputs, target, old, content, scope, force, isFaulty, newTextOf } = draft;
   const pins = content.entries.filter(({ isExcluded }) => !isExcluded);
   const stays =
     old?.header?.format === 1 &&
     !force &&
     !isFaulty &&
     isSameEnvironment(old.header, content.environment) &&
+    inputs.ofTarget(target).includedLocks.every((included) => newTextOf(included.target) === undefined) &&
     installTheSame(old.pins, pins, content.otherEnvironments.size === 0 ? scope.marker : undefined);
   return { text: stays ? undefined : renderLock(content), pins };
 }

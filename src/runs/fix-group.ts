@@ -2,9 +2,8 @@ import { sharedConflicts } from '../checks/direct-conflicts.ts';
 import { inputProblems } from '../checks/input-problems.ts';
 import { lockFaults } from '../checks/lock-problems.ts';
 import { styleOf } from '../checks/lock-styles.ts';
-import { LOCK_FORMAT } from '../lockfiles/lock-format.ts';
 import { environmentIn, expectedEnvironment, type Scope, scopeOf } from '../lockfiles/scope.ts';
-import type { Venv } from '../project/workspace.ts';
+import type { Target, Venv } from '../project/workspace.ts';
 import { isLocal } from '../requirements/locations.ts';
 import type { Group } from '../solving/group/ties.ts';
 import { type Diagnostic, isError, ReqsError, warning } from '../support/diagnostics.ts';
@@ -30,6 +29,8 @@ function pythonChange({ locks, options }: Session, venv: Venv): Diagnostic[] {
     const lock = locks.startingPoint(target);
     const before = environmentIn(lock, target, venv)?.python ?? lock?.foreignPython;
     if (venv.settings.python_version || !lock || !python || !before || before === python) continue;
+    // The lock stays for that Python too.
+    if (target.venvs.some((each) => expectedEnvironment(each).python === before)) continue;
     options.log.info(`${venv.name}: changing from Python ${before} to the venv's ${python}`);
     const context = {
       venv: venv.name,
@@ -47,21 +48,23 @@ function pythonChange({ locks, options }: Session, venv: Venv): Diagnostic[] {
   return [];
 }
 
-function isDue(session: Session, venv: Venv, request: FixRequest, hasStaleUnlock: (venv: Venv) => boolean): boolean {
+function isDue(session: Session, venv: Venv, request: FixRequest): boolean {
   const { inputs, locks } = session;
   const { packages, upgradeAll, force } = request;
   const problems = lockFaults(inputs, locks, venv);
   const tooNew = problems.filter(({ code }) => code === 'newer-format');
   if (tooNew.length > 0 && !force) throw new ReqsError(...tooNew);
   if (force || upgradeAll || problems.length > 0 || isForAnotherEnvironment(session, venv)) return true;
-  if (venv.targets.some((target) => styleOf(target).isInDoubt(inputs, target, locks))) return true;
+  const isInDoubt = (target: Target): boolean => {
+    const lock = locks.of(target);
+    return !lock || styleOf(target).isInDoubt(inputs, target, lock, scopeFor(venv));
+  };
+  if (venv.targets.some(isInDoubt)) return true;
   // Only the resolver sees a local package's new version, or the Python that it now asks for.
   if (inputs.ofVenv(venv).lines.some(({ source }) => source && isLocal(source))) return true;
   const isLocked = (name: string): boolean =>
     venv.targets.some((target) => locks.of(target)?.entries.some((entry) => entry.name === name));
-  // A line that changed the unlock but no pin has still changed the `# via` notes, which the locks can remake alone.
-  const recordsNeeds = venv.targets.every((target) => locks.of(target)?.header?.format === LOCK_FORMAT);
-  return packages.some(({ name }) => isLocked(name)) || (recordsNeeds && hasStaleUnlock(venv));
+  return packages.some(({ name }) => isLocked(name));
 }
 
 /** Works out the new locks of venvs that are tied together. It writes nothing, and fails or succeeds for all of them. */
@@ -69,7 +72,6 @@ export async function fixGroup(
   session: Session,
   group: Group,
   request: FixRequest,
-  hasStaleUnlock: (venv: Venv) => boolean,
   diagnostics: Diagnostic[],
 ): Promise<Relocked['venvs']> {
   const { inputs } = session;
@@ -77,7 +79,7 @@ export async function fixGroup(
   diagnostics.push(...asked.flatMap((venv) => inputProblems(inputs, venv, scopeFor(venv))));
   if (!diagnostics.some(isError)) diagnostics.push(...sharedConflicts(inputs, group.venvs, scopeFor));
   if (!diagnostics.some(isError)) diagnostics.push(...asked.flatMap(missingFolder));
-  const due = diagnostics.some(isError) ? [] : asked.filter((venv) => isDue(session, venv, request, hasStaleUnlock));
+  const due = diagnostics.some(isError) ? [] : asked.filter((venv) => isDue(session, venv, request));
   if (due.length === 0) return new Map();
   diagnostics.push(...due.flatMap((venv) => pythonChange(session, venv)));
   const relocked = await (await import('./relock.ts')).relock(session, group, request, due);

@@ -2,14 +2,13 @@
 
 import { overwriteProblems } from '../checks/overwrites.ts';
 import { unlockEdits } from '../lockfiles/edits.ts';
-import { editsOf, type FileEdit, type Outcome, unchanged, type VenvOutcome } from '../lockfiles/outcome.ts';
-import type { StoredLocks } from '../lockfiles/stored-locks.ts';
+import { editsOf, type Outcome, unchanged, type VenvOutcome } from '../lockfiles/outcome.ts';
 import { venvUnlocks } from '../lockfiles/unlocks.ts';
 import { uniqueDiagnostics } from '../project/inputs.ts';
 import type { Venv } from '../project/workspace.ts';
 import { type Group, tiedGroups } from '../solving/group/ties.ts';
 import { heedSignals } from '../support/cleanup.ts';
-import { memoize, unique, uniqueBy } from '../support/collections.ts';
+import { unique, uniqueBy } from '../support/collections.ts';
 import { type Diagnostic, diagnosticsOf, isError, warning } from '../support/diagnostics.ts';
 import { writeAll } from '../support/files.ts';
 import { didYouMean } from '../support/words.ts';
@@ -88,20 +87,12 @@ export async function fix(session: Session, request: FixRequest, write: boolean)
       }),
     )
     .filter(({ asked }) => asked.length > 0);
-  // The session's locks are replaced whenever it learns of new contents.
-  const unlocksUnder = memoize((locks: StoredLocks) =>
-    memoize((venv: Venv): { edits: FileEdit[]; diagnostics: Diagnostic[] } => {
-      const { unlocks, diagnostics } = venvUnlocks(session.inputs, locks, venv);
-      return { edits: unlockEdits(reader, unlocks), diagnostics };
-    }),
-  );
-  const hasStaleUnlock = (venv: Venv): boolean => unlocksUnder(session.locks)(venv).edits.length > 0;
 
   for (const run of runs) for (const venv of run.group.venvs) await attempt(run, () => session.fetchIncludes(venv));
   const relock = (run: GroupRun, { packages }: Pick<FixRequest, 'packages'> = request): Promise<void> =>
     attempt(run, async () => {
       const own = { ...request, packages, asked: run.asked };
-      run.relocked = await fixGroup(session, run.group, own, hasStaleUnlock, run.diagnostics);
+      run.relocked = await fixGroup(session, run.group, own, run.diagnostics);
     });
   await Promise.all(runs.map((run) => relock(run)));
   await Promise.all(
@@ -117,9 +108,9 @@ export async function fix(session: Session, request: FixRequest, write: boolean)
     await attempt(run, () => {
       run.venvs = unique([...run.relocked.keys(), ...run.asked]).map((venv): VenvOutcome => {
         const { edits: lockEdits = [], changes = [] } = run.relocked.get(venv) ?? {};
-        const unlocks = unlocksUnder(session.locks)(venv);
-        run.diagnostics.push(...unlocks.diagnostics);
-        const edits = uniqueBy([...lockEdits, ...unlocks.edits], ({ path }) => path);
+        const { unlocks, diagnostics } = venvUnlocks(session.inputs, session.locks, venv);
+        run.diagnostics.push(...diagnostics);
+        const edits = uniqueBy([...lockEdits, ...unlockEdits(reader, unlocks)], ({ path }) => path);
         return { name: venv.name, status: edits.length > 0 ? 'updated' : 'current', changes, edits };
       });
       run.diagnostics.push(...overwriteProblems(session.inputs, editsOf(run.venvs), request.force));

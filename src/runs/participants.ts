@@ -95,8 +95,12 @@ export async function solveParticipants(
 
   function mustJoin({ target, maker, other, isShared }: Tie, solution: VenvSolution | undefined): boolean {
     const lock = locks.of(target);
-    if (!isShared)
-      return solution !== undefined && other.targets.some(locks.of) && pinsChange(session, target, solution);
+    if (!isShared) {
+      if (!solution || !other.targets.some(locks.of)) return false;
+      // A digest in format 1 covers the included lock's hashes and markers too.
+      const isDigested = other.targets.some((each) => locks.of(each)?.header?.format === 1);
+      return pinsChange(session, target, solution) || (isDigested && (force || isUnsound(session, target)));
+    }
     if (isUnsound(session, target) || (force && lock?.header?.format !== LOCK_FORMAT)) return true;
     const recorded = environmentIn(lock, target, maker);
     return (

@@ -1,7 +1,7 @@
 import { parse } from 'smol-toml';
 import { expect, test } from 'vitest';
 import { PYTHON, Sandbox } from '../support/sandbox.js';
-import { NO_PROGRAMS, step } from '../support/scenario.js';
+import { step } from '../support/scenario.js';
 
 const index = { 'x 1': ['y'], 'x 2': ['y'], 'y 1': [], 'y 2': [], 'z 1': [] };
 const project = (files, venv = '.venv') =>
@@ -15,8 +15,7 @@ const APP = '[project]\nname = "app"\nversion = "1"\ndependencies = ["z"]\n';
 /** `init`, and then a `fix` that has nothing to do, with or without a resolver. */
 async function adopted(sandbox, said = {}) {
   await step(sandbox, { run: 'init', ...said });
-  await step(sandbox, { env: NO_PROGRAMS, unchanged: true });
-  await step(sandbox, { run: 'fix --force --resolver uv', unchanged: true });
+  await step(sandbox, { run: 'fix --resolver uv', unchanged: true });
   return parse(sandbox.read('pyproject.toml')).tool;
 }
 

@@ -1,11 +1,15 @@
-// fixtures/format-1 holds what the first release wrote.
+// fixtures/format-1* hold what the first release wrote.
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { CHECKOUT } from '../support/sandbox.js';
 import { NO_PROGRAMS, SETTLED, scenarios, UV } from '../support/scenario.js';
 
-const folder = join(CHECKOUT, 'fixtures/format-1');
-const files = Object.fromEntries(readdirSync(folder).map((name) => [name, readFileSync(join(folder, name), 'utf8')]));
+function filesIn(fixture) {
+  const folder = join(CHECKOUT, 'fixtures', fixture);
+  return Object.fromEntries(readdirSync(folder).map((name) => [name, readFileSync(join(folder, name), 'utf8')]));
+}
+
+const files = filesIn('format-1');
 const RELEASED = {
   files,
   venvs: { '.venv': [], '.docs': [], '.hashed': [] },
@@ -55,6 +59,17 @@ scenarios(
         },
         { run: 'check' },
         { env: NO_PROGRAMS, unchanged: true },
+      ],
+    },
+    'a lock whose digest covers an included lock is written with it': {
+      ...RELEASED,
+      files: filesIn('format-1-constrained'),
+      steps: [
+        { run: 'unlock' },
+        { run: 'check' },
+        { write: { 'base.in': 'core' } },
+        { run: 'check' },
+        { unchanged: true },
       ],
     },
     '--force converts them all, and moves no pin': {

@@ -70,3 +70,20 @@ scenarios(
   },
   UV,
 );
+
+scenarios(
+  {
+    'an edit that changes no pin and no unlock still renews the notes': {
+      index: { 'web 1': ['core'], 'core 1': [] },
+      files: { 'prod.in': 'web\ncore', 'dev.in': '-r prod.in' },
+      steps: [
+        {},
+        { write: { 'dev.in': '-r prod.in\ncore' }, run: 'check' },
+        { env: NO_PROGRAMS, files: { 'dev.lock': /-r dev\.in/ } },
+        { write: { 'dev.in': '-r prod.in' }, env: NO_PROGRAMS, files: { 'dev.lock': /^(?!.*-r dev\.in)/s } },
+        ...SETTLED,
+      ],
+    },
+  },
+  UV,
+);

@@ -27,7 +27,7 @@ test("Dependabot's whole update passes untouched, and fix finishes half of one",
   const { all } = await step(sandbox, { run: 'check', env: NO_PROGRAMS });
   expect(all.match(/--resolve/g)).toHaveLength(1);
   await step(sandbox, { run: 'check --resolve' });
-  await step(sandbox, { env: NO_PROGRAMS, unchanged: true });
+  await step(sandbox, { unchanged: true });
 
   await dependabot(sandbox, 'prod', 'core==3');
   const bots = sandbox.read('prod.txt');
