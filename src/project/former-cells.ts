@@ -1,8 +1,7 @@
 // The locks that cells left behind when the matrix changed. A new cell keeps their pins.
-import { readdirSync } from 'node:fs';
 import { join, parse, sep } from 'node:path';
 import { memoize } from '../support/collections.ts';
-import { isFile } from '../support/files.ts';
+import { isFile, namesIn } from '../support/files.ts';
 import { escapeRegExp } from '../support/regexp.ts';
 import { distanceBetween } from './matrix.ts';
 import type { Target } from './workspace.ts';
@@ -17,14 +16,6 @@ interface Found {
   path: string;
   python_version?: string;
   python_platform?: string;
-}
-
-function namesIn(folder: string): string[] {
-  try {
-    return readdirSync(folder).sort();
-  } catch {
-    return [];
-  }
 }
 
 function filesLike(shape: string, list: (folder: string) => string[]): Found[] {
@@ -53,7 +44,7 @@ function filesLike(shape: string, list: (folder: string) => string[]): Found[] {
 
 /** Adds them, nearest first, to the starting points of each target that has a lock in none of its cells. */
 export function addFormerCells(targets: Target[]): void {
-  const list = memoize(namesIn);
+  const list = memoize((folder: string) => namesIn(folder).sort());
   const inUse = new Set(targets.map(({ lock }) => lock));
   for (const target of targets) {
     const { settings, neighbours, lockShapes } = target;

@@ -1,4 +1,14 @@
-import { lstatSync, mkdirSync, readFileSync, readlinkSync, realpathSync, rmSync, type Stats, statSync } from 'node:fs';
+import {
+  lstatSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  readlinkSync,
+  realpathSync,
+  rmSync,
+  type Stats,
+  statSync,
+} from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { interruptibly, onExit } from './cleanup.ts';
 import { groupBy, unique } from './collections.ts';
@@ -140,5 +150,14 @@ export function writeAll(outputs: Output[]): void {
     throw writeFailure(current, cause);
   } finally {
     withdraw();
+  }
+}
+
+/** Nothing, where the folder cannot be read. */
+export function namesIn(folder: string): string[] {
+  try {
+    return readdirSync(folder);
+  } catch {
+    return [];
   }
 }

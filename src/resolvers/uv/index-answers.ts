@@ -21,12 +21,12 @@ export function loggedRefusals(log: string[]): (FailedRequest & { url: string })
   });
 }
 
-/** Reads a package's page on each index, and fails if one is no listing. What cannot be read is left to uv. */
+/** Reads a package's page on each index that uv asked, and fails if one is no listing. What cannot be read is left to uv. */
 export async function requireListings({ sources, tools }: UvRunner, name: string): Promise<void> {
-  const indexes = [sources.mainIndex ?? '', ...sources.extraIndexes].map(urlOfIndex).filter(isRemote);
+  const indexes = [...sources.extraIndexes, sources.mainIndex ?? ''].map(urlOfIndex).filter(isRemote);
   if (indexes.length === 0 || sources.noIndex || sources.offline) return;
   const { download } = await import('../sources/http.ts');
-  const read = async (index: string) => {
+  for (const index of indexes) {
     const url = `${index.replace(/\/+$/, '')}/${name}/`;
     let bytes = Buffer.alloc(0);
     const take = (chunk: Buffer): boolean => {
@@ -34,7 +34,9 @@ export async function requireListings({ sources, tools }: UvRunner, name: string
       return bytes.length < MAX_PAGE_BYTES;
     };
     const status = await download(url, { ...tools, pip: tools.pipIndexes, indexes }, take).catch(() => 0);
-    return status === 200 && bytes.length < MAX_PAGE_BYTES ? [{ name, url, body: bytes.toString() }] : [];
-  };
-  requireProjectPages((await Promise.all(indexes.map(read))).flat(), (url) => tools.secrets.scrub(url));
+    if (status === 200 && bytes.length < MAX_PAGE_BYTES)
+      requireProjectPages([{ name, url, body: bytes.toString() }], (text) => tools.secrets.scrub(text));
+    // A private name must not reach an index that uv did not ask for it.
+    if (status !== 404 && !sources.mergesIndexes) return;
+  }
 }

@@ -1,11 +1,13 @@
 // The metadata of a solution's releases where it costs no request and no process: in a local wheel, or in uv's cache.
 // The cache's layout is no promise of uv's, so whatever looks unfamiliar is simply not known.
-import { readdirSync, readFileSync } from 'node:fs';
+
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { isUrl } from '../../requirements/locations.ts';
 import { normalizeName } from '../../standards/names.ts';
 import { versionKey } from '../../standards/versions.ts';
 import { memoize } from '../../support/collections.ts';
+import { namesIn } from '../../support/files.ts';
 import { wheelMetadata } from './wheel-metadata.ts';
 
 export interface Metadata {
@@ -67,14 +69,6 @@ function cachedMetadata(path: string): Metadata | undefined {
     return isAsExpected ? { requiresDist, requiresPython, extras: extras ?? [], isRepaired: true } : undefined;
   } catch {
     return undefined;
-  }
-}
-
-function namesIn(folder: string): string[] {
-  try {
-    return readdirSync(folder);
-  } catch {
-    return [];
   }
 }
 
