@@ -5,7 +5,7 @@ import { decodeRequirements } from '../requirements/decode.ts';
 import { isRemote, resolvePath } from '../requirements/locations.ts';
 import { groupBy, unique, uniqueBy } from '../support/collections.ts';
 import { type Diagnostic, diagnosticsOf, error, orNothing, warning } from '../support/diagnostics.ts';
-import { fileIdentity, readBytes } from '../support/files.ts';
+import { placeFinder, readBytes } from '../support/files.ts';
 import { plural } from '../support/words.ts';
 import { hasLockSignature, judgeLock, judgePylock, judgeUnlock, type Verdict } from './hand-written.ts';
 
@@ -70,7 +70,7 @@ function namedInput({ label }: FileEdit, key: string): Diagnostic {
 
 /** Two names of one `.in` file give one unlock, so their unlocks may be one file too. */
 function areOneUnlock(a: string, b: string): boolean {
-  const inputOf = (path: string): string => fileIdentity(path.replace(/\.unlock$/, '.in'));
+  const inputOf = (path: string): string => placeFinder()(path.replace(/\.unlock$/, '.in')).identity;
   return a.endsWith('.unlock') && b.endsWith('.unlock') && inputOf(a) === inputOf(b);
 }
 
@@ -120,7 +120,8 @@ function contentProblems({ workspace, ofVenv }: Inputs, edit: FileEdit, force: b
 export function overwriteProblems(inputs: Inputs, edits: FileEdit[], force: boolean): Diagnostic[] {
   if (edits.length === 0) return [];
   const { workspace, reader } = inputs;
-  const byIdentity = (paths: string[]) => groupBy(unique(paths), (path) => fileIdentity(path));
+  const placeOf = placeFinder();
+  const byIdentity = (paths: string[]) => groupBy(unique(paths), (path) => placeOf(path).identity);
   const read = byIdentity(inputPaths(inputs));
   // An output that is up to date is no edit, and would be spoilt all the same.
   const written = byIdentity([
@@ -128,13 +129,13 @@ export function overwriteProblems(inputs: Inputs, edits: FileEdit[], force: bool
     ...edits.map(({ path }) => path),
   ]);
   const problems = uniqueBy(edits, ({ path }) => path).flatMap((edit) => {
-    const identity = fileIdentity(edit.path);
+    const { identity, stats } = placeOf(edit.path);
     const input = read.get(identity)?.find((path) => destroys(edit, path));
     if (input) return sameFile(edit.label, reader.label(input), 'input');
     const key = keyNaming(inputs, edit, force);
     if (key) return namedInput(edit, key);
     const twin = written.get(identity)?.find((path) => path !== edit.path && !areOneUnlock(path, edit.path));
-    if (!twin) return contentProblems(inputs, edit, force);
+    if (!twin) return stats ? contentProblems(inputs, edit, force) : [];
     const [first = '', second = ''] = [edit.label, reader.label(twin)].sort();
     return sameFile(first, second, 'output');
   });

@@ -54,7 +54,7 @@ export function hashesDropped({ name, settings, targets }: Venv, locks: StoredLo
   return [warning('unhashable', 'these locks had hashes, and the new ones have none', context)];
 }
 
-export const leftOnBranches = (solution: VenvSolution): Diagnostic[] => [
+export const solutionNotices = (solution: VenvSolution): Diagnostic[] => [
   ...onMovingRefs(solution),
   ...surprisesIn(solution),
 ];

@@ -12,7 +12,7 @@ import type { VenvSolution } from '../solving/venv/solver.ts';
 import type { Diagnostic } from '../support/diagnostics.ts';
 import type { FixRequest } from './fix-request.ts';
 import { lockContent } from './lock-content.ts';
-import { hashesDropped, leftOnBranches, placedRemark, pythonNotAtHand, whyResolvedToo } from './notices.ts';
+import { hashesDropped, placedRemark, pythonNotAtHand, solutionNotices, whyResolvedToo } from './notices.ts';
 import { isUnsound, solveParticipants } from './participants.ts';
 import type { Session } from './session.ts';
 
@@ -110,7 +110,11 @@ export async function relock(session: Session, group: Group, request: FixRequest
       return { label: reader.label(target.lock), before, after: made.get(target)?.pins ?? before };
     });
     venvs.set(venv, { edits, changes: changesIn(lockEdits, upgrade.moves, workspace.base) });
-    diagnostics.push(...hashesDropped(venv, locks), ...(await resolverWarnings(solution)), ...leftOnBranches(solution));
+    diagnostics.push(
+      ...hashesDropped(venv, locks),
+      ...(await resolverWarnings(solution)),
+      ...solutionNotices(solution),
+    );
   }
   return { venvs, diagnostics };
 }

@@ -32,7 +32,6 @@ export const EXIT_BY_CODE = {
   'invalid-region': 1,
   'no-region': 1,
   'invalid-setting': 1,
-  'unneeded-pin': 1,
   'unmet-request': 1,
   'python-changed': 1,
   yanked: 1,

@@ -11,7 +11,7 @@ import {
 } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { interruptibly, onExit } from './cleanup.ts';
-import { groupBy, unique } from './collections.ts';
+import { groupBy, memoize, unique } from './collections.ts';
 import { error, fail, ReqsError } from './diagnostics.ts';
 import { MAX_FILE_BYTES } from './limits.ts';
 import { ownedName, sweepAbandoned } from './owner.ts';
@@ -75,14 +75,30 @@ export function realPath(path: string, linksLeft = 40): string {
   }
 }
 
-/**
- * The same text for all paths at which a write would replace one file. For a file that exists the file system
- * says whether case matters. Hard links count as separate files, since a rename parts them.
- */
-export function fileIdentity(path: string, platform = process.platform): string {
-  const real = realPath(path);
-  const stats = statOf(real);
-  return stats ? `${stats.dev}:${stats.ino}:${real.normalize('NFC').toLowerCase()}` : pathKey(real, platform);
+/** Where a write to a path would land. */
+export interface Place {
+  real: string;
+  /** Of the file that it would replace. */
+  stats?: Stats;
+  /**
+   * The same text for all paths at which a write would replace one file. For a file that exists the file system
+   * says whether case matters. Hard links count as separate files, since a rename parts them.
+   */
+  identity: string;
+}
+
+/** Looks each path and each folder up once, so it is good only while no file changes. */
+export function placeFinder(platform = process.platform): (path: string) => Place {
+  const realFolder = memoize((folder: string) => realPath(folder));
+  return memoize((path: string) => {
+    const own = statOf(path, lstatSync);
+    const real = own ? realPath(path) : join(realFolder(dirname(path)), basename(path));
+    const stats = own?.isSymbolicLink() ? statOf(real) : own;
+    const identity = stats
+      ? `${stats.dev}:${stats.ino}:${real.normalize('NFC').toLowerCase()}`
+      : pathKey(real, platform);
+    return { real, stats, identity };
+  });
 }
 
 export function writeFailure(label: string, cause: unknown): ReqsError {
@@ -95,10 +111,10 @@ export function writeFailure(label: string, cause: unknown): ReqsError {
 }
 
 /** A rename would replace a device or a pipe, and of two outputs that are one file only the last would be left. */
-function requireOwnPlaces(outputs: Output[]): void {
-  for (const [first, ...others] of groupBy(outputs, ({ path }) => fileIdentity(path)).values()) {
+function requireOwnPlaces(outputs: Output[], placeOf: (path: string) => Place): void {
+  for (const [first, ...others] of groupBy(outputs, ({ path }) => placeOf(path).identity).values()) {
     const sites = [{ file: first.label }];
-    if (statOf(first.path)?.isFile() === false) {
+    if (placeOf(first.path).stats?.isFile() === false) {
       const hints = ['remove it, or write to another path'];
       fail('write-failed', `cannot write \`${first.label}\`: it is not a regular file`, { sites, hints });
     }
@@ -113,10 +129,11 @@ function requireOwnPlaces(outputs: Output[]): void {
 /** Stages every output, then renames them all: each file is whole, old or new. Modes, owners and symbolic links survive. */
 export function writeAll(outputs: Output[]): void {
   if (outputs.length === 0) return;
-  requireOwnPlaces(outputs);
+  const placeOf = placeFinder();
+  requireOwnPlaces(outputs, placeOf);
   const moves = outputs.map((output) => {
-    const destination = realPath(output.path);
-    return { ...output, destination, staged: join(dirname(destination), ownedName(STAGED)) };
+    const { real: destination, stats } = placeOf(output.path);
+    return { ...output, destination, stats, staged: join(dirname(destination), ownedName(STAGED)) };
   });
   const waiting = () => moves.filter(({ staged }) => isFile(staged));
   let current = '';
@@ -128,11 +145,12 @@ export function writeAll(outputs: Output[]): void {
       else rmSync(staged);
     }
   });
+  const makeFolder = memoize((folder: string) => mkdirSync(folder, { recursive: true }));
   function stageAndRename(): void {
-    for (const { label, content, destination, staged } of moves) {
+    for (const { label, content, destination, stats, staged } of moves) {
       current = label;
-      mkdirSync(dirname(destination), { recursive: true });
-      stage(staged, content, statOf(destination));
+      makeFolder(dirname(destination));
+      stage(staged, content, stats);
     }
     isRenaming = true;
     for (const { label, destination, staged } of moves) {

@@ -1,6 +1,6 @@
 import { chownSync, statSync, symlinkSync } from 'node:fs';
 import { expect, test, vi } from 'vitest';
-import { fileIdentity, writeAll } from '../../src/support/files.ts';
+import { placeFinder, writeAll } from '../../src/support/files.ts';
 import { pathKey } from '../../src/support/paths.ts';
 import { renamePatiently } from '../../src/support/replace-file.ts';
 import { REQS, Sandbox } from '../support/sandbox.js';
@@ -34,7 +34,8 @@ test.each([
   ['win32', true, false],
 ])('which names are one file on %s', (platform, foldsCase, foldsAccents) => {
   const { path } = new Sandbox({ venvs: {} });
-  expect(fileIdentity(path('Dev.lock'), platform) === fileIdentity(path('dev.lock'), platform)).toBe(foldsCase);
+  const placeOf = placeFinder(platform);
+  expect(placeOf(path('Dev.lock')).identity === placeOf(path('dev.lock')).identity).toBe(foldsCase);
   expect(pathKey('/caf\u00e9', platform) === pathKey('/cafe\u0301', platform)).toBe(foldsAccents);
   expect(pathKey('C:/a', platform) === pathKey('C:\\a', platform)).toBe(platform === 'win32');
 });
