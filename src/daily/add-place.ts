@@ -1,12 +1,14 @@
-// Where `reqs add` writes: a target's `.in` file, or one of the lists of `pyproject.toml` that it reads.
+// Where `reqs add` writes: a target's requirements file, or one of the lists of `pyproject.toml` that it reads.
 import { type OwnList, ownLists } from '../project/own-lists.ts';
 import { keysOfList, namesOfKind } from '../project/pyproject-lists.ts';
 import type { Target, Venv, Workspace } from '../project/workspace.ts';
+import type { Session } from '../runs/session.ts';
 import { normalizeName } from '../standards/names.ts';
 import { unique } from '../support/collections.ts';
 import { fail } from '../support/diagnostics.ts';
 import { isFile } from '../support/files.ts';
 import { didYouMean, listOf, quoted, shellWord } from '../support/words.ts';
+import { filesOfItsOwn } from './ownership.ts';
 import { findTarget, targetNames, targetsOf } from './targets.ts';
 
 export interface Place {
@@ -63,7 +65,7 @@ function onlyTarget(venvs: Venv[]): Target {
 const listId = ({ path, keys }: OwnList): string => JSON.stringify([path, keys]);
 
 /** The lists that are not another target's, which this one only builds on: `dev` with a group reads `prod`'s list too. */
-export function listsOfItsOwn(target: Target, { targets }: Workspace): OwnList[] {
+function listsOfItsOwn(target: Target, { targets }: Workspace): OwnList[] {
   const lists = ownLists(target);
   const ids = lists.map(listId);
   const inherited = targets.flatMap((other) => {
@@ -77,7 +79,7 @@ export function listsOfItsOwn(target: Target, { targets }: Workspace): OwnList[]
 
 /** `holds` tells whether a place has the requirement already, in which case it is changed there. */
 export function placeFor(
-  workspace: Workspace,
+  session: Session,
   venvs: Venv[],
   { to, group, extra, project }: Destination,
   holds: (place: Place) => boolean,
@@ -85,10 +87,12 @@ export function placeFor(
   if (group !== undefined) return namedList(venvs, 'group', group);
   if (extra !== undefined) return namedList(venvs, 'extra', extra);
   if (project) return projectList(venvs);
-  const target = to === undefined ? onlyTarget(venvs) : findTarget(venvs, to);
-  const file = { path: target.input };
-  const lists = listsOfItsOwn(target, workspace);
-  const holder = [file, ...lists].find(holds);
+  const target = to === undefined ? onlyTarget(venvs) : findTarget(venvs, to, session.workspace);
+  const input = { path: target.input };
+  const listed = filesOfItsOwn(session, target).map((path) => ({ path }));
+  const file = isFile(target.input) ? input : (listed[0] ?? input);
+  const lists = listsOfItsOwn(target, session.workspace);
+  const holder = [input, ...listed, ...lists].find(holds);
   if (holder) return holder;
   const [first, second] = lists;
   const hasGroup = lists.some(({ kind }) => kind === 'group');

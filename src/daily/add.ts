@@ -8,7 +8,7 @@ import { type Destination, type Place, placeFor } from './add-place.ts';
 import { Drafts } from './drafts.ts';
 import { addToFile, requirementsInFile } from './edit-in-file.ts';
 import { addToList, requirementsInList } from './edit-toml-list.ts';
-import { type Addition, isSameSlot, parseAddition } from './requirement-edit.ts';
+import { type Addition, combined, isSameSlot, parseAddition } from './requirement-edit.ts';
 
 export interface AddRequest extends Destination {
   requirements: string[];
@@ -31,10 +31,9 @@ export function add(session: Session, venvs: Venv[], request: AddRequest, write:
     keys
       ? requirementsInList(drafts.textOf(path), keys)
       : requirementsInFile(drafts.textOf(path)).map(({ requirement }) => requirement);
-  for (const typed of request.requirements) {
-    const addition = parseAddition(typed, request.why);
+  for (const addition of combined(request.requirements.map((typed) => parseAddition(typed, request.why)))) {
     const holds = (place: Place): boolean => requirementsAt(place).some((old) => isSameSlot(old, addition));
-    const place = placeFor(session.workspace, venvs, request, holds);
+    const place = placeFor(session, venvs, request, holds);
     drafts.edit(place.path, (text) => added(text, place, addition), addition.text + (addition.why ?? ''));
   }
   return drafts.lock(venvs, write);

@@ -2,52 +2,49 @@ import type { Outcome } from '../lockfiles/outcome.ts';
 import type { Target, Venv } from '../project/workspace.ts';
 import { listIn } from '../requirements/declared.ts';
 import { type Line, siteOf } from '../requirements/flatten.ts';
-import { isRemote } from '../requirements/locations.ts';
+import { sourceOf } from '../requirements/locations.ts';
 import type { Session } from '../runs/session.ts';
-import { normalizeName } from '../standards/names.ts';
 import { groupBy, unique, uniqueBy } from '../support/collections.ts';
 import { type Diagnostic, fail, isError, note, ReqsError } from '../support/diagnostics.ts';
-import { isInside } from '../support/paths.ts';
 import { didYouMean, listOf, quoted } from '../support/words.ts';
-import { listsOfItsOwn } from './add-place.ts';
 import { Drafts } from './drafts.ts';
-import { removeFromFile } from './edit-in-file.ts';
+import { removeFromFile, requirementsInFile } from './edit-in-file.ts';
 import { removeFromLists } from './edit-toml-list.ts';
-import { findTarget, targetsOf } from './targets.ts';
+import { isEditable, otherReaders } from './ownership.ts';
+import { findTarget, targetNames, targetsOf } from './targets.ts';
 
 export interface RemoveRequest {
   names: string[];
   from?: string;
 }
 
+/** A package to remove. A path or a bare URL is its own `name`, and has the `url` as it was typed. */
+interface Unwanted {
+  name: string;
+  url?: string;
+}
+
+/** Takes whatever `add` takes. */
+function parseUnwanted(typed: string): Unwanted {
+  const [{ requirement } = {}] = requirementsInFile(typed.trim());
+  return requirement?.name ? { name: requirement.name } : { name: requirement?.url ?? typed, url: requirement?.url };
+}
+
+const locationsOf = (targets: Target[], url: string): string[] =>
+  targets.map(({ project }) => sourceOf(url, false, project.root).location);
+
 /** The lines that ask for the package. A path or a bare URL has its name only in the lock. */
-function linesAsking({ inputs, locks }: Session, targets: Target[], name: string): Line[] {
-  const locations = locks
-    .pinsOf(targets)
-    .flatMap((pin) => (pin.name === name && pin.source ? pin.source.location : []));
+function linesAsking({ inputs, locks }: Session, targets: Target[], { name, url }: Unwanted): Line[] {
+  const locations = url
+    ? locationsOf(targets, url)
+    : locks.pinsOf(targets).flatMap((pin) => (pin.name === name && pin.source ? pin.source.location : []));
   const asks = (line: Line): boolean =>
-    line.name ? line.name === name : locations.includes(line.source?.location ?? '');
+    line.name && !url ? line.name === name : locations.includes(line.source?.location ?? '');
   const lines = targets.flatMap((target) => inputs.ofTarget(target).lines);
   return uniqueBy(
     lines.filter((line) => line.role === 'requirement' && asks(line)),
     ({ origin }) => origin,
   );
-}
-
-function isEditable({ workspace }: Session, { file }: Line): boolean {
-  const isOutput = file.isCompiled || workspace.targets.some(({ lock }) => lock === file.path);
-  return !isOutput && !isRemote(file.path) && !listIn(file)?.fromBackEnd && isInside(workspace.base, file.path);
-}
-
-function isAnotherTargets({ workspace }: Session, target: Target, { file }: Line): boolean {
-  const list = listIn(file);
-  const owns = (owner: Target): boolean =>
-    list
-      ? listsOfItsOwn(owner, workspace).some(
-          ({ path, kind, name }) => path === file.path && kind === list.kind && name === list.name,
-        )
-      : owner.input === file.path;
-  return !owns(target) && workspace.targets.some(owns);
 }
 
 function failAbsent(session: Session, targets: Target[], name: string, asking: Line[]): never {
@@ -69,12 +66,17 @@ function failAbsent(session: Session, targets: Target[], name: string, asking: L
   return fail('not-locked', `no line asks for \`${name}\``, { ...context, hints });
 }
 
-function stillLocked({ locks }: Session, targets: Target[], name: string): Diagnostic[] {
-  const labels = unique(locks.pinsOf(targets).flatMap((pin) => (pin.name === name ? pin.origin.file : [])));
-  const message = `\`${name}\` stays in ${listOf(labels.map(quoted))}, where something else needs it`;
-  return labels.length > 0
-    ? [note('held-back', message, { package: name, hints: [`\`reqs why ${name}\` tells what`] })]
-    : [];
+function stillLocked(session: Session, targets: Target[], unwanted: Unwanted): Diagnostic[] {
+  const locations = unwanted.url ? locationsOf(targets, unwanted.url) : [];
+  const pins = session.locks
+    .pinsOf(targets)
+    .filter(({ name, source }) => name === unwanted.name || (source && locations.includes(source.location)));
+  const name = pins[0]?.name || unwanted.name;
+  const labels = unique(pins.map(({ origin }) => quoted(origin.file)));
+  const sites = linesAsking(session, targets, unwanted).map(siteOf);
+  const cause = sites.length > 0 ? 'another line asks for it' : 'something else needs it';
+  const context = { package: name, sites, hints: [`\`reqs why ${name}\` tells what brings it in`] };
+  return pins.length > 0 ? [note('held-back', `\`${name}\` stays in ${listOf(labels)}, where ${cause}`, context)] : [];
 }
 
 export async function remove(
@@ -83,19 +85,22 @@ export async function remove(
   { names, from }: RemoveRequest,
   write: boolean,
 ): Promise<Outcome> {
-  const only = from === undefined ? undefined : findTarget(venvs, from);
+  const only = from === undefined ? undefined : findTarget(venvs, from, session.workspace);
   const targets = only ? [only] : targetsOf(venvs);
-  const wanted = unique(names.map(normalizeName));
-  const doomed = wanted.flatMap((name) => {
-    const asking = linesAsking(session, targets, name);
-    const editable = asking.filter((line) => isEditable(session, line));
-    const own = editable.filter((line) => !only || !isAnotherTargets(session, only, line));
+  const wanted = uniqueBy(names.map(parseUnwanted), ({ name }) => name);
+  const doomed = wanted.flatMap((unwanted) => {
+    const { name } = unwanted;
+    const asking = linesAsking(session, targets, unwanted);
+    const editable = asking.filter((line) => isEditable(session, line.file));
+    const sharers = ({ file }: Line): Target[] => (only ? otherReaders(session, only, file) : []);
+    const own = editable.filter((line) => sharers(line).length === 0);
     if (own.length > 0) return own;
     if (editable.length > 0) {
-      fail('not-locked', `\`${only?.name}\` has \`${name}\` only by way of another target`, {
+      const others = listOf(targetNames(editable.flatMap(sharers)).map(quoted));
+      fail('not-locked', `\`${only?.name}\` has \`${name}\` only from lines that it shares with ${others}`, {
         package: name,
         sites: editable.map(siteOf),
-        hints: ['leave out `--from` to remove it from both'],
+        hints: ['leave out `--from` to remove it from all'],
       });
     }
     const unread = targets.flatMap((target) => session.inputs.ofTarget(target).diagnostics).filter(isError);
@@ -115,6 +120,6 @@ export async function remove(
     );
   }
   const outcome = await drafts.lock(venvs, write);
-  const notes = outcome.diagnostics.some(isError) ? [] : wanted.flatMap((name) => stillLocked(session, targets, name));
+  const notes = outcome.diagnostics.some(isError) ? [] : wanted.flatMap((each) => stillLocked(session, targets, each));
   return { ...outcome, diagnostics: [...outcome.diagnostics, ...notes] };
 }

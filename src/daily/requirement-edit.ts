@@ -1,7 +1,7 @@
 // What `reqs add` is asked for, and how that combines with a line that is there already.
 import { parseRequirementsText } from '../requirements/parse.ts';
 import { formatRequirement, formatTail, type Requirement, requirementKey } from '../standards/requirement.ts';
-import { sortedUnique } from '../support/collections.ts';
+import { groupBy, sortedUnique, uniqueBy } from '../support/collections.ts';
 import { fail } from '../support/diagnostics.ts';
 
 export interface Addition {
@@ -40,6 +40,26 @@ export function parseAddition(typed: string, why?: string): Addition {
 /** Whether the addition is about this line. One under another marker is for other environments, and stays. */
 export const isSameSlot = (old: Requirement, { requirement: added }: Addition): boolean =>
   (added.name ? old.name === added.name : old.url === added.url) && formatTail(old.marker) === formatTail(added.marker);
+
+function both(first: Addition, second: Addition): Addition {
+  const [a, b] = [first.requirement, second.requirement];
+  const specifiers = uniqueBy([...a.specifiers, ...b.specifiers], ({ operator, version }) => operator + version);
+  const requirement = { ...a, specifiers, extras: sortedUnique([...a.extras, ...b.extras]) };
+  if (!a.url && !b.url) return { ...first, requirement, text: formatRequirement(requirement) };
+  // A line with a URL is kept as it was typed, so it must say all that the other does.
+  const whole = [first, second].find(
+    ({ requirement: { url, extras } }) =>
+      url && [a, b].every((each) => (each.url ?? url) === url) && extras.length === requirement.extras.length,
+  );
+  if (whole && specifiers.length === 0) return whole;
+  return fail('usage', `\`${first.text}\` and \`${second.text}\` cannot be one line`, { hints: ['give only one'] });
+}
+
+/** What one command asks of a package all holds: `old<2` and `old>=1` give `old<2,>=1`. */
+export function combined(additions: Addition[]): Addition[] {
+  const slots = groupBy(additions, ({ requirement: { name, url, marker } }) => (name || url) + formatTail(marker));
+  return [...slots.values()].map((same) => same.reduce(both));
+}
 
 /**
  * The new text of a line, or `undefined` when it says all that already. Extras add up, and bounds stay unless new ones

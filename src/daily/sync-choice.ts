@@ -1,7 +1,7 @@
 // Which venvs `reqs sync` works on, and which cell of a matrix fits a venv's folder.
 import { recordedEnvironment, recordedScope } from '../lockfiles/scope.ts';
 import type { StoredLocks } from '../lockfiles/stored-locks.ts';
-import type { Venv } from '../project/workspace.ts';
+import type { Venv, Workspace } from '../project/workspace.ts';
 import { type Environment, evaluateMarker } from '../standards/markers.ts';
 import { groupBy, unique } from '../support/collections.ts';
 import { fail } from '../support/diagnostics.ts';
@@ -12,9 +12,13 @@ import { findTarget } from './targets.ts';
 export type Cells = [Venv, ...Venv[]];
 
 /** With targets named, each must lead to one venv: syncing another that shares it would strip that one. */
-export function chooseVenvs(venvs: Venv[], written: string[]): { tables: Cells[]; stems: string[] } {
+export function chooseVenvs(
+  venvs: Venv[],
+  written: string[],
+  workspace: Workspace,
+): { tables: Cells[]; stems: string[] } {
   const tables = [...groupBy(venvs, ({ tableName }) => tableName).values()];
-  const targets = written.map((each) => findTarget(venvs, each));
+  const targets = written.map((each) => findTarget(venvs, each, workspace));
   const stems = targets.map(({ stem }) => stem);
   const lists = ([venv]: Cells, stem: string): boolean => venv.targets.some((target) => target.stem === stem);
   const withAll = tables.filter((cells) => stems.every((stem) => lists(cells, stem)));

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { wheelhouse } from '../../scripts/tools.js';
+import { localPackage } from '../support/local-package.js';
 import { Sandbox } from '../support/sandbox.js';
 import { scenarios, step, UV } from '../support/scenario.js';
 
@@ -71,11 +72,49 @@ scenarios(
         { run: 'add tool --to prod', unchanged: true, says: 'up to date' },
         { run: 'add tool --to dev' },
         { run: 'remove tool --from dev', says: '`tool` stays in `r/dev.lock`', files: { 'r/prod.in': 'core\ntool\n' } },
-        { run: 'remove tool --from dev', exit: 1, says: 'by way of another target' },
+        { run: 'remove tool --from dev', exit: 1, says: /shares with `(r\/)?prod`/ },
         { run: 'remove core tol', exit: 1, says: 'did you mean `tool`?' },
         { run: 'remove web', exit: 1, says: 'no line asks for `web`' },
         { run: 'remove core tool', says: '`core` stays in `docs.lock`', files: { 'r/prod.in': '' } },
         { run: 'remove core', exit: 1, says: '`reqs why core`' },
+      ],
+    },
+    '--from edits an included file only for the target that the other readers are built on': {
+      index,
+      files: { 'base.in': 'web\ncli\n', 'prod.in': '-r base.in', 'dev.in': '-r prod.in\nweb\n', 'docs.in': 'tool' },
+      venvs: { '.venv': ['prod', 'dev'], '.docs': ['docs'] },
+      steps: [
+        {
+          run: 'remove web --from dev',
+          says: '--> base.in:1',
+          files: { 'base.in': 'web\ncli\n', 'dev.in': '-r prod.in\n' },
+        },
+        { run: 'remove web --from prod', files: { 'base.in': 'cli\n' } },
+        { write: { 'docs.in': '-r base.in' }, run: 'remove cli --from prod', exit: 1, says: 'shares with `docs`' },
+        { run: 'add tool --to docs -e .venv', exit: 2, says: '`docs` is a target of `.docs`, not of `.venv`' },
+      ],
+    },
+    'a target that is made from a hand-written file has that file edited': {
+      index,
+      files: {
+        'pyproject.toml': `${TABLES.replace(/project = .*/s, '')}files = ["all.txt"]\n[tool.wreck.targets.dev]\nfiles = ["all.txt", "more.txt"]\n`,
+        'all.txt': 'core<2\n',
+        'more.txt': '',
+      },
+      steps: [
+        { run: 'add core>=2 cli --to prod', files: { 'all.txt': 'core>=2\ncli\n', 'prod.in': null } },
+        { run: 'add tool --to dev', files: { 'more.txt': 'tool\n', 'dev.in': null } },
+        { run: 'remove cli --from dev', exit: 1, says: 'shares with `prod`' },
+      ],
+    },
+    'one command keeps all the bounds of a name, and remove takes what add took': {
+      index,
+      files: { 'a.in': '', ...localPackage('My_lib', 'lib') },
+      steps: [
+        { run: 'add core<2 Core>=1 ./My_lib', files: { 'a.in': 'core<2,>=1\n./My_lib\n' } },
+        { run: 'add lib>=1 lib@file:///lib.whl', exit: 2, says: 'cannot be one line' },
+        { run: 'remove ./No_lib', exit: 1, says: 'no line asks for `./No_lib`' },
+        { run: 'remove My_lib/ core<2', files: { 'a.in': '' } },
       ],
     },
     'the lists of pyproject.toml': {
@@ -86,7 +125,7 @@ scenarios(
         { run: 'add tool --to dev', exit: 2, says: '`--group test` or `--group docs`' },
         { run: 'add tool --group tset', exit: 2, says: 'did you mean `test`?' },
         { run: 'add ./lib --project', exit: 2, says: 'cannot hold' },
-        { run: 'remove web --from dev', exit: 1, says: 'by way of another target' },
+        { run: 'remove web --from dev', exit: 1, says: /shares with `(r\/)?prod`/ },
         { run: 'add theme --group test', exit: 1 },
         {
           run: 'add tool --group test --why fast',
