@@ -1,21 +1,36 @@
 // What must be installed and removed for a venv to match its locks.
 import { fileURLToPath } from 'node:url';
-import { type DirectUrl, decodePercents, expandPlaceholders, splitRef, urlOf } from '../requirements/locations.ts';
+import { requirementsOf } from '../lockfiles/line-effects.ts';
+import {
+  type DirectUrl,
+  decodePercents,
+  expandPlaceholders,
+  isLocal,
+  splitRef,
+  urlOf,
+} from '../requirements/locations.ts';
 import type { Installed, InstallOrigin, VenvState } from '../resolvers/install/venv.ts';
 import type { Pin } from '../resolvers/resolver.ts';
-import { evaluateMarker } from '../standards/markers.ts';
+import { type Environment, evaluateMarker } from '../standards/markers.ts';
+import type { Requirement } from '../standards/requirement.ts';
 import { satisfies } from '../standards/specifiers.ts';
-import { unique, uniqueBy } from '../support/collections.ts';
+import { sortedUnique, unique, uniqueBy } from '../support/collections.ts';
 import { realPath } from '../support/files.ts';
+
+type Bound = Pick<Requirement, 'name' | 'specifiers' | 'marker'>;
 
 export interface Wanted {
   pins: Pin[];
-  /** The names in `exclude`. They are never removed or changed. */
+  /** The names in `exclude`. They are never removed, and replaced only when they are out of bounds. */
   excluded: string[];
-  /** Those that may be installed when they are missing, as `pip install -r` would. */
+  /** Those that may be installed when they are missing or out of bounds, as `pip install -r` would. */
   mayAdd: string[];
   /** The excluded packages that the locks record as needed. */
   recorded: Pin[];
+  /** The user's lines, which bound excluded packages as well. */
+  lines: Bound[];
+  /** The names on which `overrides` replace what packages need. */
+  overridden: string[];
   /** The folders of the projects, whose editable installs stay. */
   roots: string[];
   env: NodeJS.ProcessEnv;
@@ -24,6 +39,8 @@ export interface Wanted {
 export interface SyncPlan {
   install: Pin[];
   remove: Installed[];
+  /** Excluded packages that are out of bounds, and that may not be replaced. */
+  unfit: { present: Installed; bounds: Bound[] }[];
 }
 
 /** Removing one of these, or what it needs, would break the next `reqs` or `pip` command. */
@@ -63,10 +80,21 @@ function isMetBy(
   return !origin && satisfies(installed, version ? [{ operator: isExact ? '===' : '==', version }] : []);
 }
 
-export function planSync(
-  { pins, excluded, mayAdd, recorded, roots, env }: Wanted,
-  { environment, packages, outside }: VenvState,
-): SyncPlan {
+/** Whether a local package was installed when it had other needs than the lock now records. */
+function hasOldNeeds(pin: Pin, present: Installed, { pins, overridden }: Wanted, environment: Environment): boolean {
+  const own = pin.needs?.filter(({ extra, where }) => !extra && evaluateMarker(where, environment)) ?? [];
+  if (!pin.source || !isLocal(pin.source) || own.length === 0) return false;
+  const counts = ({ name, marker }: Pick<Bound, 'name' | 'marker'>): boolean =>
+    name !== pin.name && !overridden.includes(name) && evaluateMarker(marker, environment);
+  const [now, then] = [own.flatMap(({ requirements }) => requirements).filter(counts), present.requires.filter(counts)];
+  const namesIn = (needs: Bound[]): string => sortedUnique(needs.map(({ name }) => name)).join();
+  const shutsOutPin = ({ name, specifiers }: Bound): boolean =>
+    pins.some((each) => each.name === name && counts(each) && each.version && !satisfies(each.version, specifiers));
+  return namesIn(now) !== namesIn(then) || then.some(shutsOutPin);
+}
+
+export function planSync(goal: Wanted, { environment, packages, outside }: VenvState): SyncPlan {
+  const { pins, excluded, mayAdd, recorded, lines, overridden, roots, env } = goal;
   const byName = new Map(packages.map((each) => [each.name, each]));
   const applies = ({ marker }: Pick<Pin, 'marker'>): boolean => evaluateMarker(marker, environment);
   const needsOf = (name: string): string[] =>
@@ -87,7 +115,8 @@ export function planSync(
     pin.name ? byName.get(pin.name) : packages.find((each) => isMetBy(pin, each, env));
   const unmet = wanted.filter((pin) => {
     const present = installedFor(pin);
-    return !present || !(isMetBy(pin, present, env) || isOwnEditable(present));
+    if (!present) return true;
+    return isMetBy(pin, present, env) ? hasOldNeeds(pin, present, goal, environment) : !isOwnEditable(present);
   });
 
   // Locks of format 1 record no excluded packages, so there the need shows only once its dependant is installed.
@@ -100,11 +129,31 @@ export function planSync(
       mayAdd.includes(name) && !byName.has(name) && !outside.includes(name) && !wanted.some((pin) => pin.name === name),
   );
 
+  // Another tool's lock records no needs, and there the installed packages tell them.
+  const needs = [...wanted, ...recorded.filter(applies)].flatMap((pin) =>
+    pin.needs || unmet.includes(pin) ? requirementsOf(pin) : (installedFor(pin)?.requires ?? []),
+  );
+  const allBounds = [...lines, ...needs].filter((bound) => applies(bound) && !overridden.includes(bound.name));
+  const boundsAgainst = ({ name, version = '' }: Pick<Pin, 'name' | 'version'>): Bound[] =>
+    allBounds.filter((bound) => bound.name === name && !satisfies(version, bound.specifiers));
+  const replacements = recorded.filter(
+    (pin) => pin.version && applies(pin) && mayAdd.includes(pin.name) && boundsAgainst(pin).length === 0,
+  );
+  const outOfBounds = packages
+    .filter(({ name }) => excluded.includes(name) && !wanted.some((pin) => pin.name === name))
+    .map((present) => ({
+      present,
+      bounds: isOwnEditable(present) ? [] : boundsAgainst(present),
+      replacement: replacements.find(({ name }) => name === present.name),
+    }))
+    .filter(({ bounds }) => bounds.length > 0);
+
   const kept = new Set(TOOLS);
   for (const name of kept) for (const need of needsOf(name)) kept.add(need);
   for (const name of [...excluded, ...wanted.map((pin) => installedFor(pin)?.name ?? pin.name)]) kept.add(name);
   return {
-    install: [...unmet, ...missing],
+    install: [...unmet, ...missing, ...outOfBounds.flatMap(({ replacement }) => replacement ?? [])],
+    unfit: outOfBounds.filter(({ replacement }) => !replacement),
     remove: packages.filter((each) => !kept.has(each.name) && !isOwnEditable(each)),
   };
 }

@@ -7,8 +7,9 @@ import { basePython, createVenv, inspect, isVacant, openVenv, type VenvState } f
 import { openToolContext, type ToolContext } from '../resolvers/launch/tool-context.ts';
 import type { Pin } from '../resolvers/resolver.ts';
 import type { Session } from '../runs/session.ts';
+import { formatRequirement } from '../standards/requirement.ts';
 import { groupBy, unique } from '../support/collections.ts';
-import { diagnosticsOf, fail } from '../support/diagnostics.ts';
+import { type Diagnostic, diagnosticsOf, fail, warning } from '../support/diagnostics.ts';
 import { listOf, plural, quoted } from '../support/words.ts';
 import { requireCurrentLocks, type Summarized } from './current-locks.ts';
 import { type Cells, cellFitting, chooseVenvs, failUnfit, pythonOf } from './sync-choice.ts';
@@ -45,7 +46,8 @@ async function survey(
   );
 }
 
-function wantedIn({ locks, workspace, options }: Session, { name, settings }: Venv, targets: Target[]): Wanted {
+function wantedIn({ inputs, locks, workspace, options }: Session, venv: Venv, targets: Target[]): Wanted {
+  const { name, settings } = venv;
   const entries = targets.flatMap((target) => locks.of(target)?.entries ?? []);
   return {
     pins: [...locks.pinsOf(targets), ...targets.flatMap((target) => locks.includedPins(target))],
@@ -53,6 +55,8 @@ function wantedIn({ locks, workspace, options }: Session, { name, settings }: Ve
     // Whoever asks for hashes wants nothing installed without one.
     mayAdd: settings.hashes ? [] : settings.exclude,
     recorded: entries.filter((entry) => entry.isExcluded && isFor(entry, name)),
+    lines: targets.flatMap((target) => inputs.ofTarget(target).lines),
+    overridden: inputs.ofVenv(venv).overrides.map((line) => line.name),
     roots: workspace.projects.map(({ root }) => root),
     env: options.env,
   };
@@ -115,7 +119,18 @@ async function install(tools: ToolContext, wanted: Wanted, first: SyncPlan): Pro
       },
     );
   }
-  return { ...first, install: [...first.install, ...excluded] };
+  return { ...first, install: [...first.install, ...excluded], unfit: left.unfit };
+}
+
+function unfitWarning({ name: venv, settings }: Venv, { present, bounds }: SyncPlan['unfit'][number]): Diagnostic {
+  const { name, version } = present;
+  const asked = unique(bounds.map(({ specifiers }) => quoted(formatRequirement({ name, specifiers, extras: [] }))));
+  return warning('unverified', `\`${name}\` ${version} is installed, which does not meet ${listOf(asked)}`, {
+    venv,
+    package: name,
+    details: [`it is excluded, so the locks have no ${settings.hashes ? 'hash' : 'version'} to install it by`],
+    hints: ['take it out of `exclude` and run `reqs fix`, or install it yourself'],
+  });
 }
 
 async function syncVenv(
@@ -123,6 +138,7 @@ async function syncVenv(
   cells: Cells,
   stems: string[],
   write: boolean,
+  warnings: Diagnostic[],
 ): Promise<[VenvOutcome, string]> {
   for (const cell of cells) await requireCurrentLocks(session, cell);
   const toolsFor = async (venv: Venv): Promise<ToolContext> => openToolContext(await session.resolverContext(venv));
@@ -145,6 +161,7 @@ async function syncVenv(
     tools.log.step(`${venv.name}: installing ${plan.install.length} and removing ${plan.remove.length}`);
     plan = await install(tools, wanted, plan);
   }
+  warnings.push(...plan.unfit.map((each) => unfitWarning(venv, each)));
   const would = write ? '' : 'would be ';
   const done = [
     ...(isCreated ? [`${would}created on Python ${state.environment.python_version}`] : []),
@@ -159,14 +176,16 @@ async function syncVenv(
 
 /** Makes each venv hold what its locks say, or only those of the named targets. */
 export async function sync(session: Session, venvs: Venv[], targets: string[], write: boolean): Promise<Summarized> {
-  const { tables, stems } = chooseVenvs(venvs, targets);
+  const { tables, stems } = chooseVenvs(venvs, targets, session.workspace);
   const result: Summarized = { venvs: [], diagnostics: [...session.workspace.warnings], summaries: new Map() };
   for (const cells of tables) {
     const name = cells[0].tableName;
-    const [outcome, summary] = await syncVenv(session, cells, stems, write).catch((cause): [VenvOutcome, string] => {
-      result.diagnostics.push(...diagnosticsOf(cause).map((each) => ({ ...each, venv: each.venv ?? name })));
-      return [unchanged({ name }, 'failed'), 'not synced'];
-    });
+    const [outcome, summary] = await syncVenv(session, cells, stems, write, result.diagnostics).catch(
+      (cause): [VenvOutcome, string] => {
+        result.diagnostics.push(...diagnosticsOf(cause).map((each) => ({ ...each, venv: each.venv ?? name })));
+        return [unchanged({ name }, 'failed'), 'not synced'];
+      },
+    );
     result.venvs.push(outcome);
     result.summaries.set(outcome.name, summary);
   }

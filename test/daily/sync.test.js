@@ -134,6 +134,31 @@ test('sync creates a missing venv, adds an excluded package that is needed, and 
   await step(sandbox, { run: 'sync prod docs', says: '.docs: matches its locks' });
 });
 
+test('sync replaces an excluded package that is out of bounds, and a local one whose needs have changed', async () => {
+  const sandbox = new Sandbox({
+    index: { 'old 1': ['setuptools>=2'], 'setuptools 1': [], 'setuptools 2': [], 'setuptools 3': [], 'tool 1': [] },
+    resolver: 'uv',
+    files: {
+      'a.in': 'old\n-e ./lib',
+      ...localPackage('lib', 'lib', ['tool', 'web ; extra == "more"', 'web ; os_name == "nt"']),
+    },
+  });
+  await step(sandbox);
+  await putIn(sandbox, 'setuptools==1');
+  await step(sandbox, { run: 'sync' });
+  expect(installed(sandbox)).toBe('lib-1 old-1 setuptools-3 tool-1');
+  await putIn(sandbox, 'setuptools==2');
+  await step(sandbox, { run: 'sync', says: 'matches its locks' });
+  await step(sandbox, { write: { 'a.in': 'old\n-e ./lib\nsetuptools>2', ...localPackage('lib', 'lib') } });
+  await step(sandbox, { run: 'sync', says: [/changed +lib/, 'setuptools 2 -> 3'] });
+  await sandbox.must(tool('uv'), ['pip', 'check', '--python=.venv']);
+
+  await putIn(sandbox, 'setuptools==2');
+  await step(sandbox, { configure: { hashes: true, exclude: ['setuptools'] }, write: { 'a.in': 'old\nsetuptools>2' } });
+  await step(sandbox, { run: 'sync', says: '`setuptools` 2 is installed, which does not meet `setuptools>2`' });
+  expect(installed(sandbox)).toBe('old-1 setuptools-2');
+});
+
 test('the Python of the locks decides how a venv is created, and that of a venv which cell it gets', async () => {
   const sandbox = new Sandbox({
     index,
@@ -184,6 +209,8 @@ test.each([
     excluded: [],
     mayAdd: [],
     recorded: [],
+    lines: [],
+    overridden: [],
     roots: [],
     env: { TOKEN: 't' },
   };
