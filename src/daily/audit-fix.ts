@@ -1,19 +1,18 @@
 // `reqs audit --fix`: moves each vulnerable release to the lowest version that is clear and fits, as `-P name==version` would.
-import { type FileEdit, type Outcome, unchanged, type VenvOutcome } from '../lockfiles/outcome.ts';
+import { unchanged, type VenvOutcome } from '../lockfiles/outcome.ts';
 import { isInForce, recordedScope } from '../lockfiles/scope.ts';
 import type { Venv } from '../project/workspace.ts';
-import { type Demand, siteOf } from '../requirements/flatten.ts';
-import { type Advisor, publicVersion, releaseKey } from '../resolvers/audit/advisories.ts';
-import { fix } from '../runs/fix.ts';
-import { Session } from '../runs/session.ts';
+import { siteOf } from '../requirements/flatten.ts';
+import { type Advisor, releaseKey } from '../resolvers/audit/advisories.ts';
+import type { Session } from '../runs/session.ts';
 import { tiedGroups } from '../solving/group/ties.ts';
 import { canHoldTogether } from '../standards/marker-logic.ts';
 import type { Marker } from '../standards/markers.ts';
 import { isSatisfiable } from '../standards/ranges.ts';
-import type { Specifier } from '../standards/specifiers.ts';
 import { compareVersionTexts } from '../standards/versions.ts';
 import { groupBy, unique, uniqueBy } from '../support/collections.ts';
-import { type Diagnostic, EXIT_BY_CODE, error, isError, ReqsError } from '../support/diagnostics.ts';
+import { type Diagnostic, error, warning } from '../support/diagnostics.ts';
+import { Mover, type Repairs, type Trial } from './audit-moves.ts';
 import { fixesAbove, isIgnored, lockedEntries, scan, type Vulnerability } from './vulnerabilities.ts';
 
 /** One vulnerable release, in the venvs of one tied group. */
@@ -24,18 +23,6 @@ interface Problem {
   marker?: Marker;
   venvs: Venv[];
 }
-
-/** A fix that succeeded, in a session that has its files. */
-interface Trial extends Outcome {
-  session: Session;
-}
-
-export interface Repairs extends Trial {
-  edits: FileEdit[];
-}
-
-/** Each step down from the newest release of a range costs a resolution. */
-const MAX_STEPS_DOWN = 12;
 
 function problemsIn(session: Session, found: Vulnerability[]): Map<string, Problem> {
   const groups = tiedGroups(session.inputs);
@@ -79,7 +66,7 @@ const asRefusal = (failure: Diagnostic, name: string, version: string): Diagnost
   package: name,
   message: cannotMove(name, version, failure.message),
   details: failure.details.map((detail) => detail.replace('the command line asks for', 'the fix needs')),
-  hints: failure.hints.filter((hint) => !hint.includes('`-P`')),
+  hints: failure.hints.filter((hint) => !/`-P`|fix -P/.test(hint)),
 });
 
 /** Names the lines that shut out this version and every later one. */
@@ -100,37 +87,22 @@ function forbiddenByLines({ inputs, locks }: Session, { name, marker, venvs }: P
     : [];
 }
 
+/** A lock only records the version of an excluded package, so a fix there reaches no venv that has the package. */
+function excludedWarnings({ session }: Trial, { name, venvs }: Problem): Diagnostic[] {
+  return venvs.flatMap((venv) => {
+    const entry = lockedEntries(session, venv).find((each) => each.name === name && each.isExcluded);
+    const hints = [`make \`reqs sync\` replace it with \`reqs add '${name}>=${entry?.version}'\``];
+    const message = `\`${name}\` is excluded, so a venv that has the vulnerable version keeps it`;
+    return entry ? [warning('unverified', message, { venv: venv.name, package: name, hints })] : [];
+  });
+}
+
 async function repair(state: Repairs, problem: Problem, advise: Advisor): Promise<Trial | Diagnostic[]> {
-  const { name, marker, venvs } = problem;
-  async function attempt(...specifiers: Specifier[]): Promise<Trial | Diagnostic[]> {
-    // A session takes in whatever `fix` makes, so each attempt has its own.
-    const session = new Session(state.session.workspace, state.session.options);
-    session.assume(state.edits);
-    const packages: Demand[] = [{ name, specifiers, marker, extras: [], role: 'constraint' }];
-    const outcome = await fix(session, { asked: venvs, packages, upgradeAll: false, force: false }, false);
-    const errors = outcome.diagnostics.filter(isError);
-    // An index that is down says nothing about a version.
-    if (errors.some(({ code }) => EXIT_BY_CODE[code] !== 1)) throw new ReqsError(...errors);
-    return errors.length > 0 ? errors : { ...outcome, session };
+  const mover = new Mover(state, problem.venvs);
+  async function finished(first: Trial): Promise<Trial> {
+    const trial = await mover.withSmallestMoves(problem, first);
+    return { ...trial, diagnostics: [...trial.diagnostics, ...excludedWarnings(trial, problem)] };
   }
-
-  /** The lowest clear release between two versions, for when the fixed one itself is gone or shut out. */
-  async function lowestBetween(floor: string, end: string | undefined): Promise<Trial | undefined> {
-    let [best, ceiling]: [Trial | undefined, string | undefined] = [undefined, end];
-    for (let step = 0; step < MAX_STEPS_DOWN; step++) {
-      const below: Specifier[] = ceiling ? [{ operator: '<', version: publicVersion(ceiling) }] : [];
-      const trial = await attempt({ operator: '>', version: floor }, ...below);
-      if (Array.isArray(trial)) break;
-      ceiling = venvs
-        .flatMap((venv) => lockedEntries(trial.session, venv))
-        .flatMap((entry) => (entry.name === name && canHoldTogether(entry.marker, marker) && entry.version) || [])
-        .sort(compareVersionTexts)[0];
-      if (!ceiling || (await fixesNeeded(problem, ceiling, advise)).length === 0) best = trial;
-      if (!ceiling) break;
-    }
-    return best;
-  }
-
   let refused: Diagnostic[] | undefined;
   let candidates = await fixesNeeded(problem, problem.version, advise);
   while (candidates.length > 0) {
@@ -140,11 +112,14 @@ async function repair(state: Repairs, problem: Problem, advise: Advisor): Promis
     if (needed.length > 0) continue;
     const forbidden = forbiddenByLines(state.session, problem, version);
     if (forbidden.length > 0) return [...(refused ?? []), ...forbidden];
-    const exact = await attempt({ operator: '==', version });
-    if (!Array.isArray(exact)) return exact;
-    refused ??= exact.map((each) => asRefusal(each, name, version));
-    const nearby = await lowestBetween(version, candidates[0]);
-    if (nearby) return nearby;
+    const exact = await mover.exactly(problem, version);
+    if (!Array.isArray(exact)) return finished(exact);
+    refused ??= exact.map((each) => asRefusal(each, problem.name, version));
+    // The fixed version itself is gone, yanked or shut out.
+    const nearby = await mover.lowestBetween(problem, version, candidates[0]);
+    const further = nearby ? await fixesNeeded(problem, nearby.version, advise) : [];
+    if (nearby && further.length === 0) return finished(nearby.result);
+    candidates.push(...further);
   }
   return refused ?? [];
 }
@@ -180,7 +155,7 @@ export async function repairAll(session: Session, venvs: Venv[], advise: Advisor
       state = {
         session: result.session,
         venvs: combined(state.venvs, result.venvs),
-        diagnostics: [...state.diagnostics, ...result.diagnostics.filter(({ severity }) => severity === 'warning')],
+        diagnostics: [...state.diagnostics, ...result.diagnostics],
         edits: uniqueBy([...result.venvs.flatMap(({ edits }) => edits), ...state.edits], ({ path }) => path),
       };
     }

@@ -47,6 +47,7 @@ async function advisorFor(session: Session, [venv]: Venv[], { report, osvUrl }: 
 function summaryOf(found: Vulnerability[], audited: number): string {
   const open = found.filter(({ ignored }) => !ignored);
   const ignored = found.length > open.length ? `; ${found.length - open.length} ignored` : '';
+  if (audited === 0) return 'no package was audited';
   if (open.length === 0) return `no known vulnerability in ${plural(audited, 'package')}${ignored}`;
   const packages = plural(unique(open.map(({ name }) => name)).length, 'package');
   return `${open.length} known ${open.length === 1 ? 'vulnerability' : 'vulnerabilities'} in ${packages}${ignored}`;
@@ -57,16 +58,16 @@ export async function audit(start: Session, venvs: Venv[], request: AuditRequest
   const advise = await advisorFor(start, venvs, request);
   const repairs = request.fix ? await repairAll(start, venvs, advise) : undefined;
   const session = repairs?.session ?? start;
-  const { found, counts, warnings } = await scan(session, venvs, advise);
+  const { found, counts, gaps } = await scan(session, venvs, advise);
   if (repairs && write) writeAll(repairs.edits);
 
   const foundIn = (venv: Venv): Vulnerability[] => found.filter((each) => each.venv === venv);
+  const passes = (venv: Venv): boolean =>
+    foundIn(venv).every(({ ignored }) => ignored) && !gaps.some((gap) => gap.venv === venv.name && isError(gap));
   const outcomes = session.workspace.venvs.flatMap((venv) => {
     const outcome =
       repairs?.venvs.find(({ name }) => name === venv.name) ?? (venvs.includes(venv) && unchanged(venv, 'current'));
-    return outcome
-      ? { ...outcome, status: foundIn(venv).every(({ ignored }) => ignored) ? outcome.status : ('failed' as const) }
-      : [];
+    return outcome ? { ...outcome, status: passes(venv) ? outcome.status : ('failed' as const) } : [];
   });
   return {
     venvs: outcomes,
@@ -75,7 +76,7 @@ export async function audit(start: Session, venvs: Venv[], request: AuditRequest
     diagnostics: uniqueDiagnostics([
       ...session.workspace.warnings,
       ...venvs.flatMap((venv) => lockWarnings(session, venv)),
-      ...warnings,
+      ...gaps,
       ...found.filter(({ ignored }) => !ignored).map((each) => vulnerabilityError(each, request.fix ?? false)),
       ...(repairs?.diagnostics ?? []),
     ]),

@@ -1,6 +1,7 @@
 // Matches a venv's locks with what is known against their releases.
 import { chainsTo } from '../insight/why.ts';
 import { isFor, type StoredEntry } from '../lockfiles/lock-format.ts';
+import { isInForce, recordedScope } from '../lockfiles/scope.ts';
 import type { Venv } from '../project/workspace.ts';
 import { type Advisor, type Advisory, type Release, releaseKey } from '../resolvers/audit/advisories.ts';
 import type { Session } from '../runs/session.ts';
@@ -28,11 +29,23 @@ export function isIgnored({ settings }: Venv, { id, aliases }: Advisory): boolea
 export const fixesAbove = (version: string, { fixes }: Advisory): string[] =>
   fixes.filter((fix) => compareVersionTexts(fix, version) > 0);
 
-/** Excluded packages are left out: no lock says which version of them gets installed. */
-export const lockedEntries = ({ locks }: Session, venv: Venv): StoredEntry[] =>
-  venv.targets
-    .flatMap((target) => [...locks.pinsOf([target]), ...locks.includedPins(target)])
-    .filter((entry) => isFor(entry, venv.name));
+/** What the venv may install. That includes an excluded package, at the version that the locks record. */
+export function lockedEntries({ locks }: Session, venv: Venv): StoredEntry[] {
+  const scope = recordedScope(venv, locks);
+  return venv.targets
+    .flatMap((target) => [...(locks.of(target)?.entries ?? []), ...locks.includedPins(target)])
+    .filter((entry) => isFor(entry, venv.name) && isInForce(scope, entry.marker) !== false);
+}
+
+/** The excluded packages that a line asks for, where the locks are in a style that records no version of them. */
+function unrecordedExcluded({ inputs, locks }: Session, venv: Venv, entries: StoredEntry[]): string[] {
+  const scope = recordedScope(venv, locks);
+  return inputs
+    .ofVenv(venv)
+    .lines.filter(({ role, marker }) => role === 'requirement' && isInForce(scope, marker) !== false)
+    .map(({ name }) => name)
+    .filter((name) => venv.settings.exclude.includes(name) && !entries.some((entry) => entry.name === name));
+}
 
 const releasesIn = (entries: StoredEntry[]): Release[] =>
   uniqueBy(
@@ -44,20 +57,23 @@ export interface Scan {
   found: Vulnerability[];
   /** By venv, how many releases could be audited. */
   counts: Map<Venv, number>;
-  warnings: Diagnostic[];
+  /** What could not be audited. It is an error when that is every release of a venv. */
+  gaps: Diagnostic[];
 }
 
 export async function scan(session: Session, venvs: Venv[], advise: Advisor): Promise<Scan> {
   const all = releasesIn(venvs.flatMap((venv) => lockedEntries(session, venv)));
   const answers = await advise(all);
   const verdicts = new Map(all.map((release, at) => [releaseKey(release), answers[at]]));
-  const result: Scan = { found: [], counts: new Map(), warnings: [] };
+  const result: Scan = { found: [], counts: new Map(), gaps: [] };
   for (const venv of venvs) {
     const entries = lockedEntries(session, venv);
     const byName = groupBy(entries, ({ name }) => name);
     const unknown = entries.flatMap(({ name, source }) =>
       source && source.kind !== 'path' ? `${name}: it comes from a URL, and has no version to look up` : [],
     );
+    for (const name of unrecordedExcluded(session, venv, entries))
+      unknown.push(`${name}: it is excluded, and no lock records its version`);
     result.counts.set(venv, 0);
     for (const release of sortBy(releasesIn(entries), releaseKey)) {
       const { name, version } = release;
@@ -78,11 +94,11 @@ export async function scan(session: Session, venvs: Venv[], advise: Advisor): Pr
         });
       }
     }
-    if (unknown.length > 0) {
-      result.warnings.push(
-        warning('unverified', 'some packages were not audited', { venv: venv.name, details: unique(unknown) }),
-      );
-    }
+    const context = { venv: venv.name, details: unique(unknown) };
+    if (result.counts.get(venv) === 0 && releasesIn(entries).length > 0) {
+      const hints = ['use a report or a service that covers these releases'];
+      result.gaps.push(error('unverified', 'none of the locked packages was audited', { ...context, hints }));
+    } else if (unknown.length > 0) result.gaps.push(warning('unverified', 'some packages were not audited', context));
   }
   return result;
 }
@@ -111,6 +127,9 @@ export function vulnerabilityError(
           shown.flatMap(({ packages }) => (packages.length > 1 ? `it is brought in by ${packages.join(' -> ')}` : [])),
         ),
         `it is locked in ${listOf(unique(entries.map(({ origin }) => quoted(origin.file))))}`,
+        ...(entries.every(({ isExcluded }) => isExcluded)
+          ? ['it is excluded: `reqs sync` installs this version where it is missing, and a venv may have another']
+          : []),
         fixes.length > 0 ? `it is fixed in ${listOf(fixes)}` : 'no fixed version is known',
       ],
       hints: [
