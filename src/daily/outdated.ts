@@ -153,8 +153,10 @@ async function outdatedIn(
 
 export async function outdated(session: Session, venvs: Venv[], strict: boolean): Promise<Outdated> {
   for (const venv of venvs) await requireCurrentLocks(session, venv);
+  const isNamed = (venv: Venv, name: string): boolean =>
+    session.inputs.ofVenv(venv).lines.some((line) => line.name === name);
   const locked = venvs.map((venv) =>
-    entriesOf(session, venv).filter(({ version, isExcluded }) => version && !isExcluded),
+    entriesOf(session, venv).filter(({ name, version, isExcluded }) => version && (!isExcluded || isNamed(venv, name))),
   );
   const upgrade = await fix(session, { asked: venvs, packages: [], upgradeAll: true, force: false }, false);
   const errors = upgrade.diagnostics.filter(isError);

@@ -83,6 +83,22 @@ scenarios(
           pins: { 'a.lock': 'a==1.0.1 b==1.0.1' },
         },
         { run: 'fix -P a --limit minor', pins: { 'a.lock': 'a==1.1 b==1.0.1' } },
+        { run: 'fix -P a --limit minor', says: '`a` stays at 1.1: `--limit minor` holds 2 back' },
+        {
+          release: { 'a 1.1.1': ['b>=2'] },
+          run: 'fix -P a --limit patch',
+          says: /`--limit patch` holds 1.1.1 back\n.*a 1.1.1 needs b>=2/,
+        },
+        { run: 'fix -P a>=2 --limit patch', says: '`-P a>=2` overrides `--limit patch`' },
+        { run: 'fix -P a --limit patch', says: 'nothing newer fits' },
+      ],
+    },
+    'an excluded package is listed when a line names it': {
+      index: { 'setuptools 1': [], 'web 1': ['pip'], 'pip 1': [] },
+      files: { 'a.in': 'setuptools\nweb' },
+      steps: [
+        {},
+        { release: { 'setuptools 2': [], 'pip 2': [] }, run: 'outdated', says: /setuptools +1 +2 +2/, never: /pip +1/ },
       ],
     },
   },

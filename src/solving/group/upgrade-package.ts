@@ -12,6 +12,7 @@ import type { UpgradeRequest } from '../venv/upgrade.ts';
 import { boundOn, type Limit, withoutLocalLabel } from './disagreements.ts';
 import { heldBackNote, isNewer, newestOf } from './held-back-note.ts';
 import { type SolveGroup, solveKeepingPins, type Wish } from './keep-pins.ts';
+import { limitNote } from './limit-notes.ts';
 import type { GroupFailure, GroupSolution } from './negotiate.ts';
 import { atLeast, wishToKeep, withinLimit } from './old-pins.ts';
 
@@ -70,12 +71,13 @@ export async function upgradePackage(
   start: GroupSolution,
   solver: VenvSolver,
   pin: Pin,
-  /** The bounds of `-P` and of `--limit`. */
-  clauses: Specifier[],
+  bounds: { ofFlag: Specifier[]; ofLimit: Specifier[] },
 ): Promise<{ solution: GroupSolution; notes: Diagnostic[] }> {
   const { venv } = solver;
+  const clauses = [...bounds.ofFlag, ...bounds.ofLimit];
   const wishes: Wish[] = [];
   const guards: Limit[] = [];
+  const guardsWithoutLimit: Limit[] = [];
   for (const { solver: owner, pins } of start.venvs.values()) {
     const dependants = dependantsOf(pin.name, pins);
     for (const each of pins.filter(
@@ -89,6 +91,10 @@ export async function upgradePackage(
         ...(each.name === pin.name ? [] : withinLimit(each.version ?? '', limit)),
       );
       guards.push({ venv: owner.venv, demand: dependants.has(each.name) ? wish.demand : noLower });
+      guardsWithoutLimit.push({
+        venv: owner.venv,
+        demand: dependants.has(each.name) ? wish.demand : (wish.floor ?? noLower),
+      });
     }
   }
 
@@ -104,14 +110,12 @@ export async function upgradePackage(
     const quick = await solve([...required, pinning(newest)], wishes, start);
     if (quick.solved) return { solution: quick, notes: [] };
   }
+  const above = ({ version = '' }: Pin, more: Specifier[]): Limit => ({
+    venv,
+    demand: boundOn(pin, atLeast(version), { operator: '!=', version: withoutLocalLabel(version) }, ...more),
+  });
   while (newest && isNewer(newest, reached)) {
-    const above = boundOn(
-      pin,
-      atLeast(reached.version ?? ''),
-      { operator: '!=', version: withoutLocalLabel(reached.version ?? '') },
-      ...clauses,
-    );
-    const trial = await solve([...required, { venv, demand: above }], guards, best);
+    const trial = await solve([...required, above(reached, clauses)], guards, best);
     const found = trial.solved ? newestOf(trial.venvs.get(venv)?.pins ?? [], pin) : undefined;
     if (!trial.solved) failure = trial;
     // A range that no final release is left in lets pre-releases through.
@@ -126,6 +130,18 @@ export async function upgradePackage(
     const elsewhere = { venv, demand: boundOn(pin, { operator: '!=', version: pin.version ?? '' }) };
     const away = await solveKeepingPins(solve, [...required, elsewhere], wishes, start);
     if (away.solved) return { solution: away, notes: [] };
+  }
+  // The limit is the cause if the package would go further without it.
+  const isHeld = newest !== undefined && isNewer(newest, reached);
+  if (limit && (isHeld || reached === pin)) {
+    const freed = await solve(
+      [...required, above(reached, isHeld ? clauses : bounds.ofFlag)],
+      guardsWithoutLimit,
+      best,
+    );
+    const further = freed.solved ? newestOf(freed.venvs.get(venv)?.pins ?? [], pin) : undefined;
+    if (freed.solved && further && isNewer(further, reached) && (!isPre(further) || isPre(pin)))
+      return { solution: best, notes: limitNote(solver, limit, { reached, further }, best, freed) };
   }
   return { solution: best, notes: heldBackNote(solver, pin, best, alone.pins, failure) };
 }

@@ -3,6 +3,7 @@ import { unique } from '../../support/collections.ts';
 import type { Diagnostic } from '../../support/diagnostics.ts';
 import type { Limit } from './disagreements.ts';
 import type { SolveGroup } from './keep-pins.ts';
+import { overriddenLimitNotes } from './limit-notes.ts';
 import type { GroupSolution } from './negotiate.ts';
 import { withinLimit } from './old-pins.ts';
 import type { GroupProblem, SolvedGroup } from './solve-group.ts';
@@ -36,12 +37,14 @@ export async function upgradePackages(
       for (const [at, old] of before.entries()) {
         const pin = solution.venvs.get(solver.venv)?.byName.get(name)?.[at];
         if (!pin?.version) continue;
-        const clauses = [...specifiers, ...withinLimit(old.version ?? '', limit)];
-        const upgraded = await upgradePackage({ solve, required: flags, limit }, solution, solver, pin, clauses);
+        const bounds = { ofFlag: specifiers, ofLimit: withinLimit(old.version ?? '', limit) };
+        const upgraded = await upgradePackage({ solve, required: flags, limit }, solution, solver, pin, bounds);
         solution = upgraded.solution;
         diagnostics.push(...upgraded.notes);
       }
     }
   }
+  for (const each of solution.venvs.values())
+    if (limit && asked.includes(each.solver.venv)) diagnostics.push(...overriddenLimitNotes(each, packages, limit));
   return { solution, diagnostics };
 }
