@@ -48,6 +48,11 @@ const FLAGS_OF_FIX_WITH_VALUE =
 const LOCKING = ['lock', 'compile', 'freeze'];
 const UPGRADING = ['upgrade', 'update'];
 
+const LISTING_HINTS = [
+  'the `.lock` files list every package, with what needs it',
+  '`reqs why NAME` shows how a package comes in, and `reqs outdated` which have a newer release',
+];
+
 const isFileName = (word: string): boolean => /\.(?:in|txt|lock|toml)$|^setup\.(?:py|cfg)$/.test(word);
 
 function flagHint(word: string): string[] {
@@ -70,6 +75,29 @@ function upgradeHint(packages: string[]): string {
   return `to upgrade only what you name, run \`reqs fix ${packages.map((each) => `-P ${shellWord(each)}`).join(' ')}\``;
 }
 
+const TARGET_FLAGS = ['--dev', '-D', '-d'];
+
+function editingHints(command: 'add' | 'remove', words: string[]): string[] {
+  const valueAfter = (...flags: string[]): string | undefined => {
+    const at = words.findIndex((word) => flags.includes(word.split('=')[0] ?? ''));
+    return at < 0 ? undefined : (/=(.*)/.exec(words[at] ?? '')?.[1] ?? words[at + 1] ?? '');
+  };
+  const [file, editable] = [valueAfter('-r', '--requirement', '--requirements'), valueAfter('--editable')];
+  // `-e PATH` is taken for a venv, which leaves the command without its argument.
+  const takesValue = (word = ''): boolean => word.startsWith('-') && !TARGET_FLAGS.includes(word);
+  const hasArgument = words.some((word, at) => !word.startsWith('-') && !takesValue(words[at - 1]));
+  const path = editable ?? (hasArgument ? undefined : valueAfter('-e'));
+  const hints: string[] = [];
+  if (words.some((word) => TARGET_FLAGS.includes(word)))
+    hints.push(
+      command === 'add' ? 'name the target or the group: `--to dev` or `--group dev`' : 'name the target: `--from dev`',
+    );
+  if (file !== undefined && command === 'add') hints.push(`${inFile(`-r ${file || 'FILE'}`)}, then run \`reqs fix\``);
+  if (path !== undefined)
+    hints.push(`\`-e\` picks a venv; for an editable, run \`reqs ${command} -- ${shellWord(`-e ${path || 'PATH'}`)}\``);
+  return hints;
+}
+
 /** Hints for a command line that was refused. Empty when no habit explains it. */
 export function habitHints(args: string[]): string[] {
   const [first = '', ...rest] = args;
@@ -82,6 +110,8 @@ export function habitHints(args: string[]): string[] {
     return ['`reqs sync` installs the locks', `\`reqs add ${named || 'NAME'}\` adds a requirement and locks it`];
   }
   if (command === 'uninstall') return [`run \`reqs remove ${named || 'NAME'}\`, then \`reqs sync\``];
+  if (command === 'add' || command === 'remove') return editingHints(command, words);
+  if (['list', 'ls', 'show', 'tree'].includes(command)) return LISTING_HINTS;
   if (!['', 'fix', ...LOCKING, ...UPGRADING].includes(command)) return [];
 
   const asksUpgrade = words.includes('-U') || words.includes('--upgrade');
