@@ -8,6 +8,7 @@ import { isFile, readBytes } from '../support/files.ts';
 import { type Candidate, notCarriedOver, type Survey } from './candidates.ts';
 import { LOCK_SUFFIXES, withoutSuffix } from './find-files.ts';
 import { indexTables } from './index-options.ts';
+import { localPathWarnings } from './local-paths.ts';
 import { settingsOfOptions, withPipArguments } from './lock-settings.ts';
 import { type PlannedTarget, planTargets } from './plan-targets.ts';
 import { planVenvs, settingsKey, tablesOf } from './plan-venvs.ts';
@@ -91,6 +92,7 @@ export function adopt(candidates: Candidate[], survey: Survey): Layout {
   const hasUnlocks = survey.files.inFiles.some((path) => isFile(`${withoutSuffix(path)}.unlock`));
   if (!hasUnlocks) survey.found.push('there is no .unlock file, so none will be written');
   reportUvLists(survey);
+  survey.warnings.push(...candidates.flatMap((candidate) => localPathWarnings(candidate, survey)));
   const general = {
     ...(suffix !== '.lock' && { lock_suffix: suffix }),
     ...(hasUnlocks ? { create_pins_unlock: false } : { unlocks: false }),

@@ -1,13 +1,14 @@
 // `[tool.wreck]` has no key for an index: reqs reads the tools' own tables. So an index that only a lock's command or
 // its option lines name is carried into such a table.
 import { join } from 'node:path';
-import type { CommandOption } from '../lockfiles/styles/compile-command.ts';
+import type { CommandOption, Tool } from '../lockfiles/styles/compile-command.ts';
 import { configuredOptions } from '../lockfiles/styles/compiled-file.ts';
 import { isUrl, resolvePath } from '../requirements/locations.ts';
-import { tableAt, unique } from '../support/collections.ts';
+import { groupBy, tableAt, unique } from '../support/collections.ts';
 import { maskCredentials, withoutCredentials } from '../support/credentials.ts';
-import { warning } from '../support/diagnostics.ts';
+import { type Diagnostic, warning } from '../support/diagnostics.ts';
 import { isFile } from '../support/files.ts';
+import { listOf, quoted } from '../support/words.ts';
 import { type Candidate, notCarriedOver, type Survey } from './candidates.ts';
 import { includedBy } from './lock-inputs.ts';
 import { INDEX_OPTIONS } from './lock-settings.ts';
@@ -19,10 +20,36 @@ const HOMES = {
 const SYNONYMS: Record<string, string> = { 'default-index': 'index-url', index: 'extra-index-url' };
 const LISTS = ['extra-index-url', 'find-links', 'trusted-host'];
 
+/** An option that goes to a tool's table, and the lock that it comes from. */
+interface Carried {
+  tool: Tool;
+  name: string;
+  value?: string;
+  path: string;
+}
+
+/** The tool reads its table on every run, also for the locks that were made without the option. */
+function spreadWarnings(carried: Carried[], candidates: Candidate[]): Diagnostic[] {
+  return [...groupBy(carried, ({ tool, name, value }) => `${tool} ${name} ${value}`).values()].flatMap((same) => {
+    const [{ tool, name }] = same;
+    const others = candidates
+      .flatMap(({ compiled }) => compiled ?? [])
+      .filter(({ file, path }) => file.tool === tool && same.every((each) => each.path !== path))
+      .map(({ lock }) => quoted(lock.label));
+    if (others.length === 0) return [];
+    const message = `\`--${name}\` in \`[${HOMES[tool].table}]\` also applies to the command of ${listOf(others)}`;
+    return warning('not-carried-over', message, {
+      details: [`${tool} will use it there too, and may add it to the header and the option lines`],
+      hints: ['to avoid that, move it from the table to a line of each `.in` file that needs it'],
+    });
+  });
+}
+
 /** The tables to add, by their headers. */
 export function indexTables(candidates: Candidate[], survey: Survey): Map<string, Record<string, unknown>> {
   const { reader, pyproject, warnings, found } = survey;
   const tables = new Map<string, Record<string, unknown>>();
+  const carried: Carried[] = [];
   for (const { compiled, inputs } of candidates) {
     if (!compiled) continue;
     const { file, options, folder, path } = compiled;
@@ -65,7 +92,9 @@ export function indexTables(candidates: Candidate[], survey: Survey): Map<string
       if (!(name in table)) found.push(`${label}: its --${option.name} goes to [${home.table}], where reqs reads it`);
       table[name] = LISTS.includes(name) ? unique([table[name] ?? [], value].flat()) : (value ?? true);
       tables.set(home.table, table);
+      carried.push({ tool, name, value, path });
     }
   }
+  warnings.push(...spreadWarnings(carried, candidates));
   return tables;
 }

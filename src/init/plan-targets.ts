@@ -18,6 +18,13 @@ export interface PlannedTarget {
   candidates: [Candidate, ...Candidate[]];
 }
 
+/** Two locks of the same requirements are alternatives, whatever constrains each. */
+export function areRivals(a: Candidate, b: Candidate): boolean {
+  const keyOf = ({ inputs: { files, extras, groups, build } }: Candidate): string =>
+    JSON.stringify([files.toSorted(), extras, groups, build]);
+  return keyOf(a) === keyOf(b);
+}
+
 /** uv's header need not name the Python, and then the lock's own name may. */
 function withPythonFromName(candidate: Candidate, { reader }: Survey): Candidate {
   const minor = /(?:^|\D)3[._]?(\d{1,2})(?!\d)/.exec(reader.label(candidate.stem))?.[1];
@@ -45,16 +52,21 @@ function matrixOf(same: Candidate[], { reader }: Survey): { lists: Partial<Table
 
 export function planTargets(candidates: Candidate[], suffix: string, isSuffixGiven: boolean, survey: Survey) {
   const { reader, files } = survey;
-  const included = includedBy(files.inFiles, reader);
+  const read = candidates.flatMap(({ inputs }) =>
+    unique([...inputs.files, ...inputs.constraints, ...inputs.overrides]),
+  );
+  const included = includedBy([...files.inFiles, ...read.filter((path) => !isRemote(path))], reader);
+  const timesRead = (path: string): number => read.filter((each) => each === path).length;
   const labels = (paths: string[]): string[] => paths.map((path) => (isRemote(path) ? path : reader.label(path)));
   const pyproject = join(reader.base, 'pyproject.toml');
   const taken = new Set<string>();
   const ownStems = new Set(candidates.map(({ stem }) => stem));
 
-  /** An `.in` file names the target, unless the table would add to what other files get by including it. */
-  function stemFor({ stem, inputs }: Candidate, mayBorrow: boolean): string {
-    const addsMore = inputs.files.length > 1 || inputs.constraints.length + inputs.groups.length > 0;
-    const usable = inputs.files.filter((path) => path.endsWith('.in') && !(addsMore && included.has(path)));
+  /** An `.in` file names the target, unless the table would add to what others get by reading that file. */
+  function stemFor({ stem, inputs }: Candidate, cells: number, mayBorrow: boolean): string {
+    const addsMore = inputs.files.length > 1 || inputs.constraints.length + inputs.groups.length > 0 || inputs.build;
+    const isShared = (path: string): boolean => included.has(path) || timesRead(path) > cells;
+    const usable = inputs.files.filter((path) => path.endsWith('.in') && !(addsMore && isShared(path)));
     const stems = usable.map(withoutSuffix).filter((each) => !taken.has(each) && !reader.label(each).startsWith('..'));
     const borrowed = mayBorrow ? stems.find((each) => !ownStems.has(each)) : undefined;
     let chosen = stems.includes(stem) ? stem : (borrowed ?? stem);
@@ -70,7 +82,8 @@ export function planTargets(candidates: Candidate[], suffix: string, isSuffixGiv
     const [first] = same;
     const { inputs, compiled } = first;
     const common = matrix?.path.replace(/(?:[-_.]?(?:py(?:thon)?)?\{\w+\})+/g, '').replace(/\/\.(?=\w+$)/, '/main.');
-    const stem = stemFor(common ? { ...first, stem: withoutSuffix(join(reader.base, common)) } : first, mayBorrow);
+    const named = common ? { ...first, stem: withoutSuffix(join(reader.base, common)) } : first;
+    const stem = stemFor(named, matrix ? same.length : 1, mayBorrow);
     const isBeside = compiled?.path === stem + suffix || (isSuffixGiven && compiled && first.stem === stem);
     const isInTheWay = !compiled && files.handWritten.includes(stem + suffix);
     const aside = `${reader.label(stem)}${suffix === '.lock' ? '.lock.txt' : '.lock'}`;
@@ -88,7 +101,11 @@ export function planTargets(candidates: Candidate[], suffix: string, isSuffixGiv
   }
 
   return [...groupBy(candidates, ({ inputs }) => JSON.stringify(inputs)).values()].flatMap((same): PlannedTarget[] => {
-    if (same.length === 1) return [planned(same, true)];
+    const [first] = same;
+    if (same.length === 1) {
+      const hasRival = candidates.some((other) => other !== first && areRivals(first, other));
+      return [planned([hasRival ? withPythonFromName(first, survey) : first], !hasRival)];
+    }
     const cells = same.map((each) => withPythonFromName(each, survey)) as typeof same;
     const matrix = matrixOf(cells, survey);
     return matrix ? [planned(cells, true, matrix)] : cells.map((each) => planned([each], false));

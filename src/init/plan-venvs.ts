@@ -7,12 +7,13 @@ import { loadProject } from '../project/config.ts';
 import { loadInputs } from '../project/inputs.ts';
 import type { TableSettings } from '../project/matrix.ts';
 import { withDefaults } from '../project/settings.ts';
-import { workspaceOf } from '../project/workspace.ts';
+import { type Target, workspaceOf } from '../project/workspace.ts';
 import { groupBy, sortedUnique, uniqueBy } from '../support/collections.ts';
 import { isFile } from '../support/files.ts';
 import type { Survey } from './candidates.ts';
+import { disagreements, disagreementWarnings } from './disagreements.ts';
 import { omittedBy } from './lock-settings.ts';
-import type { PlannedTarget } from './plan-targets.ts';
+import { areRivals, type PlannedTarget } from './plan-targets.ts';
 import { intoVenvs } from './split-venvs.ts';
 import { type Layout, renderTables, targetHeader } from './tables.ts';
 
@@ -39,7 +40,12 @@ function split(same: [PlannedTarget, ...PlannedTarget[]], suffix: string, { read
   const project = loadProject({ path, label: 'pyproject.toml', text, data: { ...pyproject, ...parse(text) } });
   const inputs = loadInputs(workspaceOf(reader.base, [project]), reader, {});
   const targets = uniqueBy(inputs.workspace.targets, ({ name }) => name);
-  return intoVenvs(inputs, targets).map((venv) => same.filter(({ name }) => venv.some((each) => each.name === name)));
+  const plansOf = (some: Target[]) => same.filter(({ name }) => some.some((each) => each.name === name));
+  const stayApart = (...pair: Target[]): boolean => {
+    const [a, b] = plansOf(pair);
+    return !!a && !!b && areRivals(a.candidates[0], b.candidates[0]) && disagreements([a, b]).length > 0;
+  };
+  return intoVenvs(inputs, targets, stayApart).map(plansOf);
 }
 
 /** What the venv's locks leave out and none of them pins, if that is not the default. */
@@ -72,6 +78,7 @@ export function planVenvs(targets: PlannedTarget[], suffix: string, survey: Surv
       const why = isAlike ? 'cannot be installed with the others' : 'was compiled with other settings';
       survey.found.push(`${first}: ${why}, so it goes in ${name}`);
     }
+    survey.warnings.push(...disagreementWarnings(name, group));
     return {
       name,
       settings: {

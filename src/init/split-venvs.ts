@@ -7,7 +7,7 @@ import type { Line } from '../requirements/flatten.ts';
 import { isUpperBound, satisfies } from '../standards/specifiers.ts';
 
 /** Puts each target in the first venv where it neither conflicts nor pushes another's locked version down. */
-export function intoVenvs(inputs: Inputs, targets: Target[]): Target[][] {
+export function intoVenvs(inputs: Inputs, targets: Target[], stayApart: (a: Target, b: Target) => boolean): Target[][] {
   const locks = storedLocks(inputs.reader);
   const linesOf = (some: Target[]): Line[] => some.flatMap((target) => inputs.ofTarget(target).lines);
   const pushesDown = (lines: Line[], some: Target[]): boolean =>
@@ -25,6 +25,7 @@ export function intoVenvs(inputs: Inputs, targets: Target[]): Target[][] {
     const alreadyBroken = conflictDirectly(own, scope) || conflictDirectly(theirs, scope);
     return (
       (alreadyBroken || !conflictDirectly([...own, ...theirs], scope)) &&
+      !venv.some((other) => stayApart(target, other)) &&
       !pushesDown(own, venv) &&
       !pushesDown(theirs, [target])
     );
