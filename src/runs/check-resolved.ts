@@ -3,8 +3,10 @@ import { installTheSame } from '../lockfiles/changes.ts';
 import { editsOf, type FileEdit, type Outcome } from '../lockfiles/outcome.ts';
 import { parseLock } from '../lockfiles/parse-lock.ts';
 import { recordedScope } from '../lockfiles/scope.ts';
+import { placeOf } from '../lockfiles/styles/pin-text.ts';
 import { uniqueDiagnostics } from '../project/inputs.ts';
 import type { Venv } from '../project/workspace.ts';
+import { isLocal } from '../requirements/locations.ts';
 import type { Pin } from '../resolvers/resolver.ts';
 import { error, isError } from '../support/diagnostics.ts';
 import { check } from './check-and-unlock.ts';
@@ -12,6 +14,12 @@ import { fix } from './fix.ts';
 import type { Session } from './session.ts';
 
 const withLf = (text = ''): string => text.replaceAll('\r\n', '\n');
+
+/** One pin for a folder's two spellings: its path, and the named `file:` URL that pip-compile makes of it. */
+const byPlace = ({ source, ...pin }: Pin): Pin =>
+  source && isLocal(source)
+    ? { ...pin, name: '', source: { kind: 'path', location: placeOf(source), editable: source.editable } }
+    : { ...pin, source };
 
 function patchOf({ label, before, content }: FileEdit): string {
   const patch = createTwoFilesPatch(`a/${label}`, `b/${label}`, withLf(before), withLf(content), undefined, undefined, {
@@ -31,7 +39,8 @@ export async function checkResolved(session: Session, venvs: Venv[]): Promise<Ou
   const blamed = new Set(offline.diagnostics.filter(isError).flatMap(({ sites }) => sites.map(({ file }) => file)));
   const pinsDiffer = ({ path, label, before = '', content }: FileEdit): boolean => {
     const target = workspace.targets.find(({ lock }) => lock === path);
-    const pinsIn = (text: string): Pin[] => parseLock(text, label, target?.project.root ?? reader.base).pins;
+    const pinsIn = (text: string): Pin[] =>
+      parseLock(text, label, target?.project.root ?? reader.base).pins.map(byPlace);
     const { marker } = target?.venvs.length === 1 ? recordedScope(target.firstVenv, locks) : { marker: undefined };
     return target !== undefined && !installTheSame(pinsIn(before), pinsIn(content), marker);
   };

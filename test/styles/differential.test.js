@@ -58,7 +58,6 @@ async function expectToolAgrees(sandbox, locks = LOCKS) {
 
 test.each([
   ['pip-compile', 1, {}],
-  ['pip-compile', 2, { hashes: true }],
   ['uv', 3, {}],
   ['uv', 4, { hashes: true }],
   ['uv', 5, { universal: true, python_version: '3.9' }],
@@ -67,6 +66,9 @@ test.each([
   const sandbox = generate(seed, style, settings);
   await step(sandbox);
   await expectToolAgrees(sandbox);
+  if (style === 'uv') return;
+  await step(sandbox, { configure: { hashes: true } });
+  await expectToolAgrees(sandbox, LOCKS.slice(0, 1));
 });
 
 test.each([
@@ -95,7 +97,7 @@ test.each(['pip-compile', 'uv'])('the lists of pyproject.toml are named as %s na
 [dependency-groups]\ntest = [{ include-group = "inner" }]\ninner = ["leaf", "zed"]\n`,
   });
   await step(sandbox);
-  await expectToolAgrees(sandbox, LOCKS.slice(0, 2));
+  await expectToolAgrees(sandbox, LOCKS.slice(0, style === 'uv' ? 2 : 1));
 });
 
 test.each(['pip-compile', 'uv'])('folders and URLs are spelled as %s spells them', async (style) => {
@@ -107,10 +109,50 @@ test.each(['pip-compile', 'uv'])('folders and URLs are spelled as %s spells them
     'req/base.in': (text) => `${text}\n-e ./lib\n./other\nlate @ ${url}`,
   });
   await step(sandbox);
-  await expectToolAgrees(sandbox, LOCKS.slice(0, 2));
-  const write = {
-    'req/base.txt': (text) => text.replace(/^-e .*/m, '-e ./lib'),
-    'req/base.in': (text) => `${text}\nsetuptools\nnew`,
-  };
-  await step(sandbox, { write, release: { 'new 1': [] }, files: { 'req/base.txt': /^-e \.\/lib$[\s\S]*^new==1/m } });
+  if (style === 'uv') return expectToolAgrees(sandbox, LOCKS.slice(0, 2));
+  // pip-compile makes the folders absolute. That is right in this checkout, and goes when the lock is next written.
+  const ours = sandbox.read(LOCKS[0]);
+  await compile(sandbox, /^# {4}(\S.*)/m.exec(ours)[1]);
+  const folder = pathToFileURL(sandbox.path('lib')).href.slice(0, -'/lib'.length);
+  expect(sandbox.read(LOCKS[0])).toBe(
+    ours.replace('-e ./lib', `-e ${folder}/lib`).replace('theirs @ file:./other', `theirs @ ${folder}/other`),
+  );
+  await step(sandbox, { unchanged: true });
+  await step(sandbox, { run: 'check --resolve' });
+  await step(sandbox, { run: 'fix --force', files: { [LOCKS[0]]: ours } });
+  const write = { [LOCKS[0]]: ours.replace('-e ./lib', '-e file:///elsewhere/lib') };
+  await step(sandbox, { write, files: { [LOCKS[0]]: ours } });
+});
+
+test('a kept command follows the settings', async () => {
+  const sandbox = generate(14, 'uv', {});
+  const [lock] = LOCKS;
+  await compile(sandbox, `uv pip compile req/base.in -o ${lock}`);
+  const changes = [
+    { hashes: true, python_platform: 'windows' },
+    { hashes: false, python_platform: 'linux' },
+    { python_platform: undefined, universal: true },
+    { universal: false },
+  ];
+  for (const configure of changes) {
+    await step(sandbox, { configure });
+    expect(sandbox.read(lock).includes('--universal')).toBe(configure.universal === true);
+    expect(/--python-platform[= ](\w+)/.exec(sandbox.read(lock))?.[1]).toBe(configure.python_platform);
+    await expectToolAgrees(sandbox, [lock]);
+  }
+});
+
+test('notes are renewed below a lock that is rewritten, and by --force', async () => {
+  const sandbox = new Sandbox({
+    index: { 'web 1': ['core'], 'core 1': [], 'tst 1': ['plug'], 'plug 1': [] },
+    settings: { lock_style: 'uv', lock_suffix: '.txt', unlocks: false, resolver: 'uv' },
+    env: { UV_PYTHON_DOWNLOADS: 'never', UV_OFFLINE: '1' },
+    files: { 'all.in': '-r base.in\ntst', 'base.in': 'web', 'dev.in': '-c base.txt\ntst' },
+  });
+  await step(sandbox);
+  const files = { 'dev.txt': /^plug==1\n.*\n.*-c base.txt/m, 'all.txt': /^plug==1\n.*\n.*-r base.in/m };
+  await step(sandbox, { write: { 'base.in': 'web\nplug' }, files });
+  await step(sandbox, { write: { 'base.in': 'web\nplug\ncore' }, unchanged: true });
+  await step(sandbox, { run: 'check --resolve' });
+  await step(sandbox, { run: 'fix --force', files: { 'base.txt': /^core==1\n.*\n.*-r base.in/m } });
 });

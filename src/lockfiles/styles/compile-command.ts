@@ -54,8 +54,10 @@ const PROGRAMS: [Tool, RegExp][] = [
 ];
 
 /** word = ( "'" text "'" | '"' text '"' | other )+. A backslash is kept, since it is Windows' separator. */
+export const WORD = /(?:'[^']*'|"[^"]*"|\S)+/g;
+
 export const splitWords = (text: string): string[] =>
-  (text.match(/(?:'[^']*'|"[^"]*"|\S)+/g) ?? []).map((word) => word.replace(/'([^']*)'|"([^"]*)"/g, '$1$2'));
+  (text.match(WORD) ?? []).map((word) => word.replace(/'([^']*)'|"([^"]*)"/g, '$1$2'));
 
 export function readArguments(words: string[], tool: Tool): Omit<CompileCommand, 'tool'> {
   const [inputs, options]: [string[], CommandOption[]] = [[], []];

@@ -13,8 +13,9 @@ import { parseLock } from '../parse-lock.ts';
 import type { LockContent } from '../render-lock.ts';
 import type { Scope } from '../scope.ts';
 import { anyOf } from '../views.ts';
-import { type CompiledFile, readCompiledFile } from './compiled-file.ts';
+import { type CompiledFile, readCompiledFile, viaItems } from './compiled-file.ts';
 import { newHeader } from './head.ts';
+import { environmentEdits, hashEdits, withEdits } from './kept-command.ts';
 import { layoutOf } from './layout.ts';
 import { releaseKey, repositoryOf } from './pin-text.ts';
 import { type CompiledDraft, renderCompiled } from './render-compiled.ts';
@@ -90,7 +91,27 @@ function arePinsTheSame(before: Pin[], { pins, content, scope }: CompiledDraft):
   return old.size === now.size && [...now.keys()].every((key) => old.has(key) && isInPlace(key));
 }
 
-/** No text when the lock's pins are right: such a lock is never written again. */
+/** Whether this run changes a lock that the target includes, or the lock of an `.in` file that it includes. */
+function followsRewrite({ inputs, target, newTextOf }: LockDraft): boolean {
+  const read = new Set(inputs.ofTarget(target).asWritten.includes.map(({ include }) => include.path));
+  return inputs.workspace.targets
+    .filter((other) => other !== target && (read.has(other.lock) || read.has(other.input)))
+    .some((other) => {
+      const before = storedText(inputs, other).replaceAll('\r\n', '\n');
+      return before !== '' && (newTextOf(other) ?? before) !== before;
+    });
+}
+
+/** What can be old in a lock whose pins are right: its notes, and the spelling of its local paths. */
+const bookkeepingOf = ({ requirements }: CompiledFile): string =>
+  sortedUnique(
+    requirements.map((entry) => `${entry.requirement.url ?? entry.requirement.name} ${viaItems(entry).sort()}`),
+  ).join('\n');
+
+/**
+ * No text when the lock's pins are right. Old notes alone are no reason to write it, since nothing tells an edit
+ * from a project that came with them. They are renewed along with a lock that they depend on, and by `--force`.
+ */
 export function writeCompiled(draft: LockDraft): { text?: string; pins: Pin[] } {
   const { inputs, target, old, content, scope } = draft;
   const { targets } = inputs.workspace;
@@ -111,7 +132,13 @@ export function writeCompiled(draft: LockDraft): { text?: string; pins: Pin[] } 
   const elsewhere = includedNames(target, targets, fileOf);
   const pins = entries.filter(({ name }) => !layout.omitted.has(name) && !elsewhere.has(name));
   const compiled = { loaded, file, layout, given, content: { ...content, entries }, pins, scope };
-  if (!isNew && !draft.isFaulty && arePinsTheSame(old.pins, compiled)) return { pins: old.pins };
-  const text = renderCompiled(compiled);
+  const hasOneCommand = file.command && content.otherEnvironments.size === 0;
+  const moved = hasOneCommand ? environmentEdits(target.settings, content.environment.python, layout) : [];
+  const isRight = !isNew && !draft.isFaulty && arePinsTheSame(old.pins, compiled);
+  const keepsCommand = file.header.every((line) => withEdits(line, moved) === line);
+  if (isRight && keepsCommand && !draft.force && !followsRewrite(draft)) return { pins: old.pins };
+  const text = renderCompiled(compiled, [...hashEdits(target.settings, layout), ...moved]);
+  if (isRight && keepsCommand && bookkeepingOf(readCompiledFile(text, label)) === bookkeepingOf(file))
+    return { pins: old.pins };
   return { text, pins: parseLock(text, label, content.root).pins };
 }

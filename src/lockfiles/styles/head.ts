@@ -83,7 +83,7 @@ export function newHeader(target: Target, python: string, names: string[], given
   ];
 }
 
-/** A header stays as it is, but for the Python that it names. */
+/** The header, with the Python that it names brought up to date. */
 export const headerFor = ({ header }: CompiledFile, python: string): string[] =>
   header.map((line) =>
     line.replace(/(?<=by pip-compile with [Pp]ython |--python-version[= ])3\.\d+(?:\.\d+)?/, (old) =>

@@ -13,6 +13,8 @@ export const UNSAFE_PACKAGES = ['distribute', 'pip', 'setuptools'];
 export interface Layout {
   tool: Tool;
   options: CommandOption[];
+  /** Those of `options` that come from the tool's configuration. */
+  configured: CommandOption[];
   annotation?: 'split' | 'line';
   keepsExtras: boolean;
   /** For uv. pip-compile always copies the markers of its inputs. */
@@ -48,7 +50,8 @@ export function layoutOf(file: CompiledFile, target: Target, lines: ToolLine[]):
   const { settings, project } = target;
   const { command, requirements } = file;
   const tool = file.tool ?? (settings.lock_style === 'uv' ? 'uv' : 'pip-compile');
-  const options = [...configuredOptions(tool, project.root, project.pyproject.data), ...(command?.options ?? [])];
+  const configured = configuredOptions(tool, project.root, project.pyproject.data);
+  const options = [...configured, ...(command?.options ?? [])];
   const pinned = new Set(requirements.map(({ requirement }) => requirement.name));
   const isOnlyContent = !command && requirements.length > 0;
 
@@ -68,6 +71,7 @@ export function layoutOf(file: CompiledFile, target: Target, lines: ToolLine[]):
   return {
     tool,
     options,
+    configured,
     annotation: annotates ? (style === 'line' ? 'line' : 'split') : undefined,
     keepsExtras: !strips || requirements.some(({ requirement }) => requirement.extras.length > 0),
     keepsMarkers:

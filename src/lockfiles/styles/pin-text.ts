@@ -1,6 +1,7 @@
 // A pin, and its marker, as pip-compile or uv spells it.
+import { isAbsolute } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { type DirectUrl, formatLocation, isUrl, sourceOf, urlOf, withRef } from '../../requirements/locations.ts';
+import { type DirectUrl, formatLocation, sourceOf, urlOf, withRef } from '../../requirements/locations.ts';
 import type { Pin } from '../../resolvers/resolver.ts';
 import { formatMarker, type Marker } from '../../standards/markers.ts';
 import { versionKey } from '../../standards/versions.ts';
@@ -54,21 +55,19 @@ export function copiedMarker({ origin }: Pick<ToolLine, 'origin'>, marker: Marke
     .replace(/(?<=\() | (?=\))/g, '');
 }
 
-/** The URL or the path of a pin's source, as a line gives it or as the lock has it already. */
-export interface WrittenSource {
-  written?: string;
-  isLocked: boolean;
-}
-
-export function pinText(pin: Pin, extras: string[], { written, isLocked }: WrittenSource, layout: Layout): string {
+/** `written` is the URL or the path of the pin's source, as a line gives it or as the lock has it already. */
+export function pinText(pin: Pin, extras: string[], written: string | undefined, layout: Layout, root: string): string {
   const { name, version, isExact, source } = pin;
   const isUv = layout.tool === 'uv';
   const head = name + (extras.length > 0 ? `[${extras.join(isUv ? ', ' : ',')}]` : '');
   if (!source) return `${head}${isExact ? '===' : '=='}${version}`;
   if (source.kind !== 'path')
     return source.editable ? `-e ${written ?? source.location}` : `${head} @ ${source.location}`;
-  const isAsWritten = isUv || /^file:(?!\/\/)/.test(written ?? '') || (isLocked && !isUrl(written ?? ''));
-  const location = isAsWritten ? (written ?? formatLocation(source, layout.folder)) : urlOf(source);
+  if (!isUv && source.staysAbsolute) return source.editable ? `-e ${urlOf(source)}` : `${head} @ ${urlOf(source)}`;
+  // pip-compile would write an absolute URL, which is right in one checkout only.
+  const location = written && (isUv || !isAbsolute(written)) ? written : formatLocation(source, root);
   if (source.editable) return `-e ${location}`;
-  return isAsWritten ? location : `${head} @ ${location}`;
+  if (isUv || location.startsWith('file:')) return location;
+  // pip refuses a line with no name in a lock that is included with `-c`.
+  return `${head} @ file:${formatLocation(source, root).split('/').map(encodeURIComponent).join('/')}`;
 }

@@ -1,5 +1,6 @@
 // Writes a lock as pip-compile or uv would write it, had it been given the venv's joint pins.
 import type { TargetInputs } from '../../project/inputs.ts';
+import { isUrl } from '../../requirements/locations.ts';
 import { areSameMarker, canHoldTogether } from '../../standards/marker-logic.ts';
 import { groupBy, sortBy, sortedUnique } from '../../support/collections.ts';
 import { closureOf, markerOfRoutes } from '../closure.ts';
@@ -9,6 +10,7 @@ import type { LockContent } from '../render-lock.ts';
 import { isInForce, type Scope } from '../scope.ts';
 import type { CompiledFile } from './compiled-file.ts';
 import { headerFor, optionLinesFor } from './head.ts';
+import { type CommandEdit, withEdits } from './kept-command.ts';
 import type { Layout } from './layout.ts';
 import { copiedMarker, isLineFor, markerText, pinText } from './pin-text.ts';
 import type { ToolInputs, ToolLine } from './tool-lines.ts';
@@ -45,7 +47,7 @@ function entryWriter({ loaded, file, layout, given, content, scope }: CompiledDr
     groupBy(entries, ({ name }) => name),
     scope,
   );
-  const lockedUrls = file.requirements.flatMap(({ requirement }) => requirement.url ?? []);
+  const lockedUrls = file.requirements.flatMap(({ requirement }) => requirement.url ?? []).filter((url) => !isUrl(url));
   const servesSeveral = content.otherEnvironments.size > 0;
 
   function markerOf({ name, marker, source }: LockEntry, own: ToolLine[]): string | undefined {
@@ -91,16 +93,15 @@ function entryWriter({ loaded, file, layout, given, content, scope }: CompiledDr
     const parents = (reached.get(entry) ?? entry).parents.filter((parent) => parent !== name);
     const overrides = loaded.overrides.filter((line) => line.name === name).map((line) => line.file.path);
     const hashes = sortedUnique(entry.hashes).map((hash) => ` \\\n    --hash=${hash}`);
-    // People replace pip-compile's absolute `file:` URL with a path that works elsewhere too.
-    const locked =
-      entry.source?.kind === 'path' ? lockedUrls.find((url) => isLineFor({ name: '', url }, entry, root)) : undefined;
-    const source = { written: locked ?? own.find(({ url }) => url)?.url, isLocked: locked !== undefined };
+    const keepsSpelling = entry.source?.kind === 'path' && (entry.source.editable || layout.tool === 'uv');
+    const locked = keepsSpelling ? lockedUrls.find((url) => isLineFor({ name: '', url }, entry, root)) : undefined;
+    const urls = own.flatMap(({ url }) => url ?? []).filter((url) => entry.source?.kind !== 'path' || !isUrl(url));
     const variants = variantsOf(entry);
     const texts = variants.map((variant, at) => {
       const asking =
         variants.length === 1 ? parents : parents.filter((parent) => asks(parent, name, variant.extras, at === 0));
       const marker = markerOf(variant.entry, own);
-      const pin = pinText(entry, variant.extras, source, layout);
+      const pin = pinText(entry, variant.extras, locked ?? urls[0], layout, root);
       return annotated(
         pin + (marker ? ` ; ${marker}` : '') + hashes.join(''),
         { lines: own, overrides, parents: asking },
@@ -111,7 +112,7 @@ function entryWriter({ loaded, file, layout, given, content, scope }: CompiledDr
   };
 }
 
-export function renderCompiled(draft: CompiledDraft): string {
+export function renderCompiled(draft: CompiledDraft, edits: CommandEdit[]): string {
   const { file, layout, given, content, pins } = draft;
   const entryText = entryWriter(draft);
   const sorted = sortBy(pins, ({ name, source }) => `${source?.editable ? 0 : 1}${name}`);
@@ -123,7 +124,7 @@ export function renderCompiled(draft: CompiledDraft): string {
   const hasFooter = footer.length > 0 && (layout.tool !== 'uv' || layout.annotation);
   const options = optionLinesFor(file, layout, given.options);
   return [
-    ...headerFor(file, content.environment.python),
+    ...headerFor(file, content.environment.python).map((line) => withEdits(line, edits)),
     ...options,
     // pip-compile-multi leaves no empty line after its includes.
     ...(options.some((line) => !line.startsWith('-r ')) ? [''] : []),
