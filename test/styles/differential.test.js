@@ -117,11 +117,15 @@ test.each(['pip-compile', 'uv'])('folders and URLs are spelled as %s spells them
   expect(sandbox.read(LOCKS[0])).toBe(
     ours.replace('-e ./lib', `-e ${folder}/lib`).replace('theirs @ file:./other', `theirs @ ${folder}/other`),
   );
-  await step(sandbox, { unchanged: true });
+  const absolute = sandbox.read(LOCKS[0]);
+  const files = { [LOCKS[0]]: ours };
+  await step(sandbox, { files });
+  const asPipCompile = (text) => text.replace(/(?<=^-e )\.|(?<=@ )file:\./gm, folder);
+  const write = Object.fromEntries(LOCKS.map((lock) => [lock, asPipCompile]));
+  await step(sandbox, { write, unchanged: true, files: { [LOCKS[0]]: absolute } });
   await step(sandbox, { run: 'check --resolve' });
-  await step(sandbox, { run: 'fix --force', files: { [LOCKS[0]]: ours } });
-  const write = { [LOCKS[0]]: ours.replace('-e ./lib', '-e file:///elsewhere/lib') };
-  await step(sandbox, { write, files: { [LOCKS[0]]: ours } });
+  await step(sandbox, { write: { [LOCKS[1]]: (text) => text.replace(/^-e .*/m, '-e file:///elsewhere/lib') }, files });
+  for (const lock of LOCKS) expect(sandbox.read(lock)).not.toMatch(/^(?:-e|theirs @) file:\/\//m);
 });
 
 test('a kept command follows the settings', async () => {
@@ -142,7 +146,7 @@ test('a kept command follows the settings', async () => {
   }
 });
 
-test('notes are renewed below a lock that is rewritten, and by --force', async () => {
+test('notes are renewed along with a lock that is rewritten, and by --force', async () => {
   const sandbox = new Sandbox({
     index: { 'web 1': ['core'], 'core 1': [], 'tst 1': ['plug'], 'plug 1': [] },
     settings: { lock_style: 'uv', lock_suffix: '.txt', unlocks: false, resolver: 'uv' },
@@ -154,5 +158,7 @@ test('notes are renewed below a lock that is rewritten, and by --force', async (
   await step(sandbox, { write: { 'base.in': 'web\nplug' }, files });
   await step(sandbox, { write: { 'base.in': 'web\nplug\ncore' }, unchanged: true });
   await step(sandbox, { run: 'check --resolve' });
-  await step(sandbox, { run: 'fix --force', files: { 'base.txt': /^core==1\n.*\n.*-r base.in/m } });
+  const [old, renewed] = [sandbox.read('base.txt'), { 'base.txt': /^core==1\n.*\n.*-r base.in/m }];
+  await step(sandbox, { run: 'fix --force', files: renewed });
+  await step(sandbox, { write: { 'base.txt': old, 'all.in': '-r base.in' }, files: renewed });
 });

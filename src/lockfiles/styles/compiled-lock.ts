@@ -13,12 +13,13 @@ import { parseLock } from '../parse-lock.ts';
 import type { LockContent } from '../render-lock.ts';
 import type { Scope } from '../scope.ts';
 import { anyOf } from '../views.ts';
-import { type CompiledFile, readCompiledFile, viaItems } from './compiled-file.ts';
+import { type CompiledFile, readCompiledFile } from './compiled-file.ts';
 import { newHeader } from './head.ts';
 import { environmentEdits, hashEdits, withEdits } from './kept-command.ts';
 import { layoutOf } from './layout.ts';
 import { releaseKey, repositoryOf } from './pin-text.ts';
 import { type CompiledDraft, renderCompiled } from './render-compiled.ts';
+import { isToBeRenewed, noteRewrite } from './renewal.ts';
 import { toolInputs } from './tool-lines.ts';
 
 /** What a run has worked out for one lock, for its style to write. */
@@ -91,54 +92,44 @@ function arePinsTheSame(before: Pin[], { pins, content, scope }: CompiledDraft):
   return old.size === now.size && [...now.keys()].every((key) => old.has(key) && isInPlace(key));
 }
 
-/** Whether this run changes a lock that the target includes, or the lock of an `.in` file that it includes. */
-function followsRewrite({ inputs, target, newTextOf }: LockDraft): boolean {
-  const read = new Set(inputs.ofTarget(target).asWritten.includes.map(({ include }) => include.path));
-  return inputs.workspace.targets
-    .filter((other) => other !== target && (read.has(other.lock) || read.has(other.input)))
-    .some((other) => {
-      const before = storedText(inputs, other).replaceAll('\r\n', '\n');
-      return before !== '' && (newTextOf(other) ?? before) !== before;
-    });
-}
-
-/** What can be old in a lock whose pins are right: its notes, and the spelling of its local paths. */
-const bookkeepingOf = ({ requirements }: CompiledFile): string =>
-  sortedUnique(
-    requirements.map((entry) => `${entry.requirement.url ?? entry.requirement.name} ${viaItems(entry).sort()}`),
-  ).join('\n');
-
-/**
- * No text when the lock's pins are right. Old notes alone are no reason to write it, since nothing tells an edit
- * from a project that came with them. They are renewed along with a lock that they depend on, and by `--force`.
- */
-export function writeCompiled(draft: LockDraft): { text?: string; pins: Pin[] } {
+/** What the lock would be made from, and whether its pins and its command are right as they are. */
+function assess(draft: LockDraft, fileOf: (target: Target) => CompiledFile) {
   const { inputs, target, old, content, scope } = draft;
   const { targets } = inputs.workspace;
-  const label = inputs.reader.label(target.lock);
+  const { python } = content.environment;
   const loaded = inputs.ofTarget(target);
-  const fileOf = memoize((each: Target): CompiledFile => {
-    const text = each === target ? undefined : draft.newTextOf(each);
-    return text === undefined ? storedFiles(inputs)(each) : readCompiledFile(text, label);
-  });
   const given = toolInputs(loaded, targets, (each) => fileOf(each).entries);
   const isNew = !old || old.header !== undefined || fileOf(target).header.length + old.pins.length === 0;
   const names = content.entries.map(({ name }) => name);
   const file = isNew
-    ? readCompiledFile(newHeader(target, content.environment.python, names, given.options).join('\n'), label)
+    ? readCompiledFile(newHeader(target, python, names, given.options).join('\n'), inputs.reader.label(target.lock))
     : fileOf(target);
   const layout = layoutOf(file, target, given.lines);
   const entries = content.entries.map((entry) => asTheToolHasIt(entry, draft, layout.tool === 'uv'));
   const elsewhere = includedNames(target, targets, fileOf);
   const pins = entries.filter(({ name }) => !layout.omitted.has(name) && !elsewhere.has(name));
   const compiled = { loaded, file, layout, given, content: { ...content, entries }, pins, scope };
-  const hasOneCommand = file.command && content.otherEnvironments.size === 0;
-  const moved = hasOneCommand ? environmentEdits(target.settings, content.environment.python, layout) : [];
-  const isRight = !isNew && !draft.isFaulty && arePinsTheSame(old.pins, compiled);
+  const moved = content.otherEnvironments.size === 0 ? environmentEdits(target.settings, python, layout) : [];
   const keepsCommand = file.header.every((line) => withEdits(line, moved) === line);
-  if (isRight && keepsCommand && !draft.force && !followsRewrite(draft)) return { pins: old.pins };
-  const text = renderCompiled(compiled, [...hashEdits(target.settings, layout), ...moved]);
-  if (isRight && keepsCommand && bookkeepingOf(readCompiledFile(text, label)) === bookkeepingOf(file))
-    return { pins: old.pins };
+  return {
+    compiled,
+    edits: [...hashEdits(target.settings, layout), ...moved],
+    isRight: !isNew && !draft.isFaulty && keepsCommand && arePinsTheSame(old.pins, compiled),
+  };
+}
+
+/** No text when the lock's pins are right, unless its notes or paths are old and their time has come. */
+export function writeCompiled(draft: LockDraft): { text?: string; pins: Pin[] } {
+  const { inputs, target, old, content } = draft;
+  const label = inputs.reader.label(target.lock);
+  const stored = storedFiles(inputs);
+  if (!assess(draft, stored).isRight) noteRewrite(draft);
+  const fileOf = memoize((each: Target): CompiledFile => {
+    const text = each === target ? undefined : draft.newTextOf(each);
+    return text === undefined ? stored(each) : readCompiledFile(text, label);
+  });
+  const { compiled, edits, isRight } = assess(draft, fileOf);
+  const text = renderCompiled(compiled, edits);
+  if (old && isRight && !isToBeRenewed(draft, stored, readCompiledFile(text, label))) return { pins: old.pins };
   return { text, pins: parseLock(text, label, content.root).pins };
 }
