@@ -113,7 +113,7 @@ function handWrittenLists({ reader, files, found }: Survey): Candidate[] {
     .filter((path) => isNamedForRequirements(reader.label(path)) && reader.file(path)?.entries.length)
     .filter((path) => !reader.file(path)?.diagnostics.some(({ code }) => code === 'malformed-line'))
     .map((path) => {
-      found.push(`${reader.label(path)}: hand-written, so it is read and never written`);
+      found.push(`${reader.label(path)}: hand-written, so only \`reqs add\` and \`reqs remove\` edit it`);
       return uncompiled(withoutSuffix(path), { files: [path] });
     });
 }
