@@ -13,7 +13,9 @@ function changeLine(change: FoldedChange, colors: Colors): string {
   };
   const remarks = safe(noteOn(change));
   const verb = paint[change.change](change.change.padEnd(10));
-  return `  ${verb} ${safe(`${change.package} ${versionsOf(change)}`)}${remarks && colors.dim(` (${remarks})`)}`;
+  // An entry without a name goes by its URL, which is shown once.
+  const name = change.package === change.from || change.package === change.to ? '' : change.package;
+  return `  ${verb} ${safe([name, versionsOf(change)].filter(Boolean).join(' '))}${remarks && colors.dim(` (${remarks})`)}`;
 }
 
 export function venvLines(venv: VenvOutcome, report: RunReport, colors: Colors): string[] {
