@@ -93,6 +93,11 @@ scenarios(
         { run: 'fix -P a --limit patch', says: 'nothing newer fits' },
       ],
     },
+    'a local wheel for another Python is not the newest release': {
+      index: { 'py 1': [], 'py 2': ['python>=3'], 'py 3': ['python>=3.99'], 'py 4': ['python>=3.99'] },
+      files: { 'a.in': 'py<2' },
+      steps: [{}, { run: 'outdated', says: /py +1 +1 +2 / }],
+    },
     'an excluded package is listed when a line names it': {
       index: { 'setuptools 1': [], 'web 1': ['pip'], 'pip 1': [] },
       files: { 'a.in': 'setuptools\nweb' },

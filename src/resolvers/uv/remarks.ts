@@ -50,6 +50,15 @@ export class UvRemarks {
     return this.local(name, version);
   }
 
+  /** `python` is a minor version. A clause that some patch release of it meets shuts nothing out. */
+  isLocalWheelForOtherPython({ name, version = '' }: Pin, python: string): boolean {
+    const written = this.inFolders(name, version)?.requiresPython;
+    const floors = ((written && tryParse(parseSpecifiers, written)) || []).filter(({ operator }) =>
+      operator.startsWith('>'),
+    );
+    return !satisfies(`${python}.99`, floors) || shutsOut(written, python);
+  }
+
   noteRepairs({ log }: UvResult): void {
     for (const line of log.filter((each) => each.startsWith('WARN'))) {
       const after = REPAIRED.exec(line)?.[1];

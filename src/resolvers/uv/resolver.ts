@@ -225,13 +225,18 @@ export class Uv implements Resolver {
     return installedMetadata(this.runner, folderDemand(folder), this.runner.refreshFlags('all'), python?.executable);
   }
 
-  async newestReleases(names: string[]): Promise<Pick<Pin, 'name' | 'version'>[]> {
+  async newestReleases(names: string[], passedOver: Demand[] = []): Promise<Pick<Pin, 'name' | 'version'>[]> {
     const flags = ['--no-deps', ...this.cutoffFlags(), ...(this.usesIndexes ? ['--refresh'] : [])];
-    const result = await this.runner.compile(flags, { demands: names.map(anyVersionOf) });
-    if (this.fallsBackOnDate(result)) return this.newestReleases(names);
-    return result.ok
-      ? readOutput(result.stdout, [], this.tools)
-      : failToRead('uv', await this.runner.failure(result.stderr));
+    const result = await this.runner.compile(flags, { demands: [...names.map(anyVersionOf), ...passedOver] });
+    if (this.fallsBackOnDate(result)) return this.newestReleases(names, passedOver);
+    if (!result.ok) return failToRead('uv', await this.runner.failure(result.stderr));
+    const pins = readOutput(result.stdout, [], this.tools);
+    // With `--no-deps` uv opens no wheel, and a folder has no page to tell it of `Requires-Python`.
+    const python = (await this.runner.python()).split('.', 2).join('.');
+    const unfit = pins
+      .filter((pin) => this.remarks.isLocalWheelForOtherPython(pin, python))
+      .map(({ name, version = '' }): Demand => ({ ...anyVersionOf(name), specifiers: [{ operator: '!=', version }] }));
+    return unfit.length > 0 ? this.newestReleases(names, [...passedOver, ...unfit]) : pins;
   }
 
   /** uv tells no environment, but a package that does not exist resolves exactly when its marker is false. */
