@@ -124,7 +124,8 @@ test.each(['pip-compile', 'uv'])('folders and URLs are spelled as %s spells them
   const write = Object.fromEntries(LOCKS.map((lock) => [lock, asPipCompile]));
   await step(sandbox, { write, unchanged: true, files: { [LOCKS[0]]: absolute } });
   await step(sandbox, { run: 'check --resolve' });
-  await step(sandbox, { write: { [LOCKS[1]]: (text) => text.replace(/^-e .*/m, '-e file:///elsewhere/lib') }, files });
+  const moved = { [LOCKS[1]]: (text) => text.replace(/^-e .*/m, '-e file:///elsewhere/lib') };
+  await step(sandbox, { write: moved, files, says: /changed +file:\/\/\/elsewhere\/lib -> \.\/lib/ });
   for (const lock of LOCKS) expect(sandbox.read(lock)).not.toMatch(/^(?:-e|theirs @) file:\/\//m);
 });
 
