@@ -4,7 +4,7 @@ import { applyTogether, isOverridden, overridesByName, type Scope } from '../loc
 import type { Inputs } from '../project/inputs.ts';
 import type { Venv } from '../project/workspace.ts';
 import { type Line, siteOf } from '../requirements/flatten.ts';
-import { truthTables } from '../standards/marker-logic.ts';
+import { areSameMarker, truthTables } from '../standards/marker-logic.ts';
 import { formatMarker } from '../standards/markers.ts';
 import { isSatisfiable } from '../standards/ranges.ts';
 import { specifiersKey } from '../standards/specifiers.ts';
@@ -96,14 +96,24 @@ export function directConflicts(inputs: Inputs, venv: Venv, scope: Scope): Diagn
 /** Lines of different venvs that collide over a package which a target they share asks for. */
 export function sharedConflicts(inputs: Inputs, group: Venv[], scopeFor: (venv: Venv) => Scope): Diagnostic[] {
   const shared = unique(group.flatMap(({ targets }) => targets)).filter(({ venvs }) => venvs.length > 1);
-  const found = shared.flatMap((target) => {
+  // Venvs on different Pythons or platforms can each have a line of their own in the lock.
+  const areAlike = (a: Venv, b: Venv): boolean => areSameMarker(scopeFor(a).marker, scopeFor(b).marker);
+  const sharers = shared.flatMap((target) =>
+    uniqueBy(
+      target.venvs.map((venv) => ({
+        target,
+        first: venv,
+        peers: target.venvs.filter((other) => other === venv || areAlike(venv, other)),
+      })),
+      ({ peers }) => peers.map(({ name }) => name).join('\n'),
+    ),
+  );
+  const found = sharers.flatMap(({ target, first, peers }) => {
     const active = (venv: Venv, lines: Line[]): Line[] =>
       lines.filter(({ marker }) => (scopeFor(venv).universal ? !marker : applyTogether(scopeFor(venv), [marker])));
-    const required = active(target.firstVenv, inputs.ofTarget(target).lines).filter(
-      ({ role }) => role === 'requirement',
-    );
+    const required = active(first, inputs.ofTarget(target).lines).filter(({ role }) => role === 'requirement');
     const venvOf = new Map(
-      target.venvs.flatMap((venv) => active(venv, inputs.ofVenv(venv).lines).map((line) => [line, venv] as const)),
+      peers.flatMap((venv) => active(venv, inputs.ofVenv(venv).lines).map((line) => [line, venv] as const)),
     );
     const lines = byPackage([...venvOf.keys()]);
     return unique(required.map(({ name }) => name)).flatMap((name) =>

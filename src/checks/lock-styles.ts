@@ -26,12 +26,21 @@ export interface LockStyle {
   blindSpot?: string;
 }
 
+/** Such a lock is right, but `fix` has to warn of it. */
+const mayLoseLineToOverride = ({ lines, overrides }: TargetInputs, { entries }: Lock): boolean =>
+  overrides.some(
+    ({ name }) =>
+      lines.some((line) => line.name === name && line.role === 'requirement') &&
+      !entries.some((entry) => entry.name === name),
+  );
+
 const OWN: LockStyle = {
   owns: ({ header }) => header !== undefined,
   findings: ownFindings,
   isInDoubt: (inputs, target, lock, scope) =>
     lock.header?.format === LOCK_FORMAT &&
-    hasStaleViaNotes(inputs.ofTarget(target), lock, storedText(inputs, target), scope),
+    (hasStaleViaNotes(inputs.ofTarget(target), lock, storedText(inputs, target), scope) ||
+      mayLoseLineToOverride(inputs.ofTarget(target), lock)),
   write: writeOwn,
 };
 

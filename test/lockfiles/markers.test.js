@@ -45,6 +45,17 @@ scenarios(
         },
       ],
     },
+    'lines that collide only across Pythons each get their version': {
+      index: COMPAT,
+      files: { ...empty, ...on({ old: '3.9', new: '3.12' }) },
+      steps: [
+        { 'prod.in': 'compat<2 ; python_version < "3.12"\ncompat>=2 ; python_version >= "3.12"' },
+        { 'prod.in': 'compat', 'old.in': 'compat<2', 'new.in': 'compat>=2' },
+      ].flatMap((write) => [
+        { write, pins: { 'prod.lock': 'compat==1 ; python_version < "3.12" compat==2 ; python_version >= "3.12"' } },
+        ...SETTLED,
+      ]),
+    },
     'a pin binds only where its marker holds': {
       index: { ...COMPAT, 'core 1': ['compat<2 ; python_version < "3.10"'] },
       files: { 'old.in': '', 'new.in': 'compat>=2', 'prod.in': 'core', ...on({ old: '3.9', new: '3.11' }) },

@@ -1,10 +1,12 @@
 // From a group's old pins and the command line to its new pins: first the requests in the locks, then `-P`.
+
 import type { StoredLocks } from '../../lockfiles/stored-locks.ts';
 import type { Inputs } from '../../project/inputs.ts';
 import type { Target, Venv } from '../../project/workspace.ts';
 import { siteOf } from '../../requirements/flatten.ts';
 import { identityOf } from '../../resolvers/pins.ts';
 import { demandOf } from '../../resolvers/resolver.ts';
+import { canHoldTogether } from '../../standards/marker-logic.ts';
 import { satisfies } from '../../standards/specifiers.ts';
 import { groupBy, memoize, unique } from '../../support/collections.ts';
 import { type Diagnostic, ReqsError, warning } from '../../support/diagnostics.ts';
@@ -97,7 +99,10 @@ async function solveWithRequests(
     !lineAgainst(solver, linesOn(solver).get(pin.name) ?? [], pin) &&
     flags.every(
       ({ venv, demand }) =>
-        venv !== solver.venv || demand.name !== pin.name || satisfies(pin.version, demand.specifiers),
+        venv !== solver.venv ||
+        demand.name !== pin.name ||
+        !canHoldTogether(demand.marker, pin.marker) ||
+        satisfies(pin.version, demand.specifiers),
     );
   for (const choice of all) {
     const { solver, pins, isRequest } = choice;
