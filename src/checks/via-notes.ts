@@ -6,29 +6,31 @@ import type { TargetInputs } from '../project/inputs.ts';
 import type { Line } from '../requirements/flatten.ts';
 import { groupBy, memoize } from '../support/collections.ts';
 
-/** The start of an entry, or a file in a `# via` note. */
-const ENTRY_OR_FILE = /^(?:[^\s#]| {4}# (?:via| ) (-[rc] .*))/gm;
+const BEFORE_ENTRY = /\n(?=[^\s#])/;
+const FILE_NOTE = /^ {4}# (?:via| ) -[rc] /gm;
 
 export function hasStaleViaNotes({ target, lines }: TargetInputs, lock: Lock, text: string, scope: Scope): boolean {
   const fileName = memoize((file: Line['file']) => nameInLock(file, target.project.root));
-  const noteOf = ({ role, file }: Line): string => `${role === 'requirement' ? '-r' : '-c'} ${fileName(file)}`;
   const linesOn = groupBy(lines, ({ name }) => name);
-  const notes: string[][] = [];
-  for (const [, file] of text.matchAll(ENTRY_OR_FILE)) {
-    if (file) notes.at(-1)?.push(file);
-    else notes.push([]);
-  }
-  // Option lines come first, and have no notes.
-  const offset = notes.length - lock.pins.length;
-  return lock.pins.some(({ name, source, marker }, at) => {
-    // A line with only a path or a URL has no name until it is resolved.
-    if (source) return false;
-    const [written = [], asking = []] = [notes[at + offset], linesOn.get(name)];
-    const isSure = (line: Line): boolean =>
-      !line.marker || (!(marker && scope.universal) && !!isInForce(scope, line.marker));
-    return (
-      written.some((note) => !asking.some((line) => noteOf(line) === note)) ||
-      asking.some((line) => isSure(line) && !written.includes(noteOf(line)))
-    );
+  // The header and the option lines come before the pins.
+  const entryTexts = text.replaceAll('\r', '').split(BEFORE_ENTRY);
+  const offset = entryTexts.length - lock.pins.length;
+  let explained = 0;
+  const lacksNote = lock.pins.some(({ name, source, marker }, at) => {
+    const entry = entryTexts[at + offset] ?? '';
+    // A line with only a path or a URL has no name until it is resolved, so its notes are taken as they are.
+    if (source) explained += entry.match(FILE_NOTE)?.length ?? 0;
+    const asking = source ? undefined : linesOn.get(name);
+    if (!asking) return false;
+    const found = new Set<string>();
+    const isLacking = asking.some((line) => {
+      const note = ` ${line.role === 'requirement' ? '-r' : '-c'} ${fileName(line.file)}\n`;
+      if (`${entry}\n`.includes(note)) found.add(note);
+      else return !line.marker || (!(marker && scope.universal) && isInForce(scope, line.marker) === true);
+      return false;
+    });
+    explained += found.size;
+    return isLacking;
   });
+  return lacksNote || explained !== (text.match(FILE_NOTE)?.length ?? 0);
 }

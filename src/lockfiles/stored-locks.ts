@@ -19,7 +19,7 @@ export interface StoredLocks {
 }
 
 export function storedLocks(reader: Reader): StoredLocks {
-  function read(path: string, { project }: Target): Lock | undefined {
+  function read(path: string, { project }: Pick<Target, 'project'>): Lock | undefined {
     const label = reader.label(path);
     const bytes = reader.bytes(path);
     if (!bytes) return undefined;
@@ -42,9 +42,11 @@ export function storedLocks(reader: Reader): StoredLocks {
     return [...reached.values()].slice(1).flatMap((lock) => lock?.pins ?? []);
   }
 
+  // The cells of a matrix look in the same places.
+  const readEarlier = memoize((project: Target['project']) => memoize((path: string) => read(path, { project })));
   const startingPoint = memoize((target: Target) =>
     [...target.earlierLocks, `${target.stem}.lock`, `${target.stem}.txt`].reduce(
-      (found, path) => found ?? read(path, target),
+      (found, path) => found ?? readEarlier(target.project)(path),
       of(target),
     ),
   );

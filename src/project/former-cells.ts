@@ -45,13 +45,14 @@ function filesLike(shape: string, list: (folder: string) => string[]): Found[] {
 /** Adds them, nearest first, to the starting points of each target that has a lock in none of its cells. */
 export function addFormerCells(targets: Target[]): void {
   const list = memoize((folder: string) => namesIn(folder).sort());
+  const [filesOfShape, exists] = [memoize((shape: string) => filesLike(shape, list)), memoize(isFile)];
   const inUse = new Set(targets.map(({ lock }) => lock));
   for (const target of targets) {
     const { settings, neighbours, lockShapes } = target;
     const cells = [target, ...neighbours.filter(({ firstVenv }) => firstVenv.tableName === target.firstVenv.tableName)];
-    if (lockShapes.length === 0 || cells.some(({ lock }) => isFile(lock))) continue;
+    if (lockShapes.length === 0 || cells.some(({ lock }) => exists(lock))) continue;
     const away = (found: Found): number => distanceBetween(settings, { ...settings, ...found });
-    const former = lockShapes.flatMap((shape) => filesLike(shape, list)).filter(({ path }) => !inUse.has(path));
+    const former = lockShapes.flatMap(filesOfShape).filter(({ path }) => !inUse.has(path));
     target.earlierLocks = [...former.sort((a, b) => away(a) - away(b)).map(({ path }) => path), ...target.earlierLocks];
   }
 }

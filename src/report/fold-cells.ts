@@ -2,7 +2,7 @@
 import type { Reasons } from '../insight/why.ts';
 import { type Change, editsOf, type VenvOutcome } from '../lockfiles/outcome.ts';
 import type { Venv, Workspace } from '../project/workspace.ts';
-import { groupBy, unique, uniqueBy } from '../support/collections.ts';
+import { groupBy, unique } from '../support/collections.ts';
 import type { Diagnostic } from '../support/diagnostics.ts';
 import { relativePosix } from '../support/paths.ts';
 import { shellWord } from '../support/words.ts';
@@ -103,12 +103,12 @@ export function foldOutcomes(workspace: Workspace, outcomes: VenvOutcome[]): Fol
     if (!cells) return first;
     const changes = members.flatMap(({ item, cell }) =>
       item.changes.map((change) => {
-        const locks = change.locks.map((lock) => withLockPatterns(lock, cell, workspace.base));
-        return { cell, change, general: { ...change, locks: change.partial ? locks : [] } };
+        const locks = change.partial ? change.locks.map((lock) => withLockPatterns(lock, cell, workspace.base)) : [];
+        return { cell, change, general: { ...change, locks } };
       }),
     );
     const alike = [...groupBy(changes, ({ general }) => JSON.stringify(general)).values()];
-    const order = uniqueBy(changes, ({ change }) => change.package).map(({ change }) => change.package);
+    const order = new Map(unique(changes.map(({ change }) => change.package)).map((name, at) => [name, at]));
     return {
       name: nameOfCells(workspace, cells),
       status: first.status,
@@ -118,7 +118,7 @@ export function foldOutcomes(workspace: Workspace, outcomes: VenvOutcome[]): Fol
           const change = same.length > 1 ? same[0].general : same[0].change;
           return { ...change, cells: labels.length < cells.length ? labels : undefined };
         })
-        .sort((a, b) => order.indexOf(a.package) - order.indexOf(b.package)),
+        .sort((a, b) => (order.get(a.package) ?? 0) - (order.get(b.package) ?? 0)),
       edits: editsOf(members.map(({ item }) => item)),
     };
   });

@@ -24,11 +24,12 @@ function isForAnotherEnvironment({ locks }: Session, venv: Venv): boolean {
 /** Without a declared Python, each teammate's own decides, and the locks would go back and forth. */
 function pythonChange({ locks, options }: Session, venv: Venv): Diagnostic[] {
   const { python } = expectedEnvironment(venv);
+  if (venv.settings.python_version || !python) return [];
   const own = venv.targets.filter(({ venvs }) => venvs.length === 1);
   for (const target of own.length > 0 ? own : venv.targets) {
     const lock = locks.startingPoint(target);
     const before = environmentIn(lock, target, venv)?.python ?? lock?.foreignPython;
-    if (venv.settings.python_version || !lock || !python || !before || before === python) continue;
+    if (!lock || !before || before === python) continue;
     // The lock stays for that Python too.
     if (target.venvs.some((each) => expectedEnvironment(each).python === before)) continue;
     options.log.info(`${venv.name}: changing from Python ${before} to the venv's ${python}`);

@@ -1,6 +1,6 @@
 import { isAbsolute, relative, sep } from 'node:path';
 
-export const toPosix = (path: string): string => path.split(sep).join('/');
+export const toPosix = (path: string): string => (sep === '/' ? path : path.replaceAll(sep, '/'));
 
 /** `relative` for paths that are absolute and normal, where the usual case needs no work. */
 const routeTo = (from: string, to: string): string =>

@@ -1,12 +1,13 @@
 // The needs of a uv solution: from its log where that agrees with its `# via` notes, and else from real metadata.
 import type { Demand } from '../../requirements/flatten.ts';
 import { formatMarker, type Marker } from '../../standards/markers.ts';
-import type { Requirement } from '../../standards/requirement.ts';
+import { formatRequirement, formatTail, type Requirement } from '../../standards/requirement.ts';
 import { satisfies } from '../../standards/specifiers.ts';
 import { groupBy, uniqueBy } from '../../support/collections.ts';
 import { requirementsUnder, withNeeds } from '../needs.ts';
+import { pinKey } from '../pins.ts';
 import type { Pin } from '../resolver.ts';
-import { inMinorVersions, loggedNeeds } from './logged-needs.ts';
+import { inMinorVersions, loggedNeeds, TELLS_OF_NEEDS } from './logged-needs.ts';
 
 export interface GraphSources {
   log: string[];
@@ -34,7 +35,7 @@ function contradicted(pins: Pin[], universal: boolean): string[] {
   ];
 }
 
-export async function withUvNeeds(pins: Pin[], demands: Demand[], sources: GraphSources): Promise<Pin[]> {
+async function graphOf(pins: Pin[], demands: Demand[], sources: GraphSources): Promise<Pin[]> {
   const { log, universal, overrides = [], metadataOf, holds } = sources;
   const logged = loggedNeeds(log, demands);
   const metadata = new Map<Pin, Requirement[]>();
@@ -71,4 +72,34 @@ export async function withUvNeeds(pins: Pin[], demands: Demand[], sources: Graph
     if (unread.length === 0) return graph;
     for (const [pin, requirements] of await metadataOf(unread)) metadata.set(pin, requirements);
   }
+}
+
+/** The graphs that came from a log alone. The cells of a matrix mostly get one answer, and then share its objects. */
+const graphsByAnswer = new Map<string, Pin[]>();
+
+export async function withUvNeeds(pins: Pin[], demands: Demand[], sources: GraphSources): Promise<Pin[]> {
+  const { log, universal, overrides = [] } = sources;
+  if (overrides.length > 0 || pins.some(({ source }) => source)) return graphOf(pins, demands, sources);
+  const answer = [
+    universal,
+    ...pins.map((pin) => `${pinKey(pin)}${formatTail(pin.marker)} ${pin.parents} ${pin.hashes}`),
+    ...demands.map((demand) => `${demand.role} ${formatRequirement(demand)}`),
+    ...log.filter((line) => TELLS_OF_NEEDS.test(line)),
+  ].join('\n');
+  const known = graphsByAnswer.get(answer);
+  if (known) return known;
+  let isFromLog = true;
+  const asking =
+    <Question, Reply>(ask: (question: Question) => Reply) =>
+    (question: Question): Reply => {
+      isFromLog = false;
+      return ask(question);
+    };
+  const graph = await graphOf(pins, demands, {
+    ...sources,
+    metadataOf: asking(sources.metadataOf),
+    holds: asking(sources.holds),
+  });
+  if (isFromLog) graphsByAnswer.set(answer, graph);
+  return graph;
 }

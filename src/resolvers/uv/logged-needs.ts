@@ -20,6 +20,7 @@ export const LOG_FILTER = 'uv_resolver=debug';
 /** The extra of a URL or path is named only in these lines, whose size grows with the square of a solution's. */
 export const TRACE_FILTER = 'uv_resolver=debug,uv_resolver::resolver=trace';
 export const LOG_LINE = /^(?:DEBUG|TRACE|INFO|WARN) /;
+export const TELLS_OF_NEEDS = /^(?:TRACE Chose|DEBUG (?:Adding transitive|Searching|.*\b[Ss]plit))/;
 
 const CHOSE = /^TRACE Chose package for decision: [a-z0-9-]+(?:\[([^\]]*)\])?/;
 const SEARCHING = /^DEBUG Searching for a compatible version of ([a-z0-9-]+)(?:\[([^\]]*)\])?( @ )?/;

@@ -74,17 +74,25 @@ function cachedMetadata(path: string): Metadata | undefined {
 
 const inside = (folder: string): string[] => namesIn(folder).map((name) => join(folder, name));
 
-/** A look-up in the `--find-links` folders, by name and version. Each wheel is read once. */
-export function localMetadata(links: string[]): (name: string, version: string) => Metadata | undefined {
+/** A folder's wheels, by name and version. All the venvs of a run share what is read here. */
+const wheelsIn = memoize((folder: string) => {
   const wheels = new Map<string, string>();
-  for (const folder of links.filter((link) => !isUrl(link))) {
-    for (const file of namesIn(folder).filter((name) => name.endsWith('.whl'))) {
-      const [name = '', version = ''] = file.split('-', 2);
-      wheels.set(`${normalizeName(name)} ${version}`, `${folder}/${file}`);
-    }
+  for (const file of namesIn(folder).filter((name) => name.endsWith('.whl'))) {
+    const [name = '', version = ''] = file.split('-', 2);
+    wheels.set(`${normalizeName(name)} ${version}`, `${folder}/${file}`);
   }
-  const read = memoize((path: string | undefined) => (path ? metadataOfWheel(path) : undefined));
-  return (name, version) => read(wheels.get(`${name} ${version}`));
+  return wheels;
+});
+const readOnce = memoize(metadataOfWheel);
+
+/** A look-up in the `--find-links` folders, by name and version. */
+export function localMetadata(links: string[]): (name: string, version: string) => Metadata | undefined {
+  const folders = links.filter((link) => !isUrl(link)).map(wheelsIn);
+  return (name, version) => {
+    const key = `${name} ${version}`;
+    const path = folders.findLast((wheels) => wheels.has(key))?.get(key);
+    return path ? readOnce(path) : undefined;
+  };
 }
 
 /** A look-up in uv's cache as it is now. */
