@@ -26,12 +26,15 @@ export function disagreements(targets: PlannedTarget[]): StoredEntry[][] {
   });
 }
 
+const someOf = (files: string[]): string =>
+  files.length > 2 ? `${files[0]} and ${files.length - 1} other locks` : files.join(' and ');
+
 export function disagreementWarnings(venv: string, targets: PlannedTarget[]): Diagnostic[] {
   const packages = disagreements(targets);
   if (packages.length === 0) return [];
   const details = packages.slice(0, MAX_LISTED).map((pins) => {
     const versions = [...groupBy(pins, ({ version }) => version)].map(
-      ([version, same]) => `${version} in ${unique(same.map(({ origin }) => origin.file)).join(' and ')}`,
+      ([version, same]) => `${version} in ${someOf(unique(same.map(({ origin }) => origin.file)))}`,
     );
     return `${pins[0]?.name}: ${versions.join(', ')}`;
   });
