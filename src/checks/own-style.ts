@@ -1,8 +1,9 @@
 // Locks in the style of reqs, which record enough to prove themselves.
-import { installTheSame } from '../lockfiles/changes.ts';
+
 import { format1InputsDigest } from '../lockfiles/digest.ts';
 import { type Header, isSameEnvironment, LOCK_FORMAT, type Lock, type StoredEntry } from '../lockfiles/lock-format.ts';
 import { renderLock } from '../lockfiles/render-lock.ts';
+import { installTheSame } from '../lockfiles/same-pins.ts';
 import { applyTogether, recordedScope } from '../lockfiles/scope.ts';
 import type { StoredLocks } from '../lockfiles/stored-locks.ts';
 import type { LockDraft } from '../lockfiles/styles/compiled-lock.ts';

@@ -2,12 +2,9 @@ import semverDiff from 'semver/functions/diff.js';
 import { formatLocation } from '../requirements/locations.ts';
 import { identityOf, pinKey } from '../resolvers/pins.ts';
 import type { Pin } from '../resolvers/resolver.ts';
-import { areSameMarker } from '../standards/marker-logic.ts';
-import type { Marker } from '../standards/markers.ts';
 import { compareVersionTexts, parseVersion } from '../standards/versions.ts';
-import { groupBy, sortBy, sortedUnique, uniqueBy } from '../support/collections.ts';
+import { groupBy, sortBy, uniqueBy } from '../support/collections.ts';
 import type { Change } from './outcome.ts';
-import { anyOf } from './views.ts';
 
 export interface LockEdit {
   label: string;
@@ -82,17 +79,4 @@ export function changesIn(edits: LockEdit[], wasRequested: (name: string) => boo
       locks: group.map(({ label }) => label),
     };
   });
-}
-
-/** Whether two locks give the same packages from the same files, wherever `within` holds. */
-export function installTheSame(before: Pin[], after: Pin[], within: Marker | undefined): boolean {
-  const keyOf = (pin: Pin): string =>
-    `${pinKey(pin)} ${Boolean(pin.source?.editable)} ${Boolean(pin.isExact)} ${sortedUnique(pin.hashes)}`;
-  const [old, now] = [groupBy(before, keyOf), groupBy(after, keyOf)];
-  const placeOf = (pins: Pin[]): Marker | undefined =>
-    anyOf(pins.map(({ marker, source }) => (source?.editable ? undefined : marker)));
-  return (
-    old.size === now.size &&
-    [...now].every(([key, pins]) => old.has(key) && areSameMarker(placeOf(old.get(key) ?? []), placeOf(pins), within))
-  );
 }

@@ -1,7 +1,7 @@
 import { createTwoFilesPatch } from 'diff';
-import { installTheSame } from '../lockfiles/changes.ts';
 import { editsOf, type FileEdit, type Outcome } from '../lockfiles/outcome.ts';
 import { parseLock } from '../lockfiles/parse-lock.ts';
+import { installTheSame } from '../lockfiles/same-pins.ts';
 import { recordedScope } from '../lockfiles/scope.ts';
 import { placeOf } from '../lockfiles/styles/pin-text.ts';
 import { uniqueDiagnostics } from '../project/inputs.ts';

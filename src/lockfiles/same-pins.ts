@@ -1,0 +1,19 @@
+import { pinKey } from '../resolvers/pins.ts';
+import type { Pin } from '../resolvers/resolver.ts';
+import { areSameMarker } from '../standards/marker-logic.ts';
+import type { Marker } from '../standards/markers.ts';
+import { groupBy, sortedUnique } from '../support/collections.ts';
+import { anyOf } from './views.ts';
+
+/** Whether two locks give the same packages from the same files, wherever `within` holds. */
+export function installTheSame(before: Pin[], after: Pin[], within: Marker | undefined): boolean {
+  const keyOf = (pin: Pin): string =>
+    `${pinKey(pin)} ${Boolean(pin.source?.editable)} ${Boolean(pin.isExact)} ${sortedUnique(pin.hashes)}`;
+  const [old, now] = [groupBy(before, keyOf), groupBy(after, keyOf)];
+  const placeOf = (pins: Pin[]): Marker | undefined =>
+    anyOf(pins.map(({ marker, source }) => (source?.editable ? undefined : marker)));
+  return (
+    old.size === now.size &&
+    [...now].every(([key, pins]) => old.has(key) && areSameMarker(placeOf(old.get(key) ?? []), placeOf(pins), within))
+  );
+}
