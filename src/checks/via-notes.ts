@@ -1,16 +1,16 @@
 // `# via` notes are for people, and `check` does not compare them. `fix` still renews those that name the wrong files.
-import { nameInLock } from '../lockfiles/digest.ts';
+
 import type { Lock } from '../lockfiles/lock-format.ts';
+import { fileNotes } from '../lockfiles/render-lock.ts';
 import { isInForce, type Scope } from '../lockfiles/scope.ts';
 import type { TargetInputs } from '../project/inputs.ts';
-import type { Line } from '../requirements/flatten.ts';
-import { groupBy, memoize } from '../support/collections.ts';
+import { groupBy } from '../support/collections.ts';
 
 const BEFORE_ENTRY = /\n(?=[^\s#])/;
 const FILE_NOTE = /^ {4}# (?:via| ) -[rc] /gm;
 
 export function hasStaleViaNotes({ target, lines }: TargetInputs, lock: Lock, text: string, scope: Scope): boolean {
-  const fileName = memoize((file: Line['file']) => nameInLock(file, target.project.root));
+  const noteOf = fileNotes(target.project.root);
   const linesOn = groupBy(lines, ({ name }) => name);
   // The header and the option lines come before the pins.
   const entryTexts = text.replaceAll('\r', '').split(BEFORE_ENTRY);
@@ -24,7 +24,7 @@ export function hasStaleViaNotes({ target, lines }: TargetInputs, lock: Lock, te
     if (!asking) return false;
     const found = new Set<string>();
     const isLacking = asking.some((line) => {
-      const note = ` ${line.role === 'requirement' ? '-r' : '-c'} ${fileName(line.file)}\n`;
+      const note = ` ${noteOf(line)}\n`;
       if (`${entry}\n`.includes(note)) found.add(note);
       else return !line.marker || (!(marker && scope.universal) && isInForce(scope, line.marker) === true);
       return false;

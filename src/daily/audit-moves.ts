@@ -13,7 +13,7 @@ import { boundOn } from '../solving/group/disagreements.ts';
 import { newestOf } from '../solving/group/held-back-note.ts';
 import { canHoldTogether } from '../standards/marker-logic.ts';
 import { type Specifier, satisfies } from '../standards/specifiers.ts';
-import { isPrerelease, parseVersion } from '../standards/versions.ts';
+import { isPrereleaseText } from '../standards/versions.ts';
 import { unique, uniqueBy } from '../support/collections.ts';
 import { type Diagnostic, EXIT_BY_CODE, isError, note, ReqsError } from '../support/diagnostics.ts';
 import { type Found, lowestVersion } from './lowest-version.ts';
@@ -31,7 +31,6 @@ export interface Repairs extends Trial {
 /** A package, or one of the versions that a universal lock has of it. */
 export type Slot = Pick<Pin, 'name' | 'marker'>;
 
-const isPre = (version: string): boolean => isPrerelease(parseVersion(version) ?? { epoch: 0, release: [] });
 const changesIn = ({ venvs }: Outcome): Change[] => venvs.flatMap(({ changes }) => changes);
 const movesIn = (trial: Trial): string[] =>
   changesIn(trial).flatMap(({ package: name, change, from, to }) => (from && to ? `${name} ${change}` : []));
@@ -94,7 +93,7 @@ export class Mover {
     // A package that nothing needs any more is as good as the floor.
     const version = this.pinIn(result, slot)?.version ?? floor;
     // A range that no final release is left in lets pre-releases through.
-    return isPre(version) && !isPre(floor) ? undefined : { version, result };
+    return isPrereleaseText(version) && !isPrereleaseText(floor) ? undefined : { version, result };
   }
 
   /** The lowest release that fits between two versions, both left out. */

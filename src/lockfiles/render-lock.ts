@@ -1,8 +1,9 @@
+import type { Line } from '../requirements/flatten.ts';
 import { formatLocation } from '../requirements/locations.ts';
 import type { Pin } from '../resolvers/resolver.ts';
 import { formatRequirement, formatTail } from '../standards/requirement.ts';
-import { sortBy, sortedUnique } from '../support/collections.ts';
-import { shortDigest } from './digest.ts';
+import { memoize, sortBy, sortedUnique } from '../support/collections.ts';
+import { nameInLock, shortDigest } from './digest.ts';
 import { LOCK_FORMAT, type LockEntry, type LockEnvironment, type MarkerFact, venvWord } from './lock-format.ts';
 import { needsNotes } from './needs-notes.ts';
 
@@ -108,4 +109,10 @@ export function renderLock(content: LockContent): string {
     ...(markerFacts.length > 0 ? ['', ...markerFacts.map(factLine).sort()] : []),
     '',
   ].join('\n');
+}
+
+/** How a `# via` note names the file of a line. */
+export function fileNotes(root: string): (line: Line) => string {
+  const fileName = memoize((file: Line['file']) => nameInLock(file, root));
+  return ({ role, file }) => `${role === 'requirement' ? '-r' : '-c'} ${fileName(file)}`;
 }

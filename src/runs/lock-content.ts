@@ -1,11 +1,11 @@
 // From a group's solution to what one lock holds.
 
-import { nameInLock, settingsDigest } from '../lockfiles/digest.ts';
+import { settingsDigest } from '../lockfiles/digest.ts';
 import { floorOf, givesSource } from '../lockfiles/line-effects.ts';
 import { declaredDigest } from '../lockfiles/local-metadata.ts';
 import { isSameEnvironment, type Lock, type LockEntry, type MarkerFact } from '../lockfiles/lock-format.ts';
 import { needsToRecord } from '../lockfiles/recorded-needs.ts';
-import type { LockContent } from '../lockfiles/render-lock.ts';
+import { fileNotes, type LockContent } from '../lockfiles/render-lock.ts';
 import { isInForce, isLeftOpen } from '../lockfiles/scope.ts';
 import { entryMarker, type Sighting, type View, widestViews } from '../lockfiles/views.ts';
 import type { Inputs } from '../project/inputs.ts';
@@ -84,7 +84,7 @@ export function lockContent(
   }
   const oldEntries = new Map(old?.entries.filter(({ needs }) => needs).map((entry) => [pinKey(entry), entry]));
   const linesOn = groupBy(unique(views.flatMap(({ solution }) => solution.solver.linesOf(target))), ({ name }) => name);
-  const fileName = memoize((file: Line['file']) => nameInLock(file, project.root));
+  const noteOf = fileNotes(project.root);
   const isGivenByProject = ({ source }: Pin): boolean =>
     inputs.workspace.targets.some(
       (each) =>
@@ -118,7 +118,7 @@ export function lockContent(
       hashes: hashesOf(pin),
       needs,
       parents: same.length === 1 ? same[0].node.parents : same.flatMap(({ node }) => node.parents),
-      files: lines.map(({ role, file }) => `${role === 'requirement' ? '-r' : '-c'} ${fileName(file)}`),
+      files: lines.map(noteOf),
       isExcluded,
       onlyFor: isPerVenv ? same.map(({ view }) => view.venvName) : undefined,
       floor: floorOf(settings, lines),

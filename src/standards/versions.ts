@@ -96,3 +96,6 @@ export const versionKey = memoize((text: string): string => {
   const length = Math.max(1, version.release.findLastIndex((part) => part !== 0) + 1);
   return formatVersion({ ...version, release: version.release.slice(0, length) });
 });
+
+export const isPrereleaseText = (text: string): boolean =>
+  isPrerelease(parseVersion(text) ?? { epoch: 0, release: [] });

@@ -11,8 +11,8 @@ import { diagnosticsOf } from '../../support/diagnostics.ts';
 import type { Lock, LockEntry } from '../lock-format.ts';
 import { parseLock } from '../parse-lock.ts';
 import type { LockContent } from '../render-lock.ts';
+import { placeOfPins } from '../same-pins.ts';
 import type { Scope } from '../scope.ts';
-import { anyOf } from '../views.ts';
 import { type CompiledFile, readCompiledFile } from './compiled-file.ts';
 import { newHeader } from './head.ts';
 import { environmentEdits, hashEdits, withEdits } from './kept-command.ts';
@@ -84,11 +84,9 @@ function arePinsTheSame(before: Pin[], { pins, content, scope }: CompiledDraft):
   const keyOf = (pin: Pin): string => `${releaseKey(pin)} ${sortedUnique(pin.hashes)}`;
   const [old, now] = [groupBy(before, keyOf), groupBy<Pin, string>(pins, keyOf)];
   const servesSeveral = content.otherEnvironments.size > 0;
-  const placeOf = (same: Pin[] = []) =>
-    anyOf(same.map(({ marker, source }) => (source?.editable ? undefined : marker)));
   const isInPlace = (key: string): boolean =>
     !(scope.universal || servesSeveral) ||
-    areSameMarker(placeOf(old.get(key)), placeOf(now.get(key)), servesSeveral ? undefined : scope.marker);
+    areSameMarker(placeOfPins(old.get(key)), placeOfPins(now.get(key)), servesSeveral ? undefined : scope.marker);
   return old.size === now.size && [...now.keys()].every((key) => old.has(key) && isInPlace(key));
 }
 

@@ -13,6 +13,7 @@ import { unique, uniqueBy } from '../../support/collections.ts';
 import { type Diagnostic, error, type Site, where } from '../../support/diagnostics.ts';
 import type { Log } from '../../support/log.ts';
 import { listOf, quoted } from '../../support/words.ts';
+import { sourceConstraints } from '../venv/name-sources.ts';
 import type { Limit } from './disagreements.ts';
 import type { DeadEnd, GroupFailure } from './negotiate.ts';
 import { smallestFailing } from './smallest-failing.ts';
@@ -45,10 +46,7 @@ async function narrow({ solver, concessions, failure: known }: DeadEnd, required
   const asked = required.filter((limit) => limit.venv === venv).map(({ demand }) => demand);
   const conceded = concessions.map(({ demand }) => demand);
   const items: Demand[] = [...lines, ...asked, ...conceded];
-  // Without its URL a package would be looked for in the index, and fail for another reason.
-  const sources = lines
-    .filter(({ source }) => source)
-    .map((line): Demand => ({ ...line, role: 'constraint', extras: [] }));
+  const sources = sourceConstraints(lines);
   let failure = known;
   let calls = 0;
   const fails = async (subset: Demand[]): Promise<boolean> => {

@@ -6,11 +6,13 @@
 //   3. the package leaving that lock, because one of its parents changes. On different Pythons: a line for each.
 //
 // Every solution lies in one of the three, so the search fails only when there is none.
+
 import type { Target, Venv } from '../../project/workspace.ts';
 import type { Demand } from '../../requirements/flatten.ts';
 import { demandOf, type Failure } from '../../resolvers/resolver.ts';
 import { fail } from '../../support/diagnostics.ts';
 import { listOf, quoted } from '../../support/words.ts';
+import { sourceConstraints } from '../venv/name-sources.ts';
 import { allows, appliesTo } from '../venv/recorded-solution.ts';
 import type { VenvSolution, VenvSolver } from '../venv/solver.ts';
 import {
@@ -117,9 +119,7 @@ export function negotiate({
     const { solver } = maker.solution;
     const parents = maker.ancestors.filter(({ version }) => version);
     if (parents.length === 0) return [];
-    const sources = solver.lines
-      .filter(({ source }) => source)
-      .map((line): Demand => ({ ...line, role: 'constraint', extras: [] }));
+    const sources = sourceConstraints(solver.lines);
     const demands = [
       ...solver.linesOf(tie.target),
       ...sources,

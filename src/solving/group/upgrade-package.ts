@@ -5,8 +5,9 @@ import { isInForce } from '../../lockfiles/scope.ts';
 import type { Demand } from '../../requirements/flatten.ts';
 import { demandOf, type Pin } from '../../resolvers/resolver.ts';
 import { isUpperBound, type Specifier } from '../../standards/specifiers.ts';
-import { isPrerelease, parseVersion } from '../../standards/versions.ts';
+import { isPrereleaseText } from '../../standards/versions.ts';
 import type { Diagnostic } from '../../support/diagnostics.ts';
+import { sourceConstraints } from '../venv/name-sources.ts';
 import type { VenvSolver } from '../venv/solver.ts';
 import type { UpgradeRequest } from '../venv/upgrade.ts';
 import { boundOn, type Limit, withoutLocalLabel } from './disagreements.ts';
@@ -32,7 +33,7 @@ export function dependantsOf(name: string, pins: Pin[]): Set<string> {
   return found;
 }
 
-const isPre = ({ version = '' }: Pin): boolean => isPrerelease(parseVersion(version) ?? { epoch: 0, release: [] });
+const isPre = ({ version = '' }: Pin): boolean => isPrereleaseText(version);
 
 /** The package by itself, from its present version up. No pins come back when it has been yanked or removed. */
 async function solveAlone(
@@ -45,9 +46,7 @@ async function solveAlone(
   const floors = own.flatMap(({ specifiers }) =>
     specifiers.filter((clause) => !isUpperBound(clause) && /[a-z]/.test(clause.version)),
   );
-  const sources = solver.lines
-    .filter(({ source }) => source)
-    .map((line): Demand => ({ ...line, role: 'constraint', extras: [] }));
+  const sources = sourceConstraints(solver.lines);
   const wanted: Demand = {
     ...boundOn(pin, atLeast(pin.version ?? ''), ...floors, ...clauses),
     role: 'requirement',

@@ -1,7 +1,7 @@
 import { refOf } from '../../lockfiles/line-effects.ts';
 import type { Lock } from '../../lockfiles/lock-format.ts';
 import { isInForce, type Scope } from '../../lockfiles/scope.ts';
-import { type Line, siteOf } from '../../requirements/flatten.ts';
+import { type Demand, type Line, siteOf } from '../../requirements/flatten.ts';
 import { type DirectUrl, isMovingRef, withRef } from '../../requirements/locations.ts';
 import type { Artifact, Pin, Resolver } from '../../resolvers/resolver.ts';
 import { groupBy } from '../../support/collections.ts';
@@ -68,3 +68,7 @@ export function withKnownSources(lines: Line[], lookup: SourceLookup): Line[] {
     })
     .filter(({ name }) => name);
 }
+
+/** For a call with only some of the lines. Without its URL a package would be looked for in the index. */
+export const sourceConstraints = (lines: Line[]): Demand[] =>
+  lines.filter(({ source }) => source).map((line) => ({ ...line, role: 'constraint', extras: [] }));
