@@ -1,11 +1,12 @@
 // reqs overwrites only what is its own: never an input, never one output with another, and no hand-written file unasked.
 import type { FileEdit } from '../lockfiles/outcome.ts';
 import type { Inputs } from '../project/inputs.ts';
+import type { Target } from '../project/workspace.ts';
 import { decodeRequirements } from '../requirements/decode.ts';
 import { isRemote, resolvePath } from '../requirements/locations.ts';
-import { groupBy, unique, uniqueBy } from '../support/collections.ts';
+import { groupBy, memoize, unique, uniqueBy } from '../support/collections.ts';
 import { type Diagnostic, diagnosticsOf, error, orNothing, warning } from '../support/diagnostics.ts';
-import { placeFinder, readBytes } from '../support/files.ts';
+import { type Place, placeFinder, readBytes } from '../support/files.ts';
 import { plural } from '../support/words.ts';
 import { hasLockSignature, judgeLock, judgePylock, judgeUnlock, type Verdict } from './hand-written.ts';
 
@@ -40,25 +41,39 @@ function inputPaths({ workspace, ofTarget }: Inputs): string[] {
 const destroys = (edit: FileEdit, input: string): boolean =>
   /\.(?:in|toml)$/.test(input) || (input !== edit.path && !hasLockSignature(textOnDisk(edit) ?? ''));
 
+/** A key of a target's configuration that makes an input of a file. */
+interface Naming {
+  path: string;
+  key: 'overrides' | 'constraints' | 'files';
+  target: Target;
+}
+
+function namingsOf({ ofTarget }: Inputs, target: Target): Naming[] {
+  const { table, settings, project } = target;
+  const named = (key: Naming['key'], files: string[] = []): Naming[] =>
+    files.map((file) => ({ path: resolvePath(project.root, file), key, target }));
+  const overriding = settings.overrides ? orNothing(() => ofTarget(target).overrides) : [];
+  return [
+    ...named('overrides', settings.overrides),
+    ...overriding.map(({ file }): Naming => ({ path: file.path, key: 'overrides', target })),
+    ...named('constraints', table?.constraints),
+    ...named('files', table?.files),
+  ];
+}
+
 /**
  * The key that makes an input of the file that `edit` would replace. A table may name a lock on purpose, so there it
  * takes a file that no tool has signed. `force` settles that doubt, unless it is the table's own lock.
  */
-function keyNaming({ workspace, ofTarget }: Inputs, edit: FileEdit, force: boolean): string | undefined {
+function keyNaming({ workspace }: Inputs, namings: Naming[], edit: FileEdit, force: boolean): string | undefined {
   const owner = workspace.targets.find(({ lock }) => lock === edit.path);
-  for (const target of owner ? workspace.targets : []) {
-    const { table, settings, project } = target;
-    const isNamed = (files: string[] = []): boolean =>
-      files.some((file) => resolvePath(project.root, file) === edit.path);
-    if (isNamed(settings.overrides)) return 'overrides';
-    if (settings.overrides && orNothing(() => ofTarget(target).overrides).some(({ file }) => file.path === edit.path))
-      return 'overrides';
-    const key = (['constraints', 'files'] as const).find((each) => isNamed(table?.[each]));
+  const isInput = ({ key, target }: Naming): boolean => {
+    if (key === 'overrides') return true;
     const isInDoubt = target === owner || (!force && owner?.settings.lock_style === 'reqs');
-    const text = key && isInDoubt ? textOnDisk(edit) : '';
-    if (text && !hasLockSignature(text)) return key;
-  }
-  return undefined;
+    const text = isInDoubt && textOnDisk(edit);
+    return text ? !hasLockSignature(text) : false;
+  };
+  return owner && namings.find(isInput)?.key;
 }
 
 function namedInput({ label }: FileEdit, key: string): Diagnostic {
@@ -116,28 +131,60 @@ function contentProblems({ workspace, ofVenv }: Inputs, edit: FileEdit, force: b
   return [warning('foreign-file', message, { ...context, hints })];
 }
 
-/** To be asked before locks, unlocks or pylocks are written. An error refuses the write; `force` lifts only those about content. */
-export function overwriteProblems(inputs: Inputs, edits: FileEdit[], force: boolean): Diagnostic[] {
-  if (edits.length === 0) return [];
-  const { workspace, reader } = inputs;
+/** Where the workspace's inputs and outputs are on disk. */
+interface Survey {
+  placeOf(path: string): Place;
+  /** These two go by a place's identity. */
+  read: Map<string, string[]>;
+  outputs: Map<string, string[]>;
+  /** By the path that they name. */
+  namings: Map<string, Naming[]>;
+}
+
+function surveyOf(inputs: Inputs): Survey {
+  const { targets } = inputs.workspace;
   const placeOf = placeFinder();
   const byIdentity = (paths: string[]) => groupBy(unique(paths), (path) => placeOf(path).identity);
-  const read = byIdentity(inputPaths(inputs));
-  // An output that is up to date is no edit, and would be spoilt all the same.
-  const written = byIdentity([
-    ...workspace.targets.flatMap(({ lock, unlock }) => [lock, unlock]),
-    ...edits.map(({ path }) => path),
-  ]);
+  return {
+    placeOf,
+    read: byIdentity(inputPaths(inputs)),
+    // An output that is up to date is no edit, and would be spoilt all the same.
+    outputs: byIdentity(targets.flatMap(({ lock, unlock }) => [lock, unlock])),
+    namings: groupBy(
+      targets.flatMap((target) => namingsOf(inputs, target)),
+      ({ path }) => path,
+    ),
+  };
+}
+
+function problemsOf(inputs: Inputs, survey: Survey, edits: FileEdit[], force: boolean): Diagnostic[] {
+  const { reader } = inputs;
+  const { placeOf, read, outputs, namings } = survey;
+  const edited = groupBy(
+    edits.map(({ path }) => path),
+    (path) => placeOf(path).identity,
+  );
   const problems = uniqueBy(edits, ({ path }) => path).flatMap((edit) => {
     const { identity, stats } = placeOf(edit.path);
     const input = read.get(identity)?.find((path) => destroys(edit, path));
     if (input) return sameFile(edit.label, reader.label(input), 'input');
-    const key = keyNaming(inputs, edit, force);
+    const key = keyNaming(inputs, namings.get(edit.path) ?? [], edit, force);
     if (key) return namedInput(edit, key);
-    const twin = written.get(identity)?.find((path) => path !== edit.path && !areOneUnlock(path, edit.path));
+    const twin = [...(outputs.get(identity) ?? []), ...(edited.get(identity) ?? [])].find(
+      (path) => path !== edit.path && !areOneUnlock(path, edit.path),
+    );
     if (!twin) return stats ? contentProblems(inputs, edit, force) : [];
     const [first = '', second = ''] = [edit.label, reader.label(twin)].sort();
     return sameFile(first, second, 'output');
   });
   return uniqueBy(problems, ({ message }) => message);
+}
+
+/**
+ * Gives what to ask before locks, unlocks or pylocks are written. It looks each path up once, so it is good until the
+ * first write. An error refuses the write; `force` lifts only those about content.
+ */
+export function overwriteJudge(inputs: Inputs, force: boolean): (edits: FileEdit[]) => Diagnostic[] {
+  const survey = memoize(surveyOf);
+  return (edits) => (edits.length > 0 ? problemsOf(inputs, survey(inputs), edits, force) : []);
 }

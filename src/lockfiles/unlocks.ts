@@ -81,47 +81,51 @@ export function unlockSources(inputs: Inputs, venv: Venv): UnlockSource[] {
 
 export const unlockPathOf = ({ input }: UnlockSource): string => input.replace(/\.in$/, '.unlock');
 
-/** The unlocks of a venv's targets and support files. */
-export function venvUnlocks(inputs: Inputs, locks: StoredLocks, venv: Venv): Unlocks {
-  const result: Unlocks = { unlocks: [], diagnostics: [] };
-  for (const source of unlockSources(inputs, venv)) {
-    const { input, flattened, settings, target } = source;
-    const path = unlockPathOf(source);
-    const label = inputs.reader.label(path);
-    const sites = [{ file: label }];
-    const needsOwnLock = target && settings.unlock_constraints === 'used';
-    const unmade = flattened.includes.find(
-      ({ include, role }) => role === 'requirement' && !include.node && !include.output && !isRemote(include.path),
-    );
-    const isRemoteUnread = flattened.remoteIncludes.some(({ node }) => !node);
-    if (isRemoteUnread || flattened.unreadMetadata.some(({ answered }) => !answered)) {
-      const hints = ['`reqs fix` reads that and writes it'];
-      const what = isRemoteUnread ? 'a remote include' : 'metadata that only a build back end can tell';
-      result.diagnostics.push(
-        note('unverified', `\`${label}\` cannot be derived offline: it has ${what}`, { sites, hints }),
-      );
-    } else if (unmade) {
-      const context = { sites: [unmade.include.entry.origin], hints: ['run `reqs fix`'] };
-      result.diagnostics.push(
-        error('missing-input', `the included lock \`${unmade.include.label}\` does not exist`, context),
-      );
-    } else if (needsOwnLock && ![target, ...target.neighbours].some(locks.of)) {
-      const message = `\`${label}\` needs its lock, because \`unlock_constraints\` is "used"`;
-      result.diagnostics.push(error('missing-lock', message, { sites, hints: ['run `reqs fix`'] }));
-    } else {
-      const locked = needsOwnLock ? locks.pinsOf([target, ...target.neighbours]) : [];
-      const lines = publishedLines(inputs, flattened.lines);
-      const { requirements, warnings } = deriveUnlock(lines, settings.unlock_constraints, locked);
-      result.unlocks.push({
-        path,
-        label,
-        input: target ? inputs.ofTarget(target).site.file : inputs.reader.label(input),
-        requirements,
-      });
-      for (const each of warnings) result.diagnostics.push(each);
-    }
+function unlockOf(inputs: Inputs, locks: StoredLocks, source: UnlockSource): Unlocks {
+  const { input, flattened, settings, target } = source;
+  const path = unlockPathOf(source);
+  const label = inputs.reader.label(path);
+  const sites = [{ file: label }];
+  const none = (reason: Diagnostic): Unlocks => ({ unlocks: [], diagnostics: [reason] });
+  const isRemoteUnread = flattened.remoteIncludes.some(({ node }) => !node);
+  if (isRemoteUnread || flattened.unreadMetadata.some(({ answered }) => !answered)) {
+    const hints = ['`reqs fix` reads that and writes it'];
+    const what = isRemoteUnread ? 'a remote include' : 'metadata that only a build back end can tell';
+    return none(note('unverified', `\`${label}\` cannot be derived offline: it has ${what}`, { sites, hints }));
   }
-  return result;
+  const unmade = flattened.includes.find(
+    ({ include, role }) => role === 'requirement' && !include.node && !include.output && !isRemote(include.path),
+  );
+  if (unmade) {
+    const context = { sites: [unmade.include.entry.origin], hints: ['run `reqs fix`'] };
+    return none(error('missing-input', `the included lock \`${unmade.include.label}\` does not exist`, context));
+  }
+  const needsOwnLock = target && settings.unlock_constraints === 'used';
+  if (needsOwnLock && ![target, ...target.neighbours].some(locks.of)) {
+    const message = `\`${label}\` needs its lock, because \`unlock_constraints\` is "used"`;
+    return none(error('missing-lock', message, { sites, hints: ['run `reqs fix`'] }));
+  }
+  const locked = needsOwnLock ? locks.pinsOf([target, ...target.neighbours]) : [];
+  const lines = publishedLines(inputs, flattened.lines);
+  const { requirements, warnings } = deriveUnlock(lines, settings.unlock_constraints, locked);
+  const inputLabel = target ? inputs.ofTarget(target).site.file : inputs.reader.label(input);
+  return { unlocks: [{ path, label, input: inputLabel, requirements }], diagnostics: warnings };
+}
+
+/** Gives the unlocks of a venv's targets and support files. One that several venvs or cells have is derived once. */
+export function unlockDeriver(inputs: Inputs, locks: StoredLocks): (venv: Venv) => Unlocks {
+  const byInput = new Map<string, Unlocks>();
+  return (venv) => {
+    const all = unlockSources(inputs, venv).map((source) => {
+      const derived = byInput.get(source.input) ?? unlockOf(inputs, locks, source);
+      byInput.set(source.input, derived);
+      return derived;
+    });
+    return {
+      unlocks: all.flatMap(({ unlocks }) => unlocks),
+      diagnostics: all.flatMap(({ diagnostics }) => diagnostics),
+    };
+  };
 }
 
 /** Compares meanings, so that an unlock's comments, order and spelling are free. */

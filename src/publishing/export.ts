@@ -1,6 +1,6 @@
 import { basename, dirname, join } from 'node:path';
 import { lockProblems } from '../checks/lock-problems.ts';
-import { overwriteProblems } from '../checks/overwrites.ts';
+import { overwriteJudge } from '../checks/overwrites.ts';
 import { editFor } from '../lockfiles/edits.ts';
 import { type Outcome, unchanged } from '../lockfiles/outcome.ts';
 import type { Target, Venv } from '../project/workspace.ts';
@@ -85,7 +85,7 @@ export async function exportPylocks(session: Session, venvs: Venv[], write: bool
     outcome.venvs.push({ ...unchanged(venv, edits.length > 0 ? 'updated' : 'current'), edits });
   }
   const edits = outcome.venvs.flatMap((venv) => venv.edits);
-  const overwrites = overwriteProblems(session.inputs, edits, force);
+  const overwrites = overwriteJudge(session.inputs, force)(edits);
   if (overwrites.some(isError)) throw new ReqsError(...overwrites);
   outcome.diagnostics.push(...overwrites);
   await heedSignals();

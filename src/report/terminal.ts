@@ -96,6 +96,7 @@ export function createLog({ quiet, verbose }: { quiet?: boolean; verbose?: boole
     step: (message) => show(message, true),
     progress: (message) => show(message, false),
     info: (message) => (quiet ? undefined : say(message)),
+    isVerbose: verbose,
     debug(message) {
       if (verbose) for (const line of message.split(/\r?\n/)) say(`  | ${line}`);
     },

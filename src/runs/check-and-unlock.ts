@@ -3,11 +3,11 @@
 import { sharedConflicts } from '../checks/direct-conflicts.ts';
 import { inputProblems } from '../checks/input-problems.ts';
 import { lockProblems } from '../checks/lock-problems.ts';
-import { overwriteProblems } from '../checks/overwrites.ts';
+import { overwriteJudge } from '../checks/overwrites.ts';
 import { unlockEdits } from '../lockfiles/edits.ts';
 import { editsOf, type FileEdit, type Outcome, unchanged } from '../lockfiles/outcome.ts';
 import { recordedScope } from '../lockfiles/scope.ts';
-import { unlockProblems, venvUnlocks } from '../lockfiles/unlocks.ts';
+import { unlockDeriver, unlockProblems } from '../lockfiles/unlocks.ts';
 import { dynamicFiles, setuptoolsProblems } from '../project/dynamic-files.ts';
 import { uniqueDiagnostics } from '../project/inputs.ts';
 import type { Venv } from '../project/workspace.ts';
@@ -43,11 +43,12 @@ function eachVenv(
 
 export function check(session: Session, venvs: Venv[]): Outcome {
   const { inputs, locks, reader } = session;
+  const unlocksOf = unlockDeriver(inputs, locks);
   const outcome = eachVenv(session, venvs, (venv) => {
     const problems = inputProblems(inputs, venv, recordedScope(venv, locks));
     // With a line or a file unread, every comparison would fail for that one reason.
     if (inputs.ofVenv(venv).diagnostics.some(isError)) return { diagnostics: problems };
-    const { unlocks, diagnostics } = venvUnlocks(inputs, locks, venv);
+    const { unlocks, diagnostics } = unlocksOf(venv);
     return {
       diagnostics: [
         ...problems,
@@ -69,12 +70,14 @@ export function check(session: Session, venvs: Venv[]): Outcome {
 
 export async function unlock(session: Session, venvs: Venv[], write: boolean, force = false): Promise<Outcome> {
   const { inputs, locks, reader } = session;
+  const overwriteProblems = overwriteJudge(inputs, force);
+  const unlocksOf = unlockDeriver(inputs, locks);
   const outcome = eachVenv(session, venvs, (venv) => {
     const problems = inputProblems(inputs, venv, recordedScope(venv, locks));
     if (problems.some(isError)) return { diagnostics: problems };
-    const { unlocks, diagnostics } = venvUnlocks(inputs, locks, venv);
+    const { unlocks, diagnostics } = unlocksOf(venv);
     const edits = diagnostics.some(isError) ? [] : uniqueBy(unlockEdits(reader, unlocks), ({ path }) => path);
-    const all = [...problems, ...diagnostics, ...overwriteProblems(inputs, edits, force)];
+    const all = [...problems, ...diagnostics, ...overwriteProblems(edits)];
     return { diagnostics: all, edits: all.some(isError) ? [] : edits };
   });
   await heedSignals();

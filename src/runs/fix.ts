@@ -1,9 +1,9 @@
 // `reqs fix`, in three steps for each group of tied venvs: new locks, the unlocks that follow from them, one write.
 
-import { overwriteProblems } from '../checks/overwrites.ts';
+import { overwriteJudge } from '../checks/overwrites.ts';
 import { unlockEdits } from '../lockfiles/edits.ts';
 import { editsOf, type Outcome, unchanged, type VenvOutcome } from '../lockfiles/outcome.ts';
-import { venvUnlocks } from '../lockfiles/unlocks.ts';
+import { unlockDeriver } from '../lockfiles/unlocks.ts';
 import { uniqueDiagnostics } from '../project/inputs.ts';
 import type { Venv } from '../project/workspace.ts';
 import { type Group, tiedGroups } from '../solving/group/ties.ts';
@@ -73,6 +73,18 @@ async function attempt(run: GroupRun, step: () => unknown): Promise<void> {
   }
 }
 
+/** A group's files are written together. The cells of a matrix have the same unlocks, which the first of them writes. */
+async function writeEach(runs: GroupRun[]): Promise<void> {
+  const written = new Map<string, string>();
+  for (const run of runs) {
+    await attempt(run, () => {
+      const edits = editsOf(run.venvs).filter(({ path, content }) => written.get(path) !== content);
+      writeAll(edits);
+      for (const { path, content } of edits) written.set(path, content);
+    });
+  }
+}
+
 /** Brings the asked venvs' files up to date. With `write` off, only the session learns of the new contents. */
 export async function fix(session: Session, request: FixRequest, write: boolean): Promise<Outcome> {
   const { workspace, reader } = session;
@@ -94,7 +106,13 @@ export async function fix(session: Session, request: FixRequest, write: boolean)
       const own = { ...request, packages, asked: run.asked };
       run.relocked = await fixGroup(session, run.group, own, run.diagnostics);
     });
-  await Promise.all(runs.map((run) => relock(run)));
+  const relocking: Promise<void>[] = [];
+  for (const run of runs) {
+    // The pause lets one group's resolver start before the next group is looked at.
+    if (relocking.length > 0) await heedSignals();
+    relocking.push(relock(run));
+  }
+  await Promise.all(relocking);
   await Promise.all(
     cellsThatRefuse(runs, request).map(async (run) => {
       const refusals = run.diagnostics.splice(0).filter(isError);
@@ -104,20 +122,22 @@ export async function fix(session: Session, request: FixRequest, write: boolean)
   );
   session.assumeLocks(runs.flatMap(({ relocked }) => [...relocked.values()].flatMap(({ edits }) => edits)));
 
+  const unlocksOf = unlockDeriver(session.inputs, session.locks);
+  const overwriteProblems = overwriteJudge(session.inputs, request.force);
   for (const run of runs) {
     await attempt(run, () => {
       run.venvs = unique([...run.relocked.keys(), ...run.asked]).map((venv): VenvOutcome => {
         const { edits: lockEdits = [], changes = [] } = run.relocked.get(venv) ?? {};
-        const { unlocks, diagnostics } = venvUnlocks(session.inputs, session.locks, venv);
+        const { unlocks, diagnostics } = unlocksOf(venv);
         run.diagnostics.push(...diagnostics);
         const edits = uniqueBy([...lockEdits, ...unlockEdits(reader, unlocks)], ({ path }) => path);
         return { name: venv.name, status: edits.length > 0 ? 'updated' : 'current', changes, edits };
       });
-      run.diagnostics.push(...overwriteProblems(session.inputs, editsOf(run.venvs), request.force));
+      run.diagnostics.push(...overwriteProblems(editsOf(run.venvs)));
     });
   }
   await heedSignals();
-  for (const run of write ? runs : []) await attempt(run, () => writeAll(editsOf(run.venvs)));
+  if (write) await writeEach(runs);
 
   const outcomes = runs.flatMap((run) =>
     hasFailed(run) ? run.asked.map((venv) => unchanged(venv, 'failed')) : run.venvs,

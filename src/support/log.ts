@@ -8,4 +8,6 @@ export interface Log {
   info(message: string): void;
   /** Shown with `--verbose`. */
   debug(message: string): void;
+  /** Without it, a line for `debug` need not be made. */
+  isVerbose?: boolean;
 }

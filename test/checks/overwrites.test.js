@@ -1,6 +1,6 @@
 import { linkSync, symlinkSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { overwriteProblems } from '../../src/checks/overwrites.ts';
+import { overwriteJudge } from '../../src/checks/overwrites.ts';
 import { loadInputs } from '../../src/project/inputs.ts';
 import { loadWorkspace } from '../../src/project/workspace.ts';
 import { Reader } from '../../src/requirements/reader.ts';
@@ -16,9 +16,10 @@ function problemsOf(names, files, { links = {}, link = symlinkSync, force = fals
   const edits = [names]
     .flat()
     .map((label) => ({ path: sandbox.path(label), label, content: label.endsWith('.txt') ? 'oak==2\n' : 'oak\n' }));
-  return overwriteProblems(loadInputs(workspace, new Reader(workspace.base), {}), edits, force).map(
-    ({ severity, sites }) => [severity, ...sites.map(({ file, line }) => line ?? file)].join(' '),
-  );
+  return overwriteJudge(
+    loadInputs(workspace, new Reader(workspace.base), {}),
+    force,
+  )(edits).map(({ severity, sites }) => [severity, ...sites.map(({ file, line }) => line ?? file)].join(' '));
 }
 
 const HEADER = '# reqs: format=2 python=3.11\n';

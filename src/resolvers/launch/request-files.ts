@@ -11,7 +11,7 @@ import {
   parseRequirement,
   type Requirement,
 } from '../../standards/requirement.ts';
-import { groupBy, unique } from '../../support/collections.ts';
+import { groupBy, memoize, unique } from '../../support/collections.ts';
 import { fail, isError } from '../../support/diagnostics.ts';
 import { parsePins } from '../pins.ts';
 import { demandOf, type Pin, type Request } from '../resolver.ts';
@@ -81,10 +81,13 @@ export const sourcedByName = (demands: Demand[]): Map<string, Demand[]> =>
     ({ name }) => name,
   );
 
+/** The cells of a matrix mostly get the same answer. */
+const parseOutput = memoize((root: string) => memoize((text: string) => parsePins(text, 'the resolver output', root)));
+
 /** A resolver's pins. A URL or path goes back to the user's own spelling, which holds no secret. */
 export function readOutput(text: string, demands: Demand[], { root, secrets }: ToolContext): Pin[] {
   const sourced = sourcedByName(demands);
-  const { pins, diagnostics } = parsePins(text, 'the resolver output', root);
+  const { pins, diagnostics } = parseOutput(root)(text);
   const unread = diagnostics
     .filter(isError)
     .map(({ message, sites }) => secrets.scrub(`${sites[0]?.text}: ${message}`));

@@ -106,6 +106,7 @@ export function createRunner(baseEnv: NodeJS.ProcessEnv, secrets: Secrets, log: 
         if (isLog && !progress) return;
         if (progress?.groups?.name) log.progress(`working on ${progress.groups.name}`);
         if (progress?.groups) onProgress?.(progress.groups);
+        if (isLog && !log.isVerbose) return;
         const shown = secrets.scrub(line);
         if (!isLog) messages.push(shown);
         if (shown) log.debug(shown);

@@ -113,9 +113,10 @@ export class Uv implements Resolver {
       request.refresh === 'all' ? 'all' : unique([...unread, ...(request.refresh ?? [])]),
     );
     const flags = [...refresh, ...this.flagsFor(request)];
-    const logFilter = hasSeveralSources(this.runner.sources) ? `${LOG_FILTER},${REFUSALS_FILTER}` : LOG_FILTER;
+    const mayPassOver = hasSeveralSources(this.runner.sources);
+    const logFilter = mayPassOver ? `${LOG_FILTER},${REFUSALS_FILTER}` : LOG_FILTER;
     const result = await this.runner.compile(flags, request, logFilter);
-    for (const refusal of loggedRefusals(result.log)) {
+    for (const refusal of mayPassOver ? loggedRefusals(result.log) : []) {
       const url = this.tools.secrets.scrub(refusal.url);
       if (refusal.status === 403) this.forbidden.add(url);
       else this.runner.failOn({ ...refusal, url });

@@ -17,6 +17,7 @@ import { failedRequest } from './complaint.ts';
 import { readUvConfig, type UvConfig } from './config.ts';
 import { uvFailure } from './failure.ts';
 import { uvCandidates, whyUvIsBroken } from './find.ts';
+import { afterFirstCall } from './first-call.ts';
 import { LOG_LINE } from './logged-needs.ts';
 import { type UvSources, uvSources } from './sources.ts';
 
@@ -129,11 +130,12 @@ export class UvRunner {
     const { files, env: urls } = inputFiles(request, optionLines, this.tools);
     const config = Object.entries(this.config).filter(([key]) => ![...withoutSettings, 'no-cache'].includes(key));
     if (config.length > 0) files['uv.toml'] = stringify(Object.fromEntries(config));
+    const interpreter = call.interpreter ?? (await this.interpreter()).executable;
     const flags = [
       config.length > 0 ? '--config-file=uv.toml' : '--no-config',
       '--no-python-downloads',
       '--no-sources',
-      `--python=${call.interpreter ?? (await this.interpreter()).executable}`,
+      `--python=${interpreter}`,
       ...flagIf('python-version', target?.python ?? settings.python_version),
       ...flagIf('python-platform', target?.platform ?? settings.python_platform),
       ...flagIf('prerelease', request.prereleases || options.some(({ name }) => name === 'pre') ? 'allow' : undefined),
@@ -155,8 +157,15 @@ export class UvRunner {
     };
     return this.programs.use(async (program) => {
       const folder = scratchFolder(files);
-      const launch = { folder, env, logLine: LOG_LINE, progressLine: PROGRESS_LINE, onProgress: this.onProgress };
-      const finished = await run(program, ['pip', ...args, ...flags], launch);
+      const finished = await afterFirstCall(interpreter, (hasBegun) =>
+        run(program, ['pip', ...args, ...flags], {
+          ...{ folder, env, logLine: LOG_LINE, progressLine: PROGRESS_LINE },
+          onProgress: (groups) => {
+            hasBegun();
+            this.onProgress?.(groups);
+          },
+        }),
+      );
       if (hasOverflowed(finished)) return { ...finished, folder };
       if (![0, 1, 2].includes(finished.exitCode ?? -1)) return lastWords(finished.stderr, 1)[0] ?? 'it crashed';
       const hasResolved = /^Resolved |No solution found when resolving/m.test(finished.stderr);
