@@ -38,7 +38,7 @@ function onlyIn(some: Pin[], others: Pin[]): Pin[] {
     some.length > 1
       ? uniqueBy(some, identityOf).sort((a, b) => compareVersionTexts(a.version ?? '', b.version ?? ''))
       : some;
-  return others.length === 0
+  return others.length === 0 || some.length === 0
     ? distinct
     : distinct.filter((pin) => others.every((other) => identityOf(other) !== identityOf(pin)));
 }
@@ -52,8 +52,12 @@ function addMoves({ label, before, after }: LockEdit, moves: Move[]): void {
     for (let at = 0; at < gone.length || at < come.length; at++)
       moves.push({ name, label, from: gone[at], to: come[at] ?? now.at(-1) });
   };
-  for (const name of olds.keys()) compare(name, olds.get(name) ?? NO_PINS, news.get(name) ?? NO_PINS);
-  for (const name of news.keys()) if (!olds.has(name)) compare(name, NO_PINS, news.get(name) ?? NO_PINS);
+  olds.forEach((old, name) => {
+    compare(name, old, news.get(name) ?? NO_PINS);
+  });
+  news.forEach((now, name) => {
+    if (!olds.has(name)) compare(name, NO_PINS, now);
+  });
 }
 
 /** What moved in a venv's locks. One move in several locks is one change. */

@@ -16,7 +16,7 @@ export interface Reached<P extends Pin> {
   /** A package that needs it twice is named twice. */
   parents: string[];
   /** The routes to the package itself, under `''`, and to each extra that is asked of it. */
-  routes: Map<string, Route[]>;
+  routes: ReadonlyMap<string, Route[]>;
 }
 
 /** A requirement that the pins do not meet, or cannot be shown to meet. */
@@ -39,6 +39,9 @@ export interface Closure<P extends Pin, R> {
 const MAX_ROUTES = 12;
 const UNCONDITIONAL: Route = new Map();
 const EVERYWHERE = [UNCONDITIONAL];
+const NO_ROUTES: Reached<Pin>['routes'] = new Map();
+/** Most packages are reached with no marker and no extra, and share this. */
+const PLAIN_ROUTES: Reached<Pin>['routes'] = new Map([['', EVERYWHERE]]);
 
 /** The same need meets the same version in every lock of a venv. */
 const lastMet = new WeakMap<Specifier[], string>();
@@ -52,6 +55,14 @@ function meetsClauses(version: string, clauses: Specifier[]): boolean {
 
 const covers = (wide: Route, narrow: Route): boolean =>
   wide.size === 0 || [...wide.keys()].every((key) => narrow.has(key));
+
+const isCovered = (route: Route, known: Route[]): boolean =>
+  known === EVERYWHERE || known.some((other) => covers(other, route));
+
+const withRoute = (route: Route, known: Route[] = []): Route[] => [
+  ...known.filter((other) => !covers(route, other)),
+  route,
+];
 
 function extended(route: Route, marker: Marker | undefined): Route {
   if (!marker) return route;
@@ -87,16 +98,15 @@ export function closureOf<P extends Pin, R extends Requirement>(
 
   function reach(node: Reached<P>, extra: string, route: Route, need: R | Requirement, parent?: P): void {
     const known = node.routes.get(extra);
-    if (known === EVERYWHERE || known?.some((other) => covers(other, route))) return;
+    if (known && isCovered(route, known)) return;
     let added = route;
     if (known && known.length >= MAX_ROUTES) {
       added = extended(UNCONDITIONAL, scope.universal ? node.pin.marker : undefined);
-      if (known.some((other) => covers(other, added))) return;
+      if (isCovered(added, known)) return;
     }
-    node.routes.set(
-      extra,
-      added.size === 0 ? EVERYWHERE : [...(known ?? []).filter((other) => !covers(added, other)), added],
-    );
+    const routes = added.size === 0 ? EVERYWHERE : withRoute(added, known);
+    const isPlain = node.routes === NO_ROUTES && extra === '' && routes === EVERYWHERE;
+    node.routes = isPlain ? PLAIN_ROUTES : new Map(node.routes).set(extra, routes);
     queue.push({ node, extra, route: added, need, parent });
   }
 
@@ -106,7 +116,7 @@ export function closureOf<P extends Pin, R extends Requirement>(
       gaps.push({ kind: 'out-of-range', need, parent, pin });
     let node = reached.get(pin);
     if (!node) {
-      node = { pin, from, parents: [], routes: new Map() };
+      node = { pin, from, parents: [], routes: NO_ROUTES };
       reached.set(pin, node);
     }
     if (parent) node.parents.push(parent.name);
@@ -117,12 +127,13 @@ export function closureOf<P extends Pin, R extends Requirement>(
   function meet(need: R | Requirement, before: Route, from?: Reached<P>): void {
     const route = extended(before, need.marker);
     const same = pinsByName.get(need.name);
-    if (same?.length === 1) {
-      take(same[0] as P, need, route, from);
-      return;
-    }
+    if (same?.length === 1) take(same[0] as P, need, route, from);
+    else takeEach(same ?? [], need, route, from);
+  }
+
+  function takeEach(same: P[], need: R | Requirement, route: Route, from?: Reached<P>): void {
     // A universal solution may have a version for each of several places.
-    const pins = (same ?? []).filter(({ marker }) => !scope.universal || isOpen(route, marker));
+    const pins = same.filter(({ marker }) => !scope.universal || isOpen(route, marker));
     if (
       pins.length === 0 ||
       (scope.universal &&

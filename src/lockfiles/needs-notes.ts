@@ -49,19 +49,10 @@ function noteText({ extra, where, requirements }: Needs, entry: LockEntry, facts
   return wrapped([...words.slice(0, -1), `${words.at(-1)} (${checksum})`]).join('\n');
 }
 
-/** The locks of a venv repeat each other's entries. */
-const written = new WeakMap<Needs, { facts: string; text: string }>();
-
 /** The notes, each line of them after a line break. */
 export function needsNotes(entry: LockEntry, root: string): string {
   const facts = factsOf(entry, root);
-  const textOf = (list: Needs): string => {
-    const known = written.get(list);
-    const text = known?.facts === facts ? known.text : `\n${noteText(list, entry, facts)}`;
-    if (known?.facts !== facts) written.set(list, { facts, text });
-    return text;
-  };
-  return entry.needs?.map(textOf).join('') ?? '';
+  return entry.needs?.map((list) => `\n${noteText(list, entry, facts)}`).join('') ?? '';
 }
 
 /** Locks repeat each other's needs. */

@@ -30,29 +30,24 @@ function followedNeeds(sighting: Sighting, extra: string): Requirement[] {
     .flatMap(({ requirements }) => requirements.filter(({ marker }) => isOpen(marker)));
 }
 
-/** The usual case, a list that no marker touches. It is the same object in every lock, so it is rendered once. */
-const plainList = memoize((list: Needs): Needs | undefined =>
-  list.where || list.requirements.some(({ marker }) => marker)
-    ? undefined
-    : { ...list, requirements: distinct(list.requirements) },
+/** The usual case, lists that no marker touches. Every lock gets the same array of them, so it is rendered once. */
+const plainListsOf = memoize((needs: Needs[]) =>
+  memoize((extras: string): { asked: Needs[]; lists: Needs[] } | undefined => {
+    const wanted = extras.split(',');
+    const asked = needs.filter(({ extra }) => wanted.includes(extra));
+    const hasMarker = asked.some(({ where, requirements }) => where || requirements.some(({ marker }) => marker));
+    if (hasMarker || asked.length !== wanted.length) return undefined;
+    return { asked, lists: asked.map((list) => ({ ...list, requirements: distinct(list.requirements) })) };
+  }),
 );
 
 function plainLists({ node: { pin, routes } }: Sighting, earlier: Pin | undefined): Needs[] | undefined {
-  const asked = (pin.needs ?? []).filter(({ extra }) => routes.has(extra));
-  const isAsBefore = !earlier || asked.every((list) => earlier.needs?.includes(list));
-  const lists = isAsBefore && asked.length === routes.size ? asked.map(plainList) : [undefined];
-  return lists.every((list) => list !== undefined) ? lists : undefined;
+  const plain = pin.needs && plainListsOf(pin.needs)(routes.size > 1 ? [...routes.keys()].join(',') : '');
+  return !earlier || plain?.asked.every((list) => earlier.needs?.includes(list)) ? plain?.lists : undefined;
 }
 
 /** One list for each extra, or one for each view where the needs' own markers do not explain how views differ. */
-export function needsToRecord(
-  sightings: Sighting[],
-  earlier: Pin | undefined,
-  entryMarker: Marker | undefined,
-): Needs[] {
-  const only = sightings.length === 1 ? sightings[0] : undefined;
-  const plain = only && !only.view.scope.universal && plainLists(only, earlier);
-  if (plain) return plain;
+function listsUnderMarkers(sightings: Sighting[], earlier: Pin | undefined, entryMarker: Marker | undefined): Needs[] {
   const spelled = (earlier?.needs ?? []).flatMap(({ requirements }) => requirements);
   const asBefore = (need: Requirement): Requirement => spelled.find((old) => isSameNeed(old, need)) ?? need;
   const views = sightings.map(({ view }) => view);
@@ -82,4 +77,14 @@ export function needsToRecord(
       asking.filter(({ view }) => !areApart(view.scope, sighting.view.scope));
     return asking.filter((sighting) => alike(sighting)[0] === sighting).map((sighting) => listOf(alike(sighting)));
   });
+}
+
+export function needsToRecord(
+  sightings: Sighting[],
+  earlier: Pin | undefined,
+  entryMarker: Marker | undefined,
+): Needs[] {
+  const only = sightings.length === 1 ? sightings[0] : undefined;
+  const plain = only && !only.view.scope.universal && plainLists(only, earlier);
+  return plain || listsUnderMarkers(sightings, earlier, entryMarker);
 }

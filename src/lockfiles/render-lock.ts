@@ -2,7 +2,7 @@ import type { Line } from '../requirements/flatten.ts';
 import { formatLocation } from '../requirements/locations.ts';
 import type { Pin } from '../resolvers/resolver.ts';
 import { formatRequirement, formatTail } from '../standards/requirement.ts';
-import { memoize, sortBy, sortedUnique } from '../support/collections.ts';
+import { compareText, memoize, sortedUnique } from '../support/collections.ts';
 import { nameInLock, shortDigest } from './digest.ts';
 import { LOCK_FORMAT, type LockEntry, type LockEnvironment, type MarkerFact, venvWord } from './lock-format.ts';
 import { needsNotes } from './needs-notes.ts';
@@ -53,17 +53,37 @@ function viaNote({ files, parents }: LockEntry): string {
     : via.map((only) => `\n    # via ${only}`).join('');
 }
 
+/** All of an entry but its `# via` note. */
+function releaseText(entry: LockEntry, root: string): string {
+  const hashes = sortedUnique(entry.hashes).map((hash) => ` \\\n    --hash=${hash}`);
+  return pinLine(entry, root) + hashes.join('') + trailingComment(entry) + needsNotes(entry, root);
+}
+
+/** Whether two entries with the same needs have the same `releaseText`. A path is spelled by each project anew. */
+const areOneRelease = (a: LockEntry, b: LockEntry): boolean =>
+  !a.source &&
+  !b.source &&
+  a.name === b.name &&
+  a.version === b.version &&
+  a.isExact === b.isExact &&
+  a.marker === b.marker &&
+  a.floor === b.floor &&
+  a.onlyFor === b.onlyFor &&
+  a.isExcluded === b.isExcluded &&
+  (a.hashes === b.hashes || a.hashes.length + b.hashes.length === 0);
+
+/** By their needs. The locks of a venv, and the cells of a matrix, repeat each other's entries. */
+const rendered = new Map<LockEntry['needs'], { entry: LockEntry; text: string }>();
+
 /** git cannot merge changes to adjacent lines, so each entry ends in a line that an upgrade leaves alone. */
 function entryText(entry: LockEntry, root: string): string {
-  const hashes =
-    entry.hashes.length > 0
-      ? sortedUnique(entry.hashes)
-          .map((hash) => ` \\\n    --hash=${hash}`)
-          .join('')
-      : '';
-  const text = pinLine(entry, root) + hashes + trailingComment(entry) + needsNotes(entry, root);
+  let known = rendered.get(entry.needs);
+  if (!known || !areOneRelease(known.entry, entry)) {
+    known = { entry, text: releaseText(entry, root) };
+    rendered.set(entry.needs, known);
+  }
   // With no `# via`, two branches that each bring in setuptools add the very same lines.
-  return entry.isExcluded ? `\n# excluded: ${text}` : text + viaNote(entry);
+  return entry.isExcluded ? `\n# excluded: ${known.text}` : known.text + viaNote(entry);
 }
 
 const factLine = ({ marker, holds, onlyFor }: MarkerFact): string =>
@@ -88,6 +108,15 @@ function headerLines({
   ];
 }
 
+const tieBreaker = ({ marker, onlyFor }: LockEntry): string => `${formatTail(marker)} ${onlyFor ?? ''}`;
+
+/** By name, with excluded packages last. */
+function compareEntries(a: LockEntry, b: LockEntry): number {
+  if (!a.isExcluded !== !b.isExcluded) return a.isExcluded ? 1 : -1;
+  if (a.name !== b.name) return a.name < b.name ? -1 : 1;
+  return compareText(tieBreaker(a), tieBreaker(b));
+}
+
 export function renderLock(content: LockContent): string {
   const { entries, optionLines, markerFacts, root } = content;
   // pip takes no marker on an editable.
@@ -100,12 +129,10 @@ export function renderLock(content: LockContent): string {
         }
       : entry,
   );
-  const order = ({ name, marker, isExcluded, onlyFor }: LockEntry): string =>
-    `${isExcluded ? 1 : 0}${name}${formatTail(marker)} ${onlyFor ?? ''}`;
   return [
     ...headerLines(content),
     ...optionLines,
-    ...sortBy(written, order).map((entry) => entryText(entry, root)),
+    ...written.sort(compareEntries).map((entry) => entryText(entry, root)),
     ...(markerFacts.length > 0 ? ['', ...markerFacts.map(factLine).sort()] : []),
     '',
   ].join('\n');

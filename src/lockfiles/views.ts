@@ -93,8 +93,11 @@ export function routeMarker({ view: { scope }, node: { pin, routes } }: Sighting
 
 /** The marker of an entry: its routes', narrowed if that would let a view without it have it. */
 export function entryMarker(sightings: Sighting[], views: View[]): Marker | undefined {
-  const [only] = sightings;
-  if (only && views.length === 1) return routeMarker(only);
+  const only = views.length === 1 ? sightings[0] : undefined;
+  return only ? routeMarker(only) : markerAcrossViews(sightings, views);
+}
+
+function markerAcrossViews(sightings: Sighting[], views: View[]): Marker | undefined {
   const routes = anyOf(sightings.map((sighting) => routeMarker(sighting)));
   if (sightings.length === views.length) return routes;
   const present = sightings.map(({ view }) => view);

@@ -17,7 +17,7 @@ export interface DirectUrl {
 export const PLACEHOLDER = /\$\{([A-Z0-9_]+)\}/g;
 
 export const placeholdersIn = (text: string): string[] =>
-  [...text.matchAll(PLACEHOLDER)].map((found) => found[1] ?? '');
+  text.includes('${') ? [...text.matchAll(PLACEHOLDER)].map((found) => found[1] ?? '') : [];
 
 export const expandPlaceholders = (text: string, env: NodeJS.ProcessEnv): string =>
   text.replace(PLACEHOLDER, (placeholder, name: string) => env[name] || placeholder);

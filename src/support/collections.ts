@@ -3,7 +3,12 @@ export const compareText = (a: string, b: string): number => (a < b ? -1 : a > b
 
 export const unique = <T>(items: Iterable<T>): T[] => [...new Set(items)];
 
-export const sortedUnique = (items: Iterable<string>): string[] => unique(items).sort();
+const differsFromLast = (item: string, at: number, all: string[]): boolean => at === 0 || item !== all[at - 1];
+
+export function sortedUnique(items: Iterable<string>): string[] {
+  const sorted = [...items].sort();
+  return sorted.length < 2 ? sorted : sorted.filter(differsFromLast);
+}
 
 export function sortBy<T>(items: Iterable<T>, key: (item: T) => string): T[] {
   return [...items]
@@ -20,20 +25,24 @@ export function uniqueBy<T>(items: Iterable<T>, key: (item: T) => unknown): T[] 
 
 export function groupBy<T, K>(items: Iterable<T>, key: (item: T) => K): Map<K, [T, ...T[]]> {
   const groups = new Map<K, [T, ...T[]]>();
-  for (const item of items) {
+  // Until V8 has optimized it, `for…of` makes an object for each item.
+  (Array.isArray(items) ? items : [...items]).forEach((item: T) => {
     const itemKey = key(item);
     const group = groups.get(itemKey);
     if (group) group.push(item);
     else groups.set(itemKey, [item]);
-  }
+  });
   return groups;
 }
 
 export function memoize<K, V>(compute: (key: K) => V): (key: K) => V {
   const known = new Map<K, V>();
   return (key) => {
-    if (!known.has(key)) known.set(key, compute(key));
-    return known.get(key) as V;
+    const found = known.get(key);
+    if (found !== undefined || known.has(key)) return found as V;
+    const value = compute(key);
+    known.set(key, value);
+    return value;
   };
 }
 
