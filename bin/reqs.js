@@ -17,13 +17,13 @@ function readCodeCache(path) {
   }
 }
 
-/** A bundle is one function expression, which gets this function as its `require`. */
+/** A bundle is one function expression in ASCII, which gets this function as its `require`. */
 function load(name) {
   if (!name.endsWith('.bundle')) return require(name);
   const filename = join(dist, `${name}.js`);
   const cache = join(dist, `${name}.${process.versions.v8}-${process.arch}.cache`);
   if (!scripts.has(cache))
-    scripts.set(cache, new Script(readFileSync(filename, 'utf8'), { filename, cachedData: readCodeCache(cache) }));
+    scripts.set(cache, new Script(readFileSync(filename, 'latin1'), { filename, cachedData: readCodeCache(cache) }));
   const bundle = { exports: {} };
   scripts.get(cache).runInThisContext()(load, bundle, bundle.exports, dist);
   return bundle.exports;

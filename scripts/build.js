@@ -1,5 +1,6 @@
 // @ts-check
 // Bundles the CLI into dist/. A module that is imported dynamically is not run until it is needed.
+import { isAscii } from 'node:buffer';
 import { execFileSync } from 'node:child_process';
 import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
@@ -70,6 +71,11 @@ const { metafile } = await build({
   banner: { js: '(function (require, module, exports, __dirname) {' },
   footer: { js: '})' },
 });
+for (const path of Object.keys(metafile.outputs)) {
+  // esbuild escapes strings and names, but not regular expressions.
+  if (!isAscii(readFileSync(join(root, path))))
+    throw new Error(`${path} is not ASCII, and bin/reqs.js would misread it`);
+}
 for (const path of readdirSync(join(root, 'src'), { recursive: true, encoding: 'utf8' })) {
   if (path.endsWith('.py')) cpSync(join(root, 'src', path), join(dist, basename(path)));
 }

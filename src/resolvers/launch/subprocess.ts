@@ -5,8 +5,8 @@ import { onExit } from '../../support/cleanup.ts';
 import type { Log } from '../../support/log.ts';
 import { shellWord } from '../../support/words.ts';
 import type { Secrets } from '../sources/secrets.ts';
+import { type ChildOutput, throughFiles, throughPipes } from './child-output.ts';
 import { commandLine } from './command-line.ts';
-import { type ErrorStream, throughFile, throughPipe } from './error-stream.ts';
 import { scratchFolder } from './scratch.ts';
 
 export interface Finished {
@@ -31,8 +31,8 @@ export interface Launch {
   logLine?: RegExp;
   /** Matches the lines of that log which `--verbose` shows. Its group `name` is the package being worked on. */
   progressLine?: RegExp;
-  /** Gets the groups of each such line, while the program runs. */
-  onProgress?: (groups: Record<string, string | undefined>) => void;
+  /** Is called at each such line, while the program runs. */
+  onProgress?: () => void;
 }
 
 export type Run = (program: string, args: string[], launch?: Launch) => Promise<Finished>;
@@ -53,24 +53,17 @@ function killTree(pid: number | undefined): void {
 /** Waits for a child, passing on each line of standard error as it comes. The last may tell why it has no exit code. */
 async function outputOf(
   child: ChildProcess,
-  errors: ErrorStream,
+  output: ChildOutput,
   onLine: (line: string) => void,
 ): Promise<{ exitCode?: number; stdout: string }> {
-  const chunks: Buffer[] = [];
-  child.stdout?.on('data', (chunk) => chunks.push(chunk));
-  const finish = errors.follow(child, onLine);
+  const finish = output.follow(child, onLine);
   const [exitCode, ending] = await new Promise<[number?, string?]>((resolve) => {
     child.once('error', ({ message }) => resolve([undefined, message]));
     child.once('close', (code, signal) => resolve([code ?? undefined, signal ? `killed by ${signal}` : undefined]));
   });
-  finish();
+  const stdout = finish().replace(/\r?\n$/, '');
   if (ending) onLine(ending);
-  return {
-    exitCode,
-    stdout: Buffer.concat(chunks)
-      .toString()
-      .replace(/\r?\n$/, ''),
-  };
+  return { exitCode, stdout };
 }
 
 export function createRunner(baseEnv: NodeJS.ProcessEnv, secrets: Secrets, log: Log): Run {
@@ -78,7 +71,7 @@ export function createRunner(baseEnv: NodeJS.ProcessEnv, secrets: Secrets, log: 
     inTurn(async () => {
       const temporary = folder ?? scratchFolder();
       log.debug(secrets.scrub(`$ ${[program, ...args].map(shellWord).join(' ')}`));
-      const errors = logLine && !isWindows ? throughFile(temporary) : throughPipe;
+      const output = logLine && !isWindows ? throughFiles(temporary) : throughPipes;
       const command = commandLine(program, args, baseEnv);
       const child = spawn(command.program, command.args, {
         windowsVerbatimArguments: command.isQuoted,
@@ -92,20 +85,20 @@ export function createRunner(baseEnv: NodeJS.ProcessEnv, secrets: Secrets, log: 
           NO_COLOR: '1',
           FORCE_COLOR: undefined,
         },
-        stdio: ['ignore', 'pipe', errors.target],
+        stdio: ['ignore', ...output.targets],
         windowsHide: true,
         // A process group of its own lets one signal reach the build back ends and git that it starts.
         detached: !isWindows,
       });
       const withdraw = onExit(() => killTree(child.pid));
       const [messages, logged]: [string[], string[]] = [[], []];
-      const { exitCode, stdout } = await outputOf(child, errors, (line) => {
+      const { exitCode, stdout } = await outputOf(child, output, (line) => {
         const isLog = logLine?.test(line);
         if (isLog) logged.push(line);
         const progress = isLog ? progressLine?.exec(line) : undefined;
         if (isLog && !progress) return;
         if (progress?.groups?.name) log.progress(`working on ${progress.groups.name}`);
-        if (progress?.groups) onProgress?.(progress.groups);
+        if (progress) onProgress?.();
         if (isLog && !log.isVerbose) return;
         const shown = secrets.scrub(line);
         if (!isLog) messages.push(shown);

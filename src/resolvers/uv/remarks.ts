@@ -9,8 +9,9 @@ import { diagnosticsOf } from '../../support/diagnostics.ts';
 import { pinKey } from '../pins.ts';
 import { uninstallableRemark, unknownExtraRemark, yankedRemark } from '../remarks.ts';
 import { demandOf, type Pin, type Remark } from '../resolver.ts';
+import { type Metadata, metadataInCache, parseMetadata } from './cached-metadata.ts';
 import { installedMetadata } from './installed-metadata.ts';
-import { localMetadata, type Metadata, metadataInCache, metadataOfWheel, parseMetadata } from './metadata-at-hand.ts';
+import { localWheels, metadataOfWheel } from './local-wheels.ts';
 import type { UvResult, UvRunner } from './runner.ts';
 
 const YANKED = /^warning: `([a-z0-9-]+)==([^`]+)` is yanked(?: \(reason: "(.*)"\))?/gm;
@@ -38,21 +39,11 @@ export class UvRemarks {
   /** The requirements that uv has mended in this run. It tells of one only when it first reads the metadata. */
   private readonly repaired = new Set<string | undefined>();
 
-  private local?: ReturnType<typeof localMetadata>;
-
-  constructor(private readonly runner: UvRunner) {
-    // Local wheels are read while uv is still at work.
-    runner.onProgress = ({ name = '', version = '' }) => this.inFolders(name, version);
-  }
-
-  private inFolders(name: string, version: string): Metadata | undefined {
-    this.local ??= localMetadata(this.runner.sources.links);
-    return this.local(name, version);
-  }
+  constructor(private readonly runner: UvRunner) {}
 
   /** `python` is a minor version. A clause that some patch release of it meets shuts nothing out. */
   isLocalWheelForOtherPython({ name, version = '' }: Pin, python: string): boolean {
-    const written = this.inFolders(name, version)?.requiresPython;
+    const written = localWheels(this.runner.sources.links).metadataOf(name, version)?.requiresPython;
     const floors = ((written && tryParse(parseSpecifiers, written)) || []).filter(({ operator }) =>
       operator.startsWith('>'),
     );
@@ -96,9 +87,10 @@ export class UvRemarks {
   }
 
   async about(pins: Pin[], demands: Demand[], stderr: string, python: string): Promise<Remark[]> {
+    const inFolders = localWheels(this.runner.sources.links);
     const inCache = metadataInCache(this.runner.cacheFolder);
     const lookUp = ({ name, version, source }: Pin): Metadata | undefined => {
-      if (version) return this.inFolders(name, version) ?? inCache(name, version);
+      if (version) return inFolders.metadataOf(name, version) ?? inCache(name, version);
       return source?.kind === 'path' && source.location.endsWith('.whl') ? metadataOfWheel(source.location) : undefined;
     };
     for (const pin of pins) if (!this.atHand.has(pinKey(pin))) this.atHand.set(pinKey(pin), lookUp(pin));

@@ -29,6 +29,7 @@ import { withUvNeeds } from './graph.ts';
 import { hasSeveralSources, loggedRefusals, REFUSALS_FILTER, requireListings } from './index-answers.ts';
 import { refusals, shadowed } from './indexes.ts';
 import { installedMetadata } from './installed-metadata.ts';
+import { localWheels } from './local-wheels.ts';
 import { asksExtraOfUrl, LOG_FILTER, TRACE_FILTER } from './logged-needs.ts';
 import { Proofs } from './proofs.ts';
 import { inOurWords } from './reasons.ts';
@@ -115,6 +116,8 @@ export class Uv implements Resolver {
     const flags = [...refresh, ...this.flagsFor(request)];
     const mayPassOver = hasSeveralSources(this.runner.sources);
     const logFilter = mayPassOver ? `${LOG_FILTER},${REFUSALS_FILTER}` : LOG_FILTER;
+    // By then uv has been started, and there is nothing else to do.
+    if (!given.skipNeeds) setImmediate(() => localWheels(this.runner.sources.links).readAhead(given.demands));
     const result = await this.runner.compile(flags, request, logFilter);
     for (const refusal of mayPassOver ? loggedRefusals(result.log) : []) {
       const url = this.tools.secrets.scrub(refusal.url);

@@ -8,7 +8,7 @@ import { fail } from '../../support/diagnostics.ts';
 import { FirstWorking } from '../launch/first-working.ts';
 import { INPUT, inputFiles } from '../launch/request-files.ts';
 import { scratchFolder } from '../launch/scratch.ts';
-import { type Finished, type Launch, lastWords } from '../launch/subprocess.ts';
+import { type Finished, lastWords } from '../launch/subprocess.ts';
 import { interpreterOnPath, openToolContext, type ToolContext, venvInterpreter } from '../launch/tool-context.ts';
 import { type Failure, RETRIES, type Request, type ResolverContext } from '../resolver.ts';
 import { type FailedRequest, failOnRequest } from '../sources/index-errors.ts';
@@ -42,7 +42,7 @@ interface UvCall {
 
 /** Tells of the releases that uv passed over, and of the metadata that it mended. A later filter overrides it. */
 const WARNINGS_FILTER = 'uv_resolver=warn,uv_pypi_types=warn';
-const PROGRESS_LINE = /^DEBUG (?:Adding direct dependency|Selecting): (?<name>[a-z0-9-]+)(?:==(?<version>\S+))?/;
+const PROGRESS_LINE = /^DEBUG (?:Adding direct dependency|Selecting): (?<name>[a-z0-9-]+)/;
 /** uv 0.9 takes a download that was cut short for a bad release, and goes on to an older one. */
 const UNREADABLE_WHEEL = /^WARN (\S+==\S+) has an invalid package format: Failed to read from zip file/;
 
@@ -78,8 +78,6 @@ export class UvRunner {
   readonly tools: ToolContext;
   readonly sources: UvSources;
   readonly cacheFolder: string;
-  /** Hears of each release that uv takes up. */
-  onProgress?: Launch['onProgress'];
   private readonly config: UvConfig;
   private readonly programs: FirstWorking;
   private readonly working = new Set<string>();
@@ -142,6 +140,7 @@ export class UvRunner {
       ...(settings.build_isolation ? [] : ['--no-build-isolation']),
       ...(this.sources.noIndex ? ['--no-index'] : []),
     ];
+    const isAllLocal = !this.usesIndexes && request.demands.every(({ source }) => !source || source.kind === 'path');
     const seconds = String(Math.ceil(timeoutSeconds));
     const env = {
       ...urls,
@@ -152,19 +151,16 @@ export class UvRunner {
       UV_CACHE_DIR: this.cacheFolder,
       UV_NO_CACHE: undefined,
       UV_NO_WRAP: '1',
+      // Local wheels are read sooner than threads for them are started.
+      ...(isAllLocal && { UV_CONCURRENT_DOWNLOADS: '1' }),
       RUST_LOG: [WARNINGS_FILTER, logFilter ?? []].flat().join(','),
       ...call.env,
     };
     return this.programs.use(async (program) => {
       const folder = scratchFolder(files);
-      const finished = await afterFirstCall(interpreter, (hasBegun) =>
-        run(program, ['pip', ...args, ...flags], {
-          ...{ folder, env, logLine: LOG_LINE, progressLine: PROGRESS_LINE },
-          onProgress: (groups) => {
-            hasBegun();
-            this.onProgress?.(groups);
-          },
-        }),
+      const launch = { folder, env, logLine: LOG_LINE, progressLine: PROGRESS_LINE };
+      const finished = await afterFirstCall(interpreter, (onProgress) =>
+        run(program, ['pip', ...args, ...flags], { ...launch, onProgress }),
       );
       if (hasOverflowed(finished)) return { ...finished, folder };
       if (![0, 1, 2].includes(finished.exitCode ?? -1)) return lastWords(finished.stderr, 1)[0] ?? 'it crashed';

@@ -1,14 +1,12 @@
-// The metadata of a solution's releases where it costs no request and no process: in a local wheel, or in uv's cache.
+// The metadata of a solution's releases in uv's cache, where it costs no request and no process.
 // The cache's layout is no promise of uv's, so whatever looks unfamiliar is simply not known.
 
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { isUrl } from '../../requirements/locations.ts';
 import { normalizeName } from '../../standards/names.ts';
 import { versionKey } from '../../standards/versions.ts';
 import { memoize } from '../../support/collections.ts';
 import { namesIn } from '../../support/files.ts';
-import { wheelMetadata } from './wheel-metadata.ts';
 
 export interface Metadata {
   requiresDist: string[];
@@ -27,11 +25,6 @@ export function parseMetadata(text: string): Metadata {
     else metadata.extras.push(normalizeName(value));
   }
   return metadata;
-}
-
-export function metadataOfWheel(path: string): Metadata | undefined {
-  const text = wheelMetadata(path);
-  return text ? parseMetadata(text) : undefined;
 }
 
 /** The first value of a MessagePack file, if it is made of lists, texts, nil and booleans alone. */
@@ -73,27 +66,6 @@ function cachedMetadata(path: string): Metadata | undefined {
 }
 
 const inside = (folder: string): string[] => namesIn(folder).map((name) => join(folder, name));
-
-/** A folder's wheels, by name and version. All the venvs of a run share what is read here. */
-const wheelsIn = memoize((folder: string) => {
-  const wheels = new Map<string, string>();
-  for (const file of namesIn(folder).filter((name) => name.endsWith('.whl'))) {
-    const [name = '', version = ''] = file.split('-', 2);
-    wheels.set(`${normalizeName(name)} ${version}`, `${folder}/${file}`);
-  }
-  return wheels;
-});
-const readOnce = memoize(metadataOfWheel);
-
-/** A look-up in the `--find-links` folders, by name and version. */
-export function localMetadata(links: string[]): (name: string, version: string) => Metadata | undefined {
-  const folders = links.filter((link) => !isUrl(link)).map(wheelsIn);
-  return (name, version) => {
-    const key = `${name} ${version}`;
-    const path = folders.findLast((wheels) => wheels.has(key))?.get(key);
-    return path ? readOnce(path) : undefined;
-  };
-}
 
 /** A look-up in uv's cache as it is now. */
 export function metadataInCache(cache: string): (name: string, version: string) => Metadata | undefined {
