@@ -46,7 +46,7 @@ function collisions(lines: Line[]): Line[][] {
 
 /** The collisions among one package's lines, in any environment. */
 function collisionsAnywhere(lines: Line[]): Line[][] {
-  if (!collide(lines)) return [];
+  if (lines.every(({ specifiers, source }) => specifiers.length === 0 && !source) || !collide(lines)) return [];
   const tables = uniqueBy(truthTables(lines.map(({ marker }) => marker)), String);
   const found = tables.flatMap((truths) => collisions(lines.filter((_, index) => truths[index])));
   return uniqueBy(found, (core) => core.map((line) => lines.indexOf(line)).join());

@@ -45,7 +45,8 @@ function onlyIn(some: Pin[], others: Pin[]): Pin[] {
 
 function addMoves({ label, before, after }: LockEdit, moves: Move[]): void {
   if (before === after) return;
-  const [olds, news] = [groupBy(before, ({ name }) => name), groupBy(after, ({ name }) => name)];
+  const olds = groupBy(before, ({ name }) => name);
+  const news = groupBy(after, ({ name }) => name);
   const compare = (name: string, old: Pin[], now: Pin[]): void => {
     const gone = onlyIn(old, now);
     const come = onlyIn(now, old);
@@ -64,7 +65,6 @@ function addMoves({ label, before, after }: LockEdit, moves: Move[]): void {
 export function changesIn(edits: LockEdit[], wasRequested: (name: string) => boolean, base: string): Change[] {
   const wasLocked = new Set(edits.flatMap(({ before }) => before.map(pinKey)));
   const namesBefore = new Set(edits.flatMap(({ before }) => before.map(({ name }) => name)));
-  const namesAfter = new Set(edits.flatMap(({ after }) => after.map(({ name }) => name)));
   const shown = (pin?: Pin): string | undefined => (pin?.source ? formatLocation(pin.source, base) : pin?.version);
   const moves: Move[] = [];
   for (const edit of edits) addMoves(edit, moves);
@@ -79,7 +79,7 @@ export function changesIn(edits: LockEdit[], wasRequested: (name: string) => boo
       to: shown(to),
       size: from?.version && to?.version ? sizeOf(from.version, to.version) : undefined,
       reason: from && to ? reason : undefined,
-      partial: from ? !to && namesAfter.has(name) : namesBefore.has(name),
+      partial: from ? !to && edits.some(({ after }) => after.some((pin) => pin.name === name)) : namesBefore.has(name),
       locks: group.map(({ label }) => label),
     };
   });

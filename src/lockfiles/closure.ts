@@ -35,6 +35,13 @@ export interface Closure<P extends Pin, R> {
   gaps: Gap<P, R>[];
 }
 
+/** A package, or one of its extras, whose needs are still to be followed. */
+interface Step<P extends Pin, R> extends Pick<Gap<P, R>, 'need' | 'parent'> {
+  node: Reached<P>;
+  extra: string;
+  route: Route;
+}
+
 /** Beyond this many different routes a marker says nothing useful, and a wider one is always safe. */
 const MAX_ROUTES = 12;
 const UNCONDITIONAL: Route = new Map();
@@ -87,7 +94,7 @@ export function closureOf<P extends Pin, R extends Requirement>(
 ): Closure<P, R> {
   const reached = new Map<P, Reached<P>>();
   const gaps: Gap<P, R>[] = [];
-  const queue: { node: Reached<P>; extra: string; route: Route; need: R | Requirement; parent?: P }[] = [];
+  const queue: Step<P, R>[] = [];
 
   const isOpen = (route: Route, marker: Marker | undefined): boolean =>
     !marker || (scope.universal ? canHoldTogether(scope.marker, marker, ...route.values()) : mayHold(scope, marker));
@@ -155,12 +162,11 @@ export function closureOf<P extends Pin, R extends Requirement>(
         if (isOpen(route, override.marker)) meet(override, extended(route, need.marker), from);
   }
 
-  for (const root of roots) follow(root, UNCONDITIONAL);
-  for (const { node, extra, route, need, parent } of queue) {
+  function followNeeds({ node, extra, route, need, parent }: Step<P, R>): void {
     const { pin } = node;
-    const lists = pin.needs?.filter((list) => list.extra === extra && isOpen(route, list.where));
+    const lists = pin.needs?.filter((list) => list.extra === extra && isOpen(route, list.where)) ?? [];
     if (
-      !lists?.length ||
+      lists.length === 0 ||
       (scope.universal &&
         !isWithin(
           route,
@@ -168,12 +174,14 @@ export function closureOf<P extends Pin, R extends Requirement>(
         ))
     )
       gaps.push({ kind: 'needs-unknown', need, parent, pin, extra });
-    lists?.forEach((list) => {
-      list.requirements.forEach((requirement) => {
-        follow(requirement, route, node);
-      });
+    lists.forEach(({ requirements }) => {
+      for (let at = 0; at < requirements.length; at++) follow(requirements[at] as Requirement, route, node);
     });
   }
+
+  for (const root of roots) follow(root, UNCONDITIONAL);
+  // By index, since `for…of` is slow until V8 has optimized it. The queue grows meanwhile.
+  for (let at = 0; at < queue.length; at++) followNeeds(queue[at] as Step<P, R>);
   return { reached, gaps };
 }
 

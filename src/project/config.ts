@@ -1,5 +1,5 @@
 import { dirname, posix } from 'node:path';
-import { isRecord, tableAt, unique } from '../support/collections.ts';
+import { isRecord, memoize, tableAt, unique } from '../support/collections.ts';
 import { type Diagnostic, fail, type Site, warning } from '../support/diagnostics.ts';
 import { realPath } from '../support/files.ts';
 import { isInside, relativePosix } from '../support/paths.ts';
@@ -57,10 +57,11 @@ function readStems({ root, pyproject }: Project, reqs: unknown, from?: number): 
       hints: ["write it like `reqs = ['requirements/prod', 'requirements/dev']`"],
     });
   }
+  const realFolder = memoize((folder: string) => realPath(folder));
   return unique(
     reqs.map((entry: string) => {
       const stem = stemOf(root, entry);
-      if (!isInside(root, realPath(dirname(stem)))) {
+      if (!isInside(root, realFolder(dirname(stem)))) {
         fail('bad-config', `the target \`${entry}\` is outside the project`, {
           sites: [findLine(pyproject, entry, from)],
           hints: ['add a target inside the project that includes it with `-r`, or give both projects with `--path`'],

@@ -3,7 +3,7 @@ import { join, parse, sep } from 'node:path';
 import { memoize } from '../support/collections.ts';
 import { isFile, namesIn } from '../support/files.ts';
 import { escapeRegExp } from '../support/regexp.ts';
-import { distanceBetween } from './matrix.ts';
+import { nearestFirst } from './matrix.ts';
 import type { Target } from './workspace.ts';
 
 /** What stands for a cell's Python and platform in a path. No real path has them. */
@@ -28,9 +28,11 @@ function filesLike(shape: string, list: (folder: string) => string[]): Found[] {
       .replaceAll(ANY_PYTHON, '\\k<python_version>')
       .replaceAll(ANY_PLATFORM, '\\k<python_platform>');
     const pattern = new RegExp(`^${source}$`);
+    // A pattern is compiled when it is first used, and mostly no name starts right.
+    const start = part.slice(0, part.indexOf('\0'));
     return found.flatMap((each) =>
       list(each.path).flatMap((name) => {
-        const match = pattern.exec(name);
+        const match = name.startsWith(start) && pattern.exec(name);
         return match ? { ...each, ...match.groups, path: join(each.path, name) } : [];
       }),
     );
@@ -51,8 +53,8 @@ export function addFormerCells(targets: Target[]): void {
     const { settings, neighbours, lockShapes } = target;
     const cells = [target, ...neighbours.filter(({ firstVenv }) => firstVenv.tableName === target.firstVenv.tableName)];
     if (lockShapes.length === 0 || cells.some(({ lock }) => exists(lock))) continue;
-    const away = (found: Found): number => distanceBetween(settings, { ...settings, ...found });
     const former = lockShapes.flatMap(filesOfShape).filter(({ path }) => !inUse.has(path));
-    target.earlierLocks = [...former.sort((a, b) => away(a) - away(b)).map(({ path }) => path), ...target.earlierLocks];
+    const sorted = nearestFirst(settings, former, (found) => ({ ...settings, ...found }));
+    target.earlierLocks = [...sorted.map(({ path }) => path), ...target.earlierLocks];
   }
 }

@@ -4,7 +4,7 @@ import { basename, dirname } from 'node:path';
 import { resolvePath } from '../requirements/locations.ts';
 import { unique } from '../support/collections.ts';
 import { fail, type Site } from '../support/diagnostics.ts';
-import { realPath } from '../support/files.ts';
+import type { Place } from '../support/files.ts';
 import { isInside, relativePosix } from '../support/paths.ts';
 import type { Project, VenvTable } from './config.ts';
 import { ANY_PLATFORM, ANY_PYTHON } from './former-cells.ts';
@@ -28,15 +28,19 @@ export function lockPathSite({ pyproject, targetTables }: Project, venv: VenvTab
   return venv.settings.lock_path ? findLine(pyproject, venv.settings.lock_path) : venv.site;
 }
 
-function whyUnfit({ root }: Project, { settings }: VenvTable, lock: string): string | undefined {
-  const real = realPath(lock);
+function whyUnfit({ root }: Project, { settings }: VenvTable, lock: string, { real }: Place): string | undefined {
   if (!isInside(root, dirname(real))) return 'is outside the project';
   if (/(?:^|\/)\.git(?:\/|$)/i.test(relativePosix(root, real))) return "is among git's own files";
   if (/\.(?:in|unlock|toml|py|cfg)$/i.test(lock)) return 'is named like another kind of file';
   return settings.overrides?.some((file) => resolvePath(root, file) === lock) ? 'is an overrides file' : undefined;
 }
 
-export function lockPlaceOf(project: Project, venv: VenvTable, stem: string): LockPlace {
+export function lockPlaceOf(
+  project: Project,
+  venv: VenvTable,
+  stem: string,
+  placeOf: (path: string) => Place,
+): LockPlace {
   const { settings, cell } = venv;
   const { python_version, python_platform, universal, lock_suffix } = settings;
   const template = project.targetTables.get(stem)?.lock_path ?? settings.lock_path;
@@ -44,8 +48,9 @@ export function lockPlaceOf(project: Project, venv: VenvTable, stem: string): Lo
   const refuse = (message: string, hint: string): never =>
     fail('bad-config', message, { sites: [lockPathSite(project, venv, stem)], hints: [hint] });
 
+  const [dir, name] = [relativePosix(project.root, dirname(stem)), basename(stem)];
   function filled(text: string, python?: string, platform?: string): string {
-    const fields = { dir: relativePosix(project.root, dirname(stem)), name: basename(stem), python, platform };
+    const fields = { dir, name, python, platform };
     const path = text.replace(
       /\{(\w+)\}/g,
       (_, field: keyof typeof fields) =>
@@ -60,7 +65,7 @@ export function lockPlaceOf(project: Project, venv: VenvTable, stem: string): Lo
 
   const platform = universal ? 'universal' : python_platform;
   const lock = template ? filled(template, python_version, platform) : beside(cell?.label);
-  const unfit = template && (/[/\\]$/.test(template) ? 'is a folder' : whyUnfit(project, venv, lock));
+  const unfit = template && (/[/\\]$/.test(template) ? 'is a folder' : whyUnfit(project, venv, lock, placeOf(lock)));
   if (unfit) {
     refuse(
       `\`lock_path\` gives \`${relativePosix(project.root, lock)}\`, which ${unfit}`,

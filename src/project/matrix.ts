@@ -1,5 +1,5 @@
 // A list in `python_version` or `python_platform` turns a venv's table into cells, each a venv of its own.
-import { unique } from '../support/collections.ts';
+import { memoize, unique } from '../support/collections.ts';
 import type { Rules } from './keys.ts';
 import { type Rule, SETTING_RULES, type Settings, withDefaults } from './settings.ts';
 
@@ -54,11 +54,19 @@ export function expandCells(given: Partial<TableSettings>): { cell?: Cell; setti
   );
 }
 
+const minorNumberOf = memoize((python: string | undefined): number => Number(python?.split('.')[1] ?? 0));
+
 /**
  * How unlike the pins of two cells are likely to be. Releases drop Pythons far more often than platforms, so each step
  * between Pythons counts for more than another platform does.
  */
-export function distanceBetween(a: Settings, b: Settings): number {
-  const minorOf = ({ python_version }: Settings): number => Number(python_version?.split('.')[1] ?? 0);
-  return 2 * Math.abs(minorOf(a) - minorOf(b)) + Number(a.python_platform !== b.python_platform);
+function distanceBetween(a: Settings, b: Settings): number {
+  const steps = Math.abs(minorNumberOf(a.python_version) - minorNumberOf(b.python_version));
+  return 2 * steps + Number(a.python_platform !== b.python_platform);
 }
+
+export const nearestFirst = <T>(from: Settings, items: T[], settingsOf: (item: T) => Settings): T[] =>
+  items
+    .map((item) => ({ item, distance: distanceBetween(from, settingsOf(item)) }))
+    .sort((a, b) => a.distance - b.distance)
+    .map(({ item }) => item);

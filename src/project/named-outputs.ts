@@ -13,8 +13,7 @@ function cellsFor({ settings }: Venv, targets: Target[]): Target[] {
   return targets.length > 1 ? targets.filter(fits) : targets;
 }
 
-/** `venvs` are those that list the including target. */
-export function outputLookup({ targets }: Workspace, venvs: [Venv, ...Venv[]]): OutputLookup {
+function lookupAmong({ targets }: Workspace, venvs: [Venv, ...Venv[]]): OutputLookup {
   const locks = new Map(targets.map(({ lock }) => [pathKey(lock), lock]));
   const inputs = new Set(targets.filter(({ table }) => table).map(({ input }) => input));
   const byPlainName = groupBy(targets, ({ stem, settings }) => pathKey(stem + settings.lock_suffix));
@@ -43,5 +42,15 @@ export function outputLookup({ targets }: Workspace, venvs: [Venv, ...Venv[]]): 
     }
     const input = path.replace(/\.unlock$/, '.in');
     return input !== path && (inputs.has(input) || isFile(input)) ? { path: input, output: 'unlock' } : undefined;
+  };
+}
+
+/** `venvs` are those that list the including target. Most includes name an `.in` file, which is never an output. */
+export function outputLookup(workspace: Workspace, venvs: [Venv, ...Venv[]]): OutputLookup {
+  let lookUp: OutputLookup | undefined;
+  return (path, isDeclared) => {
+    if (path.endsWith('.in')) return undefined;
+    lookUp ??= lookupAmong(workspace, venvs);
+    return lookUp(path, isDeclared);
   };
 }

@@ -1,13 +1,13 @@
 import { dirname, resolve } from 'node:path';
 import { groupBy, unique } from '../support/collections.ts';
 import { type Diagnostic, fail, type Site } from '../support/diagnostics.ts';
-import { isFolder } from '../support/files.ts';
+import { isFolder, placeFinder } from '../support/files.ts';
 import { isInside, relativePosix } from '../support/paths.ts';
 import { listOf, quoted } from '../support/words.ts';
 import { loadProject, type Project, type VenvTable } from './config.ts';
 import { addFormerCells } from './former-cells.ts';
 import { type LockPlace, lockPathSite, lockPlaceOf } from './lock-paths.ts';
-import { type Cell, distanceBetween } from './matrix.ts';
+import { type Cell, nearestFirst } from './matrix.ts';
 import { findPyproject, readToml } from './pyproject.ts';
 import { LOCK_SHAPING_KEYS, type Settings } from './settings.ts';
 import type { TargetTable } from './target-tables.ts';
@@ -107,8 +107,8 @@ function requireOwnLock(holder: Target, listing: Listing, stem: string, base: st
 function linkNeighbours(targets: Target[]): void {
   for (const same of groupBy(targets, ({ stem }) => stem).values()) {
     for (const target of same) {
-      const away = ({ settings }: Target): number => distanceBetween(target.settings, settings);
-      target.neighbours = same.filter((other) => other !== target).sort((a, b) => away(a) - away(b));
+      const others = same.filter((other) => other !== target);
+      target.neighbours = nearestFirst(target.settings, others, ({ settings }) => settings);
     }
   }
 }
@@ -122,9 +122,10 @@ export function workspaceOf(base: string, projects: Project[]): Workspace {
   /** By their locks: venvs share a target when they would write the same file for it. */
   const targets = new Map<string, Target>();
   const withPlainLock = new Map<string, Target>();
+  const placeOf = placeFinder();
   function addTarget(venv: Venv, listing: Listing, stem: string): void {
     const { project, settings } = listing;
-    const place = lockPlaceOf(project, listing, stem);
+    const place = lockPlaceOf(project, listing, stem, placeOf);
     const isPlain = place.lock === stem + settings.lock_suffix;
     const known = (isPlain ? withPlainLock.get(stem) : undefined) ?? targets.get(place.lock);
     if (known) requireOwnLock(known, listing, stem, base);

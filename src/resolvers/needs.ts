@@ -3,7 +3,7 @@
 import type { Demand } from '../requirements/flatten.ts';
 import { combine, type Marker, reduceMarker } from '../standards/markers.ts';
 import type { Requirement } from '../standards/requirement.ts';
-import { groupBy, sortedUnique } from '../support/collections.ts';
+import { compareText, groupBy } from '../support/collections.ts';
 import type { Needs, Pin } from './resolver.ts';
 
 /** What is left of a marker under an extra, or `false` when the line is not that extra's own. */
@@ -38,22 +38,17 @@ export function requirementsUnder(
 /** Gives each pin its own needs, and those of every extra that a demand or another need asks of it. */
 export function withNeeds(pins: Pin[], demands: Demand[], needsOf: (pin: Pin, extra: string) => Requirement[]): Pin[] {
   const byName = groupBy(pins, ({ name }) => name);
-  const found = new Map<Pin, Map<string, Requirement[]>>(pins.map((pin) => [pin, new Map()]));
-  const asked: Pick<Requirement, 'name' | 'extras'>[] = [
-    ...pins.map(({ name }) => ({ name, extras: [''] })),
-    ...demands,
-  ];
-  for (const { name, extras } of asked) {
-    for (const pin of extras.length > 0 ? (byName.get(name) ?? []) : []) {
-      for (const extra of extras.filter((each) => !found.get(pin)?.has(each))) {
-        const requirements = needsOf(pin, extra).filter((need) => byName.has(need.name));
-        found.get(pin)?.set(extra, requirements);
-        asked.push(...requirements);
-      }
-    }
+  const found = new Map<Pin, Needs[]>();
+  const unvisited: Pick<Requirement, 'name' | 'extras'>[] = [...demands];
+  function ask(pin: Pin, extra: string): void {
+    const lists = found.get(pin) ?? [];
+    if (lists.some((list) => list.extra === extra)) return;
+    const requirements = needsOf(pin, extra).filter((need) => byName.has(need.name));
+    found.set(pin, lists.concat({ extra, requirements }));
+    unvisited.push(...requirements.filter(({ extras }) => extras.length > 0));
   }
-  return [...found].map(([pin, byExtra]) => ({
-    ...pin,
-    needs: sortedUnique(byExtra.keys()).map((extra): Needs => ({ extra, requirements: byExtra.get(extra) ?? [] })),
-  }));
+  for (const pin of pins) ask(pin, '');
+  for (const { name, extras } of unvisited)
+    if (extras.length > 0) for (const pin of byName.get(name) ?? []) for (const extra of extras) ask(pin, extra);
+  return pins.map((pin) => ({ ...pin, needs: found.get(pin)?.sort((a, b) => compareText(a.extra, b.extra)) }));
 }

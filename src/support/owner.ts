@@ -12,6 +12,7 @@ export const ownedName = (prefix: string): string =>
   `${prefix}${HOST}-${process.pid}-${Math.random().toString(36).slice(2, 10)}`;
 
 function isRunning(pid: number): boolean {
+  if (pid === process.pid) return true;
   try {
     process.kill(pid, 0);
     // A killed process that nobody has waited for still answers signals.

@@ -20,18 +20,19 @@ export interface GraphSources {
 /** The packages whose needs do not give the edges and versions of uv's own output. */
 function contradicted(pins: Pin[], universal: boolean): string[] {
   const byName = groupBy(pins, ({ name }) => name);
-  const needsOf = (parent: string): Requirement[] =>
-    (byName.get(parent) ?? []).flatMap(({ needs = [] }) => needs.flatMap(({ requirements }) => requirements));
   const isNoted = (parent: string, { name, specifiers, marker }: Requirement): boolean =>
     // A universal resolution takes up needs whose markers turn out never to hold on any route.
     (universal && marker !== undefined) ||
     (byName.get(name) ?? []).some(
       ({ parents, version }) => parents.includes(parent) && (!version || satisfies(version, specifiers)),
     );
-  const edges = new Set([...byName.keys()].flatMap((parent) => needsOf(parent).map(({ name }) => `${parent} ${name}`)));
+  const hasNeed = ({ needs = [] }: Pin, test: (need: Requirement) => boolean): boolean =>
+    needs.some(({ requirements }) => requirements.some(test));
+  const isNeededBy = (parent: string, name: string): boolean =>
+    parent === name || (byName.get(parent) ?? []).some((pin) => hasNeed(pin, (need) => need.name === name));
   return [
-    ...[...byName.keys()].filter((parent) => !needsOf(parent).every((need) => isNoted(parent, need))),
-    ...pins.flatMap(({ name, parents }) => parents.filter((each) => each !== name && !edges.has(`${each} ${name}`))),
+    ...pins.filter((pin) => hasNeed(pin, (need) => !isNoted(pin.name, need))).map(({ name }) => name),
+    ...pins.flatMap(({ name, parents }) => parents.filter((parent) => !isNeededBy(parent, name))),
   ];
 }
 

@@ -59,24 +59,27 @@ function readLog(lines: string[]): { visits: Visit[]; searched: Set<string>; dou
   const subjects = new Map<string, { extra: string; hidesExtra: boolean }>();
   let chosen: RegExpExecArray | undefined;
   let visit: Visit | undefined;
-  for (const line of lines) {
-    const [, name, version = '', text = ''] = ADDING.exec(line) ?? [];
-    if (!name) {
-      chosen = CHOSE.exec(line) ?? chosen;
-      if (line.startsWith('DEBUG')) visit = undefined;
-      const [, searchedName, searchedExtra = chosen?.[1] ?? '', isUrl] = SEARCHING.exec(line) ?? [];
-      const [, splitName, splitExtra = ''] = SPLITTING.exec(line) ?? [];
-      if (searchedName) {
-        subjects.set(searchedName, { extra: searchedExtra, hidesExtra: Boolean(isUrl) && !chosen });
-        chosen = undefined;
-        searched.add(`${searchedName}[${searchedExtra}]`);
-      } else if (splitName) {
-        // A later fork of a universal resolution logs its needs with no `Searching` line before them.
-        if ((splitExtras.get(splitName) ?? splitExtra) !== splitExtra) doubtful.add(splitName);
-        splitExtras.set(splitName, splitExtra);
-      } else if (/^DEBUG .*\bsplit\b/.test(line)) subjects.clear();
-      continue;
-    }
+
+  function noteSubject(line: string): void {
+    chosen = CHOSE.exec(line) ?? chosen;
+    if (!line.startsWith('DEBUG')) return;
+    visit = undefined;
+    const searching = SEARCHING.exec(line);
+    const splitting = searching ? null : SPLITTING.exec(line);
+    if (searching?.[1]) {
+      const extra = searching[2] ?? chosen?.[1] ?? '';
+      subjects.set(searching[1], { extra, hidesExtra: Boolean(searching[3]) && !chosen });
+      chosen = undefined;
+      searched.add(`${searching[1]}[${extra}]`);
+    } else if (splitting) {
+      // A later fork of a universal resolution logs its needs with no `Searching` line before them.
+      const [, name = '', extra = ''] = splitting;
+      if ((splitExtras.get(name) ?? extra) !== extra) doubtful.add(name);
+      splitExtras.set(name, extra);
+    } else if (/\bsplit\b/.test(line)) subjects.clear();
+  }
+
+  function noteNeed(name = '', version = '', text = ''): void {
     const need = parseNeed(text);
     const subject = subjects.get(name);
     const extra = subject?.extra ?? splitExtras.get(name);
@@ -92,6 +95,12 @@ function readLog(lines: string[]): { visits: Visit[]; searched: Set<string>; dou
       visit.needs.push(need);
     }
   }
+
+  lines.forEach((line) => {
+    const adding = ADDING.exec(line);
+    if (adding) noteNeed(adding[1], adding[2], adding[3]);
+    else noteSubject(line);
+  });
   // A need with both an extra and a marker is logged without the marker.
   for (const { name, needs } of markedExtras.size > 0 ? visits : [])
     if (needs.some((need) => markedExtras.has(`${need.name}[${need.extras[0]}]`))) doubtful.add(name);
@@ -109,6 +118,7 @@ function isCopyOf(constraint: Demand, logged: Requirement | undefined): boolean 
 
 /** uv logs each constraint on a package after every need for it, as if the release had asked for that too. */
 function withoutConstraints(logged: Requirement[], constraints: Map<string, Demand[]>): Requirement[] | undefined {
+  if (constraints.size === 0) return logged;
   const own: Requirement[] = [];
   for (let at = 0; at < logged.length; ) {
     const need = logged[at++] as Requirement;
@@ -125,6 +135,7 @@ function withoutConstraints(logged: Requirement[], constraints: Map<string, Dema
 
 /** Joins `name[a]` and `name[b]` again, and drops what several forks repeat. */
 function merged(needs: Requirement[]): Requirement[] {
+  if (needs.every(({ name }, at) => needs.findIndex((other) => other.name === name) === at)) return needs;
   const same = groupBy(needs, (need) => `${need.extras.length} ${formatRequirement({ ...need, extras: [] })}`);
   return [...same.values()].map((group) => ({
     ...group[0],
