@@ -7,22 +7,26 @@ import { groupBy, sortBy, sortedUnique, uniqueBy } from '../support/collections.
 import { type Diagnostic, warning } from '../support/diagnostics.ts';
 import { allOf } from './views.ts';
 
+function mergeOnePackage(same: [Requirement, ...Requirement[]]): Requirement {
+  const { name, marker, url, extras, specifiers } = same[0];
+  if (same.length === 1 && specifiers.length < 2) return { name, marker, url, extras, specifiers };
+  const clauses = sortBy(
+    same.flatMap((each) => each.specifiers),
+    ({ version }) => version,
+  );
+  return {
+    name,
+    marker,
+    url: same.find((each) => each.url)?.url,
+    extras: sortedUnique(same.flatMap((each) => each.extras)),
+    specifiers: uniqueBy(clauses, (clause) => specifiersKey([clause])),
+  };
+}
+
 /** One requirement for each package and marker. */
 export function mergeRequirements(requirements: Requirement[]): Requirement[] {
-  const keyOf = ({ name, marker }: Requirement): string => name + formatTail(marker);
-  return sortBy(groupBy(requirements, keyOf).values(), ([first]) => keyOf(first)).map((same) => ({
-    name: same[0].name,
-    marker: same[0].marker,
-    url: same.find(({ url }) => url)?.url,
-    extras: sortedUnique(same.flatMap(({ extras }) => extras)),
-    specifiers: uniqueBy(
-      sortBy(
-        same.flatMap(({ specifiers }) => specifiers),
-        ({ version }) => version,
-      ),
-      (clause) => specifiersKey([clause]),
-    ),
-  }));
+  const groups = groupBy(requirements, ({ name, marker }) => name + formatTail(marker));
+  return [...groups.keys()].sort().map((key) => mergeOnePackage(groups.get(key) as [Requirement]));
 }
 
 const hasPep508Form = ({ name, source }: Line): boolean => name !== '' && source?.kind !== 'path';
@@ -56,7 +60,7 @@ export function deriveUnlock(
   );
   return {
     requirements: mergeRequirements(
-      wanted.filter(hasPep508Form).map((line) => ({ ...line, url: line.source?.location })),
+      wanted.filter(hasPep508Form).map((line) => (line.source ? { ...line, url: line.source.location } : line)),
     ),
     warnings: wanted
       .filter((line) => !hasPep508Form(line))

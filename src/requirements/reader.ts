@@ -46,7 +46,7 @@ export class Reader {
     if (this.provided.has(path) || isRemote(path)) return this.provided.get(path);
     const stats = statOf(path, lstatSync);
     if (stats?.isFile() && REQUIREMENTS_NAME.test(path)) return readBytes(path, label, stats);
-    if (!statOf(path)) return undefined;
+    if (!stats || !statOf(path)) return undefined;
     // Messages quote lines, so a pull request must not be able to point at `.git/config` or `/proc/self/environ`.
     const real = realPath(path);
     const isPrivate = !isInside(this.base, real) || /(?:^|\/)\./.test(relativePosix(this.base, real));

@@ -15,7 +15,7 @@ import { pinKey } from '../resolvers/pins.ts';
 import type { Pin } from '../resolvers/resolver.ts';
 import type { VenvSolution } from '../solving/venv/solver.ts';
 import { areSameMarker, canHoldTogether } from '../standards/marker-logic.ts';
-import { formatMarker } from '../standards/markers.ts';
+import { formatMarker, type Marker } from '../standards/markers.ts';
 import { compareVersionTexts } from '../standards/versions.ts';
 import { compareText, groupBy, memoize, unique, uniqueBy } from '../support/collections.ts';
 import { optionLines } from './option-lines.ts';
@@ -61,6 +61,11 @@ function markerFactsOf(lines: Line[], views: View[]): MarkerFact[] {
   });
 }
 
+const NO_LINES: Line[] = [];
+
+const linesUnder = (marker: Marker | undefined, lines: Line[] | undefined): Line[] =>
+  lines?.filter((line) => !line.marker || canHoldTogether(line.marker, marker)) ?? NO_LINES;
+
 /** `solutions` are those of every venv that lists the target. What `old` says already keeps its spelling. */
 export function lockContent(
   inputs: Inputs,
@@ -91,23 +96,22 @@ export function lockContent(
         each.project === project && inputs.ofTarget(each).lines.some((line) => givesSource(line.source, source)),
     );
   const [only] = views.length === 1 ? views : [];
+  const hasOtherRelease = (one: Sighting): boolean =>
+    [...releases.values()].some(([other]) => other.node.pin.name === one.node.pin.name && other !== one);
 
   function entryOf(same: [Sighting, ...Sighting[]]): LockEntry {
     const { pin } = same[0].node;
     const { name, version, source } = pin;
-    const earlier = oldEntries.get(keyOf(pin));
+    const earlier = old && oldEntries.get(keyOf(pin));
     const isExcluded = settings.exclude.includes(name);
     // No lock installs an excluded package, so venvs need not agree on it.
-    const isPerVenv =
-      isExcluded &&
-      views.length > 1 &&
-      [...releases.values()].some(([other]) => other.node.pin.name === name && other !== same[0]);
+    const isPerVenv = isExcluded && views.length > 1 && hasOtherRelease(same[0]);
     const computed = entryMarker(same, isPerVenv ? same.map(({ view }) => view) : views);
     const marker =
       earlier && areSameMarker(earlier.marker, computed, only?.scope.universal ? only.scope.marker : undefined)
         ? earlier.marker
         : computed;
-    const lines = linesOn.get(name)?.filter((line) => !line.marker || canHoldTogether(line.marker, marker)) ?? [];
+    const lines = linesUnder(marker, linesOn.get(name));
     const needs = needsToRecord(same, earlier, marker);
     return {
       name,

@@ -92,7 +92,9 @@ export function placeFinder(platform = process.platform): (path: string) => Plac
   const realFolder = memoize((folder: string) => realPath(folder));
   return memoize((path: string) => {
     const own = statOf(path, lstatSync);
-    const real = own ? realPath(path) : join(realFolder(dirname(path)), basename(path));
+    // Elsewhere the system also corrects the case of a name.
+    const mayDiffer = own && (own.isSymbolicLink() || platform !== 'linux');
+    const real = mayDiffer ? realPath(path) : join(realFolder(dirname(path)), basename(path));
     const stats = own?.isSymbolicLink() ? statOf(real) : own;
     const identity = stats
       ? `${stats.dev}:${stats.ino}:${real.normalize('NFC').toLowerCase()}`

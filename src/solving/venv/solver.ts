@@ -100,11 +100,11 @@ function withOldExcluded(pins: Pin[], recorded: RecordedPin[], demands: Demand[]
 function withExactPins(pins: Pin[], demands: Demand[], scope: Scope): Pin[] {
   const asked = [...demands.filter(({ marker }) => isInForce(scope, marker)), ...pins.flatMap(requirementsOf)];
   const exactNames = namesNeedingExactPins(asked);
-  return pins.map((pin) => ({
-    ...pin,
-    isExact: exactNames.has(pin.name) && pin.version !== undefined && !pin.version.includes('+'),
-    marker: scope.universal ? pin.marker : undefined,
-  }));
+  return pins.map((pin) => {
+    const isExact = exactNames.has(pin.name) && pin.version !== undefined && !pin.version.includes('+');
+    const marker = scope.universal ? pin.marker : undefined;
+    return isExact === pin.isExact && marker === pin.marker ? pin : { ...pin, isExact, marker };
+  });
 }
 
 /** A cell of a matrix that has no locks yet starts from those of the nearest cell that has. */
