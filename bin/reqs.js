@@ -21,7 +21,9 @@ function readCodeCache(path) {
 function load(name) {
   if (!name.endsWith('.bundle')) return require(name);
   const filename = join(dist, `${name}.js`);
-  const cache = join(dist, `${name}.${process.versions.v8}-${process.arch}.cache`);
+  // `check` needs half of the bytecode, and starts sooner with only that.
+  const use = process.argv[2] === 'check' ? 'check' : 'any';
+  const cache = join(dist, `${name}.${use}.${process.versions.v8}-${process.arch}.cache`);
   if (!scripts.has(cache))
     scripts.set(cache, new Script(readFileSync(filename, 'latin1'), { filename, cachedData: readCodeCache(cache) }));
   const bundle = { exports: {} };

@@ -9,6 +9,7 @@ import { FORMATS } from '../report/run-report.ts';
 import { createLog } from '../report/terminal.ts';
 import { Session } from '../runs/session.ts';
 import { isError, ReqsError } from '../support/diagnostics.ts';
+import { stopOptimizing } from '../support/optimizer.ts';
 
 export interface ProjectFlags {
   path?: string[];
@@ -66,6 +67,7 @@ export function openSession(flags: ProjectFlags): { session: Session; venvs: Ven
     timeoutSeconds: flags.timeout ?? DEFAULT_TIMEOUT_SECONDS,
     provision: flags.provision ?? true,
     resolver: flags.resolver,
+    onSpawn: stopOptimizing,
   });
   const forPython = narrowVenvs(selectVenvs(workspace, flags.venvRelpath), 'python_version', flags.pythonVersion);
   return { session, venvs: narrowVenvs(forPython, 'python_platform', flags.pythonPlatform) };

@@ -66,7 +66,7 @@ async function outputOf(
   return { exitCode, stdout };
 }
 
-export function createRunner(baseEnv: NodeJS.ProcessEnv, secrets: Secrets, log: Log): Run {
+export function createRunner(baseEnv: NodeJS.ProcessEnv, secrets: Secrets, log: Log, onSpawn?: () => void): Run {
   return (program, args, { folder, inUsersFolder, env, logLine, progressLine, onProgress } = {}) =>
     inTurn(async () => {
       const temporary = folder ?? scratchFolder();
@@ -91,6 +91,7 @@ export function createRunner(baseEnv: NodeJS.ProcessEnv, secrets: Secrets, log: 
         detached: !isWindows,
       });
       const withdraw = onExit(() => killTree(child.pid));
+      onSpawn?.();
       const [messages, logged]: [string[], string[]] = [[], []];
       const { exitCode, stdout } = await outputOf(child, output, (line) => {
         const isLog = logLine?.test(line);

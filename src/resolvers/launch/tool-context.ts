@@ -41,7 +41,13 @@ export function openToolContext(context: ResolverContext, otherSettings: unknown
     ...(secrets.inUrlPaths && throwawayCaches()),
   };
   const progress = (message: string): void => log.progress(`${context.venvName}: ${message}`);
-  return { ...context, pipIndexes, secrets, childEnv, run: createRunner(childEnv, secrets, { ...log, progress }) };
+  return {
+    ...context,
+    pipIndexes,
+    secrets,
+    childEnv,
+    run: createRunner(childEnv, secrets, { ...log, progress }, context.onSpawn),
+  };
 }
 
 /** An interpreter that was started. `release` is its whole version, such as `3.12.4`. */
