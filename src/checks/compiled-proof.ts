@@ -13,7 +13,6 @@ import {
 import type { StoredLocks } from '../lockfiles/stored-locks.ts';
 import { viaItems } from '../lockfiles/styles/compiled-file.ts';
 import { storedFiles } from '../lockfiles/styles/compiled-lock.ts';
-import { minorOf } from '../lockfiles/styles/head.ts';
 import { layoutOf } from '../lockfiles/styles/layout.ts';
 import { isLineFor, placeOf, repositoryOf } from '../lockfiles/styles/pin-text.ts';
 import { type ToolLine, toolInputs } from '../lockfiles/styles/tool-lines.ts';
@@ -21,6 +20,7 @@ import type { Inputs, TargetInputs } from '../project/inputs.ts';
 import { type Line, siteOf } from '../requirements/flatten.ts';
 import { isMovingRef } from '../requirements/locations.ts';
 import { satisfies } from '../standards/specifiers.ts';
+import { minorOf } from '../standards/versions.ts';
 import { groupBy, uniqueBy } from '../support/collections.ts';
 import type { Site } from '../support/diagnostics.ts';
 import { listOf, quoted } from '../support/words.ts';

@@ -1,7 +1,9 @@
 // `reqs outdated`: compares each pin with what `reqs fix -U` would give, and with the newest release.
+
 import { isFor } from '../lockfiles/lock-format.ts';
 import { unchanged } from '../lockfiles/outcome.ts';
 import { mayHold, recordedScope } from '../lockfiles/scope.ts';
+import { prefersLowest } from '../project/settings.ts';
 import type { Venv } from '../project/workspace.ts';
 import type { Demand } from '../requirements/flatten.ts';
 import { pinKey } from '../resolvers/pins.ts';
@@ -99,7 +101,7 @@ async function explain(session: Session, venv: Venv, newer: Pin, resolver: Resol
   const direct = holdersIn(newer);
   if (direct) return direct;
   const { resolution } = venv.settings;
-  if (resolution?.startsWith('lowest')) return { sites: [], details: [`\`resolution = "${resolution}"\``] };
+  if (prefersLowest(venv.settings)) return { sites: [], details: [`\`resolution = "${resolution}"\``] };
   // Then it is something that the release needs, which only its own solution tells.
   const extras = inputs.ofVenv(venv).lines.flatMap((line) => (line.name === newer.name ? line.extras : []));
   const wanted: Demand = { ...demandOf(newer, 'requirement'), extras };

@@ -3,7 +3,7 @@ import { formatLocation } from '../requirements/locations.ts';
 import { identityOf, pinKey } from '../resolvers/pins.ts';
 import type { Pin } from '../resolvers/resolver.ts';
 import { compareVersionTexts, parseVersion } from '../standards/versions.ts';
-import { groupBy, sortBy, uniqueBy } from '../support/collections.ts';
+import { groupBy, uniqueBy } from '../support/collections.ts';
 import type { Change } from './outcome.ts';
 
 export interface LockEdit {
@@ -25,9 +25,9 @@ function kindOf(from: Pin | undefined, to: Pin | undefined): Change['change'] {
 
 interface Move {
   name: string;
-  label: string;
   from?: Pin;
   to?: Pin;
+  locks: string[];
 }
 
 const NO_PINS: Pin[] = [];
@@ -43,34 +43,41 @@ function onlyIn(some: Pin[], others: Pin[]): Pin[] {
     : distinct.filter((pin) => others.every((other) => identityOf(other) !== identityOf(pin)));
 }
 
-function addMoves({ label, before, after }: LockEdit, moves: Move[]): void {
-  if (before === after) return;
-  const olds = groupBy(before, ({ name }) => name);
-  const news = groupBy(after, ({ name }) => name);
-  const compare = (name: string, old: Pin[], now: Pin[]): void => {
+const isSameRelease = (a: Pin | undefined, b: Pin | undefined): boolean =>
+  a && b ? (a.version === b.version && a.source === b.source) || identityOf(a) === identityOf(b) : a === b;
+
+/** One move in several locks is one move. They come in order of name. */
+function movesIn(edits: LockEdit[]): Move[] {
+  const byName = new Map<string, Move[]>();
+  function add(label: string, name: string, from: Pin | undefined, to: Pin | undefined): void {
+    const moves = byName.get(name);
+    const same = moves?.find((move) => isSameRelease(move.from, from) && isSameRelease(move.to, to));
+    if (same) same.locks.push(label);
+    else byName.set(name, [...(moves ?? []), { name, from, to, locks: [label] }]);
+  }
+  function compare(label: string, name: string, old: Pin[], now: Pin[]): void {
     const gone = onlyIn(old, now);
     const come = onlyIn(now, old);
-    for (let at = 0; at < gone.length || at < come.length; at++)
-      moves.push({ name, label, from: gone[at], to: come[at] ?? now.at(-1) });
-  };
-  olds.forEach((old, name) => {
-    compare(name, old, news.get(name) ?? NO_PINS);
-  });
-  news.forEach((now, name) => {
-    if (!olds.has(name)) compare(name, NO_PINS, now);
-  });
+    for (let at = 0; at < gone.length || at < come.length; at++) add(label, name, gone[at], come[at] ?? now.at(-1));
+  }
+  for (const { label, before, after } of edits.filter((edit) => edit.before !== edit.after)) {
+    const [olds, news] = [groupBy(before, ({ name }) => name), groupBy(after, ({ name }) => name)];
+    olds.forEach((old, name) => {
+      compare(label, name, old, news.get(name) ?? NO_PINS);
+    });
+    news.forEach((now, name) => {
+      if (!olds.has(name)) compare(label, name, NO_PINS, now);
+    });
+  }
+  return [...byName.keys()].sort().flatMap((name) => byName.get(name) ?? []);
 }
 
-/** What moved in a venv's locks. One move in several locks is one change. */
+/** What moved in a venv's locks. */
 export function changesIn(edits: LockEdit[], wasRequested: (name: string) => boolean, base: string): Change[] {
   const wasLocked = new Set(edits.flatMap(({ before }) => before.map(pinKey)));
   const namesBefore = new Set(edits.flatMap(({ before }) => before.map(({ name }) => name)));
   const shown = (pin?: Pin): string | undefined => (pin?.source ? formatLocation(pin.source, base) : pin?.version);
-  const moves: Move[] = [];
-  for (const edit of edits) addMoves(edit, moves);
-  const same = groupBy(moves, ({ name, from, to }) => `${name} ${from && identityOf(from)} ${to && identityOf(to)}`);
-  return sortBy(same.values(), ([{ name }]) => name).map((group): Change => {
-    const [{ name, from, to }] = group;
+  return movesIn(edits).map(({ name, from, to, locks }): Change => {
     const reason = wasRequested(name) ? 'requested' : to && wasLocked.has(pinKey(to)) ? 'aligned' : 'forced';
     return {
       package: name || (shown(from) ?? ''),
@@ -80,7 +87,7 @@ export function changesIn(edits: LockEdit[], wasRequested: (name: string) => boo
       size: from?.version && to?.version ? sizeOf(from.version, to.version) : undefined,
       reason: from && to ? reason : undefined,
       partial: from ? !to && edits.some(({ after }) => after.some((pin) => pin.name === name)) : namesBefore.has(name),
-      locks: group.map(({ label }) => label),
+      locks,
     };
   });
 }

@@ -1,5 +1,5 @@
 // What a venv's lines make of a pin besides its version. `fix` writes these, and `check` compares them.
-import type { Settings } from '../project/settings.ts';
+import { prefersLowest, type Settings } from '../project/settings.ts';
 import type { Demand, Line } from '../requirements/flatten.ts';
 import { type DirectUrl, isMovingRef, splitRef, withRef } from '../requirements/locations.ts';
 import type { Pin } from '../resolvers/resolver.ts';
@@ -32,7 +32,7 @@ export const followsFloor = ({ resolution }: Settings, linesOnIt: Pick<Demand, '
 
 /** The bounds that a pin follows, for `check` to notice when they are loosened. */
 export function floorOf(settings: Settings, linesOnIt: Line[]): string | undefined {
-  if (!settings.resolution?.startsWith('lowest') || linesOnIt.length === 0) return undefined;
+  if (!prefersLowest(settings) || linesOnIt.length === 0) return undefined;
   const bounds = specifiersKey(linesOnIt.flatMap(({ specifiers }) => specifiers));
   return bounds || (followsFloor(settings, linesOnIt) ? 'none' : undefined);
 }

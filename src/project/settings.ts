@@ -158,3 +158,5 @@ export function withDefaults(given: Partial<Settings>): Settings {
     if (settings[key]?.length === 0) delete settings[key];
   return settings;
 }
+
+export const prefersLowest = ({ resolution }: Settings): boolean => resolution?.startsWith('lowest') ?? false;

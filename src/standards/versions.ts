@@ -99,3 +99,6 @@ export const versionKey = memoize((text: string): string => {
 
 export const isPrereleaseText = (text: string): boolean =>
   isPrerelease(parseVersion(text) ?? { epoch: 0, release: [] });
+
+/** `3.12` for `3.12.4`. */
+export const minorOf = (python: string): string => python.split('.', 2).join('.');

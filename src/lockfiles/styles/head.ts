@@ -1,7 +1,9 @@
 // The top of a compiled file: the header, and the option lines.
+
 import type { Target } from '../../project/workspace.ts';
 import { formatOption } from '../../requirements/options.ts';
 import type { OptionEntry } from '../../requirements/parse.ts';
+import { minorOf } from '../../standards/versions.ts';
 import { sortedUnique, unique } from '../../support/collections.ts';
 import { maskCredentials, withoutCredentials } from '../../support/credentials.ts';
 import { isFile } from '../../support/files.ts';
@@ -10,8 +12,6 @@ import { shellWord } from '../../support/words.ts';
 import { switchOf } from './compile-command.ts';
 import type { CompiledFile } from './compiled-file.ts';
 import { type Layout, UNSAFE_PACKAGES } from './layout.ts';
-
-export const minorOf = (python: string): string => python.split('.').slice(0, 2).join('.');
 
 const holdsSecret = ({ value }: OptionEntry): boolean => {
   const literal = value.replace(/(?<=\/\/)(?:[\w.-]+:|\$\{\w+\}:)?\$\{\w+\}@/, '');

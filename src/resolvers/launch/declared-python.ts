@@ -3,12 +3,10 @@ import { readdirSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { type Interpreter, interpreterOf, programIn, programsOnPath } from '../../project/interpreter.ts';
-import { compareVersionTexts } from '../../standards/versions.ts';
+import { compareVersionTexts, minorOf } from '../../standards/versions.ts';
 import { fail } from '../../support/diagnostics.ts';
 import { isFolder } from '../../support/files.ts';
 import { probe, type ToolContext } from './tool-context.ts';
-
-const minorOf = (version: string): string => version.split('.').slice(0, 2).join('.');
 
 /** The interpreters in a folder of installations that are named by version, newest first. */
 function installedIn(folder: string, minor: string): string[] {

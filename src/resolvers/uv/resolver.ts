@@ -3,6 +3,7 @@ import type { Demand } from '../../requirements/flatten.ts';
 import { isLocal } from '../../requirements/locations.ts';
 import type { Marker } from '../../standards/markers.ts';
 import type { Requirement } from '../../standards/requirement.ts';
+import { minorOf } from '../../standards/versions.ts';
 import { memoize, unique } from '../../support/collections.ts';
 import { failToRead } from '../causes.ts';
 import { editablesThatLocalsNeed, failOnEditable } from '../editables.ts';
@@ -163,7 +164,7 @@ export class Uv implements Resolver {
       holds: (markers) => this.holds(markers),
     });
     await this.requireInstallableEditables(graph, demands);
-    const python = (await this.runner.python()).split('.', 2).join('.');
+    const python = minorOf(await this.runner.python());
     const remarks = [
       ...(await this.remarks.about(graph, demands, result.stderr, python)),
       ...(await removedNeeds(this.runner, pins, request, this.flagsFor(request))),
@@ -236,7 +237,7 @@ export class Uv implements Resolver {
     if (!result.ok) return failToRead('uv', await this.runner.failure(result.stderr));
     const pins = readOutput(result.stdout, [], this.tools);
     // With `--no-deps` uv opens no wheel, and a folder has no page to tell it of `Requires-Python`.
-    const python = (await this.runner.python()).split('.', 2).join('.');
+    const python = minorOf(await this.runner.python());
     const unfit = pins
       .filter((pin) => this.remarks.isLocalWheelForOtherPython(pin, python))
       .map(({ name, version = '' }): Demand => ({ ...anyVersionOf(name), specifiers: [{ operator: '!=', version }] }));

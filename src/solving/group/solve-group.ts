@@ -2,6 +2,7 @@
 
 import type { StoredLocks } from '../../lockfiles/stored-locks.ts';
 import type { Inputs } from '../../project/inputs.ts';
+import { prefersLowest } from '../../project/settings.ts';
 import type { Target, Venv } from '../../project/workspace.ts';
 import { siteOf } from '../../requirements/flatten.ts';
 import { identityOf } from '../../resolvers/pins.ts';
@@ -54,7 +55,7 @@ function groupSolver({ locks, solvers, ties }: GroupProblem): SolveGroup {
       !versionsIn(target).has(name) || isForked(name, target) || !wished.some(({ demand }) => demand.name === name);
     const terms = { solvers, ties, limits: [...required, ...wished], forked: last?.forked ?? forked, mayFork };
     const agreed = await negotiate(terms);
-    const wantsNewest = solvers.every(({ runsOn }) => !runsOn.settings.resolution?.startsWith('lowest'));
+    const wantsNewest = solvers.every(({ runsOn }) => !prefersLowest(runsOn.settings));
     return agreed.solved && ties.length > 0 && wantsNewest
       ? (await import('./raise-conceded.ts')).raiseConceded(terms, agreed)
       : agreed;

@@ -16,7 +16,7 @@ import {
 } from '../../lockfiles/scope.ts';
 import type { StoredLocks } from '../../lockfiles/stored-locks.ts';
 import type { Inputs } from '../../project/inputs.ts';
-import { UV_ONLY_KEYS } from '../../project/settings.ts';
+import { prefersLowest, UV_ONLY_KEYS } from '../../project/settings.ts';
 import type { Target, Venv } from '../../project/workspace.ts';
 import type { Demand, Line } from '../../requirements/flatten.ts';
 import type { OpenResolver } from '../../resolvers/open.ts';
@@ -174,7 +174,7 @@ export async function createSolver(venv: Venv, setup: SolverSetup): Promise<Venv
   const recorded = recordedPins(inputs, locks, venv, environment, scope).filter(
     ({ name, isExcluded }) => !(isExcluded && upgrade.moves(name)),
   );
-  const trustsRecord = !force && !settings.resolution?.startsWith('lowest');
+  const trustsRecord = !force && !prefersLowest(settings);
 
   const results = new Map<string, Promise<VenvSolution | Failure>>();
   let hasAnnounced = false;
