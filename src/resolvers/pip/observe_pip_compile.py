@@ -12,6 +12,8 @@ add what pip has no flag for, as the JSON in REQS_PIP_POLICY asks.
 
 from __future__ import annotations
 
+import atexit
+import gc
 import json
 import os
 import runpy
@@ -341,7 +343,15 @@ def save() -> None:
             json.dump(report, file)
 
 
+def collect_less() -> None:
+    """A quarter of a short run goes on looking for garbage, while pip is imported and once more at exit."""
+    if sys.implementation.name == "cpython":
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
+
+
 if __name__ == "__main__":
+    collect_less()
     try:
         main()
     except Exception as failure:
