@@ -6,6 +6,7 @@ import type { Reader } from '../requirements/reader.ts';
 import { memoize } from '../support/collections.ts';
 import { diagnosticsOf } from '../support/diagnostics.ts';
 import type { Lock, StoredEntry } from './lock-format.ts';
+import { movedLockFinder } from './moved-locks.ts';
 import { parseLock } from './parse-lock.ts';
 
 /** The locks as they are on disk, each read once. */
@@ -14,7 +15,7 @@ export interface StoredLocks {
   pinsOf(targets: Target[]): StoredEntry[];
   /** The pins of the files that the target's lock includes with `-r`, as pip-compile-multi's do. */
   includedPins(target: Target): StoredEntry[];
-  /** The lock, or else a compiled file under the other usual suffix, or where the lock was before a matrix or `lock_path`. */
+  /** The lock, or else a compiled file under the other usual suffix, or where the lock was before a change of the matrix or of `lock_path`. */
   startingPoint(target: Target): Lock | undefined;
 }
 
@@ -44,11 +45,15 @@ export function storedLocks(reader: Reader): StoredLocks {
 
   // The cells of a matrix look in the same places.
   const readEarlier = memoize((project: Target['project']) => memoize((path: string) => read(path, { project })));
-  const startingPoint = memoize((target: Target) =>
-    [...target.earlierLocks, `${target.stem}.lock`, `${target.stem}.txt`].reduce(
-      (found, path) => found ?? readEarlier(target.project)(path),
-      of(target),
-    ),
+  const movedLockOf = movedLockFinder(reader, (path, { project }) => readEarlier(project)(path));
+  const mayHaveMoved = ({ settings, table, firstVenv, neighbours }: Target): boolean =>
+    Boolean(settings.lock_path || table?.lock_path || firstVenv.cell) && !neighbours.some(of);
+  const startingPoint = memoize(
+    (target: Target) =>
+      [...target.earlierLocks, `${target.stem}.lock`, `${target.stem}.txt`].reduce(
+        (found, path) => found ?? readEarlier(target.project)(path),
+        of(target),
+      ) ?? (mayHaveMoved(target) ? movedLockOf(target) : undefined),
   );
   return { of, includedPins, startingPoint, pinsOf: (targets) => targets.flatMap((target) => of(target)?.pins ?? []) };
 }

@@ -1,5 +1,5 @@
 import { type Dirent, readdirSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { sortBy } from '../support/collections.ts';
 
 const FOREIGN_FOLDER = /^(?:\..*|node_modules|site-packages|__pycache__|build|dist|_build|.*\.egg-info)$/;
@@ -14,13 +14,20 @@ function entriesOf(folder: string): Dirent[] {
   }
 }
 
-/** The project's `.in` files, less those whose names show them to be templates. Venvs and nested projects are passed over. */
-export function findInFiles(folder: string, isRoot = true): string[] {
-  const entries = entriesOf(folder);
-  if (!isRoot && entries.some(({ name }) => name === 'pyvenv.cfg' || name === 'pyproject.toml')) return [];
-  return entries.flatMap((entry) => {
-    const path = join(folder, entry.name);
-    if (entry.isDirectory()) return FOREIGN_FOLDER.test(entry.name) ? [] : findInFiles(path, false);
-    return entry.name.endsWith('.in') && !TEMPLATE.test(entry.name) ? [path] : [];
-  });
+/** The project's own files. Venvs, nested projects, build folders and hidden folders are passed over, unless it `enters` them. */
+export function findFiles(root: string, { enters }: { enters?: RegExp } = {}): string[] {
+  function filesIn(folder: string): string[] {
+    const entries = entriesOf(folder);
+    if (folder !== root && entries.some(({ name }) => name === 'pyvenv.cfg' || name === 'pyproject.toml')) return [];
+    return entries.flatMap((entry) => {
+      const path = join(folder, entry.name);
+      if (!entry.isDirectory()) return path;
+      return FOREIGN_FOLDER.test(entry.name) && !enters?.test(entry.name) ? [] : filesIn(path);
+    });
+  }
+  return filesIn(root);
 }
+
+/** The project's `.in` files, less those whose names show them to be templates. */
+export const findInFiles = (root: string): string[] =>
+  findFiles(root).filter((path) => path.endsWith('.in') && !TEMPLATE.test(basename(path)));
