@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
@@ -7,7 +8,8 @@ export default defineConfig({
     // Generous, since a loaded machine is no failure. Speed is the benchmark's business.
     testTimeout: 240_000,
     hookTimeout: 240_000,
-    maxWorkers: '100%',
+    // One more than the cores, since some tests wait for a resolver's retries.
+    maxWorkers: availableParallelism() + 1,
     isolate: false,
   },
 });

@@ -1,7 +1,7 @@
 // Users' text goes only into code spans and fences, where it cannot become markup, a link or a mention.
 import type { VenvOutcome } from '../lockfiles/outcome.ts';
 import { diagnosticLines } from './diagnostic-text.ts';
-import { noteOn, type RunReport, summaryOf } from './run-report.ts';
+import { nameOf, noteOn, type RunReport, summaryOf } from './run-report.ts';
 import { PLAIN, safe } from './terminal.ts';
 import { diffLines } from './text.ts';
 
@@ -26,7 +26,7 @@ export const row = (...cells: string[]): string =>
 
 function venvSection(venv: VenvOutcome, report: RunReport): string[] {
   const rows = venv.changes.map((change) =>
-    row(code(change.package), change.change, code(change.from), code(change.to), noteOn(change, code)),
+    row(code(nameOf(change)), change.change, code(change.from), code(change.to), noteOn(change, code)),
   );
   const table = [row('Package', 'Change', 'From', 'To', 'Note'), row(...Array(5).fill('---')), ...rows, ''];
   const files = venv.edits.map(({ label }) => `- ${code(label)}`);

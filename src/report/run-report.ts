@@ -29,6 +29,9 @@ export function summaryOf({ name, status, edits }: VenvOutcome, { command, wrote
   return `${plural(edits.length, 'file')} ${wrote ? 'written' : 'would be written'}`;
 }
 
+/** An entry without a name goes by its URL, which is shown once. */
+export const nameOf = ({ package: name, from, to }: Change): string => (name === from || name === to ? '' : name);
+
 export const versionsOf = ({ from, to }: Change): string => [from, to].filter(Boolean).join(' -> ');
 
 const REASONS = {

@@ -1,6 +1,6 @@
 import type { VenvOutcome } from '../lockfiles/outcome.ts';
 import type { FoldedChange } from './fold-cells.ts';
-import { noteOn, type RunReport, summaryOf, versionsOf } from './run-report.ts';
+import { nameOf, noteOn, type RunReport, summaryOf, versionsOf } from './run-report.ts';
 import { type Colors, safe } from './terminal.ts';
 
 function changeLine(change: FoldedChange, colors: Colors): string {
@@ -13,9 +13,7 @@ function changeLine(change: FoldedChange, colors: Colors): string {
   };
   const remarks = safe(noteOn(change));
   const verb = paint[change.change](change.change.padEnd(10));
-  // An entry without a name goes by its URL, which is shown once.
-  const name = change.package === change.from || change.package === change.to ? '' : change.package;
-  return `  ${verb} ${safe([name, versionsOf(change)].filter(Boolean).join(' '))}${remarks && colors.dim(` (${remarks})`)}`;
+  return `  ${verb} ${safe([nameOf(change), versionsOf(change)].filter(Boolean).join(' '))}${remarks && colors.dim(` (${remarks})`)}`;
 }
 
 export function venvLines(venv: VenvOutcome, report: RunReport, colors: Colors): string[] {

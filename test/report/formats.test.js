@@ -95,3 +95,16 @@ test.each(['fix', 'check'])("Markdown of %s keeps users' text inside a longer fe
 
 test('text shows control characters as escapes', () =>
   step(conflicting(), { exit: 1, says: '\\u001b[2J \\u202e', never: CONTROL }));
+
+test.each(['text', 'markdown'])('%s shows the URL of an entry without a name once', async (format) => {
+  const files = { 'a.in': 'x', 'a.lock': 'https://example.invalid/old.zip\nx==1' };
+  const { stdout } = await step(new Sandbox({ resolver: 'uv', index: { 'x 1': [] }, files }), {
+    run: `fix --format ${format}`,
+  });
+  expect(
+    stdout
+      .split('\n')
+      .find((line) => line.includes('removed'))
+      .match(/old\.zip/g),
+  ).toHaveLength(1);
+});
