@@ -1,4 +1,5 @@
 // New locks for a group of venvs. Nothing is written here.
+
 import { styleOf } from '../checks/lock-styles.ts';
 import { changesIn } from '../lockfiles/changes.ts';
 import { editFor } from '../lockfiles/edits.ts';
@@ -7,10 +8,10 @@ import type { Target, Venv } from '../project/workspace.ts';
 import { pinKey } from '../resolvers/pins.ts';
 import type { Pin } from '../resolvers/resolver.ts';
 import type { Group } from '../solving/group/ties.ts';
-import { withHashes } from '../solving/venv/hashes.ts';
-import type { VenvSolution } from '../solving/venv/solver.ts';
+import { installedPins, type VenvSolution } from '../solving/venv/solver.ts';
 import type { Diagnostic } from '../support/diagnostics.ts';
 import type { FixRequest } from './fix-request.ts';
+import { groupHashes } from './group-hashes.ts';
 import { lockContent } from './lock-content.ts';
 import { hashesDropped, placedRemark, pythonNotAtHand, solutionNotices, whyResolvedToo } from './notices.ts';
 import { isUnsound, solveParticipants } from './participants.ts';
@@ -20,34 +21,6 @@ export interface Relocked {
   /** The venvs to report on. */
   venvs: Map<Venv, { edits: FileEdit[]; changes: Change[] }>;
   diagnostics: Diagnostic[];
-}
-
-const installedPins = ({ solver, pins }: VenvSolution): Pin[] =>
-  pins.filter(({ name }) => solver.venv.targets.some(({ settings }) => !settings.exclude.includes(name)));
-
-/** pip goes by the first line that it reads for a release, so all of a group's locks get the same hashes. */
-async function groupHashes(solutions: VenvSolution[], diagnostics: Diagnostic[]): Promise<Map<string, Pin>> {
-  const hashed = new Map<string, Pin>();
-  const trusted = solutions.flatMap(({ solver }) =>
-    solver.oldLocks.flatMap(({ pins }) => pins.filter(({ isEdited }) => !isEdited)),
-  );
-  for (const solution of solutions.filter(({ solver }) => solver.venv.settings.hashes)) {
-    const { solver } = solution;
-    solver.log.step(`${solver.venv.name}: collecting hashes`);
-    const isDone = (name: string): boolean => (solution.byName.get(name) ?? []).every((pin) => hashed.has(pinKey(pin)));
-    const recheck = (name: string): boolean => solver.upgrade.moves(name) && !isDone(name);
-    const known = [...trusted, ...hashed.values()];
-    const { pins, remarks } = await withHashes(
-      await solver.resolver(),
-      installedPins(solution),
-      solver.lines,
-      known,
-      recheck,
-    );
-    for (const pin of pins) if (!hashed.has(pinKey(pin))) hashed.set(pinKey(pin), pin);
-    diagnostics.push(...remarks.map((remark) => placedRemark(solution, remark)));
-  }
-  return hashed;
 }
 
 async function resolverWarnings(solution: VenvSolution): Promise<Diagnostic[]> {
@@ -66,7 +39,7 @@ export async function relock(session: Session, group: Group, request: FixRequest
   const { asked, force } = request;
   const { solution: solved, diagnostics } = await solveParticipants(session, group, request, due);
   const solutions = [...solved.venvs.values()];
-  const hashed = await groupHashes(solutions, diagnostics);
+  const hashed = await groupHashes(locks, solutions, diagnostics);
 
   const isAsked = ({ venvs }: Target): boolean => venvs.some((venv) => asked.includes(venv));
   /** Of a venv that was not asked for, only what another needs is made anew. */
@@ -85,7 +58,7 @@ export async function relock(session: Session, group: Group, request: FixRequest
     if (!toWrite.delete(target)) return made.get(target)?.text;
     const listers = target.venvs.flatMap((venv) => solved.venvs.get(venv) ?? []);
     const old = locks.of(target);
-    const hashesOf = (pin: Pin): string[] => (target.settings.hashes ? (hashed.get(pinKey(pin))?.hashes ?? []) : []);
+    const hashesOf = (pin: Pin): string[] => (target.settings.hashes ? (hashed.get(pinKey(pin)) ?? []) : []);
     const { scope, upgrade } = (listers[0] as VenvSolution).solver;
     const { text, pins } = styleOf(target).write({
       ...{ inputs, target, old, scope, force, moves: upgrade.moves, newTextOf: make },

@@ -31,7 +31,7 @@ export async function serveIndex(index, options = {}) {
     const listed = releases.map(({ name, version, file, bytes }) => ({
       filename: file,
       url: `${absoluteLinks ? origin + prefix : '../..'}/files/${file}`,
-      hashes: { [digest]: hashOf(bytes) },
+      hashes: digest === 'none' ? {} : { [digest]: hashOf(bytes) },
       yanked: yanked[`${name} ${version}`] ?? false,
       size: bytes.length,
       'upload-time': uploaded[`${name} ${version}`] ?? '2020-01-01T00:00:00Z',

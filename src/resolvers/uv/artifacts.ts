@@ -53,8 +53,9 @@ export async function uvArtifacts(runner: UvRunner, demands: Demand[]): Promise<
  * and of the files that come with no hash, as under `--find-links`, it hashes only one.
  */
 export async function withAllHashes(runner: UvRunner, pins: Pin[]): Promise<Pin[]> {
-  const mayLackPlatforms = runner.tools.settings.universal && runner.sources.links.length > 0;
-  const lacking = pins.filter(({ version, hashes }) => version && (hashes.length === 0 || mayLackPlatforms));
+  const mayLackPlatforms = (hashes: string[]): boolean =>
+    runner.tools.settings.universal && (hashes.length === 1 || runner.sources.links.length > 0);
+  const lacking = pins.filter(({ version, hashes }) => version && (hashes.length === 0 || mayLackPlatforms(hashes)));
   if (lacking.length === 0) return pins;
   const artifacts = await uvArtifacts(
     runner,

@@ -13,6 +13,11 @@ function ownHashes(pins: Pin[], lines: Line[]): Map<string, string[]> {
   return own;
 }
 
+function reusableHashes(pins: Pin[]): Map<string, string[]> {
+  const reusable = pins.filter(({ hashes, source }) => hashes.length > 0 && source?.kind !== 'path');
+  return new Map(reusable.map((pin) => [pinKey(pin), pin.hashes]));
+}
+
 async function fetchHashes(
   resolver: Resolver,
   wanted: Pin[],
@@ -45,6 +50,7 @@ function swapRemark({ name, version }: Pin, gone: string[], added: string[]): Re
  * Gives every pin its hashes: those on the user's own line, else those already trusted, else the index's.
  * A local file's are always taken anew, since it can be rebuilt under the same name.
  * A package that is rechecked gains the hashes of files that were added, unless a file that was locked is gone.
+ * `elsewhere` has pins from another Python or platform, whose hashes may all be of files that do not install here.
  */
 export async function withHashes(
   resolver: Resolver,
@@ -52,9 +58,9 @@ export async function withHashes(
   lines: Line[],
   trusted: Pin[],
   recheck: (name: string) => boolean,
+  elsewhere: Pin[] = [],
 ): Promise<{ pins: Pin[]; remarks: Remark[] }> {
-  const reusable = trusted.filter(({ hashes, source }) => hashes.length > 0 && source?.kind !== 'path');
-  const locked = new Map(reusable.map((pin) => [pinKey(pin), pin.hashes]));
+  const [locked, lockedElsewhere] = [reusableHashes(trusted), reusableHashes(elsewhere)];
   const own = ownHashes(pins, lines);
   const wanted = pins.filter((pin) => !own.has(pinKey(pin)) && (!locked.has(pinKey(pin)) || recheck(pin.name)));
   const fetched = await fetchHashes(resolver, wanted, pins);
@@ -62,9 +68,12 @@ export async function withHashes(
   const remarks = (fetched.remarks ?? []).filter((remark) => wanted.some(({ name }) => name === remark.package));
 
   function hashesOf(pin: Pin): string[] {
-    const old = own.get(pinKey(pin)) ?? locked.get(pinKey(pin)) ?? [];
-    if (!wanted.includes(pin)) return old;
+    const here = own.get(pinKey(pin)) ?? locked.get(pinKey(pin));
+    if (!wanted.includes(pin)) return here ?? [];
     const now = offered.get(pinKey(pin)) ?? [];
+    const others = lockedElsewhere.get(pinKey(pin)) ?? [];
+    // A URL is one file everywhere.
+    const old = here ?? (pin.source || others.some((hash) => now.includes(hash)) ? others : []);
     const [gone, added] = [old.filter((hash) => !now.includes(hash)), now.filter((hash) => !old.includes(hash))];
     if (gone.length > 0 && added.length > 0) remarks.push(swapRemark(pin, gone, added));
     return gone.length > 0 ? old : now;

@@ -62,6 +62,10 @@ export interface VenvSolver {
   solve(constraints: Demand[]): Promise<VenvSolution | Failure>;
 }
 
+/** The pins that some lock installs, which leaves out the excluded ones. */
+export const installedPins = ({ solver, pins }: VenvSolution): Pin[] =>
+  pins.filter(({ name }) => solver.venv.targets.some(({ settings }) => !settings.exclude.includes(name)));
+
 export interface SolverSetup {
   inputs: Inputs;
   locks: StoredLocks;
