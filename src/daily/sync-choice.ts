@@ -1,9 +1,11 @@
 // Which venvs `reqs sync` works on, and which cell of a matrix fits a venv's folder.
+
 import { recordedEnvironment, recordedScope } from '../lockfiles/scope.ts';
 import type { StoredLocks } from '../lockfiles/stored-locks.ts';
 import type { Venv, Workspace } from '../project/workspace.ts';
+import type { VenvState } from '../resolvers/install/venv.ts';
 import { type Environment, evaluateMarker } from '../standards/markers.ts';
-import { groupBy, unique } from '../support/collections.ts';
+import { groupBy, sortBy, unique } from '../support/collections.ts';
 import { fail } from '../support/diagnostics.ts';
 import { listOf, quoted } from '../support/words.ts';
 import { findTarget } from './targets.ts';
@@ -37,8 +39,30 @@ export function chooseVenvs(
 export const pythonOf = (venv: Venv, locks: StoredLocks): string | undefined =>
   venv.settings.python_version ?? recordedEnvironment(venv, locks)?.python;
 
-export const cellFitting = (cells: Venv[], locks: StoredLocks, environment: Environment): Venv | undefined =>
-  cells.find((venv) => evaluateMarker(recordedScope(venv, locks).marker, environment));
+/** The processors of uv's short names, and other systems' names for its processors. */
+const PROCESSORS: Record<string, string> = {
+  linux: 'x86_64',
+  windows: 'x86_64',
+  macos: 'aarch64',
+  amd64: 'x86_64',
+  arm64: 'aarch64',
+  x86: 'i686',
+};
+const processorOf = (name = ''): string => PROCESSORS[name.toLowerCase()] ?? name.toLowerCase();
+
+/** Among the cells for the interpreter's Python and system: its processor counts most, then its C library, then its patch release. */
+export function cellFitting(cells: Venv[], locks: StoredLocks, { environment, isMusl }: VenvState): Venv | undefined {
+  const misfitOf = ({ settings: { python_platform: platform, python_version: python } }: Venv): string =>
+    [
+      platform !== undefined && processorOf(platform.split('-')[0]) !== processorOf(environment.platform_machine),
+      platform !== undefined && platform.endsWith('musl') !== isMusl,
+      python !== environment.python_full_version,
+    ]
+      .map(Number)
+      .join('');
+  const fitting = cells.filter((venv) => evaluateMarker(recordedScope(venv, locks).marker, environment));
+  return sortBy(fitting, misfitOf)[0];
+}
 
 export function failUnfit(cells: Cells, locks: StoredLocks, { python_version, sys_platform }: Environment): never {
   const madeFor = cells.flatMap((venv) => recordedEnvironment(venv, locks) ?? []);

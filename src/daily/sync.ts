@@ -23,7 +23,7 @@ async function survey(
 ): Promise<{ venv: Venv; state: VenvState; base?: string }> {
   if (!isVacant(tools.folder)) {
     const { state } = await openVenv(tools);
-    return { venv: cellFitting(cells, locks, state.environment) ?? failUnfit(cells, locks, state.environment), state };
+    return { venv: cellFitting(cells, locks, state) ?? failUnfit(cells, locks, state.environment), state };
   }
   const versions = unique(cells.map((venv) => pythonOf(venv, locks)));
   // A universal lock names only its lowest Python.
@@ -33,7 +33,7 @@ async function survey(
     const base = await basePython(tools, version);
     if (!base) continue;
     unfit = { ...(await inspect(tools, base)), packages: [], outside: [] };
-    const venv = cellFitting(cells, locks, unfit.environment);
+    const venv = cellFitting(cells, locks, unfit);
     if (venv) return { venv, state: unfit, base };
   }
   if (unfit) failUnfit(cells, locks, unfit.environment);

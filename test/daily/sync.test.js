@@ -240,3 +240,20 @@ test('a package keeps the files that it shares with the stray that it replaces',
     expect(sandbox.read(`.venv/lib/python${PYTHON}/site-packages/shared.py`)).toBe(name);
   }
 });
+
+test("of a matrix's cells, sync takes the one for this processor, C library and patch release", async () => {
+  const sandbox = new Sandbox({ resolver: 'uv', index: { 'x 1': [], 'x 2': [] }, files: { 'a.in': 'x' } });
+  const script = 'import platform; print(platform.python_version(), platform.machine())';
+  const [release, machine] = (await sandbox.must(tool('python'), ['-c', script])).stdout.trim().split(' ');
+  const [own, other] = machine === 'x86_64' ? ['x86_64', 'aarch64'] : ['aarch64', 'x86_64'];
+  const system = process.platform === 'darwin' ? 'apple-darwin' : 'unknown-linux-gnu';
+  await step(sandbox, {
+    configure: {
+      python_version: [PYTHON, release],
+      python_platform: [`${other}-${system}`, `${own}-unknown-linux-musl`, `${own}-${system}`],
+    },
+  });
+  await step(sandbox, { run: `fix -P x==1 --python-version ${release} --python-platform ${own}-${system}` });
+  await step(sandbox, { run: 'sync' });
+  expect(installed(sandbox)).toBe('x-1');
+});

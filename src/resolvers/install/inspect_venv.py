@@ -55,6 +55,7 @@ with open(sys.argv[1], "w", encoding="utf-8") as file:
         {
             "prefix": None if sys.prefix == sys.base_prefix else sys.prefix,
             "environment": marker_environment(),
+            "isMusl": sys.platform == "linux" and platform.libc_ver()[0] != "glibc",
             "own": packages_in(own),
             "outside": packages_in([folder for folder in sys.path if os.path.realpath(folder) not in own]),
         },

@@ -31,6 +31,7 @@ export interface Installed {
 
 export interface VenvState {
   environment: Environment;
+  isMusl: boolean;
   packages: Installed[];
   /** The names that the venv sees outside itself, as with `--system-site-packages`. They are never touched. */
   outside: string[];
@@ -49,12 +50,12 @@ export async function inspect({ run }: ToolContext, python: string): Promise<Ven
       details: lastWords(stderr, 3),
       hints: ['create the venv again'],
     });
-  const { prefix, environment, own, outside } = JSON.parse(readFileSync(join(folder, 'state.json'), 'utf8'));
+  const { prefix, environment, isMusl, own, outside } = JSON.parse(readFileSync(join(folder, 'state.json'), 'utf8'));
   const read = (listed: Listed[]): Installed[] =>
     listed
       .filter(({ name }) => isValidName(name))
       .map((each) => ({ ...each, name: normalizeName(each.name), requires: each.requires.flatMap(parseDependency) }));
-  return { prefix, environment, packages: read(own), outside: read(outside).map(({ name }) => name) };
+  return { prefix, environment, isMusl, packages: read(own), outside: read(outside).map(({ name }) => name) };
 }
 
 /** Whether there is nothing where the venv belongs, or only an empty folder. */
