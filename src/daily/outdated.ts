@@ -106,7 +106,12 @@ async function explain(session: Session, venv: Venv, newer: Pin, resolver: Resol
   const extras = inputs.ofVenv(venv).lines.flatMap((line) => (line.name === newer.name ? line.extras : []));
   const wanted: Demand = { ...demandOf(newer, 'requirement'), extras };
   const alone = await resolver.solve({ demands: [wanted] });
-  if (!alone.solved) return { sites: [], details: alone.explanation.slice(0, 3) };
+  if (!alone.solved)
+    return {
+      sites: [],
+      details:
+        alone.explanation.length > 0 ? alone.explanation.slice(0, 3) : [alone.message ?? 'it cannot be installed here'],
+    };
   const found = holdersIn(alone.pins.find(({ name }) => name === newer.name) ?? newer, alone.pins);
   return (
     found ?? {

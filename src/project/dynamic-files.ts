@@ -1,4 +1,5 @@
 // The requirements files that setuptools reads through `[tool.setuptools.dynamic]`.
+
 import { resolve } from 'node:path';
 import { isUrl } from '../requirements/locations.ts';
 import type { Reader } from '../requirements/reader.ts';
@@ -10,6 +11,7 @@ import { decodeStrictly, markedEncoding, splitLines } from '../support/encoding.
 import { isInside } from '../support/paths.ts';
 import type { Project } from './config.ts';
 import { findLine } from './pyproject.ts';
+import type { Target } from './workspace.ts';
 
 /** The files of `dependencies` and `optional-dependencies`, as written. */
 export function dynamicFiles(pyproject: unknown): string[] {
@@ -28,7 +30,12 @@ function whyRejected(line: string): string | undefined {
 }
 
 /** What keeps setuptools from reading the file that `pyproject.toml` names as `written`. */
-export function setuptoolsProblems(project: Project, written: string, reader: Reader): Diagnostic[] {
+export function setuptoolsProblems(
+  project: Project,
+  written: string,
+  reader: Reader,
+  targets: Target[] = [],
+): Diagnostic[] {
   const path = resolve(project.root, written);
   const label = reader.label(path);
   const whole = (problem: string, hint: string): Diagnostic[] => [
@@ -38,11 +45,18 @@ export function setuptoolsProblems(project: Project, written: string, reader: Re
     }),
   ];
   if (!isInside(project.root, path)) return whole('is outside the project', 'move it into the project');
+  if (targets.find(({ unlock }) => unlock === path)?.settings.unlocks === false)
+    return whole('`unlocks = false` keeps it from being written', 'set `unlocks = true`, or name another file');
   let bytes: Buffer | undefined;
   try {
     bytes = reader.bytes(path);
   } catch (cause) {
     return diagnosticsOf(cause);
+  }
+  const moved = targets.find(({ earlierLocks }) => earlierLocks.includes(path));
+  if (moved && !targets.some(({ lock }) => lock === path) && (!bytes || bytes.includes('# reqs: format='))) {
+    const hint = `name \`${reader.label(moved.lock)}\`, or \`${reader.label(moved.unlock)}\``;
+    return whole(`the lock of \`${moved.name}\` is written elsewhere`, hint);
   }
   if (!bytes)
     return whole('does not exist, so a build would have no dependencies', 'run `reqs fix`, or correct the path');

@@ -63,7 +63,9 @@ export function check(session: Session, venvs: Venv[]): Outcome {
     venvs.flatMap(({ project, targets }) => [project, ...targets.map((target) => target.project)]),
   );
   const dynamic = projects.flatMap((project) =>
-    dynamicFiles(project.pyproject.data).flatMap((file) => setuptoolsProblems(project, file, reader)),
+    dynamicFiles(project.pyproject.data).flatMap((file) =>
+      setuptoolsProblems(project, file, reader, session.workspace.targets),
+    ),
   );
   return { ...outcome, diagnostics: [...outcome.diagnostics, ...dynamic] };
 }

@@ -14,6 +14,7 @@ import { writeAll } from '../support/files.ts';
 import { didYouMean } from '../support/words.ts';
 import { fixGroup } from './fix-group.ts';
 import type { FixRequest } from './fix-request.ts';
+import { leftoverLocks } from './leftover-locks.ts';
 import type { Relocked } from './relock.ts';
 import type { Session } from './session.ts';
 
@@ -120,6 +121,10 @@ export async function fix(session: Session, request: FixRequest, write: boolean)
       if (!hasFailed(run)) run.diagnostics.push(...refusals.map(asHeldBack));
     }),
   );
+  const leftovers = leftoverLocks(
+    session,
+    runs.flatMap(({ relocked }) => [...relocked.keys()].flatMap(({ targets }) => targets)),
+  );
   session.assumeLocks(runs.flatMap(({ relocked }) => [...relocked.values()].flatMap(({ edits }) => edits)));
 
   const unlocksOf = unlockDeriver(session.inputs, session.locks);
@@ -147,7 +152,7 @@ export async function fix(session: Session, request: FixRequest, write: boolean)
     diagnostics: uniqueDiagnostics([
       ...workspace.warnings,
       ...runs.flatMap(({ diagnostics }) => diagnostics),
-      ...(runs.some(hasFailed) ? [] : notLocked(session, request)),
+      ...(runs.some(hasFailed) ? [] : [...leftovers, ...notLocked(session, request)]),
     ]),
   };
 }

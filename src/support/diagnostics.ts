@@ -34,6 +34,7 @@ export const EXIT_BY_CODE = {
   'invalid-setting': 1,
   'unmet-request': 1,
   'python-changed': 1,
+  'leftover-lock': 1,
   yanked: 1,
   'unknown-extra': 1,
   'unknown-group': 1,

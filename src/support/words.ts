@@ -12,7 +12,10 @@ export const quoted = (text: string): string => `\`${text}\``;
 export function didYouMean(word: string, known: readonly string[]): string[] {
   if (known.length === 0 || word.length > 200) return [];
   const nearest = closest(word, known);
-  return distance(word, nearest) <= Math.max(2, word.length / 2) ? [`did you mean \`${nearest}\`?`] : [];
+  const away = distance(word, nearest);
+  // Any two short words are a few letters apart, so the first part of a longer name is the better guess.
+  const longer = away > 1 ? known.find((each) => each.startsWith(`${word}-`)) : undefined;
+  return longer || away <= Math.max(2, word.length / 2) ? [`did you mean \`${longer ?? nearest}\`?`] : [];
 }
 
 /** Quotes a word of a command that is shown for the user to copy. */

@@ -72,6 +72,7 @@ scenarios(
           release: { 'core 3': [], 'tool 2': [] },
           configure: { python_platform: ['linux', 'windows'], lock_path: 'l/{name}/{platform}{python}.lock' },
           pins: { 'l/p/linux3.10.lock': 'core==1', 'l/p-more/windows3.13.lock': 'core==2 tool==1' },
+          says: /start from the pins of 4 files that no target has any more\n.*\.ci\/3\.10\/p-more\.txt/,
           never: 'added',
         },
         {
@@ -95,6 +96,40 @@ scenarios(
         { pins: { 'l/p.txt': 'core==2' } },
         { write: { l: null, 'sub/pyproject.toml': null }, pins: { 'l/p.txt': 'core==1' } },
       ],
+    },
+    'a lock that a matrix leaves behind is named once': {
+      index,
+      files: { 'p.in': 'core' },
+      settings: { python_version: '3.13' },
+      steps: [
+        { never: 'no target has' },
+        { configure: { python_version: ['3.10', '3.13'] }, says: /1 file that no target has any more\n.*p\.lock/ },
+        { configure: { python_version: ['3.10', '3.12', '3.13'] }, never: 'no target has' },
+      ],
+    },
+    'setuptools is not left reading a file that is no longer written': {
+      index,
+      files: { 'p.in': 'core' },
+      settings: { python_version: '3.13' },
+      steps: [
+        {},
+        { configure: { unlocks: false } },
+        {
+          write: { 'pyproject.toml': (text) => `${text}\n[tool.setuptools.dynamic]\ndependencies.file = "p.unlock"\n` },
+          run: 'check',
+          exit: 1,
+          says: '`unlocks = false` keeps it from being written',
+        },
+        { write: { 'pyproject.toml': (text) => text.replace('p.unlock', 'p.lock').replace('"3.13"', '["3.13"]') } },
+        { run: 'check', exit: 1, says: ['the lock of `p` is written elsewhere', 'name `p-py3.13.lock`'] },
+      ],
+    },
+    'an override removes only the needs that are in force': {
+      index: { ...index, 'legacy 1': ['core; python_version<"3"'] },
+      venvs,
+      files: { 'p.in': 'legacy', 'o.in': 'core>=2; python_version<"3"' },
+      settings: { overrides: ['o.in'] },
+      steps: [{ never: 'removes' }, { write: { 'p.in': 'legacy\nweb' }, says: /a dependency of `web`$/m }],
     },
     'an override is named when it fails, removes a need or beats a line': {
       index,

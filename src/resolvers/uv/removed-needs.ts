@@ -7,7 +7,7 @@ import { INPUT } from '../launch/request-files.ts';
 import { anyVersionOf, demandOf, type Pin, type Remark, type Request } from '../resolver.ts';
 import type { UvRunner } from './runner.ts';
 
-/** Asked for a release of such a package that cannot exist, uv names what needs it, and fetches none. */
+/** Held to a release of such a package that cannot exist, uv names what needs it, and fetches none. */
 export async function removedNeeds(
   runner: UvRunner,
   pins: Pin[],
@@ -19,10 +19,15 @@ export async function removedNeeds(
   const held = pins.filter(({ version }) => version).map((pin) => demandOf(pin, 'constraint'));
   const universal = runner.tools.settings.universal ? ['--universal'] : [];
   async function remarksOn(name: string): Promise<Remark[]> {
-    const impossible = { ...anyVersionOf(name), specifiers: [{ operator: '==' as const, version: '999!0' }] };
+    const impossible = {
+      ...anyVersionOf(name),
+      role: 'constraint' as const,
+      specifiers: [{ operator: '==' as const, version: '999!0' }],
+    };
     const { ok, stderr } = await runner.start(['compile', INPUT, ...universal, ...flags], {
-      demands: [...request.demands.filter((each) => each.name !== name), ...held],
-      overrides: [...overrides.filter((each) => each.name !== name), impossible],
+      demands: [...request.demands.filter((each) => each.name !== name), ...held, impossible],
+      // The flags name the file, so it must not be empty. Nothing needs this package.
+      overrides: [...overrides.filter((each) => each.name !== name), anyVersionOf('no-such-package-for-an-override')],
     });
     const involved = ok || !stderr.includes('999!0') ? [] : (await runner.failure(stderr)).involved;
     const dependants = involved.filter((each) => pins.some((pin) => pin.name === each));
