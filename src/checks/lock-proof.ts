@@ -123,7 +123,7 @@ function entryStaleness(loaded: TargetInputs, lock: Lock, views: WalkedView[]): 
       });
       if (sightings.length === 0) return { reason: `nothing needs \`${entry.name}\``, site: entry.origin };
       if (entry.source?.editable || hasUnreadLines(loaded)) return [];
-      const marker = entryMarker(sightings, views);
+      const marker = entryMarker(sightings, entry.onlyFor ? sightings.map(({ view }) => view) : views);
       const scope = views.length === 1 ? views[0]?.scope : undefined;
       if (areSameMarker(marker, entry.marker, scope?.universal ? scope.marker : undefined)) return [];
       const place = marker ? `where \`${formatMarker(marker)}\`` : 'with no marker';
