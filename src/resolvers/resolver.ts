@@ -49,6 +49,8 @@ export interface Request {
 export interface Remark {
   package: string;
   warning: Diagnostic;
+  /** The release that uv took although its `Requires-Python` shuts the venv out. */
+  forOtherPython?: Pin;
 }
 
 export interface Solution {

@@ -74,7 +74,12 @@ export class UvRemarks {
     const isInstalled = (): boolean =>
       !pin.marker || reduceMarker(pin.marker, { python_version: python, python_full_version: `${python}.0` }) !== false;
     if (known && shutsOut(known.requiresPython, python) && isInstalled())
-      return [uninstallableRemark(pin, `it needs Python ${known.requiresPython}, and this is ${python}`)];
+      return [
+        {
+          ...uninstallableRemark(pin, `it needs Python ${known.requiresPython}, and this is ${python}`),
+          forOtherPython: pin,
+        },
+      ];
     if (this.repaired.size === 0) return [];
     // An index that forbids caching leaves no metadata at hand, and then the needs from uv's log must do.
     const needed = (pin.needs ?? []).flatMap(({ requirements }) => requirements.map(({ name }) => name));

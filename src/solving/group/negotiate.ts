@@ -23,6 +23,7 @@ import {
   noVersionOf,
   waysToOneVersion,
 } from './disagreements.ts';
+import { solveInstallable } from './installable.ts';
 import type { Tie } from './ties.ts';
 
 export interface GroupSolution {
@@ -48,6 +49,8 @@ export interface Terms {
   solvers: VenvSolver[];
   ties: Tie[];
   limits: Limit[];
+  /** Those of `limits` that the user asked for. */
+  required: Limit[];
   forked: ReadonlySet<string>;
   mayFork(name: string, target: Target): boolean;
 }
@@ -71,12 +74,13 @@ export function negotiate({
   solvers,
   ties,
   limits,
+  required,
   forked: forkedBefore,
   mayFork,
 }: Terms): Promise<GroupSolution | GroupFailure> {
   let rounds = 0;
   const solve = (solver: VenvSolver, concessions: Limit[]): Promise<VenvSolution | Failure> =>
-    solver.solve(demandsOn(solver.venv, [...limits, ...concessions]));
+    solveInstallable(solver, demandsOn(solver.venv, [...limits, ...concessions]), demandsOn(solver.venv, required));
 
   async function deadEndOf(solver: VenvSolver, all: Limit[], failure: Failure): Promise<DeadEnd> {
     const own = all.filter(({ venv }) => venv === solver.venv);

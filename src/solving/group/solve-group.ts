@@ -53,7 +53,14 @@ function groupSolver({ locks, solvers, ties }: GroupProblem): SolveGroup {
   return async (required, wished, last) => {
     const mayFork = (name: string, target: Target): boolean =>
       !versionsIn(target).has(name) || isForked(name, target) || !wished.some(({ demand }) => demand.name === name);
-    const terms = { solvers, ties, limits: [...required, ...wished], forked: last?.forked ?? forked, mayFork };
+    const terms = {
+      solvers,
+      ties,
+      required,
+      limits: [...required, ...wished],
+      forked: last?.forked ?? forked,
+      mayFork,
+    };
     const agreed = await negotiate(terms);
     const wantsNewest = solvers.every(({ runsOn }) => !prefersLowest(runsOn.settings));
     return agreed.solved && ties.length > 0 && wantsNewest
