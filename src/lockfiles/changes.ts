@@ -2,6 +2,7 @@ import semverDiff from 'semver/functions/diff.js';
 import { formatLocation } from '../requirements/locations.ts';
 import { identityOf, pinKey } from '../resolvers/pins.ts';
 import type { Pin } from '../resolvers/resolver.ts';
+import { canHoldTogether } from '../standards/marker-logic.ts';
 import { compareVersionTexts, parseVersion } from '../standards/versions.ts';
 import { groupBy, uniqueBy } from '../support/collections.ts';
 import type { Change } from './outcome.ts';
@@ -46,6 +47,10 @@ function onlyIn(some: Pin[], others: Pin[]): Pin[] {
 const isSameRelease = (a: Pin | undefined, b: Pin | undefined): boolean =>
   a && b ? (a.version === b.version && a.source === b.source) || identityOf(a) === identityOf(b) : a === b;
 
+/** Where a package's line is gone, the one that stays and now serves in its place. */
+const successorOf = (gone: Pin | undefined, now: Pin[]): Pin | undefined =>
+  now.findLast(({ marker }) => canHoldTogether(marker, gone?.marker));
+
 /** One move in several locks is one move. They come in order of name. */
 function movesIn(edits: LockEdit[]): Move[] {
   const byName = new Map<string, Move[]>();
@@ -58,7 +63,8 @@ function movesIn(edits: LockEdit[]): Move[] {
   function compare(label: string, name: string, old: Pin[], now: Pin[]): void {
     const gone = onlyIn(old, now);
     const come = onlyIn(now, old);
-    for (let at = 0; at < gone.length || at < come.length; at++) add(label, name, gone[at], come[at] ?? now.at(-1));
+    for (let at = 0; at < gone.length || at < come.length; at++)
+      add(label, name, gone[at], come[at] ?? successorOf(gone[at], now));
   }
   for (const { label, before, after } of edits.filter((edit) => edit.before !== edit.after)) {
     const [olds, news] = [groupBy(before, ({ name }) => name), groupBy(after, ({ name }) => name)];

@@ -19,10 +19,37 @@ const on = (pythons, settings) => ({
   }),
 });
 const empty = { 'old.in': '', 'new.in': '' };
+const FOR_EACH_PYTHON = 'lib==1 ; python_version < "3.13" lib==2 ; python_version >= "3.13" other==1';
 const COMPAT = { 'compat 1': [], 'compat 2': [] };
 
 scenarios(
   {
+    'each Python may have its own version of an excluded package': {
+      index: { 'web 1': ['setuptools'], 'setuptools 1': [], 'setuptools 2': ['python>=3.12'] },
+      files: { ...empty, 'prod.in': 'web', ...on({ old: '3.10', new: '3.13' }) },
+      steps: [
+        { files: { 'prod.lock': /setuptools==1 .*for: \.old[\s\S]*setuptools==2|setuptools==2 .*for: \.new/ } },
+        ...SETTLED,
+      ],
+    },
+    'neither agreement nor an old pin makes uv take a release whose Requires-Python shuts the venv out': {
+      index: { 'lib 1': ['python>=3.8,<3.12'], 'lib 2': ['python>=3.12'], 'other 1': [] },
+      files: { ...empty, 'prod.in': 'lib\nother', ...on({ old: '3.10', new: '3.13' }) },
+      steps: [
+        { pins: { 'prod.lock': FOR_EACH_PYTHON }, never: 'refuse' },
+        ...SETTLED,
+        { write: { 'prod.lock': null, ...on({ old: '3.10' }) }, pins: { 'prod.lock': 'lib==1 other==1' } },
+        { release: { 'other 2': [] }, write: on({ old: '3.10', new: '3.13' }), pins: { 'prod.lock': FOR_EACH_PYTHON } },
+        { write: on({ new: '3.13' }), run: 'fix -P lib==1', pins: { 'prod.lock': 'lib==1 other==1' }, says: 'refuse' },
+        { run: 'fix --force', pins: { 'prod.lock': 'lib==2 other==1' }, never: 'refuse' },
+      ],
+    },
+    'a line for Pythons that no longer need the package is removed, not downgraded': {
+      index: { 'num 2': [], 'num 4': ['python>=3.12'] },
+      files: { 'prod.in': 'num' },
+      settings: { universal: true, python_version: '3.10' },
+      steps: [{}, { write: { 'prod.in': 'num; python_version<"3.12"' }, says: /removed +num 4/, never: 'downgraded' }],
+    },
     'a shared lock is exact on each Python, whichever venv is first': {
       index: {
         'web 1': ['shim ; python_version >= "3.13"', 'port ; python_version < "3.11"'],
