@@ -1,4 +1,4 @@
-// The comments that record what a release needs. Each ends in a checksum of itself and of its entry:
+// The comments that record what a release needs. Each ends in a checksum of itself, of its entry and of its environments:
 //
 //   note = ('[' extra ']')? ('if' marker ':')? ('no needs' | 'needs' requirement (', ' requirement)*) '(' checksum ')'
 import { formatLocation } from '../requirements/locations.ts';
@@ -9,7 +9,7 @@ import { formatMarker, parseMarker } from '../standards/markers.ts';
 import { formatRequirement, formatTail, parseRequirement } from '../standards/requirement.ts';
 import { memoize, sortedUnique } from '../support/collections.ts';
 import { fingerprint } from '../support/fingerprint.ts';
-import type { LockEntry } from './lock-format.ts';
+import type { LockEntry, LockEnvironment } from './lock-format.ts';
 
 const WIDTH = 100;
 const CHECKSUM_DIGITS = 6;
@@ -19,13 +19,34 @@ export const NOTE_END = /\([0-9a-f]{6}\)$/;
 const NOTE = /^((?:\[([\w.-]+)\] )?(?:if (.*?): )?(?:no needs|needs (.*))) \(([0-9a-f]{6})\)$/;
 const ITEM = /(?:"[^"]*"|'[^']*'|[^,]|,(?! ))+/g;
 
+/** What of a lock, besides the entry, a note depends on. */
+export interface NoteContext {
+  /** The project's folder, which paths count from. */
+  root: string;
+  environments: string;
+}
+
+/** As `platformOf` names the machine's own. */
+const UNDECLARED_PLATFORM = /^(?:linux|darwin|win32|aix|sunos|\w+bsd)-/;
+
+/**
+ * Needs are recorded only where they are in force, so an entry that a merge brings from a lock for another Python must
+ * not pass. A platform counts only if it is declared, or teammates' locks would differ in every entry.
+ */
+export function noteContext(root: string, environments: LockEnvironment[]): NoteContext {
+  const names = environments.map(({ python, platform }) =>
+    UNDECLARED_PLATFORM.test(platform) ? python : `${python} ${platform}`,
+  );
+  return { root, environments: String(sortedUnique(names)) };
+}
+
 /** All of an entry that its checksums cover. Respelling a name or a version changes none of it. */
-function factsOf(entry: LockEntry, root: string): string {
+function factsOf(entry: LockEntry, { root, environments }: NoteContext): string {
   const { name, source, marker, hashes, isExact, isExcluded, isSourceIndirect, onlyFor = '', floor = '' } = entry;
   const identity = source ? `${formatLocation(source, root)} ${source.ref ?? ''}` : identityOf(entry);
   const flags =
     (source?.editable ? 'e' : '') + (isExact ? '=' : '') + (isExcluded ? 'x' : '') + (isSourceIndirect ? 'i' : '');
-  return `${name} ${identity} ${flags} ${onlyFor} ${floor}${formatTail(marker)} ${hashes.length > 0 ? sortedUnique(hashes) : ''}`;
+  return `${environments} ${name} ${identity} ${flags} ${onlyFor} ${floor}${formatTail(marker)} ${hashes.length > 0 ? sortedUnique(hashes) : ''}`;
 }
 
 const checksumOf = memoize((text: string): string => fingerprint(text).slice(-CHECKSUM_DIGITS));
@@ -50,8 +71,8 @@ function noteText({ extra, where, requirements }: Needs, entry: LockEntry, facts
 }
 
 /** The notes, each line of them after a line break. */
-export function needsNotes(entry: LockEntry, root: string): string {
-  const facts = factsOf(entry, root);
+export function needsNotes(entry: LockEntry, context: NoteContext): string {
+  const facts = factsOf(entry, context);
   return entry.needs?.map((list) => `\n${noteText(list, entry, facts)}`).join('') ?? '';
 }
 
@@ -70,8 +91,8 @@ const parseNote = memoize((note: string): { body: string; checksum: string; need
 });
 
 /** The needs in an entry's notes, or `undefined` when the entry or a note is not as it was written. */
-export function vouchedNeeds(entry: LockEntry, notes: string[], root: string): Needs[] | undefined {
-  const facts = factsOf(entry, root);
+export function vouchedNeeds(entry: LockEntry, notes: string[], context: NoteContext): Needs[] | undefined {
+  const facts = factsOf(entry, context);
   const lists: Needs[] = [];
   for (const note of notes) {
     const parsed = parseNote(note);

@@ -6,7 +6,7 @@ import { memoize } from '../support/collections.ts';
 import type { Site } from '../support/diagnostics.ts';
 import { splitLines } from '../support/encoding.ts';
 import type { Lock, MarkerFact, StoredEntry } from './lock-format.ts';
-import { NOTE_END, NOTE_START, vouchedNeeds } from './needs-notes.ts';
+import { NOTE_END, NOTE_START, type NoteContext, vouchedNeeds } from './needs-notes.ts';
 
 export type LockBody = Pick<Lock, 'entries' | 'others' | 'markerFacts' | 'malformed' | 'isIntact'>;
 
@@ -47,8 +47,8 @@ function entryAt(text: string, line: number, file: string, root: string, body: L
 const USUAL_ENTRY =
   /(([a-z0-9]+(?:-[a-z0-9]+)*)==([0-9][0-9a-z.]*))\n((?: {4}# (?:needs |no needs|\[)[^\n]*\)\n)+)( {4}# via(?: [^\n]+|(?:\n {4}# {3}[^\n]+)+))\n(?![ \t])/y;
 
-/** The locks of a venv repeat each other's entries, so each is verified once. */
-const verified = new Map<string, Needs[] | undefined>();
+/** The locks of a venv repeat each other's entries, so each is verified once for the same environments. */
+const verifiedFor = memoize((_environments: string) => new Map<string, Needs[] | undefined>());
 
 const parseVia = memoize((text: string): Pick<StoredEntry, 'files' | 'parents'> & { lineCount: number } => {
   const lines = text.split('\n');
@@ -62,10 +62,18 @@ const parseVia = memoize((text: string): Pick<StoredEntry, 'files' | 'parents'> 
 });
 
 /** Reads a usual entry at `offset` in one step, and tells how many lines it has. */
-function readUsualEntry(text: string, offset: number, line: number, file: string, body: LockBody): number {
+function readUsualEntry(
+  text: string,
+  offset: number,
+  line: number,
+  file: string,
+  context: NoteContext,
+  body: LockBody,
+): number {
   USUAL_ENTRY.lastIndex = offset;
   const found = USUAL_ENTRY.exec(text);
   if (!found) return 0;
+  const verified = verifiedFor(context.environments);
   const pinLine = found[1] as string;
   const notes = found[4] as string;
   const { files, parents, lineCount } = parseVia(found[5] as string);
@@ -81,7 +89,7 @@ function readUsualEntry(text: string, offset: number, line: number, file: string
     isEdited: false,
   };
   if (!entry.needs) {
-    entry.needs = vouchedNeeds(entry, notes.slice('    # '.length, -1).split('\n    # '), '');
+    entry.needs = vouchedNeeds(entry, notes.slice('    # '.length, -1).split('\n    # '), context);
     if (!entry.needs) return 0;
     verified.set(pinLine + notes, entry.needs);
   }
@@ -89,7 +97,8 @@ function readUsualEntry(text: string, offset: number, line: number, file: string
   return 1 + entry.needs.length + lineCount;
 }
 
-export function parseEntries(written: string, label: string, root: string): LockBody {
+export function parseEntries(written: string, label: string, context: NoteContext): LockBody {
+  const { root } = context;
   const body: LockBody = { entries: [], others: [], markerFacts: [], malformed: [] };
   const text = written.includes('\r') ? splitLines(written).join('\n') : written;
   let [offset, lineNumber] = [0, 0];
@@ -107,7 +116,8 @@ export function parseEntries(written: string, label: string, root: string): Lock
 
   function start(next: StoredEntry | undefined): void {
     if (entry) {
-      entry.needs = vouchedNeeds(entry, notes, root);
+      // pip would install an extra's needs, and no lock is written with one.
+      entry.needs = entry.hasExtras ? undefined : vouchedNeeds(entry, notes, context);
       entry.isEdited = !entry.needs;
     }
     if (next) body.entries.push(next);
@@ -136,7 +146,7 @@ export function parseEntries(written: string, label: string, root: string): Lock
   }
 
   while (offset < text.length) {
-    const usualLines = readUsualEntry(text, offset, lineNumber + 1, label, body);
+    const usualLines = readUsualEntry(text, offset, lineNumber + 1, label, context, body);
     if (usualLines > 0) {
       offset = USUAL_ENTRY.lastIndex;
       lineNumber += usualLines;

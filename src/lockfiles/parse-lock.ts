@@ -5,7 +5,8 @@ import { parsePins, pinKey } from '../resolvers/pins.ts';
 import { uniqueBy } from '../support/collections.ts';
 import { splitLines } from '../support/encoding.ts';
 import { format1PinsDigest } from './digest.ts';
-import { type Header, LOCK_FORMAT, type Lock } from './lock-format.ts';
+import { type Header, isSameEnvironment, LOCK_FORMAT, type Lock } from './lock-format.ts';
+import { noteContext } from './needs-notes.ts';
 import { type LockBody, parseEntries } from './parse-entries.ts';
 
 const HEADER_LINE = /^[ \t]*#[ \t]*reqs:[ \t]+((?:format=\d|for=).*)$/gm;
@@ -62,9 +63,11 @@ function parseConflicted(text: string, label: string, root: string): Lock {
   const lines = splitLines(text);
   const at = lines.findIndex((line) => MERGE_MARKER.test(line));
   const sides = sidesOf(lines).map((side) => parseLock(side, label, root));
+  // The result has the first side's header, and needs that were recorded for another Python do not hold under it.
+  const isLikeFirst = ({ header }: Lock): boolean => isSameEnvironment(header ?? {}, sides[0]?.header ?? {});
   // A conflict can cut through an entry, and a side may mix it with the other's cleanly merged lines. That is no edit.
   const entries = uniqueBy(
-    sides.flatMap((side) => side.entries),
+    sides.flatMap((side) => side.entries.map((entry) => (isLikeFirst(side) ? entry : { ...entry, needs: undefined }))),
     (entry) => `${pinKey(entry)} ${JSON.stringify([entry.marker, entry.needs])}`,
   );
   return {
@@ -81,7 +84,9 @@ export function parseLock(text: string, label: string, root: string): Lock {
   if (ANY_MERGE_MARKER.test(text)) return parseConflicted(text, label, root);
   const header = parseHeader(text);
   const body =
-    header?.format === LOCK_FORMAT ? parseEntries(text, label, root) : parseUnnoted(text, label, root, header);
+    header?.format === LOCK_FORMAT
+      ? parseEntries(text, label, noteContext(root, [header, ...header.otherEnvironments.values()]))
+      : parseUnnoted(text, label, root, header);
   const foreignPython = header ? undefined : FOREIGN_PYTHON.exec(text)?.[1];
   const isByAnotherTool = FOREIGN_HEADER.test(text.slice(0, HEADER_LENGTH));
   const pins = body.entries.filter(({ isExcluded }) => !isExcluded);

@@ -5,7 +5,7 @@ import { formatRequirement, formatTail } from '../standards/requirement.ts';
 import { compareText, memoize, sortedUnique } from '../support/collections.ts';
 import { nameInLock, shortDigest } from './digest.ts';
 import { LOCK_FORMAT, type LockEntry, type LockEnvironment, type MarkerFact, venvWord } from './lock-format.ts';
-import { needsNotes } from './needs-notes.ts';
+import { type NoteContext, needsNotes, noteContext } from './needs-notes.ts';
 
 export interface LockContent {
   environment: LockEnvironment;
@@ -54,9 +54,9 @@ function viaNote({ files, parents }: LockEntry): string {
 }
 
 /** All of an entry but its `# via` note. */
-function releaseText(entry: LockEntry, root: string): string {
+function releaseText(entry: LockEntry, context: NoteContext): string {
   const hashes = sortedUnique(entry.hashes).map((hash) => ` \\\n    --hash=${hash}`);
-  return pinLine(entry, root) + hashes.join('') + trailingComment(entry) + needsNotes(entry, root);
+  return pinLine(entry, context.root) + hashes.join('') + trailingComment(entry) + needsNotes(entry, context);
 }
 
 /** Whether two entries with the same needs have the same `releaseText`. A path is spelled by each project anew. */
@@ -72,14 +72,15 @@ const areOneRelease = (a: LockEntry, b: LockEntry): boolean =>
   a.isExcluded === b.isExcluded &&
   (a.hashes === b.hashes || a.hashes.length + b.hashes.length === 0);
 
-/** By their needs. The locks of a venv, and the cells of a matrix, repeat each other's entries. */
-const rendered = new Map<LockEntry['needs'], { entry: LockEntry; text: string }>();
+/** By their needs. The locks of a venv repeat each other's entries. */
+const rendered = new Map<LockEntry['needs'], { entry: LockEntry; environments: string; text: string }>();
 
 /** git cannot merge changes to adjacent lines, so each entry ends in a line that an upgrade leaves alone. */
-function entryText(entry: LockEntry, root: string): string {
+function entryText(entry: LockEntry, context: NoteContext): string {
+  const { environments } = context;
   let known = rendered.get(entry.needs);
-  if (!known || !areOneRelease(known.entry, entry)) {
-    known = { entry, text: releaseText(entry, root) };
+  if (known?.environments !== environments || !areOneRelease(known.entry, entry)) {
+    known = { entry, environments, text: releaseText(entry, context) };
     rendered.set(entry.needs, known);
   }
   // With no `# via`, two branches that each bring in setuptools add the very same lines.
@@ -119,6 +120,7 @@ function compareEntries(a: LockEntry, b: LockEntry): number {
 
 export function renderLock(content: LockContent): string {
   const { entries, optionLines, markerFacts, root } = content;
+  const context = noteContext(root, [content.environment, ...content.otherEnvironments.values()]);
   // pip takes no marker on an editable.
   const written = entries.map((entry) =>
     entry.source?.editable || entry.isExcluded
@@ -132,7 +134,7 @@ export function renderLock(content: LockContent): string {
   return [
     ...headerLines(content),
     ...optionLines,
-    ...written.sort(compareEntries).map((entry) => entryText(entry, root)),
+    ...written.sort(compareEntries).map((entry) => entryText(entry, context)),
     ...(markerFacts.length > 0 ? ['', ...markerFacts.map(factLine).sort()] : []),
     '',
   ].join('\n');

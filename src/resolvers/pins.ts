@@ -6,6 +6,7 @@ import type { Diagnostic } from '../support/diagnostics.ts';
 import type { Pin } from './resolver.ts';
 
 export interface LocatedPin extends Pin {
+  hasExtras?: boolean;
   origin: Origin;
 }
 
@@ -42,6 +43,7 @@ function pinOf(entry: RequirementEntry, root: string): LocatedPin | undefined {
     source: url === undefined ? undefined : { ...sourceOf(url, editable, root), ref: noted(origin, 'ref') },
     marker,
     hashes,
+    hasExtras: requirement.extras.length > 0,
     origin: { file: origin.file, line: origin.line, text: origin.text },
     parents: viaPart(via).match(PARENT)?.map(normalizeName) ?? [],
   };

@@ -137,3 +137,35 @@ scenarios(
   },
   UV,
 );
+
+test.each([
+  [{ python_version: '3.13' }, /^cgi==1/m],
+  [{ python_platform: 'windows' }, /^color==1/m],
+  [{ universal: true }, /^color==1 ;/m],
+])('an entry from a branch that knew nothing of %j is not believed', async (configure, needed) => {
+  const needs = ['cgi ; python_version >= "3.13"', 'color ; sys_platform == "win32"'];
+  const setup = {
+    settings: { unlocks: false, python_version: '3.10' },
+    index: { 'a 1': [], 'cgi 1': [], 'color 1': [], 'web 1': [] },
+    later: { 'web 2': needs, 'zoo 1': needs },
+    files: { 'x.in': 'a\nweb' },
+  };
+  for (const [theirs, pin] of [
+    [{ run: 'fix -P web' }, 'web==2'],
+    [{ write: { 'x.in': 'a\nweb\nzoo' } }, 'web==1 zoo==1'],
+  ]) {
+    const { sandbox } = await merged(setup, { configure }, theirs);
+    await step(sandbox, { run: 'check', exit: 1 });
+    await step(sandbox, { files: { 'x.lock': needed } });
+    expect(sandbox.pins('x.lock')).toContain(pin);
+    await step(sandbox, { run: 'check' });
+  }
+});
+
+test('an extra that is added to a pin by hand is an edit', async () => {
+  const index = { 'web 1': ['socks ; extra == "s"'], 'socks 1': [] };
+  const sandbox = new Sandbox({ resolver: 'uv', index, files: { 'x.in': 'web' } });
+  await step(sandbox);
+  await step(sandbox, { write: { 'x.lock': (text) => text.replace('web==', 'web[s]==') }, run: 'check', exit: 1 });
+  await step(sandbox, { pins: { 'x.lock': 'web==1' } });
+});

@@ -2,9 +2,9 @@ import { expect, test } from 'vitest';
 import { renderLock } from '../../src/lockfiles/render-lock.ts';
 import { parseMarker } from '../../src/standards/markers.ts';
 
-const render = (entry, root = '/project') =>
+const render = (entry, root = '/project', python = '3.12', platform = 'linux') =>
   renderLock({
-    ...{ environment: { python: '3.12', platform: 'linux' }, otherEnvironments: new Map(), settingsDigest: '0' },
+    ...{ environment: { python, platform }, otherEnvironments: new Map(), settingsDigest: '0' },
     ...{ optionLines: [], markerFacts: [], entries: [entry], root },
   });
 const noNeeds = () => [{ extra: '', requirements: [] }];
@@ -35,4 +35,11 @@ test('each project spells the path of a shared entry from its own folder', () =>
     expect.stringContaining('\n./a '),
     expect.stringContaining('\n../a '),
   ]);
+});
+
+test("a checksum follows the Python and a declared platform, but not the machine's", () => {
+  const entry = { ...ENTRY, needs: noNeeds() };
+  const checksum = (...environment) => /\(\w{6}\)/.exec(render(entry, '/project', ...environment))[0];
+  expect(checksum('3.12', 'linux-x86_64')).toBe(checksum('3.12', 'darwin-arm64'));
+  expect(new Set([checksum('3.12', 'linux'), checksum('3.13', 'linux'), checksum('3.13', 'macos')]).size).toBe(3);
 });

@@ -14,7 +14,7 @@ export async function serveIndex(index, options = {}) {
   const { maxAge = 0, digest = 'sha256', absoluteLinks = false } = options;
   const wheels = buildWheels(index);
   const state = { fault, faultAt, requests: [] };
-  const hashOf = (bytes) => createHash(digest).update(bytes).digest('hex');
+  const hashOf = (bytes) => (digest === 'none' ? '' : createHash(digest).update(bytes).digest('hex'));
   function release(more) {
     const added = buildWheels(more);
     const kept = wheels.filter(({ file }) => !added.some((each) => each.file === file));
