@@ -154,9 +154,11 @@ scenarios(
       index: X,
       files: { 'a.in': 'x' },
       steps: [
-        {},
-        { write: { 'a.lock': (text) => text.replace(/python=\S+/, 'python=3.1') }, run: 'check' },
+        { write: { '.venv/pyvenv.cfg': (text) => `${text}version = 3.9.0\n` }, files: { 'a.lock': /python=3\.9/ } },
+        { write: { '.venv/pyvenv.cfg': (text) => text.replace('version = 3.9.0\n', '') }, run: 'check' },
         { says: 'resolving', files: { 'a.lock': /python=3\.\d\d/ } },
+        { write: { 'a.lock': (text) => text.replace(/platform=\S+/, 'platform=win32-amd64') }, run: 'check' },
+        { says: 'resolving', files: { 'a.lock': new RegExp(`platform=${process.platform}`) } },
       ],
     },
     'a lock in a newer format is left alone': {
