@@ -141,15 +141,20 @@ interface Survey {
   namings: Map<string, Naming[]>;
 }
 
+const byIdentity = (paths: string[], placeOf: Survey['placeOf']): Map<string, string[]> =>
+  groupBy(unique(paths), (path) => placeOf(path).identity);
+
 function surveyOf(inputs: Inputs): Survey {
   const { targets } = inputs.workspace;
   const placeOf = placeFinder();
-  const byIdentity = (paths: string[]) => groupBy(unique(paths), (path) => placeOf(path).identity);
   return {
     placeOf,
-    read: byIdentity(inputPaths(inputs)),
+    read: byIdentity(inputPaths(inputs), placeOf),
     // An output that is up to date is no edit, and would be spoilt all the same.
-    outputs: byIdentity(targets.flatMap(({ lock, unlock }) => [lock, unlock])),
+    outputs: byIdentity(
+      targets.flatMap(({ lock, unlock }) => [lock, unlock]),
+      placeOf,
+    ),
     namings: groupBy(
       targets.flatMap((target) => namingsOf(inputs, target)),
       ({ path }) => path,
@@ -160,9 +165,9 @@ function surveyOf(inputs: Inputs): Survey {
 function problemsOf(inputs: Inputs, survey: Survey, edits: FileEdit[], force: boolean): Diagnostic[] {
   const { reader } = inputs;
   const { placeOf, read, outputs, namings } = survey;
-  const edited = groupBy(
+  const edited = byIdentity(
     edits.map(({ path }) => path),
-    (path) => placeOf(path).identity,
+    placeOf,
   );
   const problems = uniqueBy(edits, ({ path }) => path).flatMap((edit) => {
     const { identity, stats } = placeOf(edit.path);

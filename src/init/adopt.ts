@@ -1,12 +1,13 @@
 // Works out `[tool.wreck]` for a project that has requirements already.
 import { extname, join } from 'node:path';
 import { configuredOptions } from '../lockfiles/styles/compiled-file.ts';
+import { LOCK_SUFFIXES } from '../project/discover.ts';
 import type { TableSettings } from '../project/matrix.ts';
 import { groupBy, tableAt } from '../support/collections.ts';
 import { warning } from '../support/diagnostics.ts';
 import { isFile, readBytes } from '../support/files.ts';
 import { type Candidate, notCarriedOver, type Survey } from './candidates.ts';
-import { LOCK_SUFFIXES, withoutSuffix } from './find-files.ts';
+import { withoutSuffix } from './find-files.ts';
 import { indexTables } from './index-options.ts';
 import { localPathWarnings } from './local-paths.ts';
 import { settingsOfOptions, withPipArguments } from './lock-settings.ts';

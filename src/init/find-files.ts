@@ -5,14 +5,12 @@ import { hasLockSignature } from '../checks/hand-written.ts';
 import type { Lock } from '../lockfiles/lock-format.ts';
 import { parseLock } from '../lockfiles/parse-lock.ts';
 import { type CompiledFile, readCompiledFile } from '../lockfiles/styles/compiled-file.ts';
-import { findInFiles } from '../project/discover.ts';
+import { findInFiles, LOCK_SUFFIXES } from '../project/discover.ts';
 import { decodeRequirements } from '../requirements/decode.ts';
 import type { Reader } from '../requirements/reader.ts';
 import { unique } from '../support/collections.ts';
 import { diagnosticsOf, isError } from '../support/diagnostics.ts';
 import { isFile, isFolder } from '../support/files.ts';
-
-export const LOCK_SUFFIXES = ['.lock', '.txt', '.pip'];
 
 export interface FoundLock {
   path: string;

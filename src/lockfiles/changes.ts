@@ -82,6 +82,7 @@ function movesIn(edits: LockEdit[]): Move[] {
 export function changesIn(edits: LockEdit[], wasRequested: (name: string) => boolean, base: string): Change[] {
   const wasLocked = new Set(edits.flatMap(({ before }) => before.map(pinKey)));
   const namesBefore = new Set(edits.flatMap(({ before }) => before.map(({ name }) => name)));
+  const namesAfter = new Set(edits.flatMap(({ after }) => after.map(({ name }) => name)));
   const shown = (pin?: Pin): string | undefined => (pin?.source ? formatLocation(pin.source, base) : pin?.version);
   return movesIn(edits).map(({ name, from, to, locks }): Change => {
     const reason = wasRequested(name) ? 'requested' : to && wasLocked.has(pinKey(to)) ? 'aligned' : 'forced';
@@ -92,7 +93,7 @@ export function changesIn(edits: LockEdit[], wasRequested: (name: string) => boo
       to: shown(to),
       size: from?.version && to?.version ? sizeOf(from.version, to.version) : undefined,
       reason: from && to ? reason : undefined,
-      partial: from ? !to && edits.some(({ after }) => after.some((pin) => pin.name === name)) : namesBefore.has(name),
+      partial: from ? !to && namesAfter.has(name) : namesBefore.has(name),
       locks,
     };
   });

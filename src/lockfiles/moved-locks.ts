@@ -1,7 +1,7 @@
 // A changed `lock_path` leaves the old locks where no setting points any more. They are found by what they say, so
 // that their pins are kept.
 import { basename, extname } from 'node:path';
-import { findFiles } from '../project/discover.ts';
+import { findFiles, LOCK_SUFFIXES } from '../project/discover.ts';
 import { nearestFirst } from '../project/matrix.ts';
 import type { Settings } from '../project/settings.ts';
 import type { Target } from '../project/workspace.ts';
@@ -13,7 +13,6 @@ import { escapeRegExp } from '../support/regexp.ts';
 import type { Lock } from './lock-format.ts';
 import { sysPlatformOf } from './scope.ts';
 
-const SUFFIXES = ['.lock', '.txt', '.pip'];
 const FOLDERS_FOR_CI = /^\.(?:ci|github)$/;
 
 /** Only a lock of reqs's own style is sure to name its Python and platform, so the path is read too. */
@@ -37,8 +36,9 @@ export function movedLockFinder(
   return (target) => {
     const { project, stem, input, table, settings, lock: own } = target;
     const name = basename(stem);
+    const suffixes = [...LOCK_SUFFIXES, extname(own)];
     const named = filesIn(project.root).filter(
-      (path) => [...SUFFIXES, extname(own)].includes(extname(path)) && path.includes(name, project.root.length),
+      (path) => suffixes.includes(extname(path)) && path.includes(name, project.root.length),
     );
     if (named.length === 0) return undefined;
     const asWord = new RegExp(`(?<![a-z])${escapeRegExp(name)}(?![a-z])`, 'i');

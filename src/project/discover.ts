@@ -2,6 +2,8 @@ import { type Dirent, readdirSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { sortBy } from '../support/collections.ts';
 
+export const LOCK_SUFFIXES = ['.lock', '.txt', '.pip'];
+
 const FOREIGN_FOLDER = /^(?:\..*|node_modules|site-packages|__pycache__|build|dist|_build|.*\.egg-info)$/;
 const TEMPLATE =
   /^(?:manifest|(?:gnu)?makefile|configure|doxyfile|dockerfile|cmakelists\.txt|.*\.(?:[ch](?:pp|xx)?|py[xi]?|pxi|sh|cfg|conf|toml|ini|pc|spec|cmake|xml|json|ya?ml|html|rst|md|desktop|service|rc|plist))\.in$/i;

@@ -35,20 +35,22 @@ export function requirementsUnder(
   });
 }
 
+const hasExtras = ({ extras }: Pick<Requirement, 'extras'>): boolean => extras.length > 0;
+
 /** Gives each pin its own needs, and those of every extra that a demand or another need asks of it. */
 export function withNeeds(pins: Pin[], demands: Demand[], needsOf: (pin: Pin, extra: string) => Requirement[]): Pin[] {
   const byName = groupBy(pins, ({ name }) => name);
   const found = new Map<Pin, Needs[]>();
-  const unvisited: Pick<Requirement, 'name' | 'extras'>[] = [...demands];
+  const unvisited: Pick<Requirement, 'name' | 'extras'>[] = demands.filter(hasExtras);
   function ask(pin: Pin, extra: string): void {
     const lists = found.get(pin) ?? [];
     if (lists.some((list) => list.extra === extra)) return;
     const requirements = needsOf(pin, extra).filter((need) => byName.has(need.name));
     found.set(pin, lists.concat({ extra, requirements }));
-    unvisited.push(...requirements.filter(({ extras }) => extras.length > 0));
+    unvisited.push(...requirements.filter(hasExtras));
   }
   for (const pin of pins) ask(pin, '');
   for (const { name, extras } of unvisited)
-    if (extras.length > 0) for (const pin of byName.get(name) ?? []) for (const extra of extras) ask(pin, extra);
+    for (const pin of byName.get(name) ?? []) for (const extra of extras) ask(pin, extra);
   return pins.map((pin) => ({ ...pin, needs: found.get(pin)?.sort((a, b) => compareText(a.extra, b.extra)) }));
 }

@@ -1,7 +1,7 @@
 // pip reads every release that might fit before it gives up, which takes minutes for a package with hundreds.
 // Once pip is seen to backtrack, uv goes ahead: it proves that there is no solution, or finds one for pip to start from.
 import { interpreterOf, programIn, programOnPath } from '../project/interpreter.ts';
-import { isPrerelease, parseVersion } from '../standards/versions.ts';
+import { isPrereleaseText } from '../standards/versions.ts';
 import { diagnosticsOf } from '../support/diagnostics.ts';
 import type { Failure, Request, ResolverContext, Solution } from './resolver.ts';
 import { Uv } from './uv/resolver.ts';
@@ -9,11 +9,7 @@ import { Uv } from './uv/resolver.ts';
 /** How many releases of one package pip may try. It gets longer where a uv would first have to be installed. */
 const PATIENCE = { atHand: 3, provisioned: 40 };
 
-const hasPrerelease = ({ pins }: Solution): boolean =>
-  pins.some(({ version = '' }) => {
-    const parsed = parseVersion(version);
-    return parsed && isPrerelease(parsed);
-  });
+const hasPrerelease = ({ pins }: Solution): boolean => pins.some(({ version = '' }) => isPrereleaseText(version));
 
 /** uv with pip's sources alone, and for the very Python that pip runs on. */
 function asPipSees(context: ResolverContext, python: string): ResolverContext {

@@ -10,6 +10,7 @@ import type { Session } from './session.ts';
  * One that is kept grows old, and a later change of the paths could take its pins up again.
  */
 export function leftoverLocks({ locks, reader, workspace }: Session, targets: Target[]): Diagnostic[] {
+  if (targets.length === 0) return [];
   const inUse = new Set(workspace.targets.map(({ lock }) => reader.label(lock)));
   const leftBy = (target: Target): Lock[] => {
     // A cell that is added starts from its neighbour.
