@@ -1,12 +1,13 @@
 // @ts-check
-import { existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { binOf, otherPython, run, systemPython } from './python.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const list = join(root, 'scripts/tools.txt');
-const home = join(root, '.tools');
+/** It may be a link, so that several checkouts share one copy. */
+const home = existsSync(join(root, '.tools')) ? realpathSync(join(root, '.tools')) : join(root, '.tools');
 
 export const toolsVenv = join(home, 'venv');
 /** The same tools as wheels, so that tests can install them with no index. */

@@ -7,19 +7,16 @@ const LAYERS = [
   'support',
   'standards',
   'requirements',
+  'model',
   'project',
-  'resolvers',
-  'lockfiles',
-  'checks',
-  'solving',
-  'runs',
-  'snippets',
-  'init',
-  'insight',
-  'publishing',
-  'daily',
-  'report',
-  'commands',
+  'lockfile',
+  'snapshot',
+  'verify',
+  'tools',
+  'solve',
+  'pipeline',
+  'features',
+  'cli',
 ];
 const src = new URL('../src/', import.meta.url);
 
@@ -57,6 +54,8 @@ test('every script asks for the type checker', () => {
 });
 
 test('snippets know nothing of Python', () => {
-  const reached = imports.filter(({ from }) => layerOf(from) === 'snippets').map(({ to }) => layerOf(to));
+  const reached = imports
+    .filter(({ from }) => from.startsWith('features/snippets/'))
+    .map(({ to }) => (to.startsWith('features/snippets/') ? 'snippets' : layerOf(to)));
   expect([...new Set(reached)].sort()).toEqual(['snippets', 'support']);
 });

@@ -72,7 +72,13 @@ function readStems({ root, pyproject }: Project, reqs: unknown, from?: number): 
   );
 }
 
-function readVenv(project: Project, table: unknown, shared: Partial<TableSettings>, site: Site): VenvTable[] {
+function readVenv(
+  project: Project,
+  table: unknown,
+  shared: Partial<TableSettings>,
+  flags: Partial<Settings>,
+  site: Site,
+): VenvTable[] {
   if (!isRecord(table) || typeof table.venv_base_path !== 'string' || table.venv_base_path === '') {
     fail('bad-config', 'a venv has no `venv_base_path`', {
       sites: [site],
@@ -80,7 +86,7 @@ function readVenv(project: Project, table: unknown, shared: Partial<TableSetting
     });
   }
   const tableName = normalizeVenvName(table.venv_base_path);
-  const given = { ...shared, ...readSettings(project, table, ['venv_base_path', 'reqs'], site.line) };
+  const given = { ...shared, ...readSettings(project, table, ['venv_base_path', 'reqs'], site.line), ...flags };
   if (given.universal && given.python_platform) {
     fail('bad-config', '`universal` and `python_platform` exclude each other', {
       sites: [site],
@@ -107,7 +113,7 @@ function unlistedTables({ root, venvs, targetTables }: Project): Diagnostic[] {
     );
 }
 
-export function loadProject(pyproject: TomlFile): Project {
+export function loadProject(pyproject: TomlFile, flags: Partial<Settings> = {}): Project {
   const warnings: Diagnostic[] = [];
   const targetTables = readTargetTables(pyproject, warnings);
   const project: Project = { root: dirname(pyproject.path), pyproject, venvs: [], targetTables, warnings };
@@ -125,7 +131,7 @@ export function loadProject(pyproject: TomlFile): Project {
   let header: Site = { file: pyproject.label };
   for (const table of tables) {
     header = findLine(pyproject, VENV_HEADER, (header.line ?? 0) + 1);
-    project.venvs.push(...readVenv(project, table, shared, header));
+    project.venvs.push(...readVenv(project, table, shared, flags, header));
   }
   warnings.push(...unlistedTables(project));
   return project;

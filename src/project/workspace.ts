@@ -8,7 +8,7 @@ import { loadProject, type Project, type VenvTable } from './config.ts';
 import { addFormerCells } from './former-cells.ts';
 import { type LockPlace, lockPathSite, lockPlaceOf } from './lock-paths.ts';
 import { type Cell, nearestFirst } from './matrix.ts';
-import { findPyproject, readToml } from './pyproject.ts';
+import { findLine, findPyproject, readToml } from './pyproject.ts';
 import { LOCK_SHAPING_KEYS, type Settings } from './settings.ts';
 import type { TargetTable } from './target-tables.ts';
 
@@ -65,13 +65,14 @@ function requireAgreement(keys: readonly (keyof Settings)[], a: Venv, b: VenvTab
   }
 }
 
-export function loadWorkspace(paths: string[]): Workspace {
+/** `flags` are the settings that the command line gives, which override those of every table. */
+export function loadWorkspace(paths: string[], flags: Partial<Settings> = {}): Workspace {
   const files = unique((paths.length > 0 ? paths : ['.']).map(findPyproject));
   let base = dirname(files[0] ?? '');
   while (!files.every((file) => isInside(base, file)) && dirname(base) !== base) base = dirname(base);
   return workspaceOf(
     base,
-    files.map((file) => loadProject(readToml(file, relativePosix(base, file)))),
+    files.map((file) => loadProject(readToml(file, relativePosix(base, file)), flags)),
   );
 }
 
@@ -169,3 +170,7 @@ export function workspaceOf(base: string, projects: Project[]): Workspace {
     warnings: projects.flatMap(({ warnings }) => warnings),
   };
 }
+
+/** The line of `pyproject.toml` that gives the venv this value of a key. */
+export const siteOfSetting = ({ project }: Venv, key: keyof Settings, value: string): Site =>
+  findLine(project.pyproject, value, findLine(project.pyproject, key).line);

@@ -1,9 +1,9 @@
 import { linkSync, symlinkSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { overwriteJudge } from '../../src/checks/overwrites.ts';
 import { loadInputs } from '../../src/project/inputs.ts';
 import { loadWorkspace } from '../../src/project/workspace.ts';
 import { Reader } from '../../src/requirements/reader.ts';
+import { overwriteJudge } from '../../src/verify/overwrites.ts';
 import { pyproject, Sandbox } from '../support/sandbox.js';
 
 /** The problems with writing `names`, each as its severity and the lines or files that it shows. */

@@ -1,10 +1,10 @@
 import { createServer } from 'node:http';
 import { json } from 'node:stream/consumers';
 import { expect, onTestFinished, test } from 'vitest';
-import { lowestVersion } from '../../src/daily/lowest-version.ts';
-import { judgeByReport } from '../../src/daily/saved-report.ts';
-import { parseAuditReport } from '../../src/resolvers/audit/advisories.ts';
+import { lowestVersion } from '../../src/features/audit/lowest-version.ts';
+import { judgeByReport } from '../../src/features/audit/saved-report.ts';
 import { compareVersionTexts } from '../../src/standards/versions.ts';
+import { parseAuditReport } from '../../src/tools/pip-audit/advisories.ts';
 import { onlyIndex, serveIndex } from '../support/index-server.js';
 import { Sandbox } from '../support/sandbox.js';
 import { NO_PROGRAMS, scenarios, step, UV } from '../support/scenario.js';

@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { parse } from 'smol-toml';
 import { expect, test } from 'vitest';
-import { addToFile, removeFromFile } from '../../src/daily/edit-in-file.ts';
-import { addToList, removeFromLists } from '../../src/daily/edit-toml-list.ts';
-import { parseAddition } from '../../src/daily/requirement-edit.ts';
+import { addToFile, removeFromFile } from '../../src/features/add-remove/edit-in-file.ts';
+import { addToList, removeFromLists } from '../../src/features/add-remove/edit-toml-list.ts';
+import { parseAddition } from '../../src/features/add-remove/requirement-edit.ts';
 
 test.each([
   ['', 'x', undefined, 'x\n'],

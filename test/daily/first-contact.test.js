@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { habitHints } from '../../src/daily/habits.ts';
+import { habitHints } from '../../src/cli/usage-hints.ts';
 import { REQS, Sandbox } from '../support/sandbox.js';
 import { scenarios, UV } from '../support/scenario.js';
 

@@ -2,7 +2,7 @@ import { readdirSync } from 'node:fs';
 import { strToU8, zipSync } from 'fflate';
 import { expect, test } from 'vitest';
 import { tool } from '../../scripts/tools.js';
-import { planSync } from '../../src/daily/sync-plan.ts';
+import { planSync } from '../../src/features/sync/sync-plan.ts';
 import { parseRequirement } from '../../src/standards/requirement.ts';
 import { onlyIndex, serveIndex } from '../support/index-server.js';
 import { BUILD_SYSTEM, commit, localPackage } from '../support/local-package.js';

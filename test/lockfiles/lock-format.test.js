@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { parseLock } from '../../src/lockfiles/parse-lock.ts';
+import { parseLock } from '../../src/lockfile/parse-lock.ts';
 import { fingerprint } from '../../src/support/fingerprint.ts';
 
 test('the fingerprint is the documented remainder', () => {

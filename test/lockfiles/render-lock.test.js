@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { renderLock } from '../../src/lockfiles/render-lock.ts';
+import { renderLock } from '../../src/lockfile/formats/reqs/render-lock.ts';
 import { parseMarker } from '../../src/standards/markers.ts';
 
 const render = (entry, root = '/project', python = '3.12', platform = 'linux') =>

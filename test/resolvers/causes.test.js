@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { packagesIn } from '../../src/resolvers/uv/complaint.ts';
+import { packagesIn } from '../../src/tools/uv/complaint.ts';
 import { onlyIndex, serveIndex } from '../support/index-server.js';
 import { localPackage } from '../support/local-package.js';
 import { PYTHON, RESOLVERS, Sandbox } from '../support/sandbox.js';

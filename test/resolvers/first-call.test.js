@@ -1,5 +1,5 @@
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
-import { afterFirstCall } from '../../src/resolvers/uv/first-call.ts';
+import { afterFirstCall } from '../../src/tools/uv/first-call.ts';
 
 beforeEach(() => vi.useFakeTimers());
 afterEach(() => vi.useRealTimers());

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { isProjectPage } from '../../src/resolvers/sources/project-page.ts';
 import { maskCredentials } from '../../src/support/credentials.ts';
+import { isProjectPage } from '../../src/tools/index/project-page.ts';
 import { onlyIndex, serveIndex } from '../support/index-server.js';
 import { RESOLVERS, Sandbox } from '../support/sandbox.js';
 import { step } from '../support/scenario.js';

@@ -1,5 +1,5 @@
 import { describe, expect, test, vi } from 'vitest';
-import { withHashes } from '../../src/solving/venv/hashes.ts';
+import { withHashes } from '../../src/solve/venv/hashes.ts';
 import { onlyIndex, serveIndex } from '../support/index-server.js';
 import { RESOLVERS, Sandbox } from '../support/sandbox.js';
 import { step } from '../support/scenario.js';

@@ -2,8 +2,8 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { oldestUvFolder, tool } from '../../scripts/tools.js';
-import { parseLoggedRange } from '../../src/resolvers/uv/log-ranges.ts';
 import { formatSpecifiers } from '../../src/standards/specifiers.ts';
+import { parseLoggedRange } from '../../src/tools/uv/log-ranges.ts';
 import { localPackage } from '../support/local-package.js';
 import { Sandbox } from '../support/sandbox.js';
 import { step } from '../support/scenario.js';

@@ -1,6 +1,6 @@
 import { chmodSync, readFileSync, statSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { editorLaunch } from '../../src/snippets/editor.ts';
+import { editorLaunch } from '../../src/features/snippets/editor.ts';
 import { Sandbox } from '../support/sandbox.js';
 import { step } from '../support/scenario.js';
 

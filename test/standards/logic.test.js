@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { smallestFailing } from '../../src/solving/group/smallest-failing.ts';
+import { smallestFailing } from '../../src/solve/explain/smallest-failing.ts';
 import { canHoldTogether, markersImply } from '../../src/standards/marker-logic.ts';
 import { parseMarker } from '../../src/standards/markers.ts';
 import { implies } from '../../src/standards/ranges.ts';

@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { tool } from '../../scripts/tools.js';
-import { readCompiledFile } from '../../src/lockfiles/styles/compiled-file.ts';
-import { optionLinesFor } from '../../src/lockfiles/styles/head.ts';
+import { readCompiledFile } from '../../src/lockfile/formats/compiled/compiled-file.ts';
+import { optionLinesFor } from '../../src/lockfile/formats/compiled/head.ts';
 import { CHECKOUT, Sandbox } from '../support/sandbox.js';
 import { NO_PROGRAMS, scenarios, step, UV } from '../support/scenario.js';
 

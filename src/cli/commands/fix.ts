@@ -1,0 +1,54 @@
+import { type Command, Option } from 'commander';
+import { fix } from '../../pipeline/fix.ts';
+import { asOnlyWriter } from '../../pipeline/one-writer.ts';
+import { parseUpgradePackage, UPGRADE_LIMITS, type UpgradeRequest } from '../../solve/upgrade/request.ts';
+import { fail } from '../../support/diagnostics.ts';
+import { installHint, madeFirstLock } from '../first-lock-hint.ts';
+import { createLog } from '../report/terminal.ts';
+import { runCheck } from './check.ts';
+import { addResolverFlags, collect, examples } from './options.ts';
+import { addReportFlags, EXIT_CODES, type ReportFlags, runAndReport } from './reporting.ts';
+
+interface FixFlags extends ReportFlags {
+  upgrade?: boolean;
+  upgradePackage?: string[];
+  limit?: UpgradeRequest['limit'];
+  dryRun?: boolean;
+  force?: boolean;
+  check?: boolean;
+}
+
+async function runFix(flags: FixFlags): Promise<void> {
+  const write = !flags.dryRun;
+  let isFirst = false;
+  await runAndReport({ command: 'fix', wrote: write }, flags, async (session, asked) => {
+    const packages = (flags.upgradePackage ?? []).map(parseUpgradePackage);
+    const { upgrade: upgradeAll = false, limit, force = false } = flags;
+    if (limit && !upgradeAll && packages.length === 0) {
+      fail('usage', '`--limit` bounds an upgrade, and none is asked for', { hints: ['add `-U` or `-P`'] });
+    }
+    const work = () => fix(session, { asked, packages, upgradeAll, limit, force }, write);
+    const outcome = await asOnlyWriter(session, write, work);
+    isFirst = write && madeFirstLock(outcome, asked);
+    return outcome;
+  });
+  if (isFirst && !process.exitCode && flags.format === 'text') createLog(flags).info(installHint(flags));
+}
+
+export function register(program: Command): void {
+  const command = program
+    .command('fix')
+    .description('write the .lock and .unlock files, and report what moved')
+    .option('-U, --upgrade', 'move every pin to the newest version that fits')
+    .option('-P, --upgrade-package <name[specifier]>', 'move one package, and what it needs; may be repeated', collect)
+    .addOption(new Option('--limit <size>', 'with -U or -P: the largest change to make').choices(UPGRADE_LIMITS))
+    .option('--dry-run', 'report, but write nothing')
+    .option('--force', 'resolve even if the locks are current')
+    .addOption(
+      new Option('--check', 'the same as `reqs check`').conflicts(['upgrade', 'upgradePackage', 'limit', 'force']),
+    );
+  addResolverFlags(addReportFlags(command))
+    .addHelpText('after', examples('reqs fix --venv-relpath=.venv', "reqs fix -P 'django<6' --dry-run"))
+    .addHelpText('after', EXIT_CODES)
+    .action((flags: FixFlags) => (flags.check ? runCheck(flags) : runFix(flags)));
+}

@@ -1,0 +1,87 @@
+// The flags that several commands share.
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { Session } from '../../pipeline/session.ts';
+import { uniqueDiagnostics } from '../../project/inputs.ts';
+import { narrowVenvs, selectVenvs } from '../../project/selection.ts';
+import { RESOLVERS, type ResolverName } from '../../project/settings.ts';
+import { loadWorkspace, type Venv } from '../../project/workspace.ts';
+import { isError, ReqsError } from '../../support/diagnostics.ts';
+import { stopOptimizing } from '../../support/optimizer.ts';
+import { printDiagnostics } from '../report/print.ts';
+import { FORMATS } from '../report/run-report.ts';
+import { createLog } from '../report/terminal.ts';
+
+export interface ProjectFlags {
+  path?: string[];
+  venvRelpath?: string;
+  pythonVersion?: string[];
+  pythonPlatform?: string[];
+  quiet?: boolean;
+  verbose?: boolean;
+  timeout?: number;
+  resolver?: ResolverName;
+  provision?: boolean;
+}
+
+const DEFAULT_TIMEOUT_SECONDS = 15;
+
+export const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+
+function seconds(text: string): number {
+  if (!(Number(text) > 0 && Number(text) <= 86_400))
+    throw new InvalidArgumentError('Give a positive number of seconds.');
+  return Number(text);
+}
+
+export function addProjectFlags(command: Command): Command {
+  return command
+    .option(
+      '-p, --path <path>',
+      'a project folder or its pyproject.toml, searched upward; repeat it to join projects',
+      collect,
+    )
+    .option('-e, --venv-relpath <folder>', 'one venv, by its venv_base_path (default: all)')
+    .option('--python-version <version>', 'only the cells of a matrix for this Python; may be repeated', collect)
+    .option('--python-platform <name>', 'only the cells for this platform; may be repeated', collect)
+    .option('-q, --quiet', 'print only errors')
+    .option('-v, --verbose', 'print the commands that are run, and their messages');
+}
+
+export function addResolverFlags(command: Command): Command {
+  return command
+    .addOption(new Option('--resolver <name>', 'override the configured resolver').choices(RESOLVERS))
+    .option('-t, --timeout <seconds>', 'how long to wait for a network connection', seconds, DEFAULT_TIMEOUT_SECONDS)
+    .option('--no-provision', 'never install a private copy of the resolver');
+}
+
+export const formatFlag = (formats: readonly string[] = FORMATS): Option =>
+  new Option('--format <format>', 'the form of the output').choices(formats).default(formats[0]);
+
+export const examples = (...lines: string[]): string => `\nExamples:\n${lines.map((line) => `  ${line}`).join('\n')}`;
+
+export function openSession(flags: ProjectFlags): { session: Session; venvs: Venv[] } {
+  const workspace = loadWorkspace(flags.path ?? [], flags.resolver && { resolver: flags.resolver });
+  const session = new Session(workspace, {
+    env: process.env,
+    log: createLog(flags),
+    timeoutSeconds: flags.timeout ?? DEFAULT_TIMEOUT_SECONDS,
+    provision: flags.provision ?? true,
+    resolver: flags.resolver,
+    onSpawn: stopOptimizing,
+  });
+  const forPython = narrowVenvs(selectVenvs(workspace, flags.venvRelpath), 'python_version', flags.pythonVersion);
+  return { session, venvs: narrowVenvs(forPython, 'python_platform', flags.pythonPlatform) };
+}
+
+/** Stops at a line or a file that could not be read, since an answer without it might be wrong. */
+export function requireReadable({ inputs, workspace }: Session, venvs: Venv[], { quiet }: ProjectFlags): void {
+  const errors = uniqueDiagnostics(venvs.flatMap((venv) => inputs.ofVenv(venv).diagnostics)).filter(isError);
+  if (!quiet) printDiagnostics(workspace.warnings);
+  if (errors.length > 0) throw new ReqsError(...errors);
+}
+
+export function openReadableSession(flags: ProjectFlags): ReturnType<typeof openSession> {
+  const opened = openSession(flags);
+  requireReadable(opened.session, opened.venvs, flags);
+  return opened;
+}

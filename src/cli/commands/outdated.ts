@@ -1,0 +1,28 @@
+import type { Command } from 'commander';
+import { addProjectFlags, addResolverFlags, examples, formatFlag } from './options.ts';
+import { EXIT_CODES, type ReportFlags, runAndReport } from './reporting.ts';
+
+async function runOutdated(flags: ReportFlags & { strict?: boolean }): Promise<void> {
+  const [{ outdated }, { printOutdated }] = await Promise.all([
+    import('../../features/outdated/outdated.ts'),
+    import('../report/outdated.ts'),
+  ]);
+  return runAndReport(
+    { command: 'outdated', wrote: false },
+    flags,
+    (session, venvs) => outdated(session, venvs, flags.strict ?? false),
+    printOutdated,
+  );
+}
+
+export function register(program: Command): void {
+  const command = program
+    .command('outdated')
+    .description('list the packages that have a newer release, and what holds each back')
+    .option('--strict', 'exit 1 when there is any');
+  addResolverFlags(addProjectFlags(command))
+    .addOption(formatFlag())
+    .addHelpText('after', examples('reqs outdated', 'reqs outdated --format markdown'))
+    .addHelpText('after', EXIT_CODES)
+    .action(runOutdated);
+}

@@ -1,0 +1,33 @@
+import type { Command } from 'commander';
+import { auditHolds, auditPins } from '../../features/pins/pins.ts';
+import { findingCount, pinsJson, pinsLines } from '../report/pins.ts';
+import { colorsFor, print } from '../report/terminal.ts';
+import {
+  addProjectFlags,
+  addResolverFlags,
+  examples,
+  formatFlag,
+  openReadableSession,
+  type ProjectFlags,
+} from './options.ts';
+
+async function runPins(flags: ProjectFlags & { resolve?: boolean; strict?: boolean; format: string }): Promise<void> {
+  const { session, venvs } = openReadableSession(flags);
+  if (flags.resolve) for (const venv of venvs) await session.fetchIncludes(venv);
+  const audit = auditPins(session, venvs);
+  if (flags.resolve) await auditHolds(session, venvs, audit);
+  print('stdout', flags.format === 'json' ? [pinsJson(audit)] : pinsLines(audit, colorsFor('stdout')));
+  if (flags.strict && findingCount(audit) > 0) process.exitCode = 1;
+}
+
+export function register(program: Command): void {
+  const command = program
+    .command('pins')
+    .description('list every hand-written bound, and flag those that may not be needed')
+    .option('--resolve', 'say whether each upper bound still holds a package back')
+    .option('--strict', 'exit 1 on any finding');
+  addResolverFlags(addProjectFlags(command))
+    .addOption(formatFlag(['text', 'json']))
+    .addHelpText('after', examples('reqs pins --resolve', 'reqs pins --strict'))
+    .action(runPins);
+}

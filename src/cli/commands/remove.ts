@@ -1,0 +1,25 @@
+import type { Command } from 'commander';
+import { asOnlyWriter } from '../../pipeline/one-writer.ts';
+import { addResolverFlags, examples } from './options.ts';
+import { addReportFlags, EXIT_CODES, type ReportFlags, runAndReport } from './reporting.ts';
+
+async function runRemove(names: string[], flags: ReportFlags & { from?: string; dryRun?: boolean }): Promise<void> {
+  const { remove } = await import('../../features/add-remove/remove.ts');
+  const write = !flags.dryRun;
+  return runAndReport({ command: 'remove', wrote: write }, flags, (session, venvs) =>
+    asOnlyWriter(session, write, () => remove(session, venvs, { names, from: flags.from }, write)),
+  );
+}
+
+export function register(program: Command): void {
+  const command = program
+    .command('remove')
+    .description('remove the lines that ask for packages, and lock again')
+    .argument('<name...>')
+    .option('--from <target>', 'only from this target (default: all)')
+    .option('--dry-run', 'report, but write nothing');
+  addResolverFlags(addReportFlags(command))
+    .addHelpText('after', examples('reqs remove mock --from dev'))
+    .addHelpText('after', EXIT_CODES)
+    .action(runRemove);
+}

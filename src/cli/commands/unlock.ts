@@ -1,0 +1,20 @@
+import type { Command } from 'commander';
+import { unlock } from '../../features/check/check.ts';
+import { asOnlyWriter } from '../../pipeline/one-writer.ts';
+import { examples } from './options.ts';
+import { addReportFlags, type ReportFlags, runAndReport } from './reporting.ts';
+
+export function register(program: Command): void {
+  const command = program
+    .command('unlock')
+    .description('write only the .unlock files, offline')
+    .option('--dry-run', 'report, but write nothing')
+    .option('--force', 'overwrite a file that is not an unlock');
+  addReportFlags(command)
+    .addHelpText('after', examples('reqs unlock --venv-relpath=.venv'))
+    .action((flags: ReportFlags & { dryRun?: boolean; force?: boolean }) =>
+      runAndReport({ command: 'unlock', wrote: !flags.dryRun }, flags, (session, venvs) =>
+        asOnlyWriter(session, !flags.dryRun, () => unlock(session, venvs, !flags.dryRun, flags.force)),
+      ),
+    );
+}

@@ -1,0 +1,26 @@
+import type { Audit } from '../../features/audit/audit.ts';
+import { unique } from '../../support/collections.ts';
+import { runJson, siteJson } from './json.ts';
+import { printReport, type ReportOptions } from './print.ts';
+import type { RunReport } from './run-report.ts';
+import { print } from './terminal.ts';
+
+/** Each finding is a diagnostic already. JSON has them as data too. */
+export function printAudit(report: RunReport & Partial<Audit>, options: ReportOptions): void {
+  const vulnerabilities = (report.vulnerabilities ?? []).map(
+    ({ venv, name, version, advisory, ignored, entries, chains }) => ({
+      venv: venv.name,
+      package: name,
+      version,
+      id: advisory.id,
+      aliases: advisory.aliases,
+      description: advisory.description,
+      fix_versions: advisory.fixes,
+      ignored,
+      locks: unique(entries.map(({ origin }) => origin.file)),
+      chains: chains.map(({ site, packages }) => ({ site: siteJson(site), packages })),
+    }),
+  );
+  if (options.format === 'json') print('stdout', [runJson(report, { vulnerabilities })]);
+  else printReport(report, options);
+}

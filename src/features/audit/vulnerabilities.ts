@@ -1,0 +1,144 @@
+// Matches a venv's locks with what is known against their releases.
+
+import { recordedScope } from '../../lockfile/venv-environment.ts';
+import { isFor, type StoredEntry } from '../../model/lock.ts';
+import { isInForce } from '../../model/scope.ts';
+import type { Session } from '../../pipeline/session.ts';
+import type { Venv } from '../../project/workspace.ts';
+import { compareVersionTexts } from '../../standards/versions.ts';
+import { groupBy, sortBy, unique, uniqueBy } from '../../support/collections.ts';
+import { type Diagnostic, error, type Site, warning } from '../../support/diagnostics.ts';
+import { listOf, quoted } from '../../support/words.ts';
+import { type Advisor, type Advisory, type Release, releaseKey } from '../../tools/pip-audit/advisories.ts';
+import { chainsTo } from '../why/why.ts';
+
+export interface Vulnerability extends Release {
+  venv: Venv;
+  advisory: Advisory;
+  ignored: boolean;
+  /** The locks' entries for the release. */
+  entries: StoredEntry[];
+  /** The user's lines that bring the package in, each with the packages that lead to it. */
+  chains: { site: Site; packages: string[] }[];
+}
+
+export function isIgnored({ settings }: Venv, { id, aliases }: Advisory): boolean {
+  return settings.audit_ignore.some((ignored) =>
+    [id, ...aliases].some((name) => name.toLowerCase() === ignored.toLowerCase()),
+  );
+}
+
+export const fixesAbove = (version: string, { fixes }: Advisory): string[] =>
+  fixes.filter((fix) => compareVersionTexts(fix, version) > 0);
+
+/** What the venv may install. That includes an excluded package, at the version that the locks record. */
+export function lockedEntries({ locks }: Session, venv: Venv): StoredEntry[] {
+  const scope = recordedScope(venv, locks);
+  return venv.targets
+    .flatMap((target) => [...(locks.of(target)?.entries ?? []), ...locks.includedPins(target)])
+    .filter((entry) => isFor(entry, venv.name) && isInForce(scope, entry.marker) !== false);
+}
+
+/** The excluded packages that a line asks for, where the locks are in a style that records no version of them. */
+function unrecordedExcluded({ inputs, locks }: Session, venv: Venv, entries: StoredEntry[]): string[] {
+  const scope = recordedScope(venv, locks);
+  return inputs
+    .ofVenv(venv)
+    .lines.filter(({ role, marker }) => role === 'requirement' && isInForce(scope, marker) !== false)
+    .map(({ name }) => name)
+    .filter((name) => venv.settings.exclude.includes(name) && !entries.some((entry) => entry.name === name));
+}
+
+const releasesIn = (entries: StoredEntry[]): Release[] =>
+  uniqueBy(
+    entries.flatMap(({ name, version }) => (version ? { name, version } : [])),
+    ({ name, version }) => `${name} ${version}`,
+  );
+
+export interface Scan {
+  found: Vulnerability[];
+  /** By venv, how many releases could be audited. */
+  counts: Map<Venv, number>;
+  /** What could not be audited. It is an error when that is every release of a venv. */
+  gaps: Diagnostic[];
+}
+
+export async function scan(session: Session, venvs: Venv[], advise: Advisor): Promise<Scan> {
+  const all = releasesIn(venvs.flatMap((venv) => lockedEntries(session, venv)));
+  const answers = await advise(all);
+  const verdicts = new Map(all.map((release, at) => [releaseKey(release), answers[at]]));
+  const result: Scan = { found: [], counts: new Map(), gaps: [] };
+  for (const venv of venvs) {
+    const entries = lockedEntries(session, venv);
+    const byName = groupBy(entries, ({ name }) => name);
+    const unknown = entries.flatMap(({ name, source }) =>
+      source && source.kind !== 'path' ? `${name}: it comes from a URL, and has no version to look up` : [],
+    );
+    for (const name of unrecordedExcluded(session, venv, entries))
+      unknown.push(`${name}: it is excluded, and no lock records its version`);
+    result.counts.set(venv, 0);
+    for (const release of sortBy(releasesIn(entries), releaseKey)) {
+      const { name, version } = release;
+      const verdict = verdicts.get(releaseKey(release));
+      if (!verdict || 'unknown' in verdict) {
+        unknown.push(`${name} ${version}: ${verdict?.unknown}`);
+        continue;
+      }
+      result.counts.set(venv, (result.counts.get(venv) ?? 0) + 1);
+      for (const advisory of uniqueBy(verdict.advisories, ({ id }) => id)) {
+        result.found.push({
+          ...release,
+          venv,
+          advisory,
+          ignored: isIgnored(venv, advisory),
+          entries: byName.get(name)?.filter((entry) => entry.version === version) ?? [],
+          chains: chainsTo(name, byName, session.inputs.ofVenv(venv).lines),
+        });
+      }
+    }
+    const context = { venv: venv.name, details: unique(unknown) };
+    if (result.counts.get(venv) === 0 && releasesIn(entries).length > 0) {
+      const hints = ['use a report or a service that covers these releases'];
+      result.gaps.push(error('unverified', 'none of the locked packages was audited', { ...context, hints }));
+    } else if (unknown.length > 0) result.gaps.push(warning('unverified', 'some packages were not audited', context));
+  }
+  return result;
+}
+
+const MAX_CHAINS = 3;
+const MAX_DESCRIPTION = 300;
+
+export function vulnerabilityError(
+  { venv, name, version, advisory, entries, chains }: Vulnerability,
+  isFixing: boolean,
+): Diagnostic {
+  const { id, aliases, description } = advisory;
+  const fixes = fixesAbove(version, advisory);
+  const shown = chains.slice(0, MAX_CHAINS);
+  const text = description.replace(/\s+/g, ' ').trim();
+  return error(
+    'vulnerable',
+    `\`${name}\` ${version} has ${id}${aliases.length > 0 ? ` (${aliases.join(', ')})` : ''}`,
+    {
+      venv: venv.name,
+      package: name,
+      sites: shown.length > 0 ? shown.map(({ site }) => site) : entries.map(({ origin }) => origin),
+      details: [
+        ...(text ? [text.length > MAX_DESCRIPTION ? `${text.slice(0, MAX_DESCRIPTION)}...` : text] : []),
+        ...unique(
+          shown.flatMap(({ packages }) => (packages.length > 1 ? `it is brought in by ${packages.join(' -> ')}` : [])),
+        ),
+        `it is locked in ${listOf(unique(entries.map(({ origin }) => quoted(origin.file))))}`,
+        ...(entries.every(({ isExcluded }) => isExcluded)
+          ? ['it is excluded: `reqs sync` installs this version where it is missing, and a venv may have another']
+          : []),
+        fixes.length > 0 ? `it is fixed in ${listOf(fixes)}` : 'no fixed version is known',
+      ],
+      hints: [
+        fixes.length > 0 && !isFixing
+          ? 'run `reqs audit --fix`'
+          : 'if it cannot affect you, list its ID in `audit_ignore`',
+      ],
+    },
+  );
+}

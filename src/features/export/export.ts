@@ -1,0 +1,95 @@
+import { basename, dirname, join } from 'node:path';
+import { editFor } from '../../lockfile/edits.ts';
+import { type Outcome, unchanged } from '../../model/outcome.ts';
+import type { Pin } from '../../model/pin.ts';
+import { demandOf, pinKey } from '../../model/pin.ts';
+import type { Session } from '../../pipeline/session.ts';
+import type { Target, Venv } from '../../project/workspace.ts';
+import { heedSignals } from '../../support/cleanup.ts';
+import { groupBy, unique, uniqueBy } from '../../support/collections.ts';
+import { fail, isError, ReqsError, warning } from '../../support/diagnostics.ts';
+import { isFolder, writeAll } from '../../support/files.ts';
+import { type Artifact, type Resolver } from '../../tools/resolver/resolver.ts';
+import { lockProblems } from '../../verify/lock-problems.ts';
+import { overwriteJudge } from '../../verify/overwrites.ts';
+import { artifactOf, renderPylock } from './pylock.ts';
+
+/** PEP 751 allows no dot in the middle part of the name. */
+function pylockPath({ stem, venvs }: Target): string {
+  const name = [basename(stem), venvs[0]?.cell?.label ?? []].flat().join('-');
+  return join(dirname(stem), `pylock.${name.replaceAll('.', '-')}.toml`);
+}
+
+/**
+ * Looks each pin up where its marker holds, since a release for another Python has no file that fits this one:
+ * here, then in the other venvs that share its lock, and at last here without its marker.
+ */
+async function artifactsOf(pins: Pin[], resolver: Resolver, others: (() => Promise<Resolver>)[]): Promise<Artifact[]> {
+  const found: Artifact[] = [];
+  const lookUp = async (open: () => Promise<Resolver>, keepsMarker: boolean): Promise<void> => {
+    const demands = pins
+      .filter((pin) => !artifactOf(pin, found))
+      .map((pin) => demandOf(keepsMarker ? pin : { ...pin, marker: undefined }, 'requirement'));
+    if (demands.length > 0) found.push(...(await (await open()).artifacts(demands)));
+  };
+  for (const open of [async () => resolver, ...others]) await lookUp(open, true);
+  await lookUp(async () => resolver, false);
+  return found;
+}
+
+/** Writes a `pylock.<target>.toml` beside each lock, with that lock's versions. */
+export async function exportPylocks(session: Session, venvs: Venv[], write: boolean, force = false): Promise<Outcome> {
+  const { workspace, reader, options } = session;
+  for (const [path, [first, second]] of groupBy(workspace.targets, pylockPath)) {
+    if (second)
+      fail(
+        'bad-config',
+        `\`${first.name}\` and \`${second.name}\` would both be exported to \`${reader.label(path)}\``,
+        { hints: ['rename one'] },
+      );
+  }
+  const outcome: Outcome = { venvs: [], diagnostics: [...workspace.warnings] };
+  for (const venv of venvs) {
+    await session.fetchIncludes(venv);
+    const { inputs, locks } = session;
+    const problems = [...inputs.ofVenv(venv).diagnostics, ...lockProblems(inputs, locks, venv)].filter(isError);
+    if (problems.length > 0) throw new ReqsError(...problems);
+    const { resolver, secrets } = await session.solver(venv);
+    // A shared lock is exported under the first of its venvs that was asked for.
+    const targets = venv.targets.filter((target) => target.venvs.find((each) => venvs.includes(each)) === venv);
+    const pins = locks.pinsOf(targets);
+    options.log.step(`${venv.name}: looking up the files of ${uniqueBy(pins, pinKey).length} packages`);
+    const others = unique(targets.flatMap((target) => target.venvs)).filter(
+      (each) => each !== venv && isFolder(each.folder),
+    );
+    const artifacts = await artifactsOf(
+      pins,
+      resolver,
+      others.map((other) => async () => (await session.solver(other)).resolver),
+    );
+    const edits = targets.flatMap((target) => {
+      const lock = locks.of(target);
+      const context = { folder: dirname(target.stem), root: target.project.root, secrets };
+      const text = renderPylock(lock?.pins ?? [], lock?.header, artifacts, context);
+      if (text.includes('${')) {
+        const hints = ['substitute the variable before installing from it'];
+        outcome.diagnostics.push(
+          warning(
+            'not-publishable',
+            `\`${reader.label(pylockPath(target))}\` holds a placeholder, which installers do not expand`,
+            { hints },
+          ),
+        );
+      }
+      return editFor(reader, pylockPath(target), text);
+    });
+    outcome.venvs.push({ ...unchanged(venv, edits.length > 0 ? 'updated' : 'current'), edits });
+  }
+  const edits = outcome.venvs.flatMap((venv) => venv.edits);
+  const overwrites = overwriteJudge(session.inputs, force)(edits);
+  if (overwrites.some(isError)) throw new ReqsError(...overwrites);
+  outcome.diagnostics.push(...overwrites);
+  await heedSignals();
+  if (write) writeAll(edits);
+  return outcome;
+}

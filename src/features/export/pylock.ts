@@ -1,0 +1,120 @@
+// PEP 751 lock files.
+import { fileURLToPath } from 'node:url';
+import { stringify } from 'smol-toml';
+import type { Header } from '../../model/lock.ts';
+import type { LocatedPin, Pin } from '../../model/pin.ts';
+import { decodePercents, isMovingRef, splitRef } from '../../requirements/locations.ts';
+import { formatMarker } from '../../standards/markers.ts';
+import { versionKey } from '../../standards/versions.ts';
+import { sortBy } from '../../support/collections.ts';
+import { withoutCredentials } from '../../support/credentials.ts';
+import { fail } from '../../support/diagnostics.ts';
+import { isInside, relativePosix, toPosix } from '../../support/paths.ts';
+import type { Secrets } from '../../tools/index/secrets.ts';
+import type { Artifact, Download } from '../../tools/resolver/resolver.ts';
+
+export interface PylockContext {
+  /** The folder of the file being written, and that of its project. */
+  folder: string;
+  root: string;
+  secrets: Secrets;
+}
+
+const pathIn = ({ folder, root }: PylockContext, path: string): string =>
+  isInside(root, path) ? relativePosix(folder, path) : toPosix(path);
+
+/** The path in a `file:` URL. Placeholders stay as they are, which `fileURLToPath` would refuse in a host's place. */
+export function pathOfFileUrl(url: string, platform = process.platform): string {
+  const rest = decodePercents(url.replace(/^file:\/\/(?:localhost(?=\/))?|#.*/gi, ''));
+  if (platform !== 'win32' || rest.startsWith('${')) return rest;
+  // `file:///C:/x` is on a drive, and `file://server/share` on the network.
+  return /^\/?[a-z]:/i.test(rest) ? rest.replace(/^\//, '') : rest.replace(/^(?!\/)/, '//');
+}
+
+function publicUrl(url: string, pin: LocatedPin, { secrets }: PylockContext): string {
+  const shown = secrets.restore(withoutCredentials(url.replace(/#.*/, '')));
+  if (!secrets.reveals(shown)) return shown;
+  return fail(
+    'not-publishable',
+    `the URL of \`${pin.name}\` holds what may be a token, and a pylock file would give it away`,
+    {
+      hints: ['give the index its credentials as a user and a password, or in `.netrc`'],
+    },
+  );
+}
+
+function fileTable({ url, hashes }: Download, pin: LocatedPin, context: PylockContext): Record<string, unknown> {
+  const place = url.startsWith('file:')
+    ? { path: pathIn(context, fileURLToPath(url)) }
+    : { url: publicUrl(url, pin, context) };
+  return { ...place, hashes };
+}
+
+function originTables(
+  pin: LocatedPin,
+  { downloads, commit }: Artifact,
+  context: PylockContext,
+): Record<string, unknown> {
+  const { source, hashes, name, origin } = pin;
+  const subdirectory = /[#&]subdirectory=([^&]+)/.exec(source?.location ?? '')?.[1];
+  if (source?.kind === 'vcs') {
+    const { repository, ref } = splitRef(source.location);
+    const [, type, url = ''] = /^(\w+)\+(.*)/.exec(repository) ?? [];
+    const [branch, id] = isMovingRef(source) ? [ref, commit] : [source.ref, ref];
+    const requested = branch === 'HEAD' ? undefined : branch;
+    return {
+      vcs: { type, url: publicUrl(url, pin, context), 'requested-revision': requested, 'commit-id': id, subdirectory },
+    };
+  }
+  if (source && downloads.length === 0) {
+    const path = source.kind === 'path' ? source.location : pathOfFileUrl(source.location);
+    return {
+      directory: {
+        path: path.includes('${') ? path : pathIn(context, path),
+        editable: source.editable || undefined,
+        subdirectory,
+      },
+    };
+  }
+  // A hashed lock has already said which files may be installed.
+  const isAllowed = (download: Download): boolean =>
+    Object.entries(download.hashes).some(
+      ([algorithm, value]) => hashes.length === 0 || hashes.includes(`${algorithm}:${value}`),
+    );
+  const allowed = sortBy(downloads.filter(isAllowed), ({ url }) => url.split('/').at(-1) ?? '');
+  const [first] = allowed;
+  if (!first) {
+    const hints = ['check that the index gives hashes; if the package was rebuilt, run `reqs fix -P` for it'];
+    fail('unhashable', `no file of \`${name}\` has a hash that the lock accepts`, { sites: [origin], hints });
+  }
+  if (source) return { archive: { ...fileTable(first, pin, context), subdirectory } };
+  const wheels = allowed.filter(({ url }) => /\.whl(?:[?#]|$)/.test(url));
+  const sdist = allowed.find((download) => !wheels.includes(download));
+  return {
+    sdist: sdist && fileTable(sdist, pin, context),
+    wheels: wheels.length > 0 ? wheels.map((wheel) => fileTable(wheel, pin, context)) : undefined,
+  };
+}
+
+export const artifactOf = ({ name, version }: Pin, artifacts: Artifact[]): Artifact | undefined =>
+  artifacts.find((each) => each.name === name && (!version || versionKey(each.version ?? '') === versionKey(version)));
+
+export function renderPylock(
+  pins: LocatedPin[],
+  header: Header | undefined,
+  artifacts: Artifact[],
+  context: PylockContext,
+): string {
+  const packages = pins.map((pin) => {
+    const { name, version, marker, origin } = pin;
+    const artifact =
+      artifactOf(pin, artifacts) ??
+      fail('compile-failed', `the resolver found no file for \`${name}\``, {
+        sites: [origin],
+        hints: ['run `reqs fix` here first'],
+      });
+    return { name, version, marker: marker && formatMarker(marker), ...originTables(pin, artifact, context) };
+  });
+  const python = header && (header.platform === 'universal' ? `>=${header.python}` : `==${header.python}.*`);
+  return stringify({ 'lock-version': '1.0', 'created-by': 'reqs', 'requires-python': python, packages });
+}

@@ -1,0 +1,35 @@
+import type { TableSettings } from '../../project/matrix.ts';
+
+type Keys = Record<string, unknown>;
+
+export interface Layout {
+  /** Those that differ from the defaults, and that all venvs have. */
+  settings: Partial<TableSettings>;
+  venvs: { name: string; settings?: Partial<TableSettings>; targets: string[] }[];
+  /** Further tables, by their headers. */
+  tables?: Map<string, Keys>;
+}
+
+/** JSON's strings, booleans and lists are also TOML's. */
+export const tomlValue = (value: unknown): string =>
+  Array.isArray(value) ? `[${value.map(tomlValue).join(', ')}]` : JSON.stringify(value).replaceAll('\u007f', '\\u007f');
+
+const keyLines = (keys: Keys = {}): string[] =>
+  Object.entries(keys).map(([key, value]) => `${key} = ${tomlValue(value)}`);
+
+export const targetHeader = (name: string): string => `tool.wreck.targets.${tomlValue(name)}`;
+
+/** A file that has `[tool.wreck]` already cannot open it again, so without `ownTable` the keys go in each venv. */
+export function renderTables({ settings, venvs, tables = new Map() }: Layout, ownTable: boolean): string {
+  const venvTables = venvs.map((venv) => [
+    '[[tool.wreck.venvs]]',
+    `venv_base_path = ${tomlValue(venv.name)}`,
+    ...keyLines({ ...(!ownTable && settings), ...venv.settings }),
+    'reqs = [',
+    ...venv.targets.map((target) => `  ${tomlValue(target)},`),
+    ']',
+  ]);
+  const head = ownTable ? [['[tool.wreck]', ...keyLines(settings)]] : [];
+  const others = [...tables].map(([header, keys]) => [`[${header}]`, ...keyLines(keys)]);
+  return [...head, ...venvTables, ...others].map((lines) => `${lines.join('\n')}\n`).join('\n');
+}

@@ -1,0 +1,187 @@
+// `reqs outdated`: compares each pin with what `reqs fix -U` would give, and with the newest release.
+
+import { recordedScope } from '../../lockfile/venv-environment.ts';
+import { isFor } from '../../model/lock.ts';
+import { unchanged } from '../../model/outcome.ts';
+import type { Pin } from '../../model/pin.ts';
+import { demandOf, pinKey } from '../../model/pin.ts';
+import { mayHold } from '../../model/scope.ts';
+import { requireCurrentLocks, type Summarized } from '../../pipeline/current-locks.ts';
+import { fix } from '../../pipeline/fix.ts';
+import type { Session } from '../../pipeline/session.ts';
+import { prefersLowest } from '../../project/settings.ts';
+import type { Venv } from '../../project/workspace.ts';
+import type { Demand } from '../../requirements/flatten.ts';
+import { tiedGroups } from '../../snapshot/venv-groups.ts';
+import { type Holders, holdersOf } from '../../solve/upgrade/blockers.ts';
+import { openResolverFor } from '../../solve/venv/open-resolver.ts';
+import { canHoldTogether } from '../../standards/marker-logic.ts';
+import { compareVersionTexts } from '../../standards/versions.ts';
+import { sortBy, unique, uniqueBy } from '../../support/collections.ts';
+import {
+  type Diagnostic,
+  diagnosticsOf,
+  EXIT_BY_CODE,
+  error,
+  isError,
+  ReqsError,
+  warning,
+} from '../../support/diagnostics.ts';
+import { plural } from '../../support/words.ts';
+import { type Resolver } from '../../tools/resolver/resolver.ts';
+
+export interface OutdatedPackage {
+  venv: string;
+  name: string;
+  locked: string;
+  /** Absent when an upgrade would drop the package. */
+  fits?: string;
+  newest: string;
+  /** What keeps `fits` below `newest`. */
+  heldBy: Holders;
+}
+
+export interface Outdated extends Summarized {
+  packages: OutdatedPackage[];
+}
+
+const NO_HOLDERS: Holders = { sites: [], details: [] };
+
+const highest = (...versions: (string | undefined)[]): string | undefined =>
+  versions
+    .filter((version) => version !== undefined)
+    .sort(compareVersionTexts)
+    .at(-1);
+
+const entriesOf = ({ locks }: Session, venv: Venv): (Pin & { isExcluded?: boolean })[] => {
+  const scope = recordedScope(venv, locks);
+  const entries = venv.targets.flatMap((target) => locks.of(target)?.entries ?? []);
+  return uniqueBy(
+    entries.filter((entry) => isFor(entry, venv.name) && mayHold(scope, entry.marker)),
+    pinKey,
+  );
+};
+
+/** The newest release of each that the venv's Python can take, by name. One that cannot be read hides no other. */
+async function newestReleases(
+  resolver: Resolver,
+  names: string[],
+  warnings: Diagnostic[],
+): Promise<[string, string | undefined][]> {
+  try {
+    return names.length === 0 ? [] : (await resolver.newestReleases(names)).map(({ name, version }) => [name, version]);
+  } catch (cause) {
+    const errors = diagnosticsOf(cause);
+    if (errors.some(({ code }) => EXIT_BY_CODE[code] !== 1)) throw cause;
+    const halves = [names.slice(0, names.length / 2), names.slice(names.length / 2)];
+    if (names.length > 1)
+      return (await Promise.all(halves.map((half) => newestReleases(resolver, half, warnings)))).flat();
+    const details = errors.flatMap((each) => [each.message, ...each.details.slice(-2)]);
+    warnings.push(
+      warning('unverified', `the newest release of \`${names[0]}\` is not known`, { package: names[0], details }),
+    );
+    return [];
+  }
+}
+
+/** Looks in the venv, then in those that are tied to it. The session must have the upgraded locks. */
+async function explain(session: Session, venv: Venv, newer: Pin, resolver: Resolver): Promise<Holders> {
+  const { inputs, locks } = session;
+  const tied = tiedGroups(inputs).find(({ venvs }) => venvs.includes(venv))?.venvs ?? [];
+  const holdersIn = (pin: Pin, alone?: Pin[]): Holders | undefined =>
+    unique([venv, ...tied])
+      .map((each): Holders => {
+        const lines = inputs.ofVenv(each).lines.filter(({ marker }) => mayHold(recordedScope(each, locks), marker));
+        const { sites, details } = holdersOf(pin, lines, entriesOf(session, each), alone);
+        if (each === venv) return { sites, details };
+        return {
+          sites: sites.map((site) => ({ ...site, venv: each.name })),
+          details: details.map((text) => `${each.name}: ${text}`),
+        };
+      })
+      .find(({ sites, details }) => sites.length + details.length > 0);
+  const direct = holdersIn(newer);
+  if (direct) return direct;
+  const { resolution } = venv.settings;
+  if (prefersLowest(venv.settings)) return { sites: [], details: [`\`resolution = "${resolution}"\``] };
+  // Then it is something that the release needs, which only its own solution tells.
+  const extras = inputs.ofVenv(venv).lines.flatMap((line) => (line.name === newer.name ? line.extras : []));
+  const wanted: Demand = { ...demandOf(newer, 'requirement'), extras };
+  const alone = await resolver.solve({ demands: [wanted] });
+  if (!alone.solved)
+    return {
+      sites: [],
+      details:
+        alone.explanation.length > 0 ? alone.explanation.slice(0, 3) : [alone.message ?? 'it cannot be installed here'],
+    };
+  const found = holdersIn(alone.pins.find(({ name }) => name === newer.name) ?? newer, alone.pins);
+  return (
+    found ?? {
+      sites: [],
+      details: [`other packages would have to move: try \`reqs fix -P ${newer.name}==${newer.version}\``],
+    }
+  );
+}
+
+async function outdatedIn(
+  session: Session,
+  venv: Venv,
+  pins: Pin[],
+  warnings: Diagnostic[],
+): Promise<OutdatedPackage[]> {
+  const { folder, settings } = session.runsOn(venv);
+  const runsOn = { folder, settings: { ...settings, resolution: undefined } };
+  const { resolver } = openResolverFor(session.inputs, venv, runsOn, session.options, true);
+  session.options.log.step(`${venv.name}: looking up the newest releases`);
+  const released = await newestReleases(resolver, unique(pins.map(({ name }) => name)), warnings);
+  const upgraded = entriesOf(session, venv);
+  const rows = sortBy(pins, ({ name }) => name).map(async ({ name, version: locked = '', marker }) => {
+    const after = upgraded
+      .filter((pin) => pin.name === name && canHoldTogether(pin.marker, marker))
+      .map(({ version }) => version);
+    // `-U` may lower one package to raise another, but what is locked fits too.
+    const fits = highest(...after) && highest(locked, ...after);
+    const newest =
+      highest(locked, fits, ...released.flatMap(([each, version]) => (each === name ? version : []))) ?? locked;
+    if (compareVersionTexts(newest, locked) === 0) return [];
+    const isHeld = fits && compareVersionTexts(fits, newest) < 0;
+    const newer: Pin = { name, version: newest, marker, hashes: [], parents: [] };
+    return [
+      {
+        venv: venv.name,
+        name,
+        locked,
+        fits,
+        newest,
+        heldBy: isHeld ? await explain(session, venv, newer, resolver) : NO_HOLDERS,
+      },
+    ];
+  });
+  return (await Promise.all(rows)).flat();
+}
+
+export async function outdated(session: Session, venvs: Venv[], strict: boolean): Promise<Outdated> {
+  for (const venv of venvs) await requireCurrentLocks(session, venv);
+  const isNamed = (venv: Venv, name: string): boolean =>
+    session.inputs.ofVenv(venv).lines.some((line) => line.name === name);
+  const locked = venvs.map((venv) =>
+    entriesOf(session, venv).filter(({ name, version, isExcluded }) => version && (!isExcluded || isNamed(venv, name))),
+  );
+  const upgrade = await fix(session, { asked: venvs, packages: [], upgradeAll: true, force: false }, false);
+  const errors = upgrade.diagnostics.filter(isError);
+  if (errors.length > 0) throw new ReqsError(...errors);
+  const diagnostics = [...session.workspace.warnings];
+  const found = await Promise.all(venvs.map((venv, at) => outdatedIn(session, venv, locked[at] ?? [], diagnostics)));
+  const result: Outdated = { venvs: [], diagnostics, summaries: new Map(), packages: found.flat() };
+  for (const [at, venv] of venvs.entries()) {
+    const [count, total] = [found[at]?.length ?? 0, plural(locked[at]?.length ?? 0, 'package')];
+    const summary =
+      count > 0 ? `${count} of ${total} ${count === 1 ? 'has' : 'have'} a newer release` : `nothing newer for ${total}`;
+    const fails = strict && count > 0;
+    if (fails)
+      diagnostics.push(error('outdated', summary, { venv: venv.name, hints: ['`reqs fix -U` takes those that fit'] }));
+    result.venvs.push(unchanged(venv, fails ? 'failed' : 'current'));
+    result.summaries.set(venv.name, summary);
+  }
+  return result;
+}

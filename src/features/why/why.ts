@@ -1,0 +1,184 @@
+import { expectedEnvironment, recordedEnvironment, recordedScope } from '../../lockfile/venv-environment.ts';
+import { isFor, type StoredEntry } from '../../model/lock.ts';
+import type { Pin } from '../../model/pin.ts';
+import { requirementsOf } from '../../model/pin.ts';
+import { isInForce, mayHold, type Scope, scopeOf } from '../../model/scope.ts';
+import type { Session } from '../../pipeline/session.ts';
+import type { Venv } from '../../project/workspace.ts';
+import { type Line, siteOf } from '../../requirements/flatten.ts';
+import { formatLocation } from '../../requirements/locations.ts';
+import { canHoldTogether } from '../../standards/marker-logic.ts';
+import { formatMarker, reduceMarker } from '../../standards/markers.ts';
+import { formatRequirement, type Requirement } from '../../standards/requirement.ts';
+import { groupBy, sortedUnique, unique, uniqueBy } from '../../support/collections.ts';
+import { type Diagnostic, diagnosticsOf, error, type Site, warning, where } from '../../support/diagnostics.ts';
+import { didYouMean } from '../../support/words.ts';
+
+export interface Dependant {
+  name: string;
+  version?: string;
+  /** What it asks of the package. Absent when its metadata was not read. */
+  requires?: string[];
+}
+
+/** Why one venv has a package. */
+export interface Reasons {
+  venv: string;
+  /** Empty when no lock has it. */
+  versions: { version: string; locks: string[] }[];
+  excluded: boolean;
+  /** From a line of the user's down to the package, by the shortest route. */
+  chains: { site: Site; packages: string[] }[];
+  bounds: Site[];
+  /** The lines that replace every requirement on it. */
+  overrides: Site[];
+  dependants: Dependant[];
+}
+
+/** What needs a package: by the recorded needs, and by the `# via` notes of a lock that records none. */
+function parentsOf(name: string, pins: Map<string, Pin[]>): string[] {
+  const needing = [...pins.values()].flat().filter((pin) => requirementsOf(pin).some((need) => need.name === name));
+  const noted = (pins.get(name) ?? []).flatMap(({ needs, parents }) => (needs ? [] : parents));
+  return sortedUnique([...needing.map((pin) => pin.name), ...noted]);
+}
+
+/** A line that is reached under several markers is in the venv once for each. */
+const placeOf = (site: Site): string => `${where(site)} ${site.text}`;
+
+export function chainsTo(name: string, pins: Map<string, Pin[]>, lines: Line[]): Reasons['chains'] {
+  const routes = new Map([[name, [name]]]);
+  for (const [child, route] of routes) {
+    for (const parent of parentsOf(child, pins)) {
+      if (!routes.has(parent)) routes.set(parent, [parent, ...route]);
+    }
+  }
+  const asksFor = (line: Line, top: string): boolean =>
+    line.role === 'requirement' &&
+    (line.name === top ||
+      (!line.name && (pins.get(top) ?? []).some(({ source }) => source?.location === line.source?.location)));
+  const chains = [...routes].flatMap(([top, packages]) =>
+    lines.filter((line) => asksFor(line, top)).map((line) => ({ site: siteOf(line), packages })),
+  );
+  return uniqueBy(chains, ({ site, packages }) => `${placeOf(site)} ${packages}`);
+}
+
+/** Those of a dependant's requirements that can apply. Which extras its own dependants ask for is not recorded. */
+function applying(requirements: Requirement[], extras: string[], scope: Scope): Requirement[] {
+  const applies = ({ marker }: Requirement, extra: string): boolean => {
+    const rest = marker ? reduceMarker(marker, { extra }) : true;
+    return typeof rest === 'boolean' ? rest : canHoldTogether(scope.marker, rest);
+  };
+  const known = requirements.filter((requirement) => ['', ...extras].some((extra) => applies(requirement, extra)));
+  return known.length > 0 ? known : requirements;
+}
+
+/** Gets the lines that only a build back end or a server has. Without them the answer is shorter, and says so. */
+export async function fetchLines(session: Session, venv: Venv, offline: boolean): Promise<Diagnostic[]> {
+  const notShown = (why: string, hints: string[]): Diagnostic[] => [
+    warning('unverified', `some of the lines that bring packages in are not shown: ${why}`, { venv: venv.name, hints }),
+  ];
+  if (offline) {
+    const isUnread = session.inputs.ofVenv(venv).targets.some(({ unreadMetadata }) => unreadMetadata.length > 0);
+    return isUnread ? notShown('only the build back end knows them', ['leave out `--offline`']) : [];
+  }
+  try {
+    await session.fetchIncludes(venv);
+    return [];
+  } catch (cause) {
+    const [{ message = '', hints = [] } = {}] = diagnosticsOf(cause);
+    return notShown(message, hints);
+  }
+}
+
+/** Why no lock has the package. */
+export function notLocked({ inputs, locks }: Session, venvs: Venv[], name: string): Diagnostic {
+  const naming = venvs.flatMap((venv) => {
+    const scope = recordedScope(venv, locks);
+    const lines = inputs.ofVenv(venv).lines.filter((line) => line.name === name);
+    return lines.map((line) => ({ line, isRuledOut: isInForce(scope, line.marker) === false }));
+  });
+  const asking = naming.filter(({ line }) => line.role === 'requirement');
+  const targets = venvs.flatMap((venv) => venv.targets);
+  let hints = didYouMean(
+    name,
+    locks.pinsOf(targets).map((pin) => pin.name),
+  );
+  if (asking.length > 0 && asking.every(({ isRuledOut }) => isRuledOut))
+    hints = unique(
+      asking.flatMap(({ line: { marker } }) =>
+        marker ? `it is asked for only where \`${formatMarker(marker)}\`` : [],
+      ),
+    );
+  else if (asking.length > 0 || !targets.some(locks.of)) hints = ['run `reqs fix` first'];
+  const sites = uniqueBy(
+    naming.map(({ line }) => siteOf(line)),
+    placeOf,
+  );
+  return error('not-locked', `no lock has \`${name}\``, { sites, hints });
+}
+
+export async function reasonsFor(
+  session: Session,
+  venv: Venv,
+  name: string,
+  offline: boolean,
+): Promise<{ reasons: Reasons; warnings: Diagnostic[] }> {
+  const { inputs, locks, workspace, options } = session;
+  const { lines, overrides } = inputs.ofVenv(venv);
+  const scope = scopeOf(recordedEnvironment(venv, locks) ?? expectedEnvironment(venv));
+  const isHere = (entry: StoredEntry): boolean =>
+    !entry.needs || (isFor(entry, venv.name) && mayHold(scope, entry.marker));
+  const locked = venv.targets.flatMap((target) => locks.of(target)?.entries.filter(isHere) ?? []);
+  const pins = groupBy(locked, (pin) => pin.name);
+  const own = (pins.get(name) ?? []).filter(({ isExcluded }) => !isExcluded);
+  const shown = ({ version = '', source }: Pin): string => (source ? formatLocation(source, workspace.base) : version);
+  const parents = parentsOf(name, pins);
+  const recordedNeeds = (parent: string): Requirement[] =>
+    (pins.get(parent) ?? [])
+      .flatMap(requirementsOf)
+      .filter((need) => need.name === name && mayHold(scope, need.marker));
+  // Only a lock that records no needs leaves something for the resolver to read.
+  const parentPins = uniqueBy(
+    parents.filter((parent) => recordedNeeds(parent).length === 0).flatMap((parent) => pins.get(parent) ?? []),
+    (pin) => pin.name,
+  );
+
+  const warnings: Diagnostic[] = [];
+  let requirements = new Map<string, Requirement[]>();
+  try {
+    if (!offline && parentPins.length > 0) {
+      options.log.step(`${venv.name}: reading the metadata of what needs ${name}`);
+      const metadata = await (await session.solver(venv)).resolver.metadataOf(parentPins);
+      requirements = new Map([...metadata].map(([pin, lines]) => [pin.name, lines]));
+    }
+  } catch (cause) {
+    const [{ message = '', hints = [] } = {}] = diagnosticsOf(cause);
+    warnings.push(
+      warning('unverified', `the dependants' bounds are not shown: ${message}`, { venv: venv.name, hints }),
+    );
+  }
+  const dependants = parents.map((parent): Dependant => {
+    const extras = lines.filter((line) => line.name === parent).flatMap((line) => line.extras);
+    const asked = requirements.get(parent)?.filter((requirement) => requirement.name === name);
+    const [pin] = pins.get(parent) ?? [];
+    const needs = asked ? applying(asked, extras, scope) : recordedNeeds(parent);
+    return {
+      name: parent,
+      version: pin && shown(pin),
+      requires: asked || needs.length > 0 ? unique(needs.map(formatRequirement)) : undefined,
+    };
+  });
+  const reasons: Reasons = {
+    venv: venv.name,
+    versions: [...groupBy(own, shown)].map(([version, same]) => ({
+      version,
+      locks: unique(same.map(({ origin }) => origin.file)),
+    })),
+    excluded: own.length === 0 && venv.settings.exclude.includes(name),
+    chains: chainsTo(name, pins, lines),
+    bounds: uniqueBy(lines.filter((line) => line.name === name && line.specifiers.length > 0).map(siteOf), placeOf),
+    overrides: overrides.filter((line) => line.name === name).map(siteOf),
+    dependants,
+  };
+  return { reasons, warnings };
+}

@@ -1,0 +1,79 @@
+// A target's lines as pip-compile and uv read them. To reqs, `-r base.txt` stands for `base.in`; to them it is a list
+// of pins, and their `# via` notes, extras and markers follow from that.
+import { dirname, posix } from 'node:path';
+import { allOf } from '../../../model/views.ts';
+import type { TargetInputs } from '../../../project/inputs.ts';
+import type { Target } from '../../../project/workspace.ts';
+import { type ListFile, listIn } from '../../../requirements/declared.ts';
+import type { Role } from '../../../requirements/flatten.ts';
+import type { FileNode } from '../../../requirements/include-graph.ts';
+import { isUrl, resolvePath } from '../../../requirements/locations.ts';
+import type { Entry, OptionEntry, Origin } from '../../../requirements/parse.ts';
+import type { Requirement } from '../../../standards/requirement.ts';
+
+/** The file that a `# via` note names for a line. */
+export interface NotedFile {
+  path: string;
+  /** The include that leads to it, as uv spells it: the first file, and the path from that file's folder. */
+  route?: { start: string; path: string };
+  list?: ListFile['list'];
+}
+
+export interface ToolLine extends Requirement {
+  role: Role;
+  editable: boolean;
+  origin: Origin;
+  file: NotedFile;
+}
+
+export interface ToolInputs {
+  lines: ToolLine[];
+  options: OptionEntry[];
+}
+
+/** The entries of a target's lock, as it is or as it is about to be. */
+export type EntriesOfLock = (target: Target) => Entry[];
+
+export function toolInputs({ target, graph }: TargetInputs, all: Target[], entriesOf: EntriesOfLock): ToolInputs {
+  const found: ToolInputs = { lines: [], options: [] };
+  const seen = new Set<unknown>();
+  const isNew = (...key: unknown[]): boolean => seen.size < seen.add(JSON.stringify(key)).size;
+  const siblings = [...target.venvs.flatMap(({ targets }) => targets), ...all];
+
+  function add(entries: Entry[], role: Role, file: NotedFile, condition?: Requirement['marker']): void {
+    for (const entry of entries) {
+      if (entry.kind === 'option') found.options.push(entry);
+      if (entry.kind !== 'requirement') continue;
+      const { requirement, editable, origin } = entry;
+      const marker = condition ? allOf([condition, requirement.marker]) : requirement.marker;
+      found.lines.push({ ...requirement, marker, role, editable, origin, file });
+    }
+  }
+
+  function visit(node: FileNode, role: Role, given: NotedFile, condition?: Requirement['marker']): void {
+    const list = listIn(node.file);
+    // A package's lines go by the list that was asked for, wherever that takes them from.
+    const file = given.list ? given : { ...given, ...(list && { path: node.file.path, list }) };
+    if (!isNew(node.file.label, role, file.list, condition)) return;
+    for (const { entry, path, output, node: inner, marker, isDeclared } of node.includes) {
+      const innerRole = entry.flag === '-c' ? 'constraint' : role;
+      const maker = siblings.find(({ input, lock }) => (output === 'lock' ? input : lock) === path);
+      const named = maker?.lock ?? (output === 'unlock' ? path.replace(/\.in$/, '.unlock') : path);
+      const { start = file.path, path: before = '' } = file.route ?? {};
+      const isRelative = !isDeclared && !isUrl(entry.written) && !posix.isAbsolute(entry.written);
+      const route =
+        isRelative && resolvePath(dirname(file.path), entry.written) === named
+          ? { start, path: before.replace(/[^/]*$/, '') + entry.written }
+          : undefined;
+      const innerFile = file.list || file.path.endsWith('.unlock') ? file : { path: named, route };
+      if (maker && !file.list) {
+        if (isNew(named, innerRole)) add(entriesOf(maker), innerRole, innerFile);
+      } else if (inner) visit(inner, innerRole, innerFile, allOf([condition, marker]));
+    }
+    add(node.file.entries, role, file, condition);
+  }
+
+  const start = graph.nodes.get(target.input);
+  if (start) visit(start, 'requirement', { path: target.input });
+  return found;
+}

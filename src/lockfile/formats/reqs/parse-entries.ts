@@ -1,0 +1,169 @@
+// Reads the body of a format 2 lock. `check` spends most of its time here, so usual entries skip the general parser.
+
+import type { Lock, MarkerFact, StoredEntry } from '../../../model/lock.ts';
+import type { Needs } from '../../../model/pin.ts';
+import { decodePercents } from '../../../requirements/locations.ts';
+import { memoize } from '../../../support/collections.ts';
+import type { Site } from '../../../support/diagnostics.ts';
+import { splitLines } from '../../../support/encoding.ts';
+import { parsePins } from '../../parse-pins.ts';
+import { NOTE_END, NOTE_START, type NoteContext, vouchedNeeds } from './needs-notes.ts';
+
+export type LockBody = Pick<Lock, 'entries' | 'others' | 'markerFacts' | 'malformed' | 'isIntact'>;
+
+const EXCLUDED = 'excluded: ';
+const FACT = /^(true|false) (?:here|for (\S+)): (.*)/;
+
+const venvsIn = (word: string | undefined): string[] | undefined => word?.split(',').map(decodePercents);
+
+function factIn(comment: string): MarkerFact | undefined {
+  const [, holds, venvs, marker] = FACT.exec(comment) ?? [];
+  return marker ? { marker, holds: holds === 'true', onlyFor: venvsIn(venvs) } : undefined;
+}
+
+/** The entry that a logical line starts. Anything else on such a line is added to `body`. */
+function entryAt(text: string, line: number, file: string, root: string, body: LockBody): StoredEntry | undefined {
+  const { pins, others, diagnostics } = parsePins(text, file, root);
+  const placed = <S extends Site>(site: S): S => ({ ...site, line });
+  for (const other of others) body.others.push({ ...other, origin: placed(other.origin) });
+  for (const each of diagnostics.filter(({ code }) => code === 'malformed-line'))
+    body.malformed.push({ ...each, sites: each.sites.map(placed) });
+  const [pin] = pins;
+  if (!pin) return undefined;
+  const noted = (key: string): string | undefined => new RegExp(`\\s#.*\\b${key}: (\\S+)`).exec(text)?.[1];
+  return {
+    ...pin,
+    origin: placed(pin.origin),
+    files: [],
+    parents: [],
+    declared: noted('declared'),
+    floor: noted('floor'),
+    onlyFor: venvsIn(noted('for')),
+    isSourceIndirect: noted('source') === 'indirect',
+    isEdited: true,
+  };
+}
+
+/** The usual entry, as it was written: a plain pin, its notes, and its `# via`. */
+const USUAL_ENTRY =
+  /(([a-z0-9]+(?:-[a-z0-9]+)*)==([0-9][0-9a-z.]*))\n((?: {4}# (?:needs |no needs|\[)[^\n]*\)\n)+)( {4}# via(?: [^\n]+|(?:\n {4}# {3}[^\n]+)+))\n(?![ \t])/y;
+
+/** The locks of a venv repeat each other's entries, so each is verified once for the same environments. */
+const verifiedFor = memoize((_environments: string) => new Map<string, Needs[] | undefined>());
+
+const parseVia = memoize((text: string): Pick<StoredEntry, 'files' | 'parents'> & { lineCount: number } => {
+  const lines = text.split('\n');
+  const items =
+    lines.length > 1 ? lines.slice(1).map((line) => line.slice('    #   '.length)) : [text.slice('    # via '.length)];
+  return {
+    files: items.filter((item) => item[0] === '-'),
+    parents: items.filter((item) => item[0] !== '-'),
+    lineCount: lines.length,
+  };
+});
+
+/** Reads a usual entry at `offset` in one step, and tells how many lines it has. */
+function readUsualEntry(
+  text: string,
+  offset: number,
+  line: number,
+  file: string,
+  context: NoteContext,
+  body: LockBody,
+): number {
+  USUAL_ENTRY.lastIndex = offset;
+  const found = USUAL_ENTRY.exec(text);
+  if (!found) return 0;
+  const verified = verifiedFor(context.environments);
+  const pinLine = found[1] as string;
+  const notes = found[4] as string;
+  const { files, parents, lineCount } = parseVia(found[5] as string);
+  const origin = { file, line, text: pinLine };
+  const entry: StoredEntry = {
+    name: found[2] as string,
+    version: found[3],
+    hashes: [],
+    files,
+    parents,
+    origin,
+    needs: verified.get(pinLine + notes),
+    isEdited: false,
+  };
+  if (!entry.needs) {
+    entry.needs = vouchedNeeds(entry, notes.slice('    # '.length, -1).split('\n    # '), context);
+    if (!entry.needs) return 0;
+    verified.set(pinLine + notes, entry.needs);
+  }
+  body.entries.push(entry);
+  return 1 + entry.needs.length + lineCount;
+}
+
+export function parseEntries(written: string, label: string, context: NoteContext): LockBody {
+  const { root } = context;
+  const body: LockBody = { entries: [], others: [], markerFacts: [], malformed: [] };
+  const text = written.includes('\r') ? splitLines(written).join('\n') : written;
+  let [offset, lineNumber] = [0, 0];
+  let entry: StoredEntry | undefined;
+  let notes: string[] = [];
+  let inside: 'needs' | 'via' | undefined;
+
+  function nextLine(): string {
+    const end = text.indexOf('\n', offset);
+    const line = text.slice(offset, end < 0 ? undefined : end);
+    offset += line.length + 1;
+    lineNumber++;
+    return line;
+  }
+
+  function start(next: StoredEntry | undefined): void {
+    if (entry) {
+      // pip would install an extra's needs, and no lock is written with one.
+      entry.needs = entry.hasExtras ? undefined : vouchedNeeds(entry, notes, context);
+      entry.isEdited = !entry.needs;
+    }
+    if (next) body.entries.push(next);
+    entry = next;
+    notes = [];
+    inside = undefined;
+  }
+
+  function readComment(line: string, isIndented: boolean): void {
+    const comment = line.slice(1).trimStart();
+    const continues = inside && line.startsWith('#  ');
+    if (continues ? inside === 'via' : comment === 'via' || comment.startsWith('via ')) {
+      const item = continues ? comment : comment.slice('via '.length);
+      if (item) entry?.[item[0] === '-' ? 'files' : 'parents'].push(item);
+      inside = 'via';
+    } else if (continues || (isIndented && NOTE_START.test(comment))) {
+      notes.push(continues ? `${notes.pop()} ${comment}` : comment);
+      inside = NOTE_END.test(comment) ? undefined : 'needs';
+    } else if (comment.startsWith(EXCLUDED) && /^[ \t]+#/.test(text.slice(offset, offset + 20))) {
+      const excluded = entryAt(comment.slice(EXCLUDED.length), lineNumber, label, root, body);
+      start(excluded && { ...excluded, isExcluded: true });
+    } else {
+      const fact = factIn(comment);
+      if (fact) body.markerFacts.push(fact);
+    }
+  }
+
+  while (offset < text.length) {
+    const usualLines = readUsualEntry(text, offset, lineNumber + 1, label, context, body);
+    if (usualLines > 0) {
+      offset = USUAL_ENTRY.lastIndex;
+      lineNumber += usualLines;
+      if (entry) start(undefined);
+      continue;
+    }
+    const raw = nextLine();
+    let line = raw.trim();
+    if (line === '') inside = undefined;
+    else if (line[0] === '#') readComment(line, raw[0] !== '#');
+    else {
+      const first = lineNumber;
+      while (line.endsWith('\\') && offset < text.length) line += `\n ${nextLine().trim()}`;
+      start(entryAt(line, first, label, root, body));
+    }
+  }
+  start(undefined);
+  return body;
+}

@@ -1,0 +1,147 @@
+import { LOCK_FORMAT, type LockEntry, type LockEnvironment, type MarkerFact, venvWord } from '../../../model/lock.ts';
+import type { Pin } from '../../../model/pin.ts';
+import type { Line } from '../../../requirements/flatten.ts';
+import { formatLocation } from '../../../requirements/locations.ts';
+import { formatRequirement, formatTail } from '../../../standards/requirement.ts';
+import { compareText, memoize, sortedUnique } from '../../../support/collections.ts';
+import { nameInLock, shortDigest } from './digest.ts';
+import { type NoteContext, needsNotes, noteContext } from './needs-notes.ts';
+
+export interface LockContent {
+  environment: LockEnvironment;
+  otherEnvironments: Map<string, LockEnvironment>;
+  settingsDigest: string;
+  hasOverrides: boolean;
+  optionLines: string[];
+  entries: LockEntry[];
+  markerFacts: MarkerFact[];
+  /** The project's folder, which paths count from. */
+  root: string;
+}
+
+export function pinLine({ name, version, isExact, source, marker }: Pin, root: string): string {
+  if (!source) return `${name}${isExact ? '===' : '=='}${version}${formatTail(marker)}`;
+  const location = formatLocation(source, root);
+  if (source.editable) return `-e ${source.kind === 'path' ? quotePath(location) : withEgg(location, name)}`;
+  if (source.kind === 'path') return location + formatTail(marker);
+  return formatRequirement({ name, extras: [], specifiers: [], url: location, marker });
+}
+
+const quotePath = (path: string): string => (/[\s']/.test(path) ? `"${path}"` : path);
+
+const withEgg = (url: string, name: string): string => `${url}${url.includes('#') ? '&' : '#'}egg=${name}`;
+
+const venvsWord = (names: string[]): string => names.map(venvWord).join(',');
+
+/** What pip's syntax cannot say. */
+function trailingComment({ name, source, floor, declared, onlyFor, isSourceIndirect }: LockEntry): string {
+  const notes =
+    (source?.kind === 'path' ? ` name: ${name}` : '') +
+    (source?.ref ? ` ref: ${source.ref}` : '') +
+    (declared ? ` declared: ${declared}` : '') +
+    (isSourceIndirect ? ' source: indirect' : '') +
+    (floor ? ` floor: ${floor}` : '') +
+    (onlyFor ? ` for: ${venvsWord(onlyFor)}` : '');
+  return notes && `  #${notes}`;
+}
+
+function viaNote({ files, parents }: LockEntry): string {
+  if (files.length + parents.length === 1) return `\n    # via ${files[0] ?? parents[0]}`;
+  const via = sortedUnique(files).concat(sortedUnique(parents));
+  return via.length > 1
+    ? `\n    # via\n    #   ${via.join('\n    #   ')}`
+    : via.map((only) => `\n    # via ${only}`).join('');
+}
+
+/** All of an entry but its `# via` note. */
+function releaseText(entry: LockEntry, context: NoteContext): string {
+  const hashes = sortedUnique(entry.hashes).map((hash) => ` \\\n    --hash=${hash}`);
+  return pinLine(entry, context.root) + hashes.join('') + trailingComment(entry) + needsNotes(entry, context);
+}
+
+/** Whether two entries with the same needs have the same `releaseText`. A path is spelled by each project anew. */
+const areOneRelease = (a: LockEntry, b: LockEntry): boolean =>
+  !a.source &&
+  !b.source &&
+  a.name === b.name &&
+  a.version === b.version &&
+  a.isExact === b.isExact &&
+  a.marker === b.marker &&
+  a.floor === b.floor &&
+  a.onlyFor === b.onlyFor &&
+  a.isExcluded === b.isExcluded &&
+  (a.hashes === b.hashes || a.hashes.length + b.hashes.length === 0);
+
+/** By their needs. The locks of a venv repeat each other's entries. */
+const rendered = new Map<LockEntry['needs'], { entry: LockEntry; environments: string; text: string }>();
+
+/** git cannot merge changes to adjacent lines, so each entry ends in a line that an upgrade leaves alone. */
+function entryText(entry: LockEntry, context: NoteContext): string {
+  const { environments } = context;
+  let known = rendered.get(entry.needs);
+  if (known?.environments !== environments || !areOneRelease(known.entry, entry)) {
+    known = { entry, environments, text: releaseText(entry, context) };
+    rendered.set(entry.needs, known);
+  }
+  // With no `# via`, two branches that each bring in setuptools add the very same lines.
+  return entry.isExcluded ? `\n# excluded: ${known.text}` : known.text + viaNote(entry);
+}
+
+const factLine = ({ marker, holds, onlyFor }: MarkerFact): string =>
+  `# ${holds} ${onlyFor ? `for ${venvsWord(onlyFor)}` : 'here'}: ${marker}`;
+
+function headerLines({
+  environment,
+  otherEnvironments,
+  settingsDigest,
+  optionLines,
+  hasOverrides,
+}: LockContent): string[] {
+  const fieldsOf = ({ python, platform }: LockEnvironment): string => `python=${python} platform=${platform}`;
+  const options = optionLines.length > 0 ? ` options=${shortDigest(optionLines)}` : '';
+  return [
+    '# Written by `reqs fix`. Edit the .in file instead.',
+    `# reqs: format=${LOCK_FORMAT} ${fieldsOf(environment)} settings=${settingsDigest}${options}`,
+    ...[...otherEnvironments].map(([name, other]) => `# reqs: for=${venvWord(name)} ${fieldsOf(other)}`).sort(),
+    ...(hasOverrides
+      ? ["# Overrides replace some packages' own bounds: install it with `pip install --no-deps`."]
+      : []),
+  ];
+}
+
+const tieBreaker = ({ marker, onlyFor }: LockEntry): string => `${formatTail(marker)} ${onlyFor ?? ''}`;
+
+/** By name, with excluded packages last. */
+function compareEntries(a: LockEntry, b: LockEntry): number {
+  if (!a.isExcluded !== !b.isExcluded) return a.isExcluded ? 1 : -1;
+  if (a.name !== b.name) return a.name < b.name ? -1 : 1;
+  return compareText(tieBreaker(a), tieBreaker(b));
+}
+
+export function renderLock(content: LockContent): string {
+  const { entries, optionLines, markerFacts, root } = content;
+  const context = noteContext(root, [content.environment, ...content.otherEnvironments.values()]);
+  // pip takes no marker on an editable.
+  const written = entries.map((entry) =>
+    entry.source?.editable || entry.isExcluded
+      ? {
+          ...entry,
+          marker: entry.source?.editable ? undefined : entry.marker,
+          hashes: entry.isExcluded ? [] : entry.hashes,
+        }
+      : entry,
+  );
+  return [
+    ...headerLines(content),
+    ...optionLines,
+    ...written.sort(compareEntries).map((entry) => entryText(entry, context)),
+    ...(markerFacts.length > 0 ? ['', ...markerFacts.map(factLine).sort()] : []),
+    '',
+  ].join('\n');
+}
+
+/** How a `# via` note names the file of a line. */
+export function fileNotes(root: string): (line: Line) => string {
+  const fileName = memoize((file: Line['file']) => nameInLock(file, root));
+  return ({ role, file }) => `${role === 'requirement' ? '-r' : '-c'} ${fileName(file)}`;
+}

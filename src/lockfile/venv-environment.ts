@@ -1,0 +1,52 @@
+import { machine } from 'node:os';
+import type { Lock, LockEnvironment } from '../model/lock.ts';
+import { isFor } from '../model/lock.ts';
+import type { Scope } from '../model/scope.ts';
+import { scopeOf } from '../model/scope.ts';
+import { interpreterOf } from '../project/interpreter.ts';
+import type { Settings } from '../project/settings.ts';
+import type { Target, Venv } from '../project/workspace.ts';
+import { memoize } from '../support/collections.ts';
+import type { StoredLocks } from './stored-locks.ts';
+
+export function platformOf({ universal, python_platform }: Settings): string {
+  return universal ? 'universal' : (python_platform ?? `${process.platform}-${machine().toLowerCase()}`);
+}
+
+/** What a resolution would be for now. The Python is unknown while the venv has no `pyvenv.cfg`. */
+export const expectedEnvironment = memoize(
+  ({ settings, folder }: Venv): Partial<LockEnvironment> => ({
+    python: settings.python_version ?? interpreterOf(folder)?.version,
+    platform: platformOf(settings),
+  }),
+);
+
+/** What a target's lock says that one of its venvs was resolved for. Format 1 knows only of the first. */
+export function environmentIn(lock: Lock | undefined, target: Target, venv: Venv): LockEnvironment | undefined {
+  const header = lock?.header;
+  if (!header || (header.format === 1 && target.firstVenv !== venv)) return undefined;
+  return header.otherEnvironments.get(venv.name) ?? { python: header.python, platform: header.platform };
+}
+
+/** What the venv's locks were made for. A lock of its own tells best. */
+export function recordedEnvironment(venv: Venv, locks: StoredLocks): LockEnvironment | undefined {
+  for (const target of venv.targets.toSorted((a, b) => a.venvs.length - b.venvs.length)) {
+    const environment = environmentIn(locks.of(target), target, venv);
+    if (environment) return environment;
+  }
+  return undefined;
+}
+
+export function recordedFacts(venv: Venv, locks: (Lock | undefined)[]): Map<string, boolean> {
+  const facts = locks.flatMap((lock) => lock?.markerFacts ?? []).filter((fact) => isFor(fact, venv.name));
+  return new Map(facts.map(({ marker, holds }) => [marker, holds]));
+}
+
+export function recordedScope(venv: Venv, locks: StoredLocks): Scope {
+  const { universal, python_version } = venv.settings;
+  const unlocked = universal ? { platform: 'universal', python: python_version } : {};
+  return {
+    ...scopeOf(recordedEnvironment(venv, locks) ?? unlocked),
+    facts: recordedFacts(venv, venv.targets.map(locks.of)),
+  };
+}

@@ -1,0 +1,91 @@
+// Which environments a venv's locks speak for, known without starting Python.
+
+import type { Demand } from '../requirements/flatten.ts';
+import { canHoldTogether, markersImply, platformMarkers } from '../standards/marker-logic.ts';
+import { combine, formatMarker, type Marker } from '../standards/markers.ts';
+import type { Requirement } from '../standards/requirement.ts';
+import { groupBy, memoize } from '../support/collections.ts';
+import { type LockEnvironment } from './lock.ts';
+
+export interface Scope {
+  /** True in those environments. What is not known is left open. */
+  marker?: Marker;
+  universal: boolean;
+  /** How markers that `marker` leaves open came out in the one environment, by their text. */
+  facts?: ReadonlyMap<string, boolean>;
+  /** What is asked of a package in place of every requirement on it. */
+  overrides?: ReadonlyMap<string, Requirement[]>;
+}
+
+const SYS_PLATFORMS: [RegExp, string][] = [
+  [/android/, 'android'],
+  [/linux/, 'linux'],
+  [/darwin|macos/, 'darwin'],
+  [/win32|windows/, 'win32'],
+];
+
+export const sysPlatformOf = (platform: string): string | undefined =>
+  SYS_PLATFORMS.find(([pattern]) => pattern.test(platform))?.[1];
+
+export const comparison = (variable: string, operator: string, value: string): Marker => ({
+  kind: 'compare',
+  variable,
+  operator,
+  value,
+  reversed: false,
+});
+
+const scopeByName = memoize((key: string): Scope => {
+  const [python, platform = ''] = key.split(' ');
+  const universal = platform === 'universal';
+  const sysPlatform = sysPlatformOf(platform);
+  const known = Object.entries(sysPlatform ? platformMarkers(sysPlatform) : {}).map(([name, value]) =>
+    comparison(name, '==', value),
+  );
+  if (python)
+    known.push(comparison('python_full_version', universal ? '>=' : '==', universal ? python : `${python}.*`));
+  return { universal, marker: known.length > 0 ? combine('and', known) : undefined };
+});
+
+export const scopeOf = ({ python = '', platform = '' }: Partial<LockEnvironment>): Scope =>
+  scopeByName(`${python} ${platform}`);
+
+/** For each scope's marker, what it decides of other markers. Many needs have the same few. */
+const verdicts = memoize((_within: Marker | undefined) => new Map<string, boolean | undefined>());
+
+function verdictOn(marker: Marker, within: Marker | undefined): boolean | undefined {
+  const [known, text] = [verdicts(within), formatMarker(marker)];
+  if (!known.has(text))
+    known.set(text, canHoldTogether(within, marker) && (markersImply([within], marker) || undefined));
+  return known.get(text);
+}
+
+export const mayHold = (scope: Scope, marker: Marker | undefined): boolean =>
+  !marker || verdictOn(marker, scope.marker) !== false;
+
+/** Whether a line with this marker counts in the scope. `undefined` when only the resolver can tell. */
+export function isInForce(scope: Scope, marker: Marker | undefined): boolean | undefined {
+  if (!marker || scope.universal) return mayHold(scope, marker);
+  return verdictOn(marker, scope.marker) ?? scope.facts?.get(formatMarker(marker));
+}
+
+/** Whether only a recorded fact, or the resolver, can tell if the marker holds. */
+export const isLeftOpen = (scope: Scope, marker: Marker): boolean =>
+  !scope.universal && verdictOn(marker, scope.marker) === undefined;
+
+/** Whether lines with these markers surely apply together, somewhere in the scope that `given` narrows. */
+export function applyTogether(scope: Scope, markers: (Marker | undefined)[], given?: Marker): boolean {
+  if (!given && markers.every((marker) => !marker)) return true;
+  if (!canHoldTogether(scope.marker, given, ...markers)) return false;
+  return (
+    scope.universal ||
+    markers.every((marker) => isInForce(scope, marker) ?? markersImply([scope.marker, given], marker))
+  );
+}
+
+export const overridesByName = (lines: Requirement[]): Scope['overrides'] =>
+  lines.length > 0 ? groupBy(lines, ({ name }) => name) : undefined;
+
+/** An override replaces requirements. Constraints still hold. */
+export const isOverridden = ({ overrides }: Scope, { name, role }: Demand): boolean =>
+  role === 'requirement' && overrides?.has(name) === true;

@@ -1,0 +1,108 @@
+// A lock is the union of one view for each venv that lists it: what that venv's Python and platform need of it.
+// Where views differ, a marker keeps each entry to those that have it:
+//
+//   compat==1 ; python_version < "3.11"      the venv on 3.9
+//   compat==3 ; python_version >= "3.11"     the venv on 3.11
+
+import { areSameMarker, canHoldTogether, markersImply } from '../standards/marker-logic.ts';
+import { combine, type Marker } from '../standards/markers.ts';
+import { compareVersionTexts } from '../standards/versions.ts';
+import { groupBy, unique } from '../support/collections.ts';
+import { markerOfRoutes, type Reached } from './closure.ts';
+import type { LockEnvironment } from './lock.ts';
+import type { Pin } from './pin.ts';
+import { comparison, mayHold, type Scope, sysPlatformOf } from './scope.ts';
+
+export interface View {
+  venvName: string;
+  environment: LockEnvironment;
+  scope: Scope;
+}
+
+/** A package as one view reaches it. */
+export interface Sighting {
+  view: View;
+  node: Reached<Pin>;
+}
+
+export const areApart = (a: Scope, b: Scope): boolean => a.marker !== b.marker && !canHoldTogether(a.marker, b.marker);
+
+/** A universal view says all that a narrower one could. */
+export const widestViews = <V extends View>(views: V[]): V[] =>
+  views.filter(
+    ({ scope }) =>
+      !views.some(
+        (other) =>
+          other.scope.universal &&
+          other.scope.marker !== scope.marker &&
+          markersImply([scope.marker], other.scope.marker),
+      ),
+  );
+
+export const allOf = (markers: (Marker | undefined)[]): Marker | undefined => {
+  const given = markers.filter((marker) => marker !== undefined);
+  return given.length > 0 ? combine('and', given) : undefined;
+};
+
+export const anyOf = (markers: (Marker | undefined)[]): Marker | undefined =>
+  markers.every((marker) => marker !== undefined) ? combine('or', markers) : undefined;
+
+/** Each Python stands for those up to the next, so that the lock says something for every Python. */
+function pythonRanges(some: View[], all: View[]): Marker | undefined {
+  const pythons = unique(all.map(({ environment }) => environment.python)).sort(compareVersionTexts);
+  const isIn = pythons.map((python) => some.some(({ environment }) => environment.python === python));
+  const bound = (operator: string, python: string | undefined): Marker | undefined =>
+    python ? comparison(/\..*\./.test(python) ? 'python_full_version' : 'python_version', operator, python) : undefined;
+  const starts = [...pythons.keys()].filter((at) => isIn[at] && !isIn[at - 1]);
+  return anyOf(
+    starts.map((at) =>
+      allOf([bound('>=', at > 0 ? pythons[at] : undefined), bound('<', pythons[isIn.indexOf(false, at)])]),
+    ),
+  );
+}
+
+/** A marker that is true in `some` of the views, and false in the rest as far as markers can tell them apart. */
+export function markerOfViews(some: View[], all: View[]): Marker | undefined {
+  const platformOf = ({ environment }: View): string | undefined => sysPlatformOf(environment.platform);
+  const byPlatform = groupBy(all, platformOf);
+  if (byPlatform.size === 1 || byPlatform.has(undefined)) return pythonRanges(some, all);
+  return anyOf(
+    [...groupBy(some, platformOf)].map(([platform = '', own]) =>
+      allOf([comparison('sys_platform', '==', platform), pythonRanges(own, byPlatform.get(platform) ?? [])]),
+    ),
+  );
+}
+
+/** Drops the conditions that the scope or the other conditions make needless. */
+function simplified(marker: Marker | undefined, within: Marker | undefined): Marker | undefined {
+  if (!marker || markersImply([within], marker)) return undefined;
+  if (marker.kind === 'compare') return marker;
+  let operands = marker.operands.map((each) => (marker.kind === 'or' && simplified(each, within)) || each);
+  for (const operand of operands) {
+    const rest = operands.filter((each) => each !== operand);
+    if (rest.length > 0 && areSameMarker(combine(marker.kind, rest), marker, within)) operands = rest;
+  }
+  return combine(marker.kind, operands);
+}
+
+/** Where a view needs the package, or one of its extras. In a universal view, uv's own spelling is the shortest. */
+export function routeMarker({ view: { scope }, node: { pin, routes } }: Sighting, extra = ''): Marker | undefined {
+  const marker = markerOfRoutes(routes.get(extra));
+  if (!marker || !scope.universal) return marker;
+  return areSameMarker(marker, pin.marker, scope.marker) ? pin.marker : simplified(marker, scope.marker);
+}
+
+/** The marker of an entry: its routes', narrowed if that would let a view without it have it. */
+export function entryMarker(sightings: Sighting[], views: View[]): Marker | undefined {
+  const only = views.length === 1 ? sightings[0] : undefined;
+  return only ? routeMarker(only) : markerAcrossViews(sightings, views);
+}
+
+function markerAcrossViews(sightings: Sighting[], views: View[]): Marker | undefined {
+  const routes = anyOf(sightings.map((sighting) => routeMarker(sighting)));
+  if (sightings.length === views.length) return routes;
+  const present = sightings.map(({ view }) => view);
+  const absent = views.filter((view) => present.every(({ scope }) => areApart(scope, view.scope)));
+  if (!absent.some(({ scope }) => mayHold(scope, routes))) return routes;
+  return simplified(allOf([routes, markerOfViews(present, [...present, ...absent])]), undefined);
+}

@@ -1,0 +1,191 @@
+// Turns a group's failure into the few lines of the user's that cause it.
+
+import { staticMetadataAt } from '../../lockfile/local-metadata.ts';
+import type { Inputs } from '../../project/inputs.ts';
+import type { Venv } from '../../project/workspace.ts';
+import { type Demand, type Line, siteOf } from '../../requirements/flatten.ts';
+import type { Tie } from '../../snapshot/venv-groups.ts';
+import { reduceMarker } from '../../standards/markers.ts';
+import { formatRequirement, requirementKey } from '../../standards/requirement.ts';
+import { unique, uniqueBy } from '../../support/collections.ts';
+import { type Diagnostic, error, type Site, where } from '../../support/diagnostics.ts';
+import type { Log } from '../../support/log.ts';
+import { listOf, quoted } from '../../support/words.ts';
+import type { Failure } from '../../tools/resolver/resolver.ts';
+import { noSharedVersion, sharingHints } from '../../verify/direct-conflicts.ts';
+import { conflictHints, looseningHint } from '../../verify/hints.ts';
+import type { Limit } from '../group/disagreements.ts';
+import type { DeadEnd, GroupFailure } from '../group/negotiate.ts';
+import { sourceConstraints } from '../venv/name-sources.ts';
+import { smallestFailing } from './smallest-failing.ts';
+
+interface Cause {
+  venv: Venv;
+  lines: Line[];
+  /** What the command line or a lock asked for. */
+  asked: Demand[];
+  /** What the venv would have had to accept for another's sake. */
+  concessions: Demand[];
+  failure: Failure;
+  isSmallest: boolean;
+}
+
+const MAX_CALLS = 40;
+const MAX_DEAD_ENDS = 4;
+/** With the lines of progress before it and the summary after it, a report has at most 20. */
+const MAX_LINES = 17;
+const MIN_DETAILS = 3;
+
+async function narrow({ solver, concessions, failure: known }: DeadEnd, required: Limit[]): Promise<Cause> {
+  const { log, venv } = solver;
+  const resolver = await solver.resolver();
+  const lines = uniqueBy(
+    solver.lines,
+    (line) => `${line.role} ${requirementKey({ ...line, url: line.source?.location })}`,
+  );
+  const asked = required.filter((limit) => limit.venv === venv).map(({ demand }) => demand);
+  const conceded = concessions.map(({ demand }) => demand);
+  const items: Demand[] = [...lines, ...asked, ...conceded];
+  const sources = sourceConstraints(lines);
+  let failure = known;
+  let calls = 0;
+  const fails = async (subset: Demand[]): Promise<boolean> => {
+    if (!subset.some(({ role }) => role === 'requirement')) return false;
+    if (++calls === 1) log.step(`${venv.name}: narrowing the cause down`);
+    else log.progress(`${venv.name}: narrowing the cause down (call ${calls} of at most ${MAX_CALLS})`);
+    const result = await resolver.solve({ demands: [...subset, ...sources], skipNeeds: true });
+    const isSameKind = !result.solved && (result.kind === 'compile-failed') === (known.kind === 'compile-failed');
+    if (isSameKind) failure = result;
+    return isSameKind;
+  };
+  const suspects = items.filter(({ name }) => known.involved.includes(name));
+  const { core, isSmallest } = await smallestFailing(items, suspects, fails, MAX_CALLS);
+  // Every trial had the URLs, so one that decides a contested package is part of the cause.
+  const decides = ({ name, source }: Line): boolean => Boolean(source && failure.contested.includes(name));
+  const inCore = (demands: Demand[]): Demand[] => demands.filter((demand) => core.includes(demand));
+  return {
+    ...{ venv, failure, isSmallest, asked: inCore(asked), concessions: inCore(conceded) },
+    lines: lines.filter((line) => core.includes(line) || decides(line)),
+  };
+}
+
+function detailsOf({ failure, asked, isSmallest }: Cause, asker: string): string[] {
+  return [
+    ...failure.explanation,
+    ...asked.map((demand) => `${asker} asks for ${formatRequirement(demand)}`),
+    ...(isSmallest ? [] : [`narrowing stopped after ${MAX_CALLS} calls, so some of these lines may be innocent`]),
+  ];
+}
+
+/** Cuts the details so that the whole report fits a screen. `--verbose` has the rest. */
+function shortened(diagnostic: Diagnostic, log: Log): Diagnostic {
+  const { code, sites, details, hints } = diagnostic;
+  const heightOf = ({ comment, chain = [] }: Site): number =>
+    2 + (comment?.split('\n').length ?? 0) + Math.min(chain.length, 1);
+  const taken = sites.reduce((sum, site) => sum + heightOf(site), 1 + hints.length);
+  const room = Math.max(MIN_DETAILS, MAX_LINES - taken);
+  if (details.length <= room) return diagnostic;
+  log.debug(details.join('\n'));
+  const omitted = `(${details.length - room + 1} more lines with \`--verbose\`)`;
+  // A build says what went wrong last.
+  const kept =
+    code === 'compile-failed' ? [omitted, ...details.slice(1 - room)] : [...details.slice(0, room - 1), omitted];
+  return { ...diagnostic, details: kept };
+}
+
+/** The lines of a local package's own metadata through which it takes part. */
+function declaredSites(inputs: Inputs, { lines, failure }: Cause): Site[] {
+  return lines
+    .flatMap(({ source, extras }) =>
+      (staticMetadataAt(source, inputs)?.requirements ?? []).filter(
+        ({ name, marker }) =>
+          failure.involved.includes(name) &&
+          (!marker || ['', ...extras].some((extra) => reduceMarker(marker, { extra }) !== false)),
+      ),
+    )
+    .map(({ origin }) => origin);
+}
+
+function explainOwn(inputs: Inputs, cause: Cause, asker: string): Diagnostic {
+  const { venv, lines, asked, failure } = cause;
+  const { kind, contested } = failure;
+  const names = listOf(contested.map(quoted));
+  const overrides = inputs.ofVenv(venv).overrides.filter(({ name }) => contested.includes(name));
+  const bounds = [...overrides, ...lines.filter(({ role }) => role === 'constraint')];
+  const remedies = overrides.length > 0 ? [looseningHint(bounds)] : conflictHints(inputs, venv, lines);
+  const loosening = [...(asked.length > 0 ? ['change the `-P` flag, or:'] : []), ...remedies];
+  // uv tells of an override as if the package itself had asked for it.
+  const isOverridden = (detail: string): boolean =>
+    overrides.some(({ name }) => new RegExp(`needs? ${name}(?:[<>=!~[]\\S*)?$`).test(detail));
+  const subject = lines.length > 1 ? 'these lines cannot be installed together' : 'this line cannot be installed';
+  const wordings: Record<Failure['kind'], [string, string[]]> = {
+    'unknown-package': [
+      `the package ${names} was not found in the index`,
+      ['check the spelling, and that the index has a release for this Python and platform'],
+    ],
+    'no-matching-version': [`no available version of ${names} fits`, loosening],
+    'compile-failed': ['the resolver failed', ['`--verbose` shows all that it printed']],
+    conflict: [names ? `${subject}: no version of ${names} suits` : subject, loosening],
+  };
+  const [message, hints] = wordings[kind];
+  return error(kind, failure.message ?? message, {
+    venv: venv.name,
+    package: contested[0],
+    sites: uniqueBy([...[...overrides, ...lines].map(siteOf), ...declaredSites(inputs, cause)], where),
+    details: [
+      ...unique(overrides.map(({ name }) => `the override replaces every requirement on ${name}`)),
+      ...detailsOf(cause, asker).filter((detail) => !isOverridden(detail)),
+    ],
+    hints: failure.hints ?? hints,
+  });
+}
+
+async function explainWhole(
+  { inputs, ties }: { inputs: Inputs; ties: Tie[] },
+  { deadEnds }: GroupFailure,
+  required: Limit[],
+  asker: string,
+): Promise<Diagnostic> {
+  const alone = deadEnds.find(({ concessions }) => concessions.length === 0);
+  const namesOf = ({ concessions }: DeadEnd): string[] => unique(concessions.map(({ demand }) => demand.name));
+  const distinct = uniqueBy(deadEnds, (deadEnd) => `${deadEnd.solver.venv.name} ${namesOf(deadEnd)}`).slice(
+    0,
+    MAX_DEAD_ENDS,
+  );
+  const causes = await Promise.all((alone ? [alone] : distinct).map((deadEnd) => narrow(deadEnd, required)));
+  const own = causes.find(({ concessions }) => concessions.length === 0);
+  if (own) return explainOwn(inputs, own, asker);
+  const named = unique(causes.map(({ venv }) => venv));
+  const direct = ties.filter(({ maker, other }) => named.includes(maker) && named.includes(other));
+  const involved =
+    direct.length > 0 ? direct : ties.filter(({ maker, other }) => named.includes(maker) || named.includes(other));
+  const venvs = inputs.workspace.venvs.filter((venv) =>
+    involved.some(({ maker, other }) => maker === venv || other === venv),
+  );
+  const names = unique(causes.flatMap(({ concessions }) => concessions.map(({ name }) => name)));
+  const sites = causes.flatMap(({ venv, lines }) => lines.map((line) => ({ ...siteOf(line), venv: venv.name })));
+  const lines = causes.flatMap((cause) => cause.lines);
+  return error('conflict', noSharedVersion(names, venvs, unique(involved.map(({ target }) => target.name))), {
+    package: names[0],
+    sites: uniqueBy(sites, ({ file, line, venv }) => `${file} ${line} ${venv}`),
+    details: unique(causes.flatMap((cause) => detailsOf(cause, asker).map((text) => `${cause.venv.name}: ${text}`))),
+    hints: sharingHints(
+      inputs,
+      venvs,
+      lines,
+      involved.some(({ isShared }) => isShared),
+    ),
+  });
+}
+
+/** `asker` names where the `required` limits are from. */
+export async function explainFailure(
+  group: { inputs: Inputs; ties: Tie[] },
+  failure: GroupFailure,
+  required: Limit[],
+  asker: string,
+): Promise<Diagnostic> {
+  const whole = await explainWhole(group, failure, required, asker);
+  const log = failure.deadEnds[0]?.solver.log;
+  return log ? shortened(whole, log) : whole;
+}

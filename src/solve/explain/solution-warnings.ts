@@ -1,0 +1,117 @@
+// Solutions that are right by the rules, and still unlikely to be what was meant, or to install.
+import { join } from 'node:path';
+import type { Pin } from '../../model/pin.ts';
+import { requirementsOf } from '../../model/pin.ts';
+import { isInForce, mayHold } from '../../model/scope.ts';
+import { unmetRequiresPython } from '../../project/requires-python.ts';
+import { listIn } from '../../requirements/declared.ts';
+import { type Line, siteOf } from '../../requirements/flatten.ts';
+import { canHoldTogether } from '../../standards/marker-logic.ts';
+import { normalizeName } from '../../standards/names.ts';
+import { satisfies } from '../../standards/specifiers.ts';
+import { groupBy, tableAt, unique } from '../../support/collections.ts';
+import { type Diagnostic, warning } from '../../support/diagnostics.ts';
+import { listOf, quoted } from '../../support/words.ts';
+import type { VenvSolution } from '../venv/solver.ts';
+
+const dependantsOf = (name: string, pins: Pin[]): string[] =>
+  unique(
+    pins
+      .filter((pin) => pin.name !== name && requirementsOf(pin).some((need) => need.name === name))
+      .map((pin) => pin.name),
+  );
+
+const whoNeeds = (names: string[]): string => `${listOf(names.map(quoted))} ${names.length > 1 ? 'need' : 'needs'}`;
+
+const askingFor = (name: string, { solver: { lines, scope } }: VenvSolution): Line[] =>
+  lines.filter((line) => line.name === name && line.role === 'requirement' && isInForce(scope, line.marker));
+
+/** uv heeds only the floor of `requires-python`. */
+function localPackagesForOtherPythons({ solver, pins }: VenvSolution): Diagnostic[] {
+  const { inputs, venv, scope, environment } = solver;
+  return pins.flatMap(({ name, source, marker }) => {
+    const unmet =
+      source?.kind === 'path' &&
+      !(scope.universal && marker) &&
+      unmetRequiresPython(join(source.location, 'pyproject.toml'), environment.python, inputs);
+    if (!unmet) return [];
+    const message = `pip will refuse \`${name}\`, which uv accepts: it needs Python ${unmet.range}, and this is ${environment.python}`;
+    const hints = ['change `python_version` or the venv, or widen `requires-python`'];
+    return warning('uninstallable', message, { venv: venv.name, package: name, sites: [unmet.site], hints });
+  });
+}
+
+function excludedUnderHashes({ solver: { venv }, pins }: VenvSolution): Diagnostic[] {
+  const { hashes, exclude } = venv.settings;
+  return (hashes ? exclude : []).flatMap((name) => {
+    const dependants = dependantsOf(name, pins).filter((each) => !exclude.includes(each));
+    if (dependants.length === 0) return [];
+    return warning(
+      'uninstallable',
+      `\`exclude\` leaves out \`${name}\`, which ${whoNeeds(dependants)}, and pip wants a hash for it`,
+      {
+        venv: venv.name,
+        package: name,
+        hints: ['take it out of `exclude`, install it first, or install the lock with `--no-deps`'],
+      },
+    );
+  });
+}
+
+function projectsFromIndex(solution: VenvSolution): Diagnostic[] {
+  const { inputs, venv } = solution.solver;
+  const lists = inputs.ofVenv(venv).targets.flatMap(({ files }) => [...files].flatMap((file) => listIn(file) ?? []));
+  // A package that needs itself to be built means an earlier release.
+  if (lists.length > 0 && lists.every(({ kind }) => kind === 'build')) return [];
+  const written = [
+    tableAt(venv.project.pyproject.data, 'project').name,
+    ...lists.map(({ packageName }) => packageName),
+  ];
+  return unique(written.filter((name) => typeof name === 'string').map(normalizeName)).flatMap((name) => {
+    const pin = solution.byName.get(name)?.find(({ source }) => !source);
+    if (!pin || venv.settings.exclude.includes(name) || askingFor(name, solution).length > 0) return [];
+    const dependants = dependantsOf(name, solution.pins);
+    return warning(
+      'shadowed-package',
+      `\`${name} ${pin.version}\` is locked from the index, though it is your own package: ${whoNeeds(dependants)} it`,
+      {
+        venv: venv.name,
+        package: name,
+        sites: dependants.flatMap((each) => askingFor(each, solution)).map(siteOf),
+        hints: ['add its folder to an `.in` file, as in `-e .`, or its name to `exclude`'],
+      },
+    );
+  });
+}
+
+function overrideEffects(solution: VenvSolution): Diagnostic[] {
+  const { inputs, venv, scope } = solution.solver;
+  return [...groupBy(inputs.ofVenv(venv).overrides, ({ name }) => name)].flatMap(([name, overrides]) => {
+    const [own, pins] = [askingFor(name, solution), solution.byName.get(name) ?? []];
+    const context = { venv: venv.name, package: name };
+    if (pins.length === 0) {
+      // Only the resolver knows of a package's need that was removed, and it tells of that itself.
+      if (own.length === 0 || overrides.some(({ marker }) => !marker || (scope.universal && mayHold(scope, marker))))
+        return [];
+      return warning('not-locked', `an override whose marker is false here removes \`${name}\`, which you ask for`, {
+        ...context,
+        sites: [...overrides, ...own].map(siteOf),
+        hints: ['to keep it, add a line for the other case, with the opposite marker'],
+      });
+    }
+    const beaten = own.filter(({ specifiers, marker }) =>
+      pins.some((pin) => pin.version && !satisfies(pin.version, specifiers) && canHoldTogether(marker, pin.marker)),
+    );
+    if (beaten.length === 0) return [];
+    return warning('unmet-request', `an override sets aside your own bound on \`${name}\``, {
+      ...context,
+      sites: [...beaten, ...overrides].map(siteOf),
+      hints: ['change one of them, so that they agree'],
+    });
+  });
+}
+
+export const surprisesIn = (solution: VenvSolution): Diagnostic[] =>
+  [localPackagesForOtherPythons, excludedUnderHashes, projectsFromIndex, overrideEffects].flatMap((find) =>
+    find(solution),
+  );

@@ -1,0 +1,125 @@
+// Where tied venvs have chosen differently, and the ways in which they could agree.
+import { ancestorsOf, markerOfRoutes } from '../../model/closure.ts';
+import type { Pin } from '../../model/pin.ts';
+import { demandOf, identityOf } from '../../model/pin.ts';
+import { allOf, areApart } from '../../model/views.ts';
+import type { Venv } from '../../project/workspace.ts';
+import type { Demand } from '../../requirements/flatten.ts';
+import { isMovingRef } from '../../requirements/locations.ts';
+import type { Tie } from '../../snapshot/venv-groups.ts';
+import { canHoldTogether } from '../../standards/marker-logic.ts';
+import type { Specifier } from '../../standards/specifiers.ts';
+import { compareVersionTexts } from '../../standards/versions.ts';
+import { uniqueBy } from '../../support/collections.ts';
+import type { VenvSolution } from '../venv/solver.ts';
+
+/** A constraint that one venv of a group is put under. */
+export interface Limit {
+  venv: Venv;
+  demand: Demand;
+}
+
+export interface Side {
+  solution: VenvSolution;
+  pin: Pin;
+  /** What leads from the target's lines to the pin, nearest first. */
+  ancestors: Pin[];
+}
+
+export interface Disagreement {
+  tie: Tie;
+  name: string;
+  maker: Side;
+  other: Side;
+  /** They share the lock and never meet on one Python and platform, so it could hold a line for each. */
+  canFork: boolean;
+}
+
+function disagreementsIn(tie: Tie, ours: VenvSolution, theirs: VenvSolution): Disagreement[] {
+  const [ourScope, theirScope] = [ours.solver.scope, theirs.solver.scope];
+  const isApart = areApart(ourScope, theirScope);
+  const canFork = tie.isShared && isApart;
+  return [...ours.closureOf(tie.target).reached.values()].flatMap((node) => {
+    const { pin, routes } = node;
+    if (tie.target.settings.exclude.includes(pin.name)) return [];
+    return (theirs.byName.get(pin.name) ?? []).flatMap((rival) => {
+      if (identityOf(rival) === identityOf(pin)) return [];
+      const theirNode = canFork ? theirs.closureOf(tie.target).reached.get(rival) : undefined;
+      const places = [
+        isApart ? undefined : ourScope.marker,
+        theirScope.marker,
+        markerOfRoutes(routes.get('')),
+        rival.marker,
+      ];
+      if (canFork ? !theirNode : !canHoldTogether(...places)) return [];
+      const maker = { solution: ours, pin, ancestors: ancestorsOf(node) };
+      const other = { solution: theirs, pin: rival, ancestors: theirNode ? ancestorsOf(theirNode) : [] };
+      return { tie, name: pin.name, maker, other, canFork };
+    });
+  });
+}
+
+/** Nearest the lines first, since settling a parent often settles what it needs. */
+export function disagreementsAmong(ties: Tie[], solutions: Map<Venv, VenvSolution>): Disagreement[] {
+  const found = ties.flatMap((tie) => {
+    const [ours, theirs] = [solutions.get(tie.maker), solutions.get(tie.other)];
+    return ours && theirs ? disagreementsIn(tie, ours, theirs) : [];
+  });
+  return uniqueBy(
+    found.sort((a, b) => a.maker.ancestors.length - b.maker.ancestors.length),
+    ({ name, tie, maker, other }) =>
+      String([name, ...[tie.maker.name + identityOf(maker.pin), tie.other.name + identityOf(other.pin)].sort()]),
+  );
+}
+
+export const boundOn = ({ name, marker }: Pick<Pin, 'name' | 'marker'>, ...specifiers: Specifier[]): Demand => ({
+  name,
+  marker,
+  specifiers,
+  extras: [],
+  role: 'constraint',
+});
+
+export const withoutLocalLabel = (version: string): string => version.replace(/\+.*/, '');
+
+/** Two ranges that together hold every version, and that have the two given versions on different sides. */
+function halves(low: string, high: string): Specifier[][] {
+  const cut = withoutLocalLabel(low);
+  if (compareVersionTexts(cut, withoutLocalLabel(high)) === 0)
+    return [[{ operator: '!=', version: high }], [{ operator: '==', version: high }]];
+  // `>1.0` would leave out `1.0.post1`.
+  return [
+    [{ operator: '<=', version: cut }],
+    [
+      { operator: '>=', version: cut },
+      { operator: '!=', version: cut },
+    ],
+  ];
+}
+
+/** The ways to one version. The lower half comes first: a venv that chose the lower one mostly has no choice. */
+export function waysToOneVersion({ name, maker, other, canFork }: Disagreement): Limit[][] {
+  const sides = [maker, other];
+  const marker = allOf(sides.map(({ pin }) => pin.marker));
+  const on = ({ solution: { solver } }: Side, demand: Demand): Limit => ({
+    venv: solver.venv,
+    demand: { ...demand, marker: solver.scope.universal ? demand.marker : undefined },
+  });
+  // pip takes no commit in place of a branch that a package asks for, so the branch is tried first.
+  const isOnBranch = ({ pin }: Side): number => Number(pin.source !== undefined && isMovingRef(pin.source));
+  const sourced = sides.filter(({ pin }) => pin.source).sort((a, b) => isOnBranch(b) - isOnBranch(a));
+  if (sourced.length > 0)
+    return sourced.map(({ pin }) => sides.map((side) => on(side, { ...demandOf(pin, 'constraint'), marker })));
+  const [low = '', high = ''] = sides.map(({ pin }) => pin.version ?? '').sort(compareVersionTexts);
+  // A line for each Python is better than an older parent that does without the package.
+  const parentsStay = sides.flatMap((side) =>
+    canFork ? side.ancestors.filter(({ version }) => version).map((pin) => on(side, demandOf(pin, 'constraint'))) : [],
+  );
+  return halves(low, high).map((half) => [
+    ...sides.map((side) => on(side, boundOn({ name, marker }, ...half))),
+    ...parentsStay,
+  ]);
+}
+
+/** A constraint that no release meets, so that only a solution without the package passes. */
+export const noVersionOf = (pin: Pin): Demand => boundOn(pin, { operator: '<', version: '0.dev0' });

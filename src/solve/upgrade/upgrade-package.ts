@@ -1,0 +1,146 @@
+// `-P name`: the newest version that lowers no other pin and moves no dependant, with what it needs moved too.
+
+import type { Pin } from '../../model/pin.ts';
+import { demandOf, requirementsOf } from '../../model/pin.ts';
+import { isInForce } from '../../model/scope.ts';
+import type { Demand } from '../../requirements/flatten.ts';
+import { isUpperBound, type Specifier } from '../../standards/specifiers.ts';
+import { isPrereleaseText } from '../../standards/versions.ts';
+import type { Diagnostic } from '../../support/diagnostics.ts';
+import { boundOn, type Limit, withoutLocalLabel } from '../group/disagreements.ts';
+import type { GroupFailure, GroupSolution } from '../group/negotiate.ts';
+import { type SolveGroup, solveKeepingPins, type Wish } from '../preferences/keep-pins.ts';
+import { atLeast, wishToKeep, withinLimit } from '../preferences/old-pins.ts';
+import { sourceConstraints } from '../venv/name-sources.ts';
+import type { VenvSolver } from '../venv/solver.ts';
+import { heldBackNote, isNewer, newestOf } from './held-back-note.ts';
+import { limitNote } from './limit-notes.ts';
+import type { UpgradeRequest } from './request.ts';
+
+export interface PackageUpgrade {
+  solve: SolveGroup;
+  /** What the command line and the locks' requests demand. */
+  required: Limit[];
+  limit: UpgradeRequest['limit'];
+}
+
+/** The packages that need this one, directly or not. */
+export function dependantsOf(name: string, pins: Pin[]): Set<string> {
+  const found = new Set([name]);
+  for (const child of found)
+    for (const pin of pins) if (requirementsOf(pin).some((need) => need.name === child)) found.add(pin.name);
+  found.delete(name);
+  return found;
+}
+
+const isPre = ({ version = '' }: Pin): boolean => isPrereleaseText(version);
+
+/** The package by itself, from its present version up. No pins come back when it has been yanked or removed. */
+async function solveAlone(
+  solver: VenvSolver,
+  pin: Pin,
+  clauses: Specifier[],
+): Promise<{ pins: Pin[]; isYanked: boolean }> {
+  // A line such as `>=2.0a1` lets pre-releases in, and a dependency may come from a URL.
+  const own = solver.lines.filter(({ name, marker }) => name === pin.name && isInForce(solver.scope, marker));
+  const floors = own.flatMap(({ specifiers }) =>
+    specifiers.filter((clause) => !isUpperBound(clause) && /[a-z]/.test(clause.version)),
+  );
+  const sources = sourceConstraints(solver.lines);
+  const wanted: Demand = {
+    ...boundOn(pin, atLeast(pin.version ?? ''), ...floors, ...clauses),
+    role: 'requirement',
+    extras: own.flatMap(({ extras }) => extras),
+  };
+  const result = await (await solver.resolver()).solve({ demands: [wanted, ...sources] });
+  const isYanked =
+    result.solved &&
+    (result.remarks ?? []).some((remark) => remark.package === pin.name && remark.warning.code === 'yanked');
+  return { pins: result.solved ? result.pins : [], isYanked };
+}
+
+/** Whether the release has been yanked, or has left the index. */
+async function isWithdrawn(solver: VenvSolver, pin: Pin): Promise<boolean> {
+  const { pins, isYanked } = await solveAlone(solver, pin, demandOf(pin, 'constraint').specifiers);
+  return isYanked || pins.length === 0;
+}
+
+export async function upgradePackage(
+  { solve, required, limit }: PackageUpgrade,
+  start: GroupSolution,
+  solver: VenvSolver,
+  pin: Pin,
+  bounds: { ofFlag: Specifier[]; ofLimit: Specifier[] },
+): Promise<{ solution: GroupSolution; notes: Diagnostic[] }> {
+  const { venv } = solver;
+  const clauses = [...bounds.ofFlag, ...bounds.ofLimit];
+  const wishes: Wish[] = [];
+  const guards: Limit[] = [];
+  const guardsWithoutLimit: Limit[] = [];
+  for (const { solver: owner, pins } of start.venvs.values()) {
+    const dependants = dependantsOf(pin.name, pins);
+    for (const each of pins.filter(
+      ({ name, version }) => version && (name === pin.name || !owner.runsOn.settings.exclude.includes(name)),
+    )) {
+      const wish = wishToKeep(owner, each);
+      if (owner !== solver || each !== pin) wishes.push(wish);
+      const noLower = boundOn(
+        each,
+        atLeast(each.version ?? ''),
+        ...(each.name === pin.name ? [] : withinLimit(each.version ?? '', limit)),
+      );
+      guards.push({ venv: owner.venv, demand: dependants.has(each.name) ? wish.demand : noLower });
+      guardsWithoutLimit.push({
+        venv: owner.venv,
+        demand: dependants.has(each.name) ? wish.demand : (wish.floor ?? noLower),
+      });
+    }
+  }
+
+  const alone = await solveAlone(solver, pin, clauses);
+  const newest = newestOf(alone.pins, pin);
+  const pinning = (version: Pin): Limit => ({
+    venv,
+    demand: demandOf({ ...version, marker: pin.marker }, 'constraint'),
+  });
+  let [best, reached, failure]: [GroupSolution, Pin, GroupFailure | undefined] = [start, pin, undefined];
+  if (newest && isNewer(newest, pin)) {
+    // Mostly the newest release fits as things are.
+    const quick = await solve([...required, pinning(newest)], wishes, start);
+    if (quick.solved) return { solution: quick, notes: [] };
+  }
+  const above = ({ version = '' }: Pin, more: Specifier[]): Limit => ({
+    venv,
+    demand: boundOn(pin, atLeast(version), { operator: '!=', version: withoutLocalLabel(version) }, ...more),
+  });
+  while (newest && isNewer(newest, reached)) {
+    const trial = await solve([...required, above(reached, clauses)], guards, best);
+    const found = trial.solved ? newestOf(trial.venvs.get(venv)?.pins ?? [], pin) : undefined;
+    if (!trial.solved) failure = trial;
+    // A range that no final release is left in lets pre-releases through.
+    if (!trial.solved || !found || !isNewer(found, reached) || (isPre(found) && !isPre(newest) && !isPre(pin))) break;
+    [best, reached] = [trial, found];
+  }
+  if (reached !== pin) {
+    const guarded: SolveGroup = (hard, wished, last) => solve(hard, [...guards, ...wished], last);
+    const tidied = await solveKeepingPins(guarded, [...required, pinning(reached)], wishes, best);
+    if (tidied.solved) best = tidied;
+  } else if ((alone.isYanked || newest?.version !== pin.version) && (await isWithdrawn(solver, pin))) {
+    const elsewhere = { venv, demand: boundOn(pin, { operator: '!=', version: pin.version ?? '' }) };
+    const away = await solveKeepingPins(solve, [...required, elsewhere], wishes, start);
+    if (away.solved) return { solution: away, notes: [] };
+  }
+  // The limit is the cause if the package would go further without it.
+  const isHeld = newest !== undefined && isNewer(newest, reached);
+  if (limit && (isHeld || reached === pin)) {
+    const freed = await solve(
+      [...required, above(reached, isHeld ? clauses : bounds.ofFlag)],
+      guardsWithoutLimit,
+      best,
+    );
+    const further = freed.solved ? newestOf(freed.venvs.get(venv)?.pins ?? [], pin) : undefined;
+    if (freed.solved && further && isNewer(further, reached) && (!isPre(further) || isPre(pin)))
+      return { solution: best, notes: limitNote(solver, limit, { reached, further }, best, freed) };
+  }
+  return { solution: best, notes: heldBackNote(solver, pin, best, alone.pins, failure) };
+}

@@ -1,0 +1,142 @@
+// The settings of uv and pip-tools that would change the bare tool's pins. Following them would change a lock without
+// `reqs check` knowing, so each gets a warning that names what to write instead.
+import { basename, join } from 'node:path';
+import { pipToolsSettings } from '../../project/pip-tools-settings.ts';
+import { findLine, readToml } from '../../project/pyproject.ts';
+import type { Settings } from '../../project/settings.ts';
+import { isRecord, tableAt, uniqueBy } from '../../support/collections.ts';
+import { type Diagnostic, warning } from '../../support/diagnostics.ts';
+import { isFile } from '../../support/files.ts';
+import { relativePosix } from '../../support/paths.ts';
+import type { ResolverContext } from '../resolver/resolver.ts';
+import { uvConfigFiles } from '../uv/config-files.ts';
+
+interface Counterpart {
+  hint: string;
+  /** Our key. Once that is set, the user has said what is meant. */
+  key?: keyof Settings;
+}
+
+const ours = (key: keyof Settings, value = ''): Counterpart => ({
+  key,
+  hint: `set \`${key}${value}\` in \`[tool.wreck]\``,
+});
+const line = (text: string): Counterpart => ({ hint: `write \`${text}\` in an \`.in\` file` });
+const NONE: Counterpart = { hint: 'reqs has no such setting' };
+const ISOLATION = ours('build_isolation', ' = false');
+const TARGET: Counterpart = {
+  hint: 'give the target a table under `[tool.wreck.targets]`, with `extras`, `groups` or `build`',
+};
+
+const each = (keys: string, counterpart: Counterpart): Record<string, Counterpart> =>
+  Object.fromEntries(keys.split(' ').map((key) => [key, counterpart]));
+
+const UV_KEYS: Record<string, Counterpart> = {
+  'exclude-newer': ours('exclude_newer'),
+  'exclude-newer-package': ours('exclude_newer_except'),
+  resolution: ours('resolution'),
+  'python-version': ours('python_version'),
+  python: ours('python_version'),
+  'python-platform': ours('python_platform'),
+  universal: ours('universal'),
+  'generate-hashes': ours('hashes'),
+  'override-dependencies': ours('overrides'),
+  'constraint-dependencies': line('-c FILE'),
+  sources: line('name @ URL'),
+  'no-binary': line('--no-binary NAME'),
+  ...each('prerelease prerelease-package', line('--pre')),
+  ...each('only-binary no-build', line('--only-binary NAME')),
+  ...each('no-emit-package unsafe-package exclude-dependencies', ours('exclude')),
+  ...each('no-build-isolation no-build-isolation-package extra-build-dependencies', ISOLATION),
+  ...each('extra all-extras group', TARGET),
+  ...each('no-deps fork-strategy environments required-environments dependency-metadata torch-backend', NONE),
+  ...each('build-constraint-dependencies config-settings config-settings-package extra-build-variables', NONE),
+};
+
+/** uv follows these, and pip-compile would go to its own indexes instead. */
+const UV_SOURCE_KEYS = each('index index-url extra-index-url find-links no-index', {
+  hint: 'set `resolver = "uv"`, or write the option in an `.in` file',
+});
+
+const PIP_TOOLS_KEYS: Record<string, Counterpart> = {
+  pre: line('--pre'),
+  constraint: line('-c FILE'),
+  'uploaded-prior-to': ours('exclude_newer'),
+  'generate-hashes': ours('hashes'),
+  'unsafe-package': ours('exclude'),
+  'allow-unsafe': { key: 'exclude', hint: 'set `exclude = []` in `[tool.wreck]`' },
+  upgrade: { hint: 'run `reqs fix -U`' },
+  'pip-args': { hint: "write pip's options in an `.in` file" },
+  ...each('no-build-isolation build-isolation', ISOLATION),
+  ...each('upgrade-package upgrade-packages', { hint: 'run `reqs fix -P NAME`' }),
+  ...each('extra extras all-extras build-deps-for all-build-deps only-build-deps', TARGET),
+};
+
+const UV_VARIABLES: Record<string, string> = {
+  UV_EXCLUDE_NEWER: 'exclude-newer',
+  UV_RESOLUTION: 'resolution',
+  UV_PRERELEASE: 'prerelease',
+  UV_CONSTRAINT: 'constraint-dependencies',
+  UV_OVERRIDE: 'override-dependencies',
+  UV_EXCLUDE: 'exclude-dependencies',
+  UV_TORCH_BACKEND: 'torch-backend',
+};
+
+const DEFAULT_VALUES: unknown[] = [
+  undefined,
+  false,
+  '',
+  'highest',
+  'if-necessary-or-explicit',
+  'if-necessary',
+  'requires-python',
+];
+const changesNothing = (value: unknown): boolean =>
+  DEFAULT_VALUES.includes(value) || ((isRecord(value) || Array.isArray(value)) && Object.keys(value).length === 0);
+
+export function ignoredSettings({ root, pyproject, settings, options, env }: ResolverContext): Diagnostic[] {
+  const isSaid = ({ key, hint }: Counterpart): boolean => {
+    if (key === 'exclude')
+      return tableAt(pyproject, 'tool', 'wreck').exclude !== undefined || settings.exclude.length === 0;
+    if (key === 'build_isolation') return !settings.build_isolation;
+    return key ? Boolean(settings[key]) : options.some(({ name }) => hint.includes(`\`--${name}`));
+  };
+
+  function inTable(path: string, owner: string, table: Record<string, unknown>, known: Record<string, Counterpart>) {
+    return Object.entries(known)
+      .filter(([key, counterpart]) => !changesNothing(table[key]) && !isSaid(counterpart))
+      .map(([key, { hint }]) => {
+        const file = readToml(path, relativePosix(root, path).startsWith('../') ? path : basename(path));
+        const from = findLine(file, new RegExp(`^\\s*\\[+tool\\.${owner}\\b`)).line;
+        const spelled = new RegExp(`(?:^\\s*["']?|\\.)${key.replaceAll('-', '[-_]')}["']?\\s*[=.\\]]`);
+        // The line itself is left out, as it may hold a token.
+        const site = { ...findLine(file, spelled, from), text: undefined };
+        return warning('ignored-setting', `the ${owner} setting \`${key}\` has no effect on locks`, {
+          sites: [site],
+          hints: [hint],
+        });
+      });
+  }
+
+  const isUv = settings.resolver === 'uv';
+  const own = { path: join(root, 'pyproject.toml'), table: tableAt(pyproject, 'tool', 'uv') };
+  // uv takes some keys, such as `sources`, from the project's own table even where another file has its settings.
+  const uvFiles = [own, ...(isUv ? uvConfigFiles({ root, pyproject, env }) : [])].filter(({ path }) => isFile(path));
+  const uvKeys = isUv ? UV_KEYS : { ...UV_KEYS, ...UV_SOURCE_KEYS };
+  const { path, table } = pipToolsSettings(root, pyproject);
+  const pipTools = {
+    ...table,
+    'build-isolation': table['build-isolation'] === false,
+  };
+  const variables = Object.entries(isUv ? UV_VARIABLES : {}).flatMap(([name, key]) => {
+    const counterpart = UV_KEYS[key] ?? NONE;
+    if (changesNothing(env[name]) || isSaid(counterpart)) return [];
+    return warning('ignored-setting', `the variable \`${name}\` has no effect on locks`, { hints: [counterpart.hint] });
+  });
+  const all = [
+    ...uvFiles.flatMap((file) => inTable(file.path, 'uv', { ...file.table, ...tableAt(file.table, 'pip') }, uvKeys)),
+    ...inTable(path, 'pip-tools', pipTools, PIP_TOOLS_KEYS),
+    ...variables,
+  ];
+  return uniqueBy(all, ({ message }) => message);
+}

@@ -1,0 +1,40 @@
+import type { Option } from '../../requirements/flatten.ts';
+import type { Include } from '../../requirements/include-graph.ts';
+import { expandPlaceholders, placeholdersIn } from '../../requirements/locations.ts';
+import { fail } from '../../support/diagnostics.ts';
+import { MAX_FILE_BYTES } from '../../support/limits.ts';
+import type { RunOptions } from '../resolver/resolver.ts';
+import { download } from './http.ts';
+import { failOnRequest } from './index-errors.ts';
+import type { PipIndexes } from './pip-config.ts';
+import { collectSecrets, requireEncodedVariables } from './secrets.ts';
+
+/** `options` are those of the venv's files, whose trusted hosts and index credentials serve an include too. */
+export async function downloadInclude(
+  { path, label, entry }: Include,
+  pip: PipIndexes,
+  { env, log, timeoutSeconds }: RunOptions,
+  options: Option[] = [],
+): Promise<Buffer> {
+  const sites = [entry.origin];
+  requireEncodedVariables(env, false);
+  log.step(`fetching ${label}`);
+  const chunks: Buffer[] = [];
+  let size = 0;
+  const take = (chunk: Buffer): boolean => {
+    chunks.push(chunk);
+    size += chunk.length;
+    return size <= MAX_FILE_BYTES;
+  };
+  const access = { pip, options, env, timeoutSeconds };
+  const status = await download(expandPlaceholders(path, env), access, take).catch((cause: Error) => {
+    const reason = collectSecrets(env, placeholdersIn(label), pip).scrub(cause.message);
+    return failOnRequest({ url: label, reason }, timeoutSeconds, sites);
+  });
+  if (status === 404 || status === 410) {
+    fail('missing-input', `the included file \`${label}\` does not exist`, { sites, hints: ['correct the URL'] });
+  }
+  if (status !== 200) failOnRequest({ url: label, reason: '', status }, timeoutSeconds, sites);
+  if (size > MAX_FILE_BYTES) fail('limit-exceeded', `\`${label}\` is larger than 10 MB`, { sites });
+  return Buffer.concat(chunks);
+}

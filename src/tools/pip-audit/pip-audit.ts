@@ -1,0 +1,96 @@
+// Asks the real pip-audit about releases. It installs nothing and resolves nothing.
+import { join } from 'node:path';
+import { programIn, programOnPath } from '../../project/interpreter.ts';
+import { parseVersion } from '../../standards/versions.ts';
+import { groupBy, unique, uniqueBy } from '../../support/collections.ts';
+import { fail } from '../../support/diagnostics.ts';
+import { readBytes } from '../../support/files.ts';
+import { scratchFolder } from '../process/scratch.ts';
+import { lastWords } from '../process/subprocess.ts';
+import { FirstWorking, type Program } from '../python/first-working.ts';
+import { provisioned, type Tool } from '../python/provision.ts';
+import { interpreterOnPath, type ToolContext, venvInterpreter } from '../tool-context.ts';
+import {
+  type Advisor,
+  type AuditReport,
+  parseAuditReport,
+  publicVersion,
+  type Release,
+  releaseKey,
+  type Verdict,
+  verdictIn,
+} from './advisories.ts';
+
+const PIP_AUDIT: Tool = { name: 'pip-audit', requirements: ['pip-audit>=2.10'], program: 'pip-audit' };
+
+const FLAGS = ['--no-deps', '--disable-pip', '--format=json', '--desc=on', '--aliases=on', '--progress-spinner=off'];
+
+/** The venv, then `PATH`, then a private environment. */
+async function* candidates(tools: ToolContext): AsyncGenerator<Program> {
+  for (const program of unique([programIn(tools.folder, 'pip-audit'), programOnPath('pip-audit', tools.env)])) {
+    if (program) yield { program, description: program };
+  }
+  yield* provisioned(tools, PIP_AUDIT, async () => (await venvInterpreter(tools)) ?? interpreterOnPath(tools));
+}
+
+/** pip-audit ends in a traceback when its service fails. Another copy of it would do no better. */
+function requireServiceAnswered(stderr: string): void {
+  if (!/requests\.exceptions\.|ServiceError|Could not connect to|blocking this service|in query\b/.test(stderr)) return;
+  const cause = /^requests\.exceptions\.(.*)/m.exec(stderr)?.[1] ?? lastWords(stderr, 1)[0] ?? '';
+  const isRefusal = /^HTTPError: 40[137]/.test(cause);
+  fail(
+    isRefusal ? 'index-refused' : 'index-unreachable',
+    `the vulnerability service ${isRefusal ? 'refused access' : 'gave no usable answer'}`,
+    {
+      details: [cause.replace(/ object at 0x\w+/g, '')],
+      hints: ['check the network and any `--osv-url`, then try again'],
+    },
+  );
+}
+
+export function pipAuditAdvisor(tools: ToolContext, osvUrl: string | undefined): Advisor {
+  const programs = new FirstWorking(tools, 'pip install --upgrade pip-audit', candidates(tools), [], 'pip-audit');
+  const service = osvUrl ? ['--vulnerability-service=osv', `--osv-url=${osvUrl}`] : [];
+  if (osvUrl) tools.secrets.addCredentials(osvUrl);
+  const args = [
+    ...FLAGS,
+    ...service,
+    `--timeout=${Math.ceil(tools.timeoutSeconds)}`,
+    '--requirement=pins.txt',
+    '--output=report.json',
+  ];
+  const known = new Map<string, Verdict>();
+
+  const ask = (releases: Release[]): Promise<AuditReport> =>
+    programs.use(async (program) => {
+      const folder = scratchFolder({
+        'pins.txt': releases.map(({ name, version }) => `${name}==${publicVersion(version)}\n`).join(''),
+      });
+      const { stderr } = await tools.run(program, args, { folder });
+      const report = parseAuditReport(readBytes(join(folder, 'report.json'))?.toString() ?? '');
+      if (!report) requireServiceAnswered(stderr);
+      return report ?? lastWords(stderr, 1)[0] ?? 'it wrote no report';
+    });
+
+  return async (releases) => {
+    const unasked = uniqueBy(releases, releaseKey).filter(
+      (release) => !known.has(releaseKey(release)) && parseVersion(release.version),
+    );
+    // One call takes one version of a package.
+    const numbered = [...groupBy(unasked, ({ name }) => name).values()].flatMap((same) => [...same.entries()]);
+    const batches = [...groupBy(numbered, ([at]) => at).values()].map((batch) => batch.map(([, release]) => release));
+    if (unasked.length > 0)
+      tools.log.step(
+        `asking pip-audit about ${unasked.length === 1 ? unasked[0]?.name : `${unasked.length} releases`}`,
+      );
+    await Promise.all(
+      batches.map(async (batch) => {
+        const report = await ask(batch);
+        for (const release of batch) known.set(releaseKey(release), verdictIn(report, release));
+      }),
+    );
+    return releases.map(
+      (release) => known.get(releaseKey(release)) ?? { unknown: 'its version does not follow PEP 440' },
+    );
+  };
+}

@@ -1,0 +1,125 @@
+// Reads a failure from what the observer saw. pip's own output may hold anything that a package's build printed.
+import type { Demand } from '../../requirements/flatten.ts';
+import { tryParse } from '../../standards/cursor.ts';
+import { parseSpecifiers } from '../../standards/specifiers.ts';
+import { groupBy, unique, uniqueBy } from '../../support/collections.ts';
+import { type FailedRequest, failedClone } from '../index/index-errors.ts';
+import { lastWords } from '../process/subprocess.ts';
+import { buildFailed, buildLacks, invalidMetadata, otherPython } from '../resolver/causes.ts';
+import { reasonsFor, type Tried } from '../resolver/reasons.ts';
+import type { Failure, ResolverContext } from '../resolver/resolver.ts';
+import { type Edge, hasInvalidMetadata, type Report } from './report.ts';
+import type { Observed } from './runner.ts';
+import { whyUnavailable } from './unavailable.ts';
+
+/** The edges from a package that the user asked for down to `cause`. */
+function chainTo(cause: Edge, edges: Edge[], asked: Set<string>): Edge[] {
+  const chain = [cause];
+  for (let top = cause; top.parent && !asked.has(top.parent); ) {
+    const { parent } = top;
+    const above = edges.findLast((edge) => edge.name === parent && !chain.some((step) => step.parent === edge.parent));
+    if (!above) break;
+    chain.unshift(above);
+    top = above;
+  }
+  return chain;
+}
+
+const describeStep = ({ parent, parentVersion, requirement }: Edge): string =>
+  `${parent} ${parentVersion} needs ${requirement.split(';')[0]?.trim()}`;
+
+const parentsIn = (chain: Edge[]): string[] => chain.flatMap(({ parent }) => parent ?? []).reverse();
+
+/** pip names its requirement on the interpreter `<Python from Requires-Python>`. */
+const isPython = (name: string): boolean => name.startsWith('<');
+
+/** The needs of every release that was tried, between the packages of these steps. */
+function triedIn({ causes, edges }: Report, steps: Edge[]): Tried {
+  const links = new Set([...causes, ...steps].map(({ parent, name }) => `${parent} ${name}`));
+  const all = [...edges, ...causes].flatMap(({ parent, parentVersion: version, name, specifier, requirement }) => {
+    const specifiers = (specifier && tryParse(parseSpecifiers, specifier)) || [];
+    const text = specifier === null || isPython(name) ? requirement : undefined;
+    // An extra needs its own package.
+    return parent && version && parent !== name ? { parent, version, name, specifiers, text } : [];
+  });
+  const byParent = [...groupBy(all, ({ parent }) => parent)];
+  return {
+    needs: all.filter(({ parent, name }) => links.has(`${parent} ${name}`)),
+    releases: new Map(byParent.map(([parent, needs]) => [parent, unique(needs.map(({ version }) => version))])),
+  };
+}
+
+/** pip stopped at a package that it could not download, build or read. */
+function preparationFailure({ report, buildReport, stderr }: Observed, asked: Set<string>): Failure {
+  const failure: Failure = {
+    solved: false,
+    kind: 'compile-failed',
+    contested: [],
+    involved: [],
+    explanation: lastWords(stderr),
+  };
+  const last = report.unprepared.at(-1);
+  if (!last) return failure;
+  const edge = report.edges.findLast(({ name }) => name === last.name);
+  const contested = last.name ? [last.name] : [];
+  const involved = [...contested, ...(edge ? parentsIn(chainTo(edge, report.edges, asked)) : [])];
+  const release = [last.name, last.version].filter(Boolean).join(' ');
+  const named = { ...failure, contested, involved };
+  if (buildReport) {
+    const causes = buildReport.causes.filter(({ name }) => !isPython(name));
+    const explanation = unique(
+      causes.map((cause) => (cause.parent ? describeStep(cause) : `the build needs ${cause.requirement}`)),
+    );
+    return { ...named, explanation, ...buildLacks(release, unique(causes.map(({ name }) => name))) };
+  }
+  if (hasInvalidMetadata(last)) return { ...named, ...invalidMetadata(release) };
+  return last.exception.some((type) => /\.(?:MetadataGenerationFailed|BackendUnavailable)/.test(type)) ||
+    /^\s*. Getting requirements to build/m.test(stderr)
+    ? { ...named, ...buildFailed(release) }
+    : named;
+}
+
+export function pipFailure(observed: Observed, demands: Demand[], context: ResolverContext): Failure {
+  const { report } = observed;
+  const { causes, edges } = report;
+  const asked = new Set(demands.filter(({ role }) => role === 'requirement').map(({ name }) => name));
+  if (causes.length === 0) return preparationFailure(observed, asked);
+  const chains = uniqueBy(
+    causes.filter(({ parent }) => parent),
+    ({ parent }) => parent,
+  ).map((cause) => chainTo(cause, edges, asked));
+  const explanation = reasonsFor(unique(causes.map(({ name }) => name)), triedIn(report, chains.flat()), demands);
+
+  const contested = unique(causes.map(({ name, parent }) => (isPython(name) ? (parent ?? name) : name)));
+  const involved = unique([
+    ...contested,
+    ...chains.flatMap(parentsIn),
+    ...report.rejected.filter((name) => !isPython(name)),
+  ]);
+  const askedByUrl = causes
+    .filter(({ parent, requirement }) => parent && /\(from (?:git|hg|svn|bzr)\+/.test(requirement))
+    .map(({ name }) => name);
+  const failure = { solved: false, contested, involved, askedByUrl, explanation } as const;
+  const python = report.environment.python_full_version ?? '';
+  const unfit = causes.find(({ name }) => isPython(name));
+  if (unfit) {
+    const cause = otherPython(`${unfit.parent} ${unfit.parentVersion}`, unfit.specifier ?? '', python, context);
+    return { ...failure, kind: 'no-matching-version', ...cause };
+  }
+  for (const name of contested) {
+    const why = whyUnavailable(name, report, demands, python, context);
+    if (why) return { ...failure, ...why, contested: [name], explanation: [...explanation, ...why.explanation] };
+  }
+  return { ...failure, kind: 'conflict' };
+}
+
+/** The refused request or the clone that a failure is owed to, if any is. */
+export function failedTransfer({ report, buildReport, stderr }: Observed, failure: Failure): FailedRequest | undefined {
+  const missing =
+    failure.kind === 'conflict' ? [] : [...failure.contested, ...(buildReport?.causes ?? []).map(({ name }) => name)];
+  const refused = [...report.forbidden, ...(buildReport?.forbidden ?? [])].find(
+    ({ url = '' }) => missing.some((name) => url.endsWith(`/${name}/`)) || (missing.length > 0 && !url.endsWith('/')),
+  );
+  const isClone = report.unprepared.some(({ reason }) => /\bgit (?:clone|fetch|submodule)\b/.test(reason));
+  return refused ?? (isClone ? failedClone(stderr) : undefined);
+}

@@ -1,0 +1,97 @@
+// What passes between reqs and `observe_pip_compile.py`.
+
+import { readFileSync } from 'node:fs';
+import type { Pin } from '../../model/pin.ts';
+import type { Environment } from '../../standards/markers.ts';
+import { normalizeName } from '../../standards/names.ts';
+import type { FailedRequest } from '../index/index-errors.ts';
+import type { ProjectPage } from '../index/project-page.ts';
+import { unknownExtraRemark, yankedRemark } from '../resolver/remarks.ts';
+import type { Remark } from '../resolver/resolver.ts';
+
+/** What pip has no flag for. */
+export interface Policy {
+  /** Check cached index pages against the index. */
+  refresh?: boolean;
+  firstIndex?: boolean;
+  /** How many releases of one package pip may try before it gives up. */
+  patience?: number;
+  /** The packages that the cooldown does not apply to. */
+  exempt?: string[];
+  /** The interpreter that builds without isolation. */
+  buildPython?: string;
+}
+
+/** One requirement and the release that has it. A user's own requirement has no parent. */
+export interface Edge {
+  name: string;
+  requirement: string;
+  /** Absent for a URL or a path. */
+  specifier: string | null;
+  parent: string | null;
+  parentVersion: string | null;
+}
+
+/** A file that an index or a folder lists, with pip's verdict on it. */
+export interface JudgedFile {
+  file: string;
+  /** The name of one of pip's `LinkType`s. */
+  verdict: string;
+  /** The version of a `candidate`, and else the reason why the file is none. */
+  detail: string;
+  yanked: string | null;
+}
+
+/** A release that pip could not download, build or read. */
+export interface Unprepared {
+  name: string | null;
+  version: string | null;
+  exception: string[];
+  reason: string;
+}
+
+export interface Report {
+  pipTools?: string;
+  environment?: Environment;
+  /** The `Requires-Dist` lines, the extras and the reason for yanking of each package of the solution. */
+  metadata: Record<string, string[]>;
+  extras: Record<string, string[]>;
+  yanked: Record<string, string>;
+  causes: Edge[];
+  edges: Edge[];
+  /** The packages of the conflicts that pip backtracked from. */
+  rejected: string[];
+  /** For the packages of `causes`. */
+  files: Record<string, JudgedFile[]>;
+  /** The versions that each extra index has, by package. */
+  extraIndexes: Record<string, Record<string, string[]>>;
+  unprepared: Unprepared[];
+  /** The package at which pip's patience ran out. */
+  stuckOn?: string;
+  network?: FailedRequest;
+  forbidden: FailedRequest[];
+  /** The pages on which pip found no release that it could use. */
+  barePages: ProjectPage[];
+  /** The class of what pip-compile raised, and its bases. */
+  exception?: string[];
+}
+
+export function readReport(path: string): Report | undefined {
+  try {
+    return JSON.parse(readFileSync(path, 'utf8'));
+  } catch {
+    return undefined;
+  }
+}
+
+export const hasInvalidMetadata = ({ exception }: Unprepared): boolean =>
+  exception.some((type) => /\.Metadata(?:Invalid|Inconsistent)$/.test(type));
+
+export function pipRemarks(pin: Pin, { yanked, extras }: Report): Remark[] {
+  const provided = Object.hasOwn(extras, pin.name) ? extras[pin.name]?.map(normalizeName) : undefined;
+  const unknown = (pin.needs ?? []).filter(({ extra }) => extra && provided && !provided.includes(extra));
+  return [
+    ...(Object.hasOwn(yanked, pin.name) ? [yankedRemark(pin, yanked[pin.name])] : []),
+    ...unknown.map(({ extra }) => unknownExtraRemark(pin, extra, provided ?? [])),
+  ];
+}

@@ -1,0 +1,76 @@
+import { join } from 'node:path';
+import type { Environment } from '../../standards/markers.ts';
+import { compareVersionTexts } from '../../standards/versions.ts';
+import { type FailedRequest, failOnRequest } from '../index/index-errors.ts';
+import { requireProjectPages } from '../index/project-page.ts';
+import { scratchFolder } from '../process/scratch.ts';
+import { type Finished, lastWords } from '../process/subprocess.ts';
+import { FirstWorking } from '../python/first-working.ts';
+import type { InputFiles } from '../resolver/request-files.ts';
+import type { ToolContext } from '../tool-context.ts';
+import { pipToolsCandidates } from './find.ts';
+import { type Policy, type Report, readReport } from './report.ts';
+
+export interface Observed extends Finished {
+  folder: string;
+  report: Report & { environment: Environment };
+  /** From the pip that failed to install a build's dependencies. */
+  buildReport?: Report;
+}
+
+const OBSERVER = join(import.meta.dirname, 'observe_pip_compile.py');
+const PROGRESS_LINE = /^\s*reqs: (?:[A-Z]+ http|reading (?<name>\S*))/;
+const LEAST_PIP_TOOLS = '7.4.0';
+/** What pip-tools raises when pip's internals are not as it expects. */
+const CRASH = /^builtins\.(?:Import|Attribute|Type|Name|Syntax)Error$/;
+
+function whyBroken(report: Report | undefined, { stderr, exitCode }: Finished): string | undefined {
+  const crashed = !report?.environment || report.exception?.some((type) => CRASH.test(type));
+  // A build may print the same words, but its failure never has the exit code of wrong usage.
+  if (crashed || (exitCode === 2 && /no such option/i.test(stderr)))
+    return lastWords(stderr, 1)[0] ?? 'it gave no result';
+  const isOld = compareVersionTexts(report.pipTools ?? LEAST_PIP_TOOLS, LEAST_PIP_TOOLS) < 0;
+  return isOld ? `pip-tools ${report.pipTools} is older than ${LEAST_PIP_TOOLS}` : undefined;
+}
+
+/** Runs pip-compile or pip from the first pip-tools that works. */
+export class PipRunner {
+  private readonly programs: FirstWorking;
+
+  constructor(private readonly tools: ToolContext) {
+    const passedOver: string[] = [];
+    this.programs = new FirstWorking(
+      tools,
+      'pip install --upgrade pip pip-tools',
+      pipToolsCandidates(tools, passedOver),
+      passedOver,
+    );
+  }
+
+  failOn({ url = '', reason: given, status }: FailedRequest): never {
+    const { secrets, timeoutSeconds } = this.tools;
+    const reason = secrets.scrub(given.replace(/ object at 0x\w+/g, ''));
+    // pip retries some statuses, and then tells them only in words.
+    const told = status ?? Number(/too many (\d+) error/.exec(reason)?.[1] ?? 0);
+    return failOnRequest({ status: told, url: secrets.scrub(url), reason }, timeoutSeconds);
+  }
+
+  run(args: string[], { files, env }: InputFiles, policy: Policy = {}): Promise<Observed> {
+    return this.programs.use(async (python) => {
+      const folder = scratchFolder(files);
+      const finished = await this.tools.run(python, [OBSERVER, 'report.json', ...args], {
+        folder,
+        env: { ...env, REQS_PIP_POLICY: JSON.stringify(policy) },
+        logLine: PROGRESS_LINE,
+        progressLine: PROGRESS_LINE,
+      });
+      const report = readReport(join(folder, 'report.json'));
+      const buildReport = finished.ok ? undefined : readReport(join(folder, 'build-report.json'));
+      const failed = report?.network ?? buildReport?.network;
+      if (failed) this.failOn(failed);
+      const pages = [report, buildReport].flatMap((each) => each?.barePages ?? []);
+      requireProjectPages(pages, (url) => this.tools.secrets.scrub(url));
+      return whyBroken(report, finished) ?? { ...finished, folder, report: report as Observed['report'], buildReport };
+    });
+  }
+}

@@ -1,0 +1,87 @@
+// The causes of a failure that have words of their own. Both resolvers use them, so that they say the same.
+import { tryParse } from '../../standards/cursor.ts';
+import { parseSpecifiers, satisfies } from '../../standards/specifiers.ts';
+import { fail } from '../../support/diagnostics.ts';
+import { listOf, quoted } from '../../support/words.ts';
+import type { Failure, ResolverContext } from './resolver.ts';
+
+export type Cause = Required<Pick<Failure, 'message' | 'hints'>>;
+
+const ANOTHER_RELEASE = 'allow another release of it';
+
+/** A project that is given by its folder has no name until it has been built. */
+const subject = (release: string): string => (release ? quoted(release) : 'the package');
+
+export function otherPython(
+  release: string,
+  range: string,
+  python: string,
+  { venvName, settings }: Pick<ResolverContext, 'venvName' | 'settings'>,
+): Cause {
+  const floors = (tryParse(parseSpecifiers, range) ?? []).filter(({ operator }) => operator.startsWith('>'));
+  const isTooOld = !satisfies(python, floors);
+  const whose = settings.python_version ? '`python_version`' : `the Python of ${venvName}`;
+  const remedy = settings.python_version
+    ? `${isTooOld ? 'raise' : 'change'} \`python_version\``
+    : `make ${venvName} again with ${isTooOld ? 'a newer' : 'another'} Python`;
+  return {
+    message: `no available version of \`${release.split(' ')[0]}\` fits: \`${release}\` needs Python ${range}, and ${whose} (${python}) ${isTooOld ? 'is too old' : 'is not that'}`,
+    hints: [`${remedy}, or ${ANOTHER_RELEASE}`],
+  };
+}
+
+export const buildLacks = (release: string, needs: string[]): Cause => ({
+  message: `${subject(release)} cannot be built: its build needs ${listOf(needs.map(quoted)) || 'packages'}, which could not be found in a version that fits`,
+  hints: ['add an index that has it; or install it in the venv, and set `build_isolation = false`'],
+});
+
+export const buildFailed = (release: string): Cause => ({
+  message: `the resolver failed to build ${subject(release)}`,
+  hints: [
+    'if it imports a package that it does not declare, install that in the venv and set `build_isolation = false`',
+    '`--verbose` shows all that it printed',
+  ],
+});
+
+export const invalidMetadata = (release: string): Cause => ({
+  message: `${subject(release)} has invalid metadata`,
+  hints: [ANOTHER_RELEASE],
+});
+
+export const onlyWheels = (name: string): Cause => ({
+  message: `\`${name}\` has only wheels, and \`--no-binary\` rules them out`,
+  hints: ['take it out of `--no-binary`'],
+});
+
+export const onlySource = (name: string): Cause => ({
+  message: `\`${name}\` has no wheel that fits, and \`--only-binary\` rules out building it`,
+  hints: ['take it out of `--only-binary`'],
+});
+
+export const onlyYanked = (release: string, reason?: string): Cause => ({
+  message: `\`${release}\` would fit, but was yanked${reason ? `: ${reason}` : ''}`,
+  hints: [`${ANOTHER_RELEASE}, or pin this one with \`==\``],
+});
+
+export const otherPlatform = (release: string): Cause => ({
+  message: `\`${release}\` has no file for this Python and platform`,
+  hints: [`${ANOTHER_RELEASE}, or give the line a marker`],
+});
+
+export const tooRecent = (name: string): Cause => ({
+  message: `\`exclude_newer\` rules out every release of \`${name}\` that fits`,
+  hints: ['list it in `exclude_newer_except`, or move the cutoff'],
+});
+
+export const onlyFirstIndex = (name: string): Cause => ({
+  message: `the first index that has \`${name}\` has no version of it that fits`,
+  hints: ['change the requirement; or, if all the indexes are trusted alike, set `index_strategy = "best"`'],
+});
+
+/** For a look at packages alone, which has no other way to end. */
+export function failToRead(tool: string, { message, hints = [], explanation }: Failure): never {
+  return fail('compile-failed', message ?? `${tool} could not read a package's metadata`, {
+    details: explanation,
+    hints,
+  });
+}

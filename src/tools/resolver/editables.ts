@@ -1,0 +1,31 @@
+// pip takes `-e ./two` and a package's need for `two @ file:///…/two` for two different packages, and refuses both.
+
+import type { Pin } from '../../model/pin.ts';
+import { type Demand, type Line, siteOf } from '../../requirements/flatten.ts';
+import { fail } from '../../support/diagnostics.ts';
+import { listOf, quoted } from '../../support/words.ts';
+
+/** Each editable folder that other packages may ask for by its URL. No package from an index can. */
+export function editablesThatLocalsNeed(pins: Pin[]): { editable: Pin; parents: Pin[] }[] {
+  const needs = (parent: Pin, wanted: string): boolean =>
+    (parent.needs ?? []).some(({ requirements }) =>
+      requirements.some(({ name, specifiers }) => name === wanted && specifiers.length === 0),
+    );
+  return pins
+    .filter(({ source }) => source?.editable && source.kind !== 'vcs')
+    .map((editable) => ({ editable, parents: pins.filter((pin) => pin.source && needs(pin, editable.name)) }))
+    .filter(({ parents }) => parents.length > 0);
+}
+
+export function failOnEditable({ name }: Pin, parents: Pin[], demands: Demand[]): never {
+  const lines = demands.filter((demand): demand is Line => 'origin' in demand && demand.name === name);
+  const who = listOf(
+    parents.map((parent) => quoted(parent.name)),
+    'or',
+  );
+  return fail('uninstallable', `${who} needs \`${name}\` by its URL, so pip cannot install \`${name}\` as editable`, {
+    package: name,
+    sites: lines.filter(({ source }) => source?.editable).map(siteOf),
+    hints: [`remove \`-e\` from this line, or have ${who} ask for plain \`${name}\``],
+  });
+}

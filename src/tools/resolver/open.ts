@@ -1,0 +1,43 @@
+import type { Diagnostic } from '../../support/diagnostics.ts';
+import { ignoredSettings } from '../index/ignored-settings.ts';
+import type { Secrets } from '../index/secrets.ts';
+import { PipCompile } from '../pip/resolver.ts';
+import { Uv } from '../uv/resolver.ts';
+import { solveFollowingBranches } from './branches.ts';
+import { withFreshPages } from './fresh-pages.ts';
+import type { Resolver, ResolverContext } from './resolver.ts';
+import { watchForVanishedPins } from './vanished.ts';
+
+export interface OpenResolver {
+  resolver: Resolver;
+  secrets: Secrets;
+  /** About the venv's settings, whatever is solved. */
+  warnings: Diagnostic[];
+}
+
+export function openResolver(context: ResolverContext): OpenResolver {
+  const tool = context.settings.resolver === 'uv' ? new Uv(context) : new PipCompile(context);
+  const once = tool.solve.bind(tool);
+  const solve = tool.usesIndexes ? withFreshPages(once, context.revalidate) : once;
+  const watched = watchForVanishedPins(solve);
+  const resolver: Resolver = {
+    solve: (request) => solveFollowingBranches(watched, request),
+    review: async (pins, newPins) => [...(await watched.review(pins, newPins)), ...(await tool.review(pins, newPins))],
+    artifacts: (demands) => tool.artifacts(demands),
+    metadataOf: (pins) => tool.metadataOf(pins),
+    projectMetadata: (folder) => tool.projectMetadata(folder),
+    newestReleases: (names) => tool.newestReleases(names),
+    holds: (markers) => tool.holds(markers),
+    pythonVersion: () => tool.pythonVersion(),
+  };
+  let warnings: Diagnostic[] | undefined;
+  return {
+    resolver,
+    secrets: tool.tools.secrets,
+    // Looked for when asked, so as not to delay the resolver's start.
+    get warnings() {
+      warnings ??= ignoredSettings(context);
+      return warnings;
+    },
+  };
+}

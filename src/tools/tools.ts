@@ -1,0 +1,56 @@
+// Everything that reqs asks of other programs and of the network. The pipeline gets it as an argument, so tests can
+// run it in memory. Each tool is loaded at its first use, which keeps them all out of `check` and of an idle `fix`.
+import type { PublishedOutput } from '../lockfile/published-outputs.ts';
+import type { Include } from '../requirements/include-graph.ts';
+import type { Log } from '../support/log.ts';
+import type { OpenResolver } from './resolver/open.ts';
+import type { ResolverContext, RunOptions } from './resolver/resolver.ts';
+import type { ToolContext } from './tool-context.ts';
+
+/** What a tool needs to know of one venv. */
+export type VenvContext = Omit<ResolverContext, keyof RunOptions>;
+
+export interface Tools {
+  log: Log;
+  env: NodeJS.ProcessEnv;
+  /** Local packages are built with the stand-ins in place of the outputs that they read. */
+  openResolver(venv: VenvContext, standIns?: PublishedOutput[]): Promise<OpenResolver>;
+  /** For starting any other program, such as an installer, with the venv's indexes and secrets. */
+  openToolContext(venv: VenvContext): Promise<ToolContext>;
+  /** The `METADATA` of the project in a folder, from its build back end. */
+  askBackEnd(venv: VenvContext, folder: string): Promise<string>;
+  /** Whether a build would run on the Python that the venv is resolved for. */
+  hasOwnPython(venv: VenvContext): Promise<boolean>;
+  downloadInclude(
+    venv: Pick<VenvContext, 'folder' | 'root' | 'pyproject' | 'options'>,
+    include: Include,
+  ): Promise<Buffer>;
+  /** A file with a merge conflict, as the common ancestor had it. */
+  ancestorText(path: string): Promise<string | undefined>;
+  /** git's diffs of recent changes to these files, newest first. */
+  recentDiffs(folder: string, paths: string[]): Promise<string[]>;
+}
+
+export function createTools(run: RunOptions): Tools {
+  const { log, env } = run;
+  const contextOf = (venv: VenvContext): ResolverContext => ({ ...run, ...venv });
+  return {
+    log,
+    env,
+    async openResolver(venv, standIns = []) {
+      const opened = (await import('./resolver/open.ts')).openResolver(contextOf(venv));
+      if (standIns.length === 0) return opened;
+      const { withStandInFolders } = await import('./resolver/stand-in-folders.ts');
+      return { ...opened, resolver: withStandInFolders(opened.resolver, standIns) };
+    },
+    openToolContext: async (venv) => (await import('./tool-context.ts')).openToolContext(contextOf(venv)),
+    askBackEnd: async (venv, folder) => (await import('./resolver/back-end.ts')).askBackEnd(contextOf(venv), folder),
+    hasOwnPython: async (venv) => (await import('./resolver/back-end.ts')).hasOwnPython(contextOf(venv)),
+    async downloadInclude({ folder, root, pyproject, options }, include) {
+      const pip = (await import('./index/pip-config.ts')).readPipIndexes(folder, root, pyproject, env);
+      return (await import('./index/remote-include.ts')).downloadInclude(include, pip, run, options);
+    },
+    ancestorText: async (path) => (await import('./git/history.ts')).ancestorText(path, env),
+    recentDiffs: async (folder, paths) => (await import('./git/history.ts')).recentDiffs(folder, paths, env),
+  };
+}

@@ -1,0 +1,91 @@
+// Finds the files that uv would take its settings from, were it run in the project.
+import { homedir } from 'node:os';
+import { dirname, join, posix, resolve } from 'node:path';
+import { readToml } from '../../project/pyproject.ts';
+import { isRecord, tableAt } from '../../support/collections.ts';
+import { diagnosticsOf, fail } from '../../support/diagnostics.ts';
+import { isFile } from '../../support/files.ts';
+import { relativePosix } from '../../support/paths.ts';
+import { escapeRegExp } from '../../support/regexp.ts';
+import { isEnabled } from '../index/pip-config.ts';
+import type { ResolverContext } from '../resolver/resolver.ts';
+
+export type Project = Pick<ResolverContext, 'root' | 'pyproject' | 'env'>;
+
+export interface UvConfigFile {
+  path: string;
+  table: Record<string, unknown>;
+}
+
+const andAbove = (folder: string): string[] => [
+  folder,
+  ...(dirname(folder) === folder ? [] : andAbove(dirname(folder))),
+];
+
+/** uv passes over a `pyproject.toml` that it cannot read, which may be a stranger's. */
+function pyprojectIn(folder: string): Record<string, unknown> | undefined {
+  const path = join(folder, 'pyproject.toml');
+  try {
+    return isFile(path) ? readToml(path, path).data : undefined;
+  } catch (cause) {
+    return diagnosticsOf(cause) && undefined;
+  }
+}
+
+const ownFile = (path: string): UvConfigFile | undefined =>
+  isFile(path) ? { path, table: readToml(path, path).data } : undefined;
+
+function matchesAny(globs: unknown, path: string, star: string): boolean {
+  const WILDCARDS: Record<string, string> = { '**/': '(?:.*/)?', '**': '.*', '*': star, '?': '[^/]' };
+  const patternOf = (glob: string): string =>
+    posix
+      .normalize(glob)
+      .replace(/\/$/, '')
+      .replace(
+        /\*\*\/?|\[[^\]]+\]|./g,
+        (part) => WILDCARDS[part] ?? (part.length > 1 ? part.replace('[!', '[^') : escapeRegExp(part)),
+      );
+  return Array.isArray(globs) && globs.some((glob) => new RegExp(`^${patternOf(String(glob))}$`).test(path));
+}
+
+/** A member of a workspace has the settings of the workspace's root, and not its own. */
+function workspaceRootOf({ root, pyproject: own }: Project): string {
+  const { workspace: ownWorkspace, managed } = tableAt(own, 'tool', 'uv');
+  if (!own.project || ownWorkspace || managed === false) return root;
+  const above = andAbove(root).find((folder) => folder !== root && isFile(join(folder, 'pyproject.toml')));
+  if (!above) return root;
+  const { members, exclude } = tableAt(pyprojectIn(above), 'tool', 'uv', 'workspace');
+  const route = relativePosix(above, root);
+  return matchesAny(members, route, '[^/]*') && !matchesAny(exclude, route, '.*') ? above : root;
+}
+
+function projectFile(project: Project): UvConfigFile | undefined {
+  for (const folder of andAbove(workspaceRootOf(project))) {
+    const own = ownFile(join(folder, 'uv.toml'));
+    const table = own
+      ? undefined
+      : tableAt(folder === project.root ? project.pyproject : pyprojectIn(folder), 'tool').uv;
+    if (own || isRecord(table)) return own ?? { path: join(folder, 'pyproject.toml'), table: tableAt(table) };
+  }
+  return undefined;
+}
+
+/** The project's, the user's and the system's settings, strongest first. */
+export function uvConfigFiles(project: Project): UvConfigFile[] {
+  const { env } = project;
+  if (env.UV_CONFIG_FILE) {
+    const hints = ['correct the variable, or unset it'];
+    return [
+      ownFile(resolve(env.UV_CONFIG_FILE)) ??
+        fail('bad-config', `\`UV_CONFIG_FILE\` names \`${env.UV_CONFIG_FILE}\`, which does not exist`, { hints }),
+    ];
+  }
+  if (isEnabled(env.UV_NO_CONFIG)) return [];
+  const [user = '', ...system] = (
+    process.platform === 'win32'
+      ? [env.APPDATA ?? homedir(), env.ProgramData ?? 'C:\\ProgramData']
+      : [env.XDG_CONFIG_HOME || join(homedir(), '.config'), ...(env.XDG_CONFIG_DIRS || '/etc/xdg').split(':'), '/etc']
+  ).map((folder) => join(folder, 'uv', 'uv.toml'));
+  const systemFile = isEnabled(env.UV_NO_SYSTEM_CONFIG) ? undefined : system.find(isFile);
+  return [projectFile(project) ?? [], ownFile(user) ?? [], (systemFile && ownFile(systemFile)) || []].flat();
+}

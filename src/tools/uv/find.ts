@@ -1,0 +1,28 @@
+import { type Interpreter, programIn, programOnPath } from '../../project/interpreter.ts';
+import { compareVersionTexts } from '../../standards/versions.ts';
+import { unique } from '../../support/collections.ts';
+import { lastWords } from '../process/subprocess.ts';
+import type { Program } from '../python/first-working.ts';
+import { provisioned, type Tool } from '../python/provision.ts';
+import type { ToolContext } from '../tool-context.ts';
+
+const LEAST_UV = '0.9.0';
+const UV: Tool = { name: 'uv', requirements: [`uv>=${LEAST_UV}`], program: 'uv' };
+
+export async function whyUvIsBroken({ run }: ToolContext, program: string): Promise<string | undefined> {
+  const { ok, stdout, stderr } = await run(program, ['--version']);
+  const version = ok && /\d+\.\d+(?:\.\d+)?/.exec(stdout)?.[0];
+  if (!version) return lastWords(stderr, 1)[0] ?? 'it tells no version';
+  return compareVersionTexts(version, LEAST_UV) < 0 ? `uv ${version} is older than ${LEAST_UV}` : undefined;
+}
+
+/** The venv, then `PATH`, then a private environment. */
+export async function* uvCandidates(
+  tools: ToolContext,
+  interpreter: () => Promise<Interpreter>,
+): AsyncGenerator<Program> {
+  for (const program of unique([programIn(tools.folder, 'uv'), programOnPath('uv', tools.env)])) {
+    if (program) yield { program, description: program };
+  }
+  yield* provisioned(tools, UV, interpreter);
+}

@@ -1,0 +1,107 @@
+// The needs of a uv solution: from its log where that agrees with its `# via` notes, and else from real metadata.
+
+import { requirementsUnder, withNeeds } from '../../model/needs.ts';
+import type { Pin } from '../../model/pin.ts';
+import { pinKey } from '../../model/pin.ts';
+import type { Demand } from '../../requirements/flatten.ts';
+import { formatMarker, type Marker } from '../../standards/markers.ts';
+import { formatRequirement, formatTail, type Requirement } from '../../standards/requirement.ts';
+import { satisfies } from '../../standards/specifiers.ts';
+import { groupBy, uniqueBy } from '../../support/collections.ts';
+import { inMinorVersions, loggedNeeds, TELLS_OF_NEEDS } from './logged-needs.ts';
+
+export interface GraphSources {
+  log: string[];
+  universal: boolean;
+  overrides?: Demand[];
+  metadataOf(pins: Pin[]): Promise<Map<Pin, Requirement[]>>;
+  holds(markers: Marker[]): Promise<boolean[]>;
+}
+
+/** The packages whose needs do not give the edges and versions of uv's own output. */
+function contradicted(pins: Pin[], universal: boolean): string[] {
+  const byName = groupBy(pins, ({ name }) => name);
+  const isNoted = (parent: string, { name, specifiers, marker }: Requirement): boolean =>
+    // A universal resolution takes up needs whose markers turn out never to hold on any route.
+    (universal && marker !== undefined) ||
+    (byName.get(name) ?? []).some(
+      ({ parents, version }) => parents.includes(parent) && (!version || satisfies(version, specifiers)),
+    );
+  const hasNeed = ({ needs = [] }: Pin, test: (need: Requirement) => boolean): boolean =>
+    needs.some(({ requirements }) => requirements.some(test));
+  const isNeededBy = (parent: string, name: string): boolean =>
+    parent === name || (byName.get(parent) ?? []).some((pin) => hasNeed(pin, (need) => need.name === name));
+  return [
+    ...pins.filter((pin) => hasNeed(pin, (need) => !isNoted(pin.name, need))).map(({ name }) => name),
+    ...pins.flatMap(({ name, parents }) => parents.filter((parent) => !isNeededBy(parent, name))),
+  ];
+}
+
+async function graphOf(pins: Pin[], demands: Demand[], sources: GraphSources): Promise<Pin[]> {
+  const { log, universal, overrides = [], metadataOf, holds } = sources;
+  const logged = loggedNeeds(log, demands);
+  const metadata = new Map<Pin, Requirement[]>();
+  const truths = new Map<string, boolean>();
+  const respelled = (need: Requirement): Requirement =>
+    need.marker && !universal ? { ...need, marker: inMinorVersions(need.marker) } : need;
+  for (;;) {
+    // The log has an override in place of the need that it replaces.
+    const doubtful = new Set(
+      pins.filter(({ name }) => overrides.some((each) => each.name === name)).flatMap(({ parents }) => parents),
+    );
+    const undecided: Marker[] = [];
+    const isInForce = ({ marker }: Requirement): boolean => {
+      if (!marker || universal) return true;
+      if (!truths.has(formatMarker(marker))) undecided.push(marker);
+      return truths.get(formatMarker(marker)) ?? false;
+    };
+    const graph = withNeeds(pins, [...demands, ...overrides], (pin, extra) => {
+      const real = metadata.get(pin);
+      if (real) return requirementsUnder(extra, pin.name, real).filter(isInForce);
+      const needs = logged.of(pin, extra);
+      // An extra that only a line for another platform asks for was never looked at.
+      if (!needs && (extra === '' || logged.wasSearched(pin, extra))) doubtful.add(pin.name);
+      return needs?.map(respelled) ?? [];
+    });
+    if (undecided.length > 0) {
+      const markers = uniqueBy(undecided, formatMarker);
+      for (const [at, truth] of (await holds(markers)).entries())
+        truths.set(formatMarker(markers[at] as Marker), truth);
+      continue;
+    }
+    for (const name of contradicted(graph, universal)) doubtful.add(name);
+    const unread = pins.filter((pin) => doubtful.has(pin.name) && !metadata.has(pin));
+    if (unread.length === 0) return graph;
+    for (const [pin, requirements] of await metadataOf(unread)) metadata.set(pin, requirements);
+  }
+}
+
+/** The graphs that came from a log alone. The cells of a matrix mostly get one answer, and then share its objects. */
+const graphsByAnswer = new Map<string, Pin[]>();
+
+export async function withUvNeeds(pins: Pin[], demands: Demand[], sources: GraphSources): Promise<Pin[]> {
+  const { log, universal, overrides = [] } = sources;
+  if (overrides.length > 0 || pins.some(({ source }) => source)) return graphOf(pins, demands, sources);
+  const answer = [
+    universal,
+    ...pins.map((pin) => `${pinKey(pin)}${formatTail(pin.marker)} ${pin.parents} ${pin.hashes}`),
+    ...demands.map((demand) => `${demand.role} ${formatRequirement(demand)}`),
+    ...log.filter((line) => TELLS_OF_NEEDS.test(line)),
+  ].join('\n');
+  const known = graphsByAnswer.get(answer);
+  if (known) return known;
+  let isFromLog = true;
+  const asking =
+    <Question, Reply>(ask: (question: Question) => Reply) =>
+    (question: Question): Reply => {
+      isFromLog = false;
+      return ask(question);
+    };
+  const graph = await graphOf(pins, demands, {
+    ...sources,
+    metadataOf: asking(sources.metadataOf),
+    holds: asking(sources.holds),
+  });
+  if (isFromLog) graphsByAnswer.set(answer, graph);
+  return graph;
+}

@@ -1,0 +1,42 @@
+// What an index answered, where uv goes on to another source without a word.
+import { isRemote } from '../../requirements/locations.ts';
+import type { FailedRequest } from '../index/index-errors.ts';
+import { requireProjectPages } from '../index/project-page.ts';
+import type { UvRunner } from './runner.ts';
+import { type UvSources, urlOfIndex } from './sources.ts';
+
+export const REFUSALS_FILTER = 'uv_client::base_client=trace,uv_client::retry=trace';
+const REFUSAL = /^TRACE Considering retry of response HTTP (40[13])\b/;
+const MAX_PAGE_BYTES = 200_000;
+
+export const hasSeveralSources = ({ noIndex, offline, extraIndexes, links }: UvSources): boolean =>
+  !noIndex && !offline && extraIndexes.length + links.length > 0;
+
+/** The packages' pages that were refused, from a log under `REFUSALS_FILTER`. */
+export function loggedRefusals(log: string[]): (FailedRequest & { url: string })[] {
+  return log.flatMap((line) => {
+    const status = Number(REFUSAL.exec(line)?.[1]);
+    const url = status ? /https?:\/\/[^\s`"]+\/(?=[`"\s]|$)/.exec(line)?.[0] : undefined;
+    return url ? [{ url, status, reason: '' }] : [];
+  });
+}
+
+/** Reads a package's page on each index that uv asked, and fails if one is no listing. What cannot be read is left to uv. */
+export async function requireListings({ sources, tools }: UvRunner, name: string): Promise<void> {
+  const indexes = [...sources.extraIndexes, sources.mainIndex ?? ''].map(urlOfIndex).filter(isRemote);
+  if (indexes.length === 0 || sources.noIndex || sources.offline) return;
+  const { download } = await import('../index/http.ts');
+  for (const index of indexes) {
+    const url = `${index.replace(/\/+$/, '')}/${name}/`;
+    let bytes = Buffer.alloc(0);
+    const take = (chunk: Buffer): boolean => {
+      bytes = Buffer.concat([bytes, chunk]);
+      return bytes.length < MAX_PAGE_BYTES;
+    };
+    const status = await download(url, { ...tools, pip: tools.pipIndexes, indexes }, take).catch(() => 0);
+    if (status === 200 && bytes.length < MAX_PAGE_BYTES)
+      requireProjectPages([{ name, url, body: bytes.toString() }], (text) => tools.secrets.scrub(text));
+    // A private name must not reach an index that uv did not ask for it.
+    if (status !== 404 && !sources.mergesIndexes) return;
+  }
+}

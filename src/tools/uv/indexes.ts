@@ -1,0 +1,67 @@
+// What uv keeps to itself when it merges indexes, learned by asking it again with one index put first.
+
+import type { Pin } from '../../model/pin.ts';
+import { anyVersionOf, demandOf } from '../../model/pin.ts';
+import { isRemote } from '../../requirements/locations.ts';
+import type { FailedRequest } from '../index/index-errors.ts';
+import { shadowedRemark } from '../resolver/remarks.ts';
+import { INPUT } from '../resolver/request-files.ts';
+import { type Remark } from '../resolver/resolver.ts';
+import { failedRequest } from './complaint.ts';
+import type { UvRunner } from './runner.ts';
+import { urlOfIndex } from './sources.ts';
+
+const ALONE = ['compile', INPUT, '--no-deps'];
+
+const withFirst = (runner: UvRunner, index: string): NodeJS.ProcessEnv => ({
+  UV_INDEX: [index, runner.sources.env.UV_INDEX ?? []].flat().join(' '),
+  UV_INDEX_STRATEGY: 'first-index',
+});
+
+/** Asks each merged index for a package, which is how uv can be made to tell of a refusal. */
+export async function refusals(runner: UvRunner, name: string): Promise<FailedRequest[]> {
+  const { mergesIndexes, mainIndex = '', extraIndexes } = runner.sources;
+  if (!mergesIndexes || !runner.usesIndexes) return [];
+  const ask = async (index: string): Promise<FailedRequest[]> => {
+    const env = {
+      UV_DEFAULT_INDEX: index,
+      UV_INDEX: undefined,
+      UV_EXTRA_INDEX_URL: undefined,
+      UV_FIND_LINKS: undefined,
+      UV_INDEX_STRATEGY: 'first-index',
+    };
+    const call = { env, withoutSettings: ['index', 'index-url', 'extra-index-url', 'find-links'] };
+    const { ok, stderr } = await runner.start([...ALONE, '--no-build'], { demands: [anyVersionOf(name)] }, call);
+    return ok ? [] : [failedRequest(stderr) ?? []].flat();
+  };
+  return (
+    await Promise.all([mainIndex, ...extraIndexes].filter((index) => isRemote(urlOfIndex(index))).map(ask))
+  ).flat();
+}
+
+/** The pins that an extra index lacks, though it has their names. uv names one for each call. */
+export async function shadowed(runner: UvRunner, pins: Pin[]): Promise<Remark[]> {
+  const { mayPassOverExtras, extraIndexes, noIndex } = runner.sources;
+  const universal = runner.tools.settings.universal ? ['--universal'] : [];
+  async function lackedBy(index: string, asked: Pin[]): Promise<Remark[]> {
+    if (asked.length === 0) return [];
+    const demands = asked.map((pin) => demandOf(pin, 'requirement'));
+    const { ok, stderr } = await runner.start([...ALONE, ...universal], { demands }, { env: withFirst(runner, index) });
+    if (ok) return [];
+    const failed = failedRequest(stderr);
+    // Some indexes say 403 for a package they lack.
+    if (failed && failed.status !== 403) runner.failOn(failed);
+    const { kind, contested } = await runner.failure(stderr);
+    const named = asked.filter(({ name }) => contested.includes(name));
+    if (named.length === 0) return [];
+    const shown = runner.tools.secrets.scrub(urlOfIndex(index));
+    const rest = await lackedBy(
+      index,
+      asked.filter((pin) => !named.includes(pin)),
+    );
+    return [...(kind === 'no-matching-version' ? named.map((pin) => shadowedRemark(pin, shown)) : []), ...rest];
+  }
+  const fromIndexes = pins.filter(({ version }) => version);
+  const indexes = mayPassOverExtras && !noIndex ? extraIndexes : [];
+  return (await Promise.all(indexes.map((index) => lackedBy(index, fromIndexes)))).flat();
+}

@@ -1,0 +1,61 @@
+// uv's derivation has a sentence for every few releases. Its log of the same call tells the same more plainly.
+import type { Demand } from '../../requirements/flatten.ts';
+import { unique } from '../../support/collections.ts';
+import { clashingPackages, reasonsFor, type Tried } from '../resolver/reasons.ts';
+import type { Failure } from '../resolver/resolver.ts';
+import { loggedNeeds } from './logged-needs.ts';
+
+const RELEASE = /^DEBUG (?:Selecting:|Adding transitive dependency for) ([a-z0-9-]+)==([^\s:]+)/;
+const EXTRA = /^DEBUG Searching for a compatible version of ([a-z0-9-]+)\[([^\]]+)\]/;
+const DERIVATION = /^(?:Because|And because) /;
+const MAX_FACTS = 4;
+
+function valuesByName(log: string[], pattern: RegExp, names: string[]): Map<string, string[]> {
+  const found = new Map(names.map((name) => [name, new Set<string>()]));
+  for (const line of log) {
+    const [, name = '', value = ''] = pattern.exec(line) ?? [];
+    found.get(name)?.add(value);
+  }
+  return new Map([...found].map(([name, values]) => [name, [...values]]));
+}
+
+function triedIn(log: string[], demands: Demand[], involved: string[]): Tried {
+  const logged = loggedNeeds(log, demands);
+  const [releases, extras] = [valuesByName(log, RELEASE, involved), valuesByName(log, EXTRA, involved)];
+  const needs = [...releases].flatMap(([parent, versions]) =>
+    versions.flatMap((version) =>
+      ['', ...(extras.get(parent) ?? [])]
+        .flatMap((extra) => logged.of({ name: parent, version, hashes: [], parents: [] }, extra) ?? [])
+        .filter(({ name }) => releases.has(name))
+        .map(({ name, specifiers }) => ({ parent, version, name, specifiers })),
+    ),
+  );
+  return { needs, releases };
+}
+
+/** The failure with a few lines of ours in place of the derivation. A short one stays if the log tells too little. */
+export function inOurWords(failure: Failure, log: string[], demands: Demand[]): Failure {
+  const { kind, explanation, involved, askedByUrl } = failure;
+  if (kind === 'compile-failed' || askedByUrl) return failure;
+  const tried = triedIn(log, demands, involved);
+  const clashing = failure.message || kind === 'unknown-package' ? [] : clashingPackages(tried, demands);
+  const contested = clashing.length > 0 ? clashing : failure.contested;
+  const isConflict = kind === 'conflict' || clashing.length > 0;
+  const reasons = reasonsFor(contested, tried, demands);
+  const derivation = explanation.filter((line) => DERIVATION.test(line));
+  const available = isConflict ? [] : derivation.flatMap((line) => /only (\S+) is available/.exec(line)?.[1] ?? []);
+  return {
+    ...failure,
+    kind: isConflict ? 'conflict' : kind,
+    contested,
+    involved: unique([...contested, ...involved]),
+    explanation: [
+      ...(isConflict && reasons.length === 0 ? derivation : reasons),
+      ...available
+        .filter((range) => range.split(/[<>=]/)[0] === contested[0])
+        .slice(0, 1)
+        .map((range) => `available: ${range}`),
+      ...explanation.filter((line) => !derivation.includes(line)).slice(0, MAX_FACTS),
+    ],
+  };
+}

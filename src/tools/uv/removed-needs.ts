@@ -1,0 +1,43 @@
+// An override whose marker is false removes a need, which then is in neither uv's output nor its log.
+
+import type { Pin } from '../../model/pin.ts';
+import { anyVersionOf, demandOf } from '../../model/pin.ts';
+import { unique } from '../../support/collections.ts';
+import { warning } from '../../support/diagnostics.ts';
+import { listOf, quoted } from '../../support/words.ts';
+import { INPUT } from '../resolver/request-files.ts';
+import { type Remark, type Request } from '../resolver/resolver.ts';
+import type { UvRunner } from './runner.ts';
+
+/** Held to a release of such a package that cannot exist, uv names what needs it, and fetches none. */
+export async function removedNeeds(
+  runner: UvRunner,
+  pins: Pin[],
+  request: Request,
+  flags: string[],
+): Promise<Remark[]> {
+  const { overrides = [] } = runner.tools;
+  const absent = overrides.filter(({ name, marker }) => marker && !pins.some((pin) => pin.name === name));
+  const held = pins.filter(({ version }) => version).map((pin) => demandOf(pin, 'constraint'));
+  const universal = runner.tools.settings.universal ? ['--universal'] : [];
+  async function remarksOn(name: string): Promise<Remark[]> {
+    const impossible = {
+      ...anyVersionOf(name),
+      role: 'constraint' as const,
+      specifiers: [{ operator: '==' as const, version: '999!0' }],
+    };
+    const { ok, stderr } = await runner.start(['compile', INPUT, ...universal, ...flags], {
+      demands: [...request.demands.filter((each) => each.name !== name), ...held, impossible],
+      // The flags name the file, so it must not be empty. Nothing needs this package.
+      overrides: [...overrides.filter((each) => each.name !== name), anyVersionOf('no-such-package-for-an-override')],
+    });
+    const involved = ok || !stderr.includes('999!0') ? [] : (await runner.failure(stderr)).involved;
+    const dependants = involved.filter((each) => pins.some((pin) => pin.name === each));
+    if (dependants.length === 0) return [];
+    const message = `an override whose marker is false here removes \`${name}\`, a dependency of ${listOf(dependants.map(quoted))}`;
+    const sites = absent.flatMap((each) => (each.name === name && each.origin) || []);
+    const hints = ['to keep it, add a line for the other case, with the opposite marker'];
+    return [{ package: name, warning: warning('not-locked', message, { package: name, sites, hints }) }];
+  }
+  return (await Promise.all(unique(absent.map(({ name }) => name)).map(remarksOn))).flat();
+}

@@ -1,0 +1,258 @@
+import type { Pin } from '../../model/pin.ts';
+import { anyVersionOf, demandOf } from '../../model/pin.ts';
+import { cutoffOf } from '../../project/settings.ts';
+import type { Demand } from '../../requirements/flatten.ts';
+import { isLocal } from '../../requirements/locations.ts';
+import type { Marker } from '../../standards/markers.ts';
+import type { Requirement } from '../../standards/requirement.ts';
+import { minorOf } from '../../standards/versions.ts';
+import { memoize, unique } from '../../support/collections.ts';
+import { findPython } from '../python/declared-python.ts';
+import { failToRead } from '../resolver/causes.ts';
+import { editablesThatLocalsNeed, failOnEditable } from '../resolver/editables.ts';
+import { forbiddenRemarks } from '../resolver/remarks.ts';
+import { INPUT, OVERRIDES, readOutput } from '../resolver/request-files.ts';
+import {
+  type Artifact,
+  type Failure,
+  folderDemand,
+  type Remark,
+  type Request,
+  type Resolver,
+  type ResolverContext,
+  type Solution,
+} from '../resolver/resolver.ts';
+import type { ToolContext } from '../tool-context.ts';
+import { uvArtifacts, withAllHashes } from './artifacts.ts';
+import { mayHideBranches, withBranchesRestored } from './branches.ts';
+import { withUvNeeds } from './graph.ts';
+import { hasSeveralSources, loggedRefusals, REFUSALS_FILTER, requireListings } from './index-answers.ts';
+import { refusals, shadowed } from './indexes.ts';
+import { installedMetadata } from './installed-metadata.ts';
+import { localWheels } from './local-wheels.ts';
+import { asksExtraOfUrl, LOG_FILTER, TRACE_FILTER } from './logged-needs.ts';
+import { Proofs } from './proofs.ts';
+import { inOurWords } from './reasons.ts';
+import { UvRemarks } from './remarks.ts';
+import { removedNeeds } from './removed-needs.ts';
+import { flagIf, type UvResult, UvRunner } from './runner.ts';
+import { unpackedMetadata } from './unpacked-metadata.ts';
+
+const NEEDS_PRERELEASE = /hint: `([a-z0-9-]+)` was requested with a pre-release marker/g;
+const WEAK_HASH = / \\\r?\n +--hash=(?!sha(?:256|384|512):)\S+/g;
+
+export class Uv implements Resolver {
+  readonly tools: ToolContext;
+  private readonly runner: UvRunner;
+  private readonly remarks: UvRemarks;
+  private readonly cutoff?: string;
+  /** What exempts a package from the cutoff. uv 0.9 knows only dates, which still shut out files that have none. */
+  private exemption = 'false';
+  private readonly proofs = new Proofs();
+  private readonly refreshed = new Set<string>();
+  /** The packages that a dependency asks a pre-release of. */
+  private readonly prereleased = new Set<string>();
+  private readonly refusalsOf = memoize((name: string) => refusals(this.runner, name));
+  private readonly requireListingsOf = memoize((name: string) => requireListings(this.runner, name));
+  /** The URLs that were answered with 403. */
+  private readonly forbidden = new Set<string>();
+  /** The package by which access to the indexes is tried, once in a run. */
+  private sample?: string;
+
+  constructor(context: ResolverContext) {
+    this.runner = new UvRunner(context);
+    this.remarks = new UvRemarks(this.runner);
+    this.tools = this.runner.tools;
+    this.cutoff = cutoffOf(context.settings.exclude_newer ?? '', Date.now())?.toISOString();
+  }
+
+  get usesIndexes(): boolean {
+    return this.runner.usesIndexes;
+  }
+
+  private cutoffFlags(): string[] {
+    const exempt = (this.cutoff && this.tools.settings.exclude_newer_except) || [];
+    return [
+      ...flagIf('exclude-newer', this.cutoff),
+      ...exempt.map((name) => `--exclude-newer-package=${name}=${this.exemption}`),
+    ];
+  }
+
+  /** Whether uv refused the exemption, so that the call is worth making again with a date. */
+  private fallsBackOnDate({ stderr }: UvResult): boolean {
+    const isRefused = /^error: invalid value '[\w-]+=false' for '--exclude-newer-package/.test(stderr);
+    if (isRefused) this.exemption = '9999-01-01T00:00:00Z';
+    return isRefused;
+  }
+
+  private flagsFor({ overrides, hashes }: Request): string[] {
+    return [
+      ...(overrides?.length ? [`--overrides=${OVERRIDES}`] : []),
+      '--no-strip-markers',
+      ...flagIf('resolution', this.tools.settings.resolution),
+      ...this.cutoffFlags(),
+      ...(hashes ? ['--generate-hashes'] : []),
+    ];
+  }
+
+  /** One call, or more where an old uv must be helped to do what a new one does. */
+  private async compile(given: Request): Promise<{ result: UvResult; request: Request }> {
+    // uv 0.9 takes a pre-release only if one of the user's own lines names one.
+    const allowances = [...this.prereleased].map(
+      (name): Demand => ({
+        ...anyVersionOf(name),
+        role: 'constraint',
+        specifiers: [{ operator: '>=', version: '0.dev0' }],
+      }),
+    );
+    const request = { ...given, demands: [...given.demands, ...allowances], overrides: this.tools.overrides };
+    // uv would trust its cached metadata of a folder for as long as `pyproject.toml` is untouched.
+    const unread = request.demands
+      .filter(({ name, source }) => source && isLocal(source) && !this.refreshed.has(name))
+      .map(({ name }) => name);
+    const refresh = this.runner.refreshFlags(
+      request.refresh === 'all' ? 'all' : unique([...unread, ...(request.refresh ?? [])]),
+    );
+    const flags = [...refresh, ...this.flagsFor(request)];
+    const mayPassOver = hasSeveralSources(this.runner.sources);
+    const logFilter = mayPassOver ? `${LOG_FILTER},${REFUSALS_FILTER}` : LOG_FILTER;
+    // By then uv has been started, and there is nothing else to do.
+    if (!given.skipNeeds) setImmediate(() => localWheels(this.runner.sources.links).readAhead(given.demands));
+    const result = await this.runner.compile(flags, request, logFilter);
+    for (const refusal of mayPassOver ? loggedRefusals(result.log) : []) {
+      const url = this.tools.secrets.scrub(refusal.url);
+      if (refusal.status === 403) this.forbidden.add(url);
+      else this.runner.failOn({ ...refusal, url });
+    }
+    this.remarks.noteRepairs(result);
+    const wanted = [...result.stderr.matchAll(NEEDS_PRERELEASE)]
+      .map(([, name = '']) => name)
+      .filter((name) => !allowances.some((each) => each.name === name));
+    for (const name of wanted) this.prereleased.add(name);
+    if (!result.ok && (this.fallsBackOnDate(result) || wanted.length > 0)) return this.compile(given);
+    // Offline, the new build is kept under other settings, where a later call would not look.
+    if (!this.runner.sources.offline) for (const name of unread) this.refreshed.add(name);
+    return { result, request };
+  }
+
+  async solve(given: Request): Promise<Solution | Failure> {
+    const proved = this.proofs.against(given);
+    if (proved) return proved;
+    const { result, request } = await this.compile(given);
+    const { demands, overrides = [] } = request;
+    const told = result.ok ? undefined : await this.runner.failure(result.stderr);
+    if (told && told.kind !== 'compile-failed' && (told.kind !== 'conflict' || hasSeveralSources(this.runner.sources)))
+      await Promise.all(told.contested.map(this.requireListingsOf));
+    const failure = told && inOurWords(told, result.log, demands);
+    await this.requireAccess(demands, failure);
+    if (failure) {
+      this.proofs.add(given, result.stderr, failure);
+      return failure;
+    }
+    const chosen = readOutput(result.stdout.replace(WEAK_HASH, ''), [...overrides, ...demands], this.tools);
+    const pins = request.hashes ? await withAllHashes(this.runner, chosen) : chosen;
+    const solution = mayHideBranches(pins) ? await this.onBranches(pins, request) : { solved: true as const, pins };
+    if (!solution.solved || request.skipNeeds) return solution;
+    const traced =
+      asksExtraOfUrl(result.log, pins) && (await this.runner.compile(this.flagsFor(request), request, TRACE_FILTER));
+    const graph = await withUvNeeds(solution.pins, demands, {
+      log: (traced || result).log,
+      universal: this.tools.settings.universal,
+      overrides,
+      metadataOf: (unread) => this.metadataOf(unread),
+      holds: (markers) => this.holds(markers),
+    });
+    await this.requireInstallableEditables(graph, demands);
+    const python = minorOf(await this.runner.python());
+    const remarks = [
+      ...(await this.remarks.about(graph, demands, result.stderr, python)),
+      ...(await removedNeeds(this.runner, pins, request, this.flagsFor(request))),
+    ];
+    return { solved: true, pins: graph, remarks };
+  }
+
+  /** Some indexes say 403 for a package they lack, so that matters only if it or its pinned release is missing. */
+  private async requireAccess(demands: Demand[], failure?: Failure): Promise<void> {
+    const isPinned = (wanted: string): boolean =>
+      demands.some(({ name, role }) => name === wanted && role === 'constraint');
+    const [missing] = (failure?.contested ?? []).filter(
+      (name) =>
+        failure?.kind === 'unknown-package' ||
+        (failure?.kind === 'no-matching-version' && !failure.message && isPinned(name)),
+    );
+    this.sample ??= demands.find(({ source }) => !source)?.name;
+    const asked = missing ?? this.sample;
+    const refusal = asked && (await this.refusalsOf(asked)).find(({ status }) => status !== 403 || missing);
+    if (refusal) this.runner.failOn(refusal);
+  }
+
+  private async onBranches(pins: Pin[], request: Request): Promise<Solution | Failure> {
+    const { ok, stderr, log } = await this.runner.compile(this.flagsFor(request), request, 'uv=debug');
+    return ok
+      ? withBranchesRestored(pins, request.demands, this.tools.secrets.scrub(log.join('\n')))
+      : this.runner.failure(stderr);
+  }
+
+  /** Before it resolves, uv follows every URL that a package names, and logs it. The resolution itself is of no interest. */
+  private async requireInstallableEditables(pins: Pin[], demands: Demand[]): Promise<void> {
+    const check = async ({ editable, parents }: { editable: Pin; parents: Pin[] }): Promise<void> => {
+      const asked = parents.map((pin) => ({
+        ...demandOf(pin, 'requirement'),
+        extras: (pin.needs ?? []).flatMap(({ extra }) => extra || []),
+      }));
+      const call = { logFilter: 'uv_requirements=trace', env: { UV_OFFLINE: '1' } };
+      const { log } = await this.runner.start(['compile', INPUT], { demands: asked }, call);
+      const followed = new RegExp(`^TRACE Performing lookahead for ${editable.name}(?:\\[.*\\])? @ `);
+      if (log.some((line) => followed.test(line))) failOnEditable(editable, parents, demands);
+    };
+    await Promise.all(editablesThatLocalsNeed(pins).map(check));
+  }
+
+  async review(_pins: Pin[], newPins: Pin[]): Promise<Remark[]> {
+    const passedOver = await shadowed(this.runner, newPins);
+    await Promise.all(passedOver.map((remark) => this.requireListingsOf(remark.package)));
+    return [...forbiddenRemarks(newPins, this.forbidden), ...passedOver];
+  }
+
+  artifacts(demands: Demand[]): Promise<Artifact[]> {
+    return uvArtifacts(this.runner, demands);
+  }
+
+  metadataOf(pins: Pin[]): Promise<Map<Pin, Requirement[]>> {
+    return unpackedMetadata(this.runner, pins);
+  }
+
+  /** The project is built anew, since uv cannot know which files its metadata comes from. */
+  async projectMetadata(folder: string): Promise<string> {
+    const { python_version: declared, build_isolation: isIsolated } = this.tools.settings;
+    const python = declared && isIsolated ? await findPython(this.tools, declared) : undefined;
+    return installedMetadata(this.runner, folderDemand(folder), this.runner.refreshFlags('all'), python?.executable);
+  }
+
+  async newestReleases(names: string[], passedOver: Demand[] = []): Promise<Pick<Pin, 'name' | 'version'>[]> {
+    const flags = ['--no-deps', ...this.cutoffFlags(), ...(this.usesIndexes ? ['--refresh'] : [])];
+    const result = await this.runner.compile(flags, { demands: [...names.map(anyVersionOf), ...passedOver] });
+    if (this.fallsBackOnDate(result)) return this.newestReleases(names, passedOver);
+    if (!result.ok) return failToRead('uv', await this.runner.failure(result.stderr));
+    const pins = readOutput(result.stdout, [], this.tools);
+    // With `--no-deps` uv opens no wheel, and a folder has no page to tell it of `Requires-Python`.
+    const python = minorOf(await this.runner.python());
+    const unfit = pins
+      .filter((pin) => this.remarks.isLocalWheelForOtherPython(pin, python))
+      .map(({ name, version = '' }): Demand => ({ ...anyVersionOf(name), specifiers: [{ operator: '!=', version }] }));
+    return unfit.length > 0 ? this.newestReleases(names, [...passedOver, ...unfit]) : pins;
+  }
+
+  /** uv tells no environment, but a package that does not exist resolves exactly when its marker is false. */
+  holds(markers: Marker[]): Promise<boolean[]> {
+    const holds = async (marker: Marker): Promise<boolean> => {
+      const demands = [{ ...anyVersionOf('no-such-package-for-a-marker'), marker }];
+      return !(await this.runner.run(['compile', INPUT, '--offline'], { demands })).ok;
+    };
+    return Promise.all(markers.map(holds));
+  }
+
+  async pythonVersion(): Promise<string> {
+    return (await this.runner.interpreter()).version;
+  }
+}

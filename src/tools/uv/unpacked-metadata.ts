@@ -1,0 +1,66 @@
+// The slow, sure way to learn what packages need under uv: unpack them in a scratch folder and read their metadata.
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Pin } from '../../model/pin.ts';
+import { demandOf } from '../../model/pin.ts';
+import { canHoldTogether, platformMarkers } from '../../standards/marker-logic.ts';
+import { reduceMarker } from '../../standards/markers.ts';
+import { normalizeName } from '../../standards/names.ts';
+import type { Requirement } from '../../standards/requirement.ts';
+import { groupBy } from '../../support/collections.ts';
+import { fail } from '../../support/diagnostics.ts';
+import { failToRead } from '../resolver/causes.ts';
+import { INPUT, parseDependency } from '../resolver/request-files.ts';
+import type { UvRunner, UvTarget } from './runner.ts';
+
+const PLATFORMS = { linux: 'linux', darwin: 'macos', win32: 'windows' };
+const PYTHONS_TRIED = 8;
+
+/** A Python and platform on which a pin of a universal solution is installed, and so has a file. */
+function targetFor({ marker }: Pin, lowestPython: string): UvTarget {
+  const lowestMinor = Number(lowestPython.split('.')[1]);
+  const platforms = Object.entries(PLATFORMS).sort(
+    ([a], [b]) => Number(b === process.platform) - Number(a === process.platform),
+  );
+  for (let step = 0; marker && step < PYTHONS_TRIED; step++) {
+    const python = step === 0 ? lowestPython : `3.${lowestMinor + step}`;
+    for (const [sysPlatform, platform] of platforms) {
+      const rest = reduceMarker(marker, { ...platformMarkers(sysPlatform), python_full_version: python });
+      if (typeof rest === 'boolean' ? rest : canHoldTogether(rest))
+        return { python, platform: sysPlatform === process.platform ? undefined : platform };
+    }
+  }
+  return { python: lowestPython };
+}
+
+async function unpack(runner: UvRunner, pins: Pin[], target?: UvTarget): Promise<[Pin, Requirement[]][]> {
+  const demands = pins.map((pin) => demandOf({ ...pin, marker: undefined }, 'requirement'));
+  const args = ['install', '--no-deps', '--target=.', '-r', INPUT];
+  const { ok, stderr, folder } = await runner.run(args, { demands }, { target });
+  if (!ok) failToRead('uv', await runner.failure(stderr));
+  const installed = readdirSync(folder).filter((name) => name.endsWith('.dist-info'));
+  return pins.map((pin) => {
+    const info = installed.find((name) => normalizeName(name.split('-')[0] ?? '') === pin.name);
+    if (!info) fail('compile-failed', `uv did not unpack \`${pin.name}\`, so what it needs is not known`);
+    const [headers = ''] = readFileSync(join(folder, info, 'METADATA'), 'utf8').split(/\r?\n\r?\n/);
+    return [pin, [...headers.matchAll(/^Requires-Dist: (.*)/gm)].flatMap(([, text = '']) => parseDependency(text))];
+  });
+}
+
+export async function unpackedMetadata(runner: UvRunner, pins: Pin[]): Promise<Map<Pin, Requirement[]>> {
+  const { universal, python_version } = runner.tools.settings;
+  runner.tools.log.debug(`reading the metadata of ${pins.map(({ name }) => name).join(', ')}`);
+  const lowestPython = python_version ?? (await runner.interpreter()).version;
+  const byName = groupBy(pins, ({ name }) => name);
+  const placed = pins.map((pin) => ({ pin, target: universal ? targetFor(pin, lowestPython) : undefined }));
+  // One folder cannot hold two versions of a package.
+  const batches = groupBy(placed, ({ pin, target }) => JSON.stringify([target, byName.get(pin.name)?.indexOf(pin)]));
+  const unpacked = [...batches.values()].map((batch) =>
+    unpack(
+      runner,
+      batch.map(({ pin }) => pin),
+      batch[0].target,
+    ),
+  );
+  return new Map((await Promise.all(unpacked)).flat());
+}

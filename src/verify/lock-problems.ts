@@ -1,0 +1,102 @@
+// Whether a venv's locks are current and compatible. `check` reports what this finds, and `fix` acts on it.
+
+import { givesSource } from '../lockfile/line-effects.ts';
+import { staticMetadataAt } from '../lockfile/local-metadata.ts';
+import type { StoredLocks } from '../lockfile/stored-locks.ts';
+import { LOCK_FORMAT, type Lock } from '../model/lock.ts';
+import type { Inputs, TargetInputs } from '../project/inputs.ts';
+import type { Target, Venv } from '../project/workspace.ts';
+import { type DirectUrl, isLocal, isMovingRef } from '../requirements/locations.ts';
+import { memoize } from '../support/collections.ts';
+import { type Diagnostic, error } from '../support/diagnostics.ts';
+import { type Finding, problem, unverified } from './findings.ts';
+import { blindSpotsOf, styleOf } from './lock-styles.ts';
+import { agreementFindings } from './venv-agreement.ts';
+
+function lockFindings(inputs: Inputs, loaded: TargetInputs, locks: StoredLocks): Finding[] {
+  const { target } = loaded;
+  const lock = locks.of(target);
+  if (!lock)
+    return [
+      problem('missing-lock', `\`${inputs.reader.label(target.lock)}\` does not exist`, {
+        sites: [loaded.site],
+      }),
+    ];
+  const { label, header, mergeMarker, malformed } = lock;
+  const sites = [{ file: label }];
+  if (header && header.format > LOCK_FORMAT) {
+    const message = `\`${label}\` is in format ${header.format}, from a newer reqs`;
+    const hints = ['upgrade reqs, or rewrite the lock with `reqs fix --force`'];
+    return [({ name }) => error('newer-format', message, { venv: name, sites, hints })];
+  }
+  if (mergeMarker) return [problem('edited-lock', `\`${label}\` holds git conflict markers`, { sites: [mergeMarker] })];
+  const unreadable = malformed.map((each) =>
+    problem('edited-lock', `\`${label}\` cannot be read: ${each.message}`, { sites: each.sites }),
+  );
+  return [...unreadable, ...styleOf(target).findings(inputs, loaded, lock, locks)];
+}
+
+function unseenInputs(inputs: Inputs, loaded: TargetInputs, lock: Lock | undefined): Finding[] {
+  const { lines, remoteIncludes, unreadMetadata } = loaded;
+  const hints = ['`reqs check --resolve` verifies it'];
+  const isDeclared = (source: DirectUrl): boolean =>
+    staticMetadataAt(source, inputs) !== undefined &&
+    (lock?.entries.some((entry) => entry.declared && givesSource(source, entry.source)) ?? false);
+  const changeable = [
+    ...lines.filter(({ source }) => source && ((isLocal(source) && !isDeclared(source)) || isMovingRef(source))),
+    ...(lock?.pins ?? []).filter(({ source }) => source && isMovingRef(source)),
+  ];
+  return [
+    ...changeable.map(({ origin, source }) => ({
+      origin,
+      what: source?.kind === 'vcs' ? 'a branch or tag' : 'a local package',
+    })),
+    ...remoteIncludes.map(({ entry }) => ({ origin: entry.origin, what: 'a remote include' })),
+    ...unreadMetadata.map(({ origin }) => ({ origin, what: 'metadata that only a build back end can tell' })),
+  ].map(({ origin, what }) =>
+    unverified(`${what} cannot be verified offline`, { sites: [{ ...origin, comment: undefined }], hints }),
+  );
+}
+
+function missingIncludes({ includedLocks }: TargetInputs, inputs: Inputs, locks: StoredLocks): Finding[] {
+  return includedLocks
+    .filter(({ target }) => !locks.of(target))
+    .map(({ target, origin }) =>
+      problem('missing-input', `the included lock \`${inputs.reader.label(target.lock)}\` does not exist`, {
+        sites: [origin],
+      }),
+    );
+}
+
+/** Venvs that share a lock all ask about it. */
+const knownFindings = new WeakMap<StoredLocks, (target: Target) => Finding[]>();
+
+/** What is wrong with, or cannot be known about, one lock alone. */
+export function targetLockProblems(inputs: Inputs, locks: StoredLocks, target: Target, venv: Venv): Diagnostic[] {
+  const findingsOf =
+    knownFindings.get(locks) ??
+    memoize((each: Target) => {
+      const loaded = inputs.ofTarget(each);
+      return [
+        ...missingIncludes(loaded, inputs, locks),
+        ...lockFindings(inputs, loaded, locks),
+        ...unseenInputs(inputs, loaded, locks.of(each)),
+      ];
+    });
+  knownFindings.set(locks, findingsOf);
+  return findingsOf(target).map((finding) => finding(venv));
+}
+
+/** Empty exactly when the venv's locks are current and compatible, as far as their style can show. */
+export function lockFaults(inputs: Inputs, locks: StoredLocks, venv: Venv): Diagnostic[] {
+  return [
+    ...venv.targets.flatMap((target) => targetLockProblems(inputs, locks, target, venv)),
+    ...agreementFindings(inputs, locks, venv).map((finding) => finding(venv)),
+  ];
+}
+
+/** What `check` says of a venv's locks. */
+export const lockProblems = (inputs: Inputs, locks: StoredLocks, venv: Venv): Diagnostic[] => [
+  ...lockFaults(inputs, locks, venv),
+  ...blindSpotsOf(venv),
+];

@@ -1,0 +1,188 @@
+// Proves offline that a format 2 lock is exactly what its lines need, or names the line or entry at fault.
+
+import { settingsDigest, shortDigest } from '../lockfile/formats/reqs/digest.ts';
+import { floorOf, givesSource } from '../lockfile/line-effects.ts';
+import { declaredDigest, staticMetadataAt } from '../lockfile/local-metadata.ts';
+import { otherLineText } from '../lockfile/parse-lock.ts';
+import { isSameNeed } from '../lockfile/recorded-needs.ts';
+import type { Gap } from '../model/closure.ts';
+import type { Header, Lock, StoredEntry } from '../model/lock.ts';
+import { describeNeed, releaseName, requirementsOf } from '../model/pin.ts';
+import { entryMarker } from '../model/views.ts';
+import type { Inputs, TargetInputs } from '../project/inputs.ts';
+import { type Line, siteOf } from '../requirements/flatten.ts';
+import { areSameMarker, canHoldTogether } from '../standards/marker-logic.ts';
+import { formatMarker } from '../standards/markers.ts';
+import { groupBy, sortedUnique, uniqueBy } from '../support/collections.ts';
+import { type Site, where } from '../support/diagnostics.ts';
+import { listOf, quoted } from '../support/words.ts';
+import { type Finding, problem } from './findings.ts';
+import { hasUnreadLines, isLine, type Root, type WalkedView, walkLock } from './lock-walk.ts';
+
+/** One way in which the lock has fallen behind its lines. */
+interface Staleness {
+  reason: string;
+  site?: Site;
+}
+
+const MAX_LISTED = 10;
+
+export const missingPin = (line: Line, label: string): Finding =>
+  problem('missing-pin', `\`${line.name || line.origin.text}\` is required but is not in \`${label}\``, {
+    package: line.name || undefined,
+    sites: [siteOf(line)],
+  });
+
+function editFindings({ label, entries, others }: Lock, { digests }: Header): Finding[] {
+  const edited = entries.filter(({ isEdited }) => isEdited);
+  const options = others.map(otherLineText);
+  const findings: Finding[] = [];
+  if (edited.length > 0) {
+    const names = edited.length > 3 ? `${edited.length} entries` : listOf(edited.map(({ name }) => quoted(name)));
+    const isRewritten = edited.length === entries.length && edited.length > 1;
+    findings.push(
+      problem('edited-lock', `\`${label}\` was edited: the \`# needs\` notes do not vouch for ${names}`, {
+        package: edited.length === 1 ? edited[0]?.name : undefined,
+        sites: edited.slice(0, isRewritten ? 1 : MAX_LISTED).map(({ origin }) => origin),
+        hints: isRewritten ? ['if a bot rewrites this lock with pip-compile or uv, set `lock_style` to that tool'] : [],
+      }),
+    );
+  }
+  if ((options.length > 0 ? shortDigest(options) : undefined) !== digests.options) {
+    const sites = others.length > 0 ? others.slice(0, MAX_LISTED).map(({ origin }) => origin) : [{ file: label }];
+    findings.push(
+      problem('edited-lock', `\`${label}\` was edited: a line that is no pin was added, changed or removed`, { sites }),
+    );
+  }
+  return findings;
+}
+
+function gapFindings({ kind, need, parent, pin }: Gap<StoredEntry, Root>, label: string): Finding[] {
+  if (!parent) return kind === 'missing' && isLine(need) ? [missingPin(need, label)] : [];
+  const context = { package: need.name, sites: [parent.origin, ...(pin ? [pin.origin] : [])] };
+  if (kind === 'missing') {
+    const message = `\`${label}\` was edited or merged, and lacks \`${need.name}\`: ${describeNeed(parent, need)}`;
+    return [problem('edited-lock', message, context)];
+  }
+  const message = `\`${need.name}\` is locked at ${pin?.version}, but ${describeNeed(parent, need)}`;
+  return kind === 'out-of-range' ? [problem('pin-out-of-range', message, context)] : [];
+}
+
+function gapStaleness({ kind, need, parent, pin, extra }: Gap<StoredEntry, Root>): Staleness[] {
+  const site = isLine(need) ? siteOf(need) : parent?.origin;
+  if (kind === 'needs-unknown' && pin && !pin.isEdited) {
+    const what = extra ? `\`${pin.name}[${extra}]\` needs` : `\`${pin.name}\` needs on every platform that now has it`;
+    return [{ reason: `it does not record what ${what}`, site }];
+  }
+  if (!isLine(need) || kind === 'needs-unknown') return [];
+  return [
+    {
+      reason: pin
+        ? `${where(need.origin)} rules out ${releaseName(pin)}`
+        : `it lacks \`${need.name || need.origin.text}\``,
+    },
+  ];
+}
+
+/** Where an entry comes from, its hashes and its floor follow the lines on its package. */
+function lineStaleness({ target }: TargetInputs, { lines, closure }: WalkedView): Staleness[] {
+  const { settings } = target;
+  const isPlain = ({ source, hashes }: Line): boolean => !source && hashes.length === 0;
+  if (!settings.resolution && lines.every(isPlain)) return [];
+  const byName = groupBy(lines, ({ name }) => name);
+  return [...closure.reached.keys()].flatMap((entry) => {
+    const own = (byName.get(entry.name) ?? []).filter(({ marker }) => canHoldTogether(marker, entry.marker));
+    const stale = (what: string, line?: Line): Staleness => ({
+      reason: `\`${entry.name}\` ${what}`,
+      site: line ? siteOf(line) : entry.origin,
+    });
+    const elsewhere = own.find(
+      ({ source }) => source && (!givesSource(source, entry.source) || (source.editable && !entry.source?.editable)),
+    );
+    if (elsewhere) return stale('is locked from another place than this line gives', elsewhere);
+    const hashed =
+      settings.hashes && !entry.isExcluded
+        ? own.findLast(({ hashes, marker }) => hashes.length > 0 && !marker)
+        : undefined;
+    if (hashed && String(sortedUnique(hashed.hashes)) !== String(sortedUnique(entry.hashes)))
+      return stale('is locked with other hashes than this line gives', hashed);
+    return floorOf(settings, own) === entry.floor ? [] : stale('follows its floor, which has changed', own[0]);
+  });
+}
+
+/** Entries that nothing needs, and those whose marker is not the one that their routes give. */
+function entryStaleness(loaded: TargetInputs, lock: Lock, views: WalkedView[]): Staleness[] {
+  const plain = views.length === 1 ? views[0]?.closure.reached : undefined;
+  const isPlainlyNeeded = (entry: StoredEntry): boolean =>
+    !entry.marker && plain?.get(entry)?.routes.get('')?.[0]?.size === 0;
+  return lock.entries
+    .filter((entry) => !isPlainlyNeeded(entry))
+    .flatMap((entry) => {
+      const sightings = views.flatMap((view) => {
+        const node = view.closure.reached.get(entry);
+        return node ? { view, node } : [];
+      });
+      if (sightings.length === 0) return { reason: `nothing needs \`${entry.name}\``, site: entry.origin };
+      if (entry.source?.editable || hasUnreadLines(loaded)) return [];
+      const marker = entryMarker(sightings, entry.onlyFor ? sightings.map(({ view }) => view) : views);
+      const scope = views.length === 1 ? views[0]?.scope : undefined;
+      if (areSameMarker(marker, entry.marker, scope?.universal ? scope.marker : undefined)) return [];
+      const place = marker ? `where \`${formatMarker(marker)}\`` : 'with no marker';
+      return { reason: `\`${entry.name}\` is now needed ${place}`, site: entry.origin };
+    });
+}
+
+function changedLocalPackages(inputs: Inputs, { entries }: Lock): Staleness[] {
+  return entries
+    .filter((entry) => entry.source?.kind === 'path' && entry.needs && entry.declared !== declaredDigest(entry, inputs))
+    .map((entry) => {
+      const recorded = requirementsOf(entry);
+      const added = staticMetadataAt(entry.source, inputs)?.requirements.find(
+        (line) => !line.marker && line.name !== entry.name && !recorded.some((need) => isSameNeed(need, line)),
+      );
+      return { reason: `the dependencies of \`${entry.name}\` have changed`, site: added?.origin ?? entry.origin };
+    });
+}
+
+export function proofFindings(inputs: Inputs, loaded: TargetInputs, lock: Lock, header: Header): Finding[] {
+  const { label } = lock;
+  const views = walkLock(loaded, lock);
+  const gaps = views.flatMap(({ closure }) => closure.gaps);
+  // Beyond an entry whose needs are unknown, everything would seem needless.
+  const isWalkWhole =
+    views.every(({ undecided }) => undecided.length === 0) && gaps.every(({ kind }) => kind === 'out-of-range');
+  const staleness: Staleness[] = [
+    ...(header.digests.settings === settingsDigest(loaded)
+      ? []
+      : [{ reason: 'an option, a setting or a remote include has changed' }]),
+    ...changedLocalPackages(inputs, lock),
+    ...gaps.flatMap(gapStaleness),
+    ...views.flatMap((view) => [
+      ...view.undecided.map((line) => ({ reason: 'it does not record whether this marker holds', site: siteOf(line) })),
+      ...lineStaleness(loaded, view),
+    ]),
+    ...(isWalkWhole ? entryStaleness(loaded, lock, views) : []),
+  ];
+  const reasons = uniqueBy(staleness, ({ reason, site }) => `${reason} ${site && where(site)}`);
+  const listed = reasons.slice(0, MAX_LISTED);
+  const sites = listed.flatMap(({ site }) => site ?? []);
+  const stale = problem(
+    'stale-lock',
+    `\`${label}\` is out of date${reasons.length === 1 ? `: ${reasons[0]?.reason}` : ''}`,
+    {
+      sites: sites.some(({ file }) => file === label) ? sites : [{ file: label }, ...sites],
+      details:
+        reasons.length === 1
+          ? []
+          : [
+              ...listed.map(({ reason }) => reason),
+              ...(reasons.length > MAX_LISTED ? [`and ${reasons.length - MAX_LISTED} more`] : []),
+            ],
+    },
+  );
+  return [
+    ...editFindings(lock, header),
+    ...(reasons.length > 0 ? [stale] : []),
+    ...gaps.flatMap((gap) => gapFindings(gap, label)),
+  ];
+}

@@ -1,0 +1,85 @@
+// Walks a stored lock from its target's lines, once for each venv that sees it differently.
+import { dirname } from 'node:path';
+import { nameInLock } from '../lockfile/formats/reqs/digest.ts';
+import { givesSource } from '../lockfile/line-effects.ts';
+import { environmentIn, recordedFacts } from '../lockfile/venv-environment.ts';
+import { type Closure, closureOf } from '../model/closure.ts';
+import { isFor, type Lock, type LockEnvironment, type StoredEntry } from '../model/lock.ts';
+import { isInForce, mayHold, overridesByName, scopeOf } from '../model/scope.ts';
+import { type View, widestViews } from '../model/views.ts';
+import type { TargetInputs } from '../project/inputs.ts';
+import type { Line } from '../requirements/flatten.ts';
+import type { Requirement } from '../standards/requirement.ts';
+import { groupBy, uniqueBy } from '../support/collections.ts';
+
+export type Root = Line | Requirement;
+
+export interface WalkedView extends View {
+  /** The target's lines that are in force, each path with the name that the lock gives it. */
+  lines: Line[];
+  /** Those of which neither the header nor a recorded fact tells whether they are. */
+  undecided: Line[];
+  closure: Closure<StoredEntry, Root>;
+}
+
+export const isLine = (root: Root): root is Line => 'origin' in root;
+
+/** Some of the target's lines are in a remote include, or known only to a build back end, and have not been read. */
+export const hasUnreadLines = ({ remoteIncludes, unreadMetadata }: TargetInputs): boolean =>
+  remoteIncludes.some(({ node }) => !node) || unreadMetadata.some(({ answered }) => !answered);
+
+export function withLockedNames(lines: Line[], entries: StoredEntry[]): Line[] {
+  return lines.map((line) =>
+    line.name ? line : { ...line, name: entries.find(({ source }) => givesSource(line.source, source))?.name ?? '' },
+  );
+}
+
+/** For lines that cannot be read offline, the lock's own `# via` notes are taken. */
+function unreadRoots(loaded: TargetInputs, entries: StoredEntry[]): Requirement[] {
+  if (!hasUnreadLines(loaded)) return [];
+  const { root } = loaded.target.project;
+  const isUnread = ({ path }: { path: string }): boolean =>
+    loaded.unreadMetadata.some(({ folder }) => dirname(path) === folder && /\.(?:toml|py|cfg)$/.test(path));
+  const local = new Set(
+    [...loaded.files].filter((file) => !isUnread(file)).map((file) => `-r ${nameInLock(file, root)}`),
+  );
+  return entries
+    .filter(({ files, isExcluded }) => isExcluded || files.some((file) => file.startsWith('-r ') && !local.has(file)))
+    .map(({ name, marker, needs = [] }) => ({
+      name,
+      marker,
+      specifiers: [],
+      extras: needs.flatMap(({ extra }) => extra || []),
+    }));
+}
+
+export function walkLock(loaded: TargetInputs, lock: Lock): WalkedView[] {
+  const { target } = loaded;
+  const views = target.venvs.map((venv): View => {
+    const environment = environmentIn(lock, target, venv) as LockEnvironment;
+    return {
+      venvName: venv.name,
+      environment,
+      scope: {
+        ...scopeOf(environment),
+        facts: recordedFacts(venv, [lock]),
+        overrides: overridesByName(loaded.overrides),
+      },
+    };
+  });
+  const namesVenvs = [...lock.entries, ...lock.markerFacts].some(({ onlyFor }) => onlyFor);
+  const distinct = uniqueBy(widestViews(views), ({ venvName, scope }) => (namesVenvs ? venvName : scope.marker));
+  return distinct.map((view) => {
+    const { venvName, scope } = view;
+    const entries = lock.entries.filter((entry) => isFor(entry, venvName) && mayHold(scope, entry.marker));
+    const byForce = groupBy(withLockedNames(loaded.lines, entries), ({ marker }) => isInForce(scope, marker));
+    const lines = byForce.get(true) ?? [];
+    const roots = [...lines.filter(({ role }) => role === 'requirement'), ...unreadRoots(loaded, entries)];
+    const closure = closureOf(
+      roots,
+      groupBy(entries, ({ name }) => name),
+      scope,
+    );
+    return { ...view, lines, undecided: byForce.get(undefined) ?? [], closure };
+  });
+}

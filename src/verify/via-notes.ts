@@ -1,0 +1,36 @@
+// `# via` notes are for people, and `check` does not compare them. `fix` still renews those that name the wrong files.
+
+import { fileNotes } from '../lockfile/formats/reqs/render-lock.ts';
+import type { Lock } from '../model/lock.ts';
+import { isInForce, type Scope } from '../model/scope.ts';
+import type { TargetInputs } from '../project/inputs.ts';
+import { groupBy } from '../support/collections.ts';
+
+const BEFORE_ENTRY = /\n(?=[^\s#])/;
+const FILE_NOTE = /^ {4}# (?:via| ) -[rc] /gm;
+
+export function hasStaleViaNotes({ target, lines }: TargetInputs, lock: Lock, text: string, scope: Scope): boolean {
+  const noteOf = fileNotes(target.project.root);
+  const linesOn = groupBy(lines, ({ name }) => name);
+  // The header and the option lines come before the pins.
+  const entryTexts = text.replaceAll('\r', '').split(BEFORE_ENTRY);
+  const offset = entryTexts.length - lock.pins.length;
+  let explained = 0;
+  const lacksNote = lock.pins.some(({ name, source, marker }, at) => {
+    const entry = entryTexts[at + offset] ?? '';
+    // A line with only a path or a URL has no name until it is resolved, so its notes are taken as they are.
+    if (source) explained += entry.match(FILE_NOTE)?.length ?? 0;
+    const asking = source ? undefined : linesOn.get(name);
+    if (!asking) return false;
+    const found = new Set<string>();
+    const isLacking = asking.some((line) => {
+      const note = ` ${noteOf(line)}\n`;
+      if (`${entry}\n`.includes(note)) found.add(note);
+      else return !line.marker || (!(marker && scope.universal) && isInForce(scope, line.marker) === true);
+      return false;
+    });
+    explained += found.size;
+    return isLacking;
+  });
+  return lacksNote || explained !== (text.match(FILE_NOTE)?.length ?? 0);
+}
