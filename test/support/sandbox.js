@@ -11,7 +11,7 @@ import {
   symlinkSync,
   writeFileSync,
 } from 'node:fs';
-import { delimiter, dirname, join } from 'node:path';
+import { delimiter, dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { execa } from 'execa';
 import { stringify } from 'smol-toml';
@@ -20,7 +20,10 @@ import { otherPythonVenv, tool, toolsVenv } from '../../scripts/tools.js';
 import { writeWheels } from './wheels.js';
 
 export const CHECKOUT = fileURLToPath(new URL('../..', import.meta.url));
-export const REQS = join(CHECKOUT, 'bin/reqs.js');
+/** `REQS_TEST_BINARY` points the tests at another build's `bin/reqs.js`, such as a release's. */
+export const REQS = resolve(process.env.REQS_TEST_BINARY || join(CHECKOUT, 'bin/reqs.js'));
+/** Whether this is the full tier, in which tests try both resolvers and more seeds. */
+export const IS_FULL = Boolean(process.env.REQS_TEST_FULL);
 export const RESOLVERS = ['pip-compile', 'uv'];
 const SYSTEM_PATH = '/usr/bin:/bin';
 

@@ -1,7 +1,7 @@
 import { parse } from 'smol-toml';
 import { expect, test } from 'vitest';
-import { Sandbox } from '../support/sandbox.js';
-import { step } from '../support/scenario.js';
+import { Sandbox } from '../../support/sandbox.js';
+import { step } from '../../support/scenario.js';
 
 const X = { 'x 1': [], 'x 2': [], 'x 3': [] };
 const OWN = '# mine\r\n[project]\r\nname = "app"';

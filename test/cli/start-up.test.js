@@ -1,6 +1,6 @@
 import { execa } from 'execa';
 import { expect, test } from 'vitest';
-import { REQS } from './support/sandbox.js';
+import { REQS } from '../support/sandbox.js';
 
 test.each(['fix', 'check'])('V8 accepts the bytecode that the build saved for %s', async (command) => {
   const script = `

@@ -3,7 +3,7 @@ import { withDefaults } from '../../src/project/settings.ts';
 import { parseRequirementsText } from '../../src/requirements/parse.ts';
 import { parseRequirement } from '../../src/standards/requirement.ts';
 import { openResolver } from '../../src/tools/resolver/open.ts';
-import { CHECKOUT } from '../support/sandbox.js';
+import { CHECKOUT } from './sandbox.js';
 
 export const OLDEST_UV = { PATH: `${CHECKOUT}.tools/oldest-uv/bin:/usr/bin:/bin` };
 

@@ -1,11 +1,11 @@
 // After `reqs fix`, the real command in a lock's header must change no byte.
 import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
-import { seededRandom } from '../../scripts/random.js';
-import { tool } from '../../scripts/tools.js';
-import { localPackage } from '../support/local-package.js';
-import { Sandbox } from '../support/sandbox.js';
-import { NO_PROGRAMS, step } from '../support/scenario.js';
+import { seededRandom } from '../../../scripts/random.js';
+import { tool } from '../../../scripts/tools.js';
+import { localPackage } from '../../support/local-package.js';
+import { Sandbox } from '../../support/sandbox.js';
+import { NO_PROGRAMS, step } from '../../support/scenario.js';
 
 const NAMES = ['a', 'a-b', 'a2', 'core', 'deep', 'setuptools', 'zed'];
 const MARKERS = ['', '', '', " ; os_name=='posix'", ' ; sys_platform == "win32"', ' ; python_version >= "3.8"'];

@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { tool } from '../../scripts/tools.js';
-import { readCompiledFile } from '../../src/lockfile/formats/compiled/compiled-file.ts';
-import { optionLinesFor } from '../../src/lockfile/formats/compiled/head.ts';
-import { CHECKOUT, Sandbox } from '../support/sandbox.js';
-import { NO_PROGRAMS, scenarios, step, UV } from '../support/scenario.js';
+import { tool } from '../../../scripts/tools.js';
+import { readCompiledFile } from '../../../src/lockfile/formats/compiled/compiled-file.ts';
+import { optionLinesFor } from '../../../src/lockfile/formats/compiled/head.ts';
+import { CHECKOUT, Sandbox } from '../../support/sandbox.js';
+import { NO_PROGRAMS, scenarios, step, UV } from '../../support/scenario.js';
 
 const settings = { lock_style: 'pip-compile', lock_suffix: '.txt', unlocks: false };
 const index = { 'web 1': ['core'], 'core 1': [], 'lint 1': ['core', 'speed ; extra == "fast"'], 'speed 1': [] };

@@ -2,10 +2,10 @@ import { createServer } from 'node:http';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { loginIn } from '../../src/tools/index/netrc.ts';
 import { onlyIndex, serveIndex } from '../support/index-server.js';
+import { open, TOOLS, versionsIn, wordsOf } from '../support/open-resolver.js';
 import { RESOLVERS, Sandbox } from '../support/sandbox.js';
 import { step } from '../support/scenario.js';
 import { writeWheels } from '../support/wheels.js';
-import { open, TOOLS, versionsIn, wordsOf } from './open-resolver.js';
 
 const append = (more) => (text) => `${text}\n${more}\n`;
 const sees = (release) => ({ run: 'fix --dry-run', says: new RegExp(`added +${release}\\b`) });

@@ -9,10 +9,10 @@ import { commandLine } from '../../src/tools/process/command-line.ts';
 import { childEnvironment } from '../../src/tools/process/environment.ts';
 import { probe } from '../../src/tools/tool-context.ts';
 import { commit, localPackage } from '../support/local-package.js';
+import { TOOLS } from '../support/open-resolver.js';
 import { PYTHON, RESOLVERS, Sandbox } from '../support/sandbox.js';
 import { step } from '../support/scenario.js';
 import { writeWheels } from '../support/wheels.js';
-import { TOOLS } from './open-resolver.js';
 
 describe.each(RESOLVERS)('%s', (resolver) => {
   test("in a git hook, a clone leaves the user's index alone", async () => {

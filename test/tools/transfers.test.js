@@ -1,9 +1,9 @@
 import { describe, expect, test, vi } from 'vitest';
 import { withHashes } from '../../src/solve/venv/hashes.ts';
 import { onlyIndex, serveIndex } from '../support/index-server.js';
+import { open, TOOLS, versionsIn, wordsOf } from '../support/open-resolver.js';
 import { RESOLVERS, Sandbox } from '../support/sandbox.js';
 import { step } from '../support/scenario.js';
-import { open, TOOLS, versionsIn, wordsOf } from './open-resolver.js';
 
 const OAK = { 'oak 1': [], 'oak 2': [] };
 

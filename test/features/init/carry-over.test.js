@@ -1,7 +1,7 @@
 import { parse } from 'smol-toml';
 import { expect, test } from 'vitest';
-import { PYTHON, Sandbox } from '../support/sandbox.js';
-import { step } from '../support/scenario.js';
+import { PYTHON, Sandbox } from '../../support/sandbox.js';
+import { step } from '../../support/scenario.js';
 
 const index = { 'x 1': ['y'], 'x 2': ['y'], 'y 1': [], 'y 2': [], 'z 1': [] };
 const project = (files, venv = '.venv') =>

@@ -239,7 +239,7 @@ test('with no terminal, progress is printed only during a long wait', async () =
     const log = createLog({});
     log.step('resolving'); log.progress('working on oak'); log.progress('working on elm');
     timers.pop()(); timers.pop()();`;
-  const contents = `import { createLog } from './src/report/terminal.ts'; ${script}`;
+  const contents = `import { createLog } from './src/cli/report/terminal.ts'; ${script}`;
   const { outputFiles } = await build({
     stdin: { contents, resolveDir: CHECKOUT },
     bundle: true,

@@ -3,8 +3,8 @@ import { describe, expect, test } from 'vitest';
 import { otherPythonVenv, toolsVenv } from '../../scripts/tools.js';
 import { onlyIndex, serveIndex } from '../support/index-server.js';
 import { localPackage } from '../support/local-package.js';
+import { demand, open, TOOLS, versionsIn } from '../support/open-resolver.js';
 import { OTHER_PYTHON, PYTHON, RESOLVERS, Sandbox } from '../support/sandbox.js';
-import { demand, open, TOOLS, versionsIn } from './open-resolver.js';
 
 test.each(TOOLS)('%s exempts packages from the cooldown', async (_, setup) => {
   const uploaded = { 'oak 2': '2022-01-01T00:00:00Z', 'my-elm 2': '2022-01-01T00:00:00Z' };

@@ -2,9 +2,9 @@ import { describe, expect, test } from 'vitest';
 import { packagesIn } from '../../src/tools/uv/complaint.ts';
 import { onlyIndex, serveIndex } from '../support/index-server.js';
 import { localPackage } from '../support/local-package.js';
+import { open, TOOLS, versionsIn, wordsOf } from '../support/open-resolver.js';
 import { PYTHON, RESOLVERS, Sandbox } from '../support/sandbox.js';
 import { step } from '../support/scenario.js';
-import { open, TOOLS, versionsIn, wordsOf } from './open-resolver.js';
 
 const MISLEADING = 'no such option; 503 Service Unavailable; timed out; No solution found; ResolutionImpossible';
 const INDEX = {
