@@ -21,6 +21,15 @@ export async function expectPipInstallsExactly(sandbox, locks, options) {
   expect(pinned).toEqual(expect.arrayContaining(listed.filter((pin) => isAmong(pinned, pin)).map(normalized)));
 }
 
+const SCENARIO_KEYS = 'index files venvs settings env resolvers steps'.split(' ');
+const STEP_KEYS = 'write release configure run exit env input says never pins files unchanged installs'.split(' ');
+
+/** A misspelt key would be an assertion that is never made. */
+function refuseUnknownKeys(what, given, known) {
+  const unknown = Object.keys(given).filter((key) => !known.includes(key));
+  if (unknown.length > 0) throw new Error(`${what} has the unknown key ${unknown.join(', ')}; use ${known.join(', ')}`);
+}
+
 /**
  * One step of a scenario.
  *   write, release, configure   change the files, the index or the settings first
@@ -31,6 +40,7 @@ export async function expectPipInstallsExactly(sandbox, locks, options) {
  *   installs                    locks from which, together, pip must install exactly what they pin
  */
 export async function step(sandbox, given = {}) {
+  refuseUnknownKeys('a step', given, STEP_KEYS);
   const { write = {}, release = {}, configure, run = 'fix', exit = 0, env, input, says = [], never = [] } = given;
   const { pins = {}, files = {}, unchanged = exit !== 0, installs } = given;
   if (configure) sandbox.configure(configure);
@@ -53,9 +63,17 @@ export async function step(sandbox, given = {}) {
   return result;
 }
 
+/** For what does not depend on the resolver, the quicker one. */
+export const UV = ['uv'];
+
+const DEFAULT_RESOLVERS = process.env.REQS_TEST_FULL ? RESOLVERS : UV;
+
 /** Runs each scenario on each of its resolvers. A scenario is a `Sandbox`'s options with `steps`. */
-export function scenarios(table, defaultResolvers = RESOLVERS) {
-  for (const [name, { steps, resolvers = defaultResolvers, ...setup }] of Object.entries(table)) {
+export function scenarios(table, defaultResolvers = DEFAULT_RESOLVERS) {
+  for (const [name, scenario] of Object.entries(table)) {
+    const { steps, resolvers = defaultResolvers, ...setup } = scenario;
+    refuseUnknownKeys(`the scenario "${name}"`, scenario, SCENARIO_KEYS);
+    for (const each of steps) refuseUnknownKeys(`a step of "${name}"`, each, STEP_KEYS);
     for (const resolver of resolvers) {
       test(resolvers.length > 1 ? `${name} (${resolver})` : name, async () => {
         const sandbox = new Sandbox({ ...setup, resolver });
@@ -64,9 +82,6 @@ export function scenarios(table, defaultResolvers = RESOLVERS) {
     }
   }
 }
-
-/** For what does not depend on the resolver, the quicker one. */
-export const UV = ['uv'];
 
 /** The last steps of many scenarios: all is current, and nothing moves even when resolved again. */
 export const SETTLED = [
