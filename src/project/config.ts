@@ -1,25 +1,28 @@
 import { dirname, posix } from 'node:path';
-import { isRecord, memoize, tableAt, unique } from '../support/collections.ts';
+import { memoize, tableAt, unique } from '../support/collections.ts';
 import { type Diagnostic, fail, type Site, warning } from '../support/diagnostics.ts';
 import { realPath } from '../support/files.ts';
 import { isInside, relativePosix } from '../support/paths.ts';
-import { escapeRegExp } from '../support/regexp.ts';
 import { didYouMean } from '../support/words.ts';
 import { readKeys } from './keys.ts';
 import { type Cell, expandCells, TABLE_RULES, type TableSettings } from './matrix.ts';
-import { findLine, type TomlFile } from './pyproject.ts';
+import type { TomlFile } from './pyproject.ts';
 import type { Settings } from './settings.ts';
 import { readTargetTables, stemOf, type TargetTable } from './target-tables.ts';
+import { siteAt, type TomlPath, valueAt } from './toml-positions.ts';
 
 /** One `[[tool.wreck.venvs]]` table, or one cell of it. */
 export interface VenvTable {
+  /** Unique in a project. For a cell of a matrix it is like `.venv[py3.10]`. */
   name: string;
+  /** The `venv_base_path`, which the cells of a matrix have in common. */
   tableName: string;
   cell?: Cell;
   /** The targets' absolute paths, without `.in`. */
   stems: string[];
   settings: Settings;
-  site: Site;
+  /** The line of the header, or of a key or an item of its list: in this table, or else in `[tool.wreck]`. */
+  siteOf(key?: keyof Settings | 'reqs', item?: string): Site;
 }
 
 export interface Project {
@@ -31,29 +34,21 @@ export interface Project {
   warnings: Diagnostic[];
 }
 
-const VENV_HEADER = /^\s*\[\[\s*tool\s*\.\s*(?:wreck\s*\.\s*)?venvs\s*\]\]/;
+const WRECK = ['tool', 'wreck'];
 
 /** One spelling for `./.venv/`, `.venv` and `.\.venv`. */
 export const normalizeVenvName = (name: string): string =>
   posix.normalize(name.replaceAll('\\', '/')).replace(/(?<=.)\/$/, '');
 
-function keySite(file: TomlFile, key: string, from?: number): Site {
-  return findLine(file, new RegExp(`(?:^|[\\s{,.])["']?${escapeRegExp(key)}["']?\\s*=`), from);
+function readSettings({ pyproject, warnings }: Project, path: TomlPath, ownKeys: string[]): Partial<TableSettings> {
+  const siteOf = (key: string): Site => siteAt(pyproject, [...path, key]);
+  return readKeys(tableAt(valueAt(pyproject, path)), TABLE_RULES, { siteOf, warnings, ownKeys });
 }
 
-function readSettings(
-  { pyproject, warnings }: Project,
-  table: Record<string, unknown>,
-  ownKeys: string[],
-  from?: number,
-): Partial<TableSettings> {
-  return readKeys(table, TABLE_RULES, { siteOf: (key) => keySite(pyproject, key, from), warnings, ownKeys });
-}
-
-function readStems({ root, pyproject }: Project, reqs: unknown, from?: number): string[] {
+function readStems(root: string, reqs: unknown, siteOf: VenvTable['siteOf']): string[] {
   if (!Array.isArray(reqs) || !reqs.every((entry) => typeof entry === 'string' && entry !== '')) {
     fail('bad-reqs', '`reqs` must be a list of strings', {
-      sites: [reqs === undefined ? findLine(pyproject, 'venv', from) : keySite(pyproject, 'reqs', from)],
+      sites: [siteOf('reqs')],
       hints: ["write it like `reqs = ['requirements/prod', 'requirements/dev']`"],
     });
   }
@@ -63,7 +58,7 @@ function readStems({ root, pyproject }: Project, reqs: unknown, from?: number): 
       const stem = stemOf(root, entry);
       if (!isInside(root, realFolder(dirname(stem)))) {
         fail('bad-config', `the target \`${entry}\` is outside the project`, {
-          sites: [findLine(pyproject, entry, from)],
+          sites: [siteOf('reqs', stem)],
           hints: ['add a target inside the project that includes it with `-r`, or give both projects with `--path`'],
         });
       }
@@ -74,29 +69,36 @@ function readStems({ root, pyproject }: Project, reqs: unknown, from?: number): 
 
 function readVenv(
   project: Project,
-  table: unknown,
+  path: TomlPath,
   shared: Partial<TableSettings>,
   flags: Partial<Settings>,
-  site: Site,
 ): VenvTable[] {
-  if (!isRecord(table) || typeof table.venv_base_path !== 'string' || table.venv_base_path === '') {
+  const { root, pyproject } = project;
+  const table = tableAt(valueAt(pyproject, path));
+  const siteOf: VenvTable['siteOf'] = (key, item) => {
+    if (!key || key in flags) return siteAt(pyproject, path);
+    const keyPath = [...(key in shared && !(key in table) ? WRECK : path), key];
+    const isItem = (written: unknown): boolean => (key === 'reqs' ? stemOf(root, String(written)) : written) === item;
+    return siteAt(pyproject, [...keyPath, [valueAt(pyproject, keyPath)].flat().findIndex(isItem)]);
+  };
+  if (typeof table.venv_base_path !== 'string' || table.venv_base_path === '') {
     fail('bad-config', 'a venv has no `venv_base_path`', {
-      sites: [site],
+      sites: [siteOf()],
       hints: ["add its folder, as in `venv_base_path = '.venv'`"],
     });
   }
   const tableName = normalizeVenvName(table.venv_base_path);
-  const given = { ...shared, ...readSettings(project, table, ['venv_base_path', 'reqs'], site.line), ...flags };
+  const given = { ...shared, ...readSettings(project, path, ['venv_base_path', 'reqs']), ...flags };
   if (given.universal && given.python_platform) {
     fail('bad-config', '`universal` and `python_platform` exclude each other', {
-      sites: [site],
+      sites: [siteOf()],
       hints: ['remove one'],
     });
   }
-  const stems = readStems(project, table.reqs, site.line);
+  const stems = readStems(root, table.reqs, siteOf);
   return expandCells(given).map(({ cell, settings }) => {
     const name = cell ? `${tableName}[${cell.label}]` : tableName;
-    return { name, tableName, cell, stems, settings, site };
+    return { name, tableName, cell, stems, settings, siteOf };
   });
 }
 
@@ -117,22 +119,22 @@ export function loadProject(pyproject: TomlFile, flags: Partial<Settings> = {}):
   const warnings: Diagnostic[] = [];
   const targetTables = readTargetTables(pyproject, warnings);
   const project: Project = { root: dirname(pyproject.path), pyproject, venvs: [], targetTables, warnings };
-  const wreck = tableAt(pyproject.data, 'tool', 'wreck');
-  const tables = wreck.venvs ?? tableAt(pyproject.data, 'tool').venvs;
+  const tool = tableAt(pyproject.data, 'tool');
+  const path = [...(tableAt(tool.wreck).venvs === undefined ? ['tool'] : WRECK), 'venvs'];
+  const tables = valueAt(pyproject, path);
   if (!Array.isArray(tables) || tables.length === 0) {
+    // Such as `[[tool.reqs.venvs]]`.
+    const misplaced = Object.keys(tool).map((name) => ['tool', name, 'venvs']);
+    const found = [path, ...misplaced].find((each) => valueAt(pyproject, each) !== undefined);
     fail('bad-config', `\`${pyproject.label}\` has no \`[[tool.wreck.venvs]]\` table`, {
-      sites: [findLine(pyproject, 'venvs')],
+      sites: [found ? siteAt(pyproject, found) : { file: pyproject.label }],
       hints: [
         tables === undefined ? 'run `reqs init` to add one' : 'write each venv under a header with double brackets',
       ],
     });
   }
-  const shared = readSettings(project, wreck, ['venvs', 'targets'], findLine(pyproject, 'wreck').line);
-  let header: Site = { file: pyproject.label };
-  for (const table of tables) {
-    header = findLine(pyproject, VENV_HEADER, (header.line ?? 0) + 1);
-    project.venvs.push(...readVenv(project, table, shared, flags, header));
-  }
+  const shared = readSettings(project, WRECK, ['venvs', 'targets']);
+  project.venvs = tables.flatMap((_, index) => readVenv(project, [...path, index], shared, flags));
   warnings.push(...unlistedTables(project));
   return project;
 }

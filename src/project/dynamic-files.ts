@@ -10,15 +10,25 @@ import { type Diagnostic, diagnosticsOf, error } from '../support/diagnostics.ts
 import { decodeStrictly, markedEncoding, splitLines } from '../support/encoding.ts';
 import { isInside } from '../support/paths.ts';
 import type { Project } from './config.ts';
-import { findLine } from './pyproject.ts';
+import { siteAt, type TomlPath } from './toml-positions.ts';
 import type { Target } from './workspace.ts';
 
-/** The files of `dependencies` and `optional-dependencies`, as written. */
-export function dynamicFiles(pyproject: unknown): string[] {
-  const dynamic = tableAt(pyproject, 'tool', 'setuptools', 'dynamic');
-  const directives = [dynamic.dependencies, ...Object.values(tableAt(dynamic, 'optional-dependencies'))];
-  return unique(directives.flatMap((directive) => tableAt(directive).file).filter((file) => typeof file === 'string'));
+const DYNAMIC = ['tool', 'setuptools', 'dynamic'];
+
+/** Each file that `dependencies` or `optional-dependencies` names, with the keys that lead to its name. */
+function dynamicFileEntries(pyproject: unknown): { written: string; path: TomlPath }[] {
+  const extras = Object.keys(tableAt(pyproject, ...DYNAMIC, 'optional-dependencies'));
+  return [['dependencies'], ...extras.map((extra) => ['optional-dependencies', extra])].flatMap((keys) =>
+    [tableAt(pyproject, ...DYNAMIC, ...keys).file]
+      .flat()
+      .flatMap((written, index) =>
+        typeof written === 'string' ? { written, path: [...DYNAMIC, ...keys, 'file', index] } : [],
+      ),
+  );
 }
+
+export const dynamicFiles = (pyproject: unknown): string[] =>
+  unique(dynamicFileEntries(pyproject).map(({ written }) => written));
 
 function whyRejected(line: string): string | undefined {
   if (line.startsWith('-')) return 'it takes no options, includes or editables';
@@ -29,18 +39,20 @@ function whyRejected(line: string): string | undefined {
   return requirement ? undefined : 'it takes only PEP 508 requirements, and a comment only after a space';
 }
 
-/** What keeps setuptools from reading the file that `pyproject.toml` names as `written`. */
+/** What keeps setuptools from reading the file that `pyproject.toml` names as `written`, or will in place of `replaces`. */
 export function setuptoolsProblems(
   project: Project,
   written: string,
   reader: Reader,
   targets: Target[] = [],
+  replaces = written,
 ): Diagnostic[] {
   const path = resolve(project.root, written);
   const label = reader.label(path);
+  const entry = dynamicFileEntries(project.pyproject.data).find((each) => each.written === replaces);
   const whole = (problem: string, hint: string): Diagnostic[] => [
     error('dynamic-file', `\`${label}\` is named in \`[tool.setuptools.dynamic]\` but ${problem}`, {
-      sites: [findLine(project.pyproject, written, findLine(project.pyproject, 'dynamic').line)],
+      sites: [siteAt(project.pyproject, entry?.path ?? DYNAMIC)],
       hints: [hint],
     }),
   ];

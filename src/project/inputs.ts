@@ -1,4 +1,3 @@
-import { basename } from 'node:path';
 import { type Flattened, flatten, type Line, nothingFlattened, type Option } from '../requirements/flatten.ts';
 import { IncludeGraph } from '../requirements/include-graph.ts';
 import type { Reader, RequirementsFile } from '../requirements/reader.ts';
@@ -8,7 +7,6 @@ import { MAX_REACHED_LINES } from '../support/limits.ts';
 import { type WithoutLocks, withoutLocks } from './included-locks.ts';
 import { outputLookup } from './named-outputs.ts';
 import { overridesReader } from './overrides.ts';
-import { findLine } from './pyproject.ts';
 import { tableInputs } from './table-inputs.ts';
 import type { Target, Venv, Workspace } from './workspace.ts';
 
@@ -44,9 +42,9 @@ export interface Inputs {
   venvsReaching(file: RequirementsFile): Venv[];
 }
 
-function missingTarget({ name, stem, project, firstVenv }: Target): Diagnostic {
+function missingTarget({ name, siteInReqs }: Target): Diagnostic {
   return error('missing-input', `the target's file \`${name}.in\` does not exist`, {
-    sites: [findLine(project.pyproject, basename(stem), firstVenv.site.line)],
+    sites: [siteInReqs()],
     hints: [
       'create it, or correct the entry in `reqs`',
       `to lock what \`pyproject.toml\` lists, give it a table in \`[tool.wreck.targets]\``,
@@ -90,7 +88,7 @@ export function loadInputs(workspace: Workspace, reader: Reader, env: NodeJS.Pro
       graph: graphOf(target),
       site: target.table && !reader.file(target.input) ? target.table.siteOf() : { file: reader.label(target.input) },
       asWritten,
-      overrides: overridesOf(target.project, target.settings).lines,
+      overrides: overridesOf(target.project, target.firstVenv).lines,
       ...asWritten,
       ...withoutLocks(target, flattenedOf, targetsByLock),
     };
@@ -106,7 +104,7 @@ export function loadInputs(workspace: Workspace, reader: Reader, env: NodeJS.Pro
     const requirements = inRole('requirement');
     const required = new Set(requirements.map(({ origin }) => origin));
     const ownProjects = venv.targets.filter(({ firstVenv }) => firstVenv === venv).map(({ project }) => project);
-    const overrides = unique([venv.project, ...ownProjects]).map((project) => overridesOf(project, venv.settings));
+    const overrides = unique([venv.project, ...ownProjects]).map((project) => overridesOf(project, venv));
     return {
       venv,
       overrides: uniqueBy(

@@ -9,7 +9,6 @@ import { isInside, relativePosix } from '../support/paths.ts';
 import type { Project, VenvTable } from './config.ts';
 import { ANY_PLATFORM, ANY_PYTHON } from './former-cells.ts';
 import { cellLabel } from './matrix.ts';
-import { findLine } from './pyproject.ts';
 
 export interface LockPlace {
   lock: string;
@@ -22,10 +21,9 @@ export interface LockPlace {
 }
 
 /** The line that decides where a target's lock goes. */
-export function lockPathSite({ pyproject, targetTables }: Project, venv: VenvTable, stem: string): Site {
+export function lockPathSite({ targetTables }: Project, venv: VenvTable, stem: string): Site {
   const own = targetTables.get(stem);
-  if (own?.lock_path) return own.siteOf('lock_path');
-  return venv.settings.lock_path ? findLine(pyproject, venv.settings.lock_path) : venv.site;
+  return (own?.lock_path ? own : venv).siteOf('lock_path');
 }
 
 function whyUnfit({ root }: Project, { settings }: VenvTable, lock: string, { real }: Place): string | undefined {

@@ -3,19 +3,14 @@ import { type Flattened, flatten, siteOf } from '../requirements/flatten.ts';
 import { IncludeGraph } from '../requirements/include-graph.ts';
 import { resolvePath } from '../requirements/locations.ts';
 import type { Reader } from '../requirements/reader.ts';
+import { memoize } from '../support/collections.ts';
 import { error, type Site } from '../support/diagnostics.ts';
 import type { Project } from './config.ts';
-import { findLine } from './pyproject.ts';
-import type { Settings } from './settings.ts';
+import type { Venv } from './workspace.ts';
 
 export type Overrides = Pick<Flattened, 'lines' | 'diagnostics'>;
 
-function readOverrides(
-  { root, pyproject }: Project,
-  written: string,
-  reader: Reader,
-  env: NodeJS.ProcessEnv,
-): Overrides {
+function readOverrides(root: string, written: string, reader: Reader, env: NodeJS.ProcessEnv): Overrides | undefined {
   const graph = new IncludeGraph(
     reader,
     () => undefined,
@@ -23,13 +18,7 @@ function readOverrides(
     () => false,
   );
   const node = graph.add(resolvePath(root, written));
-  if (!node) {
-    const missing = error('missing-input', `the overrides file \`${written}\` does not exist`, {
-      sites: [findLine(pyproject, written)],
-      hints: ['create it, or correct the path, which counts from the folder of `pyproject.toml`'],
-    });
-    return { lines: [], diagnostics: [missing] };
-  }
+  if (!node) return undefined;
   const { lines, options, includes, remoteIncludes, diagnostics } = flatten(node, root);
   const strays: Site[] = [
     ...lines.filter(({ name, source }) => name === '' || source?.editable).map(siteOf),
@@ -46,16 +35,22 @@ function readOverrides(
   return { lines, diagnostics: [...graph.diagnostics, ...diagnostics, ...refusals] };
 }
 
-/** Gives the overrides of some settings, and reads each file once. */
+function missingOverrides(project: Project, venv: Venv, written: string): Overrides {
+  const table = project.venvs.find(({ name }) => name === venv.name) ?? venv;
+  const missing = error('missing-input', `the overrides file \`${written}\` does not exist`, {
+    sites: [table.siteOf('overrides', written)],
+    hints: ['create it, or correct the path, which counts from the folder of `pyproject.toml`'],
+  });
+  return { lines: [], diagnostics: [missing] };
+}
+
+/** Gives a venv's overrides in one of its projects, and reads each file once. */
 export function overridesReader(reader: Reader, env: NodeJS.ProcessEnv) {
-  const known = new Map<string, Overrides>();
-  return (project: Project, { overrides = [] }: Settings): Overrides => {
-    const files = overrides.map((written) => {
-      const key = `${project.root}\n${written}`;
-      const read = known.get(key) ?? readOverrides(project, written, reader, env);
-      known.set(key, read);
-      return read;
-    });
+  const readIn = memoize((root: string) => memoize((written: string) => readOverrides(root, written, reader, env)));
+  return (project: Project, venv: Venv): Overrides => {
+    const files = (venv.settings.overrides ?? []).map(
+      (written) => readIn(project.root)(written) ?? missingOverrides(project, venv, written),
+    );
     return { lines: files.flatMap(({ lines }) => lines), diagnostics: files.flatMap(({ diagnostics }) => diagnostics) };
   };
 }

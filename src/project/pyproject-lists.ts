@@ -7,7 +7,7 @@ import { parseRequirement } from '../standards/requirement.ts';
 import { tableAt } from '../support/collections.ts';
 import { type Diagnostic, error } from '../support/diagnostics.ts';
 import type { TomlFile } from './pyproject.ts';
-import { originAt, siteAt } from './toml-positions.ts';
+import { originAt, siteAt, type TomlPath, valueAt } from './toml-positions.ts';
 
 /** A group or a file that a list names. */
 export interface Mention {
@@ -79,14 +79,14 @@ export function addRequirement(content: ListContent, text: string, origin: Origi
 
 export function readList(file: TomlFile, list: ListName): ListContent {
   const content = emptyContent();
-  const refuse = (message: string, hint: string, ...paths: (string | number)[][]): void => {
+  const refuse = (message: string, hint: string, ...paths: TomlPath[]): void => {
     const sites = paths.map((path) => siteAt(file, path));
     content.diagnostics.push(error('bad-config', message, { sites, hints: [hint] }));
   };
   const spellings = keysOfList(file, list);
   const [keys] = spellings;
   if (spellings.length > 1) refuse(`the ${describeList(list)} is defined twice`, 'merge them', ...spellings);
-  const value = keys?.reduce<unknown>((table, key) => tableAt(table)[key], file.data);
+  const value = keys && valueAt(file, keys);
   if (!keys || value === undefined) return content;
 
   if (howGiven(file, list.kind) === 'files') {

@@ -1,7 +1,7 @@
 import { basename, dirname, join, resolve } from 'node:path';
 import { parse, TomlError } from 'smol-toml';
 import type { Reader } from '../requirements/reader.ts';
-import { fail, type Site } from '../support/diagnostics.ts';
+import { fail } from '../support/diagnostics.ts';
 import { decodeStrictly, markedEncoding, splitLines } from '../support/encoding.ts';
 import { isFile, isFolder, readBytes, realPath } from '../support/files.ts';
 import { isInside } from '../support/paths.ts';
@@ -72,15 +72,4 @@ export function currentToml(path: string, reader: Reader, loaded: { pyproject: T
     if (!known && basename(path) !== 'pyproject.toml') throw cause;
   }
   return known && (!bytes || bytes.toString() === known.text) ? known : readToml(path, reader.label(path), bytes);
-}
-
-/**
- * The first line, at or after line `from`, that holds `needle` outside a comment.
- * This is for a message that knows a value but not the keys that lead to it; `siteAt` is exact.
- */
-export function findLine({ label, text }: TomlFile, needle: string | RegExp, from = 1): Site {
-  const lines = splitLines(text);
-  const holds = (line: string): boolean => (typeof needle === 'string' ? line.includes(needle) : needle.test(line));
-  const index = lines.findIndex((line, at) => at >= from - 1 && !line.trimStart().startsWith('#') && holds(line));
-  return index < 0 ? { file: label } : { file: label, line: index + 1, text: lines[index]?.trim() };
 }

@@ -5,7 +5,8 @@ import { tableAt } from '../support/collections.ts';
 import { orNothing, type Site } from '../support/diagnostics.ts';
 import { isFile } from '../support/files.ts';
 import type { Inputs } from './inputs.ts';
-import { currentToml, findLine } from './pyproject.ts';
+import { currentToml } from './pyproject.ts';
+import { siteAt } from './toml-positions.ts';
 
 /** The range and its line, if it shuts out that Python. Of a minor version, any patch release may be meant. */
 export function unmetRequiresPython(
@@ -22,5 +23,5 @@ export function unmetRequiresPython(
     .filter((version) => version.startsWith(`${python}.`) && !version.endsWith('*'));
   const releases = python.split('.').length > 2 ? [python] : [`${python}.0`, `${python}.99`, ...named];
   if (clauses.every((clause) => releases.some((release) => satisfies(release, [clause])))) return undefined;
-  return { range, site: findLine(toml, 'requires-python') };
+  return { range, site: siteAt(toml, ['project', 'requires-python']) };
 }

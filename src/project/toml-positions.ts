@@ -3,11 +3,15 @@
 import { parse } from 'smol-toml';
 import { joinComments } from '../requirements/logical-lines.ts';
 import type { Origin } from '../requirements/parse.ts';
+import { tableAt } from '../support/collections.ts';
 import { splitLines } from '../support/encoding.ts';
 import type { TomlFile } from './pyproject.ts';
 
 /** The keys and list indexes that lead to a value. */
 export type TomlPath = (string | number)[];
+
+export const valueAt = ({ data }: TomlFile, path: TomlPath): unknown =>
+  path.reduce<unknown>((value, key) => (Array.isArray(value) ? value[Number(key)] : tableAt(value)[key]), data);
 
 interface Token {
   text: string;

@@ -7,8 +7,8 @@ import { listOf, quoted } from '../support/words.ts';
 import { loadProject, type Project, type VenvTable } from './config.ts';
 import { addFormerCells } from './former-cells.ts';
 import { type LockPlace, lockPathSite, lockPlaceOf } from './lock-paths.ts';
-import { type Cell, nearestFirst } from './matrix.ts';
-import { findLine, findPyproject, readToml } from './pyproject.ts';
+import { nearestFirst } from './matrix.ts';
+import { findPyproject, readToml } from './pyproject.ts';
 import { LOCK_SHAPING_KEYS, type Settings } from './settings.ts';
 import type { TargetTable } from './target-tables.ts';
 
@@ -28,21 +28,18 @@ export interface Target extends LockPlace {
   settings: Settings;
   /** The venv whose settings its files follow. */
   firstVenv: Venv;
+  /** The entry of `reqs` that first lists it. */
+  siteInReqs(): Site;
   /** Every venv that lists it. */
   venvs: [Venv, ...Venv[]];
 }
 
-export interface Venv {
-  /** Unique. For a cell of a matrix it is like `.venv[py3.10]`. */
-  name: string;
-  /** The `venv_base_path`, which the cells of a matrix have in common. */
-  tableName: string;
-  cell?: Cell;
+export interface Venv extends Omit<VenvTable, 'stems'> {
   folder: string;
   project: Project;
-  settings: Settings;
   targets: Target[];
-  site: Site;
+  /** The header of its table, looked up when read. */
+  readonly site: Site;
 }
 
 /** The projects given with `--path`. Their venvs of one name are one venv. */
@@ -55,11 +52,16 @@ export interface Workspace {
   warnings: Diagnostic[];
 }
 
-function requireAgreement(keys: readonly (keyof Settings)[], a: Venv, b: VenvTable, why: string): void {
+function requireAgreement(
+  keys: readonly (keyof Settings)[],
+  a: Pick<Venv, 'settings' | 'siteOf'>,
+  b: VenvTable,
+  why: string,
+): void {
   const key = keys.find((each) => String(a.settings[each]) !== String(b.settings[each]));
   if (key) {
     fail('bad-config', `these venvs differ in \`${key}\`, but ${why}`, {
-      sites: [a.site, b.site],
+      sites: [a.siteOf(), b.siteOf()],
       hints: [`give both the same \`${key}\``],
     });
   }
@@ -81,12 +83,12 @@ type Listing = VenvTable & { project: Project; folder: string };
 
 /** Tables of one name are one venv, so they must have the same cells. */
 function requireSameCells(listings: [Listing, ...Listing[]]): void {
-  const [first, ...others] = groupBy(listings, ({ site }) => site).values();
+  const [first, ...others] = groupBy(listings, ({ siteOf }) => siteOf).values();
   const cellsOf = (cells: Listing[] = []): string => String(cells.map(({ name }) => name).sort());
   const other = others.find((cells) => cellsOf(cells) !== cellsOf(first));
   if (other) {
     fail('bad-config', 'these venvs differ in their matrix, but they are resolved as one', {
-      sites: [listings[0].site, other[0].site],
+      sites: [listings[0].siteOf(), other[0].siteOf()],
       hints: ['give both the same `python_version` and `python_platform`'],
     });
   }
@@ -141,9 +143,10 @@ export function workspaceOf(base: string, projects: Project[]): Workspace {
       project,
       settings,
       firstVenv: venv,
+      siteInReqs: () => listing.siteOf('reqs', stem),
       venvs: [venv],
     };
-    const owner = { ...target.firstVenv, settings: target.settings };
+    const owner = { siteOf: target.firstVenv.siteOf, settings: target.settings };
     requireAgreement(['lock_suffix', 'hashes'], owner, listing, `they share the lock of \`${target.name}\``);
     targets.set(target.lock, target);
     if (isPlain) withPlainLock.set(stem, target);
@@ -153,7 +156,13 @@ export function workspaceOf(base: string, projects: Project[]): Workspace {
 
   const venvs = [...groupBy(listings, ({ name }) => name).values()].map((group) => {
     const { stems: _, ...chosen } = group.find(({ folder }) => isFolder(folder)) ?? group[0];
-    const venv: Venv = { ...chosen, targets: [] };
+    const venv: Venv = {
+      ...chosen,
+      targets: [],
+      get site() {
+        return chosen.siteOf();
+      },
+    };
     for (const listing of group) {
       requireAgreement(LOCK_SHAPING_KEYS, venv, listing, 'they are resolved as one');
       for (const stem of listing.stems) addTarget(venv, listing, stem);
@@ -172,5 +181,4 @@ export function workspaceOf(base: string, projects: Project[]): Workspace {
 }
 
 /** The line of `pyproject.toml` that gives the venv this value of a key. */
-export const siteOfSetting = ({ project }: Venv, key: keyof Settings, value: string): Site =>
-  findLine(project.pyproject, value, findLine(project.pyproject, key).line);
+export const siteOfSetting = (venv: Venv, key: keyof Settings, value: string): Site => venv.siteOf(key, value);

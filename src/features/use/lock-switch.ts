@@ -116,7 +116,9 @@ export function switched(
   if (side === 'lock') for (const mention of mentions) if (mention.side !== side) requireOneLock(mention, reader);
   const tokenOf = (mention: Mention): string =>
     switchedToken(text.slice(mention.from, mention.to), mention, side, project.root);
-  const problems = mentions.flatMap((mention) => setuptoolsProblems(project, stringIn(tokenOf(mention)), reader));
+  const problems = mentions.flatMap((mention) =>
+    setuptoolsProblems(project, stringIn(tokenOf(mention)), reader, [], mention.written),
+  );
   if (problems.length > 0) throw new ReqsError(...problems);
   return withTokens(text, mentions, tokenOf);
 }

@@ -1,9 +1,10 @@
 // The settings of uv and pip-tools that would change the bare tool's pins. Following them would change a lock without
 // `reqs check` knowing, so each gets a warning that names what to write instead.
 import { basename, join } from 'node:path';
-import { pipToolsSettings } from '../../project/pip-tools-settings.ts';
-import { findLine, readToml } from '../../project/pyproject.ts';
+import { normalizeKey, pipToolsSettings } from '../../project/pip-tools-settings.ts';
+import { readToml } from '../../project/pyproject.ts';
 import type { Settings } from '../../project/settings.ts';
+import { siteAt } from '../../project/toml-positions.ts';
 import { isRecord, tableAt, uniqueBy } from '../../support/collections.ts';
 import { type Diagnostic, warning } from '../../support/diagnostics.ts';
 import { isFile } from '../../support/files.ts';
@@ -82,6 +83,15 @@ const UV_VARIABLES: Record<string, string> = {
   UV_TORCH_BACKEND: 'torch-backend',
 };
 
+/** Where each tool's keys may stand, strongest first. `uv.toml` has them at its top. */
+const TABLES = {
+  uv: [['tool', 'uv', 'pip'], ['tool', 'uv'], ['pip'], []],
+  'pip-tools': [
+    ['tool', 'pip-tools', 'compile'],
+    ['tool', 'pip-tools'],
+  ],
+};
+
 const DEFAULT_VALUES: unknown[] = [
   undefined,
   false,
@@ -102,15 +112,23 @@ export function ignoredSettings({ root, pyproject, settings, options, env }: Res
     return key ? Boolean(settings[key]) : options.some(({ name }) => hint.includes(`\`--${name}`));
   };
 
-  function inTable(path: string, owner: string, table: Record<string, unknown>, known: Record<string, Counterpart>) {
+  function inTable(
+    path: string,
+    owner: keyof typeof TABLES,
+    table: Record<string, unknown>,
+    known: Record<string, Counterpart>,
+  ) {
     return Object.entries(known)
       .filter(([key, counterpart]) => !changesNothing(table[key]) && !isSaid(counterpart))
       .map(([key, { hint }]) => {
         const file = readToml(path, relativePosix(root, path).startsWith('../') ? path : basename(path));
-        const from = findLine(file, new RegExp(`^\\s*\\[+tool\\.${owner}\\b`)).line;
-        const spelled = new RegExp(`(?:^\\s*["']?|\\.)${key.replaceAll('-', '[-_]')}["']?\\s*[=.\\]]`);
+        const paths = TABLES[owner].flatMap((keys) =>
+          Object.keys(tableAt(file.data, ...keys))
+            .filter((written) => normalizeKey(written) === key)
+            .map((written) => [...keys, written]),
+        );
         // The line itself is left out, as it may hold a token.
-        const site = { ...findLine(file, spelled, from), text: undefined };
+        const site = { ...siteAt(file, paths[0] ?? []), text: undefined };
         return warning('ignored-setting', `the ${owner} setting \`${key}\` has no effect on locks`, {
           sites: [site],
           hints: [hint],
