@@ -13,6 +13,7 @@ export default defineConfig(({ mode }) => {
     testTimeout: 240_000,
     hookTimeout: 240_000,
     isolate: false,
+    setupFiles: 'test/support/temporary-folder.js',
   };
   const unit = { name: 'unit', include: [UNIT] };
   const endToEnd = {

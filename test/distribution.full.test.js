@@ -1,4 +1,4 @@
-import { cpSync, existsSync, readFileSync, symlinkSync } from 'node:fs';
+import { cpSync, existsSync, symlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { execa } from 'execa';
 import { expect, test, vi } from 'vitest';
@@ -8,7 +8,7 @@ import { commit } from './support/local-package.js';
 import { CHECKOUT, REQS, Sandbox } from './support/sandbox.js';
 import { step } from './support/scenario.js';
 
-const PROJECT = { index: { 'x 1': [] }, files: { 'a.in': 'x' } };
+const PROJECT = { resolver: null, index: { 'x 1': [] }, files: { 'a.in': 'x' } };
 const NODE_FOLDER = dirname(process.execPath);
 
 /** A git repository of the working tree, as a fresh clone would have it. */
@@ -154,27 +154,4 @@ test('the pre-commit hooks work', async () => {
   });
   expect(stdout).toMatch(/reqs check\.+Failed.*`a.lock` does not exist.*reqs fix\.+Passed/s);
   await step(sandbox, { run: 'check' });
-});
-
-test("the Action's script checks with annotations, or writes settings", async () => {
-  const sandbox = new Sandbox(PROJECT);
-  const action = (env) =>
-    sandbox.exec(process.execPath, [join(CHECKOUT, 'scripts/action.js')], { env, cwd: sandbox.base });
-  expect(await action({ INPUT_PATH: 'project' })).toMatchObject({
-    exitCode: 1,
-    stdout: expect.stringContaining('::error file=project/a.in,'),
-  });
-
-  const env = {
-    RUNNER_TEMP: sandbox.tmp,
-    GITHUB_OUTPUT: sandbox.path('outputs'),
-    INPUT_PLUGIN_PARAMETERS: '{"a": "$(touch x) `y`"}',
-  };
-  expect((await action({ ...env, INPUT_TOML_FILE_NAME: '../up.toml' })).exitCode).toBe(2);
-  expect((await action({ ...env, INPUT_TOML_FILE_NAME: 'my.toml' })).exitCode).toBe(0);
-  expect(sandbox.read('outputs')).toBe(`ds_config_settings=${sandbox.tmp}/my.toml\n`);
-  expect(sandbox.read('../tmp/my.toml')).toContain('a = "$(touch x) `y`"');
-
-  const commands = readFileSync(join(CHECKOUT, 'action.yml'), 'utf8').match(/^ +run: .*/gm);
-  expect(commands.filter((command) => !command.includes('${{'))).toHaveLength(2);
 });

@@ -1,10 +1,7 @@
 import { createServer } from 'node:http';
 import { json } from 'node:stream/consumers';
 import { expect, onTestFinished, test } from 'vitest';
-import { lowestVersion } from '../../src/features/audit/lowest-version.ts';
-import { judgeByReport } from '../../src/features/audit/saved-report.ts';
-import { compareVersionTexts } from '../../src/standards/versions.ts';
-import { parseAuditReport } from '../../src/tools/pip-audit/advisories.ts';
+import { advisory, report } from '../support/audit-reports.js';
 import { onlyIndex, serveIndex } from '../support/index-server.js';
 import { Sandbox } from '../support/sandbox.js';
 import { NO_PROGRAMS, scenarios, step, UV } from '../support/scenario.js';
@@ -68,10 +65,6 @@ test('the real pip-audit finds advisories, and the fix is the lowest version tha
   await step(sandbox, { run: 'check' });
   await step(sandbox, { run: `${audit} --no-provision`, env: NO_PROGRAMS, exit: 5, says: 'no working pip-audit' });
 });
-
-const report = (...dependencies) =>
-  JSON.stringify({ dependencies: dependencies.map(([name, version, ...vulns]) => ({ name, version, vulns })) });
-const advisory = (id, ...fix_versions) => ({ id, fix_versions, aliases: [`CVE-${id}`] });
 const AUDIT = 'audit --report r.json';
 
 scenarios({
@@ -205,17 +198,6 @@ test('a venv is not audited for the line that a shared lock has for another Pyth
   await step(sandbox, { run: AUDIT, exit: 1, says: ['.venv: no known', '.old: 1 known'] });
 });
 
-test('the lowest release that works is found among hundreds', async () => {
-  const all = ['1.34', '1.35', '2.0'].flatMap((series) => Array.from({ length: 150 }, (_, at) => `${series}.${at}`));
-  for (const first of [1, 77, 150, 299, 449]) {
-    const newestBelow = async (ceiling) => {
-      const version = all.slice(first).findLast((each) => compareVersionTexts(each, ceiling) < 0);
-      return version && { version };
-    };
-    expect(await lowestVersion(all[0], { version: all.at(-1) }, newestBelow)).toEqual({ version: all[first] });
-  }
-});
-
 test("an advisory's text stays text in every format", async () => {
   const description = 'a\n::error::b \u001b[2J ``` <b> @all ##[x]';
   const sandbox = new Sandbox({
@@ -234,16 +216,5 @@ test("an advisory's text stays text in every format", async () => {
   expect(await output('markdown')).toMatch(/^````text\n.*<b> @all.*\n````$/ms);
   expect(JSON.parse(await output('json')).vulnerabilities).toMatchObject([
     { package: 'core', version: '1', description, locks: ['a.lock'], chains: [{ site: { file: 'a.in', line: 1 } }] },
-  ]);
-});
-
-test('a later version is clear of a saved advisory only past its last fix, or in the series of one', () => {
-  const saved = parseAuditReport(report(['core', '1.0', advisory('A', '2.3', '1.5.1')]));
-  const isClear = (version) => judgeByReport(saved, { name: 'core', version }).advisories.length === 0;
-  expect(['1.0+gpu', '1.5', '1.5.1', '1.5.2', '2.0', '2.3', '3'].filter(isClear)).toEqual([
-    '1.5.1',
-    '1.5.2',
-    '2.3',
-    '3',
   ]);
 });

@@ -1,11 +1,12 @@
 import { expect, test } from 'vitest';
 import { onlyIndex, serveIndex } from '../support/index-server.js';
-import { RESOLVERS, Sandbox } from '../support/sandbox.js';
+import { Sandbox } from '../support/sandbox.js';
 import { scenarios, step, UV } from '../support/scenario.js';
+import { TIER_RESOLVERS } from '../support/tiers.js';
 
 const releases = (name, ...versions) => Object.fromEntries(versions.map((version) => [`${name} ${version}`, []]));
 
-test.each(RESOLVERS)('outdated tells what fits, what is newest and what holds it back (%s)', async (resolver) => {
+test.each(TIER_RESOLVERS)('outdated tells what fits, what is newest and what holds it back (%s)', async (resolver) => {
   const index = {
     'web 1': ['core<2'],
     'core 1': [],
@@ -50,7 +51,7 @@ test.each(RESOLVERS)('outdated tells what fits, what is newest and what holds it
   await step(sandbox, { run: 'outdated --format github', says: /^::notice file=a\.in,line=2,.*`old` is locked at 1/m });
 });
 
-test.each(RESOLVERS)('a release within the cooldown is not offered (%s)', async (resolver) => {
+test.each(TIER_RESOLVERS)('a release within the cooldown is not offered (%s)', async (resolver) => {
   const uploaded = { 'core 3': new Date().toISOString() };
   const { url } = await serveIndex(releases('core', 1, 2, 3), { uploaded });
   const settings = { exclude_newer: '7 days' };

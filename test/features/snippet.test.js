@@ -1,6 +1,5 @@
 import { chmodSync, readFileSync, statSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { editorLaunch } from '../../src/features/snippets/editor.ts';
 import { Sandbox } from '../support/sandbox.js';
 import { step } from '../support/scenario.js';
 
@@ -135,20 +134,6 @@ test('an empty pipe removes nothing, though the only region needs no ID', async 
   for (const input of ['', ' \n'])
     await step(sandbox, { run: 'snippet remove -f f', input, exit: 1, says: 'names no region' });
   await step(sandbox, { run: 'snippet remove -f f', files: { f: '' } });
-});
-
-test('on Windows an editor that may be a script is run by cmd.exe', () => {
-  const path = 'C:\\100%TEMP%\\snippet.txt';
-  expect(editorLaunch('code', ['--wait'], path, {}, 'win32')).toEqual([
-    'cmd.exe',
-    ['/d', '/s', '/c', '"code --wait "%REQS_SNIPPET_FILE%""'],
-    { env: { REQS_SNIPPET_FILE: path }, windowsVerbatimArguments: true },
-  ]);
-  expect(editorLaunch('C:/A & B/ed.cmd', [], path, {}, 'win32')[1][3]).toBe(
-    '""C:\\A & B\\ed.cmd" "%REQS_SNIPPET_FILE%""',
-  );
-  expect(editorLaunch('ed.EXE', ['-n'], path, {}, 'win32').slice(0, 2)).toEqual(['ed.EXE', ['-n', path]]);
-  expect(editorLaunch('code', [], path, {}, 'linux').slice(0, 2)).toEqual(['code', [path]]);
 });
 
 test('add opens the editor on a terminal, and keeps text that it rejects', async () => {

@@ -2,8 +2,6 @@ import { readdirSync } from 'node:fs';
 import { strToU8, zipSync } from 'fflate';
 import { expect, test } from 'vitest';
 import { tool } from '../../scripts/tools.js';
-import { planSync } from '../../src/features/sync/sync-plan.ts';
-import { parseRequirement } from '../../src/standards/requirement.ts';
 import { onlyIndex, serveIndex } from '../support/index-server.js';
 import { BUILD_SYSTEM, commit, localPackage } from '../support/local-package.js';
 import { OTHER_PYTHON, PYTHON, RESOLVERS, Sandbox } from '../support/sandbox.js';
@@ -94,7 +92,11 @@ test.each(RESOLVERS)(
 );
 
 test('pip is refused when its configuration would install outside the venv', async () => {
-  const sandbox = new Sandbox({ index, files: { 'a.in': 'tool', 'pip.conf': '[install]\ntarget = elsewhere' } });
+  const sandbox = new Sandbox({
+    resolver: 'pip-compile',
+    index,
+    files: { 'a.in': 'tool', 'pip.conf': '[install]\ntarget = elsewhere' },
+  });
   await step(sandbox, { run: 'fix --resolver uv' });
   await step(sandbox, {
     run: 'sync',
@@ -184,40 +186,6 @@ test('the Python of the locks decides how a venv is created, and that of a venv 
     env: { PATH: `${sandbox.env.PATH}:${sandbox.path('../other/bin')}` },
   });
   expect(installed(sandbox, '.venv', python)).toBe(OTHER_PYTHON ? 'core-2' : 'core-1');
-});
-
-const COMMIT = 'a'.repeat(40);
-const fromGit = (commit_id) => ({ url: 'https://example.invalid/x.git', vcs_info: { commit_id } });
-const source = (kind, location) => ({ source: { kind, location, editable: false } });
-
-test.each([
-  [{ version: '1' }, { version: '1.0+gpu' }, false],
-  [{ version: '1.0', isExact: true }, { version: '1.0+gpu' }, true],
-  [{ version: '1' }, { origin: fromGit(COMMIT) }, true],
-  [{ version: '2', marker: parseRequirement('x ; os_name == "nt"').marker }, undefined, false],
-  [source('vcs', `git+https://\${TOKEN}@example.invalid/x.git@${COMMIT}`), { origin: fromGit(COMMIT) }, false],
-  [source('vcs', `git+https://example.invalid/x.git@${COMMIT}`), { origin: fromGit('b'.repeat(40)) }, true],
-  [source('url', 'https://example.invalid/x-1.whl'), {}, true],
-  [
-    source('url', 'https://example.invalid/x-1%2Ba.whl#sha256=0'),
-    { origin: { url: 'https://example.invalid/x-1+a.whl' } },
-    false,
-  ],
-])('the pin %j over %j is installed: %s', (pin, present, expected) => {
-  const wanted = {
-    pins: [{ name: 'x', ...pin }],
-    excluded: [],
-    mayAdd: [],
-    recorded: [],
-    lines: [],
-    overridden: [],
-    roots: [],
-    env: { TOKEN: 't' },
-  };
-  const packages = present ? [{ name: 'x', version: '1', requires: [], ...present }] : [];
-  expect(planSync(wanted, { environment: { os_name: 'posix' }, packages, outside: [] }).install.length > 0).toBe(
-    expected,
-  );
 });
 
 test('a package keeps the files that it shares with the stray that it replaces', async () => {

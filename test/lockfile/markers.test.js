@@ -1,6 +1,6 @@
 import { stringify } from 'smol-toml';
 import { expect, test } from 'vitest';
-import { OTHER_PYTHON, PYTHON, Sandbox } from '../support/sandbox.js';
+import { OTHER_PYTHON, PYTHON, RESOLVERS, Sandbox } from '../support/sandbox.js';
 import { NO_PROGRAMS, SETTLED, scenarios, step, UV } from '../support/scenario.js';
 
 const on = (pythons, settings) => ({
@@ -209,6 +209,7 @@ const OAK = { 'oak 1.0': [], 'oak 1.0+gpu': [] };
 
 scenarios({
   'a local version that a line shuts out is not what pip installs': {
+    resolvers: RESOLVERS,
     index: OAK,
     files: { 'a.in': 'oak!=1.0+gpu', 'b.in': 'oak' },
     steps: [{ pins: { 'a.lock': 'oak===1.0', 'b.lock': 'oak===1.0' }, installs: ['b.lock'] }, ...SETTLED],
@@ -223,6 +224,7 @@ scenarios({
 test(`real pip installs a shared lock exactly on Python ${PYTHON}${OTHER_PYTHON ? ` and ${OTHER_PYTHON}` : ', the only one here'}`, async () => {
   const marker = `python_version != "${PYTHON}"`;
   const sandbox = new Sandbox({
+    resolver: 'pip-compile',
     index: { 'web 1': [`shim ; ${marker}`], 'shim 1': [] },
     venvs: { '.venv': ['prod'], '.other': ['prod'] },
     files: { 'prod.in': 'web' },

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { RESOLVERS, Sandbox } from '../support/sandbox.js';
 import { NO_PROGRAMS, SETTLED, scenarios, step, UV } from '../support/scenario.js';
+import { TIER_RESOLVERS } from '../support/tiers.js';
 
 const X = { 'x 1': [], 'x 2': [] };
 
@@ -43,16 +44,19 @@ scenarios({
     ],
   },
   "an extra's packages are only where it is asked for": {
+    resolvers: RESOLVERS,
     index: { ...X, 'a 1': ['b[deep] ; extra == "more"', 'b'], 'b 1': ['x ; extra == "deep"'] },
     files: { 'first.in': 'a[more]', 'second.in': 'a' },
     steps: [{ pins: { 'first.lock': 'a==1 b==1 x==2', 'second.lock': 'a==1 b==1' } }],
   },
   'spellings of a name or a version are one': {
+    resolvers: RESOLVERS,
     index: { 'My_Pkg 2022.2.0': [], 'My_Pkg 2023.1': [] },
     files: { 'a.in': 'My_Pkg==2022.02.0', 'b.in': 'my-pkg==2022.2.0', 'a.lock': 'MY.PKG==2022.02\n' },
     steps: [{ pins: { 'a.lock': 'my-pkg==2022.2.0', 'b.lock': 'my-pkg==2022.2.0' }, never: /graded|removed/ }],
   },
   'a marker stays only where every route has one': {
+    resolvers: RESOLVERS,
     index: { ...X, 'a 1': ['x ; os_name == "posix"', 'win ; os_name == "nt"'], 'b 1': ['x'] },
     files: {
       'one.in': 'a\nwin ; os_name == "nt"',
@@ -181,7 +185,7 @@ scenarios(
   UV,
 );
 
-test.each(RESOLVERS)('a copy in another folder gets the same bytes (%s)', async (resolver) => {
+test.each(TIER_RESOLVERS)('a copy in another folder gets the same bytes (%s)', async (resolver) => {
   const sandbox = new Sandbox({ resolver, index: X, files: { 'r/a.in': '-c ../pins.in\nx', 'pins.in': 'x<2' } });
   const copy = join(sandbox.base, 'some where/else');
   cpSync(sandbox.root, copy, { recursive: true, verbatimSymlinks: true });
@@ -192,7 +196,7 @@ test.each(RESOLVERS)('a copy in another folder gets the same bytes (%s)', async 
 
 test('the resolver is called once, however many targets there are', async () => {
   const files = Object.fromEntries([...Array(12).keys()].map((at) => [`t${at}.in`, 'x']));
-  const { stderr } = await step(new Sandbox({ index: X, files }), { run: 'fix -v' });
+  const { stderr } = await step(new Sandbox({ resolver: 'pip-compile', index: X, files }), { run: 'fix -v' });
   expect(stderr.match(/^ {2}\| \$ /gm)).toHaveLength(1);
 });
 

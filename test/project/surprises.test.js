@@ -1,5 +1,4 @@
 import { expect, test } from 'vitest';
-import { mergedAnswers } from '../../src/project/back-end-answer.ts';
 import { BUILD_SYSTEM, localPackage } from '../support/local-package.js';
 import { OTHER_PYTHON, PYTHON, pyproject, Sandbox } from '../support/sandbox.js';
 import { scenarios, step, UV } from '../support/scenario.js';
@@ -193,21 +192,6 @@ scenarios(
   },
   UV,
 );
-
-test('answers that differ between Pythons are merged under markers', () => {
-  const answer = (python, ...needs) => ({ python, metadata: needs.map((each) => `Requires-Dist: ${each}`).join('\n') });
-  const merged = mergedAnswers([
-    answer('3.12', 'all', 'ends'),
-    answer('3.9', 'all', 'ends'),
-    answer('3.10', 'all', 'mid; extra == "x"'),
-  ]);
-  expect(merged.match(/(?<=Requires-Dist: ).*/g)).toEqual([
-    'all',
-    'ends ; python_version < "3.10"',
-    'ends ; python_version >= "3.12"',
-    'mid ; (extra == "x") and python_version >= "3.10" and python_version < "3.12"',
-  ]);
-});
 
 test(`a back end is asked on each Python (${OTHER_PYTHON ? 'two real ones' : 'one real one'}), and leaves nothing behind`, async () => {
   const before = 'import os, sys\nfor each in ["build/lib", "src/me.egg-info"]: os.makedirs(each, exist_ok=True)';

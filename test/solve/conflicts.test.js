@@ -85,6 +85,7 @@ scenarios(
 
 scenarios({
   'a transitive conflict is narrowed to the lines that cause it': {
+    resolvers: RESOLVERS,
     index: { ...X, 'top 1': ['mid'], 'mid 1': ['x<2'], 'free 1': ['x'], 'other 1': [] },
     files: {
       'a.in': 'free\ntop\nother',
@@ -113,6 +114,7 @@ scenarios({
     steps: [{ exit: 1, says: ['`reqeusts` was not found in the index', 'a.in:2'], never: 'a.in:1' }],
   },
   'an unknown dependency': {
+    resolvers: RESOLVERS,
     index: { ...X, 'top 1': ['lost'] },
     files: { 'a.in': 'x\ntop' },
     steps: [{ exit: 1, says: ['`lost` was not found in the index', 'a.in:2'], never: 'a.in:1' }],
@@ -134,6 +136,7 @@ scenarios({
     steps: [{ exit: 1, says: ['a lock cannot hold', 'x==99999999999999999999'] }],
   },
   'a package that does not build': {
+    resolvers: RESOLVERS,
     index: X,
     files: {
       'a.in': 'x\nlib @ ./lib',
@@ -178,7 +181,11 @@ describe('a conflict behind many releases', () => {
   });
 
   test("is left to uv after one start of pip, with none of uv's own settings", async () => {
-    const sandbox = new Sandbox({ index: CLOUD, files: { ...files, 'uv.toml': 'find-links = ["absent"]' } });
+    const sandbox = new Sandbox({
+      resolver: 'pip-compile',
+      index: CLOUD,
+      files: { ...files, 'uv.toml': 'find-links = ["absent"]' },
+    });
     const result = await step(sandbox, { run: 'fix -v', exit: 1, says: 'uv proved this' });
     expect(result.all.match(/\$ .*observe_pip_compile/g)).toHaveLength(1);
     expect(triedByPip(result)).toBeLessThanOrEqual(3);
@@ -191,7 +198,7 @@ describe('a conflict behind many releases', () => {
   });
 
   test('that overflows the stack of uv is a clear error there, and is left to pip otherwise', async () => {
-    const sandbox = new Sandbox({ index: CLOUD, files: { 'a.in': 'cloud>=1.25\nnet<2' } });
+    const sandbox = new Sandbox({ resolver: 'pip-compile', index: CLOUD, files: { 'a.in': 'cloud>=1.25\nnet<2' } });
     const crash = `echo "thread 'uv-resolver' has overflowed its stack" >&2; kill -ABRT $$`;
     sandbox.env.PATH = `${sandbox.script('uv', crash)}:${sandbox.env.PATH}`;
     await step(sandbox, { run: 'fix --resolver uv', exit: 1, says: 'uv ran out of stack', never: 'installing' });
@@ -199,7 +206,7 @@ describe('a conflict behind many releases', () => {
   });
 
   test('that has a way out is locked by pip-compile, from where uv found it', async () => {
-    const sandbox = new Sandbox({ index: CLOUD, files: { 'a.in': 'other\ncloud\nnet<2' } });
+    const sandbox = new Sandbox({ resolver: 'pip-compile', index: CLOUD, files: { 'a.in': 'other\ncloud\nnet<2' } });
     const result = await step(sandbox, { run: 'fix -v', pins: { 'a.lock': 'cloud==1.0 engine==1.0 net==1 other==1' } });
     expect(triedByPip(result)).toBeLessThanOrEqual(4);
     expect(result.all).toMatch('reading engine 1.0');
@@ -207,7 +214,7 @@ describe('a conflict behind many releases', () => {
 
   test('is not taken for proved when only pip would take a yanked release', async () => {
     const { url } = await serveIndex({ ...CLOUD, 'cloud 1.0': ['engine==1.0'] }, { yanked: { 'engine 1.0': 'old' } });
-    const sandbox = new Sandbox({ env: onlyIndex(url), files: { 'a.in': 'cloud\nnet<2' } });
+    const sandbox = new Sandbox({ resolver: 'pip-compile', env: onlyIndex(url), files: { 'a.in': 'cloud\nnet<2' } });
     await step(sandbox, { pins: { 'a.lock': 'cloud==1.0 engine==1.0 net==1' } });
   });
 
@@ -215,14 +222,17 @@ describe('a conflict behind many releases', () => {
     ['missing', (sandbox) => sandbox.path('../bin')],
     ['broken', (sandbox) => sandbox.script('uv', 'exit 70')],
   ])('is found by pip alone when uv is %s', async (_, folderOf) => {
-    const sandbox = new Sandbox({ index: CLOUD, files: { 'a.in': 'cloud>=1.5\nnet<2' } });
+    const sandbox = new Sandbox({ resolver: 'pip-compile', index: CLOUD, files: { 'a.in': 'cloud>=1.5\nnet<2' } });
     sandbox.onPath(sandbox.script('pip-compile', `exec ${tool('pip-compile')} "$@"`), folderOf(sandbox));
     await step(sandbox, { run: 'fix --no-provision', exit: 1, says: REASON, never: 'uv proved' });
   });
 });
 
 test('an ordinary run of pip-compile starts no uv', () =>
-  step(new Sandbox({ index: CLOUD, files: { 'a.in': 'cloud' } }), { run: 'fix -v', never: /\$ \S*uv / }));
+  step(new Sandbox({ resolver: null, index: CLOUD, files: { 'a.in': 'cloud' } }), {
+    run: 'fix -v',
+    never: /\$ \S*uv /,
+  }));
 
 test("a build's long output is cut to its end", async () => {
   const index = { 'x 1': { before: 'raise SystemExit("\\n".join(f"line {n}" for n in range(99)))' } };

@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { seededRandom } from '../../scripts/random.js';
 import { RESOLVERS, Sandbox } from '../support/sandbox.js';
 import { step } from '../support/scenario.js';
+import { seeds } from '../support/tiers.js';
 import {
   accepts,
   closure,
@@ -13,8 +14,6 @@ import {
   versionsIn,
 } from '../support/universe.js';
 
-/** `REQS_TEST_SEEDS=10` runs ten times as many. */
-const seeds = (count) => [...Array(count * (process.env.REQS_TEST_SEEDS ?? 1)).keys()];
 const namesUpTo = (count) => [...'abcdefghijkl'].slice(0, count);
 const filesOf = (targets) =>
   Object.fromEntries(Object.entries(targets).map(([name, needs]) => [`${name}.in`, needs.map(needText).join('\n')]));
@@ -30,7 +29,7 @@ function expectExact(sandbox, universe, targets) {
 }
 
 describe.each(RESOLVERS)('%s', (resolver) => {
-  test.each(seeds(resolver === 'uv' ? 8 : 2))(
+  test.each(resolver === 'uv' ? seeds(4, 24) : seeds(1, 4))(
     'solvable project %i gets exact, compatible locks from any old pins',
     async (seed) => {
       const random = seededRandom(seed);
@@ -63,7 +62,7 @@ describe.each(RESOLVERS)('%s', (resolver) => {
     },
   );
 
-  test.each(seeds(resolver === 'uv' ? 8 : 1))(
+  test.each(resolver === 'uv' ? seeds(4, 24) : seeds(0, 2))(
     'venvs that share a target, case %i, fail only when no choice suits both',
     async (seed) => {
       const random = seededRandom(1000 + seed);

@@ -1,4 +1,5 @@
 // Random projects go through random edits, upgrades and merges. A brute-force search judges every step.
+
 import { expect, test } from 'vitest';
 import { seededRandom } from '../../scripts/random.js';
 import { agree, findSolution, walkTarget, walkVenv } from '../support/brute-force.js';
@@ -16,10 +17,9 @@ import {
 } from '../support/model.js';
 import { OTHER_PYTHON, PYTHON } from '../support/sandbox.js';
 import { step } from '../support/scenario.js';
+import { seeds } from '../support/tiers.js';
 
-/** `REQS_TEST_SEEDS=50` runs fifty times as many. */
-const seeds = (count) => [...Array(count * (process.env.REQS_TEST_SEEDS ?? 1)).keys()];
-const SIZES = { uv: { projects: 6, steps: 7 }, 'pip-compile': { projects: 1, steps: 4 } };
+const SIZES = { uv: { projects: seeds(2, 18), steps: 7 }, 'pip-compile': { projects: seeds(0, 2), steps: 4 } };
 const STEPS = ['add', 'add', 'remove', 'cap', 'release', '-P', '-P', '-U', 'merge', 'merge'];
 
 const pinsOf = (sandbox, { venvs }) =>
@@ -209,7 +209,7 @@ async function merge(sandbox, random, model) {
 }
 
 for (const [resolver, { projects, steps }] of Object.entries(SIZES)) {
-  for (const seed of seeds(projects)) {
+  for (const seed of projects) {
     const twoPythons = seed % 3 === 0 && canHaveTwoPythons(resolver);
     const pythons = !twoPythons
       ? `Python ${PYTHON}`

@@ -1,3 +1,4 @@
+import { RESOLVERS } from '../support/sandbox.js';
 import { scenarios } from '../support/scenario.js';
 
 const X = { 'x 1': [], 'x 2': [], 'x 3': [] };
@@ -6,6 +7,7 @@ const G = { 'g 1': ['x<2'], 'g 2': ['x>=2'] };
 
 scenarios({
   "a parent's pin that blocks a new bound is freed, and no other": {
+    resolvers: RESOLVERS,
     index: { 'x 1': [], 'x 2': [], ...Y, 'g 1': ['x<2'], 'g 2': ['x'], 'top 1': ['g'], 'top 2': ['g'] },
     files: { 'a.in': 'top\ny\nx>=2', 'a.lock': 'g==1\ntop==1\nx==1\ny==1\n' },
     steps: [
@@ -33,6 +35,7 @@ scenarios({
     ],
   },
   'a pin that has left the index is freed': {
+    resolvers: RESOLVERS,
     index: { ...X, ...Y },
     files: { 'a.in': 'x\ny', 'a.lock': 'gone==1\nx==1.5\ny==1\n' },
     steps: [{ pins: { 'a.lock': 'x==3 y==1' }, says: [/x 1.5 -> 3 .*freed/, /removed +gone 1/] }],

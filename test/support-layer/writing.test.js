@@ -1,22 +1,10 @@
-import { chownSync, statSync, symlinkSync } from 'node:fs';
-import { expect, test, vi } from 'vitest';
-import { placeFinder, writeAll } from '../../src/support/files.ts';
-import { pathKey } from '../../src/support/paths.ts';
-import { renamePatiently } from '../../src/support/replace-file.ts';
+import { statSync, symlinkSync } from 'node:fs';
+import { expect, test } from 'vitest';
+import { writeAll } from '../../src/support/files.ts';
 import { REQS, Sandbox } from '../support/sandbox.js';
 import { step } from '../support/scenario.js';
 
 const output = (sandbox, label, content) => ({ path: sandbox.path(label), label, content });
-
-test('a rewritten file keeps its owner and its group', () => {
-  const sandbox = new Sandbox({ venvs: {}, files: { f: 'old' } });
-  // Only root can give a file away; anyone else can change just its group.
-  const [uid, gid] = process.getuid() === 0 ? [1234, 5678] : [process.getuid(), process.getgroups().at(-1)];
-  chownSync(sandbox.path('f'), uid, gid);
-  writeAll([output(sandbox, 'f', 'new')]);
-  expect(statSync(sandbox.path('f'))).toMatchObject({ uid, gid });
-  expect(sandbox.read('f')).toBe('new');
-});
 
 test('neither a named pipe nor another output is replaced', async () => {
   const sandbox = new Sandbox({ venvs: {}, files: { f: 'old' } });
@@ -26,34 +14,6 @@ test('neither a named pipe nor another output is replaced', async () => {
   symlinkSync('f', sandbox.path('link'));
   expect(() => writeAll([output(sandbox, 'f', '1'), output(sandbox, 'link', '2')])).toThrow('the same file');
   expect(sandbox.read('f')).toBe('old');
-});
-
-test.each([
-  ['linux', false, false],
-  ['darwin', true, true],
-  ['win32', true, false],
-])('which names are one file on %s', (platform, foldsCase, foldsAccents) => {
-  const { path } = new Sandbox({ venvs: {} });
-  const placeOf = placeFinder(platform);
-  expect(placeOf(path('Dev.lock')).identity === placeOf(path('dev.lock')).identity).toBe(foldsCase);
-  expect(pathKey('/caf\u00e9', platform) === pathKey('/cafe\u0301', platform)).toBe(foldsAccents);
-  expect(pathKey('C:/a', platform) === pathKey('C:\\a', platform)).toBe(platform === 'win32');
-});
-
-test.each([
-  ['win32', 'EPERM', 3, 4, 'renamed'],
-  ['win32', 'EBUSY', 99, 9, 'EBUSY'],
-  ['win32', 'ENOENT', 1, 1, 'ENOENT'],
-  ['linux', 'EPERM', 1, 1, 'EPERM'],
-])('on %s a rename that meets %s %i times is tried %i times', (platform, code, failures, tries, ending) => {
-  const pause = vi.fn();
-  const rename = vi.fn(() => {
-    if (rename.mock.calls.length <= failures) throw Object.assign(new Error(code), { code });
-  });
-  const attempt = () => renamePatiently('a', 'b', { platform, rename, pause });
-  if (ending === 'renamed') attempt();
-  else expect(attempt).toThrow(ending);
-  expect([rename.mock.calls.length, pause.mock.calls.length]).toEqual([tries, tries - 1]);
 });
 
 /** Runs reqs, which signals itself at the nth call of an `fs` function on a path, and then works on without a pause. */

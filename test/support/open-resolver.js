@@ -4,14 +4,15 @@ import { parseRequirementsText } from '../../src/requirements/parse.ts';
 import { parseRequirement } from '../../src/standards/requirement.ts';
 import { openResolver } from '../../src/tools/resolver/open.ts';
 import { CHECKOUT } from './sandbox.js';
+import { inFullTier } from './tiers.js';
 
 export const OLDEST_UV = { PATH: `${CHECKOUT}.tools/oldest-uv/bin:/usr/bin:/bin` };
 
-/** pip-compile, uv and the oldest uv, as options for a `Sandbox` with further variables. */
+/** pip-compile, uv and, in the full tier, the oldest uv, as options for a `Sandbox` with further variables. */
 export const TOOLS = [
   ['pip-compile', (env) => ({ resolver: 'pip-compile', env })],
   ['uv', (env) => ({ resolver: 'uv', env })],
-  ['the oldest uv', (env) => ({ resolver: 'uv', env: { ...env, ...OLDEST_UV } })],
+  ...inFullTier(['the oldest uv', (env) => ({ resolver: 'uv', env: { ...env, ...OLDEST_UV } })]),
 ];
 
 /** `-c oak==1` is a constraint. */

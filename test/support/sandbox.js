@@ -1,30 +1,20 @@
-import {
-  chmodSync,
-  cpSync,
-  existsSync,
-  mkdirSync,
-  mkdtempSync,
-  readdirSync,
-  readFileSync,
-  realpathSync,
-  rmSync,
-  symlinkSync,
-  writeFileSync,
-} from 'node:fs';
-import { delimiter, dirname, join, resolve } from 'node:path';
+import { chmodSync, cpSync, existsSync, mkdirSync, readFileSync, realpathSync, rmSync, symlinkSync } from 'node:fs';
+import { basename, delimiter, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { execa } from 'execa';
-import { stringify } from 'smol-toml';
 import { binOf } from '../../scripts/python.js';
 import { otherPythonVenv, tool, toolsVenv } from '../../scripts/tools.js';
+import { ProjectFolder } from './project-folder.js';
 import { writeWheels } from './wheels.js';
+
+export { pyproject } from './project-folder.js';
 
 export const CHECKOUT = fileURLToPath(new URL('../..', import.meta.url));
 /** `REQS_TEST_BINARY` points the tests at another build's `bin/reqs.js`, such as a release's. */
 export const REQS = resolve(process.env.REQS_TEST_BINARY || join(CHECKOUT, 'bin/reqs.js'));
-/** Whether this is the full tier, in which tests try both resolvers and more seeds. */
-export const IS_FULL = Boolean(process.env.REQS_TEST_FULL);
 export const RESOLVERS = ['pip-compile', 'uv'];
+const BARE_VENV = realpathSync(join(toolsVenv, '../bare-venv'));
+const isNeededInVenv = (path) => !/^(?:activate|include$)/i.test(basename(path));
 const SYSTEM_PATH = '/usr/bin:/bin';
 
 const versionOf = (venv) => /^version = (\d+\.\d+)/m.exec(readFileSync(join(venv, 'pyvenv.cfg'), 'utf8'))[1];
@@ -32,24 +22,15 @@ export const PYTHON = versionOf(toolsVenv);
 /** The version of a second real Python. `undefined` on a machine that has only one, where only uv can play another. */
 export const OTHER_PYTHON = existsSync(otherPythonVenv) ? versionOf(otherPythonVenv) : undefined;
 
-export const pyproject = (venvs, settings = {}) =>
-  stringify({
-    tool: {
-      wreck: { ...settings, venvs: Object.entries(venvs).map(([name, reqs]) => ({ venv_base_path: name, reqs })) },
-    },
-  });
-
 /**
- * A project, a wheel folder, a home and a temporary folder, with none of the machine's settings.
- * Without `venvs`, every `.in` file but the pins files is a target of `.venv`.
+ * A project with real venvs, a wheel folder, a home and a temporary folder, with none of the machine's settings.
+ * With `resolver: null` the project names none, and so gets the product's default.
  */
-export class Sandbox {
-  constructor({ index = {}, files = {}, venvs, settings, resolver, env } = {}) {
-    this.base = mkdtempSync(join(process.env.REQS_TEST_FOLDER, 'case-'));
-    [this.root, this.wheels, this.home, this.tmp] = ['project', 'wheels', 'home', 'tmp'].map((name) =>
-      join(this.base, name),
-    );
-    for (const folder of [this.root, this.home, this.tmp]) mkdirSync(folder);
+export class Sandbox extends ProjectFolder {
+  constructor({ index = {}, env, settings, resolver = settings?.resolver ?? 'uv', ...project } = {}) {
+    super({ ...project, settings: { ...settings, ...(resolver && { resolver }) } });
+    [this.wheels, this.tmp] = ['wheels', 'tmp'].map((name) => join(this.base, name));
+    mkdirSync(this.tmp);
     this.env = {
       PATH: [binOf(toolsVenv), SYSTEM_PATH].join(delimiter),
       HOME: this.home,
@@ -66,39 +47,18 @@ export class Sandbox {
       ...env,
     };
     this.release(index);
-    const stems = Object.keys(files).filter((path) => /^(?!.*pins).*\.in$/.test(path));
-    this.venvs = venvs ?? { '.venv': stems.map((path) => path.slice(0, -3)) };
-    this.settings = { ...settings, ...(resolver && { resolver }) };
-    this.configure({});
-    for (const name of Object.keys(this.venvs)) this.createVenv(name);
-    this.write(files);
   }
 
-  path = (name) => join(this.root, name);
-  exists = (name) => existsSync(this.path(name));
-  read = (name) => readFileSync(this.path(name), 'utf8');
   release = (index) => writeWheels(this.wheels, index);
-  createVenv = (name) =>
-    cpSync(realpathSync(join(toolsVenv, '../bare-venv')), this.path(name), { recursive: true, verbatimSymlinks: true });
+
+  createVenv(name) {
+    cpSync(BARE_VENV, this.path(name), { recursive: true, verbatimSymlinks: true, filter: isNeededInVenv });
+  }
 
   /** Makes the venv's folder one that has the second real Python, with pip-tools. */
   useOtherPython(name) {
     rmSync(this.path(name), { recursive: true, force: true });
     symlinkSync(otherPythonVenv, this.path(name));
-  }
-
-  configure(settings) {
-    Object.assign(this.settings, settings);
-    this.write({ 'pyproject.toml': pyproject(this.venvs, this.settings) });
-  }
-
-  /** `null` removes a file, and a function edits it. */
-  write(files) {
-    for (const [name, content] of Object.entries(files)) {
-      mkdirSync(dirname(this.path(name)), { recursive: true });
-      if (content === null) rmSync(this.path(name), { recursive: true });
-      else writeFileSync(this.path(name), typeof content === 'function' ? content(this.read(name)) : content);
-    }
   }
 
   /** Makes these the only folders on `PATH`. */
@@ -130,23 +90,6 @@ export class Sandbox {
   onTerminal(args, options) {
     const script = 'import os, pty, sys; sys.exit(os.waitstatus_to_exitcode(pty.spawn(sys.argv[1:])))';
     return this.exec(tool('python'), ['-c', script, process.execPath, REQS, ...args.split(' ')], options);
-  }
-
-  /** A lock's requirement lines, joined by spaces. */
-  pins(name) {
-    const lines = this.read(name).split(/\r?\n/);
-    return lines
-      .filter((line) => /^[^\s#]/.test(line))
-      .map((line) => line.replace(/ \\$|\s+#.*/, ''))
-      .join(' ');
-  }
-
-  snapshot(folder = this.root) {
-    const files = readdirSync(folder, { recursive: true, withFileTypes: true }).filter((entry) => entry.isFile());
-    const paths = files
-      .map((entry) => join(entry.parentPath ?? entry.path, entry.name))
-      .filter((path) => !path.includes('.venv') && !path.includes('/.git/'));
-    return Object.fromEntries(paths.map((path) => [path.slice(folder.length + 1), readFileSync(path, 'latin1')]));
   }
 
   /** What real pip would install from these files, as sorted `name==version`. It throws if pip refuses. */

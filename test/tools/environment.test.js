@@ -69,7 +69,11 @@ test.each(TOOLS.slice(1))('%s takes a single wheel, and a local package offline 
 
 test("what pip's configuration says about installing does not reach a lock or an export", async () => {
   const files = { 'a.in': 'app', '../pins.txt': 'oak==1' };
-  const sandbox = new Sandbox({ index: { 'app 1': ['oak'], 'oak 1': [], 'oak 2': [] }, files });
+  const sandbox = new Sandbox({
+    resolver: 'pip-compile',
+    index: { 'app 1': ['oak'], 'oak 1': [], 'oak 2': [] },
+    files,
+  });
   sandbox.write({ '../pip.conf': `[install]\nconstraint = ${sandbox.path('../pins.txt')}\nno-deps = true` });
   sandbox.env.PIP_CONFIG_FILE = sandbox.path('../pip.conf');
   await step(sandbox, { pins: { 'a.lock': 'app==1 oak==2' } });

@@ -1,10 +1,10 @@
 import { readdirSync, renameSync, rmdirSync, symlinkSync } from 'node:fs';
-import { expect, test } from 'vitest';
+import { test } from 'vitest';
 import { tool, toolsVenv, wheelhouse } from '../../scripts/tools.js';
 import { Sandbox } from '../support/sandbox.js';
 import { step } from '../support/scenario.js';
 
-const PROJECT = { index: { 'x 1': [] }, files: { 'a.in': 'x' } };
+const PROJECT = { resolver: 'pip-compile', index: { 'x 1': [] }, files: { 'a.in': 'x' } };
 const LOCKED = { pins: { 'a.lock': 'x==1' } };
 const sitePackages = (venv) => `${venv}/lib/${readdirSync(`${venv}/lib`)[0]}/site-packages`;
 
@@ -57,6 +57,7 @@ test('an empty venv folder takes the Python of the pip-compile on PATH, and says
 
 test('metadata is asked for separately when the observer cannot see it', async () => {
   const sandbox = new Sandbox({
+    resolver: 'pip-compile',
     index: { 'x 1': [], 'a 1': ['x ; extra == "more"'] },
     files: { 'a.in': 'a[more]', 'b.in': 'a' },
   });
@@ -68,26 +69,5 @@ test('metadata is asked for separately when the observer cannot see it', async (
     env: { PYTHONPATH: sandbox.path('../fault') },
     pins: { 'a.lock': 'a==1 x==1', 'b.lock': 'a==1' },
     says: 'pip install',
-  });
-});
-
-test('a private pip-tools is made once, by one of two runs, and never in the venv', async () => {
-  const [one, two] = [withoutResolvers(), withoutResolvers()];
-  two.env.HOME = one.home;
-  const results = await Promise.all([step(one, LOCKED), step(two, LOCKED)]);
-  expect(results.filter(({ stderr }) => stderr.includes('installing pip-tools'))).toHaveLength(1);
-  expect(readdirSync(sitePackages(one.path('.venv')))).toEqual([]);
-  await step(one, { run: 'fix --force', never: 'installing' });
-});
-
-test('a private uv is made when there is none, and again when it is broken', async () => {
-  const sandbox = withoutResolvers({ resolver: 'uv' });
-  await step(sandbox, { run: 'fix --no-provision', exit: 5, says: 'no working uv' });
-  await step(sandbox, { ...LOCKED, says: 'installing uv' });
-  const [made] = readdirSync(`${sandbox.home}/.cache/reqs`);
-  await step(sandbox, {
-    write: { [`../home/.cache/reqs/${made}/env/bin/uv`]: '' },
-    run: 'fix --force',
-    says: ['is broken', 'installing uv'],
   });
 });

@@ -14,11 +14,13 @@ const contradiction = (first, second) => ({
 
 scenarios({
   '--pre and --no-binary are honoured': {
+    resolvers: RESOLVERS,
     index: { ...X, 'x 3b1': [] },
     files: { 'a.in': '--pre\n--only-binary x,y\nx' },
     steps: [{ pins: { 'a.lock': 'x==3b1' } }, { write: { 'a.in': '--no-binary x\nx' }, exit: 1, says: 'a.in:2' }],
   },
   "the project's own pip-tools and uv settings leave the output alone": {
+    resolvers: RESOLVERS,
     index: { ...X, 'a 1': ['x'] },
     files: {
       'a.in': 'a',

@@ -1,31 +1,9 @@
-import { describe, expect, test } from 'vitest';
-import { maskCredentials } from '../../src/support/credentials.ts';
-import { isProjectPage } from '../../src/tools/index/project-page.ts';
+import { describe, test } from 'vitest';
 import { onlyIndex, serveIndex } from '../support/index-server.js';
 import { RESOLVERS, Sandbox } from '../support/sandbox.js';
 import { step } from '../support/scenario.js';
 
 const MAINTENANCE = '<html><body>Down for maintenance. <a href="/status">Status</a></body></html>';
-
-test.each([
-  ['<a href="../../f/Sea_Kelp-1.0.tar.gz#sha256=0">x</a>', true],
-  ['<html><body><h1>Links for sea.kelp</h1></body></html>', true],
-  ['<!DOCTYPE html><html><body>\n</body></html>', true],
-  ['<title>Index of /simple/sea-kelp/</title>', true],
-  ['{"files": []}', true],
-  [MAINTENANCE, false],
-  ['', false],
-  ['{"error": "later"}', false],
-  ['<title>Sign in</title><form action="/login?next=/simple/sea-kelp/"></form>', false],
-  ['<a href="vpn-client.zip">Get the client</a>', false],
-])('%j is a project page: %s', (body, expected) => expect(isProjectPage({ name: 'sea-kelp', body })).toBe(expected));
-
-test.each([
-  ['kelp @ bob:SECRET@host/x.whl', 'kelp @ ****@host/x.whl'],
-  ['`/project/bob:SE/C@RET@host:1/x.whl`', '`/project/****@host:1/x.whl`'],
-  ['--index-url=bob:SECRET@host/simple', '--index-url=****@host/simple'],
-  ['git@host:org/repo@v1 https://host:8080/repo@v1 p.in:1 kelp@./x', undefined],
-])('a password with no scheme before it: %s', (text, shown = text) => expect(maskCredentials(text)).toBe(shown));
 
 describe.each(RESOLVERS)('%s', (resolver) => {
   async function withPrivateKelp(settings) {

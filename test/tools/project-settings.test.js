@@ -51,7 +51,11 @@ test.each([
   ['PYENV_ROOT', 'versions/', `${VERSION}.1`],
   ['UV_PYTHON_INSTALL_DIR', '', `cpython-${VERSION}.1-linux-x86_64-gnu`],
 ])('pip-compile finds a declared Python by %s', async (variable, folder, name) => {
-  const sandbox = new Sandbox({ index: { 'oak 1': [] }, settings: { python_version: VERSION } });
+  const sandbox = new Sandbox({
+    resolver: 'pip-compile',
+    index: { 'oak 1': [] },
+    settings: { python_version: VERSION },
+  });
   if (!OTHER_PYTHON) sandbox.write({ '.venv': null });
   mkdirSync(`${sandbox.home}/${folder}`, { recursive: true });
   symlinkSync(INSTALLATION, `${sandbox.home}/${folder}${name}`);
@@ -64,7 +68,7 @@ test.each([
 });
 
 test('a declared Python that is nowhere is an error that says how to get it', async () => {
-  const thrown = await open(new Sandbox({ settings: { python_version: '3.1' } }))
+  const thrown = await open(new Sandbox({ resolver: 'pip-compile', settings: { python_version: '3.1' } }))
     .solve('oak')
     .catch((cause) => cause);
   expect(thrown.diagnostics).toMatchObject([

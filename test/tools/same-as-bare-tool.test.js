@@ -1,14 +1,15 @@
 // Random mixes of sources in files, variables and settings. Each place has its own release of `oak`, so the release
 // that is picked tells which places were read, and in what order.
+
 import { stringify } from 'smol-toml';
 import { expect, test } from 'vitest';
 import { tool } from '../../scripts/tools.js';
 import { onlyIndex, serveIndex } from '../support/index-server.js';
 import { pyproject, Sandbox } from '../support/sandbox.js';
+import { seeds } from '../support/tiers.js';
 import { writeWheels } from '../support/wheels.js';
 
-const SCALE = Number(process.env.REQS_TEST_SEEDS ?? 1);
-const seeds = (count) => Array.from({ length: count * SCALE }, (_, at) => at + 1);
+const seedsFromOne = (usual, full) => seeds(usual, full).map((seed) => seed + 1);
 
 function randomFrom(seed) {
   let state = Math.imul(seed, 0x9e3779b1);
@@ -48,7 +49,7 @@ async function expectSamePick(sandbox, program, args) {
   expect(ours.exitCode === 0 ? sandbox.pins('a.lock') : 'none', ours.all).toBe(picked);
 }
 
-test.each(seeds(16))('uv, seed %i', async (seed) => {
+test.each(seedsFromOne(6, 32))('uv, seed %i', async (seed) => {
   const { sandbox, random, index, folder, some } = await world(seed, 'uv');
   const common = {
     'index-url': index,
@@ -89,7 +90,7 @@ test.each(seeds(16))('uv, seed %i', async (seed) => {
   await expectSamePick(sandbox, 'uv', args);
 });
 
-test.each(seeds(5))('pip-compile, seed %i', async (seed) => {
+test.each(seedsFromOne(2, 10))('pip-compile, seed %i', async (seed) => {
   const { sandbox, index, folder, some } = await world(seed, 'pip-compile');
   const keys = { 'index-url': index, 'extra-index-url': index, 'find-links': folder };
   const section = (name, values) =>

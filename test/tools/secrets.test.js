@@ -1,6 +1,5 @@
 import { describe, expect, test } from 'vitest';
 import { tool } from '../../scripts/tools.js';
-import { hasCutPassword, maskCredentials } from '../../src/support/credentials.ts';
 import { onlyIndex, serveIndex } from '../support/index-server.js';
 import { RESOLVERS, Sandbox } from '../support/sandbox.js';
 import { step } from '../support/scenario.js';
@@ -98,6 +97,7 @@ test("a token in one venv's line stays secret in the venv that it shares a lock 
   const url = `${origin}/\${TOKEN}/files/x-1-py3-none-any.whl`;
   const venvs = { '.venv': ['prod'], '.venv-docs': ['prod', 'docs'] };
   const sandbox = new Sandbox({
+    resolver: 'pip-compile',
     index: INDEX,
     env: { TOKEN: SECRET },
     venvs,
@@ -134,20 +134,9 @@ test.each(['#', '/', '?', ' '])('nothing of a password with a bare "%s" is print
   expect(state.requests).toEqual([]);
 });
 
-test.each([
-  'git+https://server:8080/repo.git@v1.0#egg=a',
-  'git+https://server/repo.git@release.next',
-  'https://example.invalid/feed@Local/simple http://other:81/simple',
-  'http://[::1]:8080/simple',
-  'http://${HOST}:${PORT}/simple',
-  'could not reach (http://server:80), nor `http://server:81`: ask me@example.invalid',
-])('%s has no password', (text) => {
-  expect([hasCutPassword(text), maskCredentials(text)]).toEqual([false, text]);
-});
-
 test("a token in an index's absolute links stays out of pip-tools' cache", async () => {
   const { origin, host } = await serveIndex(INDEX, { prefix: `/${SECRET}`, absoluteLinks: true, maxAge: 600 });
   const env = { ...onlyIndex(origin), TOKEN: SECRET, PIP_TRUSTED_HOST: host };
-  const sandbox = new Sandbox({ env, files: { 'a.in': `-i ${origin}/\${TOKEN}/simple\nx` } });
+  const sandbox = new Sandbox({ resolver: 'pip-compile', env, files: { 'a.in': `-i ${origin}/\${TOKEN}/simple\nx` } });
   await expectNoLeak(sandbox, [{ pins: { 'a.lock': 'x==1' } }]);
 });

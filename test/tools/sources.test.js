@@ -1,6 +1,5 @@
 import { createServer } from 'node:http';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { loginIn } from '../../src/tools/index/netrc.ts';
 import { onlyIndex, serveIndex } from '../support/index-server.js';
 import { open, TOOLS, versionsIn, wordsOf } from '../support/open-resolver.js';
 import { RESOLVERS, Sandbox } from '../support/sandbox.js';
@@ -51,7 +50,7 @@ test("uv's settings are found and merged as uv does, and a file's index comes be
 
 test("a list in [tool.pip-tools] adds to pip's own", async () => {
   const write = { 'pyproject.toml': append('[tool.pip-tools]\nfind-links = ["vendor"]') };
-  const sandbox = new Sandbox({ index: { 'oak 1': [] }, files: { 'a.in': 'oak\nelm' } });
+  const sandbox = new Sandbox({ resolver: 'pip-compile', index: { 'oak 1': [] }, files: { 'a.in': 'oak\nelm' } });
   writeWheels(sandbox.path('vendor'), { 'elm 1': [] });
   await step(sandbox, { write, pins: { 'a.lock': 'elm==1 oak==1' } });
 });
@@ -84,10 +83,4 @@ test("a remote include is read with .netrc, an index's password, and a proxy", a
     env: { PIP_PROXY: `127.0.0.1:${proxy.address().port}` },
     ...sees('elm 1'),
   });
-});
-
-test('.netrc has comments, macros and a default', () => {
-  const text =
-    '# machine a login no\nmachine b login x\nmacdef init\nmachine a login no\n\ndefault login y password machine';
-  expect(['a', 'b'].map((host) => loginIn(text, host))).toEqual(['y:machine', 'x:']);
 });

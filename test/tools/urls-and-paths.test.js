@@ -8,6 +8,7 @@ const X = { 'x 1': [], 'x 2': [] };
 
 scenarios({
   'editables and local paths stay relative and are shared across targets': {
+    resolvers: RESOLVERS,
     index: { ...X, 'y 1': [], 'app 1': ['lib'] },
     files: {
       ...localPackage('my lib', 'lib', ['x<2', 'y ; extra == "more"']),
@@ -30,6 +31,7 @@ scenarios({
     ],
   },
   'hashed locks install alone and together, with setuptools': {
+    resolvers: RESOLVERS,
     index: { ...X, 'a 1': ['setuptools', 'x ; os_name == "posix"'], 'setuptools 1': [], 'w 1': [] },
     settings: { hashes: true },
     files: { 'a.in': 'a', 'b.in': 'x\n../wheels/w-1-py3-none-any.whl' },

@@ -2,27 +2,9 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { oldestUvFolder, tool } from '../../scripts/tools.js';
-import { formatSpecifiers } from '../../src/standards/specifiers.ts';
-import { parseLoggedRange } from '../../src/tools/uv/log-ranges.ts';
 import { localPackage } from '../support/local-package.js';
 import { Sandbox } from '../support/sandbox.js';
 import { step } from '../support/scenario.js';
-
-test.each([
-  ['*', ''],
-  ['>=2, <2+', '==2'],
-  ['==1', '===1'],
-  ['>0.5, <=3+', '<=3,>0.5'],
-  ['>=1.dev0, <2.dev0', '==1.*'],
-  ['>=1.5.6, <1.5.7 | >=1.5.7+', '!=1.5.7,>=1.5.6'],
-  ['>0.1.post1+, <0.5+g | >0.5+g, <2.0a1', '!=0.5+g,<2.0a1,>0.1.post1'],
-  ['>=1.0, <1.2.dev0 | >=1.4.dev0, <2.dev0', '!=1.2.*,!=1.3.*,~=1.0'],
-  ['<1 | >=5', undefined],
-  ['∅', undefined],
-])('the logged range %s is %s', (text, clauses) => {
-  const parsed = parseLoggedRange(text);
-  expect(parsed && formatSpecifiers(parsed)).toBe(clauses);
-});
 
 const PROJECT = {
   index: {
@@ -62,7 +44,7 @@ const withLogEdited = (sandbox, expression) =>
   );
 
 test('one call to the newest or the oldest uv gives the locks that pip-compile gives, and so does a log gone wrong', async () => {
-  const reference = new Sandbox(PROJECT);
+  const reference = new Sandbox({ ...PROJECT, resolver: 'pip-compile' });
   await step(reference, {
     pins: { 'b.lock': 'top==1 x==2' },
     files: { 'a.lock': /\[more\] needs mid\[deep\]>=0.5, y!=1.5.7,~=1.0 / },

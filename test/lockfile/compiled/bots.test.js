@@ -1,8 +1,6 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { tool } from '../../../scripts/tools.js';
-import { readCompiledFile } from '../../../src/lockfile/formats/compiled/compiled-file.ts';
-import { optionLinesFor } from '../../../src/lockfile/formats/compiled/head.ts';
 import { CHECKOUT, Sandbox } from '../../support/sandbox.js';
 import { NO_PROGRAMS, scenarios, step, UV } from '../../support/scenario.js';
 
@@ -42,16 +40,6 @@ test('a bot that rewrites a lock of our own style is told of lock_style', async 
   await step(sandbox, { run: 'check', exit: 1, says: 'lock_style' });
   await sandbox.must(tool('pip-compile'), ['a.in']);
   await step(sandbox, { run: 'check', says: 'lock_style' });
-});
-
-test('an option line with a password is not copied into a lock', () => {
-  const file = readCompiledFile('#    pip-compile a.in', 'a.txt');
-  const users = ['me:hunter2@', 'token@', `me:$${'{SECRET}'}@`, ''];
-  const urls = users.map((user) => `https://${user}example.invalid/simple`);
-  const given = urls.map((value) => ({ name: 'extra-index-url', value }));
-  expect(optionLinesFor(file, { tool: 'pip-compile', options: [] }, given)).toEqual(
-    urls.slice(2).map((url) => `--extra-index-url ${url}`),
-  );
 });
 
 test("the Action's `fix` input mends or upgrades, and hands on the report", async () => {

@@ -4,8 +4,6 @@ import { tryParse } from '../../src/standards/cursor.ts';
 import { narrowerRanges } from '../../src/standards/narrower-ranges.ts';
 import { implies, isSatisfiable, witnesses } from '../../src/standards/ranges.ts';
 import { parseSpecifiers, satisfies } from '../../src/standards/specifiers.ts';
-import { Sandbox } from '../support/sandbox.js';
-import { step } from '../support/scenario.js';
 
 // Few versions, so that ranges often touch.
 const clause = fc
@@ -49,13 +47,4 @@ test('setting looser bounds aside does not change what is satisfiable', () => {
     expect(isSatisfiable(clauses)).toBe([...witnesses(clauses)].some((version) => satisfies(version, clauses)));
   });
   fc.assert(property, { seed: 440, numRuns: 2000 });
-});
-
-test('pins answers for a thousand bounds on one package, and refuses at its limits', async () => {
-  const lines = (length, line) => ({ 'a.in': Array.from({ length }, (_, at) => `${line(at)}  # why\n`).join('') });
-  const sandbox = new Sandbox({ files: lines(1000, (at) => (at % 2 ? `oak!=2.${at}` : `oak>=1.${at}`)) });
-  await step(sandbox, { run: 'pins', says: ['1000 bounds, 499 findings', 'implied by `oak>=1.998` at a.in:999'] });
-  await step(sandbox, { run: 'pins', write: lines(20_001, (at) => `oak>=${at}`), exit: 1, says: 'more than 20000' });
-  const marked = lines(501, (at) => `oak>=1 ; os_name == "${at}"`);
-  await step(sandbox, { run: 'pins', write: marked, exit: 1, says: 'more than 500 different markers' });
 });

@@ -4,18 +4,18 @@ import { loadInputs } from '../../src/project/inputs.ts';
 import { loadWorkspace } from '../../src/project/workspace.ts';
 import { Reader } from '../../src/requirements/reader.ts';
 import { overwriteJudge } from '../../src/verify/overwrites.ts';
-import { pyproject, Sandbox } from '../support/sandbox.js';
+import { ProjectFolder, pyproject } from '../support/project-folder.js';
 
 /** The problems with writing `names`, each as its severity and the lines or files that it shows. */
 function problemsOf(names, files, { links = {}, link = symlinkSync, force = false } = {}) {
   const config = pyproject({ '.venv': ['a'], '.other': ['b'] }, { lock_suffix: '.txt' });
-  const sandbox = new Sandbox({ venvs: {}, files: { 'pyproject.toml': config, 'b.in': '', ...files } });
-  for (const [name, to] of Object.entries(links)) link(sandbox.path(to), sandbox.path(name));
-  if (!sandbox.exists('a.in')) sandbox.write({ 'a.in': 'oak' });
-  const workspace = loadWorkspace([sandbox.root]);
+  const folder = new ProjectFolder({ venvs: {}, files: { 'pyproject.toml': config, 'b.in': '', ...files } });
+  for (const [name, to] of Object.entries(links)) link(folder.path(to), folder.path(name));
+  if (!folder.exists('a.in')) folder.write({ 'a.in': 'oak' });
+  const workspace = loadWorkspace([folder.root]);
   const edits = [names]
     .flat()
-    .map((label) => ({ path: sandbox.path(label), label, content: label.endsWith('.txt') ? 'oak==2\n' : 'oak\n' }));
+    .map((label) => ({ path: folder.path(label), label, content: label.endsWith('.txt') ? 'oak==2\n' : 'oak\n' }));
   return overwriteJudge(
     loadInputs(workspace, new Reader(workspace.base), {}),
     force,
