@@ -1,5 +1,6 @@
+import { withExtrasDecided } from '../requirements/extra-markers.ts';
 import { type Flattened, flatten, type Line, nothingFlattened, type Option } from '../requirements/flatten.ts';
-import { IncludeGraph } from '../requirements/include-graph.ts';
+import { type IncludedFiles, IncludeGraph } from '../requirements/include-graph.ts';
 import type { Reader, RequirementsFile } from '../requirements/reader.ts';
 import { memoize, unique, uniqueBy } from '../support/collections.ts';
 import { type Diagnostic, error, fail, type Site, where } from '../support/diagnostics.ts';
@@ -12,7 +13,7 @@ import type { Target, Venv, Workspace } from './workspace.ts';
 
 export interface TargetInputs extends Flattened, WithoutLocks {
   target: Target;
-  graph: IncludeGraph;
+  graph: IncludedFiles;
   /** Where a message about the whole target points: its `.in` file, or else its table. */
   site: Site;
   /** The files read as they are, another venv's lock like any other. */
@@ -59,8 +60,9 @@ export function loadInputs(workspace: Workspace, reader: Reader, env: NodeJS.Pro
   // Which locks are siblings depends on the venvs that list a target, so targets with the same venvs share a graph.
   const graphs = new Map<string, IncludeGraph>();
   const targetsByLock = new Map(workspace.targets.map((target) => [target.lock, target]));
+  const hasTables = workspace.targets.some(({ table }) => table);
   const declaredAt = tableInputs(workspace, reader);
-  function graphOf({ venvs }: Target): IncludeGraph {
+  function sharedGraphOf({ venvs }: Target): IncludeGraph {
     const key = venvs.map(({ name }) => name).join('\n');
     const graph =
       graphs.get(key) ??
@@ -68,10 +70,18 @@ export function loadInputs(workspace: Workspace, reader: Reader, env: NodeJS.Pro
     graphs.set(key, graph);
     return graph;
   }
+  const graphOf = memoize((target: Target): IncludedFiles => {
+    const graph = sharedGraphOf(target);
+    const start = graph.add(target.input);
+    const copies = start && hasTables ? withExtrasDecided(start) : undefined;
+    if (!copies?.size) return graph;
+    const nodes = new Map([...graph.nodes].map(([path, node]) => [path, copies.get(node) ?? node]));
+    return { nodes, diagnostics: graph.diagnostics };
+  });
   const overridesOf = overridesReader(reader, env);
   let reachedLines = 0;
   const flattenedOf = memoize((target: Target): Flattened => {
-    const node = graphOf(target).add(target.input);
+    const node = graphOf(target).nodes.get(target.input);
     if (!node) return { ...nothingFlattened(), diagnostics: [missingTarget(target)] };
     const flat = flatten(node, target.project.root);
     reachedLines += flat.lines.length;

@@ -21,7 +21,7 @@ export interface Demand extends Omit<Requirement, 'url'> {
   branchUrl?: string;
 }
 
-interface Reached {
+interface Provenance {
   origin: Origin;
   file: RequirementsFile;
   /** The includes that lead to the file from the target. */
@@ -29,11 +29,11 @@ interface Reached {
 }
 
 /** A user's requirement or constraint, as one target reaches it. */
-export interface Line extends Demand, Reached {
+export interface Line extends Demand, Provenance {
   hashes: string[];
 }
 
-export interface Option extends Reached {
+export interface Option extends Provenance {
   name: OptionName;
   value: string;
   /** Set when the value is a local folder or file. */
@@ -52,9 +52,9 @@ export interface Flattened {
   diagnostics: Diagnostic[];
 }
 
-export const siteOf = ({ origin, chain }: Reached): Site => ({ ...origin, chain });
+export const siteOf = ({ origin, chain }: Provenance): Site => ({ ...origin, chain });
 
-function optionOf({ name, value }: OptionEntry, reached: Reached, root: string): Option {
+function optionOf({ name, value }: OptionEntry, reached: Provenance, root: string): Option {
   const takesLocation = name === 'find-links' || name === 'index-url' || name === 'extra-index-url';
   if (!takesLocation || isUrl(value)) return { name, value, ...reached };
   // pip looks beside the file first, then in the folder it runs in.
@@ -65,7 +65,7 @@ function optionOf({ name, value }: OptionEntry, reached: Reached, root: string):
 }
 
 /** How a file is reached. `conditions` are the markers of the includes on the way. */
-interface Route {
+interface IncludeRoute {
   role: Role;
   chain: IncludeStep[];
   fromUnlock: boolean;
@@ -89,8 +89,8 @@ export function flatten(start: FileNode, root: string): Flattened {
 
   function addLine(
     { requirement, editable, hashes }: RequirementEntry,
-    { role, conditions }: Route,
-    reached: Reached,
+    { role, conditions }: IncludeRoute,
+    reached: Provenance,
   ): void {
     const { name, extras, specifiers, url } = requirement;
     const markers = [...conditions, ...(requirement.marker ? [requirement.marker] : [])];
@@ -115,7 +115,7 @@ export function flatten(start: FileNode, root: string): Flattened {
     });
   }
 
-  function visit(node: FileNode, route: Route): void {
+  function visit(node: FileNode, route: IncludeRoute): void {
     const { role, chain, fromUnlock, conditions } = route;
     const texts = conditions.map(formatMarker);
     const earlier = visited[role].get(node) ?? [];

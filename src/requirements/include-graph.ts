@@ -38,6 +38,8 @@ export type OutputLookup = (
   isDeclared: boolean,
 ) => (Pick<Include, 'path' | 'output'> & { candidates?: string[] }) | undefined;
 
+export type IncludedFiles = Pick<IncludeGraph, 'nodes' | 'diagnostics'>;
+
 /** The files that some targets reach by `-r` and `-c`. A file is expanded once, however many routes lead to it. */
 export class IncludeGraph {
   readonly diagnostics: Diagnostic[] = [];

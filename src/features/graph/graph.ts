@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
 import type { Inputs } from '../../project/inputs.ts';
 import type { Venv } from '../../project/workspace.ts';
-import type { Include, IncludeGraph } from '../../requirements/include-graph.ts';
+import type { Include, IncludedFiles } from '../../requirements/include-graph.ts';
 import { isRemote } from '../../requirements/locations.ts';
 import { memoize, unique, uniqueBy } from '../../support/collections.ts';
 
@@ -28,7 +28,7 @@ export interface IncludePicture {
 
 export function includePicture(inputs: Inputs, venvs: Venv[]): IncludePicture {
   const files = new Map<string, GraphFile>();
-  function mention({ path, label, unread }: Pick<Include, 'path' | 'label' | 'unread'>, graph: IncludeGraph): string {
+  function mention({ path, label, unread }: Pick<Include, 'path' | 'label' | 'unread'>, graph: IncludedFiles): string {
     // A target without an `.in` file goes by its own name.
     const shown = graph.nodes.get(path)?.file.label ?? label;
     const state = unread && !unread.answered ? 'dynamic' : isRemote(path) ? 'remote' : 'missing';
@@ -44,7 +44,7 @@ export function includePicture(inputs: Inputs, venvs: Venv[]): IncludePicture {
     ),
   }));
   const nodesByFile = memoize(
-    ({ nodes }: IncludeGraph) => new Map([...nodes.values()].map((node) => [node.file, node])),
+    ({ nodes }: IncludedFiles) => new Map([...nodes.values()].map((node) => [node.file, node])),
   );
   for (const { files: reached, graph } of distinct.flatMap(({ targets }) => targets)) {
     for (const file of reached) {
