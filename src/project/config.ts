@@ -4,9 +4,9 @@ import { type Diagnostic, fail, type Site, warning } from '../support/diagnostic
 import { realPath } from '../support/files.ts';
 import { isInside, relativePosix } from '../support/paths.ts';
 import { didYouMean } from '../support/words.ts';
-import { readKeys } from './keys.ts';
 import { type Cell, expandCells, TABLE_RULES, type TableSettings } from './matrix.ts';
 import type { TomlFile } from './pyproject.ts';
+import { readKeys } from './read-keys.ts';
 import type { Settings } from './settings.ts';
 import { readTargetTables, stemOf, type TargetTable } from './target-tables.ts';
 import { siteAt, type TomlPath, valueAt } from './toml-positions.ts';
@@ -115,16 +115,21 @@ function unlistedTables({ root, venvs, targetTables }: Project): Diagnostic[] {
     );
 }
 
+/** The keys that lead to the venvs' tables. `[[tool.venvs]]` is read where `[tool.wreck]` has none. */
+export const venvsPath = ({ data }: TomlFile): TomlPath => [
+  ...(tableAt(data, ...WRECK).venvs === undefined ? ['tool'] : WRECK),
+  'venvs',
+];
+
 export function loadProject(pyproject: TomlFile, flags: Partial<Settings> = {}): Project {
   const warnings: Diagnostic[] = [];
   const targetTables = readTargetTables(pyproject, warnings);
   const project: Project = { root: dirname(pyproject.path), pyproject, venvs: [], targetTables, warnings };
-  const tool = tableAt(pyproject.data, 'tool');
-  const path = [...(tableAt(tool.wreck).venvs === undefined ? ['tool'] : WRECK), 'venvs'];
+  const path = venvsPath(pyproject);
   const tables = valueAt(pyproject, path);
   if (!Array.isArray(tables) || tables.length === 0) {
-    // Such as `[[tool.reqs.venvs]]`.
-    const misplaced = Object.keys(tool).map((name) => ['tool', name, 'venvs']);
+    // They may be under another name, such as `[[tool.reqs.venvs]]`.
+    const misplaced = Object.keys(tableAt(pyproject.data, 'tool')).map((name) => ['tool', name, 'venvs']);
     const found = [path, ...misplaced].find((each) => valueAt(pyproject, each) !== undefined);
     fail('bad-config', `\`${pyproject.label}\` has no \`[[tool.wreck.venvs]]\` table`, {
       sites: [found ? siteAt(pyproject, found) : { file: pyproject.label }],

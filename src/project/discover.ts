@@ -16,7 +16,7 @@ function entriesOf(folder: string): Dirent[] {
   }
 }
 
-/** The project's own files. Venvs, nested projects, build folders and hidden folders are passed over, unless it `enters` them. */
+/** The project's files. Skips venvs and nested projects, and build or hidden folders that `enters` does not match. */
 export function findFiles(root: string, { enters }: { enters?: RegExp } = {}): string[] {
   function filesIn(folder: string): string[] {
     const entries = entriesOf(folder);
@@ -30,6 +30,6 @@ export function findFiles(root: string, { enters }: { enters?: RegExp } = {}): s
   return filesIn(root);
 }
 
-/** The project's `.in` files, less those whose names show them to be templates. */
+/** The project's `.in` files, without templates such as `MANIFEST.in`. */
 export const findInFiles = (root: string): string[] =>
   findFiles(root).filter((path) => path.endsWith('.in') && !TEMPLATE.test(basename(path)));

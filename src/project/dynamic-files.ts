@@ -10,21 +10,23 @@ import { type Diagnostic, diagnosticsOf, error } from '../support/diagnostics.ts
 import { decodeStrictly, markedEncoding, splitLines } from '../support/encoding.ts';
 import { isInside } from '../support/paths.ts';
 import type { Project } from './config.ts';
+import { SETUPTOOLS_DYNAMIC } from './pyproject-lists.ts';
 import { siteAt, type TomlPath } from './toml-positions.ts';
 import type { Target } from './workspace.ts';
 
-const DYNAMIC = ['tool', 'setuptools', 'dynamic'];
-
 /** Each file that `dependencies` or `optional-dependencies` names, with the keys that lead to its name. */
-function dynamicFileEntries(pyproject: unknown): { written: string; path: TomlPath }[] {
-  const extras = Object.keys(tableAt(pyproject, ...DYNAMIC, 'optional-dependencies'));
-  return [['dependencies'], ...extras.map((extra) => ['optional-dependencies', extra])].flatMap((keys) =>
-    [tableAt(pyproject, ...DYNAMIC, ...keys).file]
+export function dynamicFileEntries(pyproject: unknown): { written: string; path: TomlPath }[] {
+  const dynamic = tableAt(pyproject, ...SETUPTOOLS_DYNAMIC);
+  const extras = Object.keys(tableAt(dynamic, 'optional-dependencies'));
+  return [['dependencies'], ...extras.map((extra) => ['optional-dependencies', extra])].flatMap((keys) => {
+    const { file } = tableAt(dynamic, ...keys);
+    const path = [...SETUPTOOLS_DYNAMIC, ...keys, 'file'];
+    return [file]
       .flat()
       .flatMap((written, index) =>
-        typeof written === 'string' ? { written, path: [...DYNAMIC, ...keys, 'file', index] } : [],
-      ),
-  );
+        typeof written === 'string' ? { written, path: Array.isArray(file) ? [...path, index] : path } : [],
+      );
+  });
 }
 
 export const dynamicFiles = (pyproject: unknown): string[] =>
@@ -50,15 +52,15 @@ export function setuptoolsProblems(
   const path = resolve(project.root, written);
   const label = reader.label(path);
   const entry = dynamicFileEntries(project.pyproject.data).find((each) => each.written === replaces);
-  const whole = (problem: string, hint: string): Diagnostic[] => [
+  const fileError = (problem: string, hint: string): Diagnostic[] => [
     error('dynamic-file', `\`${label}\` is named in \`[tool.setuptools.dynamic]\` but ${problem}`, {
-      sites: [siteAt(project.pyproject, entry?.path ?? DYNAMIC)],
+      sites: [siteAt(project.pyproject, entry?.path ?? SETUPTOOLS_DYNAMIC)],
       hints: [hint],
     }),
   ];
-  if (!isInside(project.root, path)) return whole('is outside the project', 'move it into the project');
+  if (!isInside(project.root, path)) return fileError('is outside the project', 'move it into the project');
   if (targets.find(({ unlock }) => unlock === path)?.settings.unlocks === false)
-    return whole('`unlocks = false` keeps it from being written', 'set `unlocks = true`, or name another file');
+    return fileError('`unlocks = false` keeps it from being written', 'set `unlocks = true`, or name another file');
   let bytes: Buffer | undefined;
   try {
     bytes = reader.bytes(path);
@@ -68,12 +70,12 @@ export function setuptoolsProblems(
   const moved = targets.find(({ earlierLocks }) => earlierLocks.includes(path));
   if (moved && !targets.some(({ lock }) => lock === path) && (!bytes || bytes.includes('# reqs: format='))) {
     const hint = `name \`${reader.label(moved.lock)}\`, or \`${reader.label(moved.unlock)}\``;
-    return whole(`the lock of \`${moved.name}\` is written elsewhere`, hint);
+    return fileError(`the lock of \`${moved.name}\` is written elsewhere`, hint);
   }
   if (!bytes)
-    return whole('does not exist, so a build would have no dependencies', 'run `reqs fix`, or correct the path');
+    return fileError('does not exist, so a build would have no dependencies', 'run `reqs fix`, or correct the path');
   const text = markedEncoding(bytes) ? undefined : decodeStrictly(bytes, 'utf-8');
-  if (text === undefined) return whole('is not plain UTF-8', 'save it as UTF-8 without a byte-order mark');
+  if (text === undefined) return fileError('is not plain UTF-8', 'save it as UTF-8 without a byte-order mark');
   const lines = splitLines(text).map((line) => line.trim());
   const problems = lines.flatMap((line, index) => {
     const continued = lines[index - 1]?.endsWith('\\') && !lines[index - 1]?.startsWith('#');

@@ -1,5 +1,5 @@
-// A target may include the lock of another venv. That lock is an output of the same run, so what it holds now must
-// not decide its own replacement: its lines are set aside, and the two venvs are tied together instead.
+// A target may include the lock of another venv. The same run rewrites that lock, so its old pins must not constrain
+// the new ones: its lines are taken out here, and the two venvs are solved together instead.
 import type { Flattened, Line, Role } from '../requirements/flatten.ts';
 import type { Origin } from '../requirements/parse.ts';
 import type { IncludeStep } from '../support/diagnostics.ts';

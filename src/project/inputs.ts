@@ -6,7 +6,7 @@ import { memoize, unique, uniqueBy } from '../support/collections.ts';
 import { type Diagnostic, error, fail, type Site, where } from '../support/diagnostics.ts';
 import { MAX_REACHED_LINES } from '../support/limits.ts';
 import { type WithoutLocks, withoutLocks } from './included-locks.ts';
-import { outputLookup } from './named-outputs.ts';
+import { outputLookup } from './output-lookup.ts';
 import { overridesReader } from './overrides.ts';
 import { tableInputs } from './table-inputs.ts';
 import type { Target, Venv, Workspace } from './workspace.ts';
@@ -16,7 +16,7 @@ export interface TargetInputs extends Flattened, WithoutLocks {
   graph: IncludedFiles;
   /** Where a message about the whole target points: its `.in` file, or else its table. */
   site: Site;
-  /** The files read as they are, another venv's lock like any other. */
+  /** Before `withoutLocks`: an included lock of another venv still gives its pins as lines. */
   asWritten: Flattened;
   /** The lines of the `overrides` files that its lock follows. */
   overrides: Line[];
@@ -57,7 +57,7 @@ export const uniqueDiagnostics = (diagnostics: Diagnostic[]): Diagnostic[] =>
   uniqueBy(diagnostics, ({ message, sites, venv }) => [message, venv, ...sites.map(where)].join('\n'));
 
 export function loadInputs(workspace: Workspace, reader: Reader, env: NodeJS.ProcessEnv): Inputs {
-  // Which locks are siblings depends on the venvs that list a target, so targets with the same venvs share a graph.
+  // An include of a lock of the same venv means its `.in` file, so only targets with the same venvs share a graph.
   const graphs = new Map<string, IncludeGraph>();
   const targetsByLock = new Map(workspace.targets.map((target) => [target.lock, target]));
   const hasTables = workspace.targets.some(({ table }) => table);

@@ -12,9 +12,9 @@ import { cellLabel } from './matrix.ts';
 
 export interface LockPlace {
   lock: string;
-  /** The path with `*` for what differs between cells, by which a report speaks of them all. */
+  /** The path with `*` for what differs between cells, so that a report can name all their locks at once. */
   lockPattern: string;
-  /** Where the lock would be without the matrix or `lock_path`: further starting points, best first. */
+  /** Where the lock would be without the matrix or `lock_path`: places to look for old pins, best first. */
   earlierLocks: string[];
   /** The paths that it would have in any other cell, with `ANY_PYTHON` and `ANY_PLATFORM` in them. */
   lockShapes: string[];
@@ -26,7 +26,7 @@ export function lockPathSite({ targetTables }: Project, venv: VenvTable, stem: s
   return (own?.lock_path ? own : venv).siteOf('lock_path');
 }
 
-function whyUnfit({ root }: Project, { settings }: VenvTable, lock: string, { real }: Place): string | undefined {
+function whyUnusable({ root }: Project, { settings }: VenvTable, lock: string, { real }: Place): string | undefined {
   if (!isInside(root, dirname(real))) return 'is outside the project';
   if (/(?:^|\/)\.git(?:\/|$)/i.test(relativePosix(root, real))) return "is among git's own files";
   if (/\.(?:in|unlock|toml|py|cfg)$/i.test(lock)) return 'is named like another kind of file';
@@ -63,10 +63,11 @@ export function lockPlaceOf(
 
   const platform = universal ? 'universal' : python_platform;
   const lock = template ? filled(template, python_version, platform) : beside(cell?.label);
-  const unfit = template && (/[/\\]$/.test(template) ? 'is a folder' : whyUnfit(project, venv, lock, placeOf(lock)));
-  if (unfit) {
+  const problem =
+    template && (/[/\\]$/.test(template) ? 'is a folder' : whyUnusable(project, venv, lock, placeOf(lock)));
+  if (problem) {
     refuse(
-      `\`lock_path\` gives \`${relativePosix(project.root, lock)}\`, which ${unfit}`,
+      `\`lock_path\` gives \`${relativePosix(project.root, lock)}\`, which ${problem}`,
       'name a file of its own inside the project, as in "locks/{name}.txt"',
     );
   }

@@ -20,13 +20,13 @@ function readOverrides(root: string, written: string, reader: Reader, env: NodeJ
   const node = graph.add(resolvePath(root, written));
   if (!node) return undefined;
   const { lines, options, includes, remoteIncludes, diagnostics } = flatten(node, root);
-  const strays: Site[] = [
+  const unsupported: Site[] = [
     ...lines.filter(({ name, source }) => name === '' || source?.editable).map(siteOf),
     ...options.map(siteOf),
     ...includes.filter(({ include }) => include.entry.flag === '-c').map(({ include }) => include.entry.origin),
     ...remoteIncludes.map(({ entry }) => entry.origin),
   ];
-  const refusals = strays.map((site) =>
+  const refusals = unsupported.map((site) =>
     error('malformed-line', 'an overrides file takes only named requirements, and `-r` of local files', {
       sites: [site],
       hints: ['write `name>=1` or `name @ URL`; anything else belongs in an `.in` file'],

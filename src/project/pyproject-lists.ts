@@ -29,9 +29,9 @@ export const DEPENDENCIES: ListName = { kind: 'dependencies', name: '' };
 export const describeList = ({ kind, name }: ListName): string => `${kind} ${name}`.trim();
 
 const FIELDS = { dependencies: 'dependencies', extra: 'optional-dependencies' } as const;
-const SETUPTOOLS_DYNAMIC = ['tool', 'setuptools', 'dynamic'];
+export const SETUPTOOLS_DYNAMIC = ['tool', 'setuptools', 'dynamic'];
 
-/** Where a kind of list is to be had: in the file itself, in files that it names, or only by building the package. */
+/** Where a kind of list comes from: the file itself, files that it names, or the build back end. */
 export function howGiven({ data }: TomlFile, kind: ListName['kind']): 'static' | 'files' | 'back-end' {
   if (kind === 'group' || kind === 'build') return 'static';
   if (data.project === undefined) return 'back-end';

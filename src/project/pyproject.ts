@@ -29,7 +29,7 @@ export function findPyproject(start: string): string {
   });
 }
 
-/** Names the causes that cannot be seen in an editor. */
+/** Points out CR line ends and invisible spaces, which an editor does not show. */
 function syntaxHint(text: string, line = ''): string {
   if (/\r(?!\n)/.test(text)) return 'the file has CR line ends: save it with LF or CRLF';
   return /[^\S \t]|[\u200b\u2060]/.test(line)
@@ -61,14 +61,14 @@ export function readToml(path: string, label: string, content?: Buffer): TomlFil
   }
 }
 
-/** A TOML file as this run sees it: the reader may have been given a text that is not on disk. */
+/** A TOML file with the edits that this run has planned but not yet written. */
 export function currentToml(path: string, reader: Reader, loaded: { pyproject: TomlFile }[]): TomlFile {
   const known = loaded.find(({ pyproject }) => pyproject.path === path)?.pyproject;
   let bytes: Buffer | undefined;
   try {
     bytes = reader.bytes(path);
   } catch (cause) {
-    // The reader refuses what is hidden or outside the project, but a package may well be there.
+    // The reader refuses files that are hidden or outside the project, but a local package may be either.
     if (!known && basename(path) !== 'pyproject.toml') throw cause;
   }
   return known && (!bytes || bytes.toString() === known.text) ? known : readToml(path, reader.label(path), bytes);

@@ -8,7 +8,7 @@ import type { Inputs } from './inputs.ts';
 import { currentToml } from './pyproject.ts';
 import { siteAt } from './toml-positions.ts';
 
-/** The range and its line, if it shuts out that Python. Of a minor version, any patch release may be meant. */
+/** The range and its line, if it excludes that Python. `3.10` is excluded only if every `3.10.x` is. */
 export function unmetRequiresPython(
   path: string,
   python: string,

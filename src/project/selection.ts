@@ -24,9 +24,9 @@ export function selectVenvs({ venvs }: Workspace, requested: string | undefined)
 export function narrowVenvs(venvs: Venv[], key: 'python_version' | 'python_platform', wanted: string[] = []): Venv[] {
   if (wanted.length === 0) return venvs;
   const declared = unique(venvs.flatMap(({ settings }) => settings[key] ?? []));
-  const stray = wanted.find((value) => !declared.includes(value));
-  if (stray !== undefined) {
-    fail('unknown-venv', `none of the chosen venvs has \`${stray}\` as its \`${key}\``, {
+  const unknown = wanted.find((value) => !declared.includes(value));
+  if (unknown !== undefined) {
+    fail('unknown-venv', `none of the chosen venvs has \`${unknown}\` as its \`${key}\``, {
       hints: [
         declared.length > 0
           ? `choose ${listOf(declared.map(quoted), 'or')}`

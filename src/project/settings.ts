@@ -119,7 +119,7 @@ export const SETTING_RULES: { [Key in keyof Settings]-?: Rule<Settings[Key]> } =
 
 export const UV_ONLY_KEYS = ['universal', 'python_platform', 'resolution', 'overrides'] as const;
 
-/** The settings that change what a lock holds. Digests list each that is set, so a new one must have no default. */
+/** The settings that change what a lock holds. A new one must have no default, or every stored digest would change. */
 export const LOCK_SHAPING_KEYS = [
   'exclude',
   'hashes',

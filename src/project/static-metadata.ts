@@ -16,7 +16,7 @@ import { DEPENDENCIES, howGiven, namesOfKind, readList } from './pyproject-lists
 export interface StaticMetadata {
   name: string;
   extras: string[];
-  /** As in `Requires-Dist`: an extra's have `extra == "name"` in their markers, and the package may name itself. */
+  /** As in `Requires-Dist`: an extra's lines have `extra == "name"` in their markers, and the package may name itself. */
   requirements: (Requirement & { origin: Origin })[];
 }
 
@@ -28,7 +28,7 @@ function inExtra(extra: string, marker: Marker | undefined): Marker | undefined 
   return marker ? combine('and', [marker, asked]) : asked;
 }
 
-/** The lines of a file that setuptools reads. There is no answer for one that a run may rewrite. */
+/** The lines of a file that setuptools reads. `undefined` for a lock or an unlock, which this run may rewrite. */
 function entriesOf(path: string, { workspace, reader }: Sources): RequirementEntry[] | undefined {
   const file = path.endsWith('.unlock') || targetWriting(workspace.targets, path) ? undefined : reader.file(path);
   if (!file || file.diagnostics.some(isError)) return undefined;

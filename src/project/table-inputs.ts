@@ -55,7 +55,7 @@ function namedPackages(table: TargetTable, packageAt: PackageAt, added: Addition
   });
 }
 
-/** As on pip-compile's command line, an extra is taken from each package that is read. Failing those, from the project. */
+/** As on pip-compile's command line, an extra is taken from each package in `read`, or else from the project. */
 function addExtras(table: TargetTable, own: PackageSource, read: PackageSource[], added: Additions): void {
   const orOwn = (sources: PackageSource[]): PackageSource[] =>
     sources.length > 0 ? sources : [own].filter(() => isUsable(own, table.siteOf('extras'), added));
@@ -109,15 +109,15 @@ function additionsOf(table: TargetTable, packageAt: PackageAt): Additions {
   return added;
 }
 
-/** Tells what is declared for the `.in` file at a path: nothing, unless that is a target with a table. */
+/** Gives what a target's table adds to the `.in` file at a path, or `undefined` where there is no table. */
 export function tableInputs({ targets, projects }: Workspace, reader: Reader): (input: string) => Declared | undefined {
   const byInput = new Map(targets.filter(({ table }) => table).map((target) => [pathKey(target.input), target]));
   const packageAt = memoize((path: string) => new PackageSource(currentToml(path, reader, projects), reader, targets));
   const declaredFor = memoize((key: string): Declared | undefined => {
     const target = byInput.get(key);
     if (!target?.table) return undefined;
-    const standIn = { path: target.input, label: target.name, entries: [], diagnostics: [], isCompiled: false };
-    return { file: givesRequirements(target.table) ? standIn : undefined, ...additionsOf(target.table, packageAt) };
+    const emptyInFile = { path: target.input, label: target.name, entries: [], diagnostics: [], isCompiled: false };
+    return { file: givesRequirements(target.table) ? emptyInFile : undefined, ...additionsOf(target.table, packageAt) };
   });
   return (input) => (byInput.size > 0 ? declaredFor(pathKey(input)) : undefined);
 }

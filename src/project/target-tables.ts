@@ -4,8 +4,8 @@ import { resolvePath } from '../requirements/locations.ts';
 import type { Origin } from '../requirements/parse.ts';
 import { isRecord, tableAt } from '../support/collections.ts';
 import { type Diagnostic, fail } from '../support/diagnostics.ts';
-import { type Rules, readKeys } from './keys.ts';
 import type { TomlFile } from './pyproject.ts';
+import { type Rules, readKeys } from './read-keys.ts';
 import { flag, listOfTexts, SETTING_RULES } from './settings.ts';
 import { siteAt, type TomlPath } from './toml-positions.ts';
 

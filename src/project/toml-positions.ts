@@ -16,12 +16,14 @@ export const valueAt = ({ data }: TomlFile, path: TomlPath): unknown =>
 interface Token {
   text: string;
   line: number;
+  offset: number;
 }
 
-interface Layout {
+interface Positions {
   lines: string[];
   /** By the JSON text of a path. */
   lineOf: Map<string, number>;
+  valueTokens: Map<string, Token | undefined>;
   comments: Map<number, string>;
 }
 
@@ -29,20 +31,25 @@ interface Layout {
 const TOKEN =
   /#[^\r\n]*|"""(?:\\[\s\S]|[^\\])*?"{3,5}|'''[\s\S]*?'{3,5}|"(?:\\.|[^"\\])*"|'[^']*'|\n|[[\]{}=,.]|[^\s[\]{}=,.#"']+/g;
 
-function tokenize(text: string, comments: Layout['comments']): Token[] {
+function tokenize(text: string, comments: Positions['comments']): Token[] {
   const tokens: Token[] = [];
   let line = 1;
-  for (const [token] of text.matchAll(TOKEN)) {
+  for (const { 0: token, index: offset } of text.matchAll(TOKEN)) {
     if (token.startsWith('#')) comments.set(line, token.replace(/^#+/, '').trim());
-    else tokens.push({ text: token, line });
+    else tokens.push({ text: token, line, offset });
     if (token.includes('\n')) line += token.split('\n').length - 1;
   }
   return tokens;
 }
 
-function scan(text: string): Layout {
-  const layout: Layout = { lines: splitLines(text), lineOf: new Map(), comments: new Map() };
-  const tokens = tokenize(text, layout.comments);
+function scan(text: string): Positions {
+  const positions: Positions = {
+    lines: splitLines(text),
+    lineOf: new Map(),
+    valueTokens: new Map(),
+    comments: new Map(),
+  };
+  const tokens = tokenize(text, positions.comments);
   /** How many tables each `[[header]]` has opened so far. */
   const tableCounts = new Map<string, number>();
   let at = 0;
@@ -50,7 +57,7 @@ function scan(text: string): Layout {
   const take = (token: string): boolean => peek() === token && ++at > 0;
   const mark = (path: TomlPath): void => {
     const key = JSON.stringify(path);
-    if (!layout.lineOf.has(key)) layout.lineOf.set(key, tokens[at]?.line ?? 1);
+    if (!positions.lineOf.has(key)) positions.lineOf.set(key, tokens[at]?.line ?? 1);
   };
 
   /** key = part ('.' part)* */
@@ -73,6 +80,7 @@ function scan(text: string): Layout {
   /** value = '[' value* ']' | '{' pair* '}' | scalar */
   function takeValue(path: TomlPath): void {
     mark(path);
+    positions.valueTokens.set(JSON.stringify(path), tokens[at]);
     if (take('[')) takeItems(']', (index) => takeValue([...path, index]));
     else if (take('{')) takeItems('}', () => takePair(path));
     else while (peek() && !/^[\n,\]}]$/.test(peek())) at++;
@@ -105,16 +113,26 @@ function scan(text: string): Layout {
     if (take('[')) table = takeHeader();
     else takePair(table);
   });
-  return layout;
+  return positions;
 }
 
-const layouts = new WeakMap<TomlFile, Layout>();
+const positionsByFile = new WeakMap<Pick<TomlFile, 'text'>, Positions>();
 
-/** The line of a value, or of the nearest table above it that is there, with the comments above it and beside it. */
+function positionsIn(file: Pick<TomlFile, 'text'>): Positions {
+  const positions = positionsByFile.get(file) ?? scan(file.text);
+  positionsByFile.set(file, positions);
+  return positions;
+}
+
+/** The offsets of a string value in the text, with its quotes. */
+export function spanAt(file: Pick<TomlFile, 'text'>, path: TomlPath): { from: number; to: number } {
+  const { offset = 0, text = '' } = positionsIn(file).valueTokens.get(JSON.stringify(path)) ?? {};
+  return { from: offset, to: offset + text.length };
+}
+
+/** The line of a value, or else of the nearest table or list that holds it, with the comments above and beside it. */
 export function originAt(file: TomlFile, path: TomlPath): Origin {
-  const layout = layouts.get(file) ?? scan(file.text);
-  layouts.set(file, layout);
-  const { lines, lineOf, comments } = layout;
+  const { lines, lineOf, comments } = positionsIn(file);
   const line = lineOf.get(JSON.stringify(path));
   if (line === undefined && path.length > 0) return originAt(file, path.slice(0, -1));
   const own = line ?? 1;
@@ -124,5 +142,5 @@ export function originAt(file: TomlFile, path: TomlPath): Origin {
   return { file: file.label, line: own, text: lines[own - 1]?.trim() ?? '', comment: comment || undefined };
 }
 
-/** The same place, for a message about the configuration, to which comments add nothing. */
+/** The same without the comments, which explain a requirement but not a setting. */
 export const siteAt = (file: TomlFile, path: TomlPath): Origin => ({ ...originAt(file, path), comment: undefined });

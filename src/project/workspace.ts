@@ -21,7 +21,7 @@ export interface Target extends LockPlace {
   input: string;
   unlock: string;
   table?: TargetTable;
-  /** The same target in other cells, or wherever else it has another lock, nearest first. */
+  /** The same target where it has another lock, as in other cells. The most similar settings come first. */
   neighbours: Target[];
   project: Project;
   /** Those of the first venv that lists it. */
@@ -42,7 +42,7 @@ export interface Venv extends Omit<VenvTable, 'stems'> {
   readonly site: Site;
 }
 
-/** The projects given with `--path`. Their venvs of one name are one venv. */
+/** The projects given with `--path`. Venvs that have the same name in several of them are one venv. */
 export interface Workspace {
   /** The folder that holds all the projects. Messages give paths from here. */
   base: string;
@@ -79,12 +79,12 @@ export function loadWorkspace(paths: string[], flags: Partial<Settings> = {}): W
 }
 
 /** A venv's table in one of the projects. */
-type Listing = VenvTable & { project: Project; folder: string };
+type VenvListing = VenvTable & { project: Project; folder: string };
 
 /** Tables of one name are one venv, so they must have the same cells. */
-function requireSameCells(listings: [Listing, ...Listing[]]): void {
+function requireSameCells(listings: [VenvListing, ...VenvListing[]]): void {
   const [first, ...others] = groupBy(listings, ({ siteOf }) => siteOf).values();
-  const cellsOf = (cells: Listing[] = []): string => String(cells.map(({ name }) => name).sort());
+  const cellsOf = (cells: VenvListing[] = []): string => String(cells.map(({ name }) => name).sort());
   const other = others.find((cells) => cellsOf(cells) !== cellsOf(first));
   if (other) {
     fail('bad-config', 'these venvs differ in their matrix, but they are resolved as one', {
@@ -95,15 +95,15 @@ function requireSameCells(listings: [Listing, ...Listing[]]): void {
 }
 
 /** Two targets may not have one lock, and neither may two cells of one matrix. */
-function requireOwnLock(holder: Target, listing: Listing, stem: string, base: string): void {
+function requireOwnLock(existing: Target, listing: VenvListing, stem: string, base: string): void {
   const isOtherCell = ({ name, tableName }: Venv): boolean => tableName === listing.tableName && name !== listing.name;
-  const rival = holder.stem === stem ? holder.venvs.find(isOtherCell) : holder.firstVenv;
-  if (!rival) return;
-  const owners = holder.stem === stem ? [rival.name, listing.name] : [holder.name, relativePosix(base, stem)];
-  const differing = rival.cell?.python === listing.cell?.python ? '`{platform}`' : '`{python}`';
-  fail('bad-config', `${listOf(owners.map(quoted))} would both write \`${relativePosix(base, holder.lock)}\``, {
+  const other = existing.stem === stem ? existing.venvs.find(isOtherCell) : existing.firstVenv;
+  if (!other) return;
+  const owners = existing.stem === stem ? [other.name, listing.name] : [existing.name, relativePosix(base, stem)];
+  const differing = other.cell?.python === listing.cell?.python ? '`{platform}`' : '`{python}`';
+  fail('bad-config', `${listOf(owners.map(quoted))} would both write \`${relativePosix(base, existing.lock)}\``, {
     sites: [lockPathSite(listing.project, listing, stem)],
-    hints: [`tell them apart with ${holder.stem === stem ? differing : '`{name}` or `{dir}`'} in \`lock_path\``],
+    hints: [`tell them apart with ${existing.stem === stem ? differing : '`{name}` or `{dir}`'} in \`lock_path\``],
   });
 }
 
@@ -118,7 +118,7 @@ function linkNeighbours(targets: Target[]): void {
 
 export function workspaceOf(base: string, projects: Project[]): Workspace {
   const listings = projects.flatMap((project) =>
-    project.venvs.map((table): Listing => ({ ...table, project, folder: resolve(project.root, table.tableName) })),
+    project.venvs.map((table): VenvListing => ({ ...table, project, folder: resolve(project.root, table.tableName) })),
   );
   for (const same of groupBy(listings, ({ tableName }) => tableName).values()) requireSameCells(same);
 
@@ -126,7 +126,7 @@ export function workspaceOf(base: string, projects: Project[]): Workspace {
   const targets = new Map<string, Target>();
   const withPlainLock = new Map<string, Target>();
   const placeOf = placeFinder();
-  function addTarget(venv: Venv, listing: Listing, stem: string): void {
+  function addTarget(venv: Venv, listing: VenvListing, stem: string): void {
     const { project, settings } = listing;
     const place = lockPlaceOf(project, listing, stem, placeOf);
     const isPlain = place.lock === stem + settings.lock_suffix;

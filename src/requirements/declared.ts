@@ -1,5 +1,5 @@
 // Inputs that no requirements file holds: the lists of a `pyproject.toml`, and what a target's table names.
-// Each list poses as a file and each reference to one as an include, so the rest of reqs needs no second kind of input.
+// Each list is modelled as a file, and each reference to one as an include, so that there is only one kind of input.
 import type { Marker } from '../standards/markers.ts';
 import type { Diagnostic } from '../support/diagnostics.ts';
 import type { IncludeEntry } from './parse.ts';
@@ -11,12 +11,12 @@ export interface ListName {
   name: string;
 }
 
-/** Its `path` is that of the real file, which other lists have too. Its `label` is its own. */
+/** All the lists of one `pyproject.toml` have its `path`. Each has a `label` of its own. */
 export interface ListFile extends RequirementsFile {
   list: ListName & {
     /** The name of the package whose list it is, as written. */
     packageName?: string;
-    /** A build back end gave the lines, so a run that asks none does not have them. */
+    /** A build back end gave the lines, so an offline command such as `check` does not see them. */
     fromBackEnd: boolean;
   };
 }
@@ -28,15 +28,15 @@ export interface UnreadMetadata {
   folder: string;
   /** Such as `dependencies` or `extra cli`. */
   wanted: string;
-  /** Whether the answer has been provided, and its lines are there. */
+  /** Whether the back end has been run, so that the lines are known. */
   answered: boolean;
 }
 
-/** What an include that is not written as `-r` or `-c` adds to one that is. */
+/** What an include from `pyproject.toml` can have, and a `-r` or `-c` line cannot. */
 export interface LinkFacts {
   /** The included lines apply only where this holds: `all = ["me[cli] ; os_name == 'nt'"]`. */
   marker?: Marker;
-  /** A loop through it is no fault: extras may name each other, and a package may publish a target's own lines. */
+  /** A cycle through it is no error: extras may name each other, and a package may publish a target's own lines. */
   mayLoop?: boolean;
   unread?: UnreadMetadata;
 }

@@ -1,7 +1,7 @@
 import { fail } from '../support/diagnostics.ts';
 import { decodeStrictly, markedEncoding } from '../support/encoding.ts';
 
-export interface Decoded {
+interface Decoded {
   text: string;
   /** The bytes are in an undeclared code page, so only their ASCII can be trusted. */
   guessed: boolean;

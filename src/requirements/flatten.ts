@@ -13,7 +13,7 @@ import type { RequirementsFile } from './reader.ts';
 
 export type Role = 'requirement' | 'constraint';
 
-/** What a resolver is asked for. A URL or a path is in `source`; its name is empty until a resolver has told it. */
+/** What a resolver is asked for. A URL or a path is in `source`; its name may be empty until it is resolved. */
 export interface Demand extends Omit<Requirement, 'url'> {
   role: Role;
   source?: DirectUrl;
@@ -119,7 +119,7 @@ export function flatten(start: FileNode, root: string): Flattened {
     const { role, chain, fromUnlock, conditions } = route;
     const texts = conditions.map(formatMarker);
     const earlier = visited[role].get(node) ?? [];
-    // A route adds nothing if an earlier one led here under no other markers than its own.
+    // Skip the file if it was already read under a subset of these markers.
     if (earlier.some((others) => others.every((text) => texts.includes(text)))) return;
     if (earlier.length >= MAX_DEPTH) {
       fail('limit-exceeded', `\`${node.file.label}\` is reached under more than ${MAX_DEPTH} different markers`, {
@@ -133,7 +133,7 @@ export function flatten(start: FileNode, root: string): Flattened {
     flat.files.add(file);
     for (const entry of file.entries) {
       const reached = { origin: entry.origin, file, chain };
-      // Lines are told apart by their origins, and under a further marker this one is another line.
+      // Lines are told apart by their origins, and with an include's marker added this is a different line.
       if (conditions.length > 0) reached.origin = { ...entry.origin };
       if (entry.kind === 'requirement') addLine(entry, route, reached);
       else if (entry.kind === 'option' && firstVisit) flat.options.push(optionOf(entry, reached, root));

@@ -15,7 +15,7 @@ export interface Include extends LinkFacts {
   /** The path or URL that is read, which for an output of reqs is its `.in` file. */
   path: string;
   label: string;
-  /** Set when the line names a sibling's lock, or an unlock. */
+  /** Set when the line names a lock of the same venv, or an unlock. */
   output?: 'lock' | 'unlock';
   /** Absent when the file is missing, is remote and not fetched, or adds nothing. */
   node?: FileNode;
@@ -24,14 +24,14 @@ export interface Include extends LinkFacts {
 export interface FileNode {
   file: RequirementsFile;
   includes: Include[];
-  /** The longest run of includes below this file. */
+  /** The longest chain of includes below this file. */
   height: number;
 }
 
 /**
  * Tells what to read when a path names an output of reqs: its `.in` file, or the lock where it really is.
- * `candidates` are the locks of several cells, among which the name does not decide.
- * A path that `isDeclared` in `pyproject.toml` means what it says, so no other suffix is guessed for it.
+ * `candidates` is set when the name fits the locks of several cells.
+ * A path that `isDeclared` in `pyproject.toml` is taken literally: no other lock suffix is tried for it.
  */
 export type OutputLookup = (
   path: string,
@@ -50,7 +50,7 @@ export class IncludeGraph {
     private readonly reader: Reader,
     private readonly outputAt: OutputLookup,
     private readonly env: NodeJS.ProcessEnv,
-    /** Whether `fix` writes the file, in which case a fault in it is for the checks of locks to report. */
+    /** Whether the file is a lock. Its errors are reported when locks are verified, not here. */
     private readonly isLock: (path: string) => boolean,
     /** What `pyproject.toml` adds to a target's `.in` file. */
     private readonly declaredAt: (path: string) => Declared | undefined = () => undefined,
@@ -83,7 +83,7 @@ export class IncludeGraph {
       return { path: joinUrl(from.path, written), label: joinUrl(from.label, written) };
     }
     const path = isRemote(expanded) ? expanded : localPath(dirname(from.path), expanded);
-    // A placeholder's value must not show, so such a file goes by the name it was given.
+    // A `${VARIABLE}` may hold a secret, so the label keeps it unexpanded.
     const asWritten = written.startsWith('${') ? written : posix.join(posix.dirname(from.label), written);
     return { path, label: placeholdersIn(asWritten).length > 0 ? asWritten : this.reader.label(path) };
   }
@@ -92,20 +92,20 @@ export class IncludeGraph {
     const { entry, from, to, ...facts } = link;
     const named = to ?? this.locate(link);
     const isDeclared = from !== node.file;
-    const made = to ? undefined : this.outputAt(named.path, isDeclared);
+    const generated = to ? undefined : this.outputAt(named.path, isDeclared);
     const include: Include = {
       ...facts,
       entry,
       isDeclared,
-      path: made?.path ?? named.path,
-      label: made ? this.reader.label(made.path) : named.label,
-      output: made?.output ?? to?.output,
+      path: generated?.path ?? named.path,
+      label: generated ? this.reader.label(generated.path) : named.label,
+      output: generated?.output ?? to?.output,
     };
-    if (made?.candidates) {
-      this.reportAmbiguous(include, made.candidates);
+    if (generated?.candidates) {
+      this.reportAmbiguous(include, generated.candidates);
       return include;
     }
-    // A sibling's pins come out of the same resolution, so they constrain nothing.
+    // A lock of the same venv comes out of the same resolution, so it constrains nothing.
     if (include.output === 'lock' && entry.flag === '-c') return include;
     this.trail.push({ path, node, include });
     if (this.trail.length + (this.nodes.get(include.path)?.height ?? 0) > MAX_DEPTH) {

@@ -53,7 +53,7 @@ export function parseLocated(text: string): Requirement {
   };
 }
 
-/** A requirement as pip takes it. A URL or a path need not give a name, which is then empty. Locks repeat each other's lines. */
+/** A requirement as pip takes it; a URL or a path may have an empty name. Cached, since locks share many lines. */
 export const parseRequirementLine = memoize((text: string): Requirement => {
   if (NAMED_LOCATION.test(text) || LOCATION.test(text)) return parseLocated(text);
   const placeholder = text.search(PLACEHOLDER);

@@ -77,7 +77,7 @@ function choicesFor(variable: string, comparisons: Comparison[]): Environment[] 
 
 /**
  * Yields, for each kind of environment that `accepts` lets through, which of the markers hold in it.
- * `accepts` sees `undefined` for a marker that is not decided yet. The search gives up on absurdly rich markers.
+ * `accepts` sees `undefined` for a marker that is not decided yet. The search stops after `MAX_STEPS`.
  */
 export function* truthTables(
   markers: (Marker | undefined)[],

@@ -1,19 +1,19 @@
 // Finds, among many ranges of one package, those that lie within another, without comparing every pair.
-// The versions that the ranges can tell apart are numbered in order, which turns a range into runs of numbers.
-// A binary tree over the ranges then holds what each subtree's ranges have in common: where even that sticks out
-// of the range asked about, the whole subtree is passed over.
+// The versions that the ranges can tell apart are numbered in order, which turns a range into intervals of numbers.
+// A binary tree over the ranges then holds what each subtree's ranges have in common: if even that is not
+// within the range asked about, the whole subtree is skipped.
 import { unique } from '../support/collections.ts';
 import { implies, widthOf, witnesses } from './ranges.ts';
 import { type Specifier, satisfies } from './specifiers.ts';
 import { compareVersionTexts, versionKey } from './versions.ts';
 
 /** From `start` up to, but without, `end`. */
-type Run = [start: number, end: number];
+type Interval = [start: number, end: number];
 
 interface Subtree {
   /** The position of its first range. */
   first: number;
-  common: Run[];
+  common: Interval[];
   latestStart: number;
   earliestEnd: number;
   halves: Subtree[];
@@ -22,7 +22,7 @@ interface Subtree {
 /** `===` compares spellings, which have no place in the order of versions. */
 const isOrdered = (range: Specifier[]): boolean => range.every(({ operator }) => operator !== '===');
 
-function runsOfEach(ranges: Specifier[][]): (Run[] | undefined)[] {
+function intervalsOfEach(ranges: Specifier[][]): (Interval[] | undefined)[] {
   const width = widthOf(ranges.flat());
   const cuts = ranges.map((range) => (isOrdered(range) ? [...witnesses(range, width)].map(versionKey) : undefined));
   const versions = unique(cuts.flatMap((each) => each ?? [])).sort(compareVersionTexts);
@@ -30,21 +30,21 @@ function runsOfEach(ranges: Specifier[][]): (Run[] | undefined)[] {
   return ranges.map((range, position) => {
     const own = cuts[position]?.map((version) => numbers.get(version) ?? 0);
     if (!own) return undefined;
-    // A range's answer can change only at one of its own cuts, or just after it.
+    // A range's answer can change only at one of its own bounds, or just after it.
     const starts = unique([0, ...own, ...own.map((number) => number + 1)]).sort((a, b) => a - b);
-    const runs: Run[] = [];
+    const intervals: Interval[] = [];
     for (const [index, start] of starts.entries()) {
-      const [version, end, last] = [versions[start], starts[index + 1] ?? versions.length, runs.at(-1)];
+      const [version, end, last] = [versions[start], starts[index + 1] ?? versions.length, intervals.at(-1)];
       if (version === undefined || !satisfies(version, range)) continue;
       if (last?.[1] === start) last[1] = end;
-      else runs.push([start, end]);
+      else intervals.push([start, end]);
     }
-    return runs;
+    return intervals;
   });
 }
 
-function intersection(a: Run[], b: Run[]): Run[] {
-  const common: Run[] = [];
+function intersection(a: Interval[], b: Interval[]): Interval[] {
+  const common: Interval[] = [];
   for (let [inA, inB] = [0, 0]; ; ) {
     const [left, right] = [a[inA], b[inB]];
     if (!left || !right) return common;
@@ -55,24 +55,24 @@ function intersection(a: Run[], b: Run[]): Run[] {
   }
 }
 
-function overlaps(runs: Run[], start: number, end: number): boolean {
-  let [low, high] = [0, runs.length];
+function overlaps(intervals: Interval[], start: number, end: number): boolean {
+  let [low, high] = [0, intervals.length];
   while (low < high) {
     const middle = (low + high) >> 1;
-    if ((runs[middle]?.[1] ?? 0) <= start) low = middle + 1;
+    if ((intervals[middle]?.[1] ?? 0) <= start) low = middle + 1;
     else high = middle;
   }
-  return (runs[low]?.[0] ?? Infinity) < end;
+  return (intervals[low]?.[0] ?? Infinity) < end;
 }
 
-function subtreeOf(runs: (Run[] | undefined)[], first: number, end: number): Subtree {
+function subtreeOf(intervals: (Interval[] | undefined)[], first: number, end: number): Subtree {
   if (end - first === 1) {
-    const common = runs[first] ?? [];
+    const common = intervals[first] ?? [];
     const [latestStart, earliestEnd] = [common[0]?.[0] ?? Infinity, common.at(-1)?.[1] ?? -1];
     return { first, common, latestStart, earliestEnd, halves: [] };
   }
   const middle = (first + end) >> 1;
-  const [left, right] = [subtreeOf(runs, first, middle), subtreeOf(runs, middle, end)];
+  const [left, right] = [subtreeOf(intervals, first, middle), subtreeOf(intervals, middle, end)];
   return {
     first,
     common: intersection(left.common, right.common),
@@ -82,7 +82,7 @@ function subtreeOf(runs: (Run[] | undefined)[], first: number, end: number): Sub
   };
 }
 
-function mayHoldNarrower({ common, latestStart, earliestEnd }: Subtree, wide: Run[]): boolean {
+function mayHoldNarrower({ common, latestStart, earliestEnd }: Subtree, wide: Interval[]): boolean {
   if (latestStart < (wide[0]?.[0] ?? Infinity) || earliestEnd > (wide.at(-1)?.[1] ?? -1)) return false;
   const gapStart = (index: number): number => wide[index - 1]?.[1] ?? 0;
   return (
@@ -91,23 +91,23 @@ function mayHoldNarrower({ common, latestStart, earliestEnd }: Subtree, wide: Ru
   );
 }
 
-/** Returns a search for the first other item whose range implies an item's, and that `accepts` lets through. */
+/** Returns a function that finds, for an item, the first other one with a range inside its own that `accepts` allows. */
 export function narrowerRanges<T>(
   items: T[],
   rangeOf: (item: T) => Specifier[],
 ): (item: T, accepts: (narrower: T) => boolean) => T | undefined {
   if (items.length < 2) return () => undefined;
-  const runs = runsOfEach(items.map(rangeOf));
-  const runsByItem = new Map(items.map((item, position) => [item, runs[position]]));
-  const root = subtreeOf(runs, 0, items.length);
+  const intervals = intervalsOfEach(items.map(rangeOf));
+  const intervalsByItem = new Map(items.map((item, position) => [item, intervals[position]]));
+  const root = subtreeOf(intervals, 0, items.length);
   return (item, accepts) => {
-    const wide = runsByItem.get(item);
+    const wide = intervalsByItem.get(item);
     const search = (subtree: Subtree): T | undefined => {
       if (wide && !mayHoldNarrower(subtree, wide)) return undefined;
       const [left, right] = subtree.halves;
       if (left && right) return search(left) ?? search(right);
       const other = items[subtree.first] as T;
-      const isNarrower = (wide && runs[subtree.first]) || implies(rangeOf(other), rangeOf(item));
+      const isNarrower = (wide && intervals[subtree.first]) || implies(rangeOf(other), rangeOf(item));
       return other !== item && isNarrower && accepts(other) ? other : undefined;
     };
     return search(root);

@@ -1,5 +1,5 @@
-// Questions about all versions at once. Clauses cut the version line into stretches in which nothing changes,
-// so it is enough to try the versions at and just above each cut.
+// Questions about all versions at once. A clause's answer changes only at its bound,
+// so it is enough to try the versions at and just above each bound.
 import { uniqueBy } from '../support/collections.ts';
 import { boundOf, type Specifier, satisfies, specifiersKey } from './specifiers.ts';
 import { compareVersions, formatVersion, publicPart, type Version } from './versions.ts';
@@ -66,7 +66,7 @@ export function isSatisfiable(clauses: Specifier[]): boolean {
     ],
     ({ operator, version }) => operator + version,
   );
-  // The clause that shut out one version most likely shuts out the next, which keeps a long list cheap.
+  // The clause that excluded the last version is tried first, since it most likely excludes the next too.
   let strictest: Specifier | undefined;
   for (const version of witnesses(distinct)) {
     if (!strictest || satisfies(version, [strictest]))

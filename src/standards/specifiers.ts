@@ -103,10 +103,10 @@ function matches(clause: Specifier, text: string): boolean {
     case '~=':
       return order >= 0 && hasPrefix(version, bound.epoch, bound.release.slice(0, -1));
     case '<':
-      // `<2` also shuts out the pre-releases of 2.
+      // `<2` also excludes the pre-releases of 2.
       return isPrerelease(bound) ? order < 0 : compareVersions(version, { ...bound, dev: 0 }) < 0;
     case '>': {
-      // `>2` also shuts out the post-releases of 2.
+      // `>2` also excludes the post-releases of 2.
       const withoutPost = { ...publicPart(version), post: undefined, dev: undefined };
       return order > 0 && !(version.post !== undefined && compareVersions(withoutPost, bound) === 0);
     }
@@ -117,5 +117,5 @@ function matches(clause: Specifier, text: string): boolean {
 export const satisfies = (version: string, clauses: Specifier[]): boolean =>
   clauses.every((clause) => matches(clause, version));
 
-/** Whether the clause shuts out every version above some point. */
+/** Whether the clause excludes every version above some point. */
 export const isUpperBound = ({ operator }: Specifier): boolean => !['>', '>=', '!='].includes(operator);

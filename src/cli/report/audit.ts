@@ -5,7 +5,7 @@ import { printReport, type ReportOptions } from './print.ts';
 import type { RunReport } from './run-report.ts';
 import { print } from './terminal.ts';
 
-/** Each finding is a diagnostic already. JSON has them as data too. */
+/** The findings as structured data. The report's diagnostics have them as text. */
 export function printAudit(report: RunReport & Partial<Audit>, options: ReportOptions): void {
   const vulnerabilities = (report.vulnerabilities ?? []).map(
     ({ venv, name, version, advisory, ignored, entries, chains }) => ({

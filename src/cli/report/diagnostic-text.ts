@@ -7,7 +7,7 @@ const MAX_COMMENT_LINES = 6;
 /** The line, cut to a readable length around its column, and a caret under that column. */
 function quotedLines({ text = '', column }: Site, colors: Colors): string[] {
   const whole = safe(text);
-  // Measured from the end, since a masked password is in the first part.
+  // Measured from the end, since masking a password changes the length of the text before the column.
   const at = column === undefined ? 0 : Math.max(0, whole.length - safe(text.slice(column - 1)).length);
   const start = Math.max(0, at - MAX_QUOTED / 2);
   const lead = start > 0 ? '...' : '';
@@ -24,7 +24,7 @@ export function commentLines(comment: string | undefined, colors: Colors): strin
 
 export function siteLines(site: Site, colors: Colors): string[] {
   const { text, comment, chain = [], venv } = site;
-  // A line of `pyproject.toml` includes without any `-r`.
+  // Nobody wrote `-r` in `pyproject.toml`, so an include from there is shown as `>`.
   const linkOf = ({ file, flag }: IncludeStep): string => (flag === '-r' && file.endsWith('.toml') ? '>' : flag);
   const route = chain.map((step) => `${where(step)} ${linkOf(step)} `).join('');
   const body = [
@@ -44,9 +44,9 @@ export function diagnosticLines(
 ): string[] {
   const paint = { error: colors.red, warning: colors.yellow, note: colors.blue }[severity];
   // A file that the message names needs no line of its own.
-  const telling = sites.filter(({ file, line }) => line !== undefined || !message.includes(file));
+  const shown = sites.filter(({ file, line }) => line !== undefined || !message.includes(file));
   const body = [
-    ...telling.flatMap((site) => siteLines(site, colors)),
+    ...shown.flatMap((site) => siteLines(site, colors)),
     ...details.map((detail) => `= ${safe(detail)}`),
     ...hints.map((hint) => `${colors.green('hint')}: ${safe(hint)}`),
   ];

@@ -8,20 +8,20 @@ import { relativePosix } from '../../support/paths.ts';
 import { shellWord } from '../../support/words.ts';
 
 export interface FoldedChange extends Change {
-  /** The cells that it concerns, when those are not all that the section is about. */
+  /** The cells that it concerns, when it does not concern every cell of its section. */
   cells?: string[];
 }
 
-export interface FoldedOutcome extends VenvOutcome {
+interface FoldedOutcome extends VenvOutcome {
   changes: FoldedChange[];
 }
 
-type Cells = [Venv, ...Venv[]];
+type SomeCells = [Venv, ...Venv[]];
 
 const labelsOf = (cells: Venv[]): string[] => unique(cells.map(({ cell }) => cell?.label ?? ''));
 
 /** One name for some cells of a matrix: `.venv[py3.10, py3.11]`, or `.venv (all 3 cells)`. */
-export function nameOfCells({ venvs }: Workspace, cells: Cells): string {
+function nameOfCells({ venvs }: Workspace, cells: SomeCells): string {
   const [{ name, tableName }] = cells;
   const labels = labelsOf(cells);
   if (labels.length === 1) return name;
@@ -42,7 +42,7 @@ function groupCells<Item>(
   items: Item[],
   nameOf: (item: Item) => string | undefined,
   keyOf: (item: Item, cell: Venv) => unknown,
-): { first: Item; members: { item: Item; cell: Venv }[]; cells?: Cells }[] {
+): { first: Item; members: { item: Item; cell: Venv }[]; cells?: SomeCells }[] {
   const byName = new Map<string | undefined, Venv>(venvs.filter(({ cell }) => cell).map((venv) => [venv.name, venv]));
   const groups = groupBy(items, (item) => {
     const cell = byName.get(nameOf(item));
@@ -55,7 +55,7 @@ function groupCells<Item>(
   });
 }
 
-/** With `keepLocksApart`, what concerns a cell's own lock is not folded: an annotation needs a real file. */
+/** With `keepLocksApart`, messages about a cell's own lock are not merged, since a GitHub annotation needs a real file. */
 export function foldDiagnostics(workspace: Workspace, diagnostics: Diagnostic[], keepLocksApart = false): Diagnostic[] {
   function forAnyCell(diagnostic: Diagnostic, cell: Venv): Diagnostic {
     const general = (text: string): string =>
@@ -83,7 +83,7 @@ export function foldDiagnostics(workspace: Workspace, diagnostics: Diagnostic[],
   return groupCells(workspace, diagnostics, ({ venv }) => venv, keyOf).flatMap(({ first, members, cells }) => {
     if (!cells) return members.length > 0 ? members.map(({ item }) => item) : first;
     const general = forAnyCell(first, cells[0]);
-    // A quoted line keeps its real file: that of the first cell stands for the others.
+    // A site with a line number needs a real file, so it names the first cell's lock.
     const sites = general.sites.map((site, at) =>
       site.line === undefined ? site : { ...site, file: first.sites[at]?.file ?? site.file },
     );
@@ -91,7 +91,7 @@ export function foldDiagnostics(workspace: Workspace, diagnostics: Diagnostic[],
   });
 }
 
-/** One section for the cells of a matrix that ended alike, with each change once. */
+/** One section for the cells of a matrix that have the same status, with each change once. */
 export function foldOutcomes(workspace: Workspace, outcomes: VenvOutcome[]): FoldedOutcome[] {
   const groups = groupCells(
     workspace,

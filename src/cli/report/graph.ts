@@ -11,7 +11,7 @@ const edgeLabel = ({ flag, through }: IncludeEdge): string => (through ? `${flag
 function treeLines({ venvs, files }: IncludePicture): string[] {
   const lines: string[] = [];
   for (const { name, targets } of venvs) {
-    // A file's includes are drawn once, so that stacked diamonds stay small.
+    // A file's includes are drawn once, or files that share includes would make the tree grow exponentially.
     const drawn = new Set<string>();
     const draw = (edges: Partial<IncludeEdge>[], indent: string): void => {
       for (const [index, { flag, to = '', through }] of edges.entries()) {

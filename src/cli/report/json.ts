@@ -2,7 +2,7 @@ import { maskCredentials } from '../../support/credentials.ts';
 import type { Diagnostic, Site } from '../../support/diagnostics.ts';
 import type { RunReport } from './run-report.ts';
 
-/** Raised only by a change that could break a reader. New fields do not raise it. */
+/** Incremented only for a change that could break a consumer, which a new field does not. */
 const JSON_VERSION = 1;
 
 /** Absent values are `null`, so that every documented field is always there. */

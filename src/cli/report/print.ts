@@ -26,7 +26,7 @@ export function printDiagnostics(diagnostics: Diagnostic[], stream: Stream = 'st
 }
 
 /** The report as people see it: without what the flags hide, and with cells that say the same folded. */
-export function withoutHidden(report: RunReport, options: ReportOptions): RunReport {
+function withoutHidden(report: RunReport, options: ReportOptions): RunReport {
   const isHidden = ({ code }: Diagnostic): boolean =>
     Boolean(
       (options.hideUnresolvables && code === 'conflict') || (options.hideResolvableShared && code === 'shared-target'),
@@ -47,7 +47,7 @@ function withCellsFolded(report: RunReport, { format }: ReportOptions): RunRepor
   if (!workspace?.venvs.some(({ cell }) => cell)) return report;
   return {
     ...report,
-    // A command's own summaries go by the cells' names.
+    // `summaries` is keyed by cell, so those sections cannot be merged.
     venvs: report.summaries ? venvs : foldOutcomes(workspace, venvs),
     diagnostics: foldDiagnostics(workspace, diagnostics, format === 'github'),
   };
@@ -59,7 +59,7 @@ export function printReport(whole: RunReport, options: ReportOptions): void {
   else if (options.format === 'github') print('stdout', githubLines(report));
   else if (options.format === 'markdown') print('stdout', markdownLines(report));
   else {
-    // What a check finds is its result.
+    // Diagnostics are the result of `check` and `audit`, so they go to stdout.
     const isCheck = report.command === 'check' || report.command === 'audit';
     printDiagnostics(report.diagnostics, isCheck && report.venvs.length > 0 ? 'stdout' : 'stderr');
     const colors = colorsFor('stdout');

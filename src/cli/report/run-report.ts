@@ -17,7 +17,7 @@ export interface RunReport extends Outcome {
   workspace?: Workspace;
   /** What `check --resolve` would change, in unified format. */
   diff?: string;
-  /** By venv: what a command that writes no files has to say in place of their number. */
+  /** By venv: the text in place of "2 files written", for a command that writes none. */
   summaries?: ReadonlyMap<string, string>;
 }
 
@@ -29,7 +29,7 @@ export function summaryOf({ name, status, edits }: VenvOutcome, { command, wrote
   return `${plural(edits.length, 'file')} ${wrote ? 'written' : 'would be written'}`;
 }
 
-/** An entry without a name goes by its URL, which is shown once. */
+/** Empty for a package known only by its URL, which `versionsOf` shows already. */
 export const nameOf = ({ package: name, from, to }: Change): string => (name === from || name === to ? '' : name);
 
 export const versionsOf = ({ from, to }: Change): string => [from, to].filter(Boolean).join(' -> ');

@@ -1,7 +1,7 @@
 import { habitHints } from '../usage-hints.ts';
 import { colorsFor, print, safe } from './terminal.ts';
 
-/** Prints commander's complaint. A hint of ours replaces its guess by spelling, which takes `lock` for `unlock`. */
+/** Prints commander's error. Our hint replaces its "did you mean", which would suggest `unlock` for `lock`. */
 export function printUsageError(complaint: string, args: string[]): void {
   const hints = habitHints(args);
   const lines = complaint.trimEnd().split('\n');

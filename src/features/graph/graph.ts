@@ -29,7 +29,7 @@ export interface IncludePicture {
 export function includePicture(inputs: Inputs, venvs: Venv[]): IncludePicture {
   const files = new Map<string, GraphFile>();
   function mention({ path, label, unread }: Pick<Include, 'path' | 'label' | 'unread'>, graph: IncludedFiles): string {
-    // A target without an `.in` file goes by its own name.
+    // A target without an `.in` file is shown under its own name.
     const shown = graph.nodes.get(path)?.file.label ?? label;
     const state = unread && !unread.answered ? 'dynamic' : isRemote(path) ? 'remote' : 'missing';
     if (!files.has(shown)) files.set(shown, { label: shown, state, sharedBy: [], edges: [] });

@@ -1,4 +1,5 @@
 // A candidate is one lock that the project has, or should have, with what it is made from.
+
 import { basename, join } from 'node:path';
 import { type CommandOption, valuesOf } from '../../lockfile/formats/compiled/compile-command.ts';
 import { configuredOptions, workingFolder } from '../../lockfile/formats/compiled/compiled-file.ts';
@@ -10,12 +11,12 @@ import { tableAt, unique } from '../../support/collections.ts';
 import { maskCredentials } from '../../support/credentials.ts';
 import { type Diagnostic, warning } from '../../support/diagnostics.ts';
 import { isFile } from '../../support/files.ts';
-import { type FoundFiles, type FoundLock, isNamedForRequirements, withoutSuffix } from './find-files.ts';
-import { includedBy, inputsOfCommand, inputsOfNotes, type LockInputs, NO_INPUTS } from './lock-inputs.ts';
+import { filesRead, includedBy, inputsOfCommand, inputsOfNotes, type LockInputs, NO_INPUTS } from './lock-inputs.ts';
 import { settingsOf, withPipArguments } from './lock-settings.ts';
+import { type FoundFiles, type FoundLock, isNamedForRequirements, withoutSuffix } from './requirement-files.ts';
 
 export interface Candidate {
-  /** The path, without a suffix, that it would be known by if no `.in` file gave it one. */
+  /** Its own path without the suffix. That names the target, unless an `.in` file does. */
   stem: string;
   inputs: LockInputs;
   settings: Partial<Settings>;
@@ -23,8 +24,8 @@ export interface Candidate {
   compiled?: FoundLock & { options: CommandOption[]; folder: string };
 }
 
-/** What `init` has seen so far, and has to say. */
-export interface Survey {
+/** What `init` has read, and the findings and warnings that it will print. */
+export interface InitContext {
   reader: Reader;
   pyproject: Record<string, unknown>;
   files: FoundFiles;
@@ -41,11 +42,11 @@ export function notCarriedOver({ name, value }: CommandOption, file: string, hin
   });
 }
 
-function compiledCandidate(found: FoundLock, { reader, pyproject, ...survey }: Survey): Candidate[] {
+function compiledCandidate(found: FoundLock, { reader, pyproject, ...context }: InitContext): Candidate[] {
   const { path, file } = found;
   const label = reader.label(path);
   if (file.header.some((line) => /^# +uv export\b/.test(line))) {
-    survey.found.push(`${label}: exported from uv.lock, so it is left alone`);
+    context.found.push(`${label}: exported from uv.lock, so it is left alone`);
     return [];
   }
   const ranIn = workingFolder(file, path, reader.base);
@@ -54,28 +55,28 @@ function compiledCandidate(found: FoundLock, { reader, pyproject, ...survey }: S
   const options = withPipArguments([...configured, ...(file.command?.options ?? [])]);
   const isThere = (input: string): boolean => isRemote(input) || isFile(input);
   const given = file.command && inputsOfCommand(file.command.inputs, options, folder);
-  const isUsable = given && [...given.files, ...given.constraints, ...given.overrides].every(isThere);
+  const isUsable = given && filesRead(given).every(isThere);
   const inputs = isUsable ? given : inputsOfNotes(found, reader, pyproject);
   if (inputs.files.length + inputs.groups.length === 0 && !inputs.build) {
-    survey.found.push(`${label}: compiled from files that are not here, so it is left alone`);
+    context.found.push(`${label}: compiled from files that are not here, so it is left alone`);
     return [];
   }
   const { settings, lost } = settingsOf(found, options);
   if (inputs.overrides.length > 0) settings.overrides = inputs.overrides.map((each) => reader.label(each));
-  survey.warnings.push(...lost.map((option) => notCarriedOver(option, label)));
+  context.warnings.push(...lost.map((option) => notCarriedOver(option, label)));
   if (!isUsable) {
     const unread = options.filter(({ name }) => name === 'extra' && !inputs.extras.length);
-    survey.warnings.push(...unread.map((option) => notCarriedOver(option, label)));
+    context.warnings.push(...unread.map((option) => notCarriedOver(option, label)));
   }
   const sources = [...inputs.files.map((each) => reader.label(each)), ...inputs.groups.map((name) => `group ${name}`)];
   const tool = file.tool ? ` by ${file.tool}` : '';
   const python = settings.python_version ? ` for Python ${settings.python_version}` : '';
   const why = isUsable ? 'says its header' : 'to judge by its name and notes';
-  survey.found.push(`${label}: compiled${tool}${python} from ${sources.join(', ')}, ${why}`);
+  context.found.push(`${label}: compiled${tool}${python} from ${sources.join(', ')}, ${why}`);
   if (file.tool && !file.command && valuesOf(configured, 'custom-compile-command').length === 0) {
     const message = `\`${label}\` has a custom command, so options that leave no trace in it were not carried over`;
     const hints = ['look in that command for a cooldown, an index or a platform'];
-    survey.warnings.push(warning('not-carried-over', message, { hints }));
+    context.warnings.push(warning('not-carried-over', message, { hints }));
   }
   return [{ stem: withoutSuffix(path), inputs, settings, compiled: { ...found, options, folder } }];
 }
@@ -86,9 +87,9 @@ const uncompiled = (stem: string, inputs: Partial<LockInputs>): Candidate => ({
   settings: {},
 });
 
-/** In a project that compiles, an `.in` file that was passed over and that another includes is meant as a part. */
-function uncompiledInFiles(compiled: Candidate[], { reader, files, found }: Survey): Candidate[] {
-  const read = compiled.flatMap(({ inputs }) => [...inputs.files, ...inputs.constraints, ...inputs.overrides]);
+/** The `.in` files that no lock was compiled from. Each gets a lock, unless it is there only to be included. */
+function uncompiledInFiles(compiled: Candidate[], { reader, files, found }: InitContext): Candidate[] {
+  const read = compiled.flatMap(({ inputs }) => filesRead(inputs));
   const included = includedBy([...files.inFiles, ...read], reader);
   const includedStems = new Set([...included].filter((path) => !path.endsWith('.in')).map(withoutSuffix));
   const includes = files.inFiles.flatMap((path) => reader.file(path)?.entries ?? []);
@@ -107,7 +108,7 @@ function uncompiledInFiles(compiled: Candidate[], { reader, files, found }: Surv
     });
 }
 
-function handWrittenLists({ reader, files, found }: Survey): Candidate[] {
+function handWrittenLists({ reader, files, found }: InitContext): Candidate[] {
   return files.handWritten
     .filter((path) => path.endsWith('.txt') && !/constraints|pins/.test(basename(path)))
     .filter((path) => isNamedForRequirements(reader.label(path)) && reader.file(path)?.entries.length)
@@ -118,7 +119,7 @@ function handWrittenLists({ reader, files, found }: Survey): Candidate[] {
     });
 }
 
-function pyprojectLists({ reader, pyproject, found }: Survey, hasOtherLists: boolean): Candidate[] {
+function pyprojectLists({ reader, pyproject, found }: InitContext, hasOtherLists: boolean): Candidate[] {
   const project = tableAt(pyproject, 'project');
   const listed = (value: unknown): unknown[] => (Array.isArray(value) ? value : []);
   const isDynamic = listed(project.dynamic).includes('dependencies') && !hasOtherLists;
@@ -135,11 +136,11 @@ function pyprojectLists({ reader, pyproject, found }: Survey, hasOtherLists: boo
   );
 }
 
-/** Lists that are no `.in` files count only on the first run, and only where there is nothing else. */
-export function candidatesOf(survey: Survey, isFirstRun: boolean): Candidate[] {
-  const compiled = survey.files.locks.flatMap((found) => compiledCandidate(found, survey));
-  const all = [...compiled, ...uncompiledInFiles(compiled, survey)];
+/** Hand-written lists and those of `pyproject.toml` count only on the first run, where there is no lock or `.in` file. */
+export function candidatesOf(context: InitContext, isFirstRun: boolean): Candidate[] {
+  const compiled = context.files.locks.flatMap((found) => compiledCandidate(found, context));
+  const all = [...compiled, ...uncompiledInFiles(compiled, context)];
   if (all.length > 0 || !isFirstRun) return all;
-  const lists = handWrittenLists(survey);
-  return [...lists, ...pyprojectLists(survey, lists.length > 0)];
+  const lists = handWrittenLists(context);
+  return [...lists, ...pyprojectLists(context, lists.length > 0)];
 }

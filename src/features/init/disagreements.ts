@@ -13,7 +13,7 @@ const clash = (a: StoredEntry, b: StoredEntry): boolean =>
   versionKey(a.version ?? '') !== versionKey(b.version ?? '') &&
   canHoldTogether(a.marker, b.marker);
 
-/** The pins of each such package. The cells of a matrix are venvs of their own, and may differ. */
+/** The pins of each package that has several versions. The cells of a matrix are venvs of their own, and may differ. */
 export function disagreements(targets: PlannedTarget[]): StoredEntry[][] {
   const cells = groupBy(
     targets.flatMap(({ candidates }) => candidates),

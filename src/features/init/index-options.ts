@@ -1,5 +1,6 @@
 // `[tool.wreck]` has no key for an index: reqs reads the tools' own tables. So an index that only a lock's command or
 // its option lines name is carried into such a table.
+
 import { join } from 'node:path';
 import type { CommandOption, Tool } from '../../lockfile/formats/compiled/compile-command.ts';
 import { configuredOptions } from '../../lockfile/formats/compiled/compiled-file.ts';
@@ -9,11 +10,11 @@ import { maskCredentials, withoutCredentials } from '../../support/credentials.t
 import { type Diagnostic, warning } from '../../support/diagnostics.ts';
 import { isFile } from '../../support/files.ts';
 import { listOf, quoted } from '../../support/words.ts';
-import { type Candidate, notCarriedOver, type Survey } from './candidates.ts';
-import { includedBy } from './lock-inputs.ts';
+import { type Candidate, type InitContext, notCarriedOver } from './candidates.ts';
+import { includedBy, isPackageFile } from './lock-inputs.ts';
 import { INDEX_OPTIONS } from './lock-settings.ts';
 
-const HOMES = {
+const TOOL_SETTINGS = {
   'pip-compile': { table: 'tool.pip-tools', file: '.pip-tools.toml', lacks: ['keyring-provider'] },
   uv: { table: 'tool.uv.pip', file: 'uv.toml', lacks: ['trusted-host', 'allow-insecure-host', 'cert', 'client-cert'] },
 };
@@ -21,7 +22,7 @@ const SYNONYMS: Record<string, string> = { 'default-index': 'index-url', index: 
 const LISTS = ['extra-index-url', 'find-links', 'trusted-host'];
 
 /** An option that goes to a tool's table, and the lock that it comes from. */
-interface Carried {
+interface CopiedOption {
   tool: Tool;
   name: string;
   value?: string;
@@ -29,7 +30,7 @@ interface Carried {
 }
 
 /** The tool reads its table on every run, also for the locks that were made without the option. */
-function spreadWarnings(carried: Carried[], candidates: Candidate[]): Diagnostic[] {
+function widerEffectWarnings(carried: CopiedOption[], candidates: Candidate[]): Diagnostic[] {
   return [...groupBy(carried, ({ tool, name, value }) => `${tool} ${name} ${value}`).values()].flatMap((same) => {
     const [{ tool, name }] = same;
     const others = candidates
@@ -37,7 +38,7 @@ function spreadWarnings(carried: Carried[], candidates: Candidate[]): Diagnostic
       .filter(({ file, path }) => file.tool === tool && same.every((each) => each.path !== path))
       .map(({ lock }) => quoted(lock.label));
     if (others.length === 0) return [];
-    const message = `\`--${name}\` in \`[${HOMES[tool].table}]\` also applies to the command of ${listOf(others)}`;
+    const message = `\`--${name}\` in \`[${TOOL_SETTINGS[tool].table}]\` also applies to the command of ${listOf(others)}`;
     return warning('not-carried-over', message, {
       details: [`${tool} will use it there too, and may add it to the header and the option lines`],
       hints: ['to avoid that, move it from the table to a line of each `.in` file that needs it'],
@@ -46,18 +47,16 @@ function spreadWarnings(carried: Carried[], candidates: Candidate[]): Diagnostic
 }
 
 /** The tables to add, by their headers. */
-export function indexTables(candidates: Candidate[], survey: Survey): Map<string, Record<string, unknown>> {
-  const { reader, pyproject, warnings, found } = survey;
+export function indexTables(candidates: Candidate[], context: InitContext): Map<string, Record<string, unknown>> {
+  const { reader, pyproject, warnings, found } = context;
   const tables = new Map<string, Record<string, unknown>>();
-  const carried: Carried[] = [];
+  const carried: CopiedOption[] = [];
   for (const { compiled, inputs } of candidates) {
     if (!compiled) continue;
     const { file, options, folder, path } = compiled;
     const [tool, label] = [file.tool ?? 'pip-compile', reader.label(path)];
-    const home = HOMES[tool];
-    const read = [...inputs.files, ...includedBy(inputs.files, reader)].filter(
-      (each) => !/\.(?:toml|py|cfg)$/.test(each),
-    );
+    const destination = TOOL_SETTINGS[tool];
+    const read = [...inputs.files, ...includedBy(inputs.files, reader)].filter((each) => !isPackageFile(each));
     const isWritten = (each: string): boolean => candidates.every((other) => other.compiled?.path !== each);
     const inInputs = read.filter(isWritten).flatMap((each) => reader.file(each)?.entries ?? []);
     const lines = file.entries
@@ -67,8 +66,9 @@ export function indexTables(candidates: Candidate[], survey: Survey): Map<string
     for (const option of lines.filter(({ name }) => !INDEX_OPTIONS.includes(name)))
       warnings.push(notCarriedOver(option, label));
     const configured = configuredOptions(tool, reader.base, pyproject);
-    const isOpen =
-      !isFile(join(reader.base, home.file)) && !Object.keys(tableAt(pyproject, ...home.table.split('.'))).length;
+    const canAddTable =
+      !isFile(join(reader.base, destination.file)) &&
+      !Object.keys(tableAt(pyproject, ...destination.table.split('.'))).length;
 
     for (const option of [...options, ...lines].filter(({ name }) => INDEX_OPTIONS.includes(name))) {
       if (configured.some(({ name, value }) => name === option.name && value === option.value)) continue;
@@ -77,10 +77,10 @@ export function indexTables(candidates: Candidate[], survey: Survey): Map<string
       if (name === 'index-url' && /^https:\/\/pypi\.org\/simple\/?$/.test(written ?? '')) continue;
       const isPath = written !== undefined && !isUrl(written) && /links|url|cert/.test(name);
       const value = isPath ? reader.label(resolvePath(folder, written)) || '.' : written && withoutCredentials(written);
-      const table = tables.get(home.table) ?? {};
+      const table = tables.get(destination.table) ?? {};
       const isTaken = !LISTS.includes(name) && name in table && table[name] !== (value ?? true);
       const isUnsafe = value !== undefined && (value.includes('${') || maskCredentials(value) !== value);
-      if (!isOpen || isTaken || isUnsafe || home.lacks.includes(name)) {
+      if (!canAddTable || isTaken || isUnsafe || destination.lacks.includes(name)) {
         warnings.push(notCarriedOver(option, label, `put it in the \`.in\` file, or in the settings of ${tool}`));
         continue;
       }
@@ -89,12 +89,13 @@ export function indexTables(candidates: Candidate[], survey: Survey): Map<string
         const message = `the credentials in \`--${option.name}\` were not carried over`;
         warnings.push(warning('not-carried-over', message, { sites: [{ file: label }], hints }));
       }
-      if (!(name in table)) found.push(`${label}: its --${option.name} goes to [${home.table}], where reqs reads it`);
+      if (!(name in table))
+        found.push(`${label}: its --${option.name} goes to [${destination.table}], where reqs reads it`);
       table[name] = LISTS.includes(name) ? unique([table[name] ?? [], value].flat()) : (value ?? true);
-      tables.set(home.table, table);
+      tables.set(destination.table, table);
       carried.push({ tool, name, value, path });
     }
   }
-  warnings.push(...spreadWarnings(carried, candidates));
+  warnings.push(...widerEffectWarnings(carried, candidates));
   return tables;
 }

@@ -1,18 +1,20 @@
 import { dirname, join, resolve } from 'node:path';
 import { parse } from 'smol-toml';
+import { venvsPath } from '../../project/config.ts';
 import { uniqueDiagnostics } from '../../project/inputs.ts';
 import { readToml } from '../../project/pyproject.ts';
+import { valueAt } from '../../project/toml-positions.ts';
 import { Reader } from '../../requirements/reader.ts';
 import { tableAt } from '../../support/collections.ts';
 import { fail } from '../../support/diagnostics.ts';
 import { isFolder, type Output, readBytes, realPath, statOf } from '../../support/files.ts';
 import { asLines, decodeText, encodeText, lineEndOf, terminated } from '../../support/text-file.ts';
 import { adopt } from './adopt.ts';
-import { candidatesOf, type Survey } from './candidates.ts';
-import { findFiles } from './find-files.ts';
+import { candidatesOf, type InitContext } from './candidates.ts';
 import { offerNewTargets } from './new-targets.ts';
 import { mainVenvName } from './plan-venvs.ts';
-import { type Layout, renderTables } from './tables.ts';
+import { type InitConfig, renderTables } from './render-tables.ts';
+import { findRequirementFiles } from './requirement-files.ts';
 
 const LABEL = 'pyproject.toml';
 
@@ -20,14 +22,14 @@ const STARTER_FILES = {
   'requirements/prod.in': '# What the project needs to run, one requirement a line.\n',
   'requirements/dev.in': '-r prod.in\n\n# What is needed to work on it.\n',
 };
-const starter = (root: string, ownTable: boolean): Layout => ({
+const starter = (root: string, ownTable: boolean): InitConfig => ({
   settings: ownTable ? { create_pins_unlock: false } : {},
   venvs: [{ name: mainVenvName(root), targets: ['requirements/prod', 'requirements/dev'] }],
 });
 
-export interface InitPlan extends Pick<Survey, 'found' | 'warnings'> {
+export interface InitPlan extends Pick<InitContext, 'found' | 'warnings'> {
   /** Absent when the project has its venvs already. `tables` is then only an offer. */
-  layout?: Layout;
+  layout?: InitConfig;
   tables: string;
   outputs: Output[];
 }
@@ -42,17 +44,18 @@ export function initRoot(path: string): string {
 
 export function planInit(root: string): InitPlan {
   const path = join(root, LABEL);
-  const pyproject = readToml(path, LABEL).data;
+  const toml = readToml(path, LABEL);
+  const pyproject = toml.data;
   const tool = tableAt(pyproject, 'tool');
   const reader = new Reader(root);
-  const survey: Survey = { reader, pyproject, files: findFiles(reader), found: [], warnings: [] };
-  const said = () => ({ found: survey.found, warnings: uniqueDiagnostics(survey.warnings) });
-  if (tableAt(tool, 'wreck').venvs ?? tool.venvs) {
-    const tables = offerNewTargets(survey);
-    return { tables, outputs: [], ...(tables ? said() : { found: [], warnings: [] }) };
+  const context: InitContext = { reader, pyproject, files: findRequirementFiles(reader), found: [], warnings: [] };
+  const findings = () => ({ found: context.found, warnings: uniqueDiagnostics(context.warnings) });
+  if (valueAt(toml, venvsPath(toml))) {
+    const tables = offerNewTargets(context);
+    return { tables, outputs: [], ...(tables ? findings() : { found: [], warnings: [] }) };
   }
-  const candidates = candidatesOf(survey, true);
-  const adopted = candidates.length > 0 ? adopt(candidates, survey) : undefined;
+  const candidates = candidatesOf(context, true);
+  const adopted = candidates.length > 0 ? adopt(candidates, context) : undefined;
   const layout = adopted ?? starter(root, tool.wreck === undefined);
   const tables = renderTables(layout, tool.wreck === undefined);
   const file = decodeText(readBytes(path, LABEL) ?? Buffer.alloc(0), LABEL);
@@ -71,7 +74,7 @@ export function planInit(root: string): InitPlan {
     content,
   }));
   return {
-    ...said(),
+    ...findings(),
     layout,
     tables,
     outputs: [

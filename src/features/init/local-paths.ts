@@ -1,21 +1,22 @@
-// Local packages whose paths will not mean to reqs, or in another checkout, what they meant to the lock's command.
+// Warns of local paths that reqs would read from another folder than the lock's command did, or that are absolute.
+
 import { isAbsolute, join } from 'node:path';
 import { foldersAbove } from '../../lockfile/formats/compiled/compiled-file.ts';
 import { formatLocation, isRemote, isUrl, resolvePath, sourceOf } from '../../requirements/locations.ts';
 import { type Diagnostic, warning } from '../../support/diagnostics.ts';
 import { isFile } from '../../support/files.ts';
-import type { Candidate, Survey } from './candidates.ts';
-import { includedBy } from './lock-inputs.ts';
+import type { Candidate, InitContext } from './candidates.ts';
+import { includedBy, isPackageFile } from './lock-inputs.ts';
 
 const isPackage = (path: string): boolean =>
   [path, join(path, 'pyproject.toml'), join(path, 'setup.py')].some((each) => isFile(each));
 
-export function localPathWarnings({ compiled, inputs }: Candidate, { reader, files }: Survey): Diagnostic[] {
+export function localPathWarnings({ compiled, inputs }: Candidate, { reader, files }: InitContext): Diagnostic[] {
   if (!compiled) return [];
   const { path, file, folder, lock } = compiled;
   const given = inputs.files.filter((each) => !isRemote(each));
   const relative = [...given, ...includedBy(given, reader)]
-    .filter((each) => !/\.(?:toml|py|cfg)$/.test(each) && files.locks.every((other) => other.path !== each))
+    .filter((each) => !isPackageFile(each) && files.locks.every((other) => other.path !== each))
     .flatMap((each) => reader.file(each)?.entries ?? [])
     .flatMap((entry) => {
       const url = entry.kind === 'requirement' && entry.requirement.url;

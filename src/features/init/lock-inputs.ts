@@ -1,4 +1,4 @@
-// What a compiled file was made from. Its command says so; under a custom command, its name and its notes do.
+// What a compiled file was made from. The command in its header tells, or failing that its name and `# via` notes.
 import { basename, dirname, join } from 'node:path';
 import { type CommandOption, switchOf, valuesOf } from '../../lockfile/formats/compiled/compile-command.ts';
 import { foldersAbove, viaItems } from '../../lockfile/formats/compiled/compiled-file.ts';
@@ -7,7 +7,7 @@ import type { Reader } from '../../requirements/reader.ts';
 import { normalizeName } from '../../standards/names.ts';
 import { tableAt, unique } from '../../support/collections.ts';
 import { isFile } from '../../support/files.ts';
-import { type FoundLock, withoutSuffix } from './find-files.ts';
+import { type FoundLock, withoutSuffix } from './requirement-files.ts';
 
 /** Paths are absolute. */
 export interface LockInputs {
@@ -30,12 +30,21 @@ export const NO_INPUTS: LockInputs = {
   build: false,
 };
 
+export const filesRead = ({ files, constraints, overrides }: LockInputs): string[] => [
+  ...files,
+  ...constraints,
+  ...overrides,
+];
+
+/** `pyproject.toml`, `setup.py` or `setup.cfg`, as opposed to a requirements file. */
+export const isPackageFile = (path: string): boolean => /\.(?:toml|py|cfg)$/.test(path);
+
 /** The files that these include, directly or not. A compiled file's own includes count too. */
 export function includedBy(paths: string[], reader: Reader): Set<string> {
   const included = new Set<string>();
   const queue = new Set(paths);
   for (const path of queue) {
-    for (const entry of /\.(?:toml|py|cfg)$/.test(path) ? [] : (reader.file(path)?.entries ?? [])) {
+    for (const entry of isPackageFile(path) ? [] : (reader.file(path)?.entries ?? [])) {
       if (entry.kind !== 'include' || isRemote(entry.written)) continue;
       included.add(resolvePath(dirname(path), entry.written));
       queue.add(resolvePath(dirname(path), entry.written));
@@ -64,7 +73,7 @@ export function inputsOfCommand(written: string[], options: CommandOption[], fol
   };
 }
 
-/** A note does not name the extra, so an extra counts when all its packages are noted and the dependencies lack one. */
+/** `# via` names no extra. One was used if all its packages are `noted`, and one of them is not a plain dependency. */
 function extrasAmong(noted: Set<string>, pyproject: unknown): string[] {
   const project = tableAt(pyproject, 'project');
   const namesIn = (list: unknown, withMarkers: boolean): string[] =>

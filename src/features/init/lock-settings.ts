@@ -1,4 +1,4 @@
-// The settings under which `fix` makes what a compiled file's command made, and the options that none stands for.
+// Converts the options of a compiled file's command to settings, and lists the options that have no setting.
 import {
   type CommandOption,
   readArguments,
@@ -8,7 +8,7 @@ import {
 } from '../../lockfile/formats/compiled/compile-command.ts';
 import { SETTING_RULES, type Settings } from '../../project/settings.ts';
 import { normalizeName } from '../../standards/names.ts';
-import type { FoundLock } from './find-files.ts';
+import type { FoundLock } from './requirement-files.ts';
 
 export const INDEX_OPTIONS = [
   'index-url',
@@ -84,12 +84,12 @@ function keysOf(option: CommandOption, earlier: Partial<Settings>): Partial<Sett
   }
 }
 
-interface Carried {
+interface ConvertedOptions {
   settings: Partial<Settings>;
   lost: CommandOption[];
 }
 
-export function settingsOfOptions(options: CommandOption[]): Carried {
+export function settingsOfOptions(options: CommandOption[]): ConvertedOptions {
   const settings: Partial<Settings> = {};
   const lost: CommandOption[] = [];
   for (const option of options) {
@@ -103,25 +103,25 @@ export function settingsOfOptions(options: CommandOption[]): Carried {
   return { settings, lost };
 }
 
-export function settingsOf({ path, file, lock }: FoundLock, options: CommandOption[]): Carried {
+export function settingsOf({ path, file, lock }: FoundLock, options: CommandOption[]): ConvertedOptions {
   // With no header, `.lock` is the name that wreck gives, and the other suffixes are those of pip-tools' users.
   const style = lock.header ? undefined : (file.tool ?? (path.endsWith('.lock') ? undefined : 'pip-compile'));
-  const carried = settingsOfOptions(options);
+  const converted = settingsOfOptions(options);
   const settings: Partial<Settings> = {
     ...(style && { lock_style: style }),
     ...(style === 'uv' && { resolver: 'uv' }),
     ...(lock.foreignPython && { python_version: lock.foreignPython }),
-    ...carried.settings,
+    ...converted.settings,
   };
   // uv writes markers only when asked to, and that is nearly always by `--universal`.
   const hasMarkers = !file.command && style === 'uv' && lock.pins.some(({ marker }) => marker);
   if (hasMarkers && !settings.python_platform) settings.universal = true;
   if (lock.pins.some(({ hashes }) => hashes.length > 0)) settings.hashes = true;
   else if (lock.pins.length > 0) delete settings.hashes;
-  return { settings, lost: carried.lost };
+  return { settings, lost: converted.lost };
 }
 
-/** The packages that the lock leaves out, or would. `unsafe` are those that pip-compile leaves out unasked. */
+/** The packages that the lock leaves out, or would. `unsafe` are those that pip-compile leaves out by default. */
 export function omittedBy({ file, lock }: FoundLock, options: CommandOption[], unsafe: string[]): string[] {
   const listed = valuesOf(options, 'unsafe-package', 'no-emit-package').map(normalizeName);
   if (file.tool === 'uv') return [...listed, ...file.omitted];

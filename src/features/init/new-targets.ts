@@ -1,14 +1,14 @@
 // What a second `init` offers: the files that no target lists, includes or writes.
 import { loadInputs } from '../../project/inputs.ts';
 import { loadWorkspace } from '../../project/workspace.ts';
-import { candidatesOf, type Survey } from './candidates.ts';
+import { candidatesOf, type InitContext } from './candidates.ts';
 import { planTargets } from './plan-targets.ts';
 import { tablesOf } from './plan-venvs.ts';
-import { renderTables, tomlValue } from './tables.ts';
+import { renderTables, tomlValue } from './render-tables.ts';
 
 /** The lines to add to `pyproject.toml`. Which venv they belong in is for the user to say, so nothing is written. */
-export function offerNewTargets(survey: Survey): string {
-  const { reader, files } = survey;
+export function offerNewTargets(context: InitContext): string {
+  const { reader, files } = context;
   const workspace = loadWorkspace([reader.base]);
   const inputs = loadInputs(workspace, reader, {});
   const known = new Set(
@@ -23,9 +23,9 @@ export function offerNewTargets(survey: Survey): string {
     locks: files.locks.filter(({ path }) => !known.has(path)),
     handWritten: files.handWritten,
   };
-  const candidates = candidatesOf({ ...survey, files: unknown }, false);
+  const candidates = candidatesOf({ ...context, files: unknown }, false);
   const suffix = workspace.venvs[0]?.settings.lock_suffix ?? '.lock';
-  const targets = planTargets(candidates, suffix, false, survey);
+  const targets = planTargets(candidates, suffix, false, context);
   if (targets.length === 0) return '';
   const names = targets.map(({ name }) => `  ${tomlValue(name)},\n`).join('');
   const tables = renderTables({ settings: {}, venvs: [], tables: tablesOf(targets) }, false);

@@ -10,12 +10,12 @@ import { withDefaults } from '../../project/settings.ts';
 import { type Target, workspaceOf } from '../../project/workspace.ts';
 import { groupBy, sortedUnique, uniqueBy } from '../../support/collections.ts';
 import { isFile } from '../../support/files.ts';
-import type { Survey } from './candidates.ts';
+import type { InitContext } from './candidates.ts';
 import { disagreements, disagreementWarnings } from './disagreements.ts';
 import { omittedBy } from './lock-settings.ts';
-import { areRivals, type PlannedTarget } from './plan-targets.ts';
-import { intoVenvs } from './split-venvs.ts';
-import { type Layout, renderTables, targetHeader } from './tables.ts';
+import { haveSameRequirements, type PlannedTarget } from './plan-targets.ts';
+import { type InitConfig, renderTables, targetHeader } from './render-tables.ts';
+import { splitIntoVenvs } from './split-venvs.ts';
 
 export const tablesOf = (targets: PlannedTarget[]): Map<string, Record<string, unknown>> =>
   new Map(
@@ -32,7 +32,7 @@ export function mainVenvName(root: string): string {
 }
 
 /** Targets with the same settings are tried as one venv, and split where they cannot be installed together. */
-function split(same: [PlannedTarget, ...PlannedTarget[]], suffix: string, { reader, pyproject }: Survey) {
+function split(same: [PlannedTarget, ...PlannedTarget[]], suffix: string, { reader, pyproject }: InitContext) {
   const settings = { ...same[0].settings, lock_suffix: suffix };
   const venvs = [{ name: '.venv', targets: same.map(({ name }) => name) }];
   const text = renderTables({ settings, venvs, tables: tablesOf(same) }, true);
@@ -43,12 +43,12 @@ function split(same: [PlannedTarget, ...PlannedTarget[]], suffix: string, { read
   const plansOf = (some: Target[]) => same.filter(({ name }) => some.some((each) => each.name === name));
   const stayApart = (...pair: Target[]): boolean => {
     const [a, b] = plansOf(pair);
-    return !!a && !!b && areRivals(a.candidates[0], b.candidates[0]) && disagreements([a, b]).length > 0;
+    return !!a && !!b && haveSameRequirements(a.candidates[0], b.candidates[0]) && disagreements([a, b]).length > 0;
   };
-  return intoVenvs(inputs, targets, stayApart).map(plansOf);
+  return splitIntoVenvs(inputs, targets, stayApart).map(plansOf);
 }
 
-/** What the venv's locks leave out and none of them pins, if that is not the default. */
+/** `exclude`: the packages that the venv's locks omit and none of them pins. Unset if that is the default. */
 function exclusions(targets: PlannedTarget[], hashes: boolean | undefined): Partial<TableSettings> {
   const locks = targets.flatMap(({ candidates }) => candidates.flatMap(({ compiled }) => compiled ?? []));
   const byDefault = withDefaults({ hashes }).exclude;
@@ -61,10 +61,10 @@ function exclusions(targets: PlannedTarget[], hashes: boolean | undefined): Part
 const emitsIndex = ({ candidates }: PlannedTarget): boolean =>
   candidates.some(({ compiled }) => compiled?.file.optionLines.some((line) => !/^-[rc] /.test(line)));
 
-export function planVenvs(targets: PlannedTarget[], suffix: string, survey: Survey): Layout['venvs'] {
+export function planVenvs(targets: PlannedTarget[], suffix: string, context: InitContext): InitConfig['venvs'] {
   const alike = [...groupBy(targets, ({ settings }) => settingsKey(settings)).values()];
-  const groups = alike.sort((a, b) => b.length - a.length).flatMap((same) => split(same, suffix, survey));
-  const main = mainVenvName(survey.reader.base);
+  const groups = alike.sort((a, b) => b.length - a.length).flatMap((same) => split(same, suffix, context));
+  const main = mainVenvName(context.reader.base);
   const names = new Set<string>();
   return groups.map((group, index) => {
     const { settings, name: first } = group[0] as PlannedTarget;
@@ -76,9 +76,9 @@ export function planVenvs(targets: PlannedTarget[], suffix: string, survey: Surv
         .slice(0, index)
         .some(([other]) => other && settingsKey(other.settings) === settingsKey(settings));
       const why = isAlike ? 'cannot be installed with the others' : 'was compiled with other settings';
-      survey.found.push(`${first}: ${why}, so it goes in ${name}`);
+      context.found.push(`${first}: ${why}, so it goes in ${name}`);
     }
-    survey.warnings.push(...disagreementWarnings(name, group));
+    context.warnings.push(...disagreementWarnings(name, group));
     return {
       name,
       settings: {

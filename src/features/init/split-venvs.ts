@@ -8,7 +8,11 @@ import { isUpperBound, satisfies } from '../../standards/specifiers.ts';
 import { conflictDirectly } from '../../verify/direct-conflicts.ts';
 
 /** Puts each target in the first venv where it neither conflicts nor pushes another's locked version down. */
-export function intoVenvs(inputs: Inputs, targets: Target[], stayApart: (a: Target, b: Target) => boolean): Target[][] {
+export function splitIntoVenvs(
+  inputs: Inputs,
+  targets: Target[],
+  stayApart: (a: Target, b: Target) => boolean,
+): Target[][] {
   const locks = storedLocks(inputs.reader);
   const linesOf = (some: Target[]): Line[] => some.flatMap((target) => inputs.ofTarget(target).lines);
   const pushesDown = (lines: Line[], some: Target[]): boolean =>
@@ -34,7 +38,7 @@ export function intoVenvs(inputs: Inputs, targets: Target[], stayApart: (a: Targ
   const caps = (target: Target): number =>
     linesOf([target]).filter(({ specifiers }) => specifiers.some(isUpperBound)).length;
   const venvs: Target[][] = [];
-  // The least bounded go first, so that the odd one out is the one that leaves `.venv`.
+  // Those with the fewest upper bounds go first, so that the most restricted target is the one that leaves `.venv`.
   for (const target of targets.toSorted((a, b) => caps(a) - caps(b))) {
     const home = venvs.find((venv) => fits(target, venv));
     if (home) home.push(target);

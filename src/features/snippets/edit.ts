@@ -1,4 +1,4 @@
-// Edits of a document's text. Each returns the new text, and keeps all that is outside its regions.
+// Edits of a document's text. Each returns the new text, with everything outside the edited regions unchanged.
 import { fail } from '../../support/diagnostics.ts';
 import { asLines, lineEndOf, type TextFile, terminated } from '../../support/text-file.ts';
 import { invalidRegion, linesOf, parseRegions, type Region, type Regions } from './regions.ts';
@@ -23,7 +23,7 @@ function requireSameEncoding(document: Document, insert: Insert): void {
   });
 }
 
-function splice(text: string, cuts: { from: number; to: number; text: string }[]): string {
+export function splice(text: string, cuts: { from: number; to: number; text: string }[]): string {
   let result = '';
   let at = 0;
   for (const cut of cuts.toSorted((a, b) => a.from - b.from)) {

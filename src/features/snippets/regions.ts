@@ -101,5 +101,5 @@ export function parseRegions(text: string, label: string, styles: Style[]): Regi
   return { style, regions };
 }
 
-/** A tagged region with no `id` goes by its `name`, which need not be unique. */
+/** A tagged region with no `id` is known by its `name` tag, which need not be unique. */
 export const nameOf = ({ id, tags }: Region): string | undefined => id ?? tags.get('name');

@@ -16,7 +16,7 @@ export interface Place {
   mayBeMissing?: boolean;
 }
 
-/** The user's library: ours in an XDG data folder, else gsnip's, else where ours would be. */
+/** The user's library: the first `reqs/snippets` or else `gsnip/snippets` in an XDG data folder, or a new one. */
 export function libraryPlace(env: NodeJS.ProcessEnv): Place {
   const home =
     env.XDG_DATA_HOME && isAbsolute(env.XDG_DATA_HOME) ? env.XDG_DATA_HOME : join(homedir(), '.local', 'share');

@@ -6,7 +6,7 @@ export interface Style {
   /** May capture `id`, `tags` and `comment`. */
   opens: RegExp;
   closes: RegExp;
-  /** What was surely meant as a marker, whether or not it is a right one. */
+  /** Matches any line that is meant as a marker, malformed or not. */
   attempt: RegExp;
   rule: string;
 }

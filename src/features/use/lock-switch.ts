@@ -2,14 +2,15 @@
 import { extname } from 'node:path';
 import { parse } from 'smol-toml';
 import type { Project } from '../../project/config.ts';
-import { dynamicFiles, setuptoolsProblems } from '../../project/dynamic-files.ts';
+import { dynamicFileEntries, setuptoolsProblems } from '../../project/dynamic-files.ts';
+import { spanAt } from '../../project/toml-positions.ts';
 import type { Target } from '../../project/workspace.ts';
 import { resolvePath } from '../../requirements/locations.ts';
 import type { Reader } from '../../requirements/reader.ts';
 import { fail, ReqsError } from '../../support/diagnostics.ts';
 import { pathKey, relativePosix } from '../../support/paths.ts';
 import { listOf, quoted } from '../../support/words.ts';
-import type { Document } from '../snippets/edit.ts';
+import { type Document, splice } from '../snippets/edit.ts';
 import type { Region } from '../snippets/regions.ts';
 import { selectRegions } from '../snippets/select.ts';
 
@@ -25,28 +26,10 @@ export interface Mention {
   to: number;
 }
 
-const COMMENT_OR_STRING =
-  /#[^\r\n]*|"""(?:\\[\s\S]|[^\\])*?"{3,5}|'''[\s\S]*?'{3,5}|"(?:\\.|[^"\\\r\n])*"|'[^'\r\n]*'/g;
-
 const sideAt = (target: Target, path: string): Mention['side'] | undefined =>
   (['lock', 'unlock', 'input'] as const).find((side) => pathKey(target[side]) === pathKey(path));
 
 const stringIn = (token: string): string => String(parse(`value = ${token}`).value);
-
-function mentionAt(token: string, from: number, root: string, targets: Target[]): Mention[] {
-  if (token.startsWith('#')) return [];
-  const written = stringIn(token);
-  const path = resolvePath(root, written);
-  const target = targets.find((each) => sideAt(each, path));
-  const side = target && sideAt(target, path);
-  return side ? [{ written, target, side, from, to: from + token.length }] : [];
-}
-
-const withTokens = (text: string, mentions: Mention[], tokenOf: (mention: Mention) => string): string =>
-  mentions.reduceRight(
-    (result, mention) => result.slice(0, mention.from) + tokenOf(mention) + result.slice(mention.to),
-    text,
-  );
 
 /** The region that may change: the chosen one, the only one, or none when the file has no regions. */
 export function chooseRegion({ regions, label }: Document, id: string | undefined): Region | undefined {
@@ -59,19 +42,21 @@ export function chooseRegion({ regions, label }: Document, id: string | undefine
 }
 
 export function findMentions(
-  { text, label }: Document,
+  document: Document,
   region: Region | undefined,
   root: string,
   targets: Target[],
 ): Mention[] {
-  const candidates = [...text.matchAll(COMMENT_OR_STRING)]
-    .flatMap((found) => mentionAt(found[0], found.index, root, targets))
-    .filter(({ from }) => !region || (from >= region.bodyStart && from < region.bodyEnd));
-  // TOML has many ways to write one table. Tagging each string and parsing again shows which ones setuptools reads.
-  const tagOf = ({ from }: Mention): string => `mention at ${from}`;
-  const tagged = withTokens(text, candidates, (mention) => `"${tagOf(mention)}"`);
-  const read = new Set(dynamicFiles(parse(tagged, { integersAsBigInt: 'asNeeded' })));
-  const mentions = candidates.filter((mention) => read.has(tagOf(mention)));
+  const { text, label } = document;
+  const mentions = dynamicFileEntries(parse(text, { integersAsBigInt: 'asNeeded' }))
+    .flatMap(({ written, path }): Mention[] => {
+      const file = resolvePath(root, written);
+      const target = targets.find((each) => sideAt(each, file));
+      const side = target && sideAt(target, file);
+      return side ? [{ written, target, side, ...spanAt(document, path) }] : [];
+    })
+    .filter(({ from }) => !region || (from >= region.bodyStart && from < region.bodyEnd))
+    .sort((a, b) => a.from - b.from);
   if (mentions.length > 0) return mentions;
   return fail(
     'dynamic-file',
@@ -120,5 +105,8 @@ export function switched(
     setuptoolsProblems(project, stringIn(tokenOf(mention)), reader, [], mention.written),
   );
   if (problems.length > 0) throw new ReqsError(...problems);
-  return withTokens(text, mentions, tokenOf);
+  return splice(
+    text,
+    mentions.map((mention) => ({ ...mention, text: tokenOf(mention) })),
+  );
 }

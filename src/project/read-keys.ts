@@ -4,7 +4,7 @@ import type { Rule } from './settings.ts';
 
 export type Rules<Values> = { [Key in keyof Values]-?: Rule<Values[Key]> };
 
-interface Context {
+interface TableContext {
   siteOf(key: string): Site;
   warnings: Diagnostic[];
   /** Keys that the caller reads itself. */
@@ -15,7 +15,7 @@ interface Context {
 export function readKeys<Values>(
   table: Record<string, unknown>,
   rules: Rules<Values>,
-  { siteOf, warnings, ownKeys = [] }: Context,
+  { siteOf, warnings, ownKeys = [] }: TableContext,
 ): Partial<Values> {
   const values: Partial<Values> = {};
   for (const [key, value] of Object.entries(table)) {

@@ -5,7 +5,7 @@ import { isFile } from '../support/files.ts';
 import { pathKey } from '../support/paths.ts';
 import type { Target, Venv, Workspace } from './workspace.ts';
 
-/** Of one target in several cells, those for the Python and the platform that `reader` declares. */
+/** Of the cells of one target, those that match the including venv's Python and platform. */
 function cellsFor({ settings }: Venv, targets: Target[]): Target[] {
   const fits = ({ firstVenv: { cell } }: Target): boolean =>
     (cell?.python ?? settings.python_version) === settings.python_version &&
@@ -34,7 +34,7 @@ function lookupAmong({ targets }: Workspace, venvs: [Venv, ...Venv[]]): OutputLo
     if (sibling && !(isGuess && isDeclared)) return { path: sibling.input, output: 'lock' };
     const lock = locks.get(pathKey(path));
     if (lock) return lock === path ? undefined : { path: lock };
-    // The plain name of another venv's lock, which a matrix or `lock_path` has moved.
+    // The line says `prod.lock`, but a matrix or `lock_path` puts that lock of another venv elsewhere.
     const moved = byPlainName.get(pathKey(path));
     if (moved) {
       const [match, second] = cellsFor(venvs[0], moved);

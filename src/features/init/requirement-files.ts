@@ -26,14 +26,14 @@ export interface FoundFiles {
 }
 
 const MAX_DEPTH = 4;
-const PASSED_OVER = /^(?:\.(?!ci$|github$).*|node_modules|site-packages|build|dist|fixtures|testdata|data|vendor)$/;
+const SKIPPED_FOLDER = /^(?:\.(?!ci$|github$).*|node_modules|site-packages|build|dist|fixtures|testdata|data|vendor)$/;
 
 export const withoutSuffix = (path: string): string => path.replace(/\.[^./\\]+$/, '');
 
 export const isNamedForRequirements = (label: string): boolean =>
   /(?:^|[/._-])(?:req|dep(?:s|endenc)|constraints|pins)/i.test(label);
 
-/** `.in` also marks templates and test data, so outside a place named for requirements a file must read like them. */
+/** `.in` also marks templates and test data, so unless its path mentions requirements, a file must parse as them. */
 function holdsRequirements(path: string, reader: Reader): boolean {
   const file = reader.file(path);
   if (!file) return false;
@@ -62,7 +62,7 @@ function namedLikeLocks(folder: string, depth: number): string[] {
   return names.flatMap((name) => {
     const path = join(folder, name);
     if (LOCK_SUFFIXES.some((suffix) => name.endsWith(suffix))) return isFile(path) ? [path] : [];
-    return depth < MAX_DEPTH && !PASSED_OVER.test(name) && isFolder(path) ? namedLikeLocks(path, depth + 1) : [];
+    return depth < MAX_DEPTH && !SKIPPED_FOLDER.test(name) && isFolder(path) ? namedLikeLocks(path, depth + 1) : [];
   });
 }
 
@@ -76,7 +76,7 @@ function textOf(path: string, reader: Reader): string {
   }
 }
 
-/** With no tool's signature, a file is the lock of an `.in` file only if it is all pins, and pins what that asks for. */
+/** A file with no tool's header is the lock of an `.in` file only if it is all pins, and has each package of that file. */
 function pinsAllOf(input: string, { pins, others, malformed }: Lock, reader: Reader): boolean {
   const asked = (reader.file(input)?.entries ?? []).flatMap((entry) =>
     entry.kind === 'requirement' && entry.requirement.name && !entry.requirement.marker ? entry.requirement.name : [],
@@ -86,7 +86,7 @@ function pinsAllOf(input: string, { pins, others, malformed }: Lock, reader: Rea
   return isAllPins && pins.length > 0 && asked.every((name) => pinned.has(name));
 }
 
-export function findFiles(reader: Reader): FoundFiles {
+export function findRequirementFiles(reader: Reader): FoundFiles {
   const inFiles = findInFiles(reader.base).filter((path) => holdsRequirements(path, reader));
   const siblings = inFiles.flatMap((path) => LOCK_SUFFIXES.map((suffix) => withoutSuffix(path) + suffix));
   const found: FoundFiles = { inFiles, locks: [], handWritten: [] };

@@ -2,7 +2,7 @@ import type { TableSettings } from '../../project/matrix.ts';
 
 type Keys = Record<string, unknown>;
 
-export interface Layout {
+export interface InitConfig {
   /** Those that differ from the defaults, and that all venvs have. */
   settings: Partial<TableSettings>;
   venvs: { name: string; settings?: Partial<TableSettings>; targets: string[] }[];
@@ -20,7 +20,7 @@ const keyLines = (keys: Keys = {}): string[] =>
 export const targetHeader = (name: string): string => `tool.wreck.targets.${tomlValue(name)}`;
 
 /** A file that has `[tool.wreck]` already cannot open it again, so without `ownTable` the keys go in each venv. */
-export function renderTables({ settings, venvs, tables = new Map() }: Layout, ownTable: boolean): string {
+export function renderTables({ settings, venvs, tables = new Map() }: InitConfig, ownTable: boolean): string {
   const venvTables = venvs.map((venv) => [
     '[[tool.wreck.venvs]]',
     `venv_base_path = ${tomlValue(venv.name)}`,
