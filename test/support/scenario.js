@@ -1,5 +1,8 @@
 import { expect, test } from 'vitest';
-import { RESOLVERS, Sandbox } from './sandbox.js';
+import { observe } from '../released/observe.js';
+import { caseTitle, expectAsReleased } from '../released/recording.js';
+import { Sandbox } from './sandbox.js';
+import { TIER_RESOLVERS } from './tiers.js';
 
 const normalized = (text) => text.toLowerCase().replace(/^[^=]*/, (name) => name.replace(/[-_.]+/g, '-'));
 
@@ -38,16 +41,18 @@ function refuseUnknownKeys(what, given, known) {
  *   pins, files                 each lock's requirement lines; each file's text, or null for none
  *   unchanged                   no file changes; a failure must change none unless this is false
  *   installs                    locks from which, together, pip must install exactly what they pin
+ * What the command did is added to the list `observed`, if there is one.
  */
-export async function step(sandbox, given = {}) {
+export async function step(sandbox, given = {}, observed = undefined) {
   refuseUnknownKeys('a step', given, STEP_KEYS);
   const { write = {}, release = {}, configure, run = 'fix', exit = 0, env, input, says = [], never = [] } = given;
   const { pins = {}, files = {}, unchanged = exit !== 0, installs } = given;
   if (configure) sandbox.configure(configure);
   sandbox.write(write);
   sandbox.release(release);
-  const before = unchanged && sandbox.snapshot();
+  const before = (unchanged || observed) && sandbox.snapshot();
   const result = await sandbox.reqs(run, { env, input });
+  observed?.push(observe(sandbox, run, before, result));
   expect(result.exitCode, `reqs ${run}\n${result.all}`).toBe(exit);
   for (const text of [says].flat()) expect(result.all).toMatch(text);
   // `--verbose` shows all that the resolver said, behind a bar.
@@ -58,7 +63,7 @@ export async function step(sandbox, given = {}) {
     if (text instanceof RegExp) expect(sandbox.read(name), name).toMatch(text);
     else expect(sandbox.exists(name) ? sandbox.read(name) : null, name).toBe(text);
   }
-  if (before) expect(sandbox.snapshot()).toEqual(before);
+  if (unchanged) expect(sandbox.snapshot()).toEqual(before);
   if (installs) await expectPipInstallsExactly(sandbox, installs);
   return result;
 }
@@ -66,18 +71,23 @@ export async function step(sandbox, given = {}) {
 /** For what does not depend on the resolver, the quicker one. */
 export const UV = ['uv'];
 
-const DEFAULT_RESOLVERS = process.env.REQS_TEST_FULL ? RESOLVERS : UV;
-
-/** Runs each scenario on each of its resolvers. A scenario is a `Sandbox`'s options with `steps`. */
-export function scenarios(table, defaultResolvers = DEFAULT_RESOLVERS) {
+/**
+ * Runs each scenario on each of its resolvers. A scenario is a `Sandbox`'s options with `steps`.
+ * On uv it is also held to the recording of the release, which knows it by its name.
+ */
+export function scenarios(table, defaultResolvers = TIER_RESOLVERS) {
   for (const [name, scenario] of Object.entries(table)) {
     const { steps, resolvers = defaultResolvers, ...setup } = scenario;
     refuseUnknownKeys(`the scenario "${name}"`, scenario, SCENARIO_KEYS);
     for (const each of steps) refuseUnknownKeys(`a step of "${name}"`, each, STEP_KEYS);
     for (const resolver of resolvers) {
-      test(resolvers.length > 1 ? `${name} (${resolver})` : name, async () => {
+      const isCompared = resolver === 'uv';
+      const title = resolvers.length > 1 ? `${name} (${resolver})` : name;
+      test(isCompared ? caseTitle(name, title) : title, async () => {
         const sandbox = new Sandbox({ ...setup, resolver });
-        for (const each of steps) await step(sandbox, each);
+        const observed = isCompared ? [] : undefined;
+        for (const each of steps) await step(sandbox, each, observed);
+        if (isCompared) expectAsReleased(name, observed);
       });
     }
   }
