@@ -4,7 +4,7 @@ import { type Entry, type Origin, parseRequirementsText, type RequirementEntry }
 import { normalizeName } from '../standards/names.ts';
 import type { Diagnostic } from '../support/diagnostics.ts';
 
-export interface CompiledFile {
+export interface ParsedPins {
   pins: LocatedPin[];
   /** Options, includes, and requirements that are not pinned. */
   others: Entry[];
@@ -39,9 +39,9 @@ function pinOf(entry: RequirementEntry, root: string): LocatedPin | undefined {
 }
 
 /** Reads a compiled requirements file: one of ours, or one that pip-compile, uv or wreck wrote. */
-export function parsePins(text: string, label: string, root: string): CompiledFile {
+export function parsePins(text: string, label: string, root: string): ParsedPins {
   const { entries, diagnostics } = parseRequirementsText(text, label);
-  const file: CompiledFile = { pins: [], others: [], diagnostics };
+  const file: ParsedPins = { pins: [], others: [], diagnostics };
   for (const entry of entries) {
     const pin = entry.kind === 'requirement' ? pinOf(entry, root) : undefined;
     if (pin) file.pins.push(pin);

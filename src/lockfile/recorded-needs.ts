@@ -1,8 +1,8 @@
 // The needs that an entry records: those that its views follow, in the spelling that the lock has already.
 
+import { allOf, areApart, markerOfScopes, type PinInEnvironment, routeMarker } from '../model/environments.ts';
 import type { Needs, Pin } from '../model/pin.ts';
 import { mayHold } from '../model/scope.ts';
-import { allOf, areApart, markerOfViews, routeMarker, type Sighting } from '../model/views.ts';
 import { areSameMarker, canHoldTogether } from '../standards/marker-logic.ts';
 import type { Marker } from '../standards/markers.ts';
 import { areSameRange } from '../standards/ranges.ts';
@@ -20,12 +20,12 @@ export const isSameNeed = (a: Requirement, b: Requirement): boolean =>
 const distinct = (needs: Requirement[]): Requirement[] =>
   needs.filter((need, at) => needs.findIndex((other) => isSameNeed(other, need)) === at);
 
-function followedNeeds(sighting: Sighting, extra: string): Requirement[] {
-  const { scope } = sighting.view;
-  const route = scope.universal ? routeMarker(sighting, extra) : undefined;
+function followedNeeds(occurrence: PinInEnvironment, extra: string): Requirement[] {
+  const { scope } = occurrence.view;
+  const route = scope.universal ? routeMarker(occurrence, extra) : undefined;
   const isOpen = (marker: Needs['where']): boolean =>
     mayHold(scope, marker) && (!route || canHoldTogether(scope.marker, route, marker));
-  return (sighting.node.pin.needs ?? [])
+  return (occurrence.node.pin.needs ?? [])
     .filter((list) => list.extra === extra && isOpen(list.where))
     .flatMap(({ requirements }) => requirements.filter(({ marker }) => isOpen(marker)));
 }
@@ -41,25 +41,29 @@ const plainListsOf = memoize((needs: Needs[]) =>
   }),
 );
 
-function plainLists({ node: { pin, routes } }: Sighting, earlier: Pin | undefined): Needs[] | undefined {
+function plainLists({ node: { pin, routes } }: PinInEnvironment, earlier: Pin | undefined): Needs[] | undefined {
   const plain = pin.needs && plainListsOf(pin.needs)(routes.size > 1 ? [...routes.keys()].join(',') : '');
   return !earlier || plain?.asked.every((list) => earlier.needs?.includes(list)) ? plain?.lists : undefined;
 }
 
 /** One list for each extra, or one for each view where the needs' own markers do not explain how views differ. */
-function listsUnderMarkers(sightings: Sighting[], earlier: Pin | undefined, entryMarker: Marker | undefined): Needs[] {
+function listsUnderMarkers(
+  occurrences: PinInEnvironment[],
+  earlier: Pin | undefined,
+  entryMarker: Marker | undefined,
+): Needs[] {
   const spelled = (earlier?.needs ?? []).flatMap(({ requirements }) => requirements);
   const asBefore = (need: Requirement): Requirement => spelled.find((old) => isSameNeed(old, need)) ?? need;
-  const views = sightings.map(({ view }) => view);
-  return sortedUnique(sightings.flatMap(({ node }) => [...node.routes.keys()])).flatMap((extra) => {
-    const asking = sightings
+  const views = occurrences.map(({ view }) => view);
+  return sortedUnique(occurrences.flatMap(({ node }) => [...node.routes.keys()])).flatMap((extra) => {
+    const asking = occurrences
       .filter(({ node }) => node.routes.has(extra))
-      .map((sighting) => ({ ...sighting, needs: followedNeeds(sighting, extra).map(asBefore) }));
+      .map((occurrence) => ({ ...occurrence, needs: followedNeeds(occurrence, extra).map(asBefore) }));
     const listOf = (some: typeof asking): Needs => {
       const [first] = some;
       const route = first?.view.scope.universal ? routeMarker(first, extra) : undefined;
       const own = some.map(({ view }) => view);
-      const place = some.length < views.length ? markerOfViews(own, views) : undefined;
+      const place = some.length < views.length ? markerOfScopes(own, views) : undefined;
       const where = allOf([route, place]);
       const within = views.length === 1 && first?.view.scope.universal ? first.view.scope.marker : undefined;
       const spelling = [entryMarker, ...(earlier?.needs ?? []).map((list) => list.where)].find(
@@ -73,18 +77,20 @@ function listsUnderMarkers(sightings: Sighting[], earlier: Pin | undefined, entr
         (need) => !mayHold(view.scope, need.marker) || needs.some((own) => isSameNeed(own, need)),
       );
     if (asking.length === 1 || asking.every(fits)) return whole;
-    const alike = (sighting: Sighting): typeof asking =>
-      asking.filter(({ view }) => !areApart(view.scope, sighting.view.scope));
-    return asking.filter((sighting) => alike(sighting)[0] === sighting).map((sighting) => listOf(alike(sighting)));
+    const alike = (occurrence: PinInEnvironment): typeof asking =>
+      asking.filter(({ view }) => !areApart(view.scope, occurrence.view.scope));
+    return asking
+      .filter((occurrence) => alike(occurrence)[0] === occurrence)
+      .map((occurrence) => listOf(alike(occurrence)));
   });
 }
 
 export function needsToRecord(
-  sightings: Sighting[],
+  occurrences: PinInEnvironment[],
   earlier: Pin | undefined,
   entryMarker: Marker | undefined,
 ): Needs[] {
-  const only = sightings.length === 1 ? sightings[0] : undefined;
+  const only = occurrences.length === 1 ? occurrences[0] : undefined;
   const plain = only && !only.view.scope.universal && plainLists(only, earlier);
-  return plain || listsUnderMarkers(sightings, earlier, entryMarker);
+  return plain || listsUnderMarkers(occurrences, earlier, entryMarker);
 }

@@ -1,12 +1,13 @@
+// Which environment a venv is for, and which its locks were made for. Neither needs Python to be started.
+
 import { machine } from 'node:os';
-import type { Lock, LockEnvironment } from '../model/lock.ts';
-import { isFor } from '../model/lock.ts';
+import type { Lock, LockEnvironment, RecordedEnvironment } from '../model/lock.ts';
+import { isComplete, isFor } from '../model/lock.ts';
 import type { Scope } from '../model/scope.ts';
 import { scopeOf } from '../model/scope.ts';
 import { interpreterOf } from '../project/interpreter.ts';
 import type { Settings } from '../project/settings.ts';
 import type { Target, Venv } from '../project/workspace.ts';
-import { memoize } from '../support/collections.ts';
 import type { StoredLocks } from './stored-locks.ts';
 
 export function platformOf({ universal, python_platform }: Settings): string {
@@ -14,18 +15,28 @@ export function platformOf({ universal, python_platform }: Settings): string {
 }
 
 /** What a resolution would be for now. The Python is unknown while the venv has no `pyvenv.cfg`. */
-export const expectedEnvironment = memoize(
-  ({ settings, folder }: Venv): Partial<LockEnvironment> => ({
-    python: settings.python_version ?? interpreterOf(folder)?.version,
-    platform: platformOf(settings),
-  }),
-);
+export const expectedEnvironment = ({
+  settings,
+  folder,
+}: Pick<Venv, 'settings' | 'folder'>): Partial<LockEnvironment> => ({
+  python: settings.python_version ?? interpreterOf(folder)?.version,
+  platform: platformOf(settings),
+});
 
-/** What a target's lock says that one of its venvs was resolved for. Format 1 knows only of the first. */
+/** As much as a target's lock says of what one of its venvs was resolved for. */
+export function knownEnvironmentIn(
+  lock: Lock | undefined,
+  target: Target,
+  venv: Venv,
+): RecordedEnvironment | undefined {
+  const found = lock?.environments.find((each) => each.venv === venv.name) ?? lock?.environments[0];
+  return found?.isForFirstVenvOnly && target.firstVenv !== venv ? undefined : found;
+}
+
+/** The same, if the lock names both the Python and the platform. */
 export function environmentIn(lock: Lock | undefined, target: Target, venv: Venv): LockEnvironment | undefined {
-  const header = lock?.header;
-  if (!header || (header.format === 1 && target.firstVenv !== venv)) return undefined;
-  return header.otherEnvironments.get(venv.name) ?? { python: header.python, platform: header.platform };
+  const known = knownEnvironmentIn(lock, target, venv);
+  return isComplete(known) ? { python: known.python, platform: known.platform } : undefined;
 }
 
 /** What the venv's locks were made for. A lock of its own tells best. */

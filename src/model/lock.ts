@@ -3,20 +3,18 @@ import type { Entry } from '../requirements/parse.ts';
 import type { Diagnostic, Site } from '../support/diagnostics.ts';
 import type { LocatedPin, Pin } from './pin.ts';
 
-export const LOCK_FORMAT = 2;
-
 /** The Python and the platform that a venv was resolved for. */
 export interface LockEnvironment {
   python: string;
   platform: string;
 }
 
-export interface Header extends LockEnvironment {
-  format: number;
-  /** The venvs of a shared lock that were resolved for something else. */
-  otherEnvironments: Map<string, LockEnvironment>;
-  /** `settings` and `options` in format 2; `inputs` and `pins` in format 1. */
-  digests: Record<string, string | undefined>;
+/** An environment as a lock names it. pip-compile's header gives only the Python. */
+export interface RecordedEnvironment extends Partial<LockEnvironment> {
+  /** In a lock that venvs share, the one that it is for. Without this, it is for those that are not named. */
+  venv?: string;
+  /** It says nothing of the other venvs that share the lock. */
+  isForFirstVenvOnly?: boolean;
 }
 
 /** What a lock says of a package beyond its pin. */
@@ -49,25 +47,52 @@ export interface MarkerFact {
   onlyFor?: string[];
 }
 
+/** A lock of any format or style. What its format cannot tell is absent. */
 export interface Lock {
   label: string;
-  header?: Header;
-  /** The Python that the header of pip-compile or uv names. */
+  text: string;
+  /** The tool that its header names. */
+  writer?: 'reqs' | 'pip-compile' | 'uv';
+  header?: unknown;
   foreignPython?: string;
-  /** It has the header of pip-compile or uv. */
-  isByAnotherTool?: boolean;
+  /** What it was resolved for. */
+  environments: RecordedEnvironment[];
   entries: StoredEntry[];
   /** The entries that pip sees. */
   pins: StoredEntry[];
   /** Options, includes, and requirements that are not pinned. */
   others: Entry[];
   markerFacts: MarkerFact[];
-  /** Format 1 only: its one digest of all lines still matches. */
-  isIntact?: boolean;
+  /** Each entry has its needs, unless it was edited. */
+  recordsNeeds: boolean;
+  /** Of the options and settings that it was made under. */
+  settingsDigest?: string;
+  /** Of all its inputs, in a lock that records no needs to compare them with. */
+  inputsDigest?: string;
+  /** Edits that cannot be traced to an entry: to some pin, or to a line that is no pin. */
+  untracedEdit?: 'pins' | 'other lines';
+  /** Its format's number, when a newer reqs wrote it. */
+  newerFormat?: number;
   /** With a merge conflict, `entries` has those of both sides. */
   mergeMarker?: Site;
   malformed: Diagnostic[];
 }
+
+export const emptyLock = (label: string, text = ''): Lock => ({
+  label,
+  text,
+  environments: [],
+  entries: [],
+  pins: [],
+  others: [],
+  markerFacts: [],
+  recordsNeeds: false,
+  malformed: [],
+});
+
+export const isComplete = <E extends Partial<LockEnvironment>>(
+  environment: E | undefined,
+): environment is E & LockEnvironment => environment?.python !== undefined && environment.platform !== undefined;
 
 export const isFor = ({ onlyFor }: { onlyFor?: string[] }, venvName: string): boolean =>
   onlyFor?.includes(venvName) ?? true;

@@ -42,7 +42,7 @@ export const unchanged = ({ name }: { name: string }, status: VenvOutcome['statu
 });
 
 /** Each file once, though several venvs may share it. */
-export const editsOf = (venvs: VenvOutcome[]): FileEdit[] =>
+export const editsOf = (venvs: Pick<VenvOutcome, 'edits'>[]): FileEdit[] =>
   uniqueBy(
     venvs.flatMap(({ edits }) => edits),
     ({ path }) => path,

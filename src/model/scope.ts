@@ -4,8 +4,10 @@ import type { Demand } from '../requirements/flatten.ts';
 import { canHoldTogether, markersImply, platformMarkers } from '../standards/marker-logic.ts';
 import { combine, formatMarker, type Marker } from '../standards/markers.ts';
 import type { Requirement } from '../standards/requirement.ts';
+import { satisfies } from '../standards/specifiers.ts';
 import { groupBy, memoize } from '../support/collections.ts';
 import { type LockEnvironment } from './lock.ts';
+import type { Pin } from './pin.ts';
 
 export interface Scope {
   /** True in those environments. What is not known is left open. */
@@ -87,5 +89,12 @@ export const overridesByName = (lines: Requirement[]): Scope['overrides'] =>
   lines.length > 0 ? groupBy(lines, ({ name }) => name) : undefined;
 
 /** An override replaces requirements. Constraints still hold. */
-export const isOverridden = ({ overrides }: Scope, { name, role }: Demand): boolean =>
+export const isOverridden = ({ overrides }: Pick<Scope, 'overrides'>, { name, role }: Demand): boolean =>
   role === 'requirement' && overrides?.has(name) === true;
+
+/** Whether the line's bounds apply to the pin, and shut its version out. */
+export const rulesOut = (scope: Scope, line: Demand, { version, marker }: Pick<Pin, 'version' | 'marker'>): boolean =>
+  version !== undefined &&
+  !satisfies(version, line.specifiers) &&
+  !isOverridden(scope, line) &&
+  applyTogether(scope, [line.marker], marker);

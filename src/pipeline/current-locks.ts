@@ -1,17 +1,19 @@
 import type { Outcome } from '../model/outcome.ts';
 import type { Venv } from '../project/workspace.ts';
+import type { Snapshot } from '../snapshot/snapshot.ts';
 import { isError, ReqsError } from '../support/diagnostics.ts';
+import type { Tools } from '../tools/tools.ts';
 import { lockProblems } from '../verify/lock-problems.ts';
-import type { Session } from './session.ts';
+import { fetchInputs } from './fetch.ts';
 
 /** The outcome of a command that words each venv's summary itself. */
 export type Summarized = Outcome & { summaries: Map<string, string> };
 
-/** Stops at whatever `reqs check` would hold against the venv's locks. */
-export async function requireCurrentLocks(session: Session, venv: Venv): Promise<void> {
-  await session.fetchIncludes(venv);
-  const { inputs, locks } = session;
-  const unread = inputs.ofVenv(venv).diagnostics.filter(isError);
-  const problems = unread.length > 0 ? unread : lockProblems(inputs, locks, venv).filter(isError);
+/** Stops at whatever `reqs check` would hold against the venv's locks. Gives the snapshot with all the venv's lines. */
+export async function requireCurrentLocks(start: Snapshot, venv: Venv, tools: Tools): Promise<Snapshot> {
+  const snapshot = await fetchInputs(start, [venv], tools);
+  const unread = snapshot.inputs.ofVenv(venv).diagnostics.filter(isError);
+  const problems = unread.length > 0 ? unread : lockProblems(snapshot, venv).filter(isError);
   if (problems.length > 0) throw new ReqsError(...problems);
+  return snapshot;
 }

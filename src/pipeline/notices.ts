@@ -3,30 +3,32 @@
 import type { StoredLocks } from '../lockfile/stored-locks.ts';
 import { recordedEnvironment } from '../lockfile/venv-environment.ts';
 import { ancestorsOf } from '../model/closure.ts';
+import { targetsOf } from '../project/target-names.ts';
 import type { Venv } from '../project/workspace.ts';
 import { siteOf } from '../requirements/flatten.ts';
-import { isMovingRef } from '../requirements/locations.ts';
-import type { Tie } from '../snapshot/venv-groups.ts';
-import { surprisesIn } from '../solve/explain/solution-warnings.ts';
-import type { VenvSolution, VenvSolver } from '../solve/venv/solver.ts';
-import { unique, uniqueBy } from '../support/collections.ts';
+import type { Snapshot } from '../snapshot/snapshot.ts';
+import type { LockLink } from '../snapshot/venv-groups.ts';
+import type { VenvProblem } from '../solve/venv/problem.ts';
+import type { VenvSolution } from '../solve/venv/solution.ts';
+import { sortedUnique, unique } from '../support/collections.ts';
 import { type Diagnostic, note, warning } from '../support/diagnostics.ts';
-import { listOf, quoted } from '../support/words.ts';
+import { didYouMean, listOf, plural, quoted } from '../support/words.ts';
 import type { Remark } from '../tools/resolver/resolver.ts';
 import { fixCommand } from '../verify/hints.ts';
+import type { FixRequest, GroupPlan } from './plan.ts';
 
 /** The Python that an unasked venv's locks are for, when another had to stand in for it. */
-export function pythonNotAtHand({ venv, runsOn, environment }: VenvSolver, locks: StoredLocks): string | undefined {
+export function pythonNotAtHand({ venv, runsOn, environment }: VenvProblem, locks: StoredLocks): string | undefined {
   const python = recordedEnvironment(venv, locks)?.python;
   return runsOn.folder !== venv.folder && python !== environment.python ? python : undefined;
 }
 
-export function whyResolvedToo(solver: VenvSolver, ties: Tie[], locks: StoredLocks): Diagnostic {
-  const { venv, runsOn, environment } = solver;
-  const own = ties.filter(({ maker, other }) => maker === venv || other === venv);
+export function whyResolvedToo(problem: VenvProblem, links: LockLink[], locks: StoredLocks): Diagnostic {
+  const { venv, runsOn, environment } = problem;
+  const own = links.filter(({ producer, consumer }) => producer === venv || consumer === venv);
   const names = listOf(unique(own.map(({ target }) => quoted(target.name))));
   const message = `this venv was resolved again too, because ${own.every(({ isShared }) => isShared) ? `it shares ${names}` : `the lock of ${names} ties it to another`}`;
-  const madeFor = pythonNotAtHand(solver, locks);
+  const madeFor = pythonNotAtHand(problem, locks);
   if (!madeFor) {
     const details =
       runsOn.folder === venv.folder ? [] : [`its folder is missing, so Python ${environment.python} stood in`];
@@ -54,26 +56,9 @@ export function hashesDropped({ name, settings, targets }: Venv, locks: StoredLo
   return [warning('unhashable', 'these locks had hashes, and the new ones have none', context)];
 }
 
-export const solutionNotices = (solution: VenvSolution): Diagnostic[] => [
-  ...onMovingRefs(solution),
-  ...surprisesIn(solution),
-];
-
-function onMovingRefs({ solver, pins }: VenvSolution): Diagnostic[] {
-  const moving = pins.filter(({ source }) => source && isMovingRef(source));
-  return uniqueBy(moving, ({ name }) => name).map(({ name }) =>
-    warning('unverified', `\`${name}\` is not locked to a commit: a package asks for a branch or tag of it`, {
-      venv: solver.venv.name,
-      package: name,
-      details: ['pip would refuse a lock that gave another URL'],
-      hints: [`name a commit in the dependencies of that package; \`reqs why ${name}\` finds it`],
-    }),
-  );
-}
-
 /** A resolver's remark, at the lines that ask for its package, or else at one that leads to it. */
-export function placedRemark({ solver, closureOf }: VenvSolution, { package: name, warning }: Remark): Diagnostic {
-  const { venv, lines } = solver;
+export function placedRemark({ problem, closureOf }: VenvSolution, { package: name, warning }: Remark): Diagnostic {
+  const { venv, lines } = problem;
   const node = venv.targets
     .flatMap((target) => [...closureOf(target).reached.values()])
     .find(({ pin }) => pin.name === name);
@@ -95,4 +80,36 @@ export function placedRemark({ solver, closureOf }: VenvSolution, { package: nam
       ...(route.length > 0 ? [`it is brought in by ${[...route, name].join(' -> ')}`] : []),
     ],
   };
+}
+
+export function unlockedPackages({ locks }: Snapshot, { asked, packages }: FixRequest): Diagnostic[] {
+  if (packages.length === 0) return [];
+  const names = targetsOf(asked)
+    .flatMap((target) => locks.of(target)?.entries ?? [])
+    .map(({ name }) => name);
+  return packages
+    .filter(({ name }) => !names.includes(name))
+    .map(({ name }) =>
+      warning('not-locked', `no lock has \`${name}\`, so \`-P\` has nothing to move`, {
+        package: name,
+        hints: [...didYouMean(name, names), 'to add a package, put it in an `.in` file'],
+      }),
+    );
+}
+
+/** A file that old settings left behind grows stale, and a later change of the paths could take its pins up again. */
+export function leftoverLocks({ oldLocks }: Snapshot, plans: GroupPlan[]): Diagnostic[] {
+  const targets = targetsOf(plans.flatMap(({ venvs }) => [...venvs.keys()]));
+  const files = sortedUnique(targets.flatMap((target) => oldLocks.leftBehindBy(target)?.label ?? []));
+  if (files.length === 0) return [];
+  return [
+    warning(
+      'leftover-lock',
+      `the new locks start from the pins of ${plural(files.length, 'file')} that no target has any more`,
+      {
+        sites: files.map((file) => ({ file })),
+        hints: ['delete what the old settings left, or its pins may be taken up again when they are out of date'],
+      },
+    ),
+  ];
 }

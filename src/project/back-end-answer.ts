@@ -11,9 +11,6 @@ import { splitLines } from '../support/encoding.ts';
 import { isFile, readBytes } from '../support/files.ts';
 import { addRequirement, emptyContent, type ListContent } from './pyproject-lists.ts';
 
-/** Where the reader keeps the text of a package's `METADATA`. No file can have this path. */
-export const answerPath = (folder: string): string => join(folder, '\0METADATA');
-
 export interface BackEndAnswer {
   name?: string;
   extras: string[];
@@ -76,10 +73,10 @@ export function mergedAnswers(given: PythonAnswer[]): string {
 
 /** The Pythons on which the back end of this folder has answered. */
 export const pythonsAsked = (folder: string, reader: Reader): string[] =>
-  fieldsOf(reader.bytes(answerPath(folder))?.toString() ?? '')('asked-on:');
+  fieldsOf(reader.backEnds.get(folder)?.metadata ?? '')('asked-on:');
 
 export function backEndAnswer(folder: string, reader: Reader): BackEndAnswer | undefined {
-  const text = reader.bytes(answerPath(folder))?.toString();
+  const text = reader.backEnds.get(folder)?.metadata;
   if (text === undefined) return undefined;
   const valuesOf = fieldsOf(text);
 

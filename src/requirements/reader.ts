@@ -1,6 +1,8 @@
 import { lstatSync } from 'node:fs';
 import { basename } from 'node:path';
+import type { Diagnostic } from '../support/diagnostics.ts';
 import { diagnosticsOf, fail, ReqsError } from '../support/diagnostics.ts';
+import type { Output } from '../support/files.ts';
 import { readBytes, realPath, statOf } from '../support/files.ts';
 import { MAX_ENTRIES, MAX_FILES } from '../support/limits.ts';
 import { isInside, relativePosix } from '../support/paths.ts';
@@ -19,10 +21,26 @@ const REQUIREMENTS_NAME = /\.(?:in|txt|pip|lock|unlock)$|(?:^|[/\\])pyproject\.t
 const inputEntriesOf = (file: RequirementsFile | undefined): number =>
   !file || file.isCompiled || file.path.endsWith('.unlock') ? 0 : file.entries.length;
 
-/** Reads and parses each file once. It can be told of contents that are not on disk: downloads and a dry run's locks. */
+/** What a package's build back end said. */
+export interface BackEndReply {
+  /** Absent when no Python gave an answer. */
+  metadata?: string;
+  /** By venv. A build that fails on one Python stops only the venvs of that Python. */
+  failures: ReadonlyMap<string, Diagnostic[]>;
+}
+
+/** What is not on disk: downloads, edits that are only planned, and what back ends said of their folders. */
+export interface Overlay {
+  files?: Pick<Output, 'path' | 'content'>[];
+  backEnds?: [folder: string, BackEndReply][];
+}
+
+/** Reads and parses each file once, so a path's content never changes. `with` gives a reader of other contents. */
 export class Reader {
-  private readonly parsed = new Map<string, RequirementsFile | undefined>();
-  private readonly provided = new Map<string, Buffer>();
+  private parsed = new Map<string, RequirementsFile | undefined>();
+  private onDisk = new Map<string, Buffer | undefined>();
+  private provided: ReadonlyMap<string, Buffer> = new Map();
+  backEnds: ReadonlyMap<string, BackEndReply> = new Map();
   private inputEntries = 0;
 
   /** Labels are relative to `base`, the folder that holds all the projects. */
@@ -32,18 +50,27 @@ export class Reader {
     return isRemote(path) ? path : relativePosix(this.base, path);
   }
 
-  hasParsed(path: string): boolean {
-    return this.parsed.has(path);
-  }
-
-  provide(path: string, content: Buffer): void {
-    this.provided.set(path, content);
-    this.inputEntries -= inputEntriesOf(this.parsed.get(path));
-    this.parsed.delete(path);
+  with({ files = [], backEnds = [] }: Overlay): Reader {
+    const next = new Reader(this.base);
+    next.onDisk = this.onDisk;
+    next.provided = new Map([
+      ...this.provided,
+      ...files.map(({ path, content }) => [path, Buffer.from(content)] as const),
+    ]);
+    next.backEnds = new Map([...this.backEnds, ...backEnds]);
+    next.parsed = new Map(this.parsed);
+    for (const { path } of files) next.parsed.delete(path);
+    for (const file of next.parsed.values()) next.inputEntries += inputEntriesOf(file);
+    return next;
   }
 
   bytes(path: string, label = this.label(path)): Buffer | undefined {
     if (this.provided.has(path) || isRemote(path)) return this.provided.get(path);
+    if (!this.onDisk.has(path)) this.onDisk.set(path, this.readFromDisk(path, label));
+    return this.onDisk.get(path);
+  }
+
+  private readFromDisk(path: string, label: string): Buffer | undefined {
     const stats = statOf(path, lstatSync);
     if (stats?.isFile() && REQUIREMENTS_NAME.test(path)) return readBytes(path, label, stats);
     if (!stats || !statOf(path)) return undefined;

@@ -1,51 +1,58 @@
-// Two venvs are tied by a lock when both list its target, or one reads the lock that the other makes.
-// Tied venvs are solved together, so that no lock has to be read before it is remade.
+// A lock links two venvs when both list its target, or when one reads the lock that the other makes.
+// Linked venvs are solved together, so that no lock has to be read before it is remade.
+
 import { publishedOutputs } from '../lockfile/published-outputs.ts';
 import type { Inputs } from '../project/inputs.ts';
 import type { Target, Venv } from '../project/workspace.ts';
-import { groupBy, memoize, unique } from '../support/collections.ts';
+import { groupBy, unique } from '../support/collections.ts';
+import type { Snapshot } from './snapshot.ts';
 
-/** Whatever `maker` needs for the target, `other` must have in the same version if it has it at all. */
-export interface Tie {
+/** Whatever the producer needs for the target, the consumer must have in the same version, if it has it at all. */
+export interface LockLink {
   target: Target;
-  maker: Venv;
-  other: Venv;
-  /** `other` lists the target too, so the tie also exists the other way round. */
+  producer: Venv;
+  consumer: Venv;
+  /** The consumer lists the target too, so the link also exists the other way round. */
   isShared: boolean;
 }
 
-export interface Group {
+export interface VenvGroup {
   /** In the configuration's order. */
   venvs: Venv[];
-  ties: Tie[];
+  links: LockLink[];
 }
 
-function tiesOf(inputs: Inputs, other: Venv): Tie[] {
+function linksTo(inputs: Inputs, consumer: Venv): LockLink[] {
   const included = inputs
-    .ofVenv(other)
+    .ofVenv(consumer)
     .targets.flatMap(({ includedLocks }) => includedLocks.map(({ target }) => target));
-  const published = publishedOutputs(inputs, other).flatMap(({ pinsOf }) => pinsOf ?? []);
-  return unique([...other.targets, ...included, ...published]).flatMap((target) =>
+  const published = publishedOutputs(inputs, consumer).flatMap(({ pinsOf }) => pinsOf ?? []);
+  return unique([...consumer.targets, ...included, ...published]).flatMap((target) =>
     target.venvs
-      .filter((maker) => maker !== other)
-      .map((maker) => ({ target, maker, other, isShared: target.venvs.includes(other) })),
+      .filter((producer) => producer !== consumer)
+      .map((producer) => ({ target, producer, consumer, isShared: target.venvs.includes(consumer) })),
   );
 }
 
-/** Splits the workspace's venvs into groups that no lock ties to each other. */
-export const tiedGroups = memoize((inputs: Inputs): Group[] => {
-  const { venvs } = inputs.workspace;
-  const ties = venvs.length > 1 ? venvs.flatMap((venv) => tiesOf(inputs, venv)) : [];
-  const leaders = new Map<Venv, Venv>();
-  const claim = (venv: Venv, leader: Venv): void => {
-    if (leaders.has(venv)) return;
-    leaders.set(venv, leader);
-    for (const { maker, other } of ties)
-      if (maker === venv || other === venv) claim(maker === venv ? other : maker, leader);
-  };
-  for (const venv of venvs) claim(venv, venv);
-  return [...groupBy(venvs, (venv) => leaders.get(venv)).values()].map((members) => ({
+function splitIntoGroups({ workspace: { venvs }, inputs }: Snapshot): VenvGroup[] {
+  const links = venvs.length > 1 ? venvs.flatMap((venv) => linksTo(inputs, venv)) : [];
+  const firstOfGroup = new Map<Venv, Venv>();
+  function join(venv: Venv, first: Venv): void {
+    if (firstOfGroup.has(venv)) return;
+    firstOfGroup.set(venv, first);
+    for (const { producer, consumer } of links)
+      if (producer === venv || consumer === venv) join(producer === venv ? consumer : producer, first);
+  }
+  for (const venv of venvs) join(venv, venv);
+  return [...groupBy(venvs, (venv) => firstOfGroup.get(venv)).values()].map((members) => ({
     venvs: members,
-    ties: ties.filter(({ maker }) => members.includes(maker)),
+    links: links.filter(({ producer }) => members.includes(producer)),
   }));
-});
+}
+
+/** The workspace's venvs, in groups that no lock links to each other. */
+export const venvGroups = (snapshot: Snapshot): VenvGroup[] => snapshot.cached(splitIntoGroups);
+
+/** The venv and those that are linked to it. */
+export const linkedVenvs = (snapshot: Snapshot, venv: Venv): Venv[] =>
+  venvGroups(snapshot).find(({ venvs }) => venvs.includes(venv))?.venvs ?? [venv];

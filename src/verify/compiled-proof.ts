@@ -2,43 +2,46 @@
 // a package needs, so a bound between two packages, or a need that is missing, takes a resolver to see.
 
 import { viaItems } from '../lockfile/formats/compiled/compiled-file.ts';
-import { storedFiles } from '../lockfile/formats/compiled/compiled-lock.ts';
 import { layoutOf } from '../lockfile/formats/compiled/layout.ts';
 import { isLineFor, placeOf, repositoryOf } from '../lockfile/formats/compiled/pin-text.ts';
 import { type ToolLine, toolInputs } from '../lockfile/formats/compiled/tool-lines.ts';
 import type { StoredLocks } from '../lockfile/stored-locks.ts';
 import { recordedScope } from '../lockfile/venv-environment.ts';
 import type { Lock, StoredEntry } from '../model/lock.ts';
-import { applyTogether, isOverridden, mayHold, overridesByName, type Scope, scopeOf } from '../model/scope.ts';
-import type { Inputs, TargetInputs } from '../project/inputs.ts';
+import {
+  applyTogether,
+  isOverridden,
+  mayHold,
+  overridesByName,
+  rulesOut,
+  type Scope,
+  scopeOf,
+} from '../model/scope.ts';
+import type { TargetInputs } from '../project/inputs.ts';
 import { type Line, siteOf } from '../requirements/flatten.ts';
 import { isMovingRef } from '../requirements/locations.ts';
-import { satisfies } from '../standards/specifiers.ts';
+import type { Snapshot } from '../snapshot/snapshot.ts';
 import { minorOf } from '../standards/versions.ts';
-import { groupBy, uniqueBy } from '../support/collections.ts';
-import type { Site } from '../support/diagnostics.ts';
+import { groupBy } from '../support/collections.ts';
 import { listOf, quoted } from '../support/words.ts';
-import { type Finding, problem } from './findings.ts';
-import { missingPin } from './lock-proof.ts';
+import { type Finding, missingPins, pinsOutOfRange, staleLock } from './findings.ts';
 import { hasUnreadLines } from './lock-walk.ts';
 
-const MAX_LISTED = 10;
-
-function read(inputs: Inputs, loaded: TargetInputs, lock: Lock, locks: StoredLocks) {
+function read({ inputs, locks }: Snapshot, loaded: TargetInputs, lock: Lock) {
   const { target } = loaded;
   const { settings } = target;
-  const fileOf = storedFiles(inputs);
+  const fileOf = locks.compiledFileOf;
   const { lines } = toolInputs(loaded, inputs.workspace.targets, (each) => fileOf(each).entries);
   // The lock does not say which platform it is for, so only a declared one is known.
   const platform = settings.universal ? 'universal' : settings.python_platform;
   const scope: Scope = {
-    ...scopeOf({ python: settings.python_version ?? lock.foreignPython, platform }),
+    ...scopeOf({ python: settings.python_version ?? lock.environments[0]?.python, platform }),
     overrides: overridesByName(loaded.overrides),
   };
   const pins = [...lock.pins, ...locks.includedPins(target)];
   const byName = groupBy(pins, ({ name }) => name);
   const pinsFor = (line: Line | ToolLine): StoredEntry[] => {
-    const url = 'chain' in line ? line.source?.location : line.url;
+    const url = 'editable' in line ? line.url : line.source?.location;
     if (!url) return byName.get(line.name) ?? byName.get('')?.filter(({ parents }) => parents.length > 0) ?? [];
     return pins.filter((pin) => isLineFor({ name: line.name, url }, pin, target.project.root));
   };
@@ -48,49 +51,39 @@ function read(inputs: Inputs, loaded: TargetInputs, lock: Lock, locks: StoredLoc
 
 type Reading = ReturnType<typeof read>;
 
-const stale = ({ label }: Lock, reason: string, sites: Site[] = [{ file: label }]): Finding =>
-  problem('stale-lock', `\`${label}\` is out of date: ${reason}`, { sites: sites.slice(0, MAX_LISTED) });
-
 const namesOf = (pins: StoredEntry[]): string =>
   pins.length > 3 ? `${pins.length} packages` : listOf(pins.map(({ name, origin }) => quoted(name || origin.text)));
 
 function unmetLines({ loaded, lock, file, toolLines, layout, scope, pinsFor }: Reading, locks: StoredLocks): Finding[] {
-  const isDue = (line: Line | ToolLine): boolean =>
-    line.role === 'requirement' && !layout.omitted.has(line.name) && applyTogether(scope, [line.marker]);
-  const missing = [...loaded.lines, ...toolLines].filter((line) => isDue(line) && pinsFor(line).length === 0);
+  const applies = ({ name, marker }: ToolLine): boolean => !layout.omitted.has(name) && applyTogether(scope, [marker]);
+  const allLines = [...loaded.lines, ...toolLines.map((line) => ({ chain: [], ...line }) as unknown as Line)];
   const agreed = recordedScope(loaded.target.firstVenv, locks);
   const unmet = loaded.lines.flatMap((line): Finding[] => {
-    const { name, source, specifiers, marker } = line;
+    const { name, source, marker } = line;
     const pins = pinsFor(line).filter((pin) => applyTogether(scope, [marker], pin.marker));
     const [pin] = pins;
     if (!pin || isOverridden(scope, line)) return [];
     const sites = [siteOf(line), pin.origin];
     const keyOf = source && isMovingRef(source) ? repositoryOf : placeOf;
     if (source && !pins.some((each) => each.source && keyOf(each.source) === keyOf(source)))
-      return [stale(lock, `\`${name}\` is locked from another place than this line gives`, sites)];
-    // The check of the venv's locks together knows of no Python here, and so passes over a line with a marker.
-    if (pin.version && !satisfies(pin.version, specifiers) && !applyTogether(agreed, [marker], pin.marker)) {
-      const message = `\`${name}\` is locked at ${pin.version}, which this ${line.role} does not allow`;
-      return [problem('pin-out-of-range', message, { package: name, sites })];
-    }
-    return [];
+      return [staleLock(lock, `\`${name}\` is locked from another place than this line gives`, sites)];
+    // The check of the venv's locks together does not know this lock's Python, and skips a line with a marker.
+    return rulesOut(agreed, line, pin) ? [] : pinsOutOfRange(line, [pin], scope);
   });
   const lockedAs = groupBy(file.requirements, ({ requirement }) => requirement.name);
   const extras = (layout.keepsExtras ? file.requirements : []).flatMap((entry): Finding[] => {
     const { name, url } = entry.requirement;
     const locked = lockedAs.get(name)?.flatMap(({ requirement }) => requirement.extras) ?? [];
     const own = toolLines.filter((line) => line.name === name && line.role === 'requirement');
-    const asking = own.find((line) => isDue(line) && line.extras.some((extra) => !locked.includes(extra)));
+    const asking = own.find((line) => applies(line) && line.extras.some((extra) => !locked.includes(extra)));
     if (url || entry.requirement.marker) return [];
-    if (asking) return [stale(lock, `it lacks an extra of \`${name}\``, [asking.origin, entry.origin])];
+    if (asking) return [staleLock(lock, `it lacks an extra of \`${name}\``, [asking.origin, entry.origin])];
     const isOnlyDirect = own.length > 0 && entry.via && viaItems(entry).every((item) => item.includes(' '));
     const isUnasked = isOnlyDirect && locked.length > 0 && own.every((line) => line.extras.length === 0);
-    return isUnasked ? [stale(lock, `nothing asks for an extra of \`${name}\``, [entry.origin])] : [];
+    return isUnasked ? [staleLock(lock, `nothing asks for an extra of \`${name}\``, [entry.origin])] : [];
   });
   return [
-    ...uniqueBy(missing, ({ name, origin }) => name || origin.text).map((line) =>
-      missingPin({ chain: [], ...line } as Line, lock.label),
-    ),
+    ...missingPins(allLines, scope, lock.label, (line) => layout.omitted.has(line.name) || pinsFor(line).length > 0),
     ...unmet,
     ...extras,
   ];
@@ -118,22 +111,23 @@ function orphans({ loaded, lock, file, toolLines, layout, scope, pinsFor }: Read
   return lock.pins.filter((pin) => !reached.has(pin));
 }
 
-export function compiledFindings(inputs: Inputs, loaded: TargetInputs, lock: Lock, locks: StoredLocks): Finding[] {
+export function compiledFindings(snapshot: Snapshot, loaded: TargetInputs, lock: Lock): Finding[] {
   const { settings, venvs } = loaded.target;
-  if (lock.header) return [stale(lock, `it is in the style of reqs, and \`lock_style\` is "${settings.lock_style}"`)];
-  const reading = read(inputs, loaded, lock, locks);
+  if (lock.writer === 'reqs')
+    return [staleLock(lock, `it is in the style of reqs, and \`lock_style\` is "${settings.lock_style}"`)];
+  const reading = read(snapshot, loaded, lock);
   const about = (pins: StoredEntry[], reason: (names: string) => string): Finding[] => {
     const sites = pins.map(({ origin }) => origin);
-    return pins.length > 0 ? [stale(lock, reason(namesOf(pins)), sites)] : [];
+    return pins.length > 0 ? [staleLock(lock, reason(namesOf(pins)), sites)] : [];
   };
   const pythons = venvs.map((venv) => venv.settings.python_version);
-  const { foreignPython } = lock;
-  const isForOtherPython = foreignPython && pythons.every((python) => python && minorOf(python) !== foreignPython);
+  const madeFor = lock.environments[0]?.python;
+  const isForOtherPython = madeFor && pythons.every((python) => python && minorOf(python) !== madeFor);
   const loose = lock.others.filter(({ kind }) => kind === 'requirement').map(({ origin }) => origin);
   return [
-    ...(isForOtherPython ? [stale(lock, `it is for Python ${foreignPython}, and the venv is for ${pythons[0]}`)] : []),
-    ...(loose.length > 0 ? [stale(lock, 'it has a requirement that is not pinned', loose)] : []),
-    ...unmetLines(reading, locks),
+    ...(isForOtherPython ? [staleLock(lock, `it is for Python ${madeFor}, and the venv is for ${pythons[0]}`)] : []),
+    ...(loose.length > 0 ? [staleLock(lock, 'it has a requirement that is not pinned', loose)] : []),
+    ...unmetLines(reading, snapshot.locks),
     ...about(orphans(reading), (names) => `nothing needs ${names}`),
     ...about(
       lock.pins.filter(({ name }) => reading.layout.omitted.has(name) && settings.exclude.includes(name)),

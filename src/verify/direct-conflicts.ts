@@ -67,11 +67,16 @@ const isRequired = (lines: Line[], scope: Scope, core: Line[]): boolean =>
     ({ role, marker }) => role === 'requirement' && applyTogether(scope, [marker, ...core.map((line) => line.marker)]),
   );
 
+/** The venv's lines that no override replaces. */
+function bindingLines(inputs: Inputs, venv: Venv): Line[] {
+  const { lines, overrides } = inputs.ofVenv(venv);
+  const replacing = { overrides: overridesByName(overrides) };
+  return lines.filter((line) => !isOverridden(replacing, line));
+}
+
 /** Errors where no solution can exist, and warnings where the lines would collide elsewhere or once the package is needed. */
 export function directConflicts(inputs: Inputs, venv: Venv, scope: Scope): Diagnostic[] {
-  const { lines: written, overrides } = inputs.ofVenv(venv);
-  const replaced = { ...scope, overrides: overridesByName(overrides) };
-  return [...byPackage(written.filter((line) => !isOverridden(replaced, line)))].flatMap(([name, lines]) =>
+  return [...byPackage(bindingLines(inputs, venv))].flatMap(([name, lines]) =>
     collisionsAnywhere(lines).map((core) => {
       const context = {
         venv: venv.name,
@@ -113,7 +118,7 @@ export function sharedConflicts(inputs: Inputs, group: Venv[], scopeFor: (venv: 
       lines.filter(({ marker }) => (scopeFor(venv).universal ? !marker : applyTogether(scopeFor(venv), [marker])));
     const required = active(first, inputs.ofTarget(target).lines).filter(({ role }) => role === 'requirement');
     const venvOf = new Map(
-      peers.flatMap((venv) => active(venv, inputs.ofVenv(venv).lines).map((line) => [line, venv] as const)),
+      peers.flatMap((venv) => active(venv, bindingLines(inputs, venv)).map((line) => [line, venv] as const)),
     );
     const lines = byPackage([...venvOf.keys()]);
     return unique(required.map(({ name }) => name)).flatMap((name) =>

@@ -1,6 +1,15 @@
+import type { Lock, StoredEntry } from '../model/lock.ts';
+import type { Scope } from '../model/scope.ts';
+import { applyTogether, rulesOut } from '../model/scope.ts';
 import type { Venv } from '../project/workspace.ts';
+import type { Line } from '../requirements/flatten.ts';
+import { siteOf } from '../requirements/flatten.ts';
+import { uniqueBy } from '../support/collections.ts';
+import type { Site } from '../support/diagnostics.ts';
 import { type Diagnostic, error, note } from '../support/diagnostics.ts';
 import { fixCommand } from './hints.ts';
+
+export const MAX_LISTED = 10;
 
 /** Something about a lock, which each venv that lists the lock reports in its own name. */
 export type Finding = (venv: Venv) => Diagnostic;
@@ -18,3 +27,32 @@ export const unverified =
   (message: string, context: Parameters<typeof note>[2]): Finding =>
   (venv) =>
     note('unverified', message, { venv: venv.name, ...context });
+
+export const staleLock = ({ label }: Pick<Lock, 'label'>, reason: string, sites: Site[] = [{ file: label }]): Finding =>
+  problem('stale-lock', `\`${label}\` is out of date: ${reason}`, { sites: sites.slice(0, MAX_LISTED) });
+
+export const missingPin = (line: Line, label: string): Finding =>
+  problem('missing-pin', `\`${line.name || line.origin.text}\` is required but is not in \`${label}\``, {
+    package: line.name || undefined,
+    sites: [siteOf(line)],
+  });
+
+/** For a lock that records no needs: the requirements that apply in the scope, and that `isLocked` denies. */
+export function missingPins(lines: Line[], scope: Scope, label: string, isLocked: (line: Line) => boolean): Finding[] {
+  const missing = lines.filter(
+    (line) => line.role === 'requirement' && applyTogether(scope, [line.marker]) && !isLocked(line),
+  );
+  return uniqueBy(missing, ({ name, origin }) => name || origin.text).map((line) => missingPin(line, label));
+}
+
+export function pinsOutOfRange(line: Line, pins: StoredEntry[], scope: Scope): Finding[] {
+  const outside = line.specifiers.length > 0 ? pins.filter((pin) => rulesOut(scope, line, pin)) : [];
+  if (outside.length === 0) return [];
+  const message = `\`${line.name}\` is locked at ${outside[0]?.version}, which this ${line.role} does not allow`;
+  return [
+    problem('pin-out-of-range', message, {
+      package: line.name,
+      sites: [siteOf(line), ...outside.map(({ origin }) => origin)],
+    }),
+  ];
+}

@@ -3,17 +3,19 @@
 import { givesSource } from '../lockfile/line-effects.ts';
 import { staticMetadataAt } from '../lockfile/local-metadata.ts';
 import type { StoredLocks } from '../lockfile/stored-locks.ts';
-import { LOCK_FORMAT, type Lock } from '../model/lock.ts';
+import { type Lock } from '../model/lock.ts';
 import type { Inputs, TargetInputs } from '../project/inputs.ts';
 import type { Target, Venv } from '../project/workspace.ts';
 import { type DirectUrl, isLocal, isMovingRef } from '../requirements/locations.ts';
+import type { Snapshot } from '../snapshot/snapshot.ts';
 import { memoize } from '../support/collections.ts';
-import { type Diagnostic, error } from '../support/diagnostics.ts';
+import { type Diagnostic, error, isError } from '../support/diagnostics.ts';
 import { type Finding, problem, unverified } from './findings.ts';
 import { blindSpotsOf, styleOf } from './lock-styles.ts';
 import { agreementFindings } from './venv-agreement.ts';
 
-function lockFindings(inputs: Inputs, loaded: TargetInputs, locks: StoredLocks): Finding[] {
+function lockFindings(snapshot: Snapshot, loaded: TargetInputs): Finding[] {
+  const { inputs, locks } = snapshot;
   const { target } = loaded;
   const lock = locks.of(target);
   if (!lock)
@@ -22,10 +24,10 @@ function lockFindings(inputs: Inputs, loaded: TargetInputs, locks: StoredLocks):
         sites: [loaded.site],
       }),
     ];
-  const { label, header, mergeMarker, malformed } = lock;
+  const { label, newerFormat, mergeMarker, malformed } = lock;
   const sites = [{ file: label }];
-  if (header && header.format > LOCK_FORMAT) {
-    const message = `\`${label}\` is in format ${header.format}, from a newer reqs`;
+  if (newerFormat) {
+    const message = `\`${label}\` is in format ${newerFormat}, from a newer reqs`;
     const hints = ['upgrade reqs, or rewrite the lock with `reqs fix --force`'];
     return [({ name }) => error('newer-format', message, { venv: name, sites, hints })];
   }
@@ -33,7 +35,7 @@ function lockFindings(inputs: Inputs, loaded: TargetInputs, locks: StoredLocks):
   const unreadable = malformed.map((each) =>
     problem('edited-lock', `\`${label}\` cannot be read: ${each.message}`, { sites: each.sites }),
   );
-  return [...unreadable, ...styleOf(target).findings(inputs, loaded, lock, locks)];
+  return [...unreadable, ...styleOf(target).findings(snapshot, loaded, lock)];
 }
 
 function unseenInputs(inputs: Inputs, loaded: TargetInputs, lock: Lock | undefined): Finding[] {
@@ -68,35 +70,39 @@ function missingIncludes({ includedLocks }: TargetInputs, inputs: Inputs, locks:
     );
 }
 
-/** Venvs that share a lock all ask about it. */
-const knownFindings = new WeakMap<StoredLocks, (target: Target) => Finding[]>();
+/** Every venv that shares a lock asks about it. */
+function findingsByTarget(snapshot: Snapshot): (target: Target) => Finding[] {
+  const { inputs, locks } = snapshot;
+  return memoize((target: Target) => {
+    const loaded = inputs.ofTarget(target);
+    return [
+      ...missingIncludes(loaded, inputs, locks),
+      ...lockFindings(snapshot, loaded),
+      ...unseenInputs(inputs, loaded, locks.of(target)),
+    ];
+  });
+}
 
 /** What is wrong with, or cannot be known about, one lock alone. */
-export function targetLockProblems(inputs: Inputs, locks: StoredLocks, target: Target, venv: Venv): Diagnostic[] {
-  const findingsOf =
-    knownFindings.get(locks) ??
-    memoize((each: Target) => {
-      const loaded = inputs.ofTarget(each);
-      return [
-        ...missingIncludes(loaded, inputs, locks),
-        ...lockFindings(inputs, loaded, locks),
-        ...unseenInputs(inputs, loaded, locks.of(each)),
-      ];
-    });
-  knownFindings.set(locks, findingsOf);
-  return findingsOf(target).map((finding) => finding(venv));
+const targetLockProblems = (snapshot: Snapshot, target: Target, venv: Venv): Diagnostic[] =>
+  snapshot
+    .cached(findingsByTarget)(target)
+    .map((finding) => finding(venv));
+
+/** Whether a lock must be written again, whatever its pins are to be. */
+export function mustRewrite(snapshot: Snapshot, target: Target): boolean {
+  const lock = snapshot.locks.of(target);
+  return !lock || !styleOf(target).owns(lock) || targetLockProblems(snapshot, target, target.firstVenv).some(isError);
 }
 
 /** Empty exactly when the venv's locks are current and compatible, as far as their style can show. */
-export function lockFaults(inputs: Inputs, locks: StoredLocks, venv: Venv): Diagnostic[] {
-  return [
-    ...venv.targets.flatMap((target) => targetLockProblems(inputs, locks, target, venv)),
-    ...agreementFindings(inputs, locks, venv).map((finding) => finding(venv)),
-  ];
-}
+export const lockFaults = (snapshot: Snapshot, venv: Venv): Diagnostic[] => [
+  ...venv.targets.flatMap((target) => targetLockProblems(snapshot, target, venv)),
+  ...agreementFindings(snapshot, venv).map((finding) => finding(venv)),
+];
 
 /** What `check` says of a venv's locks. */
-export const lockProblems = (inputs: Inputs, locks: StoredLocks, venv: Venv): Diagnostic[] => [
-  ...lockFaults(inputs, locks, venv),
+export const lockProblems = (snapshot: Snapshot, venv: Venv): Diagnostic[] => [
+  ...lockFaults(snapshot, venv),
   ...blindSpotsOf(venv),
 ];

@@ -1,14 +1,13 @@
-// Proves offline that a format 2 lock is exactly what its lines need, or names the line or entry at fault.
+// Proves offline that a lock with recorded needs is exactly what its lines need, or names the line or entry at fault.
 
-import { settingsDigest, shortDigest } from '../lockfile/formats/reqs/digest.ts';
+import { settingsDigest } from '../lockfile/formats/reqs/digest.ts';
 import { floorOf, givesSource } from '../lockfile/line-effects.ts';
 import { declaredDigest, staticMetadataAt } from '../lockfile/local-metadata.ts';
-import { otherLineText } from '../lockfile/parse-lock.ts';
 import { isSameNeed } from '../lockfile/recorded-needs.ts';
 import type { Gap } from '../model/closure.ts';
-import type { Header, Lock, StoredEntry } from '../model/lock.ts';
+import { entryMarker } from '../model/environments.ts';
+import type { Lock, StoredEntry } from '../model/lock.ts';
 import { describeNeed, releaseName, requirementsOf } from '../model/pin.ts';
-import { entryMarker } from '../model/views.ts';
 import type { Inputs, TargetInputs } from '../project/inputs.ts';
 import { type Line, siteOf } from '../requirements/flatten.ts';
 import { areSameMarker, canHoldTogether } from '../standards/marker-logic.ts';
@@ -16,8 +15,8 @@ import { formatMarker } from '../standards/markers.ts';
 import { groupBy, sortedUnique, uniqueBy } from '../support/collections.ts';
 import { type Site, where } from '../support/diagnostics.ts';
 import { listOf, quoted } from '../support/words.ts';
-import { type Finding, problem } from './findings.ts';
-import { hasUnreadLines, isLine, type Root, type WalkedView, walkLock } from './lock-walk.ts';
+import { type Finding, MAX_LISTED, missingPin, problem } from './findings.ts';
+import { hasUnreadLines, isLine, type Root, type WalkedEnvironment, walkLock } from './lock-walk.ts';
 
 /** One way in which the lock has fallen behind its lines. */
 interface Staleness {
@@ -25,17 +24,9 @@ interface Staleness {
   site?: Site;
 }
 
-const MAX_LISTED = 10;
-
-export const missingPin = (line: Line, label: string): Finding =>
-  problem('missing-pin', `\`${line.name || line.origin.text}\` is required but is not in \`${label}\``, {
-    package: line.name || undefined,
-    sites: [siteOf(line)],
-  });
-
-function editFindings({ label, entries, others }: Lock, { digests }: Header): Finding[] {
+function editFindings({ label, entries, others, untracedEdit }: Lock): Finding[] {
   const edited = entries.filter(({ isEdited }) => isEdited);
-  const options = others.map(otherLineText);
+
   const findings: Finding[] = [];
   if (edited.length > 0) {
     const names = edited.length > 3 ? `${edited.length} entries` : listOf(edited.map(({ name }) => quoted(name)));
@@ -44,11 +35,10 @@ function editFindings({ label, entries, others }: Lock, { digests }: Header): Fi
       problem('edited-lock', `\`${label}\` was edited: the \`# needs\` notes do not vouch for ${names}`, {
         package: edited.length === 1 ? edited[0]?.name : undefined,
         sites: edited.slice(0, isRewritten ? 1 : MAX_LISTED).map(({ origin }) => origin),
-        hints: isRewritten ? ['if a bot rewrites this lock with pip-compile or uv, set `lock_style` to that tool'] : [],
       }),
     );
   }
-  if ((options.length > 0 ? shortDigest(options) : undefined) !== digests.options) {
+  if (untracedEdit) {
     const sites = others.length > 0 ? others.slice(0, MAX_LISTED).map(({ origin }) => origin) : [{ file: label }];
     findings.push(
       problem('edited-lock', `\`${label}\` was edited: a line that is no pin was added, changed or removed`, { sites }),
@@ -85,7 +75,7 @@ function gapStaleness({ kind, need, parent, pin, extra }: Gap<StoredEntry, Root>
 }
 
 /** Where an entry comes from, its hashes and its floor follow the lines on its package. */
-function lineStaleness({ target }: TargetInputs, { lines, closure }: WalkedView): Staleness[] {
+function lineStaleness({ target }: TargetInputs, { lines, closure }: WalkedEnvironment): Staleness[] {
   const { settings } = target;
   const isPlain = ({ source, hashes }: Line): boolean => !source && hashes.length === 0;
   if (!settings.resolution && lines.every(isPlain)) return [];
@@ -111,20 +101,20 @@ function lineStaleness({ target }: TargetInputs, { lines, closure }: WalkedView)
 }
 
 /** Entries that nothing needs, and those whose marker is not the one that their routes give. */
-function entryStaleness(loaded: TargetInputs, lock: Lock, views: WalkedView[]): Staleness[] {
+function entryStaleness(loaded: TargetInputs, lock: Lock, views: WalkedEnvironment[]): Staleness[] {
   const plain = views.length === 1 ? views[0]?.closure.reached : undefined;
   const isPlainlyNeeded = (entry: StoredEntry): boolean =>
     !entry.marker && plain?.get(entry)?.routes.get('')?.[0]?.size === 0;
   return lock.entries
     .filter((entry) => !isPlainlyNeeded(entry))
     .flatMap((entry) => {
-      const sightings = views.flatMap((view) => {
+      const occurrences = views.flatMap((view) => {
         const node = view.closure.reached.get(entry);
         return node ? { view, node } : [];
       });
-      if (sightings.length === 0) return { reason: `nothing needs \`${entry.name}\``, site: entry.origin };
+      if (occurrences.length === 0) return { reason: `nothing needs \`${entry.name}\``, site: entry.origin };
       if (entry.source?.editable || hasUnreadLines(loaded)) return [];
-      const marker = entryMarker(sightings, entry.onlyFor ? sightings.map(({ view }) => view) : views);
+      const marker = entryMarker(occurrences, entry.onlyFor ? occurrences.map(({ view }) => view) : views);
       const scope = views.length === 1 ? views[0]?.scope : undefined;
       if (areSameMarker(marker, entry.marker, scope?.universal ? scope.marker : undefined)) return [];
       const place = marker ? `where \`${formatMarker(marker)}\`` : 'with no marker';
@@ -144,7 +134,7 @@ function changedLocalPackages(inputs: Inputs, { entries }: Lock): Staleness[] {
     });
 }
 
-export function proofFindings(inputs: Inputs, loaded: TargetInputs, lock: Lock, header: Header): Finding[] {
+export function proofFindings(inputs: Inputs, loaded: TargetInputs, lock: Lock): Finding[] {
   const { label } = lock;
   const views = walkLock(loaded, lock);
   const gaps = views.flatMap(({ closure }) => closure.gaps);
@@ -152,7 +142,7 @@ export function proofFindings(inputs: Inputs, loaded: TargetInputs, lock: Lock, 
   const isWalkWhole =
     views.every(({ undecided }) => undecided.length === 0) && gaps.every(({ kind }) => kind === 'out-of-range');
   const staleness: Staleness[] = [
-    ...(header.digests.settings === settingsDigest(loaded)
+    ...(lock.settingsDigest === settingsDigest(loaded)
       ? []
       : [{ reason: 'an option, a setting or a remote include has changed' }]),
     ...changedLocalPackages(inputs, lock),
@@ -181,7 +171,7 @@ export function proofFindings(inputs: Inputs, loaded: TargetInputs, lock: Lock, 
     },
   );
   return [
-    ...editFindings(lock, header),
+    ...editFindings(lock),
     ...(reasons.length > 0 ? [stale] : []),
     ...gaps.flatMap((gap) => gapFindings(gap, label)),
   ];

@@ -1,34 +1,30 @@
-// All that `lock_style` decides. Nothing else asks which style a lock has.
+// What `lock_style` decides about the offline check.
 
-import { type LockDraft, storedText, writeCompiled } from '../lockfile/formats/compiled/compiled-lock.ts';
-import type { StoredLocks } from '../lockfile/stored-locks.ts';
-import { LOCK_FORMAT, type Lock } from '../model/lock.ts';
-import type { Pin } from '../model/pin.ts';
+import type { Lock } from '../model/lock.ts';
 import type { Scope } from '../model/scope.ts';
-import type { Inputs, TargetInputs } from '../project/inputs.ts';
+import type { TargetInputs } from '../project/inputs.ts';
 import type { Target, Venv } from '../project/workspace.ts';
+import type { Snapshot } from '../snapshot/snapshot.ts';
 import { unique } from '../support/collections.ts';
-import { type Diagnostic, note } from '../support/diagnostics.ts';
+import type { Diagnostic } from '../support/diagnostics.ts';
+import { note } from '../support/diagnostics.ts';
 import { compiledFindings } from './compiled-proof.ts';
 import type { Finding } from './findings.ts';
-import { ownFindings, writeOwn } from './own-style.ts';
+import { ownFindings } from './own-style.ts';
 import { hasStaleViaNotes } from './via-notes.ts';
 
 export interface LockStyle {
   /** Whether the lock is of this style at all. */
   owns(lock: Lock): boolean;
-  /** The offline check of one lock. */
-  findings(inputs: Inputs, loaded: TargetInputs, lock: Lock, locks: StoredLocks): Finding[];
+  findings(snapshot: Snapshot, loaded: TargetInputs, lock: Lock): Finding[];
   /** Whether `fix` must make the lock again even though the offline check finds nothing. */
-  isInDoubt(inputs: Inputs, target: Target, lock: Lock, scope: Scope): boolean;
-  /** The lock's pins, and its new text unless it is right as it is. */
-  write(draft: LockDraft): { text?: string; pins: Pin[] };
+  cannotVerifyOffline(loaded: TargetInputs, lock: Lock, scope: Scope): boolean;
   /** What the offline check cannot see in any lock of the style. */
   blindSpot?: string;
 }
 
-/** Such a lock is right, but `fix` has to warn of it. */
-const mayLoseLineToOverride = ({ lines, overrides }: TargetInputs, { entries }: Lock): boolean =>
+/** An override removed a direct requirement, so `fix` solves again to print the warning. */
+const lostLineToOverride = ({ lines, overrides }: TargetInputs, { entries }: Lock): boolean =>
   overrides.some(
     ({ name }) =>
       lines.some((line) => line.name === name && line.role === 'requirement') &&
@@ -36,20 +32,16 @@ const mayLoseLineToOverride = ({ lines, overrides }: TargetInputs, { entries }: 
   );
 
 const OWN: LockStyle = {
-  owns: ({ header }) => header !== undefined,
+  owns: ({ writer }) => writer === 'reqs',
   findings: ownFindings,
-  isInDoubt: (inputs, target, lock, scope) =>
-    lock.header?.format === LOCK_FORMAT &&
-    (hasStaleViaNotes(inputs.ofTarget(target), lock, storedText(inputs, target), scope) ||
-      mayLoseLineToOverride(inputs.ofTarget(target), lock)),
-  write: writeOwn,
+  cannotVerifyOffline: (loaded, lock, scope) =>
+    lock.recordsNeeds && (hasStaleViaNotes(loaded, lock, scope) || lostLineToOverride(loaded, lock)),
 };
 
 const COMPILED: LockStyle = {
-  owns: ({ header }) => header === undefined,
+  owns: ({ writer }) => writer !== 'reqs',
   findings: compiledFindings,
-  isInDoubt: () => true,
-  write: writeCompiled,
+  cannotVerifyOffline: () => true,
   blindSpot: "locks in the style of pip-compile or uv do not record packages' own needs, so those were not checked",
 };
 

@@ -4,9 +4,9 @@ import { nameInLock } from '../lockfile/formats/reqs/digest.ts';
 import { givesSource } from '../lockfile/line-effects.ts';
 import { environmentIn, recordedFacts } from '../lockfile/venv-environment.ts';
 import { type Closure, closureOf } from '../model/closure.ts';
+import { type EnvironmentScope, widestScopes } from '../model/environments.ts';
 import { isFor, type Lock, type LockEnvironment, type StoredEntry } from '../model/lock.ts';
 import { isInForce, mayHold, overridesByName, scopeOf } from '../model/scope.ts';
-import { type View, widestViews } from '../model/views.ts';
 import type { TargetInputs } from '../project/inputs.ts';
 import type { Line } from '../requirements/flatten.ts';
 import type { Requirement } from '../standards/requirement.ts';
@@ -14,7 +14,7 @@ import { groupBy, uniqueBy } from '../support/collections.ts';
 
 export type Root = Line | Requirement;
 
-export interface WalkedView extends View {
+export interface WalkedEnvironment extends EnvironmentScope {
   /** The target's lines that are in force, each path with the name that the lock gives it. */
   lines: Line[];
   /** Those of which neither the header nor a recorded fact tells whether they are. */
@@ -53,9 +53,9 @@ function unreadRoots(loaded: TargetInputs, entries: StoredEntry[]): Requirement[
     }));
 }
 
-export function walkLock(loaded: TargetInputs, lock: Lock): WalkedView[] {
+export function walkLock(loaded: TargetInputs, lock: Lock): WalkedEnvironment[] {
   const { target } = loaded;
-  const views = target.venvs.map((venv): View => {
+  const views = target.venvs.map((venv): EnvironmentScope => {
     const environment = environmentIn(lock, target, venv) as LockEnvironment;
     return {
       venvName: venv.name,
@@ -68,7 +68,7 @@ export function walkLock(loaded: TargetInputs, lock: Lock): WalkedView[] {
     };
   });
   const namesVenvs = [...lock.entries, ...lock.markerFacts].some(({ onlyFor }) => onlyFor);
-  const distinct = uniqueBy(widestViews(views), ({ venvName, scope }) => (namesVenvs ? venvName : scope.marker));
+  const distinct = uniqueBy(widestScopes(views), ({ venvName, scope }) => (namesVenvs ? venvName : scope.marker));
   return distinct.map((view) => {
     const { venvName, scope } = view;
     const entries = lock.entries.filter((entry) => isFor(entry, venvName) && mayHold(scope, entry.marker));

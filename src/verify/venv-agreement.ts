@@ -4,17 +4,18 @@ import { givesSource, namesNeedingExactPins } from '../lockfile/line-effects.ts'
 import { staticVersionAt } from '../lockfile/local-metadata.ts';
 import type { StoredLocks } from '../lockfile/stored-locks.ts';
 import { environmentIn, recordedEnvironment, recordedScope } from '../lockfile/venv-environment.ts';
-import { isFor, isSameEnvironment, LOCK_FORMAT, type StoredEntry } from '../model/lock.ts';
+import { isFor, isSameEnvironment, type StoredEntry } from '../model/lock.ts';
 import { describeNeed, identityOf, requirementsOf } from '../model/pin.ts';
-import { applyTogether, isOverridden, mayHold, overridesByName, type Scope } from '../model/scope.ts';
+import { applyTogether, mayHold, overridesByName, type Scope } from '../model/scope.ts';
 import type { Inputs } from '../project/inputs.ts';
 import type { Venv } from '../project/workspace.ts';
-import { type Line, siteOf } from '../requirements/flatten.ts';
+import { type Line } from '../requirements/flatten.ts';
+import type { Snapshot } from '../snapshot/snapshot.ts';
 import { canHoldTogether } from '../standards/marker-logic.ts';
 import { formatTail } from '../standards/requirement.ts';
 import { satisfies } from '../standards/specifiers.ts';
 import { groupBy, unique, uniqueBy } from '../support/collections.ts';
-import { type Finding, problem } from './findings.ts';
+import { type Finding, pinsOutOfRange, problem } from './findings.ts';
 
 /** The recorded needs that shut out one of these versions. */
 function needsAgainst(pins: StoredEntry[], all: StoredEntry[], scope: Scope): string[] {
@@ -44,18 +45,6 @@ function disagreement(name: string, pins: StoredEntry[], all: StoredEntry[], sco
       details: needsAgainst(clashing, all, scope),
     }),
   ];
-}
-
-function pinsOutOfRange(line: Line, pins: StoredEntry[], scope: Scope): Finding[] {
-  if (line.specifiers.length === 0 || isOverridden(scope, line)) return [];
-  const outside = pins.filter(
-    ({ version, marker }) =>
-      version && !satisfies(version, line.specifiers) && applyTogether(scope, [line.marker], marker),
-  );
-  if (outside.length === 0) return [];
-  const message = `\`${line.name}\` is locked at ${outside[0]?.version}, which this ${line.role} does not allow`;
-  const sites = [siteOf(line), ...outside.map(({ origin }) => origin)];
-  return [problem('pin-out-of-range', message, { package: line.name, sites })];
 }
 
 /** Entries that say more, or less, than the lines now give reason for: a URL, `-e`, or `===`. */
@@ -122,14 +111,14 @@ function otherEnvironments(locks: StoredLocks, venv: Venv): Finding[] {
   };
   return venv.targets.flatMap((target) => {
     const lock = locks.of(target);
-    const environment = lock?.header?.format === LOCK_FORMAT ? environmentIn(lock, target, venv) : undefined;
+    const environment = lock?.recordsNeeds ? environmentIn(lock, target, venv) : undefined;
     if (!lock || !environment || isSameEnvironment(environment, expected)) return [];
     const message = `\`${lock.label}\` is out of date: it is for Python ${environment.python} on ${environment.platform}, and the venv is for ${expected.python} on ${expected.platform}`;
     return problem('stale-lock', message, { sites: [{ file: lock.label }] });
   });
 }
 
-export function agreementFindings(inputs: Inputs, locks: StoredLocks, venv: Venv): Finding[] {
+export function agreementFindings({ inputs, locks }: Snapshot, venv: Venv): Finding[] {
   const { lines, targets, overrides } = inputs.ofVenv(venv);
   const scope = { ...recordedScope(venv, locks), overrides: overridesByName(overrides) };
   const entries = venv.targets

@@ -9,7 +9,8 @@ import { groupBy } from '../support/collections.ts';
 const BEFORE_ENTRY = /\n(?=[^\s#])/;
 const FILE_NOTE = /^ {4}# (?:via| ) -[rc] /gm;
 
-export function hasStaleViaNotes({ target, lines }: TargetInputs, lock: Lock, text: string, scope: Scope): boolean {
+export function hasStaleViaNotes({ target, lines }: TargetInputs, lock: Lock, scope: Scope): boolean {
+  const { text } = lock;
   const noteOf = fileNotes(target.project.root);
   const linesOn = groupBy(lines, ({ name }) => name);
   // The header and the option lines come before the pins.

@@ -1,6 +1,5 @@
 import { type Command, Option } from 'commander';
 import type { AddRequest } from '../../features/add-remove/add.ts';
-import { asOnlyWriter } from '../../pipeline/one-writer.ts';
 import { addResolverFlags, examples } from './options.ts';
 import { addReportFlags, EXIT_CODES, type ReportFlags, runAndReport } from './reporting.ts';
 
@@ -9,8 +8,8 @@ type AddFlags = ReportFlags & Omit<AddRequest, 'requirements'> & { dryRun?: bool
 async function runAdd(requirements: string[], flags: AddFlags): Promise<void> {
   const { add } = await import('../../features/add-remove/add.ts');
   const write = !flags.dryRun;
-  return runAndReport({ command: 'add', wrote: write }, flags, (session, venvs) =>
-    asOnlyWriter(session, write, () => add(session, venvs, { ...flags, requirements }, write)),
+  return runAndReport({ command: 'add', wrote: write }, flags, ({ snapshot, venvs, tools }) =>
+    add(snapshot, venvs, tools, { ...flags, requirements }, write),
   );
 }
 

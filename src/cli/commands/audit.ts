@@ -1,6 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { AuditRequest } from '../../features/audit/audit.ts';
-import { asOnlyWriter } from '../../pipeline/one-writer.ts';
 import { isRemote } from '../../requirements/locations.ts';
 import { addProjectFlags, addResolverFlags, examples, formatFlag } from './options.ts';
 import { EXIT_CODES, type ReportFlags, runAndReport } from './reporting.ts';
@@ -19,7 +18,7 @@ async function runAudit(flags: ReportFlags & AuditRequest & { dryRun?: boolean }
   return runAndReport(
     { command: 'audit', wrote: write },
     flags,
-    (session, venvs) => asOnlyWriter(session, write, () => audit(session, venvs, flags, write)),
+    ({ snapshot, venvs, tools }) => audit(snapshot, venvs, tools, flags, write),
     printAudit,
   );
 }

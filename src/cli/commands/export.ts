@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
 import { exportPylocks } from '../../features/export/export.ts';
-import { asOnlyWriter } from '../../pipeline/one-writer.ts';
 import { addProjectFlags, addResolverFlags, examples, formatFlag } from './options.ts';
 import { type ReportFlags, runAndReport } from './reporting.ts';
 
@@ -15,8 +14,8 @@ export function register(program: Command): void {
     .addHelpText('after', examples('reqs export --venv-relpath=.venv'))
     .action((flags: ReportFlags & { dryRun?: boolean; force?: boolean }) => {
       const write = !flags.dryRun;
-      return runAndReport({ command: 'export', wrote: write }, flags, (session, venvs) =>
-        asOnlyWriter(session, write, () => exportPylocks(session, venvs, write, flags.force)),
+      return runAndReport({ command: 'export', wrote: write }, flags, ({ snapshot, venvs, tools }) =>
+        exportPylocks(snapshot, venvs, tools, write, flags.force),
       );
     });
 }

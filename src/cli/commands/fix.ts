@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
-import { fix } from '../../pipeline/fix.ts';
-import { asOnlyWriter } from '../../pipeline/one-writer.ts';
+import { planFix } from '../../pipeline/plan-fix.ts';
+import { writePlan } from '../../pipeline/write.ts';
 import { parseUpgradePackage, UPGRADE_LIMITS, type UpgradeRequest } from '../../solve/upgrade/request.ts';
 import { fail } from '../../support/diagnostics.ts';
 import { installHint, madeFirstLock } from '../first-lock-hint.ts';
@@ -21,14 +21,14 @@ interface FixFlags extends ReportFlags {
 async function runFix(flags: FixFlags): Promise<void> {
   const write = !flags.dryRun;
   let isFirst = false;
-  await runAndReport({ command: 'fix', wrote: write }, flags, async (session, asked) => {
+  await runAndReport({ command: 'fix', wrote: write }, flags, async ({ snapshot, venvs: asked, tools }) => {
     const packages = (flags.upgradePackage ?? []).map(parseUpgradePackage);
     const { upgrade: upgradeAll = false, limit, force = false } = flags;
     if (limit && !upgradeAll && packages.length === 0) {
       fail('usage', '`--limit` bounds an upgrade, and none is asked for', { hints: ['add `-U` or `-P`'] });
     }
-    const work = () => fix(session, { asked, packages, upgradeAll, limit, force }, write);
-    const outcome = await asOnlyWriter(session, write, work);
+    const plan = await planFix(snapshot, { asked, packages, upgradeAll, limit, force }, tools);
+    const outcome = write ? await writePlan(plan) : plan;
     isFirst = write && madeFirstLock(outcome, asked);
     return outcome;
   });

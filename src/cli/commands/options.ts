@@ -1,12 +1,15 @@
 // The flags that several commands share.
+
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { Session } from '../../pipeline/session.ts';
 import { uniqueDiagnostics } from '../../project/inputs.ts';
 import { narrowVenvs, selectVenvs } from '../../project/selection.ts';
 import { RESOLVERS, type ResolverName } from '../../project/settings.ts';
 import { loadWorkspace, type Venv } from '../../project/workspace.ts';
+import type { Snapshot } from '../../snapshot/snapshot.ts';
+import { takeSnapshot } from '../../snapshot/snapshot.ts';
 import { isError, ReqsError } from '../../support/diagnostics.ts';
-import { stopOptimizing } from '../../support/optimizer.ts';
+import type { Tools } from '../../tools/tools.ts';
+import { createTools } from '../../tools/tools.ts';
 import { printDiagnostics } from '../report/print.ts';
 import { FORMATS } from '../report/run-report.ts';
 import { createLog } from '../report/terminal.ts';
@@ -59,29 +62,34 @@ export const formatFlag = (formats: readonly string[] = FORMATS): Option =>
 
 export const examples = (...lines: string[]): string => `\nExamples:\n${lines.map((line) => `  ${line}`).join('\n')}`;
 
-export function openSession(flags: ProjectFlags): { session: Session; venvs: Venv[] } {
-  const workspace = loadWorkspace(flags.path ?? [], flags.resolver && { resolver: flags.resolver });
-  const session = new Session(workspace, {
-    env: process.env,
-    log: createLog(flags),
-    timeoutSeconds: flags.timeout ?? DEFAULT_TIMEOUT_SECONDS,
-    provision: flags.provision ?? true,
-    resolver: flags.resolver,
-    onSpawn: stopOptimizing,
-  });
+/** What every command on a project starts from. `venvs` are those that the flags choose. */
+export interface CommandContext {
+  snapshot: Snapshot;
+  venvs: Venv[];
+  tools: Tools;
+}
+
+export function openWorkspace(flags: ProjectFlags): CommandContext {
+  const { env } = process;
+  const { path = [], resolver, timeout = DEFAULT_TIMEOUT_SECONDS, provision = true } = flags;
+  const workspace = loadWorkspace(path, resolver && { resolver });
   const forPython = narrowVenvs(selectVenvs(workspace, flags.venvRelpath), 'python_version', flags.pythonVersion);
-  return { session, venvs: narrowVenvs(forPython, 'python_platform', flags.pythonPlatform) };
+  return {
+    snapshot: takeSnapshot(workspace, env),
+    venvs: narrowVenvs(forPython, 'python_platform', flags.pythonPlatform),
+    tools: createTools({ env, log: createLog(flags), timeoutSeconds: timeout, provision }),
+  };
 }
 
 /** Stops at a line or a file that could not be read, since an answer without it might be wrong. */
-export function requireReadable({ inputs, workspace }: Session, venvs: Venv[], { quiet }: ProjectFlags): void {
+export function requireReadable({ inputs, workspace }: Snapshot, venvs: Venv[], { quiet }: ProjectFlags): void {
   const errors = uniqueDiagnostics(venvs.flatMap((venv) => inputs.ofVenv(venv).diagnostics)).filter(isError);
   if (!quiet) printDiagnostics(workspace.warnings);
   if (errors.length > 0) throw new ReqsError(...errors);
 }
 
-export function openReadableSession(flags: ProjectFlags): ReturnType<typeof openSession> {
-  const opened = openSession(flags);
-  requireReadable(opened.session, opened.venvs, flags);
+export function openReadableWorkspace(flags: ProjectFlags): CommandContext {
+  const opened = openWorkspace(flags);
+  requireReadable(opened.snapshot, opened.venvs, flags);
   return opened;
 }

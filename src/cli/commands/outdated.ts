@@ -10,7 +10,7 @@ async function runOutdated(flags: ReportFlags & { strict?: boolean }): Promise<v
   return runAndReport(
     { command: 'outdated', wrote: false },
     flags,
-    (session, venvs) => outdated(session, venvs, flags.strict ?? false),
+    ({ snapshot, venvs, tools }) => outdated(snapshot, venvs, tools, flags.strict ?? false),
     printOutdated,
   );
 }

@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { auditHolds, auditPins } from '../../features/pins/pins.ts';
+import { fetchInputs } from '../../pipeline/fetch.ts';
 import { findingCount, pinsJson, pinsLines } from '../report/pins.ts';
 import { colorsFor, print } from '../report/terminal.ts';
 import {
@@ -7,15 +8,15 @@ import {
   addResolverFlags,
   examples,
   formatFlag,
-  openReadableSession,
+  openReadableWorkspace,
   type ProjectFlags,
 } from './options.ts';
 
 async function runPins(flags: ProjectFlags & { resolve?: boolean; strict?: boolean; format: string }): Promise<void> {
-  const { session, venvs } = openReadableSession(flags);
-  if (flags.resolve) for (const venv of venvs) await session.fetchIncludes(venv);
-  const audit = auditPins(session, venvs);
-  if (flags.resolve) await auditHolds(session, venvs, audit);
+  const { snapshot: start, venvs, tools } = openReadableWorkspace(flags);
+  const snapshot = flags.resolve ? await fetchInputs(start, venvs, tools) : start;
+  const audit = auditPins(snapshot, venvs);
+  if (flags.resolve) await auditHolds(snapshot, venvs, tools, audit);
   print('stdout', flags.format === 'json' ? [pinsJson(audit)] : pinsLines(audit, colorsFor('stdout')));
   if (flags.strict && findingCount(audit) > 0) process.exitCode = 1;
 }

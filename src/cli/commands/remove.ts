@@ -1,13 +1,12 @@
 import type { Command } from 'commander';
-import { asOnlyWriter } from '../../pipeline/one-writer.ts';
 import { addResolverFlags, examples } from './options.ts';
 import { addReportFlags, EXIT_CODES, type ReportFlags, runAndReport } from './reporting.ts';
 
 async function runRemove(names: string[], flags: ReportFlags & { from?: string; dryRun?: boolean }): Promise<void> {
   const { remove } = await import('../../features/add-remove/remove.ts');
   const write = !flags.dryRun;
-  return runAndReport({ command: 'remove', wrote: write }, flags, (session, venvs) =>
-    asOnlyWriter(session, write, () => remove(session, venvs, { names, from: flags.from }, write)),
+  return runAndReport({ command: 'remove', wrote: write }, flags, ({ snapshot, venvs, tools }) =>
+    remove(snapshot, venvs, tools, { names, from: flags.from }, write),
   );
 }
 

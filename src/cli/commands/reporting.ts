@@ -1,12 +1,14 @@
-// What `fix`, `check` and `unlock` have in common: they run, then report in any format.
+// What most commands have in common: they run, alone if they write, and then report in any format.
+
 import { type Command, Option } from 'commander';
 import type { Outcome } from '../../model/outcome.ts';
-import type { Session } from '../../pipeline/session.ts';
-import type { Venv, Workspace } from '../../project/workspace.ts';
+import { asOnlyWriter } from '../../pipeline/write.ts';
+import type { Workspace } from '../../project/workspace.ts';
 import { diagnosticsOf, exitStatus } from '../../support/diagnostics.ts';
 import { printReport, type ReportOptions } from '../report/print.ts';
 import type { RunReport } from '../report/run-report.ts';
-import { addProjectFlags, formatFlag, openSession, type ProjectFlags } from './options.ts';
+import type { CommandContext } from './options.ts';
+import { addProjectFlags, formatFlag, openWorkspace, type ProjectFlags } from './options.ts';
 
 export interface ReportFlags extends ProjectFlags, ReportOptions {}
 
@@ -39,15 +41,15 @@ export function addReportFlags(command: Command): Command {
 export async function runAndReport<Result extends Outcome & Pick<RunReport, 'diff'>>(
   { command, wrote }: Pick<RunReport, 'command' | 'wrote'>,
   flags: ReportFlags,
-  work: (session: Session, venvs: Venv[]) => Promise<Result>,
+  work: (context: CommandContext) => Result | Promise<Result>,
   print: (report: RunReport & Partial<Result>, flags: ReportFlags) => void = printReport,
 ): Promise<void> {
   let workspace: Workspace | undefined;
   let outcome: Outcome & Partial<Result>;
   try {
-    const { session, venvs } = openSession(flags);
-    workspace = session.workspace;
-    outcome = await work(session, venvs);
+    const context = openWorkspace(flags);
+    workspace = context.snapshot.workspace;
+    outcome = await asOnlyWriter(context.snapshot, context.tools, wrote, () => work(context));
   } catch (cause) {
     outcome = { venvs: [], diagnostics: diagnosticsOf(cause) } as Outcome as typeof outcome;
   }

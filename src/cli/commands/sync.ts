@@ -1,13 +1,12 @@
 import type { Command } from 'commander';
-import { asOnlyWriter } from '../../pipeline/one-writer.ts';
 import { addProjectFlags, addResolverFlags, examples, formatFlag } from './options.ts';
 import { EXIT_CODES, type ReportFlags, runAndReport } from './reporting.ts';
 
 async function runSync(targets: string[], flags: ReportFlags & { dryRun?: boolean }): Promise<void> {
   const { sync } = await import('../../features/sync/sync.ts');
   const write = !flags.dryRun;
-  return runAndReport({ command: 'sync', wrote: write }, flags, (session, venvs) =>
-    asOnlyWriter(session, write, () => sync(session, venvs, targets, write)),
+  return runAndReport({ command: 'sync', wrote: write }, flags, ({ snapshot, venvs, tools }) =>
+    sync(snapshot, venvs, tools, targets, write),
   );
 }
 

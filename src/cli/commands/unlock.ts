@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
-import { unlock } from '../../features/check/check.ts';
-import { asOnlyWriter } from '../../pipeline/one-writer.ts';
+import { unlock } from '../../features/unlock/unlock.ts';
 import { examples } from './options.ts';
 import { addReportFlags, type ReportFlags, runAndReport } from './reporting.ts';
 
@@ -13,8 +12,8 @@ export function register(program: Command): void {
   addReportFlags(command)
     .addHelpText('after', examples('reqs unlock --venv-relpath=.venv'))
     .action((flags: ReportFlags & { dryRun?: boolean; force?: boolean }) =>
-      runAndReport({ command: 'unlock', wrote: !flags.dryRun }, flags, (session, venvs) =>
-        asOnlyWriter(session, !flags.dryRun, () => unlock(session, venvs, !flags.dryRun, flags.force)),
+      runAndReport({ command: 'unlock', wrote: !flags.dryRun }, flags, ({ snapshot, venvs }) =>
+        unlock(snapshot, venvs, !flags.dryRun, flags.force),
       ),
     );
 }

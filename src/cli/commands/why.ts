@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { fetchLines, notLocked, reasonsFor } from '../../features/why/why.ts';
 import { normalizeName } from '../../standards/names.ts';
-import { type Diagnostic, ReqsError } from '../../support/diagnostics.ts';
+import { ReqsError } from '../../support/diagnostics.ts';
 import { foldReasons } from '../report/fold-cells.ts';
 import { printDiagnostics } from '../report/print.ts';
 import { colorsFor, print } from '../report/terminal.ts';
@@ -11,25 +11,25 @@ import {
   addResolverFlags,
   examples,
   formatFlag,
-  openReadableSession,
+  openReadableWorkspace,
   type ProjectFlags,
 } from './options.ts';
 
 async function runWhy(written: string, flags: ProjectFlags & { offline?: boolean; format: string }): Promise<void> {
-  const { session, venvs } = openReadableSession(flags);
+  const { snapshot: start, venvs, tools: online } = openReadableWorkspace(flags);
+  const tools = flags.offline ? undefined : online;
   const name = normalizeName(written);
-  const unread: Diagnostic[] = [];
-  for (const venv of venvs) unread.push(...(await fetchLines(session, venv, flags.offline ?? false)));
-  const results = await Promise.all(venvs.map((venv) => reasonsFor(session, venv, name, flags.offline ?? false)));
+  const { snapshot, unread } = await fetchLines(start, venvs, tools);
+  const results = await Promise.all(venvs.map((venv) => reasonsFor(snapshot, venv, name, tools)));
   const found = results.map(({ reasons }) => reasons);
   if (!found.some(({ versions, excluded }) => versions.length > 0 || excluded))
-    throw new ReqsError(notLocked(session, venvs, name));
+    throw new ReqsError(notLocked(snapshot, venvs, name));
   if (!flags.quiet) printDiagnostics([...unread, ...results.flatMap(({ warnings }) => warnings)]);
   print(
     'stdout',
     flags.format === 'json'
       ? [whyJson(name, found)]
-      : foldReasons(session.workspace, found).flatMap((reasons) => whyLines(name, reasons, colorsFor('stdout'))),
+      : foldReasons(snapshot.workspace, found).flatMap((reasons) => whyLines(name, reasons, colorsFor('stdout'))),
   );
 }
 

@@ -1,10 +1,10 @@
 // Where `reqs add` writes: a target's requirements file, or one of the lists of `pyproject.toml` that it reads.
 
-import type { Session } from '../../pipeline/session.ts';
 import { type OwnList, ownLists } from '../../project/own-lists.ts';
 import { keysOfList, namesOfKind } from '../../project/pyproject-lists.ts';
 import { findTarget, targetNames, targetsOf } from '../../project/target-names.ts';
 import type { Target, Venv, Workspace } from '../../project/workspace.ts';
+import type { Snapshot } from '../../snapshot/snapshot.ts';
 import { normalizeName } from '../../standards/names.ts';
 import { unique } from '../../support/collections.ts';
 import { fail } from '../../support/diagnostics.ts';
@@ -80,7 +80,7 @@ function listsOfItsOwn(target: Target, { targets }: Workspace): OwnList[] {
 
 /** `holds` tells whether a place has the requirement already, in which case it is changed there. */
 export function placeFor(
-  session: Session,
+  snapshot: Snapshot,
   venvs: Venv[],
   { to, group, extra, project }: Destination,
   holds: (place: Place) => boolean,
@@ -88,11 +88,11 @@ export function placeFor(
   if (group !== undefined) return namedList(venvs, 'group', group);
   if (extra !== undefined) return namedList(venvs, 'extra', extra);
   if (project) return projectList(venvs);
-  const target = to === undefined ? onlyTarget(venvs) : findTarget(venvs, to, session.workspace);
+  const target = to === undefined ? onlyTarget(venvs) : findTarget(venvs, to, snapshot.workspace);
   const input = { path: target.input };
-  const listed = filesOfItsOwn(session, target).map((path) => ({ path }));
+  const listed = filesOfItsOwn(snapshot, target).map((path) => ({ path }));
   const file = isFile(target.input) ? input : (listed[0] ?? input);
-  const lists = listsOfItsOwn(target, session.workspace);
+  const lists = listsOfItsOwn(target, snapshot.workspace);
   const holder = [input, ...listed, ...lists].find(holds);
   if (holder) return holder;
   const [first, second] = lists;

@@ -1,13 +1,14 @@
 import type { Outcome } from '../../model/outcome.ts';
-import type { Session } from '../../pipeline/session.ts';
 import type { Venv } from '../../project/workspace.ts';
+import type { Snapshot } from '../../snapshot/snapshot.ts';
 import { tryParse } from '../../standards/cursor.ts';
 import { parseRequirement } from '../../standards/requirement.ts';
 import { fail } from '../../support/diagnostics.ts';
+import type { Tools } from '../../tools/tools.ts';
 import { type Destination, type Place, placeFor } from './add-place.ts';
 import { addToFile, requirementsInFile } from './edit-in-file.ts';
 import { addToList, requirementsInList } from './edit-toml-list.ts';
-import { Drafts } from './input-edits.ts';
+import { InputEdits } from './input-edits.ts';
 import { type Addition, combined, isSameSlot, parseAddition } from './requirement-edit.ts';
 
 export interface AddRequest extends Destination {
@@ -25,16 +26,22 @@ function added(text: string, { keys }: Place, addition: Addition): string {
   return addToList(text, keys, addition);
 }
 
-export function add(session: Session, venvs: Venv[], request: AddRequest, write: boolean): Promise<Outcome> {
-  const drafts = new Drafts(session);
+export function add(
+  snapshot: Snapshot,
+  venvs: Venv[],
+  tools: Tools,
+  request: AddRequest,
+  write: boolean,
+): Promise<Outcome> {
+  const edits = new InputEdits(snapshot);
   const requirementsAt = ({ path, keys }: Place) =>
     keys
-      ? requirementsInList(drafts.textOf(path), keys)
-      : requirementsInFile(drafts.textOf(path)).map(({ requirement }) => requirement);
+      ? requirementsInList(edits.textOf(path), keys)
+      : requirementsInFile(edits.textOf(path)).map(({ requirement }) => requirement);
   for (const addition of combined(request.requirements.map((typed) => parseAddition(typed, request.why)))) {
     const holds = (place: Place): boolean => requirementsAt(place).some((old) => isSameSlot(old, addition));
-    const place = placeFor(session, venvs, request, holds);
-    drafts.edit(place.path, (text) => added(text, place, addition), addition.text + (addition.why ?? ''));
+    const place = placeFor(snapshot, venvs, request, holds);
+    edits.edit(place.path, (text) => added(text, place, addition), addition.text + (addition.why ?? ''));
   }
-  return drafts.lock(venvs, write);
+  return edits.lock(venvs, tools, write);
 }

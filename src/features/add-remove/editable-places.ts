@@ -1,15 +1,15 @@
 // Which files and lists `add` and `remove` may edit for one target, without changing a target that is not built on it.
 
-import type { Session } from '../../pipeline/session.ts';
 import { ownLists } from '../../project/own-lists.ts';
 import type { Target } from '../../project/workspace.ts';
 import { type ListName, listIn } from '../../requirements/declared.ts';
 import { isRemote, resolvePath } from '../../requirements/locations.ts';
 import type { RequirementsFile } from '../../requirements/reader.ts';
+import type { Snapshot } from '../../snapshot/snapshot.ts';
 import { isFile } from '../../support/files.ts';
 import { isInside } from '../../support/paths.ts';
 
-export function isEditable({ workspace }: Session, file: RequirementsFile): boolean {
+export function isEditable({ workspace }: Snapshot, file: RequirementsFile): boolean {
   const isOutput = file.isCompiled || workspace.targets.some(({ lock }) => lock === file.path);
   return !isOutput && !isRemote(file.path) && !listIn(file)?.fromBackEnd && isInside(workspace.base, file.path);
 }
@@ -28,7 +28,7 @@ const sourcesOf = (target: Target): string[] => [
 ];
 
 /** The files and lists that a target takes requirements from. A file of constraints is not one. */
-function readBy({ inputs }: Session, target: Target): Set<string> {
+function readBy({ inputs }: Snapshot, target: Target): Set<string> {
   const { files, lines } = inputs.ofTarget(target);
   const withRole = (role: string): Set<RequirementsFile> =>
     new Set(lines.filter((line) => line.role === role).map(({ file }) => file));
@@ -41,11 +41,11 @@ function readBy({ inputs }: Session, target: Target): Set<string> {
  * The targets that read this file too, and are not built on `target`. With `dev -> prod -> base.in`, that file has
  * none for `prod`, and has `prod` for `dev`.
  */
-export function otherReaders(session: Session, target: Target, file: RequirementsFile): Target[] {
+export function otherReaders(snapshot: Snapshot, target: Target, file: RequirementsFile): Target[] {
   if (file.path === target.input) return [];
-  const ours = readBy(session, target);
-  return session.workspace.targets.filter((other) => {
-    const theirs = readBy(session, other);
+  const ours = readBy(snapshot, target);
+  return snapshot.workspace.targets.filter((other) => {
+    const theirs = readBy(snapshot, other);
     if (other.stem === target.stem || !theirs.has(idOfFile(file))) return false;
     const hasMore = sourcesOf(target).every((id) => theirs.has(id)) && !sourcesOf(other).every((id) => ours.has(id));
     return !hasMore && !theirs.has(target.input);
@@ -53,15 +53,15 @@ export function otherReaders(session: Session, target: Target, file: Requirement
 }
 
 /** The hand-written requirements files that the target's `files` key names, and that are its own. */
-export function filesOfItsOwn(session: Session, target: Target): string[] {
-  const read = [...session.inputs.ofTarget(target).files].filter((file) => !listIn(file));
+export function filesOfItsOwn(snapshot: Snapshot, target: Target): string[] {
+  const read = [...snapshot.inputs.ofTarget(target).files].filter((file) => !listIn(file));
   return listedFiles(target).filter((path) =>
     read.some(
       (file) =>
         file.path === path &&
         !path.endsWith('.toml') &&
-        isEditable(session, file) &&
-        otherReaders(session, target, file).length === 0,
+        isEditable(snapshot, file) &&
+        otherReaders(snapshot, target, file).length === 0,
     ),
   );
 }

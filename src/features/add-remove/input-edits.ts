@@ -1,19 +1,25 @@
 // Edits to the user's own files, which are written together with the locks that follow from them, or not at all.
+
 import { editsOf, type FileEdit, type Outcome, unchanged } from '../../model/outcome.ts';
-import { fix } from '../../pipeline/fix.ts';
-import { missingFolder, type Session } from '../../pipeline/session.ts';
+import type { Plan } from '../../pipeline/plan.ts';
+import { plainRequest } from '../../pipeline/plan.ts';
+import { planFix } from '../../pipeline/plan-fix.ts';
 import type { Venv } from '../../project/workspace.ts';
+import type { Snapshot } from '../../snapshot/snapshot.ts';
+import { missingFolder } from '../../solve/venv/venv-context.ts';
+import { heedSignals } from '../../support/cleanup.ts';
 import { fail, isError } from '../../support/diagnostics.ts';
 import { type Output, writeAll } from '../../support/files.ts';
 import { decodeText, encodeText, type TextFile } from '../../support/text-file.ts';
+import type { Tools } from '../../tools/tools.ts';
 
-export class Drafts {
+export class InputEdits {
   private readonly files = new Map<string, { original: TextFile; text: string }>();
 
-  constructor(private readonly session: Session) {}
+  constructor(private readonly snapshot: Snapshot) {}
 
   private open(path: string): { original: TextFile; text: string } {
-    const { reader } = this.session;
+    const { reader } = this.snapshot;
     const known = this.files.get(path);
     if (known) return known;
     const original = decodeText(reader.bytes(path) ?? Buffer.alloc(0), reader.label(path));
@@ -30,7 +36,7 @@ export class Drafts {
   edit(path: string, change: (text: string) => string, adding = ''): void {
     const draft = this.open(path);
     if (draft.original.encoding === 'bytes' && /[^ -~]/.test(adding)) {
-      const label = this.session.reader.label(path);
+      const label = this.snapshot.reader.label(path);
       fail('unreadable-file', `\`${label}\` is not UTF-8, so only ASCII can be added to it`, {
         sites: [{ file: label }],
         hints: ['save it as UTF-8'],
@@ -44,34 +50,32 @@ export class Drafts {
     return [...this.files]
       .filter(([, { original, text }]) => text !== original.text)
       .map(([path, { original, text }]) => {
-        const edit = { path, label: this.session.reader.label(path), content: text, before: original.text };
+        const edit = { path, label: this.snapshot.reader.label(path), content: text, before: original.text };
         return { edit, output: { ...edit, content: encodeText(original, text) } };
       });
   }
 
   /** Locks the venvs as if the edits were made, then writes everything if all of them succeeded. */
-  async lock(venvs: Venv[], write: boolean): Promise<Outcome> {
-    const { session } = this;
+  async lock(venvs: Venv[], tools: Tools, write: boolean): Promise<Outcome & Pick<Plan, 'next'>> {
     const changed = this.changed();
     const outputs = changed.map(({ output }) => output);
+    const snapshot = this.snapshot.with({ files: outputs });
     const editsReadBy = (venv: Venv): FileEdit[] => {
-      const read = session.inputs.ofVenv(venv).targets.flatMap(({ files }) => [...files].map(({ path }) => path));
+      const read = snapshot.inputs.ofVenv(venv).targets.flatMap(({ files }) => [...files].map(({ path }) => path));
       return changed.map(({ edit }) => edit).filter(({ path }) => read.includes(path));
     };
-    session.assume(outputs);
+
     const asked = venvs.filter((venv) => editsReadBy(venv).length > 0 || missingFolder(venv).length === 0);
-    const { venvs: locked, diagnostics } = await fix(
-      session,
-      { asked, packages: [], upgradeAll: false, force: false },
-      false,
-    );
-    if (diagnostics.some(isError)) return { venvs: locked.map((venv) => unchanged(venv, 'failed')), diagnostics };
+    const { venvs: locked, diagnostics, next } = await planFix(snapshot, plainRequest(asked), tools);
+    if (diagnostics.some(isError)) return { venvs: locked.map((venv) => unchanged(venv, 'failed')), diagnostics, next };
+    await heedSignals();
     if (write) writeAll([...outputs, ...editsOf(locked)]);
     const unread = changed
       .map(({ edit }) => edit)
       .filter((edit) => !asked.some((venv) => editsReadBy(venv).includes(edit)));
     return {
       diagnostics,
+      next,
       venvs: locked.map((outcome, at) => {
         const own = asked.filter(({ name }) => name === outcome.name).flatMap(editsReadBy);
         const edits = [...own, ...(at === 0 ? unread : []), ...outcome.edits];

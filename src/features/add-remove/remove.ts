@@ -1,17 +1,18 @@
 import type { Outcome } from '../../model/outcome.ts';
-import type { Session } from '../../pipeline/session.ts';
 import { findTarget, targetNames, targetsOf } from '../../project/target-names.ts';
 import type { Target, Venv } from '../../project/workspace.ts';
 import { listIn } from '../../requirements/declared.ts';
 import { type Line, siteOf } from '../../requirements/flatten.ts';
 import { sourceOf } from '../../requirements/locations.ts';
+import type { Snapshot } from '../../snapshot/snapshot.ts';
 import { groupBy, unique, uniqueBy } from '../../support/collections.ts';
 import { type Diagnostic, fail, isError, note, ReqsError } from '../../support/diagnostics.ts';
 import { didYouMean, listOf, quoted } from '../../support/words.ts';
+import type { Tools } from '../../tools/tools.ts';
 import { removeFromFile, requirementsInFile } from './edit-in-file.ts';
 import { removeFromLists } from './edit-toml-list.ts';
 import { isEditable, otherReaders } from './editable-places.ts';
-import { Drafts } from './input-edits.ts';
+import { InputEdits } from './input-edits.ts';
 
 export interface RemoveRequest {
   names: string[];
@@ -34,7 +35,7 @@ const locationsOf = (targets: Target[], url: string): string[] =>
   targets.map(({ project }) => sourceOf(url, false, project.root).location);
 
 /** The lines that ask for the package. A path or a bare URL has its name only in the lock. */
-function linesAsking({ inputs, locks }: Session, targets: Target[], { name, url }: Unwanted): Line[] {
+function linesAsking({ inputs, locks }: Snapshot, targets: Target[], { name, url }: Unwanted): Line[] {
   const locations = url
     ? locationsOf(targets, url)
     : locks.pinsOf(targets).flatMap((pin) => (pin.name === name && pin.source ? pin.source.location : []));
@@ -47,7 +48,7 @@ function linesAsking({ inputs, locks }: Session, targets: Target[], { name, url 
   );
 }
 
-function failAbsent(session: Session, targets: Target[], name: string, asking: Line[]): never {
+function failAbsent(snapshot: Snapshot, targets: Target[], name: string, asking: Line[]): never {
   const context = { package: name, sites: asking.map(siteOf) };
   if (asking.length > 0) {
     const hints = ['remove it where it comes from'];
@@ -56,8 +57,8 @@ function failAbsent(session: Session, targets: Target[], name: string, asking: L
       hints,
     });
   }
-  const required = targets.flatMap((target) => session.inputs.ofTarget(target).lines).map((line) => line.name);
-  const hints = session.locks.pinsOf(targets).some((pin) => pin.name === name)
+  const required = targets.flatMap((target) => snapshot.inputs.ofTarget(target).lines).map((line) => line.name);
+  const hints = snapshot.locks.pinsOf(targets).some((pin) => pin.name === name)
     ? [`another package needs it: \`reqs why ${name}\` tells which`]
     : didYouMean(
         name,
@@ -66,33 +67,34 @@ function failAbsent(session: Session, targets: Target[], name: string, asking: L
   return fail('not-locked', `no line asks for \`${name}\``, { ...context, hints });
 }
 
-function stillLocked(session: Session, targets: Target[], unwanted: Unwanted): Diagnostic[] {
+function stillLocked(snapshot: Snapshot, targets: Target[], unwanted: Unwanted): Diagnostic[] {
   const locations = unwanted.url ? locationsOf(targets, unwanted.url) : [];
-  const pins = session.locks
+  const pins = snapshot.locks
     .pinsOf(targets)
     .filter(({ name, source }) => name === unwanted.name || (source && locations.includes(source.location)));
   const name = pins[0]?.name || unwanted.name;
   const labels = unique(pins.map(({ origin }) => quoted(origin.file)));
-  const sites = linesAsking(session, targets, unwanted).map(siteOf);
+  const sites = linesAsking(snapshot, targets, unwanted).map(siteOf);
   const cause = sites.length > 0 ? 'another line asks for it' : 'something else needs it';
   const context = { package: name, sites, hints: [`\`reqs why ${name}\` tells what brings it in`] };
   return pins.length > 0 ? [note('held-back', `\`${name}\` stays in ${listOf(labels)}, where ${cause}`, context)] : [];
 }
 
 export async function remove(
-  session: Session,
+  snapshot: Snapshot,
   venvs: Venv[],
+  tools: Tools,
   { names, from }: RemoveRequest,
   write: boolean,
 ): Promise<Outcome> {
-  const only = from === undefined ? undefined : findTarget(venvs, from, session.workspace);
+  const only = from === undefined ? undefined : findTarget(venvs, from, snapshot.workspace);
   const targets = only ? [only] : targetsOf(venvs);
   const wanted = uniqueBy(names.map(parseUnwanted), ({ name }) => name);
   const doomed = wanted.flatMap((unwanted) => {
     const { name } = unwanted;
-    const asking = linesAsking(session, targets, unwanted);
-    const editable = asking.filter((line) => isEditable(session, line.file));
-    const sharers = ({ file }: Line): Target[] => (only ? otherReaders(session, only, file) : []);
+    const asking = linesAsking(snapshot, targets, unwanted);
+    const editable = asking.filter((line) => isEditable(snapshot, line.file));
+    const sharers = ({ file }: Line): Target[] => (only ? otherReaders(snapshot, only, file) : []);
     const own = editable.filter((line) => sharers(line).length === 0);
     if (own.length > 0) return own;
     if (editable.length > 0) {
@@ -103,14 +105,14 @@ export async function remove(
         hints: ['leave out `--from` to remove it from all'],
       });
     }
-    const unread = targets.flatMap((target) => session.inputs.ofTarget(target).diagnostics).filter(isError);
+    const unread = targets.flatMap((target) => snapshot.inputs.ofTarget(target).diagnostics).filter(isError);
     if (unread.length > 0) throw new ReqsError(...unique(unread));
-    return failAbsent(session, targets, name, asking);
+    return failAbsent(snapshot, targets, name, asking);
   });
-  const drafts = new Drafts(session);
+  const edits = new InputEdits(snapshot);
   for (const [path, lines] of groupBy(doomed, ({ file }) => file.path)) {
     const places = lines.map(({ name, origin: { line } }) => ({ name, line }));
-    drafts.edit(path, (text) =>
+    edits.edit(path, (text) =>
       listIn(lines[0].file)
         ? removeFromLists(text, places)
         : removeFromFile(
@@ -119,7 +121,9 @@ export async function remove(
           ),
     );
   }
-  const outcome = await drafts.lock(venvs, write);
-  const notes = outcome.diagnostics.some(isError) ? [] : wanted.flatMap((each) => stillLocked(session, targets, each));
+  const outcome = await edits.lock(venvs, tools, write);
+  const notes = outcome.diagnostics.some(isError)
+    ? []
+    : wanted.flatMap((each) => stillLocked(outcome.next, targets, each));
   return { ...outcome, diagnostics: [...outcome.diagnostics, ...notes] };
 }

@@ -3,10 +3,10 @@
 import { recordedScope } from '../../lockfile/venv-environment.ts';
 import { unchanged, type VenvOutcome } from '../../model/outcome.ts';
 import { isInForce } from '../../model/scope.ts';
-import type { Session } from '../../pipeline/session.ts';
 import type { Venv } from '../../project/workspace.ts';
 import { siteOf } from '../../requirements/flatten.ts';
-import { tiedGroups } from '../../snapshot/venv-groups.ts';
+import type { Snapshot } from '../../snapshot/snapshot.ts';
+import { venvGroups } from '../../snapshot/venv-groups.ts';
 import { canHoldTogether } from '../../standards/marker-logic.ts';
 import type { Marker } from '../../standards/markers.ts';
 import { isSatisfiable } from '../../standards/ranges.ts';
@@ -14,10 +14,11 @@ import { compareVersionTexts } from '../../standards/versions.ts';
 import { groupBy, unique, uniqueBy } from '../../support/collections.ts';
 import { type Diagnostic, error, warning } from '../../support/diagnostics.ts';
 import { type Advisor, releaseKey } from '../../tools/pip-audit/advisories.ts';
+import type { Tools } from '../../tools/tools.ts';
 import { Mover, type Repairs, type Trial } from './audit-moves.ts';
 import { fixesAbove, isIgnored, lockedEntries, scan, type Vulnerability } from './vulnerabilities.ts';
 
-/** One vulnerable release, in the venvs of one tied group. */
+/** One vulnerable release, in the venvs of one linked group. */
 interface Problem {
   name: string;
   version: string;
@@ -26,8 +27,8 @@ interface Problem {
   venvs: Venv[];
 }
 
-function problemsIn(session: Session, found: Vulnerability[]): Map<string, Problem> {
-  const groups = tiedGroups(session.inputs);
+function problemsIn(snapshot: Snapshot, found: Vulnerability[]): Map<string, Problem> {
+  const groups = venvGroups(snapshot);
   const keyOf = (each: Vulnerability): string =>
     `${releaseKey(each)} ${groups.findIndex(({ venvs }) => venvs.includes(each.venv))}`;
   const fixable = found.filter(
@@ -36,7 +37,7 @@ function problemsIn(session: Session, found: Vulnerability[]): Map<string, Probl
   return new Map(
     [...groupBy(fixable, keyOf)].map(([key, same]) => {
       const [{ name, version, venv, entries }] = same;
-      const isForked = lockedEntries(session, venv).some((entry) => entry.name === name && entry.version !== version);
+      const isForked = lockedEntries(snapshot, venv).some((entry) => entry.name === name && entry.version !== version);
       return [
         key,
         {
@@ -62,17 +63,18 @@ async function fixesNeeded({ name, venvs }: Problem, version: string, advise: Ad
 const cannotMove = (name: string, version: string, reason: string): string =>
   `\`${name}\` cannot move to ${version}, its lowest fixed version: ${reason}`;
 
-/** The solver takes the fixed version for a `-P` flag, which the user did not give. */
 const asRefusal = (failure: Diagnostic, name: string, version: string): Diagnostic => ({
   ...failure,
   package: name,
   message: cannotMove(name, version, failure.message),
-  details: failure.details.map((detail) => detail.replace('the command line asks for', 'the fix needs')),
-  hints: failure.hints.filter((hint) => !/`-P`|fix -P/.test(hint)),
 });
 
 /** Names the lines that shut out this version and every later one. */
-function forbiddenByLines({ inputs, locks }: Session, { name, marker, venvs }: Problem, version: string): Diagnostic[] {
+function forbiddenByLines(
+  { inputs, locks }: Snapshot,
+  { name, marker, venvs }: Problem,
+  version: string,
+): Diagnostic[] {
   const lines = venvs.flatMap((venv) => {
     const { lines, overrides } = inputs.ofVenv(venv);
     return overrides.some((line) => line.name === name)
@@ -90,17 +92,17 @@ function forbiddenByLines({ inputs, locks }: Session, { name, marker, venvs }: P
 }
 
 /** A lock only records the version of an excluded package, so a fix there reaches no venv that has the package. */
-function excludedWarnings({ session }: Trial, { name, venvs }: Problem): Diagnostic[] {
+function excludedWarnings({ snapshot }: Trial, { name, venvs }: Problem): Diagnostic[] {
   return venvs.flatMap((venv) => {
-    const entry = lockedEntries(session, venv).find((each) => each.name === name && each.isExcluded);
+    const entry = lockedEntries(snapshot, venv).find((each) => each.name === name && each.isExcluded);
     const hints = [`make \`reqs sync\` replace it with \`reqs add '${name}>=${entry?.version}'\``];
     const message = `\`${name}\` is excluded, so a venv that has the vulnerable version keeps it`;
     return entry ? [warning('unverified', message, { venv: venv.name, package: name, hints })] : [];
   });
 }
 
-async function repair(state: Repairs, problem: Problem, advise: Advisor): Promise<Trial | Diagnostic[]> {
-  const mover = new Mover(state, problem.venvs);
+async function repair(state: Repairs, problem: Problem, tools: Tools, advise: Advisor): Promise<Trial | Diagnostic[]> {
+  const mover = new Mover(state, problem.venvs, tools);
   async function finished(first: Trial): Promise<Trial> {
     const trial = await mover.withSmallestMoves(problem, first);
     return { ...trial, diagnostics: [...trial.diagnostics, ...excludedWarnings(trial, problem)] };
@@ -112,7 +114,7 @@ async function repair(state: Repairs, problem: Problem, advise: Advisor): Promis
     const needed = await fixesNeeded(problem, version, advise);
     candidates = [...higher, ...needed].sort(compareVersionTexts);
     if (needed.length > 0) continue;
-    const forbidden = forbiddenByLines(state.session, problem, version);
+    const forbidden = forbiddenByLines(state.snapshot, problem, version);
     if (forbidden.length > 0) return [...(refused ?? []), ...forbidden];
     const exact = await mover.exactly(problem, version);
     if (!Array.isArray(exact)) return finished(exact);
@@ -138,12 +140,12 @@ function combined(earlier: VenvOutcome[], later: VenvOutcome[]): VenvOutcome[] {
 }
 
 /** Works out the new files, and writes nothing. A fix may bring in a vulnerable release, so it looks again after each. */
-export async function repairAll(session: Session, venvs: Venv[], advise: Advisor): Promise<Repairs> {
-  let state: Repairs = { session, venvs: [], diagnostics: [], edits: [] };
+export async function repairAll(snapshot: Snapshot, venvs: Venv[], tools: Tools, advise: Advisor): Promise<Repairs> {
+  let state: Repairs = { snapshot, venvs: [], diagnostics: [], edits: [] };
   const tried = new Set<string>();
   const refusals = new Map<string, Diagnostic[]>();
   for (;;) {
-    const problems = problemsIn(state.session, (await scan(state.session, venvs, advise)).found);
+    const problems = problemsIn(state.snapshot, (await scan(state.snapshot, venvs, advise)).found);
     const [key, problem] = [...problems].find(([each]) => !tried.has(each)) ?? [];
     if (!key || !problem)
       return {
@@ -151,11 +153,11 @@ export async function repairAll(session: Session, venvs: Venv[], advise: Advisor
         diagnostics: [...state.diagnostics, ...[...problems.keys()].flatMap((each) => refusals.get(each) ?? [])],
       };
     tried.add(key);
-    const result = await repair(state, problem, advise);
+    const result = await repair(state, problem, tools, advise);
     if (Array.isArray(result)) refusals.set(key, result);
     else {
       state = {
-        session: result.session,
+        snapshot: result.snapshot,
         venvs: combined(state.venvs, result.venvs),
         diagnostics: [...state.diagnostics, ...result.diagnostics],
         edits: uniqueBy([...result.venvs.flatMap(({ edits }) => edits), ...state.edits], ({ path }) => path),

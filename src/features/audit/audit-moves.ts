@@ -3,10 +3,11 @@
 import type { Change, FileEdit, Outcome } from '../../model/outcome.ts';
 import type { Pin } from '../../model/pin.ts';
 import { demandOf, describeNeed, pinKey, requirementsOf } from '../../model/pin.ts';
-import { fix } from '../../pipeline/fix.ts';
-import { Session } from '../../pipeline/session.ts';
+import { plainRequest } from '../../pipeline/plan.ts';
+import { planFix } from '../../pipeline/plan-fix.ts';
 import type { Venv } from '../../project/workspace.ts';
 import type { Demand } from '../../requirements/flatten.ts';
+import type { Snapshot } from '../../snapshot/snapshot.ts';
 import { boundOn } from '../../solve/group/disagreements.ts';
 import { newestOf } from '../../solve/upgrade/held-back-note.ts';
 import { canHoldTogether } from '../../standards/marker-logic.ts';
@@ -15,12 +16,13 @@ import { isPrereleaseText } from '../../standards/versions.ts';
 import { unique, uniqueBy } from '../../support/collections.ts';
 import { type Diagnostic, EXIT_BY_CODE, isError, note, ReqsError } from '../../support/diagnostics.ts';
 import { publicVersion } from '../../tools/pip-audit/advisories.ts';
+import type { Tools } from '../../tools/tools.ts';
 import { type Found, lowestVersion } from './lowest-version.ts';
 import { lockedEntries } from './vulnerabilities.ts';
 
-/** A fix that succeeded, in a session that has its files. */
+/** A fix that succeeded, in a snapshot that has its files. */
 export interface Trial extends Outcome {
-  session: Session;
+  snapshot: Snapshot;
 }
 
 export interface Repairs extends Trial {
@@ -39,10 +41,11 @@ export class Mover {
   constructor(
     private readonly start: Repairs,
     private readonly venvs: Venv[],
+    private readonly tools: Tools,
   ) {}
 
-  private pinsIn({ session }: Trial): Pin[] {
-    const entries = this.venvs.flatMap((venv) => lockedEntries(session, venv));
+  private pinsIn({ snapshot }: Trial): Pin[] {
+    const entries = this.venvs.flatMap((venv) => lockedEntries(snapshot, venv));
     return entries.filter(({ version }) => version);
   }
 
@@ -59,24 +62,24 @@ export class Mover {
   }
 
   private async attempt(packages: Demand[]): Promise<Trial | Diagnostic[]> {
-    // A session takes in whatever `fix` makes, so each attempt has its own.
-    const session = new Session(this.start.session.workspace, this.start.session.options);
-    session.assume(this.start.edits);
-    const outcome = await fix(session, { asked: this.venvs, packages, upgradeAll: false, force: false }, false);
+    const request = { ...plainRequest(this.venvs), packages, requestedBy: 'security fix' } as const;
+    const outcome = await planFix(this.start.snapshot, request, this.tools);
     const errors = outcome.diagnostics.filter(isError);
     // An index that is down says nothing about a version.
     if (errors.some(({ code }) => EXIT_BY_CODE[code] !== 1)) throw new ReqsError(...errors);
     const diagnostics = outcome.diagnostics.filter(({ severity }) => severity === 'warning');
-    return errors.length > 0 ? errors : { ...outcome, diagnostics, session };
+    return errors.length > 0 ? errors : { venvs: outcome.venvs, diagnostics, snapshot: outcome.next };
   }
 
   /** Resolvers take a yanked release when it is asked for exactly. Here that is a failure. */
   async exactly(slot: Slot, version: string): Promise<Trial | Diagnostic[]> {
     const trial = await this.attempt(this.bounds(slot, [{ operator: '==', version }], this.start));
     if (Array.isArray(trial)) return trial;
-    const release = `\`${slot.name} ${this.pinIn(trial, slot)?.version}\``;
-    const yanked = trial.diagnostics.find(({ code, message }) => code === 'yanked' && message.startsWith(release));
-    return yanked ? [{ ...yanked, severity: 'error' }] : trial;
+    const taken = this.pinIn(trial, slot)?.version;
+    const yanked = trial.diagnostics.find(
+      (each) => each.code === 'yanked' && each.package === slot.name && taken !== undefined,
+    );
+    return yanked ? [{ ...yanked, severity: 'error', hints: [] }] : trial;
   }
 
   private async newestBetween(

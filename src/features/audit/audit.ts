@@ -1,15 +1,16 @@
 import { unchanged } from '../../model/outcome.ts';
 import type { Summarized } from '../../pipeline/current-locks.ts';
-import type { Session } from '../../pipeline/session.ts';
 import { uniqueDiagnostics } from '../../project/inputs.ts';
 import type { Venv } from '../../project/workspace.ts';
+import type { Snapshot } from '../../snapshot/snapshot.ts';
+import { venvContext } from '../../solve/venv/venv-context.ts';
 import { unique } from '../../support/collections.ts';
 import { type Diagnostic, isError, ReqsError, warning } from '../../support/diagnostics.ts';
 import { writeAll } from '../../support/files.ts';
 import { plural } from '../../support/words.ts';
 import type { Advisor } from '../../tools/pip-audit/advisories.ts';
 import { pipAuditAdvisor } from '../../tools/pip-audit/pip-audit.ts';
-import { openToolContext } from '../../tools/tool-context.ts';
+import type { Tools } from '../../tools/tools.ts';
 import { lockProblems } from '../../verify/lock-problems.ts';
 import { repairAll } from './audit-fix.ts';
 import { savedReportAdvisor } from './saved-report.ts';
@@ -27,10 +28,10 @@ export interface Audit extends Summarized {
 }
 
 /** A stale lock is still what gets installed, so it is audited. One that cannot be read whole would hide pins. */
-function lockWarnings({ inputs, locks }: Session, venv: Venv): Diagnostic[] {
-  const problems = lockProblems(inputs, locks, venv).filter(isError);
+function lockWarnings(snapshot: Snapshot, venv: Venv): Diagnostic[] {
+  const problems = lockProblems(snapshot, venv).filter(isError);
   const isUnreadable = venv.targets
-    .map((target) => locks.of(target))
+    .map((target) => snapshot.locks.of(target))
     .some((lock) => !lock || lock.mergeMarker || lock.malformed.length > 0);
   if (isUnreadable || problems.some(({ code }) => code === 'newer-format')) throw new ReqsError(...problems);
   const context = { venv: venv.name, hints: ['`reqs check` tells why'] };
@@ -39,9 +40,14 @@ function lockWarnings({ inputs, locks }: Session, venv: Venv): Diagnostic[] {
     : [];
 }
 
-async function advisorFor(session: Session, [venv]: Venv[], { report, osvUrl }: AuditRequest): Promise<Advisor> {
+async function advisorFor(
+  snapshot: Snapshot,
+  [venv]: Venv[],
+  tools: Tools,
+  { report, osvUrl }: AuditRequest,
+): Promise<Advisor> {
   if (report !== undefined) return savedReportAdvisor(report);
-  return pipAuditAdvisor(openToolContext(await session.resolverContext(venv as Venv)), osvUrl);
+  return pipAuditAdvisor(await tools.openToolContext(venvContext(snapshot, { venv: venv as Venv }, tools.env)), osvUrl);
 }
 
 function summaryOf(found: Vulnerability[], audited: number): string {
@@ -53,18 +59,24 @@ function summaryOf(found: Vulnerability[], audited: number): string {
   return `${open.length} known ${open.length === 1 ? 'vulnerability' : 'vulnerabilities'} in ${packages}${ignored}`;
 }
 
-export async function audit(start: Session, venvs: Venv[], request: AuditRequest, write: boolean): Promise<Audit> {
+export async function audit(
+  start: Snapshot,
+  venvs: Venv[],
+  tools: Tools,
+  request: AuditRequest,
+  write: boolean,
+): Promise<Audit> {
   for (const venv of venvs) lockWarnings(start, venv);
-  const advise = await advisorFor(start, venvs, request);
-  const repairs = request.fix ? await repairAll(start, venvs, advise) : undefined;
-  const session = repairs?.session ?? start;
-  const { found, counts, gaps } = await scan(session, venvs, advise);
+  const advise = await advisorFor(start, venvs, tools, request);
+  const repairs = request.fix ? await repairAll(start, venvs, tools, advise) : undefined;
+  const snapshot = repairs?.snapshot ?? start;
+  const { found, counts, gaps } = await scan(snapshot, venvs, advise);
   if (repairs && write) writeAll(repairs.edits);
 
   const foundIn = (venv: Venv): Vulnerability[] => found.filter((each) => each.venv === venv);
   const passes = (venv: Venv): boolean =>
     foundIn(venv).every(({ ignored }) => ignored) && !gaps.some((gap) => gap.venv === venv.name && isError(gap));
-  const outcomes = session.workspace.venvs.flatMap((venv) => {
+  const outcomes = snapshot.workspace.venvs.flatMap((venv) => {
     const outcome =
       repairs?.venvs.find(({ name }) => name === venv.name) ?? (venvs.includes(venv) && unchanged(venv, 'current'));
     return outcome ? { ...outcome, status: passes(venv) ? outcome.status : ('failed' as const) } : [];
@@ -74,8 +86,8 @@ export async function audit(start: Session, venvs: Venv[], request: AuditRequest
     vulnerabilities: found,
     summaries: new Map(venvs.map((venv) => [venv.name, summaryOf(foundIn(venv), counts.get(venv) ?? 0)])),
     diagnostics: uniqueDiagnostics([
-      ...session.workspace.warnings,
-      ...venvs.flatMap((venv) => lockWarnings(session, venv)),
+      ...snapshot.workspace.warnings,
+      ...venvs.flatMap((venv) => lockWarnings(snapshot, venv)),
       ...gaps,
       ...found.filter(({ ignored }) => !ignored).map((each) => vulnerabilityError(each, request.fix ?? false)),
       ...(repairs?.diagnostics ?? []),

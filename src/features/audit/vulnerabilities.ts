@@ -3,8 +3,8 @@
 import { recordedScope } from '../../lockfile/venv-environment.ts';
 import { isFor, type StoredEntry } from '../../model/lock.ts';
 import { isInForce } from '../../model/scope.ts';
-import type { Session } from '../../pipeline/session.ts';
 import type { Venv } from '../../project/workspace.ts';
+import type { Snapshot } from '../../snapshot/snapshot.ts';
 import { compareVersionTexts } from '../../standards/versions.ts';
 import { groupBy, sortBy, unique, uniqueBy } from '../../support/collections.ts';
 import { type Diagnostic, error, type Site, warning } from '../../support/diagnostics.ts';
@@ -32,7 +32,7 @@ export const fixesAbove = (version: string, { fixes }: Advisory): string[] =>
   fixes.filter((fix) => compareVersionTexts(fix, version) > 0);
 
 /** What the venv may install. That includes an excluded package, at the version that the locks record. */
-export function lockedEntries({ locks }: Session, venv: Venv): StoredEntry[] {
+export function lockedEntries({ locks }: Snapshot, venv: Venv): StoredEntry[] {
   const scope = recordedScope(venv, locks);
   return venv.targets
     .flatMap((target) => [...(locks.of(target)?.entries ?? []), ...locks.includedPins(target)])
@@ -40,7 +40,7 @@ export function lockedEntries({ locks }: Session, venv: Venv): StoredEntry[] {
 }
 
 /** The excluded packages that a line asks for, where the locks are in a style that records no version of them. */
-function unrecordedExcluded({ inputs, locks }: Session, venv: Venv, entries: StoredEntry[]): string[] {
+function unrecordedExcluded({ inputs, locks }: Snapshot, venv: Venv, entries: StoredEntry[]): string[] {
   const scope = recordedScope(venv, locks);
   return inputs
     .ofVenv(venv)
@@ -63,18 +63,18 @@ export interface Scan {
   gaps: Diagnostic[];
 }
 
-export async function scan(session: Session, venvs: Venv[], advise: Advisor): Promise<Scan> {
-  const all = releasesIn(venvs.flatMap((venv) => lockedEntries(session, venv)));
+export async function scan(snapshot: Snapshot, venvs: Venv[], advise: Advisor): Promise<Scan> {
+  const all = releasesIn(venvs.flatMap((venv) => lockedEntries(snapshot, venv)));
   const answers = await advise(all);
   const verdicts = new Map(all.map((release, at) => [releaseKey(release), answers[at]]));
   const result: Scan = { found: [], counts: new Map(), gaps: [] };
   for (const venv of venvs) {
-    const entries = lockedEntries(session, venv);
+    const entries = lockedEntries(snapshot, venv);
     const byName = groupBy(entries, ({ name }) => name);
     const unknown = entries.flatMap(({ name, source }) =>
       source && source.kind !== 'path' ? `${name}: it comes from a URL, and has no version to look up` : [],
     );
-    for (const name of unrecordedExcluded(session, venv, entries))
+    for (const name of unrecordedExcluded(snapshot, venv, entries))
       unknown.push(`${name}: it is excluded, and no lock records its version`);
     result.counts.set(venv, 0);
     for (const release of sortBy(releasesIn(entries), releaseKey)) {
@@ -92,7 +92,7 @@ export async function scan(session: Session, venvs: Venv[], advise: Advisor): Pr
           advisory,
           ignored: isIgnored(venv, advisory),
           entries: byName.get(name)?.filter((entry) => entry.version === version) ?? [],
-          chains: chainsTo(name, byName, session.inputs.ofVenv(venv).lines),
+          chains: chainsTo(name, byName, snapshot.inputs.ofVenv(venv).lines),
         });
       }
     }

@@ -5,12 +5,15 @@ import { recordedScope } from '../../lockfile/venv-environment.ts';
 import { editsOf, type FileEdit, type Outcome } from '../../model/outcome.ts';
 import type { Pin } from '../../model/pin.ts';
 import { installTheSame } from '../../model/same-pins.ts';
-import { fix } from '../../pipeline/fix.ts';
-import type { Session } from '../../pipeline/session.ts';
+import { fetchInputs } from '../../pipeline/fetch.ts';
+import { plainRequest } from '../../pipeline/plan.ts';
+import { planFix } from '../../pipeline/plan-fix.ts';
 import { uniqueDiagnostics } from '../../project/inputs.ts';
 import type { Venv } from '../../project/workspace.ts';
 import { isLocal } from '../../requirements/locations.ts';
+import type { Snapshot } from '../../snapshot/snapshot.ts';
 import { error, isError } from '../../support/diagnostics.ts';
+import type { Tools } from '../../tools/tools.ts';
 import { check } from './check.ts';
 
 const withLf = (text = ''): string => text.replaceAll('\r\n', '\n');
@@ -29,12 +32,15 @@ function patchOf({ label, before, content }: FileEdit): string {
 }
 
 /** `check`, and then a resolution that is not written, which sees what an offline check cannot. */
-export async function checkResolved(session: Session, venvs: Venv[]): Promise<Outcome & { diff?: string }> {
-  const { workspace, reader } = session;
-  for (const venv of venvs) await session.fetchIncludes(venv);
-  const { locks } = session;
-  const offline = check(session, venvs);
-  const resolved = await fix(session, { asked: venvs, packages: [], upgradeAll: false, force: true }, false);
+export async function checkResolved(
+  start: Snapshot,
+  venvs: Venv[],
+  tools: Tools,
+): Promise<Outcome & { diff?: string }> {
+  const snapshot = await fetchInputs(start, venvs, tools);
+  const { workspace, reader, locks } = snapshot;
+  const offline = check(snapshot, venvs);
+  const resolved = await planFix(snapshot, { ...plainRequest(venvs), force: true }, tools);
 
   const blamed = new Set(offline.diagnostics.filter(isError).flatMap(({ sites }) => sites.map(({ file }) => file)));
   const pinsDiffer = ({ path, label, before = '', content }: FileEdit): boolean => {

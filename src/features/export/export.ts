@@ -1,16 +1,19 @@
 import { basename, dirname, join } from 'node:path';
 import { editFor } from '../../lockfile/edits.ts';
+import { isComplete } from '../../model/lock.ts';
 import { type Outcome, unchanged } from '../../model/outcome.ts';
 import type { Pin } from '../../model/pin.ts';
 import { demandOf, pinKey } from '../../model/pin.ts';
-import type { Session } from '../../pipeline/session.ts';
+import { requireCurrentLocks } from '../../pipeline/current-locks.ts';
 import type { Target, Venv } from '../../project/workspace.ts';
+import type { Snapshot } from '../../snapshot/snapshot.ts';
+import { openVenvResolver } from '../../solve/venv/problem.ts';
 import { heedSignals } from '../../support/cleanup.ts';
 import { groupBy, unique, uniqueBy } from '../../support/collections.ts';
 import { fail, isError, ReqsError, warning } from '../../support/diagnostics.ts';
 import { isFolder, writeAll } from '../../support/files.ts';
 import { type Artifact, type Resolver } from '../../tools/resolver/resolver.ts';
-import { lockProblems } from '../../verify/lock-problems.ts';
+import type { Tools } from '../../tools/tools.ts';
 import { overwriteJudge } from '../../verify/overwrites.ts';
 import { artifactOf, renderPylock } from './pylock.ts';
 
@@ -38,8 +41,15 @@ async function artifactsOf(pins: Pin[], resolver: Resolver, others: (() => Promi
 }
 
 /** Writes a `pylock.<target>.toml` beside each lock, with that lock's versions. */
-export async function exportPylocks(session: Session, venvs: Venv[], write: boolean, force = false): Promise<Outcome> {
-  const { workspace, reader, options } = session;
+export async function exportPylocks(
+  start: Snapshot,
+  venvs: Venv[],
+  tools: Tools,
+  write: boolean,
+  force = false,
+): Promise<Outcome> {
+  const { workspace, reader, locks } = start;
+  let snapshot = start;
   for (const [path, [first, second]] of groupBy(workspace.targets, pylockPath)) {
     if (second)
       fail(
@@ -50,27 +60,24 @@ export async function exportPylocks(session: Session, venvs: Venv[], write: bool
   }
   const outcome: Outcome = { venvs: [], diagnostics: [...workspace.warnings] };
   for (const venv of venvs) {
-    await session.fetchIncludes(venv);
-    const { inputs, locks } = session;
-    const problems = [...inputs.ofVenv(venv).diagnostics, ...lockProblems(inputs, locks, venv)].filter(isError);
-    if (problems.length > 0) throw new ReqsError(...problems);
-    const { resolver, secrets } = await session.solver(venv);
+    snapshot = await requireCurrentLocks(snapshot, venv, tools);
+    const { resolver, secrets } = await openVenvResolver(snapshot, venv, tools);
     // A shared lock is exported under the first of its venvs that was asked for.
     const targets = venv.targets.filter((target) => target.venvs.find((each) => venvs.includes(each)) === venv);
     const pins = locks.pinsOf(targets);
-    options.log.step(`${venv.name}: looking up the files of ${uniqueBy(pins, pinKey).length} packages`);
+    tools.log.step(`${venv.name}: looking up the files of ${uniqueBy(pins, pinKey).length} packages`);
     const others = unique(targets.flatMap((target) => target.venvs)).filter(
       (each) => each !== venv && isFolder(each.folder),
     );
     const artifacts = await artifactsOf(
       pins,
       resolver,
-      others.map((other) => async () => (await session.solver(other)).resolver),
+      others.map((other) => async () => (await openVenvResolver(snapshot, other, tools)).resolver),
     );
     const edits = targets.flatMap((target) => {
       const lock = locks.of(target);
       const context = { folder: dirname(target.stem), root: target.project.root, secrets };
-      const text = renderPylock(lock?.pins ?? [], lock?.header, artifacts, context);
+      const text = renderPylock(lock?.pins ?? [], lock?.environments.find(isComplete), artifacts, context);
       if (text.includes('${')) {
         const hints = ['substitute the variable before installing from it'];
         outcome.diagnostics.push(
@@ -86,7 +93,7 @@ export async function exportPylocks(session: Session, venvs: Venv[], write: bool
     outcome.venvs.push({ ...unchanged(venv, edits.length > 0 ? 'updated' : 'current'), edits });
   }
   const edits = outcome.venvs.flatMap((venv) => venv.edits);
-  const overwrites = overwriteJudge(session.inputs, force)(edits);
+  const overwrites = overwriteJudge(snapshot.inputs, force)(edits);
   if (overwrites.some(isError)) throw new ReqsError(...overwrites);
   outcome.diagnostics.push(...overwrites);
   await heedSignals();

@@ -1,7 +1,8 @@
 // PEP 751 lock files.
+
 import { fileURLToPath } from 'node:url';
 import { stringify } from 'smol-toml';
-import type { Header } from '../../model/lock.ts';
+import type { LockEnvironment } from '../../model/lock.ts';
 import type { LocatedPin, Pin } from '../../model/pin.ts';
 import { decodePercents, isMovingRef, splitRef } from '../../requirements/locations.ts';
 import { formatMarker } from '../../standards/markers.ts';
@@ -101,7 +102,7 @@ export const artifactOf = ({ name, version }: Pin, artifacts: Artifact[]): Artif
 
 export function renderPylock(
   pins: LocatedPin[],
-  header: Header | undefined,
+  madeFor: LockEnvironment | undefined,
   artifacts: Artifact[],
   context: PylockContext,
 ): string {
@@ -115,6 +116,6 @@ export function renderPylock(
       });
     return { name, version, marker: marker && formatMarker(marker), ...originTables(pin, artifact, context) };
   });
-  const python = header && (header.platform === 'universal' ? `>=${header.python}` : `==${header.python}.*`);
+  const python = madeFor && (madeFor.platform === 'universal' ? `>=${madeFor.python}` : `==${madeFor.python}.*`);
   return stringify({ 'lock-version': '1.0', 'created-by': 'reqs', 'requires-python': python, packages });
 }

@@ -7,14 +7,15 @@ import type { Pin } from '../../model/pin.ts';
 import { demandOf, pinKey } from '../../model/pin.ts';
 import { mayHold } from '../../model/scope.ts';
 import { requireCurrentLocks, type Summarized } from '../../pipeline/current-locks.ts';
-import { fix } from '../../pipeline/fix.ts';
-import type { Session } from '../../pipeline/session.ts';
+import { plainRequest } from '../../pipeline/plan.ts';
+import { planFix } from '../../pipeline/plan-fix.ts';
 import { prefersLowest } from '../../project/settings.ts';
 import type { Venv } from '../../project/workspace.ts';
 import type { Demand } from '../../requirements/flatten.ts';
-import { tiedGroups } from '../../snapshot/venv-groups.ts';
-import { type Holders, holdersOf } from '../../solve/upgrade/blockers.ts';
-import { openResolverFor } from '../../solve/venv/open-resolver.ts';
+import type { Snapshot } from '../../snapshot/snapshot.ts';
+import { linkedVenvs } from '../../snapshot/venv-groups.ts';
+import { type Blockers, blockersOf } from '../../solve/upgrade/blockers.ts';
+import { resolversOf } from '../../solve/venv/venv-context.ts';
 import { canHoldTogether } from '../../standards/marker-logic.ts';
 import { compareVersionTexts } from '../../standards/versions.ts';
 import { sortBy, unique, uniqueBy } from '../../support/collections.ts';
@@ -29,6 +30,7 @@ import {
 } from '../../support/diagnostics.ts';
 import { plural } from '../../support/words.ts';
 import { type Resolver } from '../../tools/resolver/resolver.ts';
+import type { Tools } from '../../tools/tools.ts';
 
 export interface OutdatedPackage {
   venv: string;
@@ -38,14 +40,14 @@ export interface OutdatedPackage {
   fits?: string;
   newest: string;
   /** What keeps `fits` below `newest`. */
-  heldBy: Holders;
+  heldBy: Blockers;
 }
 
 export interface Outdated extends Summarized {
   packages: OutdatedPackage[];
 }
 
-const NO_HOLDERS: Holders = { sites: [], details: [] };
+const NO_BLOCKERS: Blockers = { sites: [], details: [] };
 
 const highest = (...versions: (string | undefined)[]): string | undefined =>
   versions
@@ -53,7 +55,7 @@ const highest = (...versions: (string | undefined)[]): string | undefined =>
     .sort(compareVersionTexts)
     .at(-1);
 
-const entriesOf = ({ locks }: Session, venv: Venv): (Pin & { isExcluded?: boolean })[] => {
+const entriesOf = ({ locks }: Snapshot, venv: Venv): (Pin & { isExcluded?: boolean })[] => {
   const scope = recordedScope(venv, locks);
   const entries = venv.targets.flatMap((target) => locks.of(target)?.entries ?? []);
   return uniqueBy(
@@ -84,15 +86,15 @@ async function newestReleases(
   }
 }
 
-/** Looks in the venv, then in those that are tied to it. The session must have the upgraded locks. */
-async function explain(session: Session, venv: Venv, newer: Pin, resolver: Resolver): Promise<Holders> {
-  const { inputs, locks } = session;
-  const tied = tiedGroups(inputs).find(({ venvs }) => venvs.includes(venv))?.venvs ?? [];
-  const holdersIn = (pin: Pin, alone?: Pin[]): Holders | undefined =>
-    unique([venv, ...tied])
-      .map((each): Holders => {
+/** Looks in the venv, then in those that are linked to it. The snapshot must have the upgraded locks. */
+async function explain(snapshot: Snapshot, venv: Venv, newer: Pin, resolver: Resolver): Promise<Blockers> {
+  const { inputs, locks } = snapshot;
+  const linked = linkedVenvs(snapshot, venv);
+  const blockersIn = (pin: Pin, alone?: Pin[]): Blockers | undefined =>
+    unique([venv, ...linked])
+      .map((each): Blockers => {
         const lines = inputs.ofVenv(each).lines.filter(({ marker }) => mayHold(recordedScope(each, locks), marker));
-        const { sites, details } = holdersOf(pin, lines, entriesOf(session, each), alone);
+        const { sites, details } = blockersOf(pin, lines, entriesOf(snapshot, each), alone);
         if (each === venv) return { sites, details };
         return {
           sites: sites.map((site) => ({ ...site, venv: each.name })),
@@ -100,7 +102,7 @@ async function explain(session: Session, venv: Venv, newer: Pin, resolver: Resol
         };
       })
       .find(({ sites, details }) => sites.length + details.length > 0);
-  const direct = holdersIn(newer);
+  const direct = blockersIn(newer);
   if (direct) return direct;
   const { resolution } = venv.settings;
   if (prefersLowest(venv.settings)) return { sites: [], details: [`\`resolution = "${resolution}"\``] };
@@ -114,7 +116,7 @@ async function explain(session: Session, venv: Venv, newer: Pin, resolver: Resol
       details:
         alone.explanation.length > 0 ? alone.explanation.slice(0, 3) : [alone.message ?? 'it cannot be installed here'],
     };
-  const found = holdersIn(alone.pins.find(({ name }) => name === newer.name) ?? newer, alone.pins);
+  const found = blockersIn(alone.pins.find(({ name }) => name === newer.name) ?? newer, alone.pins);
   return (
     found ?? {
       sites: [],
@@ -124,17 +126,17 @@ async function explain(session: Session, venv: Venv, newer: Pin, resolver: Resol
 }
 
 async function outdatedIn(
-  session: Session,
+  snapshot: Snapshot,
   venv: Venv,
   pins: Pin[],
+  tools: Tools,
   warnings: Diagnostic[],
 ): Promise<OutdatedPackage[]> {
-  const { folder, settings } = session.runsOn(venv);
-  const runsOn = { folder, settings: { ...settings, resolution: undefined } };
-  const { resolver } = openResolverFor(session.inputs, venv, runsOn, session.options, true);
-  session.options.log.step(`${venv.name}: looking up the newest releases`);
+  const runsOn = { folder: venv.folder, settings: { ...venv.settings, resolution: undefined } };
+  const { resolver } = await resolversOf(snapshot, tools).open({ venv, runsOn, revalidate: true });
+  tools.log.step(`${venv.name}: looking up the newest releases`);
   const released = await newestReleases(resolver, unique(pins.map(({ name }) => name)), warnings);
-  const upgraded = entriesOf(session, venv);
+  const upgraded = entriesOf(snapshot, venv);
   const rows = sortBy(pins, ({ name }) => name).map(async ({ name, version: locked = '', marker }) => {
     const after = upgraded
       .filter((pin) => pin.name === name && canHoldTogether(pin.marker, marker))
@@ -153,25 +155,30 @@ async function outdatedIn(
         locked,
         fits,
         newest,
-        heldBy: isHeld ? await explain(session, venv, newer, resolver) : NO_HOLDERS,
+        heldBy: isHeld ? await explain(snapshot, venv, newer, resolver) : NO_BLOCKERS,
       },
     ];
   });
   return (await Promise.all(rows)).flat();
 }
 
-export async function outdated(session: Session, venvs: Venv[], strict: boolean): Promise<Outdated> {
-  for (const venv of venvs) await requireCurrentLocks(session, venv);
+export async function outdated(start: Snapshot, venvs: Venv[], tools: Tools, strict: boolean): Promise<Outdated> {
+  let snapshot = start;
+  for (const venv of venvs) snapshot = await requireCurrentLocks(snapshot, venv, tools);
   const isNamed = (venv: Venv, name: string): boolean =>
-    session.inputs.ofVenv(venv).lines.some((line) => line.name === name);
+    snapshot.inputs.ofVenv(venv).lines.some((line) => line.name === name);
   const locked = venvs.map((venv) =>
-    entriesOf(session, venv).filter(({ name, version, isExcluded }) => version && (!isExcluded || isNamed(venv, name))),
+    entriesOf(snapshot, venv).filter(
+      ({ name, version, isExcluded }) => version && (!isExcluded || isNamed(venv, name)),
+    ),
   );
-  const upgrade = await fix(session, { asked: venvs, packages: [], upgradeAll: true, force: false }, false);
+  const upgrade = await planFix(snapshot, { ...plainRequest(venvs), upgradeAll: true }, tools);
   const errors = upgrade.diagnostics.filter(isError);
   if (errors.length > 0) throw new ReqsError(...errors);
-  const diagnostics = [...session.workspace.warnings];
-  const found = await Promise.all(venvs.map((venv, at) => outdatedIn(session, venv, locked[at] ?? [], diagnostics)));
+  const diagnostics = [...snapshot.workspace.warnings];
+  const found = await Promise.all(
+    venvs.map((venv, at) => outdatedIn(upgrade.next, venv, locked[at] ?? [], tools, diagnostics)),
+  );
   const result: Outdated = { venvs: [], diagnostics, summaries: new Map(), packages: found.flat() };
   for (const [at, venv] of venvs.entries()) {
     const [count, total] = [found[at]?.length ?? 0, plural(locked[at]?.length ?? 0, 'package')];

@@ -3,9 +3,9 @@
 import { recordedScope } from '../../lockfile/venv-environment.ts';
 import { requirementsOf } from '../../model/pin.ts';
 import { mayHold } from '../../model/scope.ts';
-import type { Session } from '../../pipeline/session.ts';
 import type { Venv } from '../../project/workspace.ts';
 import type { Line } from '../../requirements/flatten.ts';
+import type { Snapshot } from '../../snapshot/snapshot.ts';
 import { markersImply } from '../../standards/marker-logic.ts';
 import { formatRequirement } from '../../standards/requirement.ts';
 import { satisfies } from '../../standards/specifiers.ts';
@@ -20,7 +20,7 @@ export interface OverrideUse {
   isUnneeded: boolean;
 }
 
-function usesIn({ inputs, locks }: Session, venv: Venv): OverrideUse[] {
+function usesIn({ inputs, locks }: Snapshot, venv: Venv): OverrideUse[] {
   const { overrides, lines } = inputs.ofVenv(venv);
   if (overrides.length === 0) return [];
   const scope = recordedScope(venv, locks);
@@ -53,8 +53,8 @@ function usesIn({ inputs, locks }: Session, venv: Venv): OverrideUse[] {
 }
 
 /** The overrides of the asked venvs, each judged over every venv that has it. */
-export function overrideUses(session: Session, asked: Venv[]): OverrideUse[] {
-  const uses = session.workspace.venvs.flatMap((venv) => usesIn(session, venv));
+export function overrideUses(snapshot: Snapshot, asked: Venv[]): OverrideUse[] {
+  const uses = snapshot.workspace.venvs.flatMap((venv) => usesIn(snapshot, venv));
   return [...groupBy(uses, ({ line }) => line.origin).values()]
     .map((same) => ({
       line: same[0].line,

@@ -3,14 +3,16 @@
 import { recordedScope } from '../../lockfile/venv-environment.ts';
 import { anyVersionOf } from '../../model/pin.ts';
 import { applyTogether } from '../../model/scope.ts';
-import type { Session } from '../../pipeline/session.ts';
 import { findInFiles } from '../../project/discover.ts';
 import type { Venv } from '../../project/workspace.ts';
 import type { Demand, Line } from '../../requirements/flatten.ts';
 import { isPinsFile, type Origin } from '../../requirements/parse.ts';
+import type { Snapshot } from '../../snapshot/snapshot.ts';
+import { openVenvResolver } from '../../solve/venv/problem.ts';
 import { isUpperBound, satisfies } from '../../standards/specifiers.ts';
 import { groupBy, memoize, unique, uniqueBy } from '../../support/collections.ts';
 import { fail, where } from '../../support/diagnostics.ts';
+import type { Tools } from '../../tools/tools.ts';
 import { overrideUses } from './overrides.ts';
 import { inFileOrder, strongerBounds } from './stronger-bounds.ts';
 
@@ -43,15 +45,15 @@ export interface Audit {
 }
 
 /** The version of each package in the venv's locks. */
-function lockedVersions({ locks }: Session, venv: Venv): Map<string, string> {
+function lockedVersions({ locks }: Snapshot, venv: Venv): Map<string, string> {
   const pins = uniqueBy(locks.pinsOf(venv.targets), ({ name }) => name);
   return new Map(pins.map(({ name, version }) => [name, version ?? 'its URL']));
 }
 
 /** Returns a test for whether a line bounds nothing in the venv. */
-function unusedIn(session: Session, venv: Venv): (line: Line) => boolean {
-  if (!venv.targets.every((target) => session.locks.of(target))) return () => false;
-  const [locked, scope] = [lockedVersions(session, venv), recordedScope(venv, session.locks)];
+function unusedIn(snapshot: Snapshot, venv: Venv): (line: Line) => boolean {
+  if (!venv.targets.every((target) => snapshot.locks.of(target))) return () => false;
+  const [locked, scope] = [lockedVersions(snapshot, venv), recordedScope(venv, snapshot.locks)];
   // A bound for another platform is in no lock made here, and is needed all the same.
   return ({ name, marker }) =>
     !locked.has(name) && !venv.settings.exclude.includes(name) && applyTogether(scope, [marker]);
@@ -59,8 +61,8 @@ function unusedIn(session: Session, venv: Venv): (line: Line) => boolean {
 
 const NO_COMMENT: PinFinding = { code: 'no-comment', message: 'no comment says why' };
 
-export function auditPins(session: Session, venvs: Venv[]): Audit {
-  const { inputs, workspace, reader } = session;
+export function auditPins(snapshot: Snapshot, venvs: Venv[]): Audit {
+  const { inputs, workspace, reader } = snapshot;
   const generated = new Set(workspace.targets.map(({ lock }) => lock));
   const written = venvs
     .flatMap((venv) => inputs.ofVenv(venv).lines)
@@ -69,7 +71,7 @@ export function auditPins(session: Session, venvs: Venv[]): Audit {
     .sort(inFileOrder)
     .map((line): AuditedBound => ({ line, venvs: inputs.venvsReaching(line.file), findings: [] }));
   const strongerThan = new Map([...groupBy(bounds, ({ line }) => line.name).values()].flatMap(strongerBounds));
-  const unusedTestOf = memoize((venv: Venv) => unusedIn(session, venv));
+  const unusedTestOf = memoize((venv: Venv) => unusedIn(snapshot, venv));
   for (const bound of bounds) {
     const { line, findings } = bound;
     if (!line.origin.comment) findings.push(NO_COMMENT);
@@ -78,7 +80,7 @@ export function auditPins(session: Session, venvs: Venv[]): Audit {
     const stronger = strongerThan.get(bound)?.line.origin;
     if (stronger) findings.push({ code: 'implied', message: `implied by \`${stronger.text}\` at ${where(stronger)}` });
   }
-  for (const { isUnneeded, ...use } of overrideUses(session, venvs)) {
+  for (const { isUnneeded, ...use } of overrideUses(snapshot, venvs)) {
     const findings = use.line.origin.comment ? [] : [NO_COMMENT];
     const message = `no longer needed: nothing that is locked forbids this \`${use.line.name}\``;
     if (isUnneeded) findings.push({ code: 'unneeded-override', message });
@@ -98,17 +100,17 @@ export function auditPins(session: Session, venvs: Venv[]): Audit {
 }
 
 /** Resolves once for each package that has an upper bound, with those bounds lifted. */
-export async function auditHolds(session: Session, venvs: Venv[], { bounds }: Audit): Promise<void> {
+export async function auditHolds(snapshot: Snapshot, venvs: Venv[], tools: Tools, { bounds }: Audit): Promise<void> {
   const upper = bounds.filter(({ line, overrides }) => !overrides && line.specifiers.some(isUpperBound));
   const written = new Set(upper.map(({ line }) => line.origin));
   for (const venv of venvs) {
-    const scope = recordedScope(venv, session.locks);
+    const scope = recordedScope(venv, snapshot.locks);
     const own = upper.filter((bound) => bound.venvs.includes(venv) && applyTogether(scope, [bound.line.marker]));
     if (own.length === 0) continue;
-    const { resolver, lines, log } = await session.solver(venv);
-    const versions = lockedVersions(session, venv);
+    const { resolver, lines } = await openVenvResolver(snapshot, venv, tools);
+    const versions = lockedVersions(snapshot, venv);
     const probe = async (name: string): Promise<void> => {
-      log.step(`${venv.name}: resolving without the upper bounds on ${name}`);
+      tools.log.step(`${venv.name}: resolving without the upper bounds on ${name}`);
       const lift = (line: Line): Demand =>
         line.name === name && written.has(line.origin)
           ? { ...line, specifiers: line.specifiers.filter((clause) => !isUpperBound(clause)) }

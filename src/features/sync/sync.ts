@@ -3,21 +3,23 @@ import { isFor } from '../../model/lock.ts';
 import { type Change, unchanged, type VenvOutcome } from '../../model/outcome.ts';
 import type { Pin } from '../../model/pin.ts';
 import { requireCurrentLocks, type Summarized } from '../../pipeline/current-locks.ts';
-import type { Session } from '../../pipeline/session.ts';
 import type { Target, Venv } from '../../project/workspace.ts';
+import type { Snapshot } from '../../snapshot/snapshot.ts';
+import { venvContext } from '../../solve/venv/venv-context.ts';
 import { formatRequirement } from '../../standards/requirement.ts';
 import { groupBy, unique } from '../../support/collections.ts';
 import { type Diagnostic, diagnosticsOf, fail, warning } from '../../support/diagnostics.ts';
 import { listOf, plural, quoted } from '../../support/words.ts';
 import { type Installer, openInstaller } from '../../tools/installers/installers.ts';
 import { basePython, createVenv, inspect, isVacant, openVenv, type VenvState } from '../../tools/installers/venv.ts';
-import { openToolContext, type ToolContext } from '../../tools/tool-context.ts';
+import { type ToolContext } from '../../tools/tool-context.ts';
+import type { Tools } from '../../tools/tools.ts';
 import { type Cells, cellFitting, chooseVenvs, failUnfit, pythonOf } from './choose-venvs.ts';
 import { planSync, type SyncPlan, type Wanted } from './sync-plan.ts';
 
 /** The cell to install and the venv's contents. `base` is the Python to create it with, when it is not there yet. */
 async function survey(
-  { locks }: Session,
+  { locks }: Snapshot,
   cells: Cells,
   tools: ToolContext,
 ): Promise<{ venv: Venv; state: VenvState; base?: string }> {
@@ -46,7 +48,12 @@ async function survey(
   );
 }
 
-function wantedIn({ inputs, locks, workspace, options }: Session, venv: Venv, targets: Target[]): Wanted {
+function wantedIn(
+  { inputs, locks, workspace }: Snapshot,
+  venv: Venv,
+  targets: Target[],
+  env: NodeJS.ProcessEnv,
+): Wanted {
   const { name, settings } = venv;
   const entries = targets.flatMap((target) => locks.of(target)?.entries ?? []);
   return {
@@ -58,7 +65,7 @@ function wantedIn({ inputs, locks, workspace, options }: Session, venv: Venv, ta
     lines: targets.flatMap((target) => inputs.ofTarget(target).lines),
     overridden: inputs.ofVenv(venv).overrides.map((line) => line.name),
     roots: workspace.projects.map(({ root }) => root),
-    env: options.env,
+    env,
   };
 }
 
@@ -75,7 +82,7 @@ async function apply(installer: Installer, { install, remove }: SyncPlan): Promi
 function changesOf(
   { install, remove }: SyncPlan,
   { packages }: VenvState,
-  { workspace, locks }: Session,
+  { workspace, locks }: Snapshot,
   targets: Target[],
 ): Change[] {
   const touched = new Set([...install, ...remove].map(({ name }) => name));
@@ -134,21 +141,24 @@ function unfitWarning({ name: venv, settings }: Venv, { present, bounds }: SyncP
 }
 
 async function syncVenv(
-  session: Session,
+  start: Snapshot,
+  programs: Tools,
   cells: Cells,
   stems: string[],
   write: boolean,
   warnings: Diagnostic[],
 ): Promise<[VenvOutcome, string]> {
-  for (const cell of cells) await requireCurrentLocks(session, cell);
-  const toolsFor = async (venv: Venv): Promise<ToolContext> => openToolContext(await session.resolverContext(venv));
-  const { venv, state, base } = await survey(session, cells, {
+  let snapshot = start;
+  for (const cell of cells) snapshot = await requireCurrentLocks(snapshot, cell, programs);
+  const toolsFor = (venv: Venv): Promise<ToolContext> =>
+    programs.openToolContext(venvContext(snapshot, { venv }, programs.env));
+  const { venv, state, base } = await survey(snapshot, cells, {
     ...(await toolsFor(cells[0])),
     venvName: cells[0].tableName,
   });
   const tools = await toolsFor(venv);
   const targets = venv.targets.filter(({ stem }) => stems.length === 0 || stems.includes(stem));
-  const wanted = wantedIn(session, venv, targets);
+  const wanted = wantedIn(snapshot, venv, targets, tools.env);
   const isCreated = base !== undefined;
   if (write && isCreated) {
     tools.log.step(`${venv.name}: creating the venv`);
@@ -169,18 +179,24 @@ async function syncVenv(
   ];
   const outcome = {
     ...unchanged(venv, done.length > 0 ? 'updated' : 'current'),
-    changes: changesOf(plan, before, session, targets),
+    changes: changesOf(plan, before, snapshot, targets),
   };
   return [outcome, done.join('; ') || 'matches its locks'];
 }
 
 /** Makes each venv hold what its locks say, or only those of the named targets. */
-export async function sync(session: Session, venvs: Venv[], targets: string[], write: boolean): Promise<Summarized> {
-  const { tables, stems } = chooseVenvs(venvs, targets, session.workspace);
-  const result: Summarized = { venvs: [], diagnostics: [...session.workspace.warnings], summaries: new Map() };
+export async function sync(
+  snapshot: Snapshot,
+  venvs: Venv[],
+  tools: Tools,
+  targets: string[],
+  write: boolean,
+): Promise<Summarized> {
+  const { tables, stems } = chooseVenvs(venvs, targets, snapshot.workspace);
+  const result: Summarized = { venvs: [], diagnostics: [...snapshot.workspace.warnings], summaries: new Map() };
   for (const cells of tables) {
     const name = cells[0].tableName;
-    const [outcome, summary] = await syncVenv(session, cells, stems, write, result.diagnostics).catch(
+    const [outcome, summary] = await syncVenv(snapshot, tools, cells, stems, write, result.diagnostics).catch(
       (cause): [VenvOutcome, string] => {
         result.diagnostics.push(...diagnosticsOf(cause).map((each) => ({ ...each, venv: each.venv ?? name })));
         return [unchanged({ name }, 'failed'), 'not synced'];

@@ -3,16 +3,19 @@ import { isFor, type StoredEntry } from '../../model/lock.ts';
 import type { Pin } from '../../model/pin.ts';
 import { requirementsOf } from '../../model/pin.ts';
 import { isInForce, mayHold, type Scope, scopeOf } from '../../model/scope.ts';
-import type { Session } from '../../pipeline/session.ts';
+import { fetchInputs } from '../../pipeline/fetch.ts';
 import type { Venv } from '../../project/workspace.ts';
 import { type Line, siteOf } from '../../requirements/flatten.ts';
 import { formatLocation } from '../../requirements/locations.ts';
+import type { Snapshot } from '../../snapshot/snapshot.ts';
+import { openVenvResolver } from '../../solve/venv/problem.ts';
 import { canHoldTogether } from '../../standards/marker-logic.ts';
 import { formatMarker, reduceMarker } from '../../standards/markers.ts';
 import { formatRequirement, type Requirement } from '../../standards/requirement.ts';
 import { groupBy, sortedUnique, unique, uniqueBy } from '../../support/collections.ts';
 import { type Diagnostic, diagnosticsOf, error, type Site, warning, where } from '../../support/diagnostics.ts';
 import { didYouMean } from '../../support/words.ts';
+import type { Tools } from '../../tools/tools.ts';
 
 export interface Dependant {
   name: string;
@@ -72,26 +75,36 @@ function applying(requirements: Requirement[], extras: string[], scope: Scope): 
   return known.length > 0 ? known : requirements;
 }
 
-/** Gets the lines that only a build back end or a server has. Without them the answer is shorter, and says so. */
-export async function fetchLines(session: Session, venv: Venv, offline: boolean): Promise<Diagnostic[]> {
-  const notShown = (why: string, hints: string[]): Diagnostic[] => [
-    warning('unverified', `some of the lines that bring packages in are not shown: ${why}`, { venv: venv.name, hints }),
-  ];
-  if (offline) {
-    const isUnread = session.inputs.ofVenv(venv).targets.some(({ unreadMetadata }) => unreadMetadata.length > 0);
-    return isUnread ? notShown('only the build back end knows them', ['leave out `--offline`']) : [];
+/** Gets the lines that only a build back end or a server has. With no tools the answer is shorter, and says so. */
+export async function fetchLines(
+  start: Snapshot,
+  venvs: Venv[],
+  tools?: Tools,
+): Promise<{ snapshot: Snapshot; unread: Diagnostic[] }> {
+  let snapshot = start;
+  const unread: Diagnostic[] = [];
+  for (const venv of venvs) {
+    const notShown = (why: string, hints: string[]): number =>
+      unread.push(
+        warning('unverified', `some of the lines that bring packages in are not shown: ${why}`, {
+          venv: venv.name,
+          hints,
+        }),
+      );
+    try {
+      if (tools) snapshot = await fetchInputs(snapshot, [venv], tools);
+      else if (snapshot.inputs.ofVenv(venv).targets.some(({ unreadMetadata }) => unreadMetadata.length > 0))
+        notShown('only the build back end knows them', ['leave out `--offline`']);
+    } catch (cause) {
+      const [{ message = '', hints = [] } = {}] = diagnosticsOf(cause);
+      notShown(message, hints);
+    }
   }
-  try {
-    await session.fetchIncludes(venv);
-    return [];
-  } catch (cause) {
-    const [{ message = '', hints = [] } = {}] = diagnosticsOf(cause);
-    return notShown(message, hints);
-  }
+  return { snapshot, unread };
 }
 
 /** Why no lock has the package. */
-export function notLocked({ inputs, locks }: Session, venvs: Venv[], name: string): Diagnostic {
+export function notLocked({ inputs, locks }: Snapshot, venvs: Venv[], name: string): Diagnostic {
   const naming = venvs.flatMap((venv) => {
     const scope = recordedScope(venv, locks);
     const lines = inputs.ofVenv(venv).lines.filter((line) => line.name === name);
@@ -118,12 +131,12 @@ export function notLocked({ inputs, locks }: Session, venvs: Venv[], name: strin
 }
 
 export async function reasonsFor(
-  session: Session,
+  snapshot: Snapshot,
   venv: Venv,
   name: string,
-  offline: boolean,
+  tools: Tools | undefined,
 ): Promise<{ reasons: Reasons; warnings: Diagnostic[] }> {
-  const { inputs, locks, workspace, options } = session;
+  const { inputs, locks, workspace } = snapshot;
   const { lines, overrides } = inputs.ofVenv(venv);
   const scope = scopeOf(recordedEnvironment(venv, locks) ?? expectedEnvironment(venv));
   const isHere = (entry: StoredEntry): boolean =>
@@ -146,9 +159,9 @@ export async function reasonsFor(
   const warnings: Diagnostic[] = [];
   let requirements = new Map<string, Requirement[]>();
   try {
-    if (!offline && parentPins.length > 0) {
-      options.log.step(`${venv.name}: reading the metadata of what needs ${name}`);
-      const metadata = await (await session.solver(venv)).resolver.metadataOf(parentPins);
+    if (tools && parentPins.length > 0) {
+      tools.log.step(`${venv.name}: reading the metadata of what needs ${name}`);
+      const metadata = await (await openVenvResolver(snapshot, venv, tools)).resolver.metadataOf(parentPins);
       requirements = new Map([...metadata].map(([pin, lines]) => [pin.name, lines]));
     }
   } catch (cause) {

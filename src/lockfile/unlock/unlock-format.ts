@@ -1,4 +1,4 @@
-import { allOf } from '../../model/views.ts';
+import { allOf } from '../../model/environments.ts';
 import type { Settings } from '../../project/settings.ts';
 import { type Line, siteOf } from '../../requirements/flatten.ts';
 import { areSameMarker, canHoldTogether, markersImply } from '../../standards/marker-logic.ts';

@@ -4,7 +4,6 @@ import { staticMetadataAt } from '../../lockfile/local-metadata.ts';
 import type { Inputs } from '../../project/inputs.ts';
 import type { Venv } from '../../project/workspace.ts';
 import { type Demand, type Line, siteOf } from '../../requirements/flatten.ts';
-import type { Tie } from '../../snapshot/venv-groups.ts';
 import { reduceMarker } from '../../standards/markers.ts';
 import { formatRequirement, requirementKey } from '../../standards/requirement.ts';
 import { unique, uniqueBy } from '../../support/collections.ts';
@@ -14,12 +13,13 @@ import { listOf, quoted } from '../../support/words.ts';
 import type { Failure } from '../../tools/resolver/resolver.ts';
 import { noSharedVersion, sharingHints } from '../../verify/direct-conflicts.ts';
 import { conflictHints, looseningHint } from '../../verify/hints.ts';
-import type { Limit } from '../group/disagreements.ts';
+import type { VenvConstraint } from '../group/disagreements.ts';
+import type { GroupProblem } from '../group/group-problem.ts';
 import type { DeadEnd, GroupFailure } from '../group/negotiate.ts';
 import { sourceConstraints } from '../venv/name-sources.ts';
 import { smallestFailing } from './smallest-failing.ts';
 
-interface Cause {
+interface NarrowedCause {
   venv: Venv;
   lines: Line[];
   /** What the command line or a lock asked for. */
@@ -30,20 +30,27 @@ interface Cause {
   isSmallest: boolean;
 }
 
+/** Where a constraint comes from that no line gives, and how a message says so. */
+const ASKS_FOR = { flag: 'the command line asks for', lock: 'a lock asks for', 'security fix': 'the fix needs' };
+type Requester = keyof typeof ASKS_FOR;
+
 const MAX_CALLS = 40;
 const MAX_DEAD_ENDS = 4;
 /** With the lines of progress before it and the summary after it, a report has at most 20. */
 const MAX_LINES = 17;
 const MIN_DETAILS = 3;
 
-async function narrow({ solver, concessions, failure: known }: DeadEnd, required: Limit[]): Promise<Cause> {
+async function narrow(
+  { solver, concessions, failure: known }: DeadEnd,
+  required: VenvConstraint[],
+): Promise<NarrowedCause> {
   const { log, venv } = solver;
   const resolver = await solver.resolver();
   const lines = uniqueBy(
     solver.lines,
     (line) => `${line.role} ${requirementKey({ ...line, url: line.source?.location })}`,
   );
-  const asked = required.filter((limit) => limit.venv === venv).map(({ demand }) => demand);
+  const asked = required.filter((constraint) => constraint.venv === venv).map(({ demand }) => demand);
   const conceded = concessions.map(({ demand }) => demand);
   const items: Demand[] = [...lines, ...asked, ...conceded];
   const sources = sourceConstraints(lines);
@@ -69,10 +76,10 @@ async function narrow({ solver, concessions, failure: known }: DeadEnd, required
   };
 }
 
-function detailsOf({ failure, asked, isSmallest }: Cause, asker: string): string[] {
+function detailsOf({ failure, asked, isSmallest }: NarrowedCause, asker: Requester): string[] {
   return [
     ...failure.explanation,
-    ...asked.map((demand) => `${asker} asks for ${formatRequirement(demand)}`),
+    ...asked.map((demand) => `${ASKS_FOR[asker]} ${formatRequirement(demand)}`),
     ...(isSmallest ? [] : [`narrowing stopped after ${MAX_CALLS} calls, so some of these lines may be innocent`]),
   ];
 }
@@ -94,7 +101,7 @@ function shortened(diagnostic: Diagnostic, log: Log): Diagnostic {
 }
 
 /** The lines of a local package's own metadata through which it takes part. */
-function declaredSites(inputs: Inputs, { lines, failure }: Cause): Site[] {
+function declaredSites(inputs: Inputs, { lines, failure }: NarrowedCause): Site[] {
   return lines
     .flatMap(({ source, extras }) =>
       (staticMetadataAt(source, inputs)?.requirements ?? []).filter(
@@ -106,14 +113,14 @@ function declaredSites(inputs: Inputs, { lines, failure }: Cause): Site[] {
     .map(({ origin }) => origin);
 }
 
-function explainOwn(inputs: Inputs, cause: Cause, asker: string): Diagnostic {
+function explainOwn(inputs: Inputs, cause: NarrowedCause, asker: Requester): Diagnostic {
   const { venv, lines, asked, failure } = cause;
   const { kind, contested } = failure;
   const names = listOf(contested.map(quoted));
   const overrides = inputs.ofVenv(venv).overrides.filter(({ name }) => contested.includes(name));
   const bounds = [...overrides, ...lines.filter(({ role }) => role === 'constraint')];
   const remedies = overrides.length > 0 ? [looseningHint(bounds)] : conflictHints(inputs, venv, lines);
-  const loosening = [...(asked.length > 0 ? ['change the `-P` flag, or:'] : []), ...remedies];
+  const loosening = [...(asked.length > 0 && asker === 'flag' ? ['change the `-P` flag, or:'] : []), ...remedies];
   // uv tells of an override as if the package itself had asked for it.
   const isOverridden = (detail: string): boolean =>
     overrides.some(({ name }) => new RegExp(`needs? ${name}(?:[<>=!~[]\\S*)?$`).test(detail));
@@ -141,10 +148,10 @@ function explainOwn(inputs: Inputs, cause: Cause, asker: string): Diagnostic {
 }
 
 async function explainWhole(
-  { inputs, ties }: { inputs: Inputs; ties: Tie[] },
+  { snapshot: { inputs }, links }: GroupProblem,
   { deadEnds }: GroupFailure,
-  required: Limit[],
-  asker: string,
+  required: VenvConstraint[],
+  asker: Requester,
 ): Promise<Diagnostic> {
   const alone = deadEnds.find(({ concessions }) => concessions.length === 0);
   const namesOf = ({ concessions }: DeadEnd): string[] => unique(concessions.map(({ demand }) => demand.name));
@@ -156,11 +163,13 @@ async function explainWhole(
   const own = causes.find(({ concessions }) => concessions.length === 0);
   if (own) return explainOwn(inputs, own, asker);
   const named = unique(causes.map(({ venv }) => venv));
-  const direct = ties.filter(({ maker, other }) => named.includes(maker) && named.includes(other));
+  const direct = links.filter(({ producer, consumer }) => named.includes(producer) && named.includes(consumer));
   const involved =
-    direct.length > 0 ? direct : ties.filter(({ maker, other }) => named.includes(maker) || named.includes(other));
+    direct.length > 0
+      ? direct
+      : links.filter(({ producer, consumer }) => named.includes(producer) || named.includes(consumer));
   const venvs = inputs.workspace.venvs.filter((venv) =>
-    involved.some(({ maker, other }) => maker === venv || other === venv),
+    involved.some(({ producer, consumer }) => producer === venv || consumer === venv),
   );
   const names = unique(causes.flatMap(({ concessions }) => concessions.map(({ name }) => name)));
   const sites = causes.flatMap(({ venv, lines }) => lines.map((line) => ({ ...siteOf(line), venv: venv.name })));
@@ -178,12 +187,12 @@ async function explainWhole(
   });
 }
 
-/** `asker` names where the `required` limits are from. */
+/** `asker` names where the `required` constraints are from. */
 export async function explainFailure(
-  group: { inputs: Inputs; ties: Tie[] },
+  group: GroupProblem,
   failure: GroupFailure,
-  required: Limit[],
-  asker: string,
+  required: VenvConstraint[],
+  asker: Requester,
 ): Promise<Diagnostic> {
   const whole = await explainWhole(group, failure, required, asker);
   const log = failure.deadEnds[0]?.solver.log;

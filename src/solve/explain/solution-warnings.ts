@@ -1,18 +1,21 @@
 // Solutions that are right by the rules, and still unlikely to be what was meant, or to install.
+
 import { join } from 'node:path';
 import type { Pin } from '../../model/pin.ts';
 import { requirementsOf } from '../../model/pin.ts';
 import { isInForce, mayHold } from '../../model/scope.ts';
+import type { Inputs } from '../../project/inputs.ts';
 import { unmetRequiresPython } from '../../project/requires-python.ts';
 import { listIn } from '../../requirements/declared.ts';
 import { type Line, siteOf } from '../../requirements/flatten.ts';
+import { isMovingRef } from '../../requirements/locations.ts';
 import { canHoldTogether } from '../../standards/marker-logic.ts';
 import { normalizeName } from '../../standards/names.ts';
 import { satisfies } from '../../standards/specifiers.ts';
-import { groupBy, tableAt, unique } from '../../support/collections.ts';
+import { groupBy, tableAt, unique, uniqueBy } from '../../support/collections.ts';
 import { type Diagnostic, warning } from '../../support/diagnostics.ts';
 import { listOf, quoted } from '../../support/words.ts';
-import type { VenvSolution } from '../venv/solver.ts';
+import type { VenvSolution } from '../venv/solution.ts';
 
 const dependantsOf = (name: string, pins: Pin[]): string[] =>
   unique(
@@ -23,12 +26,24 @@ const dependantsOf = (name: string, pins: Pin[]): string[] =>
 
 const whoNeeds = (names: string[]): string => `${listOf(names.map(quoted))} ${names.length > 1 ? 'need' : 'needs'}`;
 
-const askingFor = (name: string, { solver: { lines, scope } }: VenvSolution): Line[] =>
+const askingFor = (name: string, { problem: { lines, scope } }: VenvSolution): Line[] =>
   lines.filter((line) => line.name === name && line.role === 'requirement' && isInForce(scope, line.marker));
 
+function packagesOnBranches({ problem, pins }: VenvSolution): Diagnostic[] {
+  const moving = pins.filter(({ source }) => source && isMovingRef(source));
+  return uniqueBy(moving, ({ name }) => name).map(({ name }) =>
+    warning('unverified', `\`${name}\` is not locked to a commit: a package asks for a branch or tag of it`, {
+      venv: problem.venv.name,
+      package: name,
+      details: ['pip would refuse a lock that gave another URL'],
+      hints: [`name a commit in the dependencies of that package; \`reqs why ${name}\` finds it`],
+    }),
+  );
+}
+
 /** uv heeds only the floor of `requires-python`. */
-function localPackagesForOtherPythons({ solver, pins }: VenvSolution): Diagnostic[] {
-  const { inputs, venv, scope, environment } = solver;
+function localPackagesForOtherPythons({ problem, pins }: VenvSolution, inputs: Inputs): Diagnostic[] {
+  const { venv, scope, environment } = problem;
   return pins.flatMap(({ name, source, marker }) => {
     const unmet =
       source?.kind === 'path' &&
@@ -41,7 +56,7 @@ function localPackagesForOtherPythons({ solver, pins }: VenvSolution): Diagnosti
   });
 }
 
-function excludedUnderHashes({ solver: { venv }, pins }: VenvSolution): Diagnostic[] {
+function excludedUnderHashes({ problem: { venv }, pins }: VenvSolution): Diagnostic[] {
   const { hashes, exclude } = venv.settings;
   return (hashes ? exclude : []).flatMap((name) => {
     const dependants = dependantsOf(name, pins).filter((each) => !exclude.includes(each));
@@ -58,8 +73,8 @@ function excludedUnderHashes({ solver: { venv }, pins }: VenvSolution): Diagnost
   });
 }
 
-function projectsFromIndex(solution: VenvSolution): Diagnostic[] {
-  const { inputs, venv } = solution.solver;
+function projectsFromIndex(solution: VenvSolution, inputs: Inputs): Diagnostic[] {
+  const { venv } = solution.problem;
   const lists = inputs.ofVenv(venv).targets.flatMap(({ files }) => [...files].flatMap((file) => listIn(file) ?? []));
   // A package that needs itself to be built means an earlier release.
   if (lists.length > 0 && lists.every(({ kind }) => kind === 'build')) return [];
@@ -84,8 +99,8 @@ function projectsFromIndex(solution: VenvSolution): Diagnostic[] {
   });
 }
 
-function overrideEffects(solution: VenvSolution): Diagnostic[] {
-  const { inputs, venv, scope } = solution.solver;
+function overrideEffects(solution: VenvSolution, inputs: Inputs): Diagnostic[] {
+  const { venv, scope } = solution.problem;
   return [...groupBy(inputs.ofVenv(venv).overrides, ({ name }) => name)].flatMap(([name, overrides]) => {
     const [own, pins] = [askingFor(name, solution), solution.byName.get(name) ?? []];
     const context = { venv: venv.name, package: name };
@@ -111,7 +126,7 @@ function overrideEffects(solution: VenvSolution): Diagnostic[] {
   });
 }
 
-export const surprisesIn = (solution: VenvSolution): Diagnostic[] =>
-  [localPackagesForOtherPythons, excludedUnderHashes, projectsFromIndex, overrideEffects].flatMap((find) =>
-    find(solution),
+export const solutionWarnings = (solution: VenvSolution, inputs: Inputs): Diagnostic[] =>
+  [packagesOnBranches, localPackagesForOtherPythons, excludedUnderHashes, projectsFromIndex, overrideEffects].flatMap(
+    (find) => find(solution, inputs),
   );

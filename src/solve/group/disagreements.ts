@@ -1,20 +1,20 @@
 // Where tied venvs have chosen differently, and the ways in which they could agree.
 import { ancestorsOf, markerOfRoutes } from '../../model/closure.ts';
+import { allOf, areApart } from '../../model/environments.ts';
 import type { Pin } from '../../model/pin.ts';
 import { demandOf, identityOf } from '../../model/pin.ts';
-import { allOf, areApart } from '../../model/views.ts';
 import type { Venv } from '../../project/workspace.ts';
 import type { Demand } from '../../requirements/flatten.ts';
 import { isMovingRef } from '../../requirements/locations.ts';
-import type { Tie } from '../../snapshot/venv-groups.ts';
+import type { LockLink } from '../../snapshot/venv-groups.ts';
 import { canHoldTogether } from '../../standards/marker-logic.ts';
 import type { Specifier } from '../../standards/specifiers.ts';
 import { compareVersionTexts } from '../../standards/versions.ts';
 import { uniqueBy } from '../../support/collections.ts';
-import type { VenvSolution } from '../venv/solver.ts';
+import type { VenvSolution } from '../venv/solution.ts';
 
 /** A constraint that one venv of a group is put under. */
-export interface Limit {
+export interface VenvConstraint {
   venv: Venv;
   demand: Demand;
 }
@@ -27,24 +27,24 @@ export interface Side {
 }
 
 export interface Disagreement {
-  tie: Tie;
+  link: LockLink;
   name: string;
-  maker: Side;
-  other: Side;
+  producer: Side;
+  consumer: Side;
   /** They share the lock and never meet on one Python and platform, so it could hold a line for each. */
   canFork: boolean;
 }
 
-function disagreementsIn(tie: Tie, ours: VenvSolution, theirs: VenvSolution): Disagreement[] {
-  const [ourScope, theirScope] = [ours.solver.scope, theirs.solver.scope];
+function disagreementsIn(link: LockLink, ours: VenvSolution, theirs: VenvSolution): Disagreement[] {
+  const [ourScope, theirScope] = [ours.problem.scope, theirs.problem.scope];
   const isApart = areApart(ourScope, theirScope);
-  const canFork = tie.isShared && isApart;
-  return [...ours.closureOf(tie.target).reached.values()].flatMap((node) => {
+  const canFork = link.isShared && isApart;
+  return [...ours.closureOf(link.target).reached.values()].flatMap((node) => {
     const { pin, routes } = node;
-    if (tie.target.settings.exclude.includes(pin.name)) return [];
+    if (link.target.settings.exclude.includes(pin.name)) return [];
     return (theirs.byName.get(pin.name) ?? []).flatMap((rival) => {
       if (identityOf(rival) === identityOf(pin)) return [];
-      const theirNode = canFork ? theirs.closureOf(tie.target).reached.get(rival) : undefined;
+      const theirNode = canFork ? theirs.closureOf(link.target).reached.get(rival) : undefined;
       const places = [
         isApart ? undefined : ourScope.marker,
         theirScope.marker,
@@ -52,23 +52,26 @@ function disagreementsIn(tie: Tie, ours: VenvSolution, theirs: VenvSolution): Di
         rival.marker,
       ];
       if (canFork ? !theirNode : !canHoldTogether(...places)) return [];
-      const maker = { solution: ours, pin, ancestors: ancestorsOf(node) };
-      const other = { solution: theirs, pin: rival, ancestors: theirNode ? ancestorsOf(theirNode) : [] };
-      return { tie, name: pin.name, maker, other, canFork };
+      const producer = { solution: ours, pin, ancestors: ancestorsOf(node) };
+      const consumer = { solution: theirs, pin: rival, ancestors: theirNode ? ancestorsOf(theirNode) : [] };
+      return { link, name: pin.name, producer, consumer, canFork };
     });
   });
 }
 
 /** Nearest the lines first, since settling a parent often settles what it needs. */
-export function disagreementsAmong(ties: Tie[], solutions: Map<Venv, VenvSolution>): Disagreement[] {
-  const found = ties.flatMap((tie) => {
-    const [ours, theirs] = [solutions.get(tie.maker), solutions.get(tie.other)];
-    return ours && theirs ? disagreementsIn(tie, ours, theirs) : [];
+export function disagreementsAmong(links: LockLink[], solutions: Map<Venv, VenvSolution>): Disagreement[] {
+  const found = links.flatMap((link) => {
+    const [ours, theirs] = [solutions.get(link.producer), solutions.get(link.consumer)];
+    return ours && theirs ? disagreementsIn(link, ours, theirs) : [];
   });
   return uniqueBy(
-    found.sort((a, b) => a.maker.ancestors.length - b.maker.ancestors.length),
-    ({ name, tie, maker, other }) =>
-      String([name, ...[tie.maker.name + identityOf(maker.pin), tie.other.name + identityOf(other.pin)].sort()]),
+    found.sort((a, b) => a.producer.ancestors.length - b.producer.ancestors.length),
+    ({ name, link, producer, consumer }) =>
+      String([
+        name,
+        ...[link.producer.name + identityOf(producer.pin), link.consumer.name + identityOf(consumer.pin)].sort(),
+      ]),
   );
 }
 
@@ -98,12 +101,12 @@ function halves(low: string, high: string): Specifier[][] {
 }
 
 /** The ways to one version. The lower half comes first: a venv that chose the lower one mostly has no choice. */
-export function waysToOneVersion({ name, maker, other, canFork }: Disagreement): Limit[][] {
-  const sides = [maker, other];
+export function waysToOneVersion({ name, producer, consumer, canFork }: Disagreement): VenvConstraint[][] {
+  const sides = [producer, consumer];
   const marker = allOf(sides.map(({ pin }) => pin.marker));
-  const on = ({ solution: { solver } }: Side, demand: Demand): Limit => ({
-    venv: solver.venv,
-    demand: { ...demand, marker: solver.scope.universal ? demand.marker : undefined },
+  const on = ({ solution: { problem } }: Side, demand: Demand): VenvConstraint => ({
+    venv: problem.venv,
+    demand: { ...demand, marker: problem.scope.universal ? demand.marker : undefined },
   });
   // pip takes no commit in place of a branch that a package asks for, so the branch is tried first.
   const isOnBranch = ({ pin }: Side): number => Number(pin.source !== undefined && isMovingRef(pin.source));

@@ -1,5 +1,5 @@
 // Finds versions that suit all the venvs of a group. They cannot be resolved as one, since their other packages may
-// clash. So each is solved alone, and wherever two disagree on a lock that ties them, the search tries in turn:
+// clash. So each is solved alone, and wherever two disagree on a lock that links them, the search tries in turn:
 //
 //   1. both at or below the lower of the two versions;
 //   2. both above it;
@@ -10,19 +10,20 @@
 import { demandOf } from '../../model/pin.ts';
 import type { Target, Venv } from '../../project/workspace.ts';
 import type { Demand } from '../../requirements/flatten.ts';
-import type { Tie } from '../../snapshot/venv-groups.ts';
+import type { LockLink } from '../../snapshot/venv-groups.ts';
 import { fail } from '../../support/diagnostics.ts';
 import { listOf, quoted } from '../../support/words.ts';
 import { type Failure } from '../../tools/resolver/resolver.ts';
 import { sourceConstraints } from '../venv/name-sources.ts';
 import { allows, appliesTo } from '../venv/recorded-solution.ts';
-import type { VenvSolution, VenvSolver } from '../venv/solver.ts';
+import type { VenvSolution } from '../venv/solution.ts';
+import type { VenvSolver } from '../venv/solver.ts';
 import {
   boundOn,
   type Disagreement,
   disagreementsAmong,
-  type Limit,
   noVersionOf,
+  type VenvConstraint,
   waysToOneVersion,
 } from './disagreements.ts';
 import { solveInstallable } from './installable.ts';
@@ -37,7 +38,7 @@ export interface GroupSolution {
 /** A venv that cannot be solved under what it gave up for the others. */
 export interface DeadEnd {
   solver: VenvSolver;
-  concessions: Limit[];
+  concessions: VenvConstraint[];
   failure: Failure;
 }
 
@@ -46,44 +47,48 @@ export interface GroupFailure {
   deadEnds: DeadEnd[];
 }
 
-export interface Terms {
+export interface Negotiation {
   solvers: VenvSolver[];
-  ties: Tie[];
-  limits: Limit[];
-  /** Those of `limits` that the user asked for. */
-  required: Limit[];
+  links: LockLink[];
+  constraints: VenvConstraint[];
+  /** Those of `constraints` that the user asked for. */
+  required: VenvConstraint[];
   forked: ReadonlySet<string>;
   mayFork(name: string, target: Target): boolean;
 }
 
 /** `culprits` are the concessions without which the failure might not be. Others need not be tried another way. */
-type Outcome = GroupSolution | (GroupFailure & { culprits: Set<Limit> });
+type Outcome = GroupSolution | (GroupFailure & { culprits: Set<VenvConstraint> });
 
 const MAX_ROUNDS = 2_000;
 
-export const demandsOn = (venv: Venv, limits: Limit[]): Demand[] =>
-  limits.filter((limit) => limit.venv === venv).map(({ demand }) => demand);
+export const demandsOn = (venv: Venv, constraints: VenvConstraint[]): Demand[] =>
+  constraints.filter((constraint) => constraint.venv === venv).map(({ demand }) => demand);
 
-export const meets = ({ byName, solver }: VenvSolution, demand: Demand): boolean =>
+export const meets = ({ byName, problem }: VenvSolution, demand: Demand): boolean =>
   (byName.get(demand.name) ?? []).every(
     (pin) =>
-      !appliesTo(demand, pin, solver.scope) ||
+      !appliesTo(demand, pin, problem.scope) ||
       (demand.source ? demand.source.location === pin.source?.location : allows(demand, pin)),
   );
 
 export function negotiate({
   solvers,
-  ties,
-  limits,
+  links,
+  constraints,
   required,
   forked: forkedBefore,
   mayFork,
-}: Terms): Promise<GroupSolution | GroupFailure> {
+}: Negotiation): Promise<GroupSolution | GroupFailure> {
   let rounds = 0;
-  const solve = (solver: VenvSolver, concessions: Limit[]): Promise<VenvSolution | Failure> =>
-    solveInstallable(solver, demandsOn(solver.venv, [...limits, ...concessions]), demandsOn(solver.venv, required));
+  const solve = (solver: VenvSolver, concessions: VenvConstraint[]): Promise<VenvSolution | Failure> =>
+    solveInstallable(
+      solver,
+      demandsOn(solver.venv, [...constraints, ...concessions]),
+      demandsOn(solver.venv, required),
+    );
 
-  async function deadEndOf(solver: VenvSolver, all: Limit[], failure: Failure): Promise<DeadEnd> {
+  async function deadEndOf(solver: VenvSolver, all: VenvConstraint[], failure: Failure): Promise<DeadEnd> {
     const own = all.filter(({ venv }) => venv === solver.venv);
     const named = own.filter(({ demand }) => failure.involved.includes(demand.name));
     const retried = named.length > 0 && named.length < own.length ? await solve(solver, named) : undefined;
@@ -93,7 +98,11 @@ export function negotiate({
   }
 
   /** Solves each venv whose last solution does not meet the concessions. */
-  async function solveEach(concessions: Limit[], forked: ReadonlySet<string>, last?: GroupSolution): Promise<Outcome> {
+  async function solveEach(
+    concessions: VenvConstraint[],
+    forked: ReadonlySet<string>,
+    last?: GroupSolution,
+  ): Promise<Outcome> {
     if (++rounds > MAX_ROUNDS) {
       const names = listOf(solvers.map(({ venv }) => quoted(venv.name)));
       fail('limit-exceeded', `no versions that suit ${names} were found in ${MAX_ROUNDS} rounds`, {
@@ -113,23 +122,23 @@ export function negotiate({
     const deadEnds = results.filter((result) => 'failure' in result);
     if (deadEnds[0]) return { solved: false, deadEnds, culprits: new Set(deadEnds[0].concessions) };
     const solutions = results.filter((result) => 'solved' in result);
-    return { solved: true, venvs: new Map(solutions.map((each) => [each.solver.venv, each])), forked };
+    return { solved: true, venvs: new Map(solutions.map((each) => [each.problem.venv, each])), forked };
   }
 
   const openIn = ({ venvs, forked }: GroupSolution): Disagreement[] =>
-    disagreementsAmong(ties, venvs).filter(({ canFork, name }) => !(canFork && forked.has(name)));
+    disagreementsAmong(links, venvs).filter(({ canFork, name }) => !(canFork && forked.has(name)));
 
   /** The third way. One call tells whether the target can do without the package at all, and with which parents. */
-  async function waysWithoutPackage({ tie, maker }: Disagreement): Promise<Limit[][]> {
-    const { solver } = maker.solution;
-    const parents = maker.ancestors.filter(({ version }) => version);
+  async function waysWithoutPackage({ link, producer }: Disagreement): Promise<VenvConstraint[][]> {
+    const solver = solvers.find(({ venv }) => venv === link.producer) as VenvSolver;
+    const parents = producer.ancestors.filter(({ version }) => version);
     if (parents.length === 0) return [];
     const sources = sourceConstraints(solver.lines);
     const demands = [
-      ...solver.linesOf(tie.target),
+      ...(solver.linesByTarget.get(link.target) ?? []),
       ...sources,
-      ...demandsOn(tie.maker, limits),
-      noVersionOf(maker.pin),
+      ...demandsOn(link.producer, constraints),
+      noVersionOf(producer.pin),
     ];
     const without = await (await solver.resolver()).solve({ demands, skipNeeds: true });
     if (!without.solved) return [];
@@ -141,39 +150,43 @@ export function negotiate({
       ...parents.map((pin) => [boundOn(pin, { operator: '!=', version: pin.version ?? '' })]),
     ]
       .filter((way) => way.length > 0)
-      .map((way) => way.map((demand) => ({ venv: tie.maker, demand })));
+      .map((way) => way.map((demand) => ({ venv: link.producer, demand })));
   }
 
-  async function settle(open: Disagreement, concessions: Limit[], last: GroupSolution): Promise<Outcome> {
-    const failure = { solved: false as const, deadEnds: [] as DeadEnd[], culprits: new Set<Limit>() };
-    async function tryEach(ways: Limit[][]): Promise<Outcome | undefined> {
+  async function settle(open: Disagreement, concessions: VenvConstraint[], last: GroupSolution): Promise<Outcome> {
+    const failure = { solved: false as const, deadEnds: [] as DeadEnd[], culprits: new Set<VenvConstraint>() };
+    async function tryEach(ways: VenvConstraint[][]): Promise<Outcome | undefined> {
       for (const way of ways) {
         const outcome = await search([...concessions, ...way], last.forked, last);
-        if (outcome.solved || !way.some((limit) => outcome.culprits.has(limit))) return outcome;
+        if (outcome.solved || !way.some((constraint) => outcome.culprits.has(constraint))) return outcome;
         failure.deadEnds.push(...outcome.deadEnds);
-        for (const limit of outcome.culprits) if (!way.includes(limit)) failure.culprits.add(limit);
+        for (const constraint of outcome.culprits) if (!way.includes(constraint)) failure.culprits.add(constraint);
       }
       return undefined;
     }
     const agreed = await tryEach(waysToOneVersion(open));
     if (agreed) return agreed;
     if (!open.canFork) return (await tryEach(await waysWithoutPackage(open))) ?? failure;
-    return mayFork(open.name, open.tie.target)
+    return mayFork(open.name, open.link.target)
       ? search(concessions, new Set([...last.forked, open.name]), last)
       : failure;
   }
 
-  async function search(concessions: Limit[], forked: ReadonlySet<string>, last?: GroupSolution): Promise<Outcome> {
+  async function search(
+    concessions: VenvConstraint[],
+    forked: ReadonlySet<string>,
+    last?: GroupSolution,
+  ): Promise<Outcome> {
     const start = await solveEach(concessions, forked, last);
     const open = start.solved ? openIn(start) : [];
     if (!start.solved || !open[0]) return start;
     if (open.length === 1) return settle(open[0], concessions, start);
     // Venvs on different Pythons differ in many packages at once, and the first way mostly settles them all.
-    let [guess, guessed]: [Outcome, Limit[]] = [start, concessions];
+    let [guess, guessed]: [Outcome, VenvConstraint[]] = [start, concessions];
     for (let left = open; guess.solved; left = guess.solved ? openIn(guess) : []) {
       if (left.length === 0) return guess;
       const nearest = left.filter(
-        ({ maker }) => !maker.ancestors.some((parent) => left.some(({ name }) => name === parent.name)),
+        ({ producer }) => !producer.ancestors.some((parent) => left.some(({ name }) => name === parent.name)),
       );
       guessed = [
         ...guessed,

@@ -5,13 +5,13 @@ import type { Pin } from '../../model/pin.ts';
 import { pinKey } from '../../model/pin.ts';
 import { atLeast } from '../preferences/old-pins.ts';
 import { isNewer, newestOf } from '../upgrade/held-back-note.ts';
-import type { VenvSolution } from '../venv/solver.ts';
-import { boundOn, type Limit, withoutLocalLabel } from './disagreements.ts';
-import { demandsOn, type GroupSolution, negotiate, type Terms } from './negotiate.ts';
+import type { VenvSolution } from '../venv/solution.ts';
+import { boundOn, type VenvConstraint, withoutLocalLabel } from './disagreements.ts';
+import { demandsOn, type GroupSolution, type Negotiation, negotiate } from './negotiate.ts';
 
 const isFromIndex = ({ version, source }: Pin): boolean => version !== undefined && !source;
 
-const floorsOf = ({ venvs }: GroupSolution): Limit[] =>
+const floorsOf = ({ venvs }: GroupSolution): VenvConstraint[] =>
   [...venvs].flatMap(([venv, { pins }]) =>
     pins.filter(isFromIndex).map((pin) => ({ venv, demand: boundOn(pin, atLeast(pin.version ?? '')) })),
   );
@@ -19,18 +19,20 @@ const floorsOf = ({ venvs }: GroupSolution): Limit[] =>
 const gaveNothingUp = (now: VenvSolution, alone: VenvSolution): boolean =>
   now === alone || String(now.pins.map(pinKey).sort()) === String(alone.pins.map(pinKey).sort());
 
-export async function raiseConceded(terms: Terms, agreed: GroupSolution): Promise<GroupSolution> {
+export async function raiseConceded(terms: Negotiation, agreed: GroupSolution): Promise<GroupSolution> {
   let best = agreed;
-  const results = await Promise.all(terms.solvers.map((solver) => solver.solve(demandsOn(solver.venv, terms.limits))));
+  const results = await Promise.all(
+    terms.solvers.map((solver) => solver.solve(demandsOn(solver.venv, terms.constraints))),
+  );
   const ownChoices = results.filter((result) => result.solved);
   // A venv that has what it would choose alone cannot go higher. This spares the resolver nearly every call.
   const isAtItsBest = (pin: Pin): boolean =>
     ownChoices.some((alone) => {
-      const now = best.venvs.get(alone.solver.venv);
+      const now = best.venvs.get(alone.problem.venv);
       return now?.byName.get(pin.name)?.some((each) => each.version === pin.version) && gaveNothingUp(now, alone);
     });
   for (const alone of ownChoices) {
-    const { venv } = alone.solver;
+    const { venv } = alone.problem;
     for (const wanted of alone.pins.filter(isFromIndex)) {
       for (;;) {
         const pin = newestOf(best.venvs.get(venv)?.pins ?? [], wanted);
@@ -40,8 +42,8 @@ export async function raiseConceded(terms: Terms, agreed: GroupSolution): Promis
           { operator: '>', version: withoutLocalLabel(pin.version ?? '') },
           { operator: '<=', version: withoutLocalLabel(wanted.version ?? '') },
         );
-        const limits = [...terms.limits, ...floorsOf(best), { venv, demand: higher }];
-        const trial = await negotiate({ ...terms, limits, forked: best.forked, mayFork: () => false });
+        const constraints = [...terms.constraints, ...floorsOf(best), { venv, demand: higher }];
+        const trial = await negotiate({ ...terms, constraints, forked: best.forked, mayFork: () => false });
         if (!trial.solved) break;
         best = trial;
       }

@@ -1,32 +1,32 @@
 // Solves a group with as few moved pins as it can. Old pins are constraints, so a solution that keeps them all is
 // the one found. Otherwise those that a failure blames are let go, upward first, and each that moved is tried again.
 import type { Demand } from '../../requirements/flatten.ts';
-import type { Limit } from '../group/disagreements.ts';
+import type { VenvConstraint } from '../group/disagreements.ts';
 import { type GroupFailure, type GroupSolution, meets } from '../group/negotiate.ts';
 
 /** A limit that is dropped if it must be. */
-export interface Wish extends Limit {
+export interface PinPreference extends VenvConstraint {
   /** The next best: at least no lower. */
   floor?: Demand;
 }
 
-/** Solves under limits that must hold, and ones that keep old pins. */
+/** Solves under constraints that must hold, and ones that keep old pins. */
 export type SolveGroup = (
-  required: Limit[],
-  wished: Limit[],
+  required: VenvConstraint[],
+  preferred: VenvConstraint[],
   last?: GroupSolution,
 ) => Promise<GroupSolution | GroupFailure>;
 
 const MAX_FREEING_ROUNDS = 10;
 
-export function isGranted({ venvs }: GroupSolution, { venv, demand }: Limit): boolean {
+export function isMet({ venvs }: GroupSolution, { venv, demand }: VenvConstraint): boolean {
   const solution = venvs.get(venv);
   return !solution || meets(solution, demand);
 }
 
 const isBlamedBy =
   ({ deadEnds }: GroupFailure) =>
-  ({ venv, demand: { name } }: Limit): boolean =>
+  ({ venv, demand: { name } }: VenvConstraint): boolean =>
     deadEnds.some(
       ({ solver, failure, concessions }) =>
         solver.venv === venv &&
@@ -35,36 +35,40 @@ const isBlamedBy =
 
 async function solveFreeing(
   solve: SolveGroup,
-  required: Limit[],
-  wishes: Wish[],
+  required: VenvConstraint[],
+  preferences: PinPreference[],
   last?: GroupSolution,
 ): Promise<GroupSolution | GroupFailure> {
-  let wished = wishes;
+  let preferred = preferences;
   for (let round = 1; ; round++) {
-    const result = await solve(required, wished, last);
-    if (result.solved || wished.length === 0) return result;
-    const blamed = wished.filter(isBlamedBy(result));
+    const result = await solve(required, preferred, last);
+    if (result.solved || preferred.length === 0) return result;
+    const blamed = preferred.filter(isBlamedBy(result));
     const loosened = blamed.some(({ floor }) => floor) ? blamed.filter(({ floor }) => floor) : blamed;
-    const next = (wish: Wish): Wish[] =>
-      !loosened.includes(wish) ? [wish] : wish.floor ? [{ venv: wish.venv, demand: wish.floor }] : [];
-    wished = blamed.length > 0 && round < MAX_FREEING_ROUNDS ? wished.flatMap(next) : [];
+    const next = (preference: PinPreference): PinPreference[] =>
+      !loosened.includes(preference)
+        ? [preference]
+        : preference.floor
+          ? [{ venv: preference.venv, demand: preference.floor }]
+          : [];
+    preferred = blamed.length > 0 && round < MAX_FREEING_ROUNDS ? preferred.flatMap(next) : [];
   }
 }
 
-/** No wish that the result leaves unmet could be met as well as those that it does meet. */
+/** No preference that the result leaves unmet could be met as well as those that it does meet. */
 export async function solveKeepingPins(
   solve: SolveGroup,
-  required: Limit[],
-  wishes: Wish[],
+  required: VenvConstraint[],
+  preferences: PinPreference[],
   last?: GroupSolution,
 ): Promise<GroupSolution | GroupFailure> {
-  const first = await solveFreeing(solve, required, wishes, last);
+  const first = await solveFreeing(solve, required, preferences, last);
   if (!first.solved) return first;
   let best = first;
 
-  /** Tries the limits on top of those granted so far, in groups that are halved when they fail. */
-  async function restore(candidates: Limit[], granted: () => Limit[]): Promise<void> {
-    const pending = candidates.filter((limit) => !isGranted(best, limit));
+  /** Tries the constraints on top of those granted so far, in groups that are halved when they fail. */
+  async function restore(candidates: VenvConstraint[], granted: () => VenvConstraint[]): Promise<void> {
+    const pending = candidates.filter((constraint) => !isMet(best, constraint));
     if (pending.length === 0) return;
     const kept = granted();
     const trial = await solve(required, [...kept, ...pending], best);
@@ -75,19 +79,20 @@ export async function solveKeepingPins(
       );
       const suspects = blamed.length > 0 && blamed.length < pending.length ? blamed : pending.slice(pending.length / 2);
       await restore(
-        pending.filter((limit) => !suspects.includes(limit)),
+        pending.filter((constraint) => !suspects.includes(constraint)),
         granted,
       );
       await restore(suspects, granted);
     }
   }
 
-  const granted = (limits: Limit[]): Limit[] => limits.filter((limit) => isGranted(best, limit));
-  await restore(wishes, () => granted(wishes));
+  const granted = (constraints: VenvConstraint[]): VenvConstraint[] =>
+    constraints.filter((constraint) => isMet(best, constraint));
+  await restore(preferences, () => granted(preferences));
   // A pin may have gone down that could as well have gone up.
-  const floors = wishes.flatMap((wish) =>
-    wish.floor && !isGranted(best, wish) ? { ...wish, demand: wish.floor } : [],
+  const floors = preferences.flatMap((preference) =>
+    preference.floor && !isMet(best, preference) ? { ...preference, demand: preference.floor } : [],
   );
-  await restore(floors, () => granted([...wishes, ...floors]));
+  await restore(floors, () => granted([...preferences, ...floors]));
   return best;
 }

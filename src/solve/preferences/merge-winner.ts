@@ -8,6 +8,7 @@ import type { Venv } from '../../project/workspace.ts';
 import { normalizeName } from '../../standards/names.ts';
 import { versionKey } from '../../standards/versions.ts';
 import { memoize } from '../../support/collections.ts';
+import type { Tools } from '../../tools/tools.ts';
 import type { ChangedTo, OldPin } from './old-pins.ts';
 
 const CHANGED_PIN = /^([-+])([\w.-]+)(?:\[[^\]]*\])?===?([^\s;\\]+)/gm;
@@ -22,21 +23,20 @@ function replacementIn(diff: string, pins: OldPin[]): OldPin | undefined {
   return removed.length > 0 ? pins.find((pin) => has('+', pin) && !has('-', pin)) : undefined;
 }
 
-export function mergeWinner(venv: Venv, locks: StoredLocks, env: NodeJS.ProcessEnv): ChangedTo {
+export function mergeWinner(venv: Venv, locks: StoredLocks, tools: Tools): ChangedTo {
   const history = memoize(async () => {
-    const { ancestorText, recentDiffs } = await import('../../tools/git/history.ts');
     const conflicted = venv.targets.filter((target) => locks.of(target)?.mergeMarker);
     const ancestors = conflicted.map(
-      async ({ lock, project }): Promise<Lock> => parseLock((await ancestorText(lock, env)) ?? '', lock, project.root),
+      async ({ lock, project }): Promise<Lock> => parseLock((await tools.ancestorText(lock)) ?? '', lock, project.root),
     );
     const paths = venv.targets.map(({ lock }) => lock);
-    return { ancestors: await Promise.all(ancestors), diffs: await recentDiffs(venv.project.root, paths, env) };
+    return { ancestors: await Promise.all(ancestors), diffs: await tools.recentDiffs(venv.project.root, paths) };
   });
   return async (pins) => {
     // Locks that another tool keeps drift apart without any merge, and there the higher pin wins.
     const isOurs = ({ entries }: OldPin): boolean =>
       entries.some((entry) =>
-        venv.targets.some((target) => locks.of(target)?.header && locks.of(target)?.entries.includes(entry)),
+        venv.targets.some((target) => locks.of(target)?.writer === 'reqs' && locks.of(target)?.entries.includes(entry)),
       );
     if (!pins.every(isOurs)) return undefined;
     const { ancestors, diffs } = await history(undefined);

@@ -1,20 +1,21 @@
-// What a venv's old locks ask of its next solution. Most pins merely wish to stay. One that somebody changed is a
+// What a venv's old locks ask of its next solution. Most pins are only preferences. One that somebody changed is a
 // request, which may move other pins, as `-P name==version` does.
+
 import { followsFloor } from '../../lockfile/line-effects.ts';
-import { isFor, LOCK_FORMAT, type Lock, type StoredEntry } from '../../model/lock.ts';
+import { anyOf } from '../../model/environments.ts';
+import { isFor, type Lock, type StoredEntry } from '../../model/lock.ts';
 import type { Pin } from '../../model/pin.ts';
 import { demandOf, identityOf } from '../../model/pin.ts';
-import { applyTogether, isOverridden, mayHold } from '../../model/scope.ts';
-import { anyOf } from '../../model/views.ts';
+import { applyTogether, isOverridden, mayHold, rulesOut } from '../../model/scope.ts';
 import type { Line } from '../../requirements/flatten.ts';
 import { canHoldTogether } from '../../standards/marker-logic.ts';
-import { type Specifier, satisfies } from '../../standards/specifiers.ts';
+import { type Specifier } from '../../standards/specifiers.ts';
 import { compareVersionTexts, parseVersion } from '../../standards/versions.ts';
 import { groupBy } from '../../support/collections.ts';
 import { boundOn, withoutLocalLabel } from '../group/disagreements.ts';
 import type { UpgradeRequest } from '../upgrade/request.ts';
-import type { VenvSolver } from '../venv/solver.ts';
-import type { Wish } from './keep-pins.ts';
+import type { VenvProblem } from '../venv/problem.ts';
+import type { PinPreference } from './keep-pins.ts';
 
 /** One version that the old locks have of a package. */
 export interface OldPin extends Pin {
@@ -23,8 +24,8 @@ export interface OldPin extends Pin {
 }
 
 /** The versions that the locks have of a package in one place. There are several where the locks disagree. */
-export interface Choice {
-  solver: VenvSolver;
+export interface LockedVersions {
+  problem: VenvProblem;
   /** Best first. */
   pins: [OldPin, ...OldPin[]];
   isRequest: boolean;
@@ -36,11 +37,9 @@ export type ChangedTo = (pins: OldPin[]) => Promise<OldPin | undefined>;
 /** Format 1 cannot tell which pin was edited, and a merge conflict cuts through entries that nobody edited. */
 const wasEdited = (entry: StoredEntry, locks: Lock[]): boolean =>
   entry.isEdited &&
-  locks.some(
-    ({ header, entries, mergeMarker }) => header?.format === LOCK_FORMAT && !mergeMarker && entries.includes(entry),
-  );
+  locks.some(({ recordsNeeds, entries, mergeMarker }) => recordsNeeds && !mergeMarker && entries.includes(entry));
 
-function oldPinsOf({ venv, scope, oldLocks }: VenvSolver): Map<string, OldPin[]> {
+function oldPinsOf({ venv, scope, oldLocks }: VenvProblem): Map<string, OldPin[]> {
   const entries = oldLocks.flatMap(({ pins }) => pins).filter((entry) => entry.version && isFor(entry, venv.name));
   const byName = [...groupBy(entries, ({ name }) => name)].map(([name, all]): [string, OldPin[]] => {
     // A lock for another Python is still the best start there is.
@@ -57,11 +56,11 @@ function oldPinsOf({ venv, scope, oldLocks }: VenvSolver): Map<string, OldPin[]>
   return new Map(byName);
 }
 
-export async function choicesOf(solver: VenvSolver, changedTo: ChangedTo): Promise<Choice[]> {
-  const { oldLocks, runsOn, lines } = solver;
+export async function lockedVersionsOf(problem: VenvProblem, changedTo: ChangedTo): Promise<LockedVersions[]> {
+  const { oldLocks, runsOn, lines } = problem;
   const linesOn = groupBy(lines, ({ name }) => name);
-  const choices: Choice[] = [];
-  for (const [name, versions] of oldPinsOf(solver)) {
+  const choices: LockedVersions[] = [];
+  for (const [name, versions] of oldPinsOf(problem)) {
     if (followsFloor(runsOn.settings, linesOn.get(name) ?? [])) continue;
     const isEdited = ({ entries }: OldPin): boolean => entries.some((entry) => entry.isEdited);
     const isContested = (pin: OldPin): boolean =>
@@ -69,12 +68,12 @@ export async function choicesOf(solver: VenvSolver, changedTo: ChangedTo): Promi
     const contested = versions.filter(isContested);
     const edited = contested.filter(isEdited);
     const winner = edited.length === 1 ? edited[0] : contested.length > 0 ? await changedTo(contested) : undefined;
-    const own: Choice[] = [];
+    const own: LockedVersions[] = [];
     for (const pin of winner ? [winner, ...versions.filter((each) => each !== winner)] : versions) {
       const rival = own.find(({ pins: [best] }) => canHoldTogether(best.marker, pin.marker));
       if (rival) rival.pins.push(pin);
       const isRequest = pin.entries.some((entry) => isContested(pin) || wasEdited(entry, oldLocks));
-      if (!rival) own.push({ solver, pins: [pin], isRequest });
+      if (!rival) own.push({ problem, pins: [pin], isRequest });
     }
     choices.push(...own);
   }
@@ -82,21 +81,16 @@ export async function choicesOf(solver: VenvSolver, changedTo: ChangedTo): Promi
 }
 
 /** The line that rules a version out, which takes no resolver to see. */
-export const lineAgainst = (
-  { scope }: VenvSolver,
-  linesOnIt: Line[],
-  { version = '', marker }: Pin,
-): Line | undefined =>
-  linesOnIt.find(
-    (line) =>
-      !isOverridden(scope, line) &&
-      (line.source || !satisfies(version, line.specifiers)) &&
-      applyTogether(scope, [line.marker], marker),
+export const lineAgainst = ({ scope }: VenvProblem, linesOnIt: Line[], pin: Pin): Line | undefined =>
+  linesOnIt.find((line) =>
+    line.source
+      ? !isOverridden(scope, line) && applyTogether(scope, [line.marker], pin.marker)
+      : rulesOut(scope, line, pin),
   );
 
 export const atLeast = (version: string): Specifier => ({ operator: '>=', version: withoutLocalLabel(version) });
 
-export const wishToKeep = ({ venv }: VenvSolver, pin: Pin): Wish => ({
+export const preferenceFor = ({ venv }: VenvProblem, pin: Pin): PinPreference => ({
   venv,
   demand: demandOf(pin, 'constraint'),
   floor: boundOn(pin, atLeast(pin.version ?? '')),

@@ -10,7 +10,7 @@ import { satisfies } from '../../standards/specifiers.ts';
 import { unique } from '../../support/collections.ts';
 import type { Site } from '../../support/diagnostics.ts';
 
-export interface Holders {
+export interface Blockers {
   /** The user's lines. */
   sites: Site[];
   /** The packages' needs, in words. */
@@ -19,7 +19,7 @@ export interface Holders {
 
 type Bound = Pick<Requirement, 'name' | 'specifiers' | 'marker'>;
 
-function collidingWith(wanted: Bound, lines: Line[], pins: Pin[]): Holders {
+function collidingWith(wanted: Bound, lines: Line[], pins: Pin[]): Blockers {
   const collides = ({ name, specifiers, marker }: Bound): boolean =>
     name === wanted.name &&
     canHoldTogether(marker, wanted.marker) &&
@@ -40,7 +40,7 @@ function collidingWith(wanted: Bound, lines: Line[], pins: Pin[]): Holders {
  * What shuts `newer` out of a venv that has these lines, in force, and these pins. `alone` is a solution of that
  * release by itself; with it, what stands in the way of the release's own needs is found too.
  */
-export function holdersOf(newer: Pin, lines: Line[], pins: Pin[], alone: Pin[] = []): Holders {
+export function blockersOf(newer: Pin, lines: Line[], pins: Pin[], alone: Pin[] = []): Blockers {
   const exactly: Bound = {
     name: newer.name,
     marker: newer.marker,

@@ -8,8 +8,9 @@ import { compareVersionTexts } from '../../standards/versions.ts';
 import { type Diagnostic, note } from '../../support/diagnostics.ts';
 import { shellWord } from '../../support/words.ts';
 import type { GroupFailure, GroupSolution } from '../group/negotiate.ts';
-import type { VenvSolution, VenvSolver } from '../venv/solver.ts';
-import { holdersOf } from './blockers.ts';
+import type { VenvSolution } from '../venv/solution.ts';
+import type { VenvSolver } from '../venv/solver.ts';
+import { blockersOf } from './blockers.ts';
 
 export const isNewer = (a: Pin, b: Pin): boolean => compareVersionTexts(a.version ?? '', b.version ?? '') > 0;
 
@@ -18,7 +19,7 @@ export const newestOf = (pins: Pin[], like: Pin): Pin | undefined =>
     .filter(({ name, version, marker }) => name === like.name && version && canHoldTogether(marker, like.marker))
     .sort((a, b) => Number(isNewer(b, a)) - Number(isNewer(a, b)))[0];
 
-/** Where a tied venv has failed, that is the cause: the venv's own failure only says that it would not give way. */
+/** Where a linked venv has failed, that is the cause: the venv's own failure only says that it would not give way. */
 function resolversReason(solver: VenvSolver, failure: GroupFailure | undefined): string[] {
   const deadEnd = failure?.deadEnds.findLast((each) => each.solver !== solver) ?? failure?.deadEnds[0];
   if (!deadEnd) return [];
@@ -42,17 +43,19 @@ export function heldBackNote(
   const stays = solver.oldLocks.some(({ pins }) => pins.some((old) => pinKey(old) === pinKey(reached)));
   if (!newest || !isNewer(newest, reached))
     return stays ? [note('held-back', `\`${name}\` stays at ${reached.version}: nothing newer fits`, context)] : [];
-  const solutions = [...end.venvs.values()].sort((a, b) => Number(b.solver === solver) - Number(a.solver === solver));
-  const holders = solutions.map(({ solver: { venv, lines, scope }, pins, byName }: VenvSolution) => {
+  const solutions = [...end.venvs.values()].sort(
+    (a, b) => Number(b.problem.venv === solver.venv) - Number(a.problem.venv === solver.venv),
+  );
+  const blockers = solutions.map(({ problem: { venv, lines, scope }, pins, byName }: VenvSolution) => {
     const inForce = lines.filter(({ marker }) => isInForce(scope, marker));
-    const { sites, details } = holdersOf(newest, inForce, pins, byName.has(name) || failure ? alone : []);
+    const { sites, details } = blockersOf(newest, inForce, pins, byName.has(name) || failure ? alone : []);
     if (venv === solver.venv) return { sites, details };
     return {
       sites: sites.map((site) => ({ ...site, venv: venv.name })),
       details: details.map((text) => `${venv.name}: ${text}`),
     };
   });
-  const found = holders.find((each) => each.sites.length + each.details.length > 0);
+  const found = blockers.find((each) => each.sites.length + each.details.length > 0);
   const { sites, details } = found ?? { sites: [], details: resolversReason(solver, failure) };
   const message = `\`${name}\` ${stays ? 'stays at' : 'goes only to'} ${reached.version}: ${newest.version} is held back`;
   const flags = `-P ${name}==${newest.version}${end.venvs.size > 1 ? ` -e ${shellWord(solver.venv.name)}` : ''}`;

@@ -12,13 +12,14 @@ import { unique } from '../../support/collections.ts';
 import { type Diagnostic, note } from '../../support/diagnostics.ts';
 import type { GroupSolution } from '../group/negotiate.ts';
 import { withinLimit } from '../preferences/old-pins.ts';
-import type { VenvSolution, VenvSolver } from '../venv/solver.ts';
+import type { VenvProblem } from '../venv/problem.ts';
+import type { VenvSolution } from '../venv/solution.ts';
 import { newestOf } from './held-back-note.ts';
 import type { UpgradeRequest } from './request.ts';
 
 type Size = NonNullable<UpgradeRequest['limit']>;
 
-const oldVersionOf = ({ oldLocks, venv, scope }: VenvSolver, pin: Pin): string | undefined =>
+const oldVersionOf = ({ oldLocks, venv, scope }: VenvProblem, pin: Pin): string | undefined =>
   newestOf(
     oldLocks.flatMap(({ pins }) => pins).filter((old) => isFor(old, venv.name) && mayHold(scope, old.marker)),
     pin,
@@ -26,13 +27,13 @@ const oldVersionOf = ({ oldLocks, venv, scope }: VenvSolver, pin: Pin): string |
 
 /** `further` is the release that `freed`, a solution without the limit, has. */
 export function limitNote(
-  solver: VenvSolver,
+  problem: VenvProblem,
   limit: Size,
   { reached, further }: { reached: Pin; further: Pin },
   limited: GroupSolution,
   freed: GroupSolution,
 ): Diagnostic[] {
-  const { venv } = solver;
+  const { venv } = problem;
   const exceeds = (need: Pick<Requirement, 'name' | 'specifiers'>): boolean =>
     limited.venvs
       .get(venv)
@@ -44,21 +45,21 @@ export function limitNote(
       .filter(exceeds)
       .map((need) => `${describeNeed(pin, need)}, which is a larger change`),
   );
-  const verb = oldVersionOf(solver, reached) === reached.version ? 'stays at' : 'goes only to';
+  const verb = oldVersionOf(problem, reached) === reached.version ? 'stays at' : 'goes only to';
   const message = `\`${reached.name}\` ${verb} ${reached.version}: \`--limit ${limit}\` holds ${further.version} back`;
   const hints = [limit === 'patch' ? 'try `--limit minor`, or leave it out' : 'leave out `--limit`'];
   return [note('held-back', message, { venv: venv.name, package: reached.name, details: unique(details), hints })];
 }
 
-export function overriddenLimitNotes({ solver, byName }: VenvSolution, packages: Demand[], limit: Size): Diagnostic[] {
+export function overriddenLimitNotes({ problem, byName }: VenvSolution, packages: Demand[], limit: Size): Diagnostic[] {
   return packages.flatMap(({ name, specifiers }) =>
     (byName.get(name) ?? []).flatMap((pin) => {
-      const old = oldVersionOf(solver, pin);
+      const old = oldVersionOf(problem, pin);
       if (!old || !pin.version || satisfies(old, specifiers) || satisfies(pin.version, withinLimit(old, limit)))
         return [];
       const flag = `-P ${formatRequirement({ name, specifiers, extras: [] })}`;
       const message = `\`${flag}\` overrides \`--limit ${limit}\`: \`${name}\` goes from ${old} to ${pin.version}`;
-      return [note('held-back', message, { venv: solver.venv.name, package: name })];
+      return [note('held-back', message, { venv: problem.venv.name, package: name })];
     }),
   );
 }

@@ -10,6 +10,8 @@ export interface UpgradeRequest {
   upgradeAll: boolean;
   /** One constraint for each `-P`. */
   packages: Demand[];
+  /** Who asks for `packages`, for the words of an error. By default it is `-P`. */
+  requestedBy?: 'flag' | 'security fix';
   /** The largest change that an upgrade may make. */
   limit?: (typeof UPGRADE_LIMITS)[number];
 }

@@ -7,10 +7,10 @@ import type { Demand } from '../../requirements/flatten.ts';
 import { isUpperBound, type Specifier } from '../../standards/specifiers.ts';
 import { isPrereleaseText } from '../../standards/versions.ts';
 import type { Diagnostic } from '../../support/diagnostics.ts';
-import { boundOn, type Limit, withoutLocalLabel } from '../group/disagreements.ts';
+import { boundOn, type VenvConstraint, withoutLocalLabel } from '../group/disagreements.ts';
 import type { GroupFailure, GroupSolution } from '../group/negotiate.ts';
-import { type SolveGroup, solveKeepingPins, type Wish } from '../preferences/keep-pins.ts';
-import { atLeast, wishToKeep, withinLimit } from '../preferences/old-pins.ts';
+import { type PinPreference, type SolveGroup, solveKeepingPins } from '../preferences/keep-pins.ts';
+import { atLeast, preferenceFor, withinLimit } from '../preferences/old-pins.ts';
 import { sourceConstraints } from '../venv/name-sources.ts';
 import type { VenvSolver } from '../venv/solver.ts';
 import { heldBackNote, isNewer, newestOf } from './held-back-note.ts';
@@ -20,7 +20,7 @@ import type { UpgradeRequest } from './request.ts';
 export interface PackageUpgrade {
   solve: SolveGroup;
   /** What the command line and the locks' requests demand. */
-  required: Limit[];
+  required: VenvConstraint[];
   limit: UpgradeRequest['limit'];
 }
 
@@ -74,42 +74,42 @@ export async function upgradePackage(
 ): Promise<{ solution: GroupSolution; notes: Diagnostic[] }> {
   const { venv } = solver;
   const clauses = [...bounds.ofFlag, ...bounds.ofLimit];
-  const wishes: Wish[] = [];
-  const guards: Limit[] = [];
-  const guardsWithoutLimit: Limit[] = [];
-  for (const { solver: owner, pins } of start.venvs.values()) {
+  const preferences: PinPreference[] = [];
+  const guards: VenvConstraint[] = [];
+  const guardsWithoutLimit: VenvConstraint[] = [];
+  for (const { problem: owner, pins } of start.venvs.values()) {
     const dependants = dependantsOf(pin.name, pins);
     for (const each of pins.filter(
       ({ name, version }) => version && (name === pin.name || !owner.runsOn.settings.exclude.includes(name)),
     )) {
-      const wish = wishToKeep(owner, each);
-      if (owner !== solver || each !== pin) wishes.push(wish);
+      const preference = preferenceFor(owner, each);
+      if (owner.venv !== venv || each !== pin) preferences.push(preference);
       const noLower = boundOn(
         each,
         atLeast(each.version ?? ''),
         ...(each.name === pin.name ? [] : withinLimit(each.version ?? '', limit)),
       );
-      guards.push({ venv: owner.venv, demand: dependants.has(each.name) ? wish.demand : noLower });
+      guards.push({ venv: owner.venv, demand: dependants.has(each.name) ? preference.demand : noLower });
       guardsWithoutLimit.push({
         venv: owner.venv,
-        demand: dependants.has(each.name) ? wish.demand : (wish.floor ?? noLower),
+        demand: dependants.has(each.name) ? preference.demand : (preference.floor ?? noLower),
       });
     }
   }
 
   const alone = await solveAlone(solver, pin, clauses);
   const newest = newestOf(alone.pins, pin);
-  const pinning = (version: Pin): Limit => ({
+  const pinning = (version: Pin): VenvConstraint => ({
     venv,
     demand: demandOf({ ...version, marker: pin.marker }, 'constraint'),
   });
   let [best, reached, failure]: [GroupSolution, Pin, GroupFailure | undefined] = [start, pin, undefined];
   if (newest && isNewer(newest, pin)) {
     // Mostly the newest release fits as things are.
-    const quick = await solve([...required, pinning(newest)], wishes, start);
+    const quick = await solve([...required, pinning(newest)], preferences, start);
     if (quick.solved) return { solution: quick, notes: [] };
   }
-  const above = ({ version = '' }: Pin, more: Specifier[]): Limit => ({
+  const above = ({ version = '' }: Pin, more: Specifier[]): VenvConstraint => ({
     venv,
     demand: boundOn(pin, atLeast(version), { operator: '!=', version: withoutLocalLabel(version) }, ...more),
   });
@@ -122,12 +122,12 @@ export async function upgradePackage(
     [best, reached] = [trial, found];
   }
   if (reached !== pin) {
-    const guarded: SolveGroup = (hard, wished, last) => solve(hard, [...guards, ...wished], last);
-    const tidied = await solveKeepingPins(guarded, [...required, pinning(reached)], wishes, best);
+    const guarded: SolveGroup = (hard, preferred, last) => solve(hard, [...guards, ...preferred], last);
+    const tidied = await solveKeepingPins(guarded, [...required, pinning(reached)], preferences, best);
     if (tidied.solved) best = tidied;
   } else if ((alone.isYanked || newest?.version !== pin.version) && (await isWithdrawn(solver, pin))) {
     const elsewhere = { venv, demand: boundOn(pin, { operator: '!=', version: pin.version ?? '' }) };
-    const away = await solveKeepingPins(solve, [...required, elsewhere], wishes, start);
+    const away = await solveKeepingPins(solve, [...required, elsewhere], preferences, start);
     if (away.solved) return { solution: away, notes: [] };
   }
   // The limit is the cause if the package would go further without it.

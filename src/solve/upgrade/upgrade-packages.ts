@@ -1,9 +1,9 @@
 import { followsFloor } from '../../lockfile/line-effects.ts';
 import { unique } from '../../support/collections.ts';
 import type { Diagnostic } from '../../support/diagnostics.ts';
-import type { Limit } from '../group/disagreements.ts';
+import type { VenvConstraint } from '../group/disagreements.ts';
+import type { GroupProblem, SolvedGroup } from '../group/group-problem.ts';
 import type { GroupSolution } from '../group/negotiate.ts';
-import type { GroupProblem, SolvedGroup } from '../group/solve-group.ts';
 import type { SolveGroup } from '../preferences/keep-pins.ts';
 import { withinLimit } from '../preferences/old-pins.ts';
 import { overriddenLimitNotes } from './limit-notes.ts';
@@ -13,7 +13,7 @@ import { dependantsOf, upgradePackage } from './upgrade-package.ts';
 export async function upgradePackages(
   { solvers, asked, packages, limit }: GroupProblem,
   solve: SolveGroup,
-  flags: Limit[],
+  flags: VenvConstraint[],
   start: GroupSolution,
 ): Promise<SolvedGroup> {
   const allPins = [...start.venvs.values()].flatMap(({ pins }) => pins);
@@ -45,6 +45,6 @@ export async function upgradePackages(
     }
   }
   for (const each of solution.venvs.values())
-    if (limit && asked.includes(each.solver.venv)) diagnostics.push(...overriddenLimitNotes(each, packages, limit));
+    if (limit && asked.includes(each.problem.venv)) diagnostics.push(...overriddenLimitNotes(each, packages, limit));
   return { solution, diagnostics };
 }

@@ -16,11 +16,11 @@ export type SourceLookup = Map<string, { name: string; source: Pick<DirectUrl, '
 export type LookedUp = Map<string, Promise<Artifact | undefined>>;
 
 function lockedCommit({ location }: DirectUrl, locks: Lock[]): Pin | undefined {
-  const isSame = (locked: DirectUrl, { header }: Lock): boolean =>
+  const isSame = (locked: DirectUrl, { writer }: Lock): boolean =>
     withRef(locked.location, undefined) === withRef(location, undefined) &&
     !isMovingRef(locked) &&
     // Other tools do not note the branch, so their commit is taken to be of this one.
-    (locked.ref === refOf(location) || !header);
+    (locked.ref === refOf(location) || writer !== 'reqs');
   return locks.flatMap((lock) => lock.pins.filter(({ name, source }) => name && source && isSame(source, lock)))[0];
 }
 

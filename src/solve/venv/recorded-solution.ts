@@ -2,21 +2,20 @@
 
 import { settingsDigest } from '../../lockfile/formats/reqs/digest.ts';
 import { givesSource } from '../../lockfile/line-effects.ts';
-import type { StoredLocks } from '../../lockfile/stored-locks.ts';
 import { environmentIn } from '../../lockfile/venv-environment.ts';
 import { closureOf } from '../../model/closure.ts';
-import { isFor, isSameEnvironment, LOCK_FORMAT, type LockEnvironment, type StoredEntry } from '../../model/lock.ts';
+import { anyOf } from '../../model/environments.ts';
+import { isFor, isSameEnvironment, type StoredEntry } from '../../model/lock.ts';
 import type { Pin } from '../../model/pin.ts';
 import { pinKey } from '../../model/pin.ts';
 import { isInForce, isOverridden, mayHold, type Scope } from '../../model/scope.ts';
-import { anyOf } from '../../model/views.ts';
-import type { Inputs } from '../../project/inputs.ts';
-import type { Venv } from '../../project/workspace.ts';
 import type { Demand } from '../../requirements/flatten.ts';
 import { isLocal, isMovingRef } from '../../requirements/locations.ts';
+import type { Snapshot } from '../../snapshot/snapshot.ts';
 import { canHoldTogether } from '../../standards/marker-logic.ts';
 import { satisfies } from '../../standards/specifiers.ts';
 import { groupBy, sortBy, uniqueBy } from '../../support/collections.ts';
+import type { VenvProblem } from './problem.ts';
 
 export interface RecordedPin extends Pin {
   /** No lock installs it. */
@@ -41,19 +40,13 @@ function joined(entries: [StoredEntry, ...StoredEntry[]], scope: Scope): Recorde
 }
 
 /** The releases whose recorded needs hold for this environment. None, once an option or a setting has changed. */
-export function recordedPins(
-  inputs: Inputs,
-  locks: StoredLocks,
-  venv: Venv,
-  environment: LockEnvironment,
-  scope: Scope,
-): RecordedPin[] {
+export function recordedPins({ inputs, locks }: Snapshot, { venv, environment, scope }: VenvProblem): RecordedPin[] {
   const entries: StoredEntry[] = [];
   for (const target of venv.targets) {
     const [lock, loaded] = [locks.of(target), inputs.ofTarget(target)];
-    if (lock?.header?.format !== LOCK_FORMAT) {
+    if (!lock?.recordsNeeds) {
       if (loaded.options.length > 0) return [];
-    } else if (lock.header.digests.settings !== settingsDigest(loaded)) return [];
+    } else if (lock.settingsDigest !== settingsDigest(loaded)) return [];
     else if (isSameEnvironment(environmentIn(lock, target, venv) ?? {}, environment))
       entries.push(
         ...lock.entries.filter((entry) => entry.needs && isFor(entry, venv.name) && mayHold(scope, entry.marker)),

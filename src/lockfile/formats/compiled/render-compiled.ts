@@ -8,7 +8,7 @@ import type { TargetInputs } from '../../../project/inputs.ts';
 import { isUrl } from '../../../requirements/locations.ts';
 import { areSameMarker, canHoldTogether } from '../../../standards/marker-logic.ts';
 import { groupBy, sortBy, sortedUnique } from '../../../support/collections.ts';
-import type { LockContent } from '../reqs/render-lock.ts';
+import type { LockContent } from '../../lock-draft.ts';
 import type { CompiledFile } from './compiled-file.ts';
 import { headerFor, optionLinesFor } from './head.ts';
 import { type CommandEdit, withEdits } from './kept-command.ts';

@@ -1,7 +1,7 @@
 // A target's lines as pip-compile and uv read them. To reqs, `-r base.txt` stands for `base.in`; to them it is a list
 // of pins, and their `# via` notes, extras and markers follow from that.
 import { dirname, posix } from 'node:path';
-import { allOf } from '../../../model/views.ts';
+import { allOf } from '../../../model/environments.ts';
 import type { TargetInputs } from '../../../project/inputs.ts';
 import type { Target } from '../../../project/workspace.ts';
 import { type ListFile, listIn } from '../../../requirements/declared.ts';
@@ -57,8 +57,8 @@ export function toolInputs({ target, graph }: TargetInputs, all: Target[], entri
     if (!isNew(node.file.label, role, file.list, condition)) return;
     for (const { entry, path, output, node: inner, marker, isDeclared } of node.includes) {
       const innerRole = entry.flag === '-c' ? 'constraint' : role;
-      const maker = siblings.find(({ input, lock }) => (output === 'lock' ? input : lock) === path);
-      const named = maker?.lock ?? (output === 'unlock' ? path.replace(/\.in$/, '.unlock') : path);
+      const producer = siblings.find(({ input, lock }) => (output === 'lock' ? input : lock) === path);
+      const named = producer?.lock ?? (output === 'unlock' ? path.replace(/\.in$/, '.unlock') : path);
       const { start = file.path, path: before = '' } = file.route ?? {};
       const isRelative = !isDeclared && !isUrl(entry.written) && !posix.isAbsolute(entry.written);
       const route =
@@ -66,8 +66,8 @@ export function toolInputs({ target, graph }: TargetInputs, all: Target[], entri
           ? { start, path: before.replace(/[^/]*$/, '') + entry.written }
           : undefined;
       const innerFile = file.list || file.path.endsWith('.unlock') ? file : { path: named, route };
-      if (maker && !file.list) {
-        if (isNew(named, innerRole)) add(entriesOf(maker), innerRole, innerFile);
+      if (producer && !file.list) {
+        if (isNew(named, innerRole)) add(entriesOf(producer), innerRole, innerFile);
       } else if (inner) visit(inner, innerRole, innerFile, allOf([condition, marker]));
     }
     add(node.file.entries, role, file, condition);

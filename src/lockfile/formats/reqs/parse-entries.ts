@@ -9,7 +9,7 @@ import { splitLines } from '../../../support/encoding.ts';
 import { parsePins } from '../../parse-pins.ts';
 import { NOTE_END, NOTE_START, type NoteContext, vouchedNeeds } from './needs-notes.ts';
 
-export type LockBody = Pick<Lock, 'entries' | 'others' | 'markerFacts' | 'malformed' | 'isIntact'>;
+export type LockBody = Pick<Lock, 'entries' | 'others' | 'markerFacts' | 'malformed'>;
 
 const EXCLUDED = 'excluded: ';
 const FACT = /^(true|false) (?:here|for (\S+)): (.*)/;

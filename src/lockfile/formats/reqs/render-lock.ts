@@ -1,23 +1,20 @@
-import { LOCK_FORMAT, type LockEntry, type LockEnvironment, type MarkerFact, venvWord } from '../../../model/lock.ts';
+import {
+  isSameEnvironment,
+  type LockEntry,
+  type LockEnvironment,
+  type MarkerFact,
+  venvWord,
+} from '../../../model/lock.ts';
 import type { Pin } from '../../../model/pin.ts';
+import { installTheSame } from '../../../model/same-pins.ts';
 import type { Line } from '../../../requirements/flatten.ts';
 import { formatLocation } from '../../../requirements/locations.ts';
 import { formatRequirement, formatTail } from '../../../standards/requirement.ts';
 import { compareText, memoize, sortedUnique } from '../../../support/collections.ts';
+import type { LockContent, LockDraft, RenderContext, RenderedLock } from '../../lock-draft.ts';
 import { nameInLock, shortDigest } from './digest.ts';
+import { LOCK_FORMAT } from './header.ts';
 import { type NoteContext, needsNotes, noteContext } from './needs-notes.ts';
-
-export interface LockContent {
-  environment: LockEnvironment;
-  otherEnvironments: Map<string, LockEnvironment>;
-  settingsDigest: string;
-  hasOverrides: boolean;
-  optionLines: string[];
-  entries: LockEntry[];
-  markerFacts: MarkerFact[];
-  /** The project's folder, which paths count from. */
-  root: string;
-}
 
 export function pinLine({ name, version, isExact, source, marker }: Pin, root: string): string {
   if (!source) return `${name}${isExact ? '===' : '=='}${version}${formatTail(marker)}`;
@@ -59,32 +56,11 @@ function releaseText(entry: LockEntry, context: NoteContext): string {
   return pinLine(entry, context.root) + hashes.join('') + trailingComment(entry) + needsNotes(entry, context);
 }
 
-/** Whether two entries with the same needs have the same `releaseText`. A path is spelled by each project anew. */
-const areOneRelease = (a: LockEntry, b: LockEntry): boolean =>
-  !a.source &&
-  !b.source &&
-  a.name === b.name &&
-  a.version === b.version &&
-  a.isExact === b.isExact &&
-  a.marker === b.marker &&
-  a.floor === b.floor &&
-  a.onlyFor === b.onlyFor &&
-  a.isExcluded === b.isExcluded &&
-  (a.hashes === b.hashes || a.hashes.length + b.hashes.length === 0);
-
-/** By their needs. The locks of a venv repeat each other's entries. */
-const rendered = new Map<LockEntry['needs'], { entry: LockEntry; environments: string; text: string }>();
-
 /** git cannot merge changes to adjacent lines, so each entry ends in a line that an upgrade leaves alone. */
 function entryText(entry: LockEntry, context: NoteContext): string {
-  const { environments } = context;
-  let known = rendered.get(entry.needs);
-  if (known?.environments !== environments || !areOneRelease(known.entry, entry)) {
-    known = { entry, environments, text: releaseText(entry, context) };
-    rendered.set(entry.needs, known);
-  }
+  const text = releaseText(entry, context);
   // With no `# via`, two branches that each bring in setuptools add the very same lines.
-  return entry.isExcluded ? `\n# excluded: ${known.text}` : known.text + viaNote(entry);
+  return entry.isExcluded ? `\n# excluded: ${text}` : text + viaNote(entry);
 }
 
 const factLine = ({ marker, holds, onlyFor }: MarkerFact): string =>
@@ -144,4 +120,20 @@ export function renderLock(content: LockContent): string {
 export function fileNotes(root: string): (line: Line) => string {
   const fileName = memoize((file: Line['file']) => nameInLock(file, root));
   return ({ role, file }) => `${role === 'requirement' ? '-r' : '-c'} ${fileName(file)}`;
+}
+
+/** A correct lock in format 1 stays as it is until a pin moves, or a lock changes that its digest covers. */
+export function renderInOwnStyle(
+  { target, old, content, scope, mustRewrite }: LockDraft,
+  { inputs, force, rendered }: RenderContext,
+): RenderedLock {
+  const pins = content.entries.filter(({ isExcluded }) => !isExcluded);
+  const stays =
+    old?.inputsDigest !== undefined &&
+    !force &&
+    !mustRewrite &&
+    isSameEnvironment(old.environments[0] ?? {}, content.environment) &&
+    inputs.ofTarget(target).includedLocks.every((included) => rendered.get(included.target)?.text === undefined) &&
+    installTheSame(old.pins, pins, content.otherEnvironments.size === 0 ? scope.marker : undefined);
+  return { text: stays ? undefined : renderLock(content), pins };
 }

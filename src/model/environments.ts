@@ -13,22 +13,22 @@ import type { LockEnvironment } from './lock.ts';
 import type { Pin } from './pin.ts';
 import { comparison, mayHold, type Scope, sysPlatformOf } from './scope.ts';
 
-export interface View {
+export interface EnvironmentScope {
   venvName: string;
   environment: LockEnvironment;
   scope: Scope;
 }
 
 /** A package as one view reaches it. */
-export interface Sighting {
-  view: View;
+export interface PinInEnvironment {
+  view: EnvironmentScope;
   node: Reached<Pin>;
 }
 
 export const areApart = (a: Scope, b: Scope): boolean => a.marker !== b.marker && !canHoldTogether(a.marker, b.marker);
 
 /** A universal view says all that a narrower one could. */
-export const widestViews = <V extends View>(views: V[]): V[] =>
+export const widestScopes = <V extends EnvironmentScope>(views: V[]): V[] =>
   views.filter(
     ({ scope }) =>
       !views.some(
@@ -48,7 +48,7 @@ export const anyOf = (markers: (Marker | undefined)[]): Marker | undefined =>
   markers.every((marker) => marker !== undefined) ? combine('or', markers) : undefined;
 
 /** Each Python stands for those up to the next, so that the lock says something for every Python. */
-function pythonRanges(some: View[], all: View[]): Marker | undefined {
+function pythonRanges(some: EnvironmentScope[], all: EnvironmentScope[]): Marker | undefined {
   const pythons = unique(all.map(({ environment }) => environment.python)).sort(compareVersionTexts);
   const isIn = pythons.map((python) => some.some(({ environment }) => environment.python === python));
   const bound = (operator: string, python: string | undefined): Marker | undefined =>
@@ -62,8 +62,8 @@ function pythonRanges(some: View[], all: View[]): Marker | undefined {
 }
 
 /** A marker that is true in `some` of the views, and false in the rest as far as markers can tell them apart. */
-export function markerOfViews(some: View[], all: View[]): Marker | undefined {
-  const platformOf = ({ environment }: View): string | undefined => sysPlatformOf(environment.platform);
+export function markerOfScopes(some: EnvironmentScope[], all: EnvironmentScope[]): Marker | undefined {
+  const platformOf = ({ environment }: EnvironmentScope): string | undefined => sysPlatformOf(environment.platform);
   const byPlatform = groupBy(all, platformOf);
   if (byPlatform.size === 1 || byPlatform.has(undefined)) return pythonRanges(some, all);
   return anyOf(
@@ -86,23 +86,26 @@ function simplified(marker: Marker | undefined, within: Marker | undefined): Mar
 }
 
 /** Where a view needs the package, or one of its extras. In a universal view, uv's own spelling is the shortest. */
-export function routeMarker({ view: { scope }, node: { pin, routes } }: Sighting, extra = ''): Marker | undefined {
+export function routeMarker(
+  { view: { scope }, node: { pin, routes } }: PinInEnvironment,
+  extra = '',
+): Marker | undefined {
   const marker = markerOfRoutes(routes.get(extra));
   if (!marker || !scope.universal) return marker;
   return areSameMarker(marker, pin.marker, scope.marker) ? pin.marker : simplified(marker, scope.marker);
 }
 
 /** The marker of an entry: its routes', narrowed if that would let a view without it have it. */
-export function entryMarker(sightings: Sighting[], views: View[]): Marker | undefined {
-  const only = views.length === 1 ? sightings[0] : undefined;
-  return only ? routeMarker(only) : markerAcrossViews(sightings, views);
+export function entryMarker(occurrences: PinInEnvironment[], views: EnvironmentScope[]): Marker | undefined {
+  const only = views.length === 1 ? occurrences[0] : undefined;
+  return only ? routeMarker(only) : markerAcrossScopes(occurrences, views);
 }
 
-function markerAcrossViews(sightings: Sighting[], views: View[]): Marker | undefined {
-  const routes = anyOf(sightings.map((sighting) => routeMarker(sighting)));
-  if (sightings.length === views.length) return routes;
-  const present = sightings.map(({ view }) => view);
+function markerAcrossScopes(occurrences: PinInEnvironment[], views: EnvironmentScope[]): Marker | undefined {
+  const routes = anyOf(occurrences.map((occurrence) => routeMarker(occurrence)));
+  if (occurrences.length === views.length) return routes;
+  const present = occurrences.map(({ view }) => view);
   const absent = views.filter((view) => present.every(({ scope }) => areApart(scope, view.scope)));
   if (!absent.some(({ scope }) => mayHold(scope, routes))) return routes;
-  return simplified(allOf([routes, markerOfViews(present, [...present, ...absent])]), undefined);
+  return simplified(allOf([routes, markerOfScopes(present, [...present, ...absent])]), undefined);
 }

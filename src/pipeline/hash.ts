@@ -3,60 +3,65 @@
 // over only within one environment, and a release gets those of every venv that has it.
 
 import type { StoredLocks } from '../lockfile/stored-locks.ts';
-import { isSameEnvironment, type Lock, type LockEnvironment } from '../model/lock.ts';
+import { environmentIn } from '../lockfile/venv-environment.ts';
+import { isComplete, isSameEnvironment, type Lock, type LockEnvironment } from '../model/lock.ts';
 import type { Pin } from '../model/pin.ts';
 import { pinKey } from '../model/pin.ts';
+import type { Snapshot } from '../snapshot/snapshot.ts';
+import type { GroupSolution } from '../solve/group/negotiate.ts';
 import { withHashes } from '../solve/venv/hashes.ts';
-import { installedPins, type VenvSolution, type VenvSolver } from '../solve/venv/solver.ts';
+import type { VenvProblem } from '../solve/venv/problem.ts';
+import { installedPins } from '../solve/venv/solution.ts';
+import type { Resolvers } from '../solve/venv/venv-context.ts';
 import { unique } from '../support/collections.ts';
 import type { Diagnostic } from '../support/diagnostics.ts';
 import { placedRemark } from './notices.ts';
 
 /** What an old lock of the venv was made for. One that does not say counts as its own, unless it is another cell's. */
-function environmentsOf(lock: Lock, { venv, environment }: VenvSolver, locks: StoredLocks): LockEnvironment[] {
-  const { header } = lock;
+function environmentsOf(lock: Lock, { venv, environment }: VenvProblem, locks: StoredLocks): LockEnvironment[] {
   const target = venv.targets.find((each) => locks.of(each) === lock);
-  if (!header) return target || !venv.cell ? [environment] : [];
-  // Format 1 names only the first venv of a shared lock.
-  if (header.format === 1 && target && target.firstVenv !== venv) return [environment];
-  return [header, ...header.otherEnvironments.values()];
+  if (target && !environmentIn(lock, target, venv)) return [environment];
+  const recorded = lock.environments.filter(isComplete);
+  return recorded.length > 0 || venv.cell ? recorded : [environment];
 }
 
-/** By `pinKey`. */
-export async function groupHashes(
-  locks: StoredLocks,
-  solutions: VenvSolution[],
-  diagnostics: Diagnostic[],
-): Promise<Map<string, string[]>> {
-  const hashed = solutions.filter(({ solver }) => solver.venv.settings.hashes);
-  const sources = (hashed.length > 0 ? solutions : []).flatMap(({ solver }) =>
-    solver.oldLocks.map((lock) => ({
-      environments: environmentsOf(lock, solver, locks),
+/** `byPin` goes by `pinKey`. */
+export async function collectHashes(
+  { locks }: Snapshot,
+  { venvs }: GroupSolution,
+  resolvers: Resolvers,
+): Promise<{ byPin: Map<string, string[]>; diagnostics: Diagnostic[] }> {
+  const solutions = [...venvs.values()];
+  const diagnostics: Diagnostic[] = [];
+  const hashed = solutions.filter(({ problem }) => problem.venv.settings.hashes);
+  const sources = (hashed.length > 0 ? solutions : []).flatMap(({ problem }) =>
+    problem.oldLocks.map((lock) => ({
+      environments: environmentsOf(lock, problem, locks),
       pins: lock.pins.filter(({ isEdited }) => !isEdited) as Pin[],
       isNew: false,
     })),
   );
   const all = new Map<string, string[]>();
   for (const solution of hashed) {
-    const { solver } = solution;
-    solver.log.step(`${solver.venv.name}: collecting hashes`);
+    const { problem } = solution;
+    resolvers.tools.log.step(`${problem.venv.name}: collecting hashes`);
     const fitting = sources.filter(({ environments }) =>
-      environments.some((each) => isSameEnvironment(each, solver.environment)),
+      environments.some((each) => isSameEnvironment(each, problem.environment)),
     );
     const done = new Set(fitting.flatMap(({ pins, isNew }) => (isNew ? pins.map(pinKey) : [])));
     const isDone = (name: string): boolean => (solution.byName.get(name) ?? []).every((pin) => done.has(pinKey(pin)));
     const { pins, remarks } = await withHashes(
-      await solver.resolver(),
+      (await resolvers.open(problem)).resolver,
       installedPins(solution),
-      solver.lines,
+      problem.lines,
       fitting.flatMap((source) => source.pins),
-      (name) => solver.upgrade.moves(name) && !isDone(name),
+      (name) => problem.upgrade.moves(name) && !isDone(name),
       sources.flatMap((source) => (fitting.includes(source) ? [] : source.pins)),
     );
-    sources.push({ environments: [solver.environment], pins, isNew: true });
+    sources.push({ environments: [problem.environment], pins, isNew: true });
     for (const pin of pins.filter((each) => !done.has(pinKey(each))))
       all.set(pinKey(pin), unique([...(all.get(pinKey(pin)) ?? []), ...pin.hashes]));
     diagnostics.push(...remarks.map((remark) => placedRemark(solution, remark)));
   }
-  return all;
+  return { byPin: all, diagnostics };
 }

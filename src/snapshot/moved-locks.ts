@@ -1,6 +1,8 @@
 // A changed `lock_path` leaves the old locks where no setting points any more. They are found by what they say, so
 // that their pins are kept.
+
 import { basename, extname } from 'node:path';
+import type { StoredLocks } from '../lockfile/stored-locks.ts';
 import type { Lock } from '../model/lock.ts';
 import { sysPlatformOf } from '../model/scope.ts';
 import { findFiles, LOCK_SUFFIXES } from '../project/discover.ts';
@@ -16,20 +18,17 @@ import { escapeRegExp } from '../support/regexp.ts';
 const FOLDERS_FOR_CI = /^\.(?:ci|github)$/;
 
 /** Only a lock of reqs's own style is sure to name its Python and platform, so the path is read too. */
-function settingsOf({ header, foreignPython, label }: Lock, own: Settings): Settings {
-  const isSamePlatform = sysPlatformOf(header?.platform ?? label) === sysPlatformOf(own.python_platform ?? '');
+function settingsOf({ environments: [madeFor], label }: Lock, own: Settings): Settings {
+  const isSamePlatform = sysPlatformOf(madeFor?.platform ?? label) === sysPlatformOf(own.python_platform ?? '');
   return {
     ...own,
-    python_version: header?.python ?? foreignPython ?? /3\.\d+/.exec(label)?.[0],
+    python_version: madeFor?.python ?? /3\.\d+/.exec(label)?.[0],
     python_platform: isSamePlatform ? own.python_platform : 'another',
   };
 }
 
 /** Gives the nearest compiled file of the project that has the target's name in its path, and its input in a `# via` note. */
-export function movedLockFinder(
-  reader: Reader,
-  read: (path: string, target: Target) => Lock | undefined,
-): (target: Target) => Lock | undefined {
+export function movedLockFinder(reader: Reader, locks: StoredLocks): (target: Target) => Lock | undefined {
   const filesIn = memoize((root: string) =>
     findFiles(root, { enters: FOLDERS_FOR_CI }).sort((a, b) => a.length - b.length),
   );
@@ -44,11 +43,11 @@ export function movedLockFinder(
     const asWord = new RegExp(`(?<![a-z])${escapeRegExp(name)}(?![a-z])`, 'i');
     const inputs = [input, ...(table ? [project.pyproject.path] : [])].map((path) => relativePosix(project.root, path));
     const inNote = new RegExp(`(?:# +(?:via )?(?:.*, )?-r |\\()(?:${inputs.map(escapeRegExp).join('|')})(?![\\w.-])`);
-    const locks = named
+    const found = named
       .filter((path) => asWord.test(relativePosix(project.root, path)))
       .flatMap((path) =>
-        orNothing(() => (inNote.test(String(reader.bytes(path))) ? [read(path, target) ?? []].flat() : [])),
+        orNothing(() => (inNote.test(String(reader.bytes(path))) ? [locks.at(path, project) ?? []].flat() : [])),
       );
-    return nearestFirst(settings, locks, (lock) => settingsOf(lock, settings))[0];
+    return nearestFirst(settings, found, (lock) => settingsOf(lock, settings))[0];
   };
 }

@@ -1,38 +1,42 @@
-// From a group's solution to what one lock holds.
+// Cuts each lock out of a group's solution.
 
 import { settingsDigest } from '../lockfile/formats/reqs/digest.ts';
-import { fileNotes, type LockContent } from '../lockfile/formats/reqs/render-lock.ts';
+import { fileNotes } from '../lockfile/formats/reqs/render-lock.ts';
 import { floorOf, givesSource } from '../lockfile/line-effects.ts';
 import { declaredDigest } from '../lockfile/local-metadata.ts';
+import type { LockContent, LockDraft } from '../lockfile/lock-draft.ts';
+import { optionLines } from '../lockfile/option-lines.ts';
 import { needsToRecord } from '../lockfile/recorded-needs.ts';
+import { type EnvironmentScope, entryMarker, type PinInEnvironment, widestScopes } from '../model/environments.ts';
 import { isSameEnvironment, type Lock, type LockEntry, type MarkerFact } from '../model/lock.ts';
 import type { Pin } from '../model/pin.ts';
 import { pinKey } from '../model/pin.ts';
 import { isInForce, isLeftOpen } from '../model/scope.ts';
-import { entryMarker, type Sighting, type View, widestViews } from '../model/views.ts';
 import type { Inputs } from '../project/inputs.ts';
 import type { Target } from '../project/workspace.ts';
 import type { Line } from '../requirements/flatten.ts';
-import type { VenvSolution } from '../solve/venv/solver.ts';
+import type { Snapshot } from '../snapshot/snapshot.ts';
+import type { GroupSolution } from '../solve/group/negotiate.ts';
+import type { VenvSolution } from '../solve/venv/solution.ts';
 import { areSameMarker, canHoldTogether } from '../standards/marker-logic.ts';
 import { formatMarker, type Marker } from '../standards/markers.ts';
 import { compareVersionTexts } from '../standards/versions.ts';
-import { compareText, groupBy, memoize, unique, uniqueBy } from '../support/collections.ts';
-import { optionLines } from './option-lines.ts';
+import { compareText, groupBy, unique, uniqueBy } from '../support/collections.ts';
+import { mustRewrite } from '../verify/lock-problems.ts';
+import { pythonNotAtHand } from './notices.ts';
+import type { GroupPlan } from './plan.ts';
 
-interface SolvedView extends View {
+interface SolvedEnvironment extends EnvironmentScope {
   solution: VenvSolution;
 }
 
-const keyOf = memoize(pinKey);
-
 /** Lowest Python first, whatever the order of the venvs. */
-function viewsOf(solutions: VenvSolution[]): SolvedView[] {
+function viewsOf(solutions: VenvSolution[]): SolvedEnvironment[] {
   return solutions
     .map((solution) => ({
-      environment: solution.solver.environment,
-      scope: solution.solver.scope,
-      venvName: solution.solver.venv.name,
+      environment: solution.problem.environment,
+      scope: solution.problem.scope,
+      venvName: solution.problem.venv.name,
       solution,
     }))
     .sort(
@@ -43,7 +47,7 @@ function viewsOf(solutions: VenvSolution[]): SolvedView[] {
     );
 }
 
-function markerFactsOf(lines: Line[], views: View[]): MarkerFact[] {
+function markerFactsOf(lines: Line[], views: EnvironmentScope[]): MarkerFact[] {
   const markers = uniqueBy(
     lines.flatMap(({ marker }) => marker ?? []),
     formatMarker,
@@ -67,7 +71,7 @@ const linesUnder = (marker: Marker | undefined, lines: Line[] | undefined): Line
   lines?.filter((line) => !line.marker || canHoldTogether(line.marker, marker)) ?? NO_LINES;
 
 /** `solutions` are those of every venv that lists the target. What `old` says already keeps its spelling. */
-export function lockContent(
+function lockContent(
   inputs: Inputs,
   target: Target,
   solutions: VenvSolution[],
@@ -77,18 +81,21 @@ export function lockContent(
   const { settings, project } = target;
   const loaded = inputs.ofTarget(target);
   const allViews = viewsOf(solutions);
-  const views = widestViews(allViews);
-  const releases = new Map<string, [Sighting, ...Sighting[]]>();
+  const views = widestScopes(allViews);
+  const releases = new Map<string, [PinInEnvironment, ...PinInEnvironment[]]>();
   for (const view of views) {
     view.solution.closureOf(target).reached.forEach((node, pin) => {
-      const key = keyOf(pin);
+      const key = pinKey(pin);
       const same = releases.get(key);
       if (same) same.push({ view, node });
       else releases.set(key, [{ view, node }]);
     });
   }
   const oldEntries = new Map(old?.entries.filter(({ needs }) => needs).map((entry) => [pinKey(entry), entry]));
-  const linesOn = groupBy(unique(views.flatMap(({ solution }) => solution.solver.linesOf(target))), ({ name }) => name);
+  const linesOn = groupBy(
+    unique(views.flatMap(({ solution }) => solution.problem.linesByTarget.get(target) ?? [])),
+    ({ name }) => name,
+  );
   const noteOf = fileNotes(project.root);
   const isGivenByProject = ({ source }: Pin): boolean =>
     inputs.workspace.targets.some(
@@ -96,13 +103,13 @@ export function lockContent(
         each.project === project && inputs.ofTarget(each).lines.some((line) => givesSource(line.source, source)),
     );
   const [only] = views.length === 1 ? views : [];
-  const hasOtherRelease = (one: Sighting): boolean =>
+  const hasOtherRelease = (one: PinInEnvironment): boolean =>
     [...releases.values()].some(([other]) => other.node.pin.name === one.node.pin.name && other !== one);
 
-  function entryOf(same: [Sighting, ...Sighting[]]): LockEntry {
+  function entryOf(same: [PinInEnvironment, ...PinInEnvironment[]]): LockEntry {
     const { pin } = same[0].node;
     const { name, version, source } = pin;
-    const earlier = old && oldEntries.get(keyOf(pin));
+    const earlier = old && oldEntries.get(pinKey(pin));
     const isExcluded = settings.exclude.includes(name);
     // No lock installs an excluded package, so venvs need not agree on it.
     const isPerVenv = isExcluded && views.length > 1 && hasOtherRelease(same[0]);
@@ -131,7 +138,7 @@ export function lockContent(
     };
   }
 
-  const { environment } = allViews[0] as SolvedView;
+  const { environment } = allViews[0] as SolvedEnvironment;
   const others = allViews.filter((view) => !isSameEnvironment(view.environment, environment));
   return {
     environment,
@@ -143,4 +150,28 @@ export function lockContent(
     markerFacts: markerFactsOf(loaded.lines, views),
     root: project.root,
   };
+}
+
+/** The drafts of all the locks that the solution settles. Of a venv that was not asked for, that may be only some. */
+export function sliceLocks(
+  snapshot: Snapshot,
+  { group, asked }: GroupPlan,
+  { venvs: solved }: GroupSolution,
+  hashes: ReadonlyMap<string, string[]>,
+): LockDraft[] {
+  const { inputs, locks } = snapshot;
+  return unique([...solved.keys()].flatMap(({ targets }) => targets)).flatMap((target) => {
+    const solutions = target.venvs.map((venv) => solved.get(venv));
+    if (!solutions.every((each) => each !== undefined)) return [];
+    const isNeeded =
+      target.venvs.some((venv) => asked.includes(venv)) ||
+      group.links.some((link) => link.target === target && solved.has(link.consumer));
+    const hasOwnLocks = target.firstVenv.targets.some((each) => each.venvs.length === 1 && locks.of(each));
+    if (!isNeeded && (!hasOwnLocks || solutions.some(({ problem }) => pythonNotAtHand(problem, locks)))) return [];
+    const old = locks.of(target);
+    const hashesOf = (pin: Pin): string[] => (target.settings.hashes && hashes.get(pinKey(pin))) || [];
+    const { scope, upgrade } = (solutions[0] as VenvSolution).problem;
+    const content = lockContent(inputs, target, solutions, hashesOf, old);
+    return { target, old, content, scope, mustRewrite: mustRewrite(snapshot, target), isUpgraded: upgrade.moves };
+  });
 }

@@ -1,0 +1,64 @@
+// From rendered locks to each venv's edits, the pins that moved, and the warnings about its solution.
+
+import { editFor } from '../lockfile/edits.ts';
+import type { RenderedLock } from '../lockfile/lock-draft.ts';
+import { changesIn } from '../model/changes.ts';
+import type { FileEdit, VenvOutcome } from '../model/outcome.ts';
+import { pinKey } from '../model/pin.ts';
+import type { Target, Venv } from '../project/workspace.ts';
+import type { Snapshot } from '../snapshot/snapshot.ts';
+import { solutionWarnings } from '../solve/explain/solution-warnings.ts';
+import type { GroupSolution } from '../solve/group/negotiate.ts';
+import type { VenvSolution } from '../solve/venv/solution.ts';
+import { installedPins } from '../solve/venv/solution.ts';
+import type { Resolvers } from '../solve/venv/venv-context.ts';
+import { memoize } from '../support/collections.ts';
+import type { Diagnostic } from '../support/diagnostics.ts';
+import { hashesDropped, placedRemark, whyResolvedToo } from './notices.ts';
+import type { GroupPlan } from './plan.ts';
+
+async function resolverWarnings(solution: VenvSolution, resolvers: Resolvers): Promise<Diagnostic[]> {
+  const { problem } = solution;
+  if (!resolvers.isOpen(problem.venv)) return [];
+  const { resolver, warnings } = await resolvers.open(problem);
+  const pins = installedPins(solution);
+  const old = new Set(problem.oldLocks.flatMap((lock) => lock.pins.map(pinKey)));
+  const newPins = pins.filter((pin) => !old.has(pinKey(pin)));
+  const remarks = [...solution.remarks, ...(newPins.length > 0 ? await resolver.review(pins, newPins) : [])];
+  return [...warnings, ...remarks.map((remark) => placedRemark(solution, remark))];
+}
+
+export async function describeChanges(
+  { workspace, reader, inputs, locks, oldLocks }: Snapshot,
+  { group, asked }: GroupPlan,
+  solved: GroupSolution,
+  rendered: ReadonlyMap<Target, RenderedLock>,
+  resolvers: Resolvers,
+): Promise<{ venvs: GroupPlan['venvs']; notes: Diagnostic[] }> {
+  const editsTo = memoize((target: Target): FileEdit[] => {
+    const text = rendered.get(target)?.text;
+    return text === undefined ? [] : editFor(reader, target.lock, text);
+  });
+  const venvs = new Map<Venv, Pick<VenvOutcome, 'edits' | 'changes'>>();
+  const notes: Diagnostic[] = [];
+  for (const [venv, solution] of solved.venvs) {
+    const edits = venv.targets.flatMap(editsTo);
+    if (!asked.includes(venv)) {
+      if (edits.length > 0) notes.push(whyResolvedToo(solution.problem, group.links, locks));
+      const isOnlyUnasked = (target: Target): boolean =>
+        rendered.has(target) && !target.venvs.some((each) => asked.includes(each));
+      if (edits.length === 0 || !venv.targets.some(isOnlyUnasked)) continue;
+    }
+    const pins = venv.targets.map((target) => {
+      const before = oldLocks.ofTarget(target)?.pins ?? [];
+      return { label: reader.label(target.lock), before, after: rendered.get(target)?.pins ?? before };
+    });
+    venvs.set(venv, { edits, changes: changesIn(pins, solution.problem.upgrade.moves, workspace.base) });
+    notes.push(
+      ...hashesDropped(venv, locks),
+      ...(await resolverWarnings(solution, resolvers)),
+      ...solutionWarnings(solution, inputs),
+    );
+  }
+  return { venvs, notes };
+}

@@ -1,0 +1,49 @@
+// A workspace's lines and locks at one moment. Each file is read when it is first needed, and never changes after
+// that. To see what an edit would do, take another snapshot with `with`.
+
+import type { StoredLocks } from '../lockfile/stored-locks.ts';
+import { storedLocks } from '../lockfile/stored-locks.ts';
+import { expectedEnvironment } from '../lockfile/venv-environment.ts';
+import type { LockEnvironment } from '../model/lock.ts';
+import type { Inputs } from '../project/inputs.ts';
+import { loadInputs } from '../project/inputs.ts';
+import type { Venv, Workspace } from '../project/workspace.ts';
+import type { Overlay } from '../requirements/reader.ts';
+import { Reader } from '../requirements/reader.ts';
+import { memoize } from '../support/collections.ts';
+import type { OldLocks } from './old-locks.ts';
+import { oldLocks } from './old-locks.ts';
+
+export interface Snapshot {
+  readonly workspace: Workspace;
+  readonly reader: Reader;
+  readonly inputs: Inputs;
+  readonly locks: StoredLocks;
+  readonly oldLocks: OldLocks;
+  /** What the venv would be resolved for now. */
+  environmentOf(venv: Venv): Partial<LockEnvironment>;
+  /** Calls a pure function of the snapshot once, and keeps the result for as long as the snapshot lives. */
+  cached<T>(compute: (snapshot: Snapshot) => T): T;
+  with(overlay: Overlay): Snapshot;
+}
+
+export function takeSnapshot(
+  workspace: Workspace,
+  env: NodeJS.ProcessEnv,
+  reader = new Reader(workspace.base),
+): Snapshot {
+  const locks = storedLocks(reader);
+  const resultOf = memoize((compute: (snapshot: Snapshot) => unknown) => compute(snapshot));
+  const snapshot: Snapshot = {
+    workspace,
+    reader,
+    locks,
+    inputs: loadInputs(workspace, reader, env),
+    oldLocks: oldLocks(workspace, reader, locks),
+    environmentOf: memoize(expectedEnvironment),
+    cached: <T>(compute: (snapshot: Snapshot) => T) => resultOf(compute) as T,
+    with: (overlay) =>
+      overlay.files?.length || overlay.backEnds?.length ? takeSnapshot(workspace, env, reader.with(overlay)) : snapshot,
+  };
+  return snapshot;
+}

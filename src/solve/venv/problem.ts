@@ -1,0 +1,118 @@
+// One venv's lines, environment and old locks: all that its solution depends on, apart from the index.
+
+import {
+  expectedEnvironment,
+  platformOf,
+  recordedEnvironment,
+  recordedFacts,
+} from '../../lockfile/venv-environment.ts';
+import type { Lock, LockEnvironment } from '../../model/lock.ts';
+import { isSameEnvironment } from '../../model/lock.ts';
+import type { Scope } from '../../model/scope.ts';
+import { isInForce, overridesByName, scopeOf } from '../../model/scope.ts';
+import type { Settings } from '../../project/settings.ts';
+import { UV_ONLY_KEYS } from '../../project/settings.ts';
+import type { Target, Venv } from '../../project/workspace.ts';
+import type { Line } from '../../requirements/flatten.ts';
+import type { Snapshot } from '../../snapshot/snapshot.ts';
+import { formatMarker } from '../../standards/markers.ts';
+import { uniqueBy } from '../../support/collections.ts';
+import { fail, ReqsError } from '../../support/diagnostics.ts';
+import type { OpenResolver } from '../../tools/resolver/open.ts';
+import type { Resolver } from '../../tools/resolver/resolver.ts';
+import type { Tools } from '../../tools/tools.ts';
+import type { Upgrade } from '../upgrade/request.ts';
+import { NO_UPGRADE } from '../upgrade/request.ts';
+import type { LookedUp } from './name-sources.ts';
+import { lookUpSources, withKnownSources } from './name-sources.ts';
+import type { ResolverSetup, Resolvers } from './venv-context.ts';
+import { missingFolder, resolversOf } from './venv-context.ts';
+
+export interface VenvProblem extends Required<ResolverSetup> {
+  environment: LockEnvironment;
+  scope: Scope;
+  upgrade: Upgrade;
+  /** Nothing that the locks record is believed. */
+  force: boolean;
+  /** The locks that its pins start from. */
+  oldLocks: Lock[];
+  /** The venv's lines, each with a name and with branches pinned to commits. */
+  lines: Line[];
+  /** Of each target's lines, those that are in force. */
+  linesByTarget: ReadonlyMap<Target, Line[]>;
+}
+
+export interface ProblemSetup extends Pick<VenvProblem, 'venv' | 'runsOn' | 'upgrade' | 'force'> {
+  lookedUp: LookedUp;
+}
+
+/** The scope, with the outcome of every line's marker that the Python and the platform leave open. */
+async function withFacts(scope: Scope, lines: Line[], resolver: () => Promise<Resolver>): Promise<Scope> {
+  const open = uniqueBy(
+    lines.flatMap(({ marker }) => (marker && isInForce(scope, marker) === undefined ? marker : [])),
+    formatMarker,
+  );
+  if (open.length === 0) return scope;
+  const truths = await (await resolver()).holds(open);
+  const learnt = open.map((marker, at) => [formatMarker(marker), truths[at] ?? false] as const);
+  return { ...scope, facts: new Map([...(scope.facts ?? []), ...learnt]) };
+}
+
+function requireCapableResolver({ name, site }: Venv, settings: Settings): void {
+  const key = UV_ONLY_KEYS.find((each) => settings[each]);
+  if (!key || settings.resolver === 'uv') return;
+  fail('bad-config', `\`${key}\` needs uv, and the resolver is pip-compile`, {
+    venv: name,
+    sites: [site],
+    hints: ['set `resolver = "uv"`, or remove the key'],
+  });
+}
+
+/** The resolver is asked only for what the files do not tell: an unknown Python, open markers, names and commits. */
+export async function problemOf(
+  snapshot: Snapshot,
+  { lookedUp, ...given }: ProblemSetup,
+  resolvers: Resolvers,
+): Promise<VenvProblem> {
+  const { inputs, locks } = snapshot;
+  const { venv, runsOn, upgrade, force } = given;
+  requireCapableResolver(venv, runsOn.settings);
+  const setup = { ...given, revalidate: upgrade.isAskedFor };
+  const resolver = async (): Promise<Resolver> => (await resolvers.open(setup)).resolver;
+  const python = expectedEnvironment(runsOn).python ?? (await (await resolver()).pythonVersion());
+  const environment = { python, platform: platformOf(runsOn.settings) };
+  const isRecorded = !force && isSameEnvironment(recordedEnvironment(venv, locks) ?? {}, environment);
+  const { lines: written, overrides } = inputs.ofVenv(venv);
+  const facts = isRecorded ? recordedFacts(venv, venv.targets.map(locks.of)) : undefined;
+  const scope = await withFacts(
+    { ...scopeOf(environment), facts, overrides: overridesByName(overrides) },
+    written,
+    resolver,
+  );
+  const oldLocks = snapshot.oldLocks.ofVenv(venv);
+  const sources = await lookUpSources(resolver, written, { locks: oldLocks, upgrade, scope, lookedUp });
+  const inForce = (target: Target): Line[] =>
+    withKnownSources(inputs.ofTarget(target).lines, sources).filter(({ marker }) => isInForce(scope, marker));
+  return {
+    ...{ ...setup, environment, scope, oldLocks },
+    lines: withKnownSources(written, sources),
+    linesByTarget: new Map(venv.targets.map((target) => [target, inForce(target)])),
+  };
+}
+
+/** For a command that asks the venv's resolver something outside a `fix`. */
+export async function openVenvResolver(
+  snapshot: Snapshot,
+  venv: Venv,
+  tools: Tools,
+): Promise<VenvProblem & OpenResolver> {
+  const missing = missingFolder(venv);
+  if (missing.length > 0) throw new ReqsError(...missing);
+  const resolvers = resolversOf(snapshot, tools);
+  const problem = await problemOf(
+    snapshot,
+    { venv, runsOn: venv, upgrade: NO_UPGRADE, force: false, lookedUp: new Map() },
+    resolvers,
+  );
+  return { ...problem, ...(await resolvers.open(problem)) };
+}
