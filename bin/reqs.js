@@ -17,6 +17,12 @@ function readCodeCache(path) {
   }
 }
 
+/**
+ * V8 optimizes hot code on other threads, which take the cores from the resolvers, and a run ends before that pays.
+ * A changed flag voids all saved bytecode, so it waits until the first child has been started.
+ */
+const stopOptimizing = () => setImmediate(() => require('node:v8').setFlagsFromString('--no-opt'));
+
 /** A bundle is one function expression in ASCII, which gets this function as its `require`. */
 function load(name) {
   if (!name.endsWith('.bundle')) return require(name);
@@ -26,6 +32,7 @@ function load(name) {
   const cache = join(dist, `${name}.${use}.${process.versions.v8}-${process.arch}.cache`);
   if (!scripts.has(cache))
     scripts.set(cache, new Script(readFileSync(filename, 'latin1'), { filename, cachedData: readCodeCache(cache) }));
+  if (name === 'execa.bundle' && require.main === module) stopOptimizing();
   const bundle = { exports: {} };
   scripts.get(cache).runInThisContext()(load, bundle, bundle.exports, dist);
   return bundle.exports;

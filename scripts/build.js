@@ -13,7 +13,7 @@ const dist = join(root, 'dist');
 const manifestOf = (folder) => JSON.parse(readFileSync(join(root, folder, 'package.json'), 'utf8'));
 
 /** Large libraries that `check` never uses are bundles of their own, so that it need not even read them. */
-const SEPARATE = ['diff', 'https-proxy-agent', 'toml-eslint-parser', '@bomb.sh/tab/commander'];
+const SEPARATE = ['diff', 'execa', 'https-proxy-agent', 'toml-eslint-parser', '@bomb.sh/tab/commander'];
 /** @param {string} library */
 const bundleName = (library) => library.replace('@', '').replaceAll('/', '-');
 
@@ -37,6 +37,28 @@ const loadLate = {
     plugin.onLoad({ filter: /./, namespace: 'late' }, () => ({
       contents: 'exports.spawn = (...args) => require("child_process").spawn(...args);',
     }));
+  },
+};
+
+/**
+ * What execa gets in place of modules that are slow to load, and that serve features which reqs does not use.
+ * @type {Record<string, string>}
+ */
+const FOR_EXECA = {
+  // execa opens all three streams, only to recognise them among its options. reqs passes it descriptors.
+  'node:process':
+    'module.exports = Object.create(process, { stdin: { value: {} }, stdout: { value: {} }, stderr: { value: {} } });',
+  'node:v8': 'exports.serialize = (value) => require("v8").serialize(value);',
+};
+
+/** @type {import('esbuild').Plugin} */
+const startExecaSooner = {
+  name: 'start-execa-sooner',
+  setup(plugin) {
+    plugin.onResolve({ filter: /^node:/ }, ({ importer, path }) =>
+      path in FOR_EXECA && /node_modules.execa/.test(importer) ? { path, namespace: 'for-execa' } : undefined,
+    );
+    plugin.onLoad({ filter: /./, namespace: 'for-execa' }, ({ path }) => ({ contents: FOR_EXECA[path] }));
   },
 };
 
@@ -65,7 +87,7 @@ const { metafile } = await build({
   lineLimit: 200,
   legalComments: 'none',
   metafile: true,
-  plugins: [loadLate],
+  plugins: [loadLate, startExecaSooner],
   supported: { 'dynamic-import': false },
   define: { REQS_VERSION: JSON.stringify(manifestOf('.').version), 'import.meta.dirname': '__dirname' },
   banner: { js: '(function (require, module, exports, __dirname) {' },

@@ -5,7 +5,6 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import v8 from 'node:v8';
 import { load, scripts } from '../bin/reqs.js';
 
 // The build has no resolver, so a script replays one answer of uv's. Windows cannot run it, and saves less.
@@ -34,8 +33,6 @@ const project = folderToCheck ?? mkdtempSync(join(tmpdir(), 'reqs-build-'));
 const machineEnv = process.env;
 // None of this machine's indexes or settings may be reached.
 process.env = { HOME: project, TMPDIR: project, PIP_CONFIG_FILE: '/dev/null', PIP_NO_INDEX: '1', UV_NO_CONFIG: '1' };
-// Bytecode is accepted only under the flags that it was saved with, and starting a resolver would change one.
-v8.setFlagsFromString = () => {};
 
 /** @param {string[]} args */
 async function run(...args) {

@@ -1,14 +1,15 @@
-import { devNull } from 'node:os';
 import { type Interpreter, interpreterOf, programOnPath, venvConfig } from '../project/interpreter.ts';
 import { expandPlaceholders } from '../requirements/locations.ts';
+import { getOrCompute } from '../support/collections.ts';
 import { fail } from '../support/diagnostics.ts';
 import { shellWord } from '../support/words.ts';
-import { type PipIndexes, pipVariable, readPipIndexes } from './index/pip-config.ts';
+import { type PipIndexes, readPipIndexes } from './index/pip-config.ts';
 import { collectSecrets, requireEncodedVariables, type Secrets } from './index/secrets.ts';
-import { childEnvironment } from './process/environment.ts';
-import { scratchFolder } from './process/scratch.ts';
-import { createRunner, type Run } from './process/subprocess.ts';
+import { venvEnvironment } from './process/environment.ts';
+import { createRunner, type RunProgram } from './process/subprocess.ts';
 import type { ResolverContext } from './resolver/resolver.ts';
+import type { ProbedInterpreter, RunCaches } from './run-caches.ts';
+import { createRunCaches } from './run-caches.ts';
 
 /** What either resolver needs to start programs for one venv. */
 export interface ToolContext extends ResolverContext {
@@ -16,17 +17,8 @@ export interface ToolContext extends ResolverContext {
   secrets: Secrets;
   /** What `run` gives every program. */
   childEnv: NodeJS.ProcessEnv;
-  run: Run;
-}
-
-/** Resolvers write whole URLs to their caches and logs, so with a token in a URL those last only for the run. */
-function throwawayCaches(): NodeJS.ProcessEnv {
-  return {
-    PIP_NO_CACHE_DIR: '1',
-    PIP_TOOLS_CACHE_DIR: scratchFolder(),
-    UV_CACHE_DIR: scratchFolder(),
-    PIP_LOG: devNull,
-  };
+  run: RunProgram;
+  caches: RunCaches;
 }
 
 export function openToolContext(context: ResolverContext, otherSettings: unknown = {}): ToolContext {
@@ -35,46 +27,40 @@ export function openToolContext(context: ResolverContext, otherSettings: unknown
   const pipIndexes = readPipIndexes(folder, root, pyproject, env);
   const secrets = collectSecrets(env, placeholders, [pipIndexes, otherSettings]);
   for (const { value } of options) secrets.addCredentials(expandPlaceholders(value, env));
-  const childEnv = {
-    ...childEnvironment(env, process.cwd()),
-    ...Object.fromEntries(Object.entries(pipIndexes).map(([key, value]) => [pipVariable(key), value])),
-    ...(secrets.inUrlPaths && throwawayCaches()),
-  };
+  const childEnv = venvEnvironment(env, pipIndexes, secrets);
   const progress = (message: string): void => log.progress(`${context.venvName}: ${message}`);
   return {
     ...context,
     pipIndexes,
     secrets,
     childEnv,
-    run: createRunner(childEnv, secrets, { ...log, progress }, context.onSpawn),
+    caches: context.caches ?? createRunCaches(),
+    run: createRunner(childEnv, secrets, { ...log, progress }),
   };
 }
-
-/** An interpreter that was started. `release` is its whole version, such as `3.12.4`. */
-export type Probed = Required<Interpreter> & { release: string };
 
 // `-I` ignores the variables that set an encoding, so the path is written as bytes.
 const TELL_VERSION_AND_PATH = `import sys; sys.stdout.buffer.write(('%d.%d.%d ' % sys.version_info[:3] + sys.executable).encode('utf-8'))`;
-const probes = new Map<string, Promise<Probed | undefined>>();
 
-/** Starts an interpreter to learn what it is, once in a run. */
-export function probe({ run }: Pick<ToolContext, 'run'>, program: string): Promise<Probed | undefined> {
-  const start = async (): Promise<Probed | undefined> => {
-    const { ok, stdout } = await run(program, ['-I', '-c', TELL_VERSION_AND_PATH], { inUsersFolder: true });
-    const [, release, version, executable] = /^((3\.\d+)\.\d+) (.+)/m.exec(stdout) ?? [];
-    return ok && release && version && executable ? { executable, version, release } : undefined;
-  };
-  const probed = probes.get(program) ?? start();
-  probes.set(program, probed);
-  return probed;
+/** Starts an interpreter to learn what it is. */
+export async function probe(
+  { run }: Pick<ToolContext, 'run'>,
+  program: string,
+): Promise<ProbedInterpreter | undefined> {
+  const { ok, stdout } = await run(program, ['-I', '-c', TELL_VERSION_AND_PATH], { inUsersFolder: true });
+  const [, release, version, executable] = /^((3\.\d+)\.\d+) (.+)/m.exec(stdout) ?? [];
+  return ok && release && version && executable ? { executable, version, release } : undefined;
 }
+
+export const probeOnce = (tools: ToolContext, program: string): Promise<ProbedInterpreter | undefined> =>
+  getOrCompute(tools.caches.probes, program, () => probe(tools, program));
 
 /** The venv's interpreter, or `undefined` when its folder holds none. */
 export async function venvInterpreter(tools: ToolContext): Promise<Required<Interpreter> | undefined> {
   const { folder, venvName } = tools;
   const found = interpreterOf(folder);
   if (found?.version) return { executable: found.executable, version: found.version };
-  const probed = found && (await probe(tools, found.executable));
+  const probed = found && (await probeOnce(tools, found.executable));
   if (probed || (!found && venvConfig(folder).home === undefined)) return probed;
   return fail('missing-venv', `the venv \`${venvName}\` has no working Python`, {
     hints: [`create it again: \`python3 -m venv --clear ${shellWord(folder)}\``],
@@ -89,7 +75,7 @@ export function announceStandIn({ log, venvName, settings }: ToolContext, { vers
 export async function interpreterOnPath(tools: ToolContext): Promise<Required<Interpreter>> {
   for (const name of ['python3', 'python']) {
     const executable = programOnPath(name, tools.env);
-    const found = executable && (await probe(tools, executable));
+    const found = executable && (await probeOnce(tools, executable));
     if (found) {
       announceStandIn(tools, found);
       return found;

@@ -5,10 +5,11 @@ import type { Include } from '../requirements/include-graph.ts';
 import type { Log } from '../support/log.ts';
 import type { OpenResolver } from './resolver/open.ts';
 import type { ResolverContext, RunOptions } from './resolver/resolver.ts';
+import { createRunCaches } from './run-caches.ts';
 import type { ToolContext } from './tool-context.ts';
 
 /** What a tool needs to know of one venv. */
-export type VenvContext = Omit<ResolverContext, keyof RunOptions>;
+export type VenvContext = Omit<ResolverContext, keyof RunOptions | 'caches'>;
 
 export interface Tools {
   log: Log;
@@ -33,7 +34,8 @@ export interface Tools {
 
 export function createTools(run: RunOptions): Tools {
   const { log, env } = run;
-  const contextOf = (venv: VenvContext): ResolverContext => ({ ...run, ...venv });
+  const caches = createRunCaches();
+  const contextOf = (venv: VenvContext): ResolverContext => ({ ...run, ...venv, caches });
   return {
     log,
     env,

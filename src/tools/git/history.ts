@@ -1,25 +1,24 @@
 // What git knows of how locks came to differ. Outside a repository, or with no git, it knows nothing.
-import { execFile } from 'node:child_process';
 import { basename, dirname } from 'node:path';
+import { childEnvironment } from '../process/environment.ts';
 
 const RECENT_COMMITS = 200;
 const IN_PROGRESS = ['MERGE_HEAD', 'REBASE_HEAD', 'CHERRY_PICK_HEAD'];
 const PLAIN_DIFF = ['--unified=0', '--no-color', '--no-ext-diff', '--no-textconv'];
 
-/** A hook's `GIT_DIR` and `GIT_INDEX_FILE` may be relative to another folder, so the repository is found afresh. */
-function git(folder: string, args: string[], env: NodeJS.ProcessEnv): Promise<string | undefined> {
-  const own = Object.entries(env).filter(([name]) => !/^GIT_(?:DIR|INDEX_FILE|WORK_TREE|PREFIX)$/.test(name));
-  const options = {
+/** git's output, or `undefined` when it fails. */
+async function git(folder: string, args: string[], env: NodeJS.ProcessEnv): Promise<string | undefined> {
+  const { execa } = await import('execa');
+  const { failed, stdout } = await execa('git', ['--literal-pathspecs', ...args], {
     cwd: folder,
-    env: { ...Object.fromEntries(own), GIT_OPTIONAL_LOCKS: '0' },
+    env: childEnvironment(env, process.cwd()),
+    extendEnv: false,
     maxBuffer: 2 ** 28,
-    windowsHide: true,
-  };
-  return new Promise((resolve) => {
-    execFile('git', ['--literal-pathspecs', ...args], options, (failure, stdout) =>
-      resolve(failure ? undefined : stdout),
-    );
+    stripFinalNewline: false,
+    reject: false,
+    cleanup: false,
   });
+  return failed ? undefined : stdout;
 }
 
 /** A conflicted file as the common ancestor had it, which git's index holds until the conflict is marked resolved. */

@@ -4,6 +4,7 @@ import { fileURLToPath } from 'node:url';
 import pLimit from 'p-limit';
 import type { Artifact, Download } from '../resolver/resolver.ts';
 import type { ToolContext } from '../tool-context.ts';
+import { download } from './http.ts';
 import { failOnRequest } from './index-errors.ts';
 
 const inTurn = pLimit(6);
@@ -18,7 +19,6 @@ async function sha256Of({ url, hashes }: Download, tools: ToolContext, indexes: 
   if (url.startsWith('file:')) {
     for await (const chunk of createReadStream(fileURLToPath(url))) take(chunk);
   } else {
-    const { download } = await import('./http.ts');
     const access = { pip, options, indexes, env, timeoutSeconds };
     const status = await download(url, access, take).catch((cause: Error) => giveUp(cause.message));
     if (status !== 200) giveUp('', status);

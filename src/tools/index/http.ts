@@ -1,9 +1,8 @@
 // The few requests that no resolver can make for us, made as pip would: with its credentials, certificates and proxy.
 import { readdirSync, readFileSync } from 'node:fs';
-import http from 'node:http';
-import https from 'node:https';
+import type http from 'node:http';
+import type https from 'node:https';
 import { join } from 'node:path';
-import { HttpsProxyAgent } from 'https-proxy-agent';
 import { getProxyForUrl } from 'proxy-from-env';
 import type { Option } from '../../requirements/flatten.ts';
 import { decodePercents, expandPlaceholders } from '../../requirements/locations.ts';
@@ -61,23 +60,27 @@ function tlsOptions(url: URL, access: Access): https.RequestOptions {
   };
 }
 
-function send(url: URL, access: Access): Promise<http.IncomingMessage> {
+async function send(url: URL, access: Access): Promise<http.IncomingMessage> {
   const login = loginFor(url, access);
   const headers: http.OutgoingHttpHeaders = login ? { authorization: basic(login) } : {};
   const written = access.pip.proxy ?? getProxyForUrl(url.href);
   const proxy = written ? new URL(written.includes('://') ? written : `http://${written}`) : undefined;
   let [server, options]: [URL, https.RequestOptions] = [url, { agent: false }];
   if (url.protocol === 'https:')
-    options = { agent: proxy ? new HttpsProxyAgent(proxy) : false, ...tlsOptions(url, access) };
+    options = {
+      agent: proxy ? new (await import('https-proxy-agent')).HttpsProxyAgent(proxy) : false,
+      ...tlsOptions(url, access),
+    };
   else if (proxy) {
     // A plain request goes to the proxy itself, with the whole URL as its path.
     [server, options] = [new URL(proxy.origin), { agent: false, path: url.origin + url.pathname + url.search }];
     Object.assign(headers, { host: url.host }, proxy.username && { 'proxy-authorization': basic(loginOf(proxy)) });
   }
+  const { get } = await (server.protocol === 'https:' ? import('node:https') : import('node:http'));
   return new Promise((resolve, reject) => {
     let response: http.IncomingMessage | undefined;
     const timeout = access.timeoutSeconds * 1000;
-    const request = (server.protocol === 'https:' ? https : http).get(server, { ...options, headers, timeout });
+    const request = get(server, { ...options, headers, timeout });
     const giveUp = (): unknown => (response ?? request).destroy(new Error('timed out'));
     // The request's own timeout does not cover a proxy that never answers.
     const timer = setTimeout(giveUp, timeout);

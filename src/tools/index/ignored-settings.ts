@@ -16,6 +16,8 @@ interface Counterpart {
   hint: string;
   /** Our key. Once that is set, the user has said what is meant. */
   key?: keyof Settings;
+  /** The same, for an option in an `.in` file. */
+  option?: string;
 }
 
 const ours = (key: keyof Settings, value = ''): Counterpart => ({
@@ -23,6 +25,7 @@ const ours = (key: keyof Settings, value = ''): Counterpart => ({
   hint: `set \`${key}${value}\` in \`[tool.wreck]\``,
 });
 const line = (text: string): Counterpart => ({ hint: `write \`${text}\` in an \`.in\` file` });
+const option = (name: string, value = ''): Counterpart => ({ ...line(`--${name}${value}`), option: name });
 const NONE: Counterpart = { hint: 'reqs has no such setting' };
 const ISOLATION = ours('build_isolation', ' = false');
 const TARGET: Counterpart = {
@@ -44,9 +47,9 @@ const UV_KEYS: Record<string, Counterpart> = {
   'override-dependencies': ours('overrides'),
   'constraint-dependencies': line('-c FILE'),
   sources: line('name @ URL'),
-  'no-binary': line('--no-binary NAME'),
-  ...each('prerelease prerelease-package', line('--pre')),
-  ...each('only-binary no-build', line('--only-binary NAME')),
+  'no-binary': option('no-binary', ' NAME'),
+  ...each('prerelease prerelease-package', option('pre')),
+  ...each('only-binary no-build', option('only-binary', ' NAME')),
   ...each('no-emit-package unsafe-package exclude-dependencies', ours('exclude')),
   ...each('no-build-isolation no-build-isolation-package extra-build-dependencies', ISOLATION),
   ...each('extra all-extras group', TARGET),
@@ -60,7 +63,7 @@ const UV_SOURCE_KEYS = each('index index-url extra-index-url find-links no-index
 });
 
 const PIP_TOOLS_KEYS: Record<string, Counterpart> = {
-  pre: line('--pre'),
+  pre: option('pre'),
   constraint: line('-c FILE'),
   'uploaded-prior-to': ours('exclude_newer'),
   'generate-hashes': ours('hashes'),
@@ -105,11 +108,11 @@ const changesNothing = (value: unknown): boolean =>
   DEFAULT_VALUES.includes(value) || ((isRecord(value) || Array.isArray(value)) && Object.keys(value).length === 0);
 
 export function ignoredSettings({ root, pyproject, settings, options, env }: ResolverContext): Diagnostic[] {
-  const isSaid = ({ key, hint }: Counterpart): boolean => {
+  const isSaid = ({ key, option }: Counterpart): boolean => {
     if (key === 'exclude')
       return tableAt(pyproject, 'tool', 'wreck').exclude !== undefined || settings.exclude.length === 0;
     if (key === 'build_isolation') return !settings.build_isolation;
-    return key ? Boolean(settings[key]) : options.some(({ name }) => hint.includes(`\`--${name}`));
+    return key ? Boolean(settings[key]) : options.some(({ name }) => name === option);
   };
 
   function inTable(

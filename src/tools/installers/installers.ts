@@ -10,11 +10,10 @@ import { pipToolsCandidates } from '../pip/find.ts';
 import { scratchFolder } from '../process/scratch.ts';
 import { type Finished, lastWords } from '../process/subprocess.ts';
 import { FirstWorking, type Program } from '../python/first-working.ts';
-import { INPUT, inputFiles, pipOptionLines } from '../resolver/request-files.ts';
-import { RETRIES } from '../resolver/resolver.ts';
+import { INPUT, inputFiles, pipFlags, pipOptionLines } from '../resolver/request-files.ts';
 import type { ToolContext } from '../tool-context.ts';
 import { failedRequest } from '../uv/complaint.ts';
-import { uvCandidates, whyUvIsBroken } from '../uv/find.ts';
+import { whyUvIsBroken } from '../uv/find.ts';
 import { UvRunner } from '../uv/runner.ts';
 
 export interface Installer {
@@ -31,11 +30,6 @@ function uvInstaller(tools: ToolContext, python: string): Installer {
   // The venv's own interpreter decides which wheels fit.
   const settings = { ...tools.settings, python_version: undefined, python_platform: undefined };
   const runner = new UvRunner({ ...tools, settings });
-  const programs = new FirstWorking(
-    tools,
-    'pip install --upgrade uv',
-    uvCandidates(tools, () => runner.interpreter()),
-  );
   return {
     async install(installs) {
       const args = ['install', '--no-deps', '--reinstall', '--verify-hashes', '-r', INPUT];
@@ -47,7 +41,7 @@ function uvInstaller(tools: ToolContext, python: string): Installer {
     },
     async uninstall(names) {
       const args = ['pip', 'uninstall', '--no-config', `--python=${python}`, ...names];
-      const finished = await programs.use(async (uv) => (await whyUvIsBroken(tools, uv)) ?? tools.run(uv, args));
+      const finished = await runner.programs.use(async (uv) => (await whyUvIsBroken(tools, uv)) ?? tools.run(uv, args));
       requireSuccess(finished, 'uv could not remove a package');
     },
   };
@@ -72,7 +66,7 @@ function failedPipRequest(output: string): FailedRequest | undefined {
 }
 
 function pipInstaller(tools: ToolContext, python: string): Installer {
-  const { run, settings, timeoutSeconds } = tools;
+  const { run, timeoutSeconds } = tools;
   const programs = new FirstWorking(tools, 'python -m ensurepip', pipCandidates(tools, python), [], 'pip');
   async function findPip(program: string): Promise<[string, string[]] | string> {
     const pip = ['-m', 'pip', ...(program === python ? [] : ['--python', python])];
@@ -94,9 +88,7 @@ function pipInstaller(tools: ToolContext, python: string): Installer {
   }
   return {
     async install(pins) {
-      const isolation = settings.build_isolation ? [] : ['--no-build-isolation'];
-      const network = [`--timeout=${timeoutSeconds}`, `--retries=${RETRIES}`];
-      const args = ['install', '--no-deps', '--force-reinstall', '--no-warn-script-location', ...isolation, ...network];
+      const args = ['install', '--no-deps', '--force-reinstall', '--no-warn-script-location', ...pipFlags(tools)];
       const start = (...more: string[]): Promise<Finished> =>
         pip([...args, ...more, '-r', INPUT], pins.map(withEggName));
       const finished = await start();

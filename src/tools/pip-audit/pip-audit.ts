@@ -1,14 +1,15 @@
 // Asks the real pip-audit about releases. It installs nothing and resolves nothing.
+
 import { join } from 'node:path';
-import { programIn, programOnPath } from '../../project/interpreter.ts';
+import type { Interpreter } from '../../project/interpreter.ts';
 import { parseVersion } from '../../standards/versions.ts';
-import { groupBy, unique, uniqueBy } from '../../support/collections.ts';
+import { groupBy, uniqueBy } from '../../support/collections.ts';
 import { fail } from '../../support/diagnostics.ts';
 import { readBytes } from '../../support/files.ts';
 import { scratchFolder } from '../process/scratch.ts';
 import { lastWords } from '../process/subprocess.ts';
-import { FirstWorking, type Program } from '../python/first-working.ts';
-import { provisioned, type Tool } from '../python/provision.ts';
+import { FirstWorking } from '../python/first-working.ts';
+import { programCandidates, type Tool } from '../python/provision.ts';
 import { interpreterOnPath, type ToolContext, venvInterpreter } from '../tool-context.ts';
 import {
   type Advisor,
@@ -24,14 +25,6 @@ import {
 const PIP_AUDIT: Tool = { name: 'pip-audit', requirements: ['pip-audit>=2.10'], program: 'pip-audit' };
 
 const FLAGS = ['--no-deps', '--disable-pip', '--format=json', '--desc=on', '--aliases=on', '--progress-spinner=off'];
-
-/** The venv, then `PATH`, then a private environment. */
-async function* candidates(tools: ToolContext): AsyncGenerator<Program> {
-  for (const program of unique([programIn(tools.folder, 'pip-audit'), programOnPath('pip-audit', tools.env)])) {
-    if (program) yield { program, description: program };
-  }
-  yield* provisioned(tools, PIP_AUDIT, async () => (await venvInterpreter(tools)) ?? interpreterOnPath(tools));
-}
 
 /** pip-audit ends in a traceback when its service fails. Another copy of it would do no better. */
 function requireServiceAnswered(stderr: string): void {
@@ -49,7 +42,9 @@ function requireServiceAnswered(stderr: string): void {
 }
 
 export function pipAuditAdvisor(tools: ToolContext, osvUrl: string | undefined): Advisor {
-  const programs = new FirstWorking(tools, 'pip install --upgrade pip-audit', candidates(tools), [], 'pip-audit');
+  const python = async (): Promise<Interpreter> => (await venvInterpreter(tools)) ?? interpreterOnPath(tools);
+  const candidates = programCandidates(tools, PIP_AUDIT, python);
+  const programs = new FirstWorking(tools, 'pip install --upgrade pip-audit', candidates, [], 'pip-audit');
   const service = osvUrl ? ['--vulnerability-service=osv', `--osv-url=${osvUrl}`] : [];
   if (osvUrl) tools.secrets.addCredentials(osvUrl);
   const args = [

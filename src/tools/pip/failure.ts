@@ -88,7 +88,8 @@ export function pipFailure(observed: Observed, demands: Demand[], context: Resol
     causes.filter(({ parent }) => parent),
     ({ parent }) => parent,
   ).map((cause) => chainTo(cause, edges, asked));
-  const explanation = reasonsFor(unique(causes.map(({ name }) => name)), triedIn(report, chains.flat()), demands);
+  const reasons = reasonsFor(unique(causes.map(({ name }) => name)), triedIn(report, chains.flat()), demands);
+  const explanation = reasons.map(({ text }) => text);
 
   const contested = unique(causes.map(({ name, parent }) => (isPython(name) ? (parent ?? name) : name)));
   const involved = unique([

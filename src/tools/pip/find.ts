@@ -6,7 +6,7 @@ import { scratchFolder } from '../process/scratch.ts';
 import { failWithoutPython, findPython, isPython } from '../python/declared-python.ts';
 import type { Program } from '../python/first-working.ts';
 import { provisioned, type Tool } from '../python/provision.ts';
-import { announceStandIn, interpreterOnPath, probe, type ToolContext, venvInterpreter } from '../tool-context.ts';
+import { announceStandIn, interpreterOnPath, probeOnce, type ToolContext, venvInterpreter } from '../tool-context.ts';
 
 // pip-tools imports pip's internals, so the private environment stays with a pip that is known to work.
 const PIP_TOOLS: Tool = { name: 'pip-tools', requirements: ['pip-tools>=7.4', 'pip<26.4'], program: 'python' };
@@ -33,7 +33,7 @@ async function interpreterOfPipCompile(tools: ToolContext, launcher: string): Pr
   const executable = await pythonBehind(tools, launcher);
   if (!executable) return undefined;
   const version = interpreterOf(dirname(dirname(executable)))?.version;
-  return version ? { executable, version } : probe(tools, executable);
+  return version ? { executable, version } : probeOnce(tools, executable);
 }
 
 /** For a declared version, only a pip-tools that runs on that version will do. */

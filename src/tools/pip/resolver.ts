@@ -16,12 +16,11 @@ import { isEnabled } from '../index/pip-config.ts';
 import { failToRead } from '../resolver/causes.ts';
 import { editablesThatLocalsNeed, failOnEditable } from '../resolver/editables.ts';
 import { forbiddenRemarks, shadowedRemark } from '../resolver/remarks.ts';
-import { INPUT, inputFiles, parseDependency, pipOptionLines, readOutput } from '../resolver/request-files.ts';
+import { INPUT, inputFiles, parseDependency, pipFlags, pipOptionLines, readOutput } from '../resolver/request-files.ts';
 import {
   type Artifact,
   type Failure,
   folderDemand,
-  RETRIES,
   type Remark,
   type Request,
   type Resolver,
@@ -54,7 +53,6 @@ export class PipCompile implements Resolver {
   readonly tools: ToolContext;
   private readonly runner: PipRunner;
   private readonly scout: Scout;
-  private readonly pipFlags: string[];
   private readonly cutoffFlags: string[];
   /** The versions that extra indexes have, by package and index, from every resolution so far. */
   private readonly extraIndexes = new Map<string, Record<string, string[]>>();
@@ -63,13 +61,10 @@ export class PipCompile implements Resolver {
   private environment?: Environment;
 
   constructor(context: ResolverContext) {
-    const { timeoutSeconds, settings } = context;
     this.tools = openToolContext(context);
     this.runner = new PipRunner(this.tools);
     this.scout = new Scout(context);
-    const isolation = settings.build_isolation ? [] : ['--no-build-isolation'];
-    this.pipFlags = [`--timeout=${timeoutSeconds}`, `--retries=${RETRIES}`, ...isolation];
-    const cutoff = cutoffOf(settings.exclude_newer ?? '', Date.now());
+    const cutoff = cutoffOf(context.settings.exclude_newer ?? '', Date.now());
     this.cutoffFlags = cutoff ? [`--uploaded-prior-to=${cutoff.toISOString().replace(/\.\d+Z$/, '+00:00')}`] : [];
   }
 
@@ -119,7 +114,13 @@ export class PipCompile implements Resolver {
 
   private compile(request: Request, patience?: number): Promise<Observed> {
     const flags = [...COMPILE_FLAGS, ...this.cutoffFlags, ...(request.hashes ? ['--generate-hashes'] : [])];
-    const args = ['pip-compile', ...flags, `--pip-args=${this.pipFlags.join(' ')}`, `--output-file=${OUTPUT}`, INPUT];
+    const args = [
+      'pip-compile',
+      ...flags,
+      `--pip-args=${pipFlags(this.tools).join(' ')}`,
+      `--output-file=${OUTPUT}`,
+      INPUT,
+    ];
     return this.run(args, request, patience);
   }
 
@@ -167,7 +168,7 @@ export class PipCompile implements Resolver {
       '--no-deps',
       '--quiet',
       '--report=install.json',
-      ...this.pipFlags,
+      ...pipFlags(this.tools),
     ];
     const observed = await this.run(['pip', 'install', ...flags, ...moreFlags, '-r', INPUT], request);
     if (!observed.ok) failToRead('pip', this.failure(observed, demands));

@@ -1,5 +1,9 @@
 // The one place that decides what a child process inherits. Children run in a scratch folder, on files of our making.
+import { devNull } from 'node:os';
 import { posix, win32 } from 'node:path';
+import { type PipIndexes, pipVariable } from '../index/pip-config.ts';
+import type { Secrets } from '../index/secrets.ts';
+import { scratchFolder } from './scratch.ts';
 
 const anyOf = (...patterns: string[]): RegExp => new RegExp(`^(?:${patterns.join('|')})$`);
 
@@ -65,8 +69,33 @@ export function childEnvironment(
     PIP_NO_INPUT: '1',
     PIP_DISABLE_PIP_VERSION_CHECK: '1',
     GIT_TERMINAL_PROMPT: '0',
+    GIT_OPTIONAL_LOCKS: '0',
     PYTHONIOENCODING: 'utf-8',
     // In UTF-8 mode pip cannot read a `pip.ini` that is in the ANSI code page.
     ...(!isWindows && { PYTHONUTF8: '1' }),
   };
+}
+
+/** What every program that works for one venv gets: `childEnvironment`, and the venv's indexes. */
+export function venvEnvironment(env: NodeJS.ProcessEnv, pipIndexes: PipIndexes, secrets: Secrets): NodeJS.ProcessEnv {
+  return {
+    ...childEnvironment(env, process.cwd()),
+    ...Object.fromEntries(Object.entries(pipIndexes).map(([key, value]) => [pipVariable(key), value])),
+    // Resolvers write whole URLs to their caches and logs, so with a token in a URL those last only for the run.
+    ...(secrets.inUrlPaths && {
+      PIP_NO_CACHE_DIR: '1',
+      PIP_TOOLS_CACHE_DIR: scratchFolder(),
+      UV_CACHE_DIR: scratchFolder(),
+      PIP_LOG: devNull,
+    }),
+  };
+}
+
+/** The environment of one start. `own` holds what the caller tells this program, as flags would. */
+export function launchEnvironment(
+  ofVenv: NodeJS.ProcessEnv,
+  own: NodeJS.ProcessEnv | undefined,
+  scratch: string,
+): NodeJS.ProcessEnv {
+  return { ...ofVenv, ...own, TMPDIR: scratch, TEMP: scratch, TMP: scratch, NO_COLOR: '1', FORCE_COLOR: undefined };
 }

@@ -1,9 +1,9 @@
-import { mkdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { lstatSync, mkdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { onExit } from '../../support/cleanup.ts';
-import { memoize } from '../../support/collections.ts';
-import { realPath, writeFailure } from '../../support/files.ts';
+import { realPath, statOf, writeFailure } from '../../support/files.ts';
+import { fingerprint } from '../../support/fingerprint.ts';
 import { ownedName, sweepAbandoned } from '../../support/owner.ts';
 import { isInside } from '../../support/paths.ts';
 
@@ -22,18 +22,25 @@ export function sweepScratch(): void {
   }
 }
 
-function createRoot(): string {
+function rootFolder(): string {
+  if (root) return root;
   const folder = resolve(tmpdir(), ownedName(PREFIX));
   onExit(() => rmSync(folder, { recursive: true, force: true, maxRetries: 5 }));
   mkdirSync(folder, { mode: 0o700 });
+  root = folder;
   return folder;
 }
 
-const linkTo = memoize((folder: string): string => {
-  const link = join(scratchFolder(), 'link');
-  symlinkSync(folder, link, 'junction');
-  return link;
-});
+/** The same link at every call, since uv caches a folder's metadata by its path. */
+function linkTo(folder: string): string {
+  try {
+    const link = join(rootFolder(), `link-${fingerprint(folder)}`);
+    if (!statOf(link, lstatSync)) symlinkSync(folder, link, 'junction');
+    return link;
+  } catch (cause) {
+    throw writeFailure(tmpdir(), cause);
+  }
+}
 
 /** uv ends a path at `#`, even where it is percent-encoded, so such a folder is reached through a link. */
 export const withoutHashSign = (path: string): string => path.replace(/^.*#[^/\\]*/s, linkTo);
@@ -44,8 +51,7 @@ export const outOfScratch = (path: string): string => (root && isInside(root, pa
 /** A new private folder holding `files`. It is removed when the run ends, or by the next `fix` if this one is killed. */
 export function scratchFolder(files: Record<string, string> = {}): string {
   try {
-    root ??= createRoot();
-    const folder = join(root, String(count++));
+    const folder = join(rootFolder(), String(count++));
     mkdirSync(folder);
     for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text);
     return folder;

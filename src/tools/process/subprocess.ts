@@ -1,12 +1,16 @@
-import { type ChildProcess, spawn, spawnSync } from 'node:child_process';
+// Runs a program through execa: in a scratch folder, with secrets kept out of what is shown, and so that it ends
+// with this process, together with everything that it started.
 import { availableParallelism } from 'node:os';
+import { join } from 'node:path';
+import { StringDecoder } from 'node:string_decoder';
+import type { Options } from 'execa';
 import pLimit from 'p-limit';
 import { onExit } from '../../support/cleanup.ts';
 import type { Log } from '../../support/log.ts';
 import { shellWord } from '../../support/words.ts';
 import type { Secrets } from '../index/secrets.ts';
-import { type ChildOutput, throughFiles, throughPipes } from './child-output.ts';
-import { commandLine } from './command-line.ts';
+import { launchEnvironment } from './environment.ts';
+import { followFile } from './follow-file.ts';
 import { scratchFolder } from './scratch.ts';
 
 export interface Finished {
@@ -31,81 +35,94 @@ export interface Launch {
   logLine?: RegExp;
   /** Matches the lines of that log which `--verbose` shows. Its group `name` is the package being worked on. */
   progressLine?: RegExp;
-  /** Is called at each such line, while the program runs. */
-  onProgress?: () => void;
 }
 
-export type Run = (program: string, args: string[], launch?: Launch) => Promise<Finished>;
+export type RunProgram = (program: string, args: string[], launch?: Launch) => Promise<Finished>;
 
 // One more than the cores, since a resolver often waits for the network.
 const inTurn = pLimit(Math.max(3, availableParallelism() + 1));
 const isWindows = process.platform === 'win32';
 
-function killTree(pid: number | undefined): void {
+/** Elsewhere than on Windows a child leads a process group, so one signal also reaches the builds that it starts. */
+function killTree(pid: number | undefined, execaSync: typeof import('execa').execaSync): void {
   try {
-    if (pid && isWindows) spawnSync('taskkill', ['/pid', String(pid), '/t', '/f']);
+    if (pid && isWindows) execaSync('taskkill', ['/pid', String(pid), '/t', '/f']);
     else if (pid) process.kill(-pid, 'SIGKILL');
   } catch {
     // It has ended already.
   }
 }
 
-/** Waits for a child, passing on each line of standard error as it comes. The last may tell why it has no exit code. */
-async function outputOf(
-  child: ChildProcess,
-  output: ChildOutput,
+/** Passes on each line of standard error as it comes. The last may tell why there is no exit code. */
+async function execute(
+  program: string,
+  args: string[],
+  { logFolder, ...options }: Pick<Options, 'cwd' | 'env'> & { logFolder?: string },
   onLine: (line: string) => void,
-): Promise<{ exitCode?: number; stdout: string }> {
-  const finish = output.follow(child, onLine);
-  const [exitCode, ending] = await new Promise<[number?, string?]>((resolve) => {
-    child.once('error', ({ message }) => resolve([undefined, message]));
-    child.once('close', (code, signal) => resolve([code ?? undefined, signal ? `killed by ${signal}` : undefined]));
+): Promise<Pick<Finished, 'exitCode' | 'stdout'>> {
+  const { execa, execaSync } = await import('execa');
+  // execa can split lines too, but it takes a promise for each, which is slow for a long log.
+  const decoder = new StringDecoder();
+  let unfinished = '';
+  function takeErrors(bytes: Buffer): void {
+    const lines = (unfinished + decoder.write(bytes)).split(/\r?\n/);
+    unfinished = lines.pop() ?? '';
+    for (const line of lines) onLine(line);
+  }
+  const chunks: Buffer[] = [];
+  const takeOutput = (bytes: Buffer): unknown => chunks.push(Buffer.from(bytes));
+  const files =
+    logFolder && !isWindows
+      ? [followFile(join(logFolder, 'stdout'), takeOutput), followFile(join(logFolder, 'stderr'), takeErrors)]
+      : [];
+  // execa takes any descriptor, though its types stop at 9.
+  const [stdout, stderr] = files.map(({ descriptor }) => descriptor as 9);
+  const child = execa(program, args, {
+    ...options,
+    extendEnv: false,
+    stdio: ['ignore', stdout ?? 'pipe', stderr ?? 'pipe'],
+    buffer: false,
+    reject: false,
+    cleanup: false,
+    detached: !isWindows,
   });
-  const stdout = finish().replace(/\r?\n$/, '');
-  if (ending) onLine(ending);
-  return { exitCode, stdout };
+  const withdraw = onExit(() => killTree(child.pid, execaSync));
+  child.stdout?.on('data', takeOutput);
+  child.stderr?.on('data', takeErrors);
+  const { exitCode, signal, originalMessage } = await child;
+  withdraw();
+  for (const file of files) file.close();
+  for (const line of [unfinished, signal ? `killed by ${signal}` : originalMessage]) if (line) onLine(line);
+  return {
+    exitCode,
+    stdout: Buffer.concat(chunks)
+      .toString()
+      .replace(/\r?\n$/, ''),
+  };
 }
 
-export function createRunner(baseEnv: NodeJS.ProcessEnv, secrets: Secrets, log: Log, onSpawn?: () => void): Run {
-  return (program, args, { folder, inUsersFolder, env, logLine, progressLine, onProgress } = {}) =>
+export function createRunner(baseEnv: NodeJS.ProcessEnv, secrets: Secrets, log: Log): RunProgram {
+  return (program, args, { folder, inUsersFolder, env, logLine, progressLine } = {}) =>
     inTurn(async () => {
       const temporary = folder ?? scratchFolder();
       log.debug(secrets.scrub(`$ ${[program, ...args].map(shellWord).join(' ')}`));
-      const output = logLine && !isWindows ? throughFiles(temporary) : throughPipes;
-      const command = commandLine(program, args, baseEnv);
-      const child = spawn(command.program, command.args, {
-        windowsVerbatimArguments: command.isQuoted,
+      const options = {
         cwd: inUsersFolder ? process.cwd() : temporary,
-        env: {
-          ...baseEnv,
-          ...env,
-          TMPDIR: temporary,
-          TEMP: temporary,
-          TMP: temporary,
-          NO_COLOR: '1',
-          FORCE_COLOR: undefined,
-        },
-        stdio: ['ignore', ...output.targets],
-        windowsHide: true,
-        // A process group of its own lets one signal reach the build back ends and git that it starts.
-        detached: !isWindows,
-      });
-      const withdraw = onExit(() => killTree(child.pid));
-      onSpawn?.();
+        env: launchEnvironment(baseEnv, env, temporary),
+        logFolder: logLine && temporary,
+      };
       const [messages, logged]: [string[], string[]] = [[], []];
-      const { exitCode, stdout } = await outputOf(child, output, (line) => {
+      const { exitCode, stdout } = await execute(program, args, options, (line) => {
         const isLog = logLine?.test(line);
         if (isLog) logged.push(line);
         const progress = isLog ? progressLine?.exec(line) : undefined;
         if (isLog && !progress) return;
         if (progress?.groups?.name) log.progress(`working on ${progress.groups.name}`);
-        if (progress) onProgress?.();
         if (isLog && !log.isVerbose) return;
         const shown = secrets.scrub(line);
         if (!isLog) messages.push(shown);
         if (shown) log.debug(shown);
       });
-      withdraw();
       return { ok: exitCode === 0, exitCode, stdout, stderr: messages.join('\n'), log: logged };
     });
 }

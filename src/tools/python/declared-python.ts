@@ -6,7 +6,7 @@ import { type Interpreter, interpreterOf, programIn, programsOnPath } from '../.
 import { compareVersionTexts, minorOf } from '../../standards/versions.ts';
 import { fail } from '../../support/diagnostics.ts';
 import { isFolder } from '../../support/files.ts';
-import { probe, type ToolContext } from '../tool-context.ts';
+import { probeOnce, type ToolContext } from '../tool-context.ts';
 
 /** The interpreters in a folder of installations that are named by version, newest first. */
 function installedIn(folder: string, minor: string): string[] {
@@ -35,7 +35,7 @@ export async function isPython(
   wanted: string,
 ): Promise<boolean> {
   if (version && (version === wanted || version !== minorOf(wanted))) return version === wanted;
-  const probed = await probe(tools, executable);
+  const probed = await probeOnce(tools, executable);
   return probed?.version === wanted || probed?.release === wanted;
 }
 
@@ -45,7 +45,7 @@ export async function findPython(tools: ToolContext, wanted: string): Promise<Re
   const own = interpreterOf(tools.folder);
   if (own && (await isPython(tools, own, wanted))) return { executable: own.executable, version };
   for (const executable of candidates(version, tools.env)) {
-    if (await isPython(tools, { executable }, wanted)) return probe(tools, executable);
+    if (await isPython(tools, { executable }, wanted)) return probeOnce(tools, executable);
   }
   return undefined;
 }

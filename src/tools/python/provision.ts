@@ -1,7 +1,8 @@
 import { mkdirSync, rmSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import { type Interpreter, programIn } from '../../project/interpreter.ts';
+import { type Interpreter, programIn, programOnPath } from '../../project/interpreter.ts';
+import { unique } from '../../support/collections.ts';
 import { fail } from '../../support/diagnostics.ts';
 import { isFile, realPath, writeAll, writeFailure } from '../../support/files.ts';
 import { fingerprint } from '../../support/fingerprint.ts';
@@ -104,4 +105,16 @@ export async function* provisioned(
   const { program, isNew } = await provision(tools, tool, base, false);
   yield { program, description };
   if (!isNew) yield { program: (await provision(tools, tool, base, true)).program, description };
+}
+
+/** The tool's program in the venv, then on `PATH`, then in a private environment. */
+export async function* programCandidates(
+  tools: ToolContext,
+  tool: Tool,
+  interpreter: () => Promise<Interpreter>,
+): AsyncGenerator<Program> {
+  for (const program of unique([programIn(tools.folder, tool.program), programOnPath(tool.program, tools.env)])) {
+    if (program) yield { program, description: program };
+  }
+  yield* provisioned(tools, tool, interpreter);
 }

@@ -23,6 +23,12 @@ export interface Tried {
   releases: Map<string, string[]>;
 }
 
+/** One line of an explanation. `endsIn` is the package of its last need. */
+export interface Reason {
+  text: string;
+  endsIn?: string;
+}
+
 const MAX_LINES = 5;
 
 const rangesOf = (needs: Pick<TriedNeed, 'specifiers'>[]): Specifier[][] =>
@@ -116,7 +122,7 @@ function routeTo(last: string, needsOn: Map<string, TriedNeed[]>, asked: Set<str
 }
 
 /** A line for each package that bounds a contested one. With no bound on it, a line for each that needs it. */
-export function reasonsFor(contested: string[], tried: Tried, demands: Demand[]): string[] {
+export function reasonsFor(contested: string[], tried: Tried, demands: Demand[]): Reason[] {
   const asked = new Set(demands.filter(({ role }) => role === 'requirement').map(({ name }) => name));
   const needsOn = groupBy(tried.needs, ({ name }) => name);
   const byEdge = groupBy(tried.needs, ({ parent, name }) => `${parent} ${name}`);
@@ -128,10 +134,11 @@ export function reasonsFor(contested: string[], tried: Tried, demands: Demand[])
       const steps = [...route.slice(1).flatMap((child, at) => [byEdge.get(`${route[at]} ${child}`)]), last].filter(
         (step) => step !== undefined,
       );
-      return steps.map((step, at) => `${whoNeeds(step, tried, at === 0)} ${wanted(step, step === last)}`).join('');
+      const parts = steps.map((step, at) => `${whoNeeds(step, tried, at === 0)} ${wanted(step, step === last)}`);
+      return { text: parts.join(''), endsIn: name };
     });
   });
   return lines.length > MAX_LINES
-    ? [...lines.slice(0, MAX_LINES - 1), `and ${lines.length - MAX_LINES + 1} more`]
+    ? [...lines.slice(0, MAX_LINES - 1), { text: `and ${lines.length - MAX_LINES + 1} more` }]
     : lines;
 }

@@ -18,7 +18,7 @@ import { groupBy, memoize, unique } from '../../support/collections.ts';
 import { fail, isError } from '../../support/diagnostics.ts';
 import { withoutHashSign } from '../process/scratch.ts';
 import type { ToolContext } from '../tool-context.ts';
-import { type Request } from './resolver.ts';
+import { RETRIES, type Request } from './resolver.ts';
 
 export interface InputFiles {
   files: Record<string, string>;
@@ -75,6 +75,12 @@ export const pipOptionLines = ({ options }: ToolContext): string[] =>
   options
     .toSorted((a, b) => Number(b.name === 'index-url') - Number(a.name === 'index-url'))
     .map(({ name, value, source }) => formatOption({ name, value: source ? urlOf(source) : value }));
+
+export const pipFlags = ({ timeoutSeconds, settings }: ToolContext): string[] => [
+  `--timeout=${timeoutSeconds}`,
+  `--retries=${RETRIES}`,
+  ...(settings.build_isolation ? [] : ['--no-build-isolation']),
+];
 
 /** The demands that give a URL or a path. */
 export const sourcedByName = (demands: Demand[]): Map<string, Demand[]> =>

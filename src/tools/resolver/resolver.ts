@@ -6,6 +6,7 @@ import type { Marker } from '../../standards/markers.ts';
 import type { Requirement } from '../../standards/requirement.ts';
 import type { Diagnostic, Site } from '../../support/diagnostics.ts';
 import type { Log } from '../../support/log.ts';
+import type { RunCaches } from '../run-caches.ts';
 
 export interface Request {
   demands: Demand[];
@@ -46,6 +47,8 @@ export interface Failure {
   /** Those of the contested that a package asks for by a repository's URL. */
   askedByUrl?: string[];
   explanation: string[];
+  /** Those of its lines that end in a need on an overridden package. uv gives the override's range as that need. */
+  overriddenLines?: string[];
   /** uv's proof rests on nothing that pip might judge otherwise. */
   holdsForPip?: boolean;
   /** For a cause that needs its own words. They replace the caller's. */
@@ -110,6 +113,8 @@ export interface ResolverContext extends RunOptions {
   placeholders: string[];
   /** Newer releases are being looked for, so cached index pages must be checked against the index. */
   revalidate: boolean;
+  /** Without them, nothing is shared with other venvs. */
+  caches?: RunCaches;
 }
 
 /** Retries of one request, so that a dead index is given up after three timeouts. */

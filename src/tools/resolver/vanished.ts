@@ -3,7 +3,7 @@
 import type { Pin } from '../../model/pin.ts';
 import { demandOf } from '../../model/pin.ts';
 import { vanishedRemark } from './remarks.ts';
-import { type Failure, type Remark, type Resolver, type Solution } from './resolver.ts';
+import type { Failure, Remark, Resolver, Solution } from './resolver.ts';
 
 /** A release that exists and cannot be used has a message of its own. */
 const missingIn = (result: Solution | Failure): string[] =>

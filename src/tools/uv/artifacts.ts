@@ -10,7 +10,7 @@ import { sortedUnique } from '../../support/collections.ts';
 import { withStrongHashes } from '../index/digests.ts';
 import { outOfScratch } from '../process/scratch.ts';
 import { failToRead } from '../resolver/causes.ts';
-import { type Artifact } from '../resolver/resolver.ts';
+import type { Artifact } from '../resolver/resolver.ts';
 import type { UvRunner } from './runner.ts';
 import { urlOfIndex } from './sources.ts';
 

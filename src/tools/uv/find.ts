@@ -1,9 +1,8 @@
-import { type Interpreter, programIn, programOnPath } from '../../project/interpreter.ts';
+import type { Interpreter } from '../../project/interpreter.ts';
 import { compareVersionTexts } from '../../standards/versions.ts';
-import { unique } from '../../support/collections.ts';
 import { lastWords } from '../process/subprocess.ts';
-import type { Program } from '../python/first-working.ts';
-import { provisioned, type Tool } from '../python/provision.ts';
+import { FirstWorking } from '../python/first-working.ts';
+import { programCandidates, type Tool } from '../python/provision.ts';
 import type { ToolContext } from '../tool-context.ts';
 
 const LEAST_UV = '0.9.0';
@@ -16,13 +15,5 @@ export async function whyUvIsBroken({ run }: ToolContext, program: string): Prom
   return compareVersionTexts(version, LEAST_UV) < 0 ? `uv ${version} is older than ${LEAST_UV}` : undefined;
 }
 
-/** The venv, then `PATH`, then a private environment. */
-export async function* uvCandidates(
-  tools: ToolContext,
-  interpreter: () => Promise<Interpreter>,
-): AsyncGenerator<Program> {
-  for (const program of unique([programIn(tools.folder, 'uv'), programOnPath('uv', tools.env)])) {
-    if (program) yield { program, description: program };
-  }
-  yield* provisioned(tools, UV, interpreter);
-}
+export const uvPrograms = (tools: ToolContext, interpreter: () => Promise<Interpreter>): FirstWorking =>
+  new FirstWorking(tools, 'pip install --upgrade uv', programCandidates(tools, UV, interpreter));

@@ -14,6 +14,8 @@ export interface GraphSources {
   log: string[];
   universal: boolean;
   overrides?: Demand[];
+  /** The graphs that came from a log alone. The cells of a matrix mostly get one answer, and then share a graph. */
+  known: Map<string, Pin[]>;
   metadataOf(pins: Pin[]): Promise<Map<Pin, Requirement[]>>;
   holds(markers: Marker[]): Promise<boolean[]>;
 }
@@ -76,9 +78,6 @@ async function graphOf(pins: Pin[], demands: Demand[], sources: GraphSources): P
   }
 }
 
-/** The graphs that came from a log alone. The cells of a matrix mostly get one answer, and then share its objects. */
-const graphsByAnswer = new Map<string, Pin[]>();
-
 export async function withUvNeeds(pins: Pin[], demands: Demand[], sources: GraphSources): Promise<Pin[]> {
   const { log, universal, overrides = [] } = sources;
   if (overrides.length > 0 || pins.some(({ source }) => source)) return graphOf(pins, demands, sources);
@@ -88,7 +87,7 @@ export async function withUvNeeds(pins: Pin[], demands: Demand[], sources: Graph
     ...demands.map((demand) => `${demand.role} ${formatRequirement(demand)}`),
     ...log.filter((line) => TELLS_OF_NEEDS.test(line)),
   ].join('\n');
-  const known = graphsByAnswer.get(answer);
+  const known = sources.known.get(answer);
   if (known) return known;
   let isFromLog = true;
   const asking =
@@ -102,6 +101,6 @@ export async function withUvNeeds(pins: Pin[], demands: Demand[], sources: Graph
     metadataOf: asking(sources.metadataOf),
     holds: asking(sources.holds),
   });
-  if (isFromLog) graphsByAnswer.set(answer, graph);
+  if (isFromLog) sources.known.set(answer, graph);
   return graph;
 }

@@ -1,5 +1,6 @@
 // What an index answered, where uv goes on to another source without a word.
 import { isRemote } from '../../requirements/locations.ts';
+import { download } from '../index/http.ts';
 import type { FailedRequest } from '../index/index-errors.ts';
 import { requireProjectPages } from '../index/project-page.ts';
 import type { UvRunner } from './runner.ts';
@@ -25,7 +26,6 @@ export function loggedRefusals(log: string[]): (FailedRequest & { url: string })
 export async function requireListings({ sources, tools }: UvRunner, name: string): Promise<void> {
   const indexes = [...sources.extraIndexes, sources.mainIndex ?? ''].map(urlOfIndex).filter(isRemote);
   if (indexes.length === 0 || sources.noIndex || sources.offline) return;
-  const { download } = await import('../index/http.ts');
   for (const index of indexes) {
     const url = `${index.replace(/\/+$/, '')}/${name}/`;
     let bytes = Buffer.alloc(0);

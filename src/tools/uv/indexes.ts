@@ -6,7 +6,7 @@ import { isRemote } from '../../requirements/locations.ts';
 import type { FailedRequest } from '../index/index-errors.ts';
 import { shadowedRemark } from '../resolver/remarks.ts';
 import { INPUT } from '../resolver/request-files.ts';
-import { type Remark } from '../resolver/resolver.ts';
+import type { Remark } from '../resolver/resolver.ts';
 import { failedRequest } from './complaint.ts';
 import type { UvRunner } from './runner.ts';
 import { urlOfIndex } from './sources.ts';
@@ -42,11 +42,14 @@ export async function refusals(runner: UvRunner, name: string): Promise<FailedRe
 /** The pins that an extra index lacks, though it has their names. uv names one for each call. */
 export async function shadowed(runner: UvRunner, pins: Pin[]): Promise<Remark[]> {
   const { mayPassOverExtras, extraIndexes, noIndex } = runner.sources;
-  const universal = runner.tools.settings.universal ? ['--universal'] : [];
   async function lackedBy(index: string, asked: Pin[]): Promise<Remark[]> {
     if (asked.length === 0) return [];
     const demands = asked.map((pin) => demandOf(pin, 'requirement'));
-    const { ok, stderr } = await runner.start([...ALONE, ...universal], { demands }, { env: withFirst(runner, index) });
+    const { ok, stderr } = await runner.start(
+      [...ALONE, ...runner.universalFlags],
+      { demands },
+      { env: withFirst(runner, index) },
+    );
     if (ok) return [];
     const failed = failedRequest(stderr);
     // Some indexes say 403 for a package they lack.

@@ -1,6 +1,5 @@
 // The metadata of the wheels in `--find-links` folders, of which uv keeps no copy.
 import type { Demand } from '../../requirements/flatten.ts';
-import { isUrl } from '../../requirements/locations.ts';
 import { normalizeName } from '../../standards/names.ts';
 import { compareVersionTexts } from '../../standards/versions.ts';
 import { memoize } from '../../support/collections.ts';
@@ -8,15 +7,14 @@ import { namesIn } from '../../support/files.ts';
 import { type Metadata, parseMetadata } from './cached-metadata.ts';
 import { wheelMetadata } from './wheel-metadata.ts';
 
-export const metadataOfWheel = memoize((path: string): Metadata | undefined => {
-  const text = wheelMetadata(path);
-  return text ? parseMetadata(text) : undefined;
-});
-
 export class LocalWheels {
   /** Paths by name and version. A later folder wins. */
   private readonly paths = new Map<string, Map<string, string>>();
   private readonly guessed = new Set<string>();
+  readonly metadataAt = memoize((path: string): Metadata | undefined => {
+    const text = wheelMetadata(path);
+    return text ? parseMetadata(text) : undefined;
+  });
 
   constructor(folders: string[]) {
     for (const folder of folders) {
@@ -30,7 +28,7 @@ export class LocalWheels {
 
   metadataOf(name: string, version: string): Metadata | undefined {
     const path = this.paths.get(name)?.get(version);
-    return path ? metadataOfWheel(path) : undefined;
+    return path ? this.metadataAt(path) : undefined;
   }
 
   /** Reads the wheels that a solution is likely to have: the pinned or else the newest of each package in reach. */
@@ -49,9 +47,3 @@ export class LocalWheels {
     }
   }
 }
-
-const byFolders = memoize((folders: string) => new LocalWheels(JSON.parse(folders)));
-
-/** All the venvs of a run share what is read here. */
-export const localWheels = (links: string[]): LocalWheels =>
-  byFolders(JSON.stringify(links.filter((link) => !isUrl(link))));

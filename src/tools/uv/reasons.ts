@@ -2,7 +2,7 @@
 import type { Demand } from '../../requirements/flatten.ts';
 import { unique } from '../../support/collections.ts';
 import { clashingPackages, reasonsFor, type Tried } from '../resolver/reasons.ts';
-import type { Failure } from '../resolver/resolver.ts';
+import type { Failure, Request } from '../resolver/resolver.ts';
 import { loggedNeeds } from './logged-needs.ts';
 
 const RELEASE = /^DEBUG (?:Selecting:|Adding transitive dependency for) ([a-z0-9-]+)==([^\s:]+)/;
@@ -34,7 +34,7 @@ function triedIn(log: string[], demands: Demand[], involved: string[]): Tried {
 }
 
 /** The failure with a few lines of ours in place of the derivation. A short one stays if the log tells too little. */
-export function inOurWords(failure: Failure, log: string[], demands: Demand[]): Failure {
+export function inOurWords(failure: Failure, log: string[], { demands, overrides = [] }: Request): Failure {
   const { kind, explanation, involved, askedByUrl } = failure;
   if (kind === 'compile-failed' || askedByUrl) return failure;
   const tried = triedIn(log, demands, involved);
@@ -49,8 +49,11 @@ export function inOurWords(failure: Failure, log: string[], demands: Demand[]): 
     kind: isConflict ? 'conflict' : kind,
     contested,
     involved: unique([...contested, ...involved]),
+    overriddenLines: reasons
+      .filter(({ endsIn }) => overrides.some(({ name }) => name === endsIn))
+      .map(({ text }) => text),
     explanation: [
-      ...(isConflict && reasons.length === 0 ? derivation : reasons),
+      ...(isConflict && reasons.length === 0 ? derivation : reasons.map(({ text }) => text)),
       ...available
         .filter((range) => range.split(/[<>=]/)[0] === contested[0])
         .slice(0, 1)

@@ -10,11 +10,10 @@ import { parseSpecifiers, satisfies } from '../../standards/specifiers.ts';
 import { uniqueBy } from '../../support/collections.ts';
 import { diagnosticsOf } from '../../support/diagnostics.ts';
 import { uninstallableRemark, unknownExtraRemark, yankedRemark } from '../resolver/remarks.ts';
-import { type Remark } from '../resolver/resolver.ts';
+import type { Remark } from '../resolver/resolver.ts';
 import { type Metadata, metadataInCache, parseMetadata } from './cached-metadata.ts';
-import { installedMetadata } from './installed-metadata.ts';
-import { localWheels, metadataOfWheel } from './local-wheels.ts';
 import type { UvResult, UvRunner } from './runner.ts';
+import { installedMetadata } from './unpacked-metadata.ts';
 
 const YANKED = /^warning: `([a-z0-9-]+)==([^`]+)` is yanked(?: \(reason: "(.*)"\))?/gm;
 const NO_EXTRA = /^warning: The package `([a-z0-9-]+)(?:==([^`]+)| @ [^`]*)` does not have an extra named `([^`]+)`/gm;
@@ -45,7 +44,7 @@ export class UvRemarks {
 
   /** `python` is a minor version. A clause that some patch release of it meets shuts nothing out. */
   isLocalWheelForOtherPython({ name, version = '' }: Pin, python: string): boolean {
-    const written = localWheels(this.runner.sources.links).metadataOf(name, version)?.requiresPython;
+    const written = this.runner.localWheels.metadataOf(name, version)?.requiresPython;
     const floors = ((written && tryParse(parseSpecifiers, written)) || []).filter(({ operator }) =>
       operator.startsWith('>'),
     );
@@ -94,11 +93,13 @@ export class UvRemarks {
   }
 
   async about(pins: Pin[], demands: Demand[], stderr: string, python: string): Promise<Remark[]> {
-    const inFolders = localWheels(this.runner.sources.links);
+    const inFolders = this.runner.localWheels;
     const inCache = metadataInCache(this.runner.cacheFolder);
     const lookUp = ({ name, version, source }: Pin): Metadata | undefined => {
       if (version) return inFolders.metadataOf(name, version) ?? inCache(name, version);
-      return source?.kind === 'path' && source.location.endsWith('.whl') ? metadataOfWheel(source.location) : undefined;
+      return source?.kind === 'path' && source.location.endsWith('.whl')
+        ? inFolders.metadataAt(source.location)
+        : undefined;
     };
     for (const pin of pins) if (!this.atHand.has(pinKey(pin))) this.atHand.set(pinKey(pin), lookUp(pin));
     const warned = (pattern: RegExp): { pin: Pin; detail: string }[] =>

@@ -6,7 +6,7 @@ import { unique } from '../../support/collections.ts';
 import { warning } from '../../support/diagnostics.ts';
 import { listOf, quoted } from '../../support/words.ts';
 import { INPUT } from '../resolver/request-files.ts';
-import { type Remark, type Request } from '../resolver/resolver.ts';
+import type { Remark, Request } from '../resolver/resolver.ts';
 import type { UvRunner } from './runner.ts';
 
 /** Held to a release of such a package that cannot exist, uv names what needs it, and fetches none. */
@@ -19,14 +19,13 @@ export async function removedNeeds(
   const { overrides = [] } = runner.tools;
   const absent = overrides.filter(({ name, marker }) => marker && !pins.some((pin) => pin.name === name));
   const held = pins.filter(({ version }) => version).map((pin) => demandOf(pin, 'constraint'));
-  const universal = runner.tools.settings.universal ? ['--universal'] : [];
   async function remarksOn(name: string): Promise<Remark[]> {
     const impossible = {
       ...anyVersionOf(name),
       role: 'constraint' as const,
       specifiers: [{ operator: '==' as const, version: '999!0' }],
     };
-    const { ok, stderr } = await runner.start(['compile', INPUT, ...universal, ...flags], {
+    const { ok, stderr } = await runner.start(['compile', INPUT, ...runner.universalFlags, ...flags], {
       demands: [...request.demands.filter((each) => each.name !== name), ...held, impossible],
       // The flags name the file, so it must not be empty. Nothing needs this package.
       overrides: [...overrides.filter((each) => each.name !== name), anyVersionOf('no-such-package-for-an-override')],

@@ -28,15 +28,13 @@ import { mayHideBranches, withBranchesRestored } from './branches.ts';
 import { withUvNeeds } from './graph.ts';
 import { hasSeveralSources, loggedRefusals, REFUSALS_FILTER, requireListings } from './index-answers.ts';
 import { refusals, shadowed } from './indexes.ts';
-import { installedMetadata } from './installed-metadata.ts';
-import { localWheels } from './local-wheels.ts';
 import { asksExtraOfUrl, LOG_FILTER, TRACE_FILTER } from './logged-needs.ts';
 import { Proofs } from './proofs.ts';
 import { inOurWords } from './reasons.ts';
 import { UvRemarks } from './remarks.ts';
 import { removedNeeds } from './removed-needs.ts';
 import { flagIf, type UvResult, UvRunner } from './runner.ts';
-import { unpackedMetadata } from './unpacked-metadata.ts';
+import { installedMetadata, unpackedMetadata } from './unpacked-metadata.ts';
 
 const NEEDS_PRERELEASE = /hint: `([a-z0-9-]+)` was requested with a pre-release marker/g;
 const WEAK_HASH = / \\\r?\n +--hash=(?!sha(?:256|384|512):)\S+/g;
@@ -117,7 +115,7 @@ export class Uv implements Resolver {
     const mayPassOver = hasSeveralSources(this.runner.sources);
     const logFilter = mayPassOver ? `${LOG_FILTER},${REFUSALS_FILTER}` : LOG_FILTER;
     // By then uv has been started, and there is nothing else to do.
-    if (!given.skipNeeds) setImmediate(() => localWheels(this.runner.sources.links).readAhead(given.demands));
+    if (!given.skipNeeds) setImmediate(() => this.runner.localWheels.readAhead(given.demands));
     const result = await this.runner.compile(flags, request, logFilter);
     for (const refusal of mayPassOver ? loggedRefusals(result.log) : []) {
       const url = this.tools.secrets.scrub(refusal.url);
@@ -143,7 +141,7 @@ export class Uv implements Resolver {
     const told = result.ok ? undefined : await this.runner.failure(result.stderr);
     if (told && told.kind !== 'compile-failed' && (told.kind !== 'conflict' || hasSeveralSources(this.runner.sources)))
       await Promise.all(told.contested.map(this.requireListingsOf));
-    const failure = told && inOurWords(told, result.log, demands);
+    const failure = told && inOurWords(told, result.log, request);
     await this.requireAccess(demands, failure);
     if (failure) {
       this.proofs.add(given, result.stderr, failure);
@@ -159,6 +157,7 @@ export class Uv implements Resolver {
       log: (traced || result).log,
       universal: this.tools.settings.universal,
       overrides,
+      known: this.tools.caches.graphs,
       metadataOf: (unread) => this.metadataOf(unread),
       holds: (markers) => this.holds(markers),
     });

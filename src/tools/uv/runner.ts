@@ -3,21 +3,22 @@ import { join } from 'node:path';
 import { stringify } from 'smol-toml';
 import type { Interpreter } from '../../project/interpreter.ts';
 import { siteOf } from '../../requirements/flatten.ts';
-import { isRemote } from '../../requirements/locations.ts';
+import { isRemote, isUrl } from '../../requirements/locations.ts';
+import { getOrCompute } from '../../support/collections.ts';
 import { fail } from '../../support/diagnostics.ts';
 import { type FailedRequest, failOnRequest } from '../index/index-errors.ts';
 import { isEnabled } from '../index/pip-config.ts';
 import { scratchFolder } from '../process/scratch.ts';
 import { type Finished, lastWords } from '../process/subprocess.ts';
-import { FirstWorking } from '../python/first-working.ts';
+import type { FirstWorking } from '../python/first-working.ts';
 import { INPUT, inputFiles } from '../resolver/request-files.ts';
 import { type Failure, RETRIES, type Request, type ResolverContext } from '../resolver/resolver.ts';
 import { interpreterOnPath, openToolContext, type ToolContext, venvInterpreter } from '../tool-context.ts';
 import { failedRequest } from './complaint.ts';
 import { readUvConfig, type UvConfig } from './config.ts';
 import { uvFailure } from './failure.ts';
-import { uvCandidates, whyUvIsBroken } from './find.ts';
-import { afterFirstCall } from './first-call.ts';
+import { uvPrograms, whyUvIsBroken } from './find.ts';
+import { LocalWheels } from './local-wheels.ts';
 import { LOG_LINE } from './logged-needs.ts';
 import { type UvSources, uvSources } from './sources.ts';
 
@@ -28,7 +29,7 @@ export interface UvTarget {
   platform?: string;
 }
 
-interface UvCall {
+export interface UvCall {
   /** What to resolve or install for, in place of the venv's settings. */
   target?: UvTarget;
   /** The Python that builds, in place of the venv's. */
@@ -79,7 +80,7 @@ export class UvRunner {
   readonly sources: UvSources;
   readonly cacheFolder: string;
   private readonly config: UvConfig;
-  private readonly programs: FirstWorking;
+  readonly programs: FirstWorking;
   private readonly working = new Set<string>();
   private found?: Promise<Required<Interpreter>>;
 
@@ -95,16 +96,21 @@ export class UvRunner {
     this.tools = openToolContext(context, this.config);
     this.sources = uvSources(this.tools, this.config);
     this.cacheFolder = cacheFolderOf(this.tools.childEnv, this.config);
-    this.programs = new FirstWorking(
-      context,
-      'pip install --upgrade uv',
-      uvCandidates(this.tools, () => this.interpreter()),
-    );
+    this.programs = uvPrograms(this.tools, () => this.interpreter());
   }
 
   get usesIndexes(): boolean {
     const { noIndex, offline, links } = this.sources;
     return !offline && (!noIndex || links.some(isRemote));
+  }
+
+  get universalFlags(): string[] {
+    return this.tools.settings.universal ? ['--universal'] : [];
+  }
+
+  get localWheels(): LocalWheels {
+    const folders = this.sources.links.filter((link) => !isUrl(link));
+    return getOrCompute(this.tools.caches.localWheels, JSON.stringify(folders), () => new LocalWheels(folders));
   }
 
   interpreter(): Promise<Required<Interpreter>> {
@@ -159,9 +165,7 @@ export class UvRunner {
     return this.programs.use(async (program) => {
       const folder = scratchFolder(files);
       const launch = { folder, env, logLine: LOG_LINE, progressLine: PROGRESS_LINE };
-      const finished = await afterFirstCall(interpreter, (onProgress) =>
-        run(program, ['pip', ...args, ...flags], { ...launch, onProgress }),
-      );
+      const finished = await run(program, ['pip', ...args, ...flags], launch);
       if (hasOverflowed(finished)) return { ...finished, folder };
       if (![0, 1, 2].includes(finished.exitCode ?? -1)) return lastWords(finished.stderr, 1)[0] ?? 'it crashed';
       const hasResolved = /^Resolved |No solution found when resolving/m.test(finished.stderr);
@@ -195,8 +199,7 @@ export class UvRunner {
   }
 
   compile(flags: string[], request: Request, logFilter?: string): Promise<UvResult> {
-    const universal = this.tools.settings.universal ? ['--universal'] : [];
-    return this.run(['compile', INPUT, '--no-header', ...universal, ...flags], request, { logFilter });
+    return this.run(['compile', INPUT, '--no-header', ...this.universalFlags, ...flags], request, { logFilter });
   }
 
   async failure(stderr: string): Promise<Failure> {

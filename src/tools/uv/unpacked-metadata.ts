@@ -1,8 +1,10 @@
 // The slow, sure way to learn what packages need under uv: unpack them in a scratch folder and read their metadata.
+
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Pin } from '../../model/pin.ts';
 import { demandOf } from '../../model/pin.ts';
+import type { Demand } from '../../requirements/flatten.ts';
 import { canHoldTogether, platformMarkers } from '../../standards/marker-logic.ts';
 import { reduceMarker } from '../../standards/markers.ts';
 import { normalizeName } from '../../standards/names.ts';
@@ -11,7 +13,8 @@ import { groupBy } from '../../support/collections.ts';
 import { fail } from '../../support/diagnostics.ts';
 import { failToRead } from '../resolver/causes.ts';
 import { INPUT, parseDependency } from '../resolver/request-files.ts';
-import type { UvRunner, UvTarget } from './runner.ts';
+import { parseMetadata } from './cached-metadata.ts';
+import type { UvCall, UvRunner, UvTarget } from './runner.ts';
 
 const PLATFORMS = { linux: 'linux', darwin: 'macos', win32: 'windows' };
 const PYTHONS_TRIED = 8;
@@ -33,17 +36,43 @@ function targetFor({ marker }: Pin, lowestPython: string): UvTarget {
   return { python: lowestPython };
 }
 
+/** Installs these packages alone in a scratch folder. Gives the text of each `METADATA`, by package. */
+async function install(
+  runner: UvRunner,
+  demands: Demand[],
+  call: UvCall,
+  flags: string[] = [],
+): Promise<Map<string, string>> {
+  const args = ['install', '--no-deps', '--target=.', '-r', INPUT, ...flags];
+  const { ok, stderr, folder } = await runner.run(args, { demands }, call);
+  if (!ok) failToRead('uv', await runner.failure(stderr));
+  const infos = readdirSync(folder).filter((name) => name.endsWith('.dist-info'));
+  return new Map(
+    infos.map((info) => [
+      normalizeName(info.split('-')[0] ?? ''),
+      readFileSync(join(folder, info, 'METADATA'), 'utf8'),
+    ]),
+  );
+}
+
+/** The text of one package's `METADATA`. */
+export async function installedMetadata(
+  runner: UvRunner,
+  demand: Demand,
+  flags?: string[],
+  interpreter?: string,
+): Promise<string> {
+  const [text] = (await install(runner, [demand], { interpreter }, flags)).values();
+  return text ?? fail('compile-failed', 'uv built no package');
+}
+
 async function unpack(runner: UvRunner, pins: Pin[], target?: UvTarget): Promise<[Pin, Requirement[]][]> {
   const demands = pins.map((pin) => demandOf({ ...pin, marker: undefined }, 'requirement'));
-  const args = ['install', '--no-deps', '--target=.', '-r', INPUT];
-  const { ok, stderr, folder } = await runner.run(args, { demands }, { target });
-  if (!ok) failToRead('uv', await runner.failure(stderr));
-  const installed = readdirSync(folder).filter((name) => name.endsWith('.dist-info'));
+  const texts = await install(runner, demands, { target });
   return pins.map((pin) => {
-    const info = installed.find((name) => normalizeName(name.split('-')[0] ?? '') === pin.name);
-    if (!info) fail('compile-failed', `uv did not unpack \`${pin.name}\`, so what it needs is not known`);
-    const [headers = ''] = readFileSync(join(folder, info, 'METADATA'), 'utf8').split(/\r?\n\r?\n/);
-    return [pin, [...headers.matchAll(/^Requires-Dist: (.*)/gm)].flatMap(([, text = '']) => parseDependency(text))];
+    const text =
+      texts.get(pin.name) ?? fail('compile-failed', `uv did not unpack \`${pin.name}\`, so what it needs is not known`);
+    return [pin, parseMetadata(text).requiresDist.flatMap(parseDependency)];
   });
 }
 
