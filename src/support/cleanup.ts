@@ -1,5 +1,6 @@
+// Removes temporary files and ends children when the process exits or is interrupted.
 // Node runs a signal's handler only between turns of its event loop. So once there is something to clean up,
-// synchronous work is deaf to signals, unless it goes through `interruptibly` or pauses at `heedSignals`.
+// synchronous work ignores signals, unless it goes through `interruptibly` or pauses at `heedSignals`.
 import { runInThisContext } from 'node:vm';
 
 const pending = new Set<() => void>();
@@ -14,7 +15,7 @@ function runPending(): void {
 
 function dieOf(signal: NodeJS.Signals): void {
   runPending();
-  // Dying of the signal itself tells the calling shell to stop its loop too.
+  // Exiting by the signal, and not with a status, tells a calling shell to stop its loop too.
   process.removeAllListeners(signal);
   process.kill(process.pid, signal);
 }
@@ -30,16 +31,16 @@ export function onExit(action: () => void): () => void {
   return () => pending.delete(action);
 }
 
-/** Ends the process if a signal came during synchronous work. Only the second turn is sure to have polled for one. */
+/** Lets a pending signal's handler run. It takes two turns of the event loop to be sure that signals were polled. */
 export const heedSignals = (): Promise<void> => new Promise((resume) => setImmediate(() => setImmediate(resume)));
 
 const WATCHED_WORK = Symbol.for('reqs.work');
 
-/** Runs `work` so that Ctrl-C ends it at once, up to its first `await`. No `finally` runs then, only `onExit` actions. */
+/** Runs `work` so that Ctrl-C ends it at once, up to its first `await`. Then `onExit` runs, but no `finally`. */
 export function interruptibly<T>(work: () => T): T {
   if (isWatched) return work();
   isWatched = true;
-  // Only a script can be broken off, and a script sees only globals.
+  // `breakOnSigint` works only on a `vm` script, which can reach `work` only through a global.
   Reflect.set(globalThis, WATCHED_WORK, work);
   try {
     return runInThisContext('globalThis[Symbol.for("reqs.work")]()', { breakOnSigint: true, displayErrors: false });

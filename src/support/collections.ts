@@ -1,3 +1,5 @@
+// Helpers for lists, maps and parsed tables.
+
 /** Orders by code unit, so that output does not depend on the locale. */
 export const compareText = (a: string, b: string): number => (a < b ? -1 : a > b ? 1 : 0);
 

@@ -1,3 +1,5 @@
+// Masks the user names and passwords in URLs, also in malformed ones.
+
 export const MASK = '****';
 
 /** A URL's scheme, and all that follows it up to the next URL or the end of the line. */

@@ -1,3 +1,5 @@
+// Errors, warnings and notes as data, and the exit status that they lead to.
+
 /** Every diagnostic's code, with the exit status that it gives when it is an error. Both are public. */
 export const EXIT_BY_CODE = {
   'malformed-line': 1,
@@ -91,11 +93,11 @@ export interface Diagnostic {
   hints: string[];
 }
 
-type Context = Partial<Omit<Diagnostic, 'severity' | 'code' | 'message'>>;
+type DiagnosticContext = Partial<Omit<Diagnostic, 'severity' | 'code' | 'message'>>;
 
 const withSeverity =
   (severity: Diagnostic['severity']) =>
-  (code: Code, message: string, context: Context = {}): Diagnostic => ({
+  (code: Code, message: string, context: DiagnosticContext = {}): Diagnostic => ({
     severity,
     code,
     message,
@@ -121,7 +123,7 @@ export class ReqsError extends Error {
   }
 }
 
-export function fail(code: Code, message: string, context?: Context): never {
+export function fail(code: Code, message: string, context?: DiagnosticContext): never {
   throw new ReqsError(error(code, message, context));
 }
 
@@ -130,7 +132,7 @@ export function diagnosticsOf(thrown: unknown): Diagnostic[] {
   throw thrown;
 }
 
-/** For a look at another venv. One that cannot be read fails by itself, and must not stop the others. */
+/** The result of `read`, or nothing if it fails with a diagnostic. For data whose errors are reported elsewhere. */
 export function orNothing<T>(read: () => T[]): T[] {
   try {
     return read();
@@ -140,7 +142,7 @@ export function orNothing<T>(read: () => T[]): T[] {
   }
 }
 
-/** With errors of several kinds 1 wins: a problem in the files is not cured by running again. */
+/** Status 1 wins over the others, since it tells a script that running again will not help. */
 export function exitStatus(diagnostics: Diagnostic[]): number {
   const statuses = diagnostics.filter(isError).map(({ code }) => EXIT_BY_CODE[code]);
   return statuses.includes(1) ? 1 : (statuses[0] ?? 0);

@@ -1,3 +1,4 @@
+// Decodes text by its byte-order mark, and splits it into lines.
 import { isUtf8 } from 'node:buffer';
 
 type UnicodeEncoding = 'utf-8' | 'utf-16le' | 'utf-16be' | 'utf-32le' | 'utf-32be';

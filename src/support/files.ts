@@ -1,3 +1,4 @@
+// Reads files with clear errors, and writes a set of files so that none is ever left half written.
 import {
   lstatSync,
   mkdirSync,
@@ -59,7 +60,7 @@ export function readBytes(path: string, label = path, stats = statOf(path)): Buf
 
 /** Follows symbolic links, also to a file that does not exist yet. */
 export function realPath(path: string, linksLeft = 40): string {
-  // An exception costs far more than this look.
+  // Checking first is much faster than letting `realpathSync` throw.
   if (dirname(path) !== path && !statOf(path, lstatSync))
     return join(realPath(dirname(path), linksLeft), basename(path));
   try {
@@ -76,7 +77,7 @@ export function realPath(path: string, linksLeft = 40): string {
 }
 
 /** Where a write to a path would land. */
-export interface Place {
+export interface WriteDestination {
   real: string;
   /** Of the file that it would replace. */
   stats?: Stats;
@@ -87,12 +88,14 @@ export interface Place {
   identity: string;
 }
 
+export type Place = WriteDestination;
+
 /** Looks each path and each folder up once, so it is good only while no file changes. */
-export function placeFinder(platform = process.platform): (path: string) => Place {
+export function placeFinder(platform = process.platform): (path: string) => WriteDestination {
   const realFolder = memoize((folder: string) => realPath(folder));
   return memoize((path: string) => {
     const own = statOf(path, lstatSync);
-    // Elsewhere the system also corrects the case of a name.
+    // On macOS and Windows the real path may also differ in case.
     const mayDiffer = own && (own.isSymbolicLink() || platform !== 'linux');
     const real = mayDiffer ? realPath(path) : join(realFolder(dirname(path)), basename(path));
     const stats = own?.isSymbolicLink() ? statOf(real) : own;
@@ -113,7 +116,7 @@ export function writeFailure(label: string, cause: unknown): ReqsError {
 }
 
 /** A rename would replace a device or a pipe, and of two outputs that are one file only the last would be left. */
-function requireOwnPlaces(outputs: Output[], placeOf: (path: string) => Place): void {
+function requireOwnPlaces(outputs: Output[], placeOf: (path: string) => WriteDestination): void {
   for (const [first, ...others] of groupBy(outputs, ({ path }) => placeOf(path).identity).values()) {
     const sites = [{ file: first.label }];
     if (placeOf(first.path).stats?.isFile() === false) {
@@ -128,7 +131,7 @@ function requireOwnPlaces(outputs: Output[], placeOf: (path: string) => Place): 
   }
 }
 
-/** Stages every output, then renames them all: each file is whole, old or new. Modes, owners and symbolic links survive. */
+/** Stages every output, then renames them all: each file is whole, old or new. Modes, owners and links survive. */
 export function writeAll(outputs: Output[]): void {
   if (outputs.length === 0) return;
   const placeOf = placeFinder();
@@ -173,7 +176,7 @@ export function writeAll(outputs: Output[]): void {
   }
 }
 
-/** Nothing, where the folder cannot be read. */
+/** The names in a folder, or none if it cannot be read. */
 export function namesIn(folder: string): string[] {
   try {
     return readdirSync(folder);

@@ -1,4 +1,4 @@
-/** How work in progress speaks to the user. Only `report/` prints. */
+/** Progress messages for the user. Only `cli/report/` prints them. */
 export interface Log {
   /** What is being worked on now. */
   step(message: string): void;
@@ -8,6 +8,6 @@ export interface Log {
   info(message: string): void;
   /** Shown with `--verbose`. */
   debug(message: string): void;
-  /** Without it, a line for `debug` need not be made. */
+  /** When false, a caller may skip building a costly `debug` message. */
   isVerbose?: boolean;
 }

@@ -1,3 +1,4 @@
+// Keeps two runs of `reqs` from writing in one folder at the same time.
 import { existsSync, unlinkSync, utimes, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { heedSignals, interruptibly, onExit } from './cleanup.ts';
@@ -10,7 +11,7 @@ const ABANDONED_AFTER_MS = 60_000;
 
 /**
  * Runs `work` while no other `reqs` works in `folder`. Each contender makes a claim file of its own and goes on
- * only if it then sees no other. A dead process's claim can be removed without a race, which a shared name forbids.
+ * only if it then sees no other. Unlike one shared lock file, a dead process's claim can be removed without a race.
  */
 export async function withFolderLock<T>(folder: string, work: () => T | Promise<T>, onWait?: () => void): Promise<T> {
   const name = ownedName(PREFIX);

@@ -24,7 +24,7 @@ function isRunning(pid: number): boolean {
 
 /**
  * Removes what dead processes left in `folder` under `prefix`, and lists the rest.
- * Age decides where the process cannot: another machine, or a number that was used again.
+ * A leftover also counts as dead by its age, since its process may be on another machine, or its id reused.
  */
 export function sweepAbandoned(folder: string, prefix: string, maxAgeMs: number): string[] {
   return readdirSync(folder).filter((name) => {

@@ -1,3 +1,4 @@
+// Compares and shortens paths, without touching the file system.
 import { isAbsolute, relative, sep } from 'node:path';
 
 export const toPosix = (path: string): string => (sep === '/' ? path : path.replaceAll(sep, '/'));

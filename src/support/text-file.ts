@@ -1,3 +1,4 @@
+// Reads and writes a user's text file so that its encoding, byte-order mark and line ends survive an edit.
 import { fail } from './diagnostics.ts';
 import { decodeStrictly, markedEncoding } from './encoding.ts';
 
@@ -26,7 +27,7 @@ export function decodeText(bytes: Buffer, label: string): TextFile {
   return { text: body.toString(isUtf8 ? 'utf8' : 'latin1'), encoding: isUtf8 ? 'utf-8' : 'bytes', mark };
 }
 
-/** `text` as bytes in the manner of `file`. */
+/** `text` in the encoding of `file`, with its byte-order mark. */
 export function encodeText({ encoding, mark }: TextFile, text: string): Buffer {
   const body = Buffer.from(text, encoding === 'bytes' ? 'latin1' : encoding === 'utf-8' ? 'utf8' : 'utf16le');
   return Buffer.concat([mark, encoding === 'utf-16be' ? body.swap16() : body]);

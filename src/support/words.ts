@@ -1,3 +1,4 @@
+// Helpers for wording messages.
 import { closest, distance } from 'fastest-levenshtein';
 
 export const plural = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? '' : 's'}`;

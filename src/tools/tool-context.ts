@@ -1,3 +1,4 @@
+// Prepares a venv for starting programs: its indexes, secrets and environment, and its Python.
 import { type Interpreter, interpreterOf, programOnPath, venvConfig } from '../project/interpreter.ts';
 import { expandPlaceholders } from '../requirements/locations.ts';
 import { getOrCompute } from '../support/collections.ts';
@@ -67,8 +68,11 @@ export async function venvInterpreter(tools: ToolContext): Promise<Required<Inte
   });
 }
 
-/** With a declared version, the lock does not depend on which Python stands in. */
-export function announceStandIn({ log, venvName, settings }: ToolContext, { version, executable }: Interpreter): void {
+/** Says which Python is used for a venv that has none. With `python_version` set, that cannot affect the lock. */
+export function announceSubstitutePython(
+  { log, venvName, settings }: ToolContext,
+  { version, executable }: Interpreter,
+): void {
   if (!settings.python_version) log.info(`${venvName} holds no Python; using Python ${version} (${executable})`);
 }
 
@@ -77,7 +81,7 @@ export async function interpreterOnPath(tools: ToolContext): Promise<Required<In
     const executable = programOnPath(name, tools.env);
     const found = executable && (await probeOnce(tools, executable));
     if (found) {
-      announceStandIn(tools, found);
+      announceSubstitutePython(tools, found);
       return found;
     }
   }

@@ -16,7 +16,8 @@ test('execa is loaded, with its bytecode, only by a run that starts a program', 
         const script = [...scripts].find(([path]) => path.includes('execa.bundle'))?.[1];
         console.log(script ? 'rejected: ' + script.cachedDataRejected : 'not loaded');
       });`;
-    const { stdout } = await sandbox.must(process.execPath, ['--input-type=commonjs', '-e', script]);
+    sandbox.write({ 'start.cjs': script });
+    const { stdout } = await sandbox.must(process.execPath, ['start.cjs']);
     return stdout.trim().split('\n').at(-1);
   }
   expect(await execaIn('fix')).toBe('rejected: false');

@@ -1,4 +1,4 @@
-// What git knows of how locks came to differ. Outside a repository, or with no git, it knows nothing.
+// Reads earlier versions of locks from git. Outside a repository, or without git, the results are empty.
 import { basename, dirname } from 'node:path';
 import { childEnvironment } from '../process/environment.ts';
 

@@ -10,7 +10,7 @@ import { isFile, isFolder } from '../../support/files.ts';
 import { netrcLogin } from './netrc.ts';
 import { type PipIndexes, wordsOf } from './pip-config.ts';
 
-export interface Access {
+export interface HttpAccess {
   pip: PipIndexes;
   /** The options of the venv's files. */
   options: Option[];
@@ -25,13 +25,13 @@ const MAX_REDIRECTS = 10;
 const loginOf = ({ username, password }: URL): string => decodePercents(`${username}:${password}`);
 const basic = (login: string): string => `Basic ${Buffer.from(login).toString('base64')}`;
 
-function valuesOf({ pip, options, env }: Access, key: 'index-url' | 'extra-index-url' | 'trusted-host'): string[] {
+function valuesOf({ pip, options, env }: HttpAccess, key: 'index-url' | 'extra-index-url' | 'trusted-host'): string[] {
   const written = options.filter(({ name }) => name === key).map(({ value }) => expandPlaceholders(value, env));
   return [...written, ...wordsOf(pip[key])];
 }
 
 /** In pip's order: the URL's own password, that of an index on the same server, `.netrc`, and a user name alone. */
-function loginFor(url: URL, access: Access): string | undefined {
+function loginFor(url: URL, access: HttpAccess): string | undefined {
   const index = [...valuesOf(access, 'index-url'), ...valuesOf(access, 'extra-index-url'), ...(access.indexes ?? [])]
     .flatMap((each) => (URL.canParse(each) ? new URL(each) : []))
     .find(({ origin, username }) => username && origin === url.origin);
@@ -42,7 +42,7 @@ function loginFor(url: URL, access: Access): string | undefined {
     : (netrcLogin(url.hostname, access.env) ?? (withUser && loginOf(withUser)));
 }
 
-function tlsOptions(url: URL, access: Access): https.RequestOptions {
+function tlsOptions(url: URL, access: HttpAccess): https.RequestOptions {
   const { pip, env } = access;
   const bundle = pip.cert || env.REQUESTS_CA_BUNDLE || env.CURL_CA_BUNDLE || env.SSL_CERT_FILE;
   const filesOf = (path: string): string[] =>
@@ -60,7 +60,7 @@ function tlsOptions(url: URL, access: Access): https.RequestOptions {
   };
 }
 
-async function send(url: URL, access: Access): Promise<http.IncomingMessage> {
+async function send(url: URL, access: HttpAccess): Promise<http.IncomingMessage> {
   const login = loginFor(url, access);
   const headers: http.OutgoingHttpHeaders = login ? { authorization: basic(login) } : {};
   const written = access.pip.proxy ?? getProxyForUrl(url.href);
@@ -97,7 +97,11 @@ async function send(url: URL, access: Access): Promise<http.IncomingMessage> {
 }
 
 /** Gives the body to `take`, for as long as that returns true, and the status to the caller. */
-export async function download(location: string, access: Access, take: (chunk: Buffer) => boolean): Promise<number> {
+export async function download(
+  location: string,
+  access: HttpAccess,
+  take: (chunk: Buffer) => boolean,
+): Promise<number> {
   let url = new URL(location);
   for (let redirects = 0; ; redirects++) {
     const response = await send(url, access);

@@ -14,9 +14,9 @@ import { uvConfigFiles } from '../uv/config-files.ts';
 
 interface Counterpart {
   hint: string;
-  /** Our key. Once that is set, the user has said what is meant. */
+  /** The reqs setting that replaces it. Once the user has set that, no warning is given. */
   key?: keyof Settings;
-  /** The same, for an option in an `.in` file. */
+  /** The option of an `.in` file that replaces it, to the same effect. */
   option?: string;
 }
 
@@ -108,7 +108,7 @@ const changesNothing = (value: unknown): boolean =>
   DEFAULT_VALUES.includes(value) || ((isRecord(value) || Array.isArray(value)) && Object.keys(value).length === 0);
 
 export function ignoredSettings({ root, pyproject, settings, options, env }: ResolverContext): Diagnostic[] {
-  const isSaid = ({ key, option }: Counterpart): boolean => {
+  const isReplaced = ({ key, option }: Counterpart): boolean => {
     if (key === 'exclude')
       return tableAt(pyproject, 'tool', 'wreck').exclude !== undefined || settings.exclude.length === 0;
     if (key === 'build_isolation') return !settings.build_isolation;
@@ -122,7 +122,7 @@ export function ignoredSettings({ root, pyproject, settings, options, env }: Res
     known: Record<string, Counterpart>,
   ) {
     return Object.entries(known)
-      .filter(([key, counterpart]) => !changesNothing(table[key]) && !isSaid(counterpart))
+      .filter(([key, counterpart]) => !changesNothing(table[key]) && !isReplaced(counterpart))
       .map(([key, { hint }]) => {
         const file = readToml(path, relativePosix(root, path).startsWith('../') ? path : basename(path));
         const paths = TABLES[owner].flatMap((keys) =>
@@ -151,7 +151,7 @@ export function ignoredSettings({ root, pyproject, settings, options, env }: Res
   };
   const variables = Object.entries(isUv ? UV_VARIABLES : {}).flatMap(([name, key]) => {
     const counterpart = UV_KEYS[key] ?? NONE;
-    if (changesNothing(env[name]) || isSaid(counterpart)) return [];
+    if (changesNothing(env[name]) || isReplaced(counterpart)) return [];
     return warning('ignored-setting', `the variable \`${name}\` has no effect on locks`, { hints: [counterpart.hint] });
   });
   const all = [

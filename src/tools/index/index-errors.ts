@@ -1,3 +1,4 @@
+// The errors for an index or URL that refuses access or cannot be reached.
 import { fail, type Site } from '../../support/diagnostics.ts';
 
 export interface FailedRequest {

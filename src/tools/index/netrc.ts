@@ -1,3 +1,4 @@
+// Reads logins from `.netrc`, as pip does.
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { isFile, readBytes } from '../../support/files.ts';

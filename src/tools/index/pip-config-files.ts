@@ -1,3 +1,4 @@
+// Where pip looks for its configuration files on each platform.
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { venvConfig } from '../../project/interpreter.ts';

@@ -1,3 +1,4 @@
+// Downloads a requirements file that `-r` or `-c` names by URL.
 import type { Option } from '../../requirements/flatten.ts';
 import type { Include } from '../../requirements/include-graph.ts';
 import { expandPlaceholders, placeholdersIn } from '../../requirements/locations.ts';

@@ -1,3 +1,4 @@
+// Finds the credentials in a venv's settings and environment, and masks them in whatever is shown or written.
 import { decodePercents } from '../../requirements/locations.ts';
 import { ENCODING_HINT, hasCutPassword, MASK, maskCredentials } from '../../support/credentials.ts';
 import { fail } from '../../support/diagnostics.ts';

@@ -6,14 +6,14 @@ import { unique } from '../../support/collections.ts';
 import { fail } from '../../support/diagnostics.ts';
 import { realPath } from '../../support/files.ts';
 import { type FailedRequest, failOnRequest } from '../index/index-errors.ts';
-import { pipToolsCandidates } from '../pip/find.ts';
+import { pipToolsCandidates } from '../pip/candidates.ts';
 import { scratchFolder } from '../process/scratch.ts';
-import { type Finished, lastWords } from '../process/subprocess.ts';
+import { type Finished, lastErrorLines } from '../process/subprocess.ts';
 import { FirstWorking, type Program } from '../python/first-working.ts';
 import { INPUT, inputFiles, pipFlags, pipOptionLines } from '../resolver/request-files.ts';
 import type { ToolContext } from '../tool-context.ts';
 import { failedRequest } from '../uv/complaint.ts';
-import { whyUvIsBroken } from '../uv/find.ts';
+import { whyUvIsBroken } from '../uv/programs.ts';
 import { UvRunner } from '../uv/runner.ts';
 
 export interface Installer {
@@ -23,7 +23,8 @@ export interface Installer {
 }
 
 function requireSuccess({ ok, stderr }: Finished, what: string): void {
-  if (!ok) fail('install-failed', what, { details: lastWords(stderr), hints: ['`--verbose` shows all that it said'] });
+  if (!ok)
+    fail('install-failed', what, { details: lastErrorLines(stderr), hints: ['`--verbose` shows all that it said'] });
 }
 
 function uvInstaller(tools: ToolContext, python: string): Installer {
@@ -77,7 +78,7 @@ function pipInstaller(tools: ToolContext, python: string): Installer {
         hints: ['`pip config debug` tells in which file; or use `--resolver uv`'],
       });
     }
-    return ok ? [program, pip] : (lastWords(stderr, 1)[0] ?? 'it does not start');
+    return ok ? [program, pip] : (lastErrorLines(stderr, 1)[0] ?? 'it does not start');
   }
   let found: Promise<[string, string[]]> | undefined;
   async function pip(args: string[], installs: Pin[] = []): Promise<Finished> {

@@ -8,7 +8,7 @@ import type { Requirement } from '../../standards/requirement.ts';
 import { fail } from '../../support/diagnostics.ts';
 import { isFolder, realPath, statOf } from '../../support/files.ts';
 import { scratchFolder } from '../process/scratch.ts';
-import { lastWords } from '../process/subprocess.ts';
+import { lastErrorLines } from '../process/subprocess.ts';
 import { findPython } from '../python/declared-python.ts';
 import { parseDependency } from '../resolver/request-files.ts';
 import { interpreterOnPath, type ToolContext, venvInterpreter } from '../tool-context.ts';
@@ -47,7 +47,7 @@ export async function inspect({ run }: ToolContext, python: string): Promise<Ven
   const { ok, stderr } = await run(python, ['-I', INSPECTOR, 'state.json'], { folder });
   if (!ok)
     fail('missing-venv', `\`${python}\` does not run`, {
-      details: lastWords(stderr, 3),
+      details: lastErrorLines(stderr, 3),
       hints: ['create the venv again'],
     });
   const { prefix, environment, isMusl, own, outside } = JSON.parse(readFileSync(join(folder, 'state.json'), 'utf8'));
@@ -62,7 +62,7 @@ export async function inspect({ run }: ToolContext, python: string): Promise<Ven
 export const isVacant = (folder: string): boolean =>
   !statOf(folder) || (isFolder(folder) && readdirSync(folder).length === 0);
 
-/** The venv's interpreter and contents. Anything but a real venv is refused: it may be a system's or a conda's Python. */
+/** The venv's interpreter and contents. Anything but a real venv is refused: it may be the system's or conda's. */
 export async function openVenv(tools: ToolContext): Promise<{ python: string; state: VenvState }> {
   const { folder, venvName } = tools;
   const python = venvConfig(folder).home === undefined ? undefined : (await venvInterpreter(tools))?.executable;
@@ -86,7 +86,7 @@ export async function createVenv({ run, folder, venvName, settings }: ToolContex
   for (const flags of attempts) {
     const { ok, stdout, stderr } = await run(python, ['-m', 'venv', ...flags, folder]);
     if (ok) return;
-    details = lastWords(stderr || stdout, 4);
+    details = lastErrorLines(stderr || stdout, 4);
     const made = !isFolder(folder) ? [] : existed ? readdirSync(folder).map((name) => join(folder, name)) : [folder];
     for (const path of made) rmSync(path, { recursive: true, force: true });
   }

@@ -3,7 +3,7 @@ import { normalizeName } from '../../standards/names.ts';
 import { compareVersionTexts, parseVersion, versionKey } from '../../standards/versions.ts';
 import { isRecord, tableAt } from '../../support/collections.ts';
 
-export interface Release {
+export interface AuditedRelease {
   name: string;
   version: string;
 }
@@ -17,13 +17,13 @@ export interface Advisory {
 }
 
 /** What is known against a release, or why nothing could be learned. */
-export type Verdict = { advisories: Advisory[] } | { unknown: string };
+export type AuditResult = { advisories: Advisory[] } | { unknown: string };
 
 /** Answers for each release in turn. */
-export type Advisor = (releases: Release[]) => Promise<Verdict[]>;
+export type Advisor = (releases: AuditedRelease[]) => Promise<AuditResult[]>;
 
 export interface AuditReport {
-  audited: (Release & { advisories: Advisory[] })[];
+  audited: (AuditedRelease & { advisories: Advisory[] })[];
   /** The reasons, by name. */
   skipped: Map<string, string>;
 }
@@ -31,7 +31,8 @@ export interface AuditReport {
 /** Advisories know nothing of local labels, and `1.0+gpu` has the flaws of `1.0`. */
 export const publicVersion = (version: string): string => version.replace(/\+.*/, '');
 
-export const releaseKey = ({ name, version }: Release): string => `${name} ${versionKey(publicVersion(version))}`;
+export const releaseKey = ({ name, version }: AuditedRelease): string =>
+  `${name} ${versionKey(publicVersion(version))}`;
 
 const textsIn = (value: unknown): string[] =>
   Array.isArray(value) ? value.filter((each) => typeof each === 'string') : [];
@@ -49,7 +50,7 @@ function advisoryOf(entry: unknown): Advisory | undefined {
   };
 }
 
-/** `undefined` when any part is not as pip-audit writes it: a report that is half understood must not pass for a clean one. */
+/** `undefined` when any part is malformed, so that a half-read report cannot pass for one with no findings. */
 export function parseAuditReport(text: string): AuditReport | undefined {
   let document: unknown;
   try {
@@ -71,8 +72,11 @@ export function parseAuditReport(text: string): AuditReport | undefined {
   return report;
 }
 
-export function verdictIn({ audited, skipped }: AuditReport, release: Release): Verdict {
+export function verdictIn({ audited, skipped }: AuditReport, release: AuditedRelease): AuditResult {
   const found = audited.filter((each) => each.name === release.name && releaseKey(each) === releaseKey(release));
   if (found.length > 0) return { advisories: found.flatMap(({ advisories }) => advisories) };
   return { unknown: skipped.get(release.name) ?? 'the report does not have this version' };
 }
+
+export type Release = AuditedRelease;
+export type Verdict = AuditResult;

@@ -7,29 +7,29 @@ import { groupBy, uniqueBy } from '../../support/collections.ts';
 import { fail } from '../../support/diagnostics.ts';
 import { readBytes } from '../../support/files.ts';
 import { scratchFolder } from '../process/scratch.ts';
-import { lastWords } from '../process/subprocess.ts';
+import { lastErrorLines } from '../process/subprocess.ts';
 import { FirstWorking } from '../python/first-working.ts';
-import { programCandidates, type Tool } from '../python/provision.ts';
+import { type ProvisionedTool, programCandidates } from '../python/provision.ts';
 import { interpreterOnPath, type ToolContext, venvInterpreter } from '../tool-context.ts';
 import {
   type Advisor,
+  type AuditedRelease,
   type AuditReport,
+  type AuditResult,
   parseAuditReport,
   publicVersion,
-  type Release,
   releaseKey,
-  type Verdict,
   verdictIn,
 } from './advisories.ts';
 
-const PIP_AUDIT: Tool = { name: 'pip-audit', requirements: ['pip-audit>=2.10'], program: 'pip-audit' };
+const PIP_AUDIT: ProvisionedTool = { name: 'pip-audit', requirements: ['pip-audit>=2.10'], program: 'pip-audit' };
 
 const FLAGS = ['--no-deps', '--disable-pip', '--format=json', '--desc=on', '--aliases=on', '--progress-spinner=off'];
 
-/** pip-audit ends in a traceback when its service fails. Another copy of it would do no better. */
+/** Fails at once if the vulnerability service did, since trying another copy of pip-audit would not help. */
 function requireServiceAnswered(stderr: string): void {
   if (!/requests\.exceptions\.|ServiceError|Could not connect to|blocking this service|in query\b/.test(stderr)) return;
-  const cause = /^requests\.exceptions\.(.*)/m.exec(stderr)?.[1] ?? lastWords(stderr, 1)[0] ?? '';
+  const cause = /^requests\.exceptions\.(.*)/m.exec(stderr)?.[1] ?? lastErrorLines(stderr, 1)[0] ?? '';
   const isRefusal = /^HTTPError: 40[137]/.test(cause);
   fail(
     isRefusal ? 'index-refused' : 'index-unreachable',
@@ -54,9 +54,9 @@ export function pipAuditAdvisor(tools: ToolContext, osvUrl: string | undefined):
     '--requirement=pins.txt',
     '--output=report.json',
   ];
-  const known = new Map<string, Verdict>();
+  const known = new Map<string, AuditResult>();
 
-  const ask = (releases: Release[]): Promise<AuditReport> =>
+  const ask = (releases: AuditedRelease[]): Promise<AuditReport> =>
     programs.use(async (program) => {
       const folder = scratchFolder({
         'pins.txt': releases.map(({ name, version }) => `${name}==${publicVersion(version)}\n`).join(''),
@@ -64,7 +64,7 @@ export function pipAuditAdvisor(tools: ToolContext, osvUrl: string | undefined):
       const { stderr } = await tools.run(program, args, { folder });
       const report = parseAuditReport(readBytes(join(folder, 'report.json'))?.toString() ?? '');
       if (!report) requireServiceAnswered(stderr);
-      return report ?? lastWords(stderr, 1)[0] ?? 'it wrote no report';
+      return report ?? lastErrorLines(stderr, 1)[0] ?? 'it wrote no report';
     });
 
   return async (releases) => {

@@ -1,14 +1,14 @@
-// Reads a failure from what the observer saw. pip's own output may hold anything that a package's build printed.
+// Builds a `Failure` from the report of `observe_pip_compile.py`. pip's own output is unreliable: builds print to it.
 import type { Demand } from '../../requirements/flatten.ts';
 import { tryParse } from '../../standards/cursor.ts';
 import { parseSpecifiers } from '../../standards/specifiers.ts';
 import { groupBy, unique, uniqueBy } from '../../support/collections.ts';
 import { type FailedRequest, failedClone } from '../index/index-errors.ts';
-import { lastWords } from '../process/subprocess.ts';
-import { buildFailed, buildLacks, invalidMetadata, otherPython } from '../resolver/causes.ts';
+import { lastErrorLines } from '../process/subprocess.ts';
+import { buildFailed, buildLacks, invalidMetadata, otherPython } from '../resolver/failure-wordings.ts';
 import { reasonsFor, type Tried } from '../resolver/reasons.ts';
 import type { Failure, ResolverContext } from '../resolver/resolver.ts';
-import { type Edge, hasInvalidMetadata, type Report } from './report.ts';
+import { type Edge, hasInvalidMetadata, type PipReport } from './report.ts';
 import type { Observed } from './runner.ts';
 import { whyUnavailable } from './unavailable.ts';
 
@@ -34,12 +34,12 @@ const parentsIn = (chain: Edge[]): string[] => chain.flatMap(({ parent }) => par
 const isPython = (name: string): boolean => name.startsWith('<');
 
 /** The needs of every release that was tried, between the packages of these steps. */
-function triedIn({ causes, edges }: Report, steps: Edge[]): Tried {
+function triedIn({ causes, edges }: PipReport, steps: Edge[]): Tried {
   const links = new Set([...causes, ...steps].map(({ parent, name }) => `${parent} ${name}`));
   const all = [...edges, ...causes].flatMap(({ parent, parentVersion: version, name, specifier, requirement }) => {
     const specifiers = (specifier && tryParse(parseSpecifiers, specifier)) || [];
     const text = specifier === null || isPython(name) ? requirement : undefined;
-    // An extra needs its own package.
+    // pip models `x[extra]` as needing `x`, which is no real need.
     return parent && version && parent !== name ? { parent, version, name, specifiers, text } : [];
   });
   const byParent = [...groupBy(all, ({ parent }) => parent)];
@@ -56,7 +56,7 @@ function preparationFailure({ report, buildReport, stderr }: Observed, asked: Se
     kind: 'compile-failed',
     contested: [],
     involved: [],
-    explanation: lastWords(stderr),
+    explanation: lastErrorLines(stderr),
   };
   const last = report.unprepared.at(-1);
   if (!last) return failure;
@@ -114,7 +114,7 @@ export function pipFailure(observed: Observed, demands: Demand[], context: Resol
   return { ...failure, kind: 'conflict' };
 }
 
-/** The refused request or the clone that a failure is owed to, if any is. */
+/** The refused request or failed clone that caused the failure, if there is one. */
 export function failedTransfer({ report, buildReport, stderr }: Observed, failure: Failure): FailedRequest | undefined {
   const missing =
     failure.kind === 'conflict' ? [] : [...failure.contested, ...(buildReport?.causes ?? []).map(({ name }) => name)];

@@ -74,7 +74,7 @@ def tell(progress: str) -> None:
 
 
 def count_try(name: str | None) -> None:
-    """Give up on a long search, if the caller has a quicker way."""
+    """Stop a long search, so that reqs can ask uv instead."""
     if name and BUILD_ARGUMENTS is None:
         tries[name] += 1
         if tries[name] > POLICY.get("patience", float("inf")):
@@ -267,7 +267,7 @@ def steer_indexes() -> None:
         if answers and not candidates:
             body = answers[0].content.decode("utf-8", "replace")
             report["barePages"].append({"name": name, "url": f"{url}/", "body": body})
-        # An index that refuses to tell may have the name.
+        # An index that refused access may still have the package.
         if answers or any(listed) or len(report["forbidden"]) > refusals:
             homes[name] = url
         index = url.rsplit("/", 1)[0]
@@ -321,7 +321,7 @@ def main() -> None:
     report["environment"] = default_environment()
     for observe in [observe_resolution, observe_files, observe_preparation, observe_requests, steer_builds]:
         attempt(observe)
-    # What a setting asks for must not fail in silence.
+    # These carry out the user's settings, so unlike the observers they may not fail silently.
     if POLICY.get("firstIndex"):
         steer_indexes()
     else:
@@ -344,7 +344,7 @@ def save() -> None:
 
 
 def collect_less() -> None:
-    """A quarter of a short run goes on looking for garbage, while pip is imported and once more at exit."""
+    """Garbage collection takes a quarter of a short run: while pip is imported, and once more at exit."""
     if sys.implementation.name == "cpython":
         gc.set_threshold(100_000)
         atexit.register(gc.freeze)

@@ -9,14 +9,14 @@ import type { ProjectPage } from '../index/project-page.ts';
 import { unknownExtraRemark, yankedRemark } from '../resolver/remarks.ts';
 import type { Remark } from '../resolver/resolver.ts';
 
-/** What pip has no flag for. */
-export interface Policy {
+/** The behaviour that the observer adds to pip, which has no flags for it. */
+export interface PipPolicy {
   /** Check cached index pages against the index. */
   refresh?: boolean;
   firstIndex?: boolean;
   /** How many releases of one package pip may try before it gives up. */
   patience?: number;
-  /** The packages that the cooldown does not apply to. */
+  /** The packages that `exclude_newer` does not apply to. */
   exempt?: string[];
   /** The interpreter that builds without isolation. */
   buildPython?: string;
@@ -50,7 +50,7 @@ export interface Unprepared {
   reason: string;
 }
 
-export interface Report {
+export interface PipReport {
   pipTools?: string;
   environment?: Environment;
   /** The `Requires-Dist` lines, the extras and the reason for yanking of each package of the solution. */
@@ -61,12 +61,12 @@ export interface Report {
   edges: Edge[];
   /** The packages of the conflicts that pip backtracked from. */
   rejected: string[];
-  /** For the packages of `causes`. */
+  /** The files that pip saw for each package in `causes`. */
   files: Record<string, JudgedFile[]>;
   /** The versions that each extra index has, by package. */
   extraIndexes: Record<string, Record<string, string[]>>;
   unprepared: Unprepared[];
-  /** The package at which pip's patience ran out. */
+  /** The package of which pip tried more releases than `patience` allows. */
   stuckOn?: string;
   network?: FailedRequest;
   forbidden: FailedRequest[];
@@ -76,7 +76,7 @@ export interface Report {
   exception?: string[];
 }
 
-export function readReport(path: string): Report | undefined {
+export function readReport(path: string): PipReport | undefined {
   try {
     return JSON.parse(readFileSync(path, 'utf8'));
   } catch {
@@ -87,7 +87,7 @@ export function readReport(path: string): Report | undefined {
 export const hasInvalidMetadata = ({ exception }: Unprepared): boolean =>
   exception.some((type) => /\.Metadata(?:Invalid|Inconsistent)$/.test(type));
 
-export function pipRemarks(pin: Pin, { yanked, extras }: Report): Remark[] {
+export function pipRemarks(pin: Pin, { yanked, extras }: PipReport): Remark[] {
   const provided = Object.hasOwn(extras, pin.name) ? extras[pin.name]?.map(normalizeName) : undefined;
   const unknown = (pin.needs ?? []).filter(({ extra }) => extra && provided && !provided.includes(extra));
   return [

@@ -1,3 +1,4 @@
+// The `Resolver` that runs pip-compile, and pip itself for metadata.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { requirementsUnder, withNeeds } from '../../model/needs.ts';
@@ -11,10 +12,10 @@ import { normalizeName } from '../../standards/names.ts';
 import type { Requirement } from '../../standards/requirement.ts';
 import { versionKey } from '../../standards/versions.ts';
 import { memoize } from '../../support/collections.ts';
-import { withStrongHashes } from '../index/digests.ts';
 import { isEnabled } from '../index/pip-config.ts';
-import { failToRead } from '../resolver/causes.ts';
+import { withStrongHashes } from '../index/strong-hashes.ts';
 import { editablesThatLocalsNeed, failOnEditable } from '../resolver/editables.ts';
+import { failToRead } from '../resolver/failure-wordings.ts';
 import { forbiddenRemarks, shadowedRemark } from '../resolver/remarks.ts';
 import { INPUT, inputFiles, parseDependency, pipFlags, pipOptionLines, readOutput } from '../resolver/request-files.ts';
 import {
@@ -22,7 +23,7 @@ import {
   type Failure,
   folderDemand,
   type Remark,
-  type Request,
+  type ResolveRequest,
   type Resolver,
   type ResolverContext,
   type Solution,
@@ -31,7 +32,7 @@ import { openToolContext, type ToolContext } from '../tool-context.ts';
 import { failedTransfer, pipFailure } from './failure.ts';
 import { pipRemarks } from './report.ts';
 import { type Observed, PipRunner } from './runner.ts';
-import { Scout } from './uv-fallback.ts';
+import { UvFallback } from './uv-fallback.ts';
 
 /** An entry of pip's installation report. */
 interface Reported {
@@ -52,7 +53,7 @@ const COMPILE_FLAGS = [
 export class PipCompile implements Resolver {
   readonly tools: ToolContext;
   private readonly runner: PipRunner;
-  private readonly scout: Scout;
+  private readonly fallback: UvFallback;
   private readonly cutoffFlags: string[];
   /** The versions that extra indexes have, by package and index, from every resolution so far. */
   private readonly extraIndexes = new Map<string, Record<string, string[]>>();
@@ -63,7 +64,7 @@ export class PipCompile implements Resolver {
   constructor(context: ResolverContext) {
     this.tools = openToolContext(context);
     this.runner = new PipRunner(this.tools);
-    this.scout = new Scout(context);
+    this.fallback = new UvFallback(context);
     const cutoff = cutoffOf(context.settings.exclude_newer ?? '', Date.now());
     this.cutoffFlags = cutoff ? [`--uploaded-prior-to=${cutoff.toISOString().replace(/\.\d+Z$/, '+00:00')}`] : [];
   }
@@ -72,7 +73,7 @@ export class PipCompile implements Resolver {
     return !isEnabled(this.tools.pipIndexes['no-index']) && !this.tools.options.some(({ name }) => name === 'no-index');
   }
 
-  private async run(args: string[], request: Request, patience?: number): Promise<Observed> {
+  private async run(args: string[], request: ResolveRequest, patience?: number): Promise<Observed> {
     const { settings, folder } = this.tools;
     const observed = await this.runner.run(args, inputFiles(request, pipOptionLines(this.tools), this.tools), {
       refresh: request.refresh !== undefined,
@@ -94,17 +95,18 @@ export class PipCompile implements Resolver {
     return { ...failure, explanation: failure.explanation.map((line) => this.tools.secrets.scrub(line)) };
   }
 
-  async solve(request: Request): Promise<Solution | Failure> {
-    if (!this.scout.isOut) {
-      const observed = await this.compile(request, this.scout.patience);
+  async solve(request: ResolveRequest): Promise<Solution | Failure> {
+    if (!this.fallback.isActive) {
+      const observed = await this.compile(request, this.fallback.patience);
       const { stuckOn, environment } = observed.report;
       if (!stuckOn) return this.resultOf(observed, request);
-      this.scout.sendOut(stuckOn, environment.python_full_version ?? '');
+      this.fallback.activate(stuckOn, environment.python_full_version ?? '');
     }
-    const scouted = await this.scout.explore(request);
-    // While a proven conflict is narrowed down, the only question is whether a part of it fails too.
-    if (scouted && (!scouted.solved || (this.scout.hasProved && request.skipNeeds && !request.hashes))) return scouted;
-    const start = (scouted?.pins ?? [])
+    const fromUv = await this.fallback.solve(request);
+    // While a conflict that uv found is narrowed down, only success or failure matters, so pip need not confirm.
+    if (fromUv && (!fromUv.solved || (this.fallback.hasProvedConflict && request.skipNeeds && !request.hashes)))
+      return fromUv;
+    const start = (fromUv?.pins ?? [])
       .filter(({ version }) => version)
       .map((pin) => demandOf({ ...pin, marker: undefined }, 'constraint'));
     const guided =
@@ -112,7 +114,7 @@ export class PipCompile implements Resolver {
     return this.resultOf(guided?.ok ? guided : await this.compile(request), request);
   }
 
-  private compile(request: Request, patience?: number): Promise<Observed> {
+  private compile(request: ResolveRequest, patience?: number): Promise<Observed> {
     const flags = [...COMPILE_FLAGS, ...this.cutoffFlags, ...(request.hashes ? ['--generate-hashes'] : [])];
     const args = [
       'pip-compile',
@@ -124,7 +126,7 @@ export class PipCompile implements Resolver {
     return this.run(args, request, patience);
   }
 
-  private async resultOf(observed: Observed, request: Request): Promise<Solution | Failure> {
+  private async resultOf(observed: Observed, request: ResolveRequest): Promise<Solution | Failure> {
     const { ok, folder, report } = observed;
     const isInForce = ({ marker }: Pick<Requirement, 'marker'>): boolean => evaluateMarker(marker, report.environment);
     const demands = request.demands.filter(isInForce);
@@ -159,7 +161,7 @@ export class PipCompile implements Resolver {
     return [...forbidden, ...shadowed];
   }
 
-  private async report(request: Request, moreFlags: string[] = []): Promise<Reported[]> {
+  private async report(request: ResolveRequest, moreFlags: string[] = []): Promise<Reported[]> {
     const { demands } = request;
     if (demands.length === 0) return [];
     const flags = [

@@ -1,21 +1,22 @@
+// Starts pip-compile or pip under `observe_pip_compile.py`, and tells a broken tool from a failed resolution.
 import { join } from 'node:path';
 import type { Environment } from '../../standards/markers.ts';
 import { compareVersionTexts } from '../../standards/versions.ts';
 import { type FailedRequest, failOnRequest } from '../index/index-errors.ts';
 import { requireProjectPages } from '../index/project-page.ts';
 import { scratchFolder } from '../process/scratch.ts';
-import { type Finished, lastWords } from '../process/subprocess.ts';
+import { type Finished, lastErrorLines } from '../process/subprocess.ts';
 import { FirstWorking } from '../python/first-working.ts';
 import type { InputFiles } from '../resolver/request-files.ts';
 import type { ToolContext } from '../tool-context.ts';
-import { pipToolsCandidates } from './find.ts';
-import { type Policy, type Report, readReport } from './report.ts';
+import { pipToolsCandidates } from './candidates.ts';
+import { type PipPolicy, type PipReport, readReport } from './report.ts';
 
 export interface Observed extends Finished {
   folder: string;
-  report: Report & { environment: Environment };
+  report: PipReport & { environment: Environment };
   /** From the pip that failed to install a build's dependencies. */
-  buildReport?: Report;
+  buildReport?: PipReport;
 }
 
 const OBSERVER = join(import.meta.dirname, 'observe_pip_compile.py');
@@ -24,11 +25,11 @@ const LEAST_PIP_TOOLS = '7.4.0';
 /** What pip-tools raises when pip's internals are not as it expects. */
 const CRASH = /^builtins\.(?:Import|Attribute|Type|Name|Syntax)Error$/;
 
-function whyBroken(report: Report | undefined, { stderr, exitCode }: Finished): string | undefined {
+function whyBroken(report: PipReport | undefined, { stderr, exitCode }: Finished): string | undefined {
   const crashed = !report?.environment || report.exception?.some((type) => CRASH.test(type));
-  // A build may print the same words, but its failure never has the exit code of wrong usage.
+  // A build may print "no such option" too, but then pip does not exit with 2.
   if (crashed || (exitCode === 2 && /no such option/i.test(stderr)))
-    return lastWords(stderr, 1)[0] ?? 'it gave no result';
+    return lastErrorLines(stderr, 1)[0] ?? 'it gave no result';
   const isOld = compareVersionTexts(report.pipTools ?? LEAST_PIP_TOOLS, LEAST_PIP_TOOLS) < 0;
   return isOld ? `pip-tools ${report.pipTools} is older than ${LEAST_PIP_TOOLS}` : undefined;
 }
@@ -50,12 +51,12 @@ export class PipRunner {
   failOn({ url = '', reason: given, status }: FailedRequest): never {
     const { secrets, timeoutSeconds } = this.tools;
     const reason = secrets.scrub(given.replace(/ object at 0x\w+/g, ''));
-    // pip retries some statuses, and then tells them only in words.
+    // After retrying a status, pip gives it only in the error's text.
     const told = status ?? Number(/too many (\d+) error/.exec(reason)?.[1] ?? 0);
     return failOnRequest({ status: told, url: secrets.scrub(url), reason }, timeoutSeconds);
   }
 
-  run(args: string[], { files, env }: InputFiles, policy: Policy = {}): Promise<Observed> {
+  run(args: string[], { files, env }: InputFiles, policy: PipPolicy = {}): Promise<Observed> {
     return this.programs.use(async (python) => {
       const folder = scratchFolder(files);
       const finished = await this.tools.run(python, [OBSERVER, 'report.json', ...args], {

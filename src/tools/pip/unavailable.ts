@@ -5,7 +5,7 @@ import { parseSpecifiers, type Specifier, satisfies } from '../../standards/spec
 import { compareVersionTexts, parseVersion } from '../../standards/versions.ts';
 import { unique } from '../../support/collections.ts';
 import {
-  type Cause,
+  type FailureWording,
   invalidMetadata,
   onlySource,
   onlyWheels,
@@ -13,9 +13,9 @@ import {
   otherPlatform,
   otherPython,
   tooRecent,
-} from '../resolver/causes.ts';
+} from '../resolver/failure-wordings.ts';
 import type { Failure, ResolverContext } from '../resolver/resolver.ts';
-import { hasInvalidMetadata, type JudgedFile, type Report } from './report.ts';
+import { hasInvalidMetadata, type JudgedFile, type PipReport } from './report.ts';
 
 const VERSIONS_SHOWN = 10;
 
@@ -24,7 +24,7 @@ function versionOf({ file, verdict, detail }: JudgedFile): string {
   return (file.endsWith('.whl') ? file.split('-')[1] : /.*-(\d.*?)\.(?:tar|zip|tgz)\b/.exec(file)?.[1]) ?? '';
 }
 
-function causeOf(name: string, file: JudgedFile, python: string, context: ResolverContext): Cause | undefined {
+function causeOf(name: string, file: JudgedFile, python: string, context: ResolverContext): FailureWording | undefined {
   const { verdict, detail } = file;
   const release = `${name} ${versionOf(file)}`;
   if (verdict === 'candidate')
@@ -39,7 +39,7 @@ function causeOf(name: string, file: JudgedFile, python: string, context: Resolv
 
 export function whyUnavailable(
   name: string,
-  report: Report,
+  report: PipReport,
   demands: Demand[],
   python: string,
   context: ResolverContext,
@@ -63,7 +63,7 @@ export function whyUnavailable(
   const isUsable = ({ verdict, detail, yanked }: JudgedFile): boolean =>
     verdict === 'candidate' && (yanked === null || isPinned) && !unreadable.some(({ version }) => version === detail);
   const within = (range: Specifier[]): JudgedFile[] => files.filter((file) => satisfies(versionOf(file), range));
-  // Ranges that only together leave nothing are in conflict, unless what they leave is a release that pip cannot use.
+  // If each range has a usable release but they share none, that is a conflict, and not a missing release.
   const together = within(ranges.flat());
   const unmet = together.length > 0 ? together : ranges.map(within).find((each) => !each.some(isUsable));
   if (!unmet || unmet.some(isUsable)) return undefined;

@@ -59,7 +59,7 @@ export function childEnvironment(
   });
   return {
     ...Object.fromEntries(kept),
-    // These are meant for installing. They are set, not removed, so as to override pip's configuration files too.
+    // The user's values are meant for installing. Setting them, unlike removing them, also overrides `pip.conf`.
     PIP_CONSTRAINT: nowhere,
     PIP_REQUIREMENT: nowhere,
     PIP_NO_DEPS: '0',

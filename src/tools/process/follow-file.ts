@@ -21,7 +21,7 @@ export function followFile(path: string, take: (bytes: Buffer) => void): { descr
   }
   function poll(): void {
     catchUp();
-    timer = setTimeout(poll, Math.min(MAX_POLL_MS, FIRST_POLL_MS + (Date.now() - started) / 20));
+    timer = setTimeout(poll, Math.min(MAX_POLL_MS, FIRST_POLL_MS + (Date.now() - started) / 20)).unref();
   }
   let timer = setTimeout(poll, FIRST_POLL_MS).unref();
   return {

@@ -1,3 +1,4 @@
+// Temporary folders for child processes. They all lie in one private folder, which goes when this process ends.
 import { lstatSync, mkdirSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
@@ -18,7 +19,7 @@ export function sweepScratch(): void {
   try {
     sweepAbandoned(tmpdir(), PREFIX, MAX_AGE_MS);
   } catch {
-    // A temporary folder that cannot be listed holds nothing that could be removed.
+    // Sweeping is optional, so a temporary folder that cannot be listed is no error.
   }
 }
 
@@ -48,7 +49,7 @@ export const withoutHashSign = (path: string): string => path.replace(/^.*#[^/\\
 /** The user's own file, for a path that leads to it through a link in a scratch folder. */
 export const outOfScratch = (path: string): string => (root && isInside(root, path) ? realPath(path) : path);
 
-/** A new private folder holding `files`. It is removed when the run ends, or by the next `fix` if this one is killed. */
+/** A new private folder holding `files`. It goes when the run ends, or at the next `fix` if this one is killed. */
 export function scratchFolder(files: Record<string, string> = {}): string {
   try {
     const folder = join(rootFolder(), String(count++));

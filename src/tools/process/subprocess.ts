@@ -19,14 +19,14 @@ export interface Finished {
   exitCode?: number;
   /** Data for the caller, which may hold secrets. */
   stdout: string;
-  /** Fit to show. */
+  /** With secrets masked. */
   stderr: string;
   /** The lines of standard error that `logLine` set apart. Data for the caller, which may hold secrets. */
   log: string[];
 }
 
-export interface Launch {
-  /** The scratch folder to work in, a new one by default. There no file of the project is taken for a module or for settings. */
+export interface LaunchOptions {
+  /** The scratch folder to work in, a new one by default. No file of the project can shadow a module there. */
   folder?: string;
   /** For a launcher that picks its Python by the folder, as pyenv does. */
   inUsersFolder?: boolean;
@@ -37,13 +37,13 @@ export interface Launch {
   progressLine?: RegExp;
 }
 
-export type RunProgram = (program: string, args: string[], launch?: Launch) => Promise<Finished>;
+export type RunProgram = (program: string, args: string[], launch?: LaunchOptions) => Promise<Finished>;
 
 // One more than the cores, since a resolver often waits for the network.
 const inTurn = pLimit(Math.max(3, availableParallelism() + 1));
 const isWindows = process.platform === 'win32';
 
-/** Elsewhere than on Windows a child leads a process group, so one signal also reaches the builds that it starts. */
+/** Except on Windows, a child leads a process group, so one signal also reaches the builds that it starts. */
 function killTree(pid: number | undefined, execaSync: typeof import('execa').execaSync): void {
   try {
     if (pid && isWindows) execaSync('taskkill', ['/pid', String(pid), '/t', '/f']);
@@ -53,7 +53,10 @@ function killTree(pid: number | undefined, execaSync: typeof import('execa').exe
   }
 }
 
-/** Passes on each line of standard error as it comes. The last may tell why there is no exit code. */
+/**
+ * Passes on each line of standard error as it comes. The last may tell why there is no exit code.
+ * With `logFolder`, the output goes through files there instead of pipes.
+ */
 async function execute(
   program: string,
   args: string[],
@@ -93,12 +96,8 @@ async function execute(
   withdraw();
   for (const file of files) file.close();
   for (const line of [unfinished, signal ? `killed by ${signal}` : originalMessage]) if (line) onLine(line);
-  return {
-    exitCode,
-    stdout: Buffer.concat(chunks)
-      .toString()
-      .replace(/\r?\n$/, ''),
-  };
+  const output = Buffer.concat(chunks).toString();
+  return { exitCode, stdout: output.replace(/\r?\n$/, '') };
 }
 
 export function createRunner(baseEnv: NodeJS.ProcessEnv, secrets: Secrets, log: Log): RunProgram {
@@ -127,8 +126,8 @@ export function createRunner(baseEnv: NodeJS.ProcessEnv, secrets: Secrets, log: 
     });
 }
 
-/** The end of a program's complaint, without Python's tracebacks. */
-export function lastWords(stderr: string, count = 12): string[] {
+/** The last lines of a program's error output, without Python's tracebacks. */
+export function lastErrorLines(stderr: string, count = 12): string[] {
   return stderr
     .replace(/^( *)Traceback \(most recent call last\):\r?\n(?:\1 +.*\r?\n)*/gm, '')
     .split(/\r?\n/)

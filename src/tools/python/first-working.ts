@@ -1,13 +1,14 @@
+// Runs a tool from the first of several places where it works, and fails with the reasons if it works in none.
 import { fail } from '../../support/diagnostics.ts';
 import type { ResolverContext } from '../resolver/resolver.ts';
 
-/** A program that may be able to resolve. */
+/** One copy of a tool, which may turn out to be broken. */
 export interface Program {
   program: string;
   description: string;
 }
 
-/** Uses the first candidate that works. Each is simply tried, since asking it first would cost a start. */
+/** Each candidate is given the real work at once, since testing it first would cost another process. */
 export class FirstWorking {
   private current?: Promise<Program>;
 
@@ -37,11 +38,11 @@ export class FirstWorking {
       const { program, description } = await tried;
       const result = await attempt(program);
       if (typeof result !== 'string') return result;
-      // A call beside this one may have moved on already.
+      // A concurrent call may have moved to the next candidate already.
       if (this.current !== tried) continue;
       this.current = undefined;
       this.passedOver.push(`${description} is broken: ${result}`);
-      // An interpreter that merely might have had pip-tools is not worth a line.
+      // A Python without pip-tools is not broken, so the user is not told.
       if (!result.includes("No module named 'piptools'")) this.context.log.info(`${description} is broken (${result})`);
     }
   }

@@ -1,3 +1,4 @@
+// Installs a tool that the user lacks into a private venv in the cache folder.
 import { mkdirSync, rmSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
@@ -7,15 +8,15 @@ import { fail } from '../../support/diagnostics.ts';
 import { isFile, realPath, writeAll, writeFailure } from '../../support/files.ts';
 import { fingerprint } from '../../support/fingerprint.ts';
 import { withFolderLock } from '../../support/mutex.ts';
-import { lastWords } from '../process/subprocess.ts';
+import { lastErrorLines } from '../process/subprocess.ts';
 import { RETRIES } from '../resolver/resolver.ts';
 import type { ToolContext } from '../tool-context.ts';
 import type { Program } from './first-working.ts';
 
-export interface Tool {
+export interface ProvisionedTool {
   name: string;
   requirements: string[];
-  /** The program of the environment that is wanted. */
+  /** The name of the executable to run from that venv. */
   program: string;
 }
 
@@ -28,7 +29,7 @@ function cacheFolder(env: NodeJS.ProcessEnv): string {
 
 async function install(
   tools: ToolContext,
-  { name, requirements }: Tool,
+  { name, requirements }: ProvisionedTool,
   base: Interpreter,
   folder: string,
 ): Promise<void> {
@@ -54,7 +55,7 @@ async function install(
   rmSync(folder, { recursive: true, force: true });
   const offline = /Retrying \(Retry|timed out|HTTP error 5/.test(result.stderr);
   fail(offline ? 'index-unreachable' : 'broken-resolver', `${name} could not be installed`, {
-    details: lastWords(result.stderr, 4),
+    details: lastErrorLines(result.stderr, 4),
     hints: [
       offline ? 'check the network and the index settings' : `install it yourself: \`pip install ${name}\` in the venv`,
     ],
@@ -64,7 +65,7 @@ async function install(
 /** `isNew` is false when an earlier run made the environment. */
 async function provision(
   tools: ToolContext,
-  tool: Tool,
+  tool: ProvisionedTool,
   base: Interpreter,
   rebuild: boolean,
 ): Promise<{ program: string; isNew: boolean }> {
@@ -94,7 +95,7 @@ async function provision(
 /** The tool in a private environment, made once for each interpreter. One that has stopped working is made again. */
 export async function* provisioned(
   tools: ToolContext,
-  tool: Tool,
+  tool: ProvisionedTool,
   interpreter: () => Promise<Interpreter>,
 ): AsyncGenerator<Program> {
   if (!tools.provision) return;
@@ -110,7 +111,7 @@ export async function* provisioned(
 /** The tool's program in the venv, then on `PATH`, then in a private environment. */
 export async function* programCandidates(
   tools: ToolContext,
-  tool: Tool,
+  tool: ProvisionedTool,
   interpreter: () => Promise<Interpreter>,
 ): AsyncGenerator<Program> {
   for (const program of unique([programIn(tools.folder, tool.program), programOnPath(tool.program, tools.env)])) {

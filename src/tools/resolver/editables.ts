@@ -5,7 +5,7 @@ import { type Demand, type Line, siteOf } from '../../requirements/flatten.ts';
 import { fail } from '../../support/diagnostics.ts';
 import { listOf, quoted } from '../../support/words.ts';
 
-/** Each editable folder that other packages may ask for by its URL. No package from an index can. */
+/** The editable folders that a package might need by URL. Only a package from a path or a URL can do that. */
 export function editablesThatLocalsNeed(pins: Pin[]): { editable: Pin; parents: Pin[] }[] {
   const needs = (parent: Pin, wanted: string): boolean =>
     (parent.needs ?? []).some(({ requirements }) =>

@@ -1,11 +1,11 @@
 // An index may let its pages be cached for minutes. Each is checked against the index at most once in a run.
-import type { Failure, Request, Resolver, Solution } from './resolver.ts';
+import type { Failure, ResolveRequest, Resolver, Solution } from './resolver.ts';
 
 const isUnavailable = ({ kind }: Failure): boolean => kind === 'no-matching-version' || kind === 'unknown-package';
 
 /**
- * With `revalidate`, no result rests on a cached page. Without it, no release is called missing on the word of one:
- * a teammate's lock may pin what was published a minute ago.
+ * With `revalidate`, every page that the result depends on is fetched again. Without it, only the page of a release
+ * that seems to be missing is: a teammate's lock may pin what was published a minute ago.
  */
 export function withFreshPages(solve: Resolver['solve'], revalidate: boolean): Resolver['solve'] {
   const fresh = new Set<string>();
@@ -13,7 +13,7 @@ export function withFreshPages(solve: Resolver['solve'], revalidate: boolean): R
     if (result.solved) return revalidate ? result.pins.map(({ name }) => name) : [];
     return revalidate ? result.involved : isUnavailable(result) ? result.contested : [];
   }
-  async function attempt(request: Request, refresh: Request['refresh']): Promise<Solution | Failure> {
+  async function attempt(request: ResolveRequest, refresh: ResolveRequest['refresh']): Promise<Solution | Failure> {
     const known = new Set(fresh);
     const result = await solve({ ...request, refresh });
     for (const name of refresh === 'all' ? dependsOn(result) : (refresh ?? [])) {
@@ -24,7 +24,8 @@ export function withFreshPages(solve: Resolver['solve'], revalidate: boolean): R
     return stale.length > 0 ? attempt(request, revalidate ? 'all' : stale) : result;
   }
   return (request) => {
-    const isNew = ({ name, role }: Request['demands'][number]): boolean => role === 'requirement' && !fresh.has(name);
+    const isNew = ({ name, role }: ResolveRequest['demands'][number]): boolean =>
+      role === 'requirement' && !fresh.has(name);
     return attempt(request, revalidate && (fresh.size === 0 || request.demands.some(isNew)) ? 'all' : undefined);
   };
 }

@@ -1,12 +1,13 @@
+// Opens a venv's resolver, and wraps it in the retries and checks that pip-compile and uv share.
 import type { Diagnostic } from '../../support/diagnostics.ts';
 import { ignoredSettings } from '../index/ignored-settings.ts';
 import type { Secrets } from '../index/secrets.ts';
 import { PipCompile } from '../pip/resolver.ts';
 import { Uv } from '../uv/resolver.ts';
-import { solveFollowingBranches } from './branches.ts';
+import { solveFollowingBranches } from './follow-branches.ts';
 import { withFreshPages } from './fresh-pages.ts';
 import type { Resolver, ResolverContext } from './resolver.ts';
-import { watchForVanishedPins } from './vanished.ts';
+import { watchForVanishedPins } from './vanished-pins.ts';
 
 export interface OpenResolver {
   resolver: Resolver;
@@ -34,7 +35,7 @@ export function openResolver(context: ResolverContext): OpenResolver {
   return {
     resolver,
     secrets: tool.tools.secrets,
-    // Looked for when asked, so as not to delay the resolver's start.
+    // Computed on demand, so that it does not delay the resolver's start.
     get warnings() {
       warnings ??= ignoredSettings(context);
       return warnings;

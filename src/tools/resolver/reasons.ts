@@ -17,7 +17,7 @@ export interface TriedNeed {
   text?: string;
 }
 
-/** The needs that were met on the way, and every release that was tried, by package. */
+/** Every need that the resolver saw, and every release that it tried, by package. */
 export interface Tried {
   needs: TriedNeed[];
   releases: Map<string, string[]>;
@@ -37,7 +37,7 @@ const rangesOf = (needs: Pick<TriedNeed, 'specifiers'>[]): Specifier[][] =>
     formatSpecifiers,
   );
 
-/** The packages of which two askers want ranges that share nothing: for all their releases, or else for some. */
+/** The packages for which two dependants want disjoint ranges: in all their releases, or failing that in some. */
 export function clashingPackages({ needs }: Tried, demands: Demand[]): string[] {
   const own = groupBy(demands, ({ name }) => name);
   const askers = [...groupBy(needs, ({ name }) => name)].map(([name, same]) => ({
@@ -80,7 +80,7 @@ function loosestBound(ranges: Specifier[][], side: '>' | '<'): Specifier[] {
     .map(({ operator, version }) => ({ operator: operator === side ? side : `${side}=`, version }));
 }
 
-/** What all these releases ask for at the least. On the way to a conflict, a range that moves with each is noise. */
+/** The range that covers all these needs. For a package that is not contested, differing ranges are left out. */
 function wanted(needs: [TriedNeed, ...TriedNeed[]], isContested: boolean): string {
   const [{ name, text }] = needs;
   const ranges = rangesOf(needs);

@@ -1,4 +1,4 @@
-// What either resolver has to say about a package of a solution.
+// The warnings that either resolver may give about a package of a solution.
 
 import type { Pin } from '../../model/pin.ts';
 import { groupBy } from '../../support/collections.ts';

@@ -1,4 +1,4 @@
-// The files that resolvers read and write.
+// Writes a request as the files that a resolver reads, and reads pins from its output.
 
 import { parsePins } from '../../lockfile/parse-pins.ts';
 import type { Pin } from '../../model/pin.ts';
@@ -18,7 +18,7 @@ import { groupBy, memoize, unique } from '../../support/collections.ts';
 import { fail, isError } from '../../support/diagnostics.ts';
 import { withoutHashSign } from '../process/scratch.ts';
 import type { ToolContext } from '../tool-context.ts';
-import { RETRIES, type Request } from './resolver.ts';
+import { RETRIES, type ResolveRequest } from './resolver.ts';
 
 export interface InputFiles {
   files: Record<string, string>;
@@ -30,7 +30,7 @@ export const OVERRIDES = 'overrides.txt';
 
 /** Flat, clean copies of the request. Placeholders stay in them, and are expanded by the resolver. */
 export function inputFiles(
-  { demands, installs = [], overrides = [] }: Request,
+  { demands, installs = [], overrides = [] }: ResolveRequest,
   optionLines: string[],
   tools: ToolContext,
 ): InputFiles {
@@ -70,7 +70,7 @@ export function inputFiles(
   };
 }
 
-/** The options of the venv's files, as pip reads them. `--index-url` forgets the extra indexes before it, so it goes first. */
+/** The venv's options, as lines for pip. `--index-url` drops the extra indexes before it, so it goes first. */
 export const pipOptionLines = ({ options }: ToolContext): string[] =>
   options
     .toSorted((a, b) => Number(b.name === 'index-url') - Number(a.name === 'index-url'))
@@ -89,7 +89,7 @@ export const sourcedByName = (demands: Demand[]): Map<string, Demand[]> =>
     ({ name }) => name,
   );
 
-/** The cells of a matrix mostly get the same answer. */
+/** Cached, since the cells of a matrix mostly get the same output. */
 const parseOutput = memoize((root: string) => memoize((text: string) => parsePins(text, 'the resolver output', root)));
 
 /** A resolver's pins. A URL or path goes back to the user's own spelling, which holds no secret. */

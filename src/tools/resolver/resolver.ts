@@ -1,3 +1,4 @@
+// The contract that pip-compile and uv both meet: a request goes in, and a solution or a failure comes out.
 import type { Pin } from '../../model/pin.ts';
 import { anyVersionOf } from '../../model/pin.ts';
 import type { Settings } from '../../project/settings.ts';
@@ -8,15 +9,15 @@ import type { Diagnostic, Site } from '../../support/diagnostics.ts';
 import type { Log } from '../../support/log.ts';
 import type { RunCaches } from '../run-caches.ts';
 
-export interface Request {
+export interface ResolveRequest {
   demands: Demand[];
   /** Pins to install, as a lock has them. */
   installs?: Pin[];
-  /** Filled in from the context, for uv. */
+  /** The venv's overrides. The uv resolver fills them in; callers need not. */
   overrides?: Demand[];
   /** The packages whose cached index pages must be checked against the index. */
   refresh?: 'all' | string[];
-  /** Pre-releases count like any other, for uv. */
+  /** Lets uv choose any pre-release. */
   prereleases?: boolean;
   hashes?: boolean;
   /** The caller wants only the versions, or only to know whether there is a solution. */
@@ -27,7 +28,7 @@ export interface Request {
 export interface Remark {
   package: string;
   warning: Diagnostic;
-  /** The release that uv took although its `Requires-Python` shuts the venv out. */
+  /** The release that uv chose although its `Requires-Python` excludes the venv's Python. */
   forOtherPython?: Pin;
 }
 
@@ -42,16 +43,16 @@ export interface Failure {
   kind: 'conflict' | 'unknown-package' | 'no-matching-version' | 'compile-failed';
   /** The packages that no version could be found for. */
   contested: string[];
-  /** Those, and the packages that lead to them, nearest first. */
+  /** The contested packages, and those that depend on them, nearest first. */
   involved: string[];
-  /** Those of the contested that a package asks for by a repository's URL. */
+  /** The contested packages that another package needs by a repository's URL. */
   askedByUrl?: string[];
   explanation: string[];
   /** Those of its lines that end in a need on an overridden package. uv gives the override's range as that need. */
   overriddenLines?: string[];
-  /** uv's proof rests on nothing that pip might judge otherwise. */
+  /** pip would fail too: uv's failure involves nothing on which the two differ. */
   holdsForPip?: boolean;
-  /** For a cause that needs its own words. They replace the caller's. */
+  /** Set when the cause is known, and then shown in place of the caller's general message. */
   message?: string;
   hints?: string[];
 }
@@ -71,7 +72,7 @@ export interface Artifact {
 
 /** An unreachable index and a broken resolver are thrown; what the request itself causes is returned. */
 export interface Resolver {
-  solve(request: Request): Promise<Solution | Failure>;
+  solve(request: ResolveRequest): Promise<Solution | Failure>;
   /** The checks that cost further calls, for a venv's final solution. `newPins` are those that no old lock had. */
   review(pins: Pin[], newPins: Pin[]): Promise<Remark[]>;
   /** Looks at the demanded packages alone, without their dependencies. */
@@ -80,7 +81,7 @@ export interface Resolver {
   metadataOf(pins: Pin[]): Promise<Map<Pin, Requirement[]>>;
   /** The `METADATA` of the project in a folder, from its build back end. None of its dependencies is installed. */
   projectMetadata(folder: string): Promise<string>;
-  /** The newest release of each name that this Python can take and the cooldown allows, with no look at its needs. */
+  /** The newest release of each name that suits this Python and `exclude_newer`. Dependencies are ignored. */
   newestReleases(names: string[]): Promise<Pick<Pin, 'name' | 'version'>[]>;
   /** Whether each marker is true in the one environment that is resolved for. */
   holds(markers: Marker[]): Promise<boolean[]>;
@@ -88,7 +89,7 @@ export interface Resolver {
   pythonVersion(): Promise<string>;
 }
 
-/** What a run of `reqs` allows its resolvers. */
+/** The settings of one run of `reqs`, which apply to all its venvs. */
 export interface RunOptions {
   env: NodeJS.ProcessEnv;
   log: Log;

@@ -30,7 +30,7 @@ function mirror(real: string, copy: string, standIns: Map<string, string>): void
     if (standIns.has(from)) writeFileSync(to, standIns.get(from) ?? '');
     else if (onRoute.includes(name)) mirror(from, to, standIns);
     else if (stats?.isFile() && (stats.size < MAX_COPIED_BYTES || process.platform === 'win32')) copyFileSync(from, to);
-    // What an earlier build left describes the old outputs.
+    // An `.egg-info` from an earlier build is left out, since it describes the old outputs.
     else if (stats && !name.endsWith('.egg-info')) symlinkSync(from, to, 'junction');
   }
 }

@@ -1,5 +1,5 @@
 // The metadata of a solution's releases in uv's cache, where it costs no request and no process.
-// The cache's layout is no promise of uv's, so whatever looks unfamiliar is simply not known.
+// The cache's layout is not a stable interface, so anything unexpected counts as a cache miss.
 
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
@@ -12,7 +12,7 @@ export interface Metadata {
   requiresDist: string[];
   requiresPython?: string;
   extras: string[];
-  /** uv has mended the lines that pip would refuse. */
+  /** From uv's cache, where invalid requirements, which pip would refuse, have been corrected. */
   isRepaired?: boolean;
 }
 
@@ -67,17 +67,17 @@ function cachedMetadata(path: string): Metadata | undefined {
 
 const inside = (folder: string): string[] => namesIn(folder).map((name) => join(folder, name));
 
-/** A look-up in uv's cache as it is now. */
+/** Finds a release's metadata. Folder listings are kept, so make a new finder after uv has run again. */
 export function metadataInCache(cache: string): (name: string, version: string) => Metadata | undefined {
   /** One folder for each index, which has one for each package. */
-  const shelves = memoize((kind: string): string[] =>
+  const indexFolders = memoize((kind: string): string[] =>
     namesIn(cache)
       .filter((name) => name.startsWith(`${kind}-v`))
       .flatMap((name) => [join(cache, name, 'pypi'), ...inside(join(cache, name, 'index'))]),
   );
-  const listed = memoize((shelf: string) => new Set(namesIn(shelf)));
+  const listed = memoize((indexFolder: string) => new Set(namesIn(indexFolder)));
   const foldersOf = (kind: string, name: string): string[] =>
-    shelves(kind).flatMap((shelf) => (listed(shelf).has(name) ? join(shelf, name) : []));
+    indexFolders(kind).flatMap((indexFolder) => (listed(indexFolder).has(name) ? join(indexFolder, name) : []));
 
   return (name, version) => {
     const isOurs = (file: string): boolean =>

@@ -1,4 +1,4 @@
-// Takes apart what uv prints when it fails. Each part is read for what it can tell, and a build's output for nothing.
+// Splits uv's error output into causes, hints and a build's output. The last is never searched: it may say anything.
 import { normalizeName } from '../../standards/names.ts';
 import { unique } from '../../support/collections.ts';
 import { type FailedRequest, failedClone } from '../index/index-errors.ts';
@@ -44,12 +44,12 @@ const BROKEN_TRANSFER =
 /** The request that uv's complaint is about, if it is about one. */
 export function failedRequest(stderr: string): FailedRequest | undefined {
   const { causes, hints } = parseComplaint(stderr);
-  // A derivation quotes other people's words, such as the reason for a yanking.
+  // A derivation (uv's "Because ..." text) is skipped: it quotes free text, such as the reason for a yanking.
   const derivation = causes.findIndex((line) => line.startsWith('Because '));
   const own = derivation < 0 ? causes : causes.slice(0, derivation);
   const text = [...own, ...hints.filter((hint) => hint.startsWith('An index'))].join('\n');
   const status = Number(STATUS.exec(text)?.slice(1).find(Boolean) ?? 0);
-  // A URL that a line or a package names may be wrong, but a file that an index lists must be there.
+  // A 404 for a direct URL is an error in the requirement. For a file that an index lists, it is the index's fault.
   if ((status === 404 || status === 410) && /`[\w.-]+ @ |^Failed to (?:read|download) `?https?:/m.test(text))
     return undefined;
   if (!status && !BROKEN_TRANSFER.test(text)) return failedClone(text);

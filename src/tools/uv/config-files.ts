@@ -10,7 +10,7 @@ import { escapeRegExp } from '../../support/regexp.ts';
 import { isEnabled } from '../index/pip-config.ts';
 import type { ResolverContext } from '../resolver/resolver.ts';
 
-export type Project = Pick<ResolverContext, 'root' | 'pyproject' | 'env'>;
+export type UvProject = Pick<ResolverContext, 'root' | 'pyproject' | 'env'>;
 
 export interface UvConfigFile {
   path: string;
@@ -22,7 +22,7 @@ const andAbove = (folder: string): string[] => [
   ...(dirname(folder) === folder ? [] : andAbove(dirname(folder))),
 ];
 
-/** uv passes over a `pyproject.toml` that it cannot read, which may be a stranger's. */
+/** Like uv, ignores a `pyproject.toml` that cannot be read: one in a parent folder may be another project's. */
 function pyprojectIn(folder: string): Record<string, unknown> | undefined {
   const path = join(folder, 'pyproject.toml');
   try {
@@ -49,7 +49,7 @@ function matchesAny(globs: unknown, path: string, star: string): boolean {
 }
 
 /** A member of a workspace has the settings of the workspace's root, and not its own. */
-function workspaceRootOf({ root, pyproject: own }: Project): string {
+function workspaceRootOf({ root, pyproject: own }: UvProject): string {
   const { workspace: ownWorkspace, managed } = tableAt(own, 'tool', 'uv');
   if (!own.project || ownWorkspace || managed === false) return root;
   const above = andAbove(root).find((folder) => folder !== root && isFile(join(folder, 'pyproject.toml')));
@@ -59,7 +59,7 @@ function workspaceRootOf({ root, pyproject: own }: Project): string {
   return matchesAny(members, route, '[^/]*') && !matchesAny(exclude, route, '.*') ? above : root;
 }
 
-function projectFile(project: Project): UvConfigFile | undefined {
+function projectFile(project: UvProject): UvConfigFile | undefined {
   for (const folder of andAbove(workspaceRootOf(project))) {
     const own = ownFile(join(folder, 'uv.toml'));
     const table = own
@@ -71,7 +71,7 @@ function projectFile(project: Project): UvConfigFile | undefined {
 }
 
 /** The project's, the user's and the system's settings, strongest first. */
-export function uvConfigFiles(project: Project): UvConfigFile[] {
+export function uvConfigFiles(project: UvProject): UvConfigFile[] {
   const { env } = project;
   if (env.UV_CONFIG_FILE) {
     const hints = ['correct the variable, or unset it'];

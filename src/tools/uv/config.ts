@@ -3,7 +3,7 @@ import { dirname, resolve } from 'node:path';
 import { isUrl } from '../../requirements/locations.ts';
 import { isRecord, tableAt } from '../../support/collections.ts';
 import { requireEncodedPasswords } from '../index/secrets.ts';
-import { type Project, uvConfigFiles } from './config-files.ts';
+import { type UvProject, uvConfigFiles } from './config-files.ts';
 
 export type UvConfig = Record<string, unknown>;
 
@@ -36,7 +36,7 @@ function entriesOf(path: string, table: Record<string, unknown>): [string, unkno
 }
 
 /** Merged as uv does: the first value wins and lists add up, and the `pip` tables of all files come before the rest. */
-export function readUvConfig(project: Project): UvConfig {
+export function readUvConfig(project: UvProject): UvConfig {
   const files = uvConfigFiles(project);
   const entries = [
     ...files.flatMap(({ path, table }) => entriesOf(path, tableAt(table, 'pip'))),

@@ -1,9 +1,10 @@
+// Builds a `Failure` from uv's error output. A derivation is uv's "Because ..." proof that there is no solution.
 import { unique } from '../../support/collections.ts';
-import { lastWords } from '../process/subprocess.ts';
+import { lastErrorLines } from '../process/subprocess.ts';
 import {
   buildFailed,
   buildLacks,
-  type Cause,
+  type FailureWording,
   invalidMetadata,
   onlyFirstIndex,
   onlySource,
@@ -12,7 +13,7 @@ import {
   otherPlatform,
   otherPython,
   tooRecent,
-} from '../resolver/causes.ts';
+} from '../resolver/failure-wordings.ts';
 import type { Failure, ResolverContext } from '../resolver/resolver.ts';
 import { type Complaint, packagesIn, parseComplaint } from './complaint.ts';
 
@@ -27,8 +28,12 @@ const named = (text: string, pattern: RegExp): string[] =>
   unique([...text.matchAll(pattern)].map(([, name = '']) => name));
 
 /** The release that uv could not use, and why not. */
-function unusable(text: string, hints: string, context: FailureContext): { name: string; cause: Cause } | undefined {
-  const reasons: [string, (release: string, name: string, detail: string) => Cause][] = [
+function unusable(
+  text: string,
+  hints: string,
+  context: FailureContext,
+): { name: string; cause: FailureWording } | undefined {
+  const reasons: [string, (release: string, name: string, detail: string) => FailureWording][] = [
     [
       '(?:requires|depends? on) Python ?([<>=!~]\\S*[^\\s,.])',
       (release, _, range) => otherPython(release, range, context.python, context),
@@ -49,7 +54,7 @@ function unusable(text: string, hints: string, context: FailureContext): { name:
   return name ? { name, cause: why?.startsWith('filtered') ? tooRecent(name) : onlyFirstIndex(name) } : undefined;
 }
 
-/** What two different ranges are asked of is what a conflict is about. */
+/** The packages that the derivation requires in two different ranges. */
 function inConflict(text: string): string[] {
   const clauses = [
     ...text.matchAll(
@@ -63,7 +68,7 @@ function inConflict(text: string): string[] {
   );
 }
 
-/** The derivation's sentences, a line each. A long one says nothing in part, and is left to `--verbose`. */
+/** The derivation's sentences, a line each. A long one is useless when cut, so only `--verbose` shows it. */
 function ifShort(derivation: string[]): string[] {
   const text = derivation.join(' ').replace(/\s+/g, ' ');
   return text.length > MAX_DERIVATION_LENGTH ? [] : text.split(/ (?=(?:And because|Because) )/);
@@ -84,7 +89,7 @@ function preparationFailure({ causes, hints, printed }: Complaint): Failure {
   const contested = name ? [name] : [];
   const route = hints.filter((hint) => hint.includes(' was included because '));
   const involved = unique([...contested, ...named(route.join('\n'), /`([a-z0-9-]+)[^`]*` \(v/g)]);
-  const explanation = [...causes.slice(-12), ...lastWords(printed.join('\n'), 10), ...route];
+  const explanation = [...causes.slice(-12), ...lastErrorLines(printed.join('\n'), 10), ...route];
   const failure = { solved: false, kind: 'compile-failed', contested, involved, explanation } as const;
   const needs = /^No solution found when resolving: (.*)/m.exec(text)?.[1];
   if (needs) {
@@ -94,7 +99,7 @@ function preparationFailure({ causes, hints, printed }: Complaint): Failure {
   return /^(?:The build backend returned|Call to `)/m.test(text) ? { ...failure, ...buildFailed(release) } : failure;
 }
 
-/** Without `context`, a release that cannot be used gets no words of its own. */
+/** Without `context`, a release that cannot be used gets no specific message. */
 export function uvFailure(stderr: string, context?: FailureContext): Failure {
   const complaint = parseComplaint(stderr);
   const [first = '', ...derivation] = complaint.causes;

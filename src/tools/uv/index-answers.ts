@@ -1,4 +1,4 @@
-// What an index answered, where uv goes on to another source without a word.
+// Detects an index that refused access or sent a wrong page. uv would silently go on to the next source.
 import { isRemote } from '../../requirements/locations.ts';
 import { download } from '../index/http.ts';
 import type { FailedRequest } from '../index/index-errors.ts';
@@ -22,7 +22,7 @@ export function loggedRefusals(log: string[]): (FailedRequest & { url: string })
   });
 }
 
-/** Reads a package's page on each index that uv asked, and fails if one is no listing. What cannot be read is left to uv. */
+/** Fails if a package's page on an index that uv asked is no listing. A page that cannot be read is left to uv. */
 export async function requireListings({ sources, tools }: UvRunner, name: string): Promise<void> {
   const indexes = [...sources.extraIndexes, sources.mainIndex ?? ''].map(urlOfIndex).filter(isRemote);
   if (indexes.length === 0 || sources.noIndex || sources.offline) return;

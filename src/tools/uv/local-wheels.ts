@@ -31,7 +31,7 @@ export class LocalWheels {
     return path ? this.metadataAt(path) : undefined;
   }
 
-  /** Reads the wheels that a solution is likely to have: the pinned or else the newest of each package in reach. */
+  /** While uv runs, reads the wheels that it will probably choose: the pinned or newest of each package needed. */
   readAhead(demands: Demand[]): void {
     if (this.paths.size === 0) return;
     const pinned = new Map<string, string>();

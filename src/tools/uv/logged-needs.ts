@@ -3,7 +3,7 @@
 //   Searching for a compatible version of requests[socks] (==2.32.0)
 //   Adding transitive dependency for requests==2.32.0: pysocks{os_name == 'posix'}>=1.5.6
 //
-// The log is no promise of uv's. Whatever is in doubt here is reported, for the caller to read from real metadata.
+// The log is not a stable interface. Where it is ambiguous the needs are `undefined`, and the caller reads metadata.
 
 import type { Pin } from '../../model/pin.ts';
 import type { Demand } from '../../requirements/flatten.ts';
@@ -18,7 +18,7 @@ import { parseLoggedRange } from './log-ranges.ts';
 
 /** The value of `RUST_LOG` that gives these lines and few others. */
 export const LOG_FILTER = 'uv_resolver=debug';
-/** The extra of a URL or path is named only in these lines, whose size grows with the square of a solution's. */
+/** Also logs the extras of a URL or path. This log grows with the square of a solution's size, so it is no default. */
 export const TRACE_FILTER = 'uv_resolver=debug,uv_resolver::resolver=trace';
 export const LOG_LINE = /^(?:DEBUG|TRACE|INFO|WARN) /;
 export const TELLS_OF_NEEDS = /^(?:TRACE Chose|DEBUG (?:Adding transitive|Searching|.*\b[Ss]plit))/;

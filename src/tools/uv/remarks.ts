@@ -24,8 +24,10 @@ const keyOf = (text: string): string | undefined => {
   return requirement && requirementKey(requirement);
 };
 
-/** uv heeds only the floor of `Requires-Python`. `python` is a minor version, of which any patch release may be meant. */
-function shutsOut(requiresPython: string | undefined, python: string): boolean {
+/**
+ * Whether an upper bound or exclusion, which uv ignores, rules out every patch release of the minor version `python`.
+ */
+function excludesPython(requiresPython: string | undefined, python: string): boolean {
   const clauses = (requiresPython && tryParse(parseSpecifiers, requiresPython)) || [];
   return clauses
     .filter(
@@ -35,20 +37,20 @@ function shutsOut(requiresPython: string | undefined, python: string): boolean {
 }
 
 export class UvRemarks {
-  private readonly atHand = new Map<string, Metadata | undefined>();
+  private readonly cached = new Map<string, Metadata | undefined>();
   private readonly unpacked = new Map<string, Promise<Metadata | undefined>>();
-  /** The requirements that uv has mended in this run. It tells of one only when it first reads the metadata. */
+  /** The invalid requirements that uv has corrected in this run. It logs one only when it first reads the metadata. */
   private readonly repaired = new Set<string | undefined>();
 
   constructor(private readonly runner: UvRunner) {}
 
-  /** `python` is a minor version. A clause that some patch release of it meets shuts nothing out. */
+  /** Whether the wheel's `Requires-Python` rules out every patch release of the minor version `python`. */
   isLocalWheelForOtherPython({ name, version = '' }: Pin, python: string): boolean {
     const written = this.runner.localWheels.metadataOf(name, version)?.requiresPython;
     const floors = ((written && tryParse(parseSpecifiers, written)) || []).filter(({ operator }) =>
       operator.startsWith('>'),
     );
-    return !satisfies(`${python}.99`, floors) || shutsOut(written, python);
+    return !satisfies(`${python}.99`, floors) || excludesPython(written, python);
   }
 
   noteRepairs({ log }: UvResult): void {
@@ -58,7 +60,7 @@ export class UvRemarks {
     }
   }
 
-  /** A remark is not worth failing for. */
+  /** `undefined` if uv cannot unpack it: the metadata is only for a warning, so that is no error. */
   private unpack(pin: Pin): Promise<Metadata | undefined> {
     const metadata =
       this.unpacked.get(pinKey(pin)) ??
@@ -71,10 +73,10 @@ export class UvRemarks {
   }
 
   private async refusal(pin: Pin, python: string): Promise<Remark[]> {
-    const known = this.atHand.get(pinKey(pin));
+    const known = this.cached.get(pinKey(pin));
     const isInstalled = (): boolean =>
       !pin.marker || reduceMarker(pin.marker, { python_version: python, python_full_version: `${python}.0` }) !== false;
-    if (known && shutsOut(known.requiresPython, python) && isInstalled())
+    if (known && excludesPython(known.requiresPython, python) && isInstalled())
       return [
         {
           ...uninstallableRemark(pin, `it needs Python ${known.requiresPython}, and this is ${python}`),
@@ -82,7 +84,7 @@ export class UvRemarks {
         },
       ];
     if (this.repaired.size === 0) return [];
-    // An index that forbids caching leaves no metadata at hand, and then the needs from uv's log must do.
+    // If the index forbids caching, there is no cached metadata, so the needs from uv's log are checked.
     const needed = (pin.needs ?? []).flatMap(({ requirements }) => requirements.map(({ name }) => name));
     const isSuspect = known
       ? known.isRepaired && known.requiresDist.some((line) => this.repaired.has(keyOf(line)))
@@ -101,7 +103,7 @@ export class UvRemarks {
         ? inFolders.metadataAt(source.location)
         : undefined;
     };
-    for (const pin of pins) if (!this.atHand.has(pinKey(pin))) this.atHand.set(pinKey(pin), lookUp(pin));
+    for (const pin of pins) if (!this.cached.has(pinKey(pin))) this.cached.set(pinKey(pin), lookUp(pin));
     const warned = (pattern: RegExp): { pin: Pin; detail: string }[] =>
       uniqueBy(stderr.matchAll(pattern), ([line]) => line).flatMap(([, name, version, detail = '']) =>
         pins
@@ -110,11 +112,11 @@ export class UvRemarks {
       );
     const unknownExtras = warned(NO_EXTRA).map(async ({ pin, detail: extra }) => {
       const isUsers = demands.some(({ name, extras }) => name === pin.name && extras.includes(extra));
-      const metadata = this.atHand.get(pinKey(pin)) ?? (isUsers ? await this.unpack(pin) : undefined);
+      const metadata = this.cached.get(pinKey(pin)) ?? (isUsers ? await this.unpack(pin) : undefined);
       return unknownExtraRemark(pin, extra, metadata?.extras);
     });
     const mayBeRefused = (pin: Pin): boolean =>
-      this.repaired.size > 0 || /[<!~]|==/.test(this.atHand.get(pinKey(pin))?.requiresPython ?? '');
+      this.repaired.size > 0 || /[<!~]|==/.test(this.cached.get(pinKey(pin))?.requiresPython ?? '');
     return [
       ...warned(YANKED).map(({ pin, detail }) => yankedRemark(pin, detail)),
       ...(await Promise.all(unknownExtras)),

@@ -6,14 +6,14 @@ import { unique } from '../../support/collections.ts';
 import { warning } from '../../support/diagnostics.ts';
 import { listOf, quoted } from '../../support/words.ts';
 import { INPUT } from '../resolver/request-files.ts';
-import type { Remark, Request } from '../resolver/resolver.ts';
+import type { Remark, ResolveRequest } from '../resolver/resolver.ts';
 import type { UvRunner } from './runner.ts';
 
-/** Held to a release of such a package that cannot exist, uv names what needs it, and fetches none. */
+/** Warns of each. Constraining the package to an impossible version makes uv name its dependants, with no download. */
 export async function removedNeeds(
   runner: UvRunner,
   pins: Pin[],
-  request: Request,
+  request: ResolveRequest,
   flags: string[],
 ): Promise<Remark[]> {
   const { overrides = [] } = runner.tools;

@@ -1,3 +1,4 @@
+// The `Resolver` that runs `uv pip compile`, with the extra calls that make its results agree with pip's.
 import type { Pin } from '../../model/pin.ts';
 import { anyVersionOf, demandOf } from '../../model/pin.ts';
 import { cutoffOf } from '../../project/settings.ts';
@@ -8,8 +9,8 @@ import type { Requirement } from '../../standards/requirement.ts';
 import { minorOf } from '../../standards/versions.ts';
 import { memoize, unique } from '../../support/collections.ts';
 import { findPython } from '../python/declared-python.ts';
-import { failToRead } from '../resolver/causes.ts';
 import { editablesThatLocalsNeed, failOnEditable } from '../resolver/editables.ts';
+import { failToRead } from '../resolver/failure-wordings.ts';
 import { forbiddenRemarks } from '../resolver/remarks.ts';
 import { INPUT, OVERRIDES, readOutput } from '../resolver/request-files.ts';
 import {
@@ -17,22 +18,22 @@ import {
   type Failure,
   folderDemand,
   type Remark,
-  type Request,
+  type ResolveRequest,
   type Resolver,
   type ResolverContext,
   type Solution,
 } from '../resolver/resolver.ts';
 import type { ToolContext } from '../tool-context.ts';
 import { uvArtifacts, withAllHashes } from './artifacts.ts';
-import { mayHideBranches, withBranchesRestored } from './branches.ts';
-import { withUvNeeds } from './graph.ts';
+import { explainFromLog } from './explain-from-log.ts';
+import { FailureCache } from './failure-cache.ts';
 import { hasSeveralSources, loggedRefusals, REFUSALS_FILTER, requireListings } from './index-answers.ts';
-import { refusals, shadowed } from './indexes.ts';
 import { asksExtraOfUrl, LOG_FILTER, TRACE_FILTER } from './logged-needs.ts';
-import { Proofs } from './proofs.ts';
-import { inOurWords } from './reasons.ts';
+import { refusals, shadowed } from './merged-indexes.ts';
+import { withUvNeeds } from './needs.ts';
 import { UvRemarks } from './remarks.ts';
 import { removedNeeds } from './removed-needs.ts';
+import { mayHideBranches, withBranchesRestored } from './restore-branches.ts';
 import { flagIf, type UvResult, UvRunner } from './runner.ts';
 import { installedMetadata, unpackedMetadata } from './unpacked-metadata.ts';
 
@@ -44,9 +45,11 @@ export class Uv implements Resolver {
   private readonly runner: UvRunner;
   private readonly remarks: UvRemarks;
   private readonly cutoff?: string;
-  /** What exempts a package from the cutoff. uv 0.9 knows only dates, which still shut out files that have none. */
+  /**
+   * The value of `--exclude-newer-package`. uv 0.9 takes only a date, which still excludes files with no upload time.
+   */
   private exemption = 'false';
-  private readonly proofs = new Proofs();
+  private readonly failures = new FailureCache();
   private readonly refreshed = new Set<string>();
   /** The packages that a dependency asks a pre-release of. */
   private readonly prereleased = new Set<string>();
@@ -54,7 +57,7 @@ export class Uv implements Resolver {
   private readonly requireListingsOf = memoize((name: string) => requireListings(this.runner, name));
   /** The URLs that were answered with 403. */
   private readonly forbidden = new Set<string>();
-  /** The package by which access to the indexes is tried, once in a run. */
+  /** The package that is requested, once in a run, to test access to the indexes. */
   private sample?: string;
 
   constructor(context: ResolverContext) {
@@ -83,7 +86,7 @@ export class Uv implements Resolver {
     return isRefused;
   }
 
-  private flagsFor({ overrides, hashes }: Request): string[] {
+  private flagsFor({ overrides, hashes }: ResolveRequest): string[] {
     return [
       ...(overrides?.length ? [`--overrides=${OVERRIDES}`] : []),
       '--no-strip-markers',
@@ -93,8 +96,8 @@ export class Uv implements Resolver {
     ];
   }
 
-  /** One call, or more where an old uv must be helped to do what a new one does. */
-  private async compile(given: Request): Promise<{ result: UvResult; request: Request }> {
+  /** Calls uv, and again with a workaround if uv 0.9 refuses an exemption or a pre-release. */
+  private async compile(given: ResolveRequest): Promise<{ result: UvResult; request: ResolveRequest }> {
     // uv 0.9 takes a pre-release only if one of the user's own lines names one.
     const allowances = [...this.prereleased].map(
       (name): Demand => ({
@@ -114,7 +117,7 @@ export class Uv implements Resolver {
     const flags = [...refresh, ...this.flagsFor(request)];
     const mayPassOver = hasSeveralSources(this.runner.sources);
     const logFilter = mayPassOver ? `${LOG_FILTER},${REFUSALS_FILTER}` : LOG_FILTER;
-    // By then uv has been started, and there is nothing else to do.
+    // Uses the time in which this process would only wait for uv.
     if (!given.skipNeeds) setImmediate(() => this.runner.localWheels.readAhead(given.demands));
     const result = await this.runner.compile(flags, request, logFilter);
     for (const refusal of mayPassOver ? loggedRefusals(result.log) : []) {
@@ -128,23 +131,23 @@ export class Uv implements Resolver {
       .filter((name) => !allowances.some((each) => each.name === name));
     for (const name of wanted) this.prereleased.add(name);
     if (!result.ok && (this.fallsBackOnDate(result) || wanted.length > 0)) return this.compile(given);
-    // Offline, the new build is kept under other settings, where a later call would not look.
+    // Offline, uv caches the new build under a one-off setting, so later calls must refresh again.
     if (!this.runner.sources.offline) for (const name of unread) this.refreshed.add(name);
     return { result, request };
   }
 
-  async solve(given: Request): Promise<Solution | Failure> {
-    const proved = this.proofs.against(given);
+  async solve(given: ResolveRequest): Promise<Solution | Failure> {
+    const proved = this.failures.find(given);
     if (proved) return proved;
     const { result, request } = await this.compile(given);
     const { demands, overrides = [] } = request;
     const told = result.ok ? undefined : await this.runner.failure(result.stderr);
     if (told && told.kind !== 'compile-failed' && (told.kind !== 'conflict' || hasSeveralSources(this.runner.sources)))
       await Promise.all(told.contested.map(this.requireListingsOf));
-    const failure = told && inOurWords(told, result.log, request);
+    const failure = told && explainFromLog(told, result.log, request);
     await this.requireAccess(demands, failure);
     if (failure) {
-      this.proofs.add(given, result.stderr, failure);
+      this.failures.add(given, result.stderr, failure);
       return failure;
     }
     const chosen = readOutput(result.stdout.replace(WEAK_HASH, ''), [...overrides, ...demands], this.tools);
@@ -185,14 +188,16 @@ export class Uv implements Resolver {
     if (refusal) this.runner.failOn(refusal);
   }
 
-  private async onBranches(pins: Pin[], request: Request): Promise<Solution | Failure> {
+  private async onBranches(pins: Pin[], request: ResolveRequest): Promise<Solution | Failure> {
     const { ok, stderr, log } = await this.runner.compile(this.flagsFor(request), request, 'uv=debug');
     return ok
       ? withBranchesRestored(pins, request.demands, this.tools.secrets.scrub(log.join('\n')))
       : this.runner.failure(stderr);
   }
 
-  /** Before it resolves, uv follows every URL that a package names, and logs it. The resolution itself is of no interest. */
+  /**
+   * Fails if a package needs an editable one by URL. uv logs each such URL before it resolves; the result is ignored.
+   */
   private async requireInstallableEditables(pins: Pin[], demands: Demand[]): Promise<void> {
     const check = async ({ editable, parents }: { editable: Pin; parents: Pin[] }): Promise<void> => {
       const asked = parents.map((pin) => ({
@@ -234,7 +239,7 @@ export class Uv implements Resolver {
     if (this.fallsBackOnDate(result)) return this.newestReleases(names, passedOver);
     if (!result.ok) return failToRead('uv', await this.runner.failure(result.stderr));
     const pins = readOutput(result.stdout, [], this.tools);
-    // With `--no-deps` uv opens no wheel, and a folder has no page to tell it of `Requires-Python`.
+    // With `--no-deps` uv opens no wheel, so it misses the `Requires-Python` of one in a `--find-links` folder.
     const python = minorOf(await this.runner.python());
     const unfit = pins
       .filter((pin) => this.remarks.isLocalWheelForOtherPython(pin, python))
@@ -242,7 +247,7 @@ export class Uv implements Resolver {
     return unfit.length > 0 ? this.newestReleases(names, [...passedOver, ...unfit]) : pins;
   }
 
-  /** uv tells no environment, but a package that does not exist resolves exactly when its marker is false. */
+  /** uv cannot print its marker values. But a need for a missing package resolves exactly when its marker is false. */
   holds(markers: Marker[]): Promise<boolean[]> {
     const holds = async (marker: Marker): Promise<boolean> => {
       const demands = [{ ...anyVersionOf('no-such-package-for-a-marker'), marker }];

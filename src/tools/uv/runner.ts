@@ -1,3 +1,4 @@
+// Starts uv with a venv's interpreter, indexes and settings, and tells a broken uv or index from a failed resolution.
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { stringify } from 'smol-toml';
@@ -9,17 +10,17 @@ import { fail } from '../../support/diagnostics.ts';
 import { type FailedRequest, failOnRequest } from '../index/index-errors.ts';
 import { isEnabled } from '../index/pip-config.ts';
 import { scratchFolder } from '../process/scratch.ts';
-import { type Finished, lastWords } from '../process/subprocess.ts';
+import { type Finished, lastErrorLines } from '../process/subprocess.ts';
 import type { FirstWorking } from '../python/first-working.ts';
 import { INPUT, inputFiles } from '../resolver/request-files.ts';
-import { type Failure, RETRIES, type Request, type ResolverContext } from '../resolver/resolver.ts';
+import { type Failure, RETRIES, type ResolveRequest, type ResolverContext } from '../resolver/resolver.ts';
 import { interpreterOnPath, openToolContext, type ToolContext, venvInterpreter } from '../tool-context.ts';
 import { failedRequest } from './complaint.ts';
 import { readUvConfig, type UvConfig } from './config.ts';
 import { uvFailure } from './failure.ts';
-import { uvPrograms, whyUvIsBroken } from './find.ts';
 import { LocalWheels } from './local-wheels.ts';
 import { LOG_LINE } from './logged-needs.ts';
+import { uvPrograms, whyUvIsBroken } from './programs.ts';
 import { type UvSources, uvSources } from './sources.ts';
 
 export type UvResult = Finished & { folder: string };
@@ -41,20 +42,20 @@ export interface UvCall {
   withoutSettings?: string[];
 }
 
-/** Tells of the releases that uv passed over, and of the metadata that it mended. A later filter overrides it. */
+/** Logs the releases that uv skipped, and the metadata that it corrected. A later filter overrides it. */
 const WARNINGS_FILTER = 'uv_resolver=warn,uv_pypi_types=warn';
 const PROGRESS_LINE = /^DEBUG (?:Adding direct dependency|Selecting): (?<name>[a-z0-9-]+)/;
 /** uv 0.9 takes a download that was cut short for a bad release, and goes on to an older one. */
 const UNREADABLE_WHEEL = /^WARN (\S+==\S+) has an invalid package format: Failed to read from zip file/;
 
-/** Older releases of uv recurse over a conflict's whole derivation. Every thread gets this much, so it is no default. */
+/** For the retry when an older uv overflows its stack on a long conflict. Every thread gets this much memory. */
 const LARGE_STACKS = { RUST_MIN_STACK: String(2 ** 27), UV_STACK_SIZE: String(2 ** 27) };
 const hasOverflowed = ({ exitCode, stderr }: Finished): boolean =>
   ![0, 1, 2].includes(exitCode ?? -1) && /^thread .* has overflowed its stack/m.test(stderr);
 
 export const flagIf = (name: string, value: string | undefined): string[] => (value ? [`--${name}=${value}`] : []);
 
-/** Without a cache of its own, uv gets one for the run: its metadata is read there afterwards. */
+/** Where uv caches. With caching off it gets a scratch folder, since we read metadata from its cache. */
 function cacheFolderOf(env: NodeJS.ProcessEnv, config: UvConfig): string {
   if (isEnabled(env.UV_NO_CACHE) || config['no-cache']) return scratchFolder();
   const usual =
@@ -124,7 +125,7 @@ export class UvRunner {
   }
 
   /** Like `run`, but leaves a failed request for the caller to judge. */
-  async start(args: string[], request: Request, call: UvCall = {}): Promise<UvResult> {
+  async start(args: string[], request: ResolveRequest, call: UvCall = {}): Promise<UvResult> {
     const { run, settings, options, timeoutSeconds } = this.tools;
     const { target, logFilter, withoutSettings = [] } = call;
     // uv takes one package for each of these options, where pip takes a list.
@@ -157,7 +158,7 @@ export class UvRunner {
       UV_CACHE_DIR: this.cacheFolder,
       UV_NO_CACHE: undefined,
       UV_NO_WRAP: '1',
-      // Local wheels are read sooner than threads for them are started.
+      // Reading local wheels in turn is faster than starting threads for them.
       ...(isAllLocal && { UV_CONCURRENT_DOWNLOADS: '1' }),
       RUST_LOG: [WARNINGS_FILTER, logFilter ?? []].flat().join(','),
       ...call.env,
@@ -167,7 +168,7 @@ export class UvRunner {
       const launch = { folder, env, logLine: LOG_LINE, progressLine: PROGRESS_LINE };
       const finished = await run(program, ['pip', ...args, ...flags], launch);
       if (hasOverflowed(finished)) return { ...finished, folder };
-      if (![0, 1, 2].includes(finished.exitCode ?? -1)) return lastWords(finished.stderr, 1)[0] ?? 'it crashed';
+      if (![0, 1, 2].includes(finished.exitCode ?? -1)) return lastErrorLines(finished.stderr, 1)[0] ?? 'it crashed';
       const hasResolved = /^Resolved |No solution found when resolving/m.test(finished.stderr);
       const reason = this.working.has(program) || hasResolved ? undefined : await whyUvIsBroken(this.tools, program);
       if (reason) return reason;
@@ -181,7 +182,7 @@ export class UvRunner {
     return failOnRequest(request, this.tools.timeoutSeconds);
   }
 
-  async run(args: string[], request: Request, call?: UvCall): Promise<UvResult> {
+  async run(args: string[], request: ResolveRequest, call?: UvCall): Promise<UvResult> {
     let result = await this.start(args, request, call);
     if (hasOverflowed(result))
       result = await this.start(args, request, { ...call, env: { ...call?.env, ...LARGE_STACKS } });
@@ -193,12 +194,12 @@ export class UvRunner {
     const failed = result.ok ? undefined : failedRequest(result.stderr);
     const unreadable = this.usesIndexes && result.log.map((line) => UNREADABLE_WHEEL.exec(line)?.[1]).find(Boolean);
     if (unreadable) this.failOn({ reason: `the download of ${unreadable} was cut short or damaged` });
-    // Some indexes say 403 for a package they lack, and uv then hints at it whatever else has failed.
-    const isBeside = failed?.status === 403 && (await this.failure(result.stderr)).kind === 'conflict';
-    return failed && !isBeside ? this.failOn(failed) : result;
+    // Some indexes answer 403 for a package they lack. uv mentions that in any failure, even an unrelated conflict.
+    const isUnrelated = failed?.status === 403 && (await this.failure(result.stderr)).kind === 'conflict';
+    return failed && !isUnrelated ? this.failOn(failed) : result;
   }
 
-  compile(flags: string[], request: Request, logFilter?: string): Promise<UvResult> {
+  compile(flags: string[], request: ResolveRequest, logFilter?: string): Promise<UvResult> {
     return this.run(['compile', INPUT, '--no-header', ...this.universalFlags, ...flags], request, { logFilter });
   }
 
@@ -206,7 +207,9 @@ export class UvRunner {
     return uvFailure(stderr, { ...this.tools, python: await this.python() });
   }
 
-  /** Has uv read these packages anew. It refuses `--refresh` when offline, but builds again for new settings. */
+  /**
+   * Flags that bypass uv's cache for these packages. Offline it refuses `--refresh`, but a new setting forces a build.
+   */
   refreshFlags(names: 'all' | string[]): string[] {
     const setting = `reqs-run=${Date.now()}`;
     if (names === 'all') return [this.sources.offline ? `--config-setting=${setting}` : '--refresh'];

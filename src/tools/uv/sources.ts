@@ -1,3 +1,4 @@
+// Works out where uv looks for packages, so that it uses the indexes and links that pip would.
 import { copyFileSync, symlinkSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -18,7 +19,7 @@ export interface UvSources {
   /** Indexes are written as in `UV_INDEX`, where one may have a name: `private=https://…`. */
   mainIndex?: string;
   extraIndexes: string[];
-  /** uv takes the best version from all indexes. It then passes over one that refuses access, in silence. */
+  /** uv takes the best version from all indexes, and then silently skips one that refuses access. */
   mergesIndexes: boolean;
   /** A package may come from another index though an extra one has its name. */
   mayPassOverExtras: boolean;

@@ -11,7 +11,7 @@ import { normalizeName } from '../../standards/names.ts';
 import type { Requirement } from '../../standards/requirement.ts';
 import { groupBy } from '../../support/collections.ts';
 import { fail } from '../../support/diagnostics.ts';
-import { failToRead } from '../resolver/causes.ts';
+import { failToRead } from '../resolver/failure-wordings.ts';
 import { INPUT, parseDependency } from '../resolver/request-files.ts';
 import { parseMetadata } from './cached-metadata.ts';
 import type { UvCall, UvRunner, UvTarget } from './runner.ts';

@@ -1,4 +1,4 @@
-// Reads a local wheel's `METADATA`, and no more of the archive than that takes.
+// Reads a local wheel's `METADATA` and little else. fflate needs the whole archive in memory, and wheels can be huge.
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import { inflateRawSync } from 'node:zlib';
 

@@ -24,7 +24,7 @@ export interface GraphSources {
 function contradicted(pins: Pin[], universal: boolean): string[] {
   const byName = groupBy(pins, ({ name }) => name);
   const isNoted = (parent: string, { name, specifiers, marker }: Requirement): boolean =>
-    // A universal resolution takes up needs whose markers turn out never to hold on any route.
+    // A universal resolution also logs needs whose markers can never hold, and leaves them out of its output.
     (universal && marker !== undefined) ||
     (byName.get(name) ?? []).some(
       ({ parents, version }) => parents.includes(parent) && (!version || satisfies(version, specifiers)),
@@ -47,7 +47,7 @@ async function graphOf(pins: Pin[], demands: Demand[], sources: GraphSources): P
   const respelled = (need: Requirement): Requirement =>
     need.marker && !universal ? { ...need, marker: inMinorVersions(need.marker) } : need;
   for (;;) {
-    // The log has an override in place of the need that it replaces.
+    // uv logs an override in place of the need that it replaces, so these packages' metadata must be read.
     const doubtful = new Set(
       pins.filter(({ name }) => overrides.some((each) => each.name === name)).flatMap(({ parents }) => parents),
     );
@@ -61,7 +61,7 @@ async function graphOf(pins: Pin[], demands: Demand[], sources: GraphSources): P
       const real = metadata.get(pin);
       if (real) return requirementsUnder(extra, pin.name, real).filter(isInForce);
       const needs = logged.of(pin, extra);
-      // An extra that only a line for another platform asks for was never looked at.
+      // uv never visits an extra that only another platform's line asks for, so its absence from the log is normal.
       if (!needs && (extra === '' || logged.wasSearched(pin, extra))) doubtful.add(pin.name);
       return needs?.map(respelled) ?? [];
     });

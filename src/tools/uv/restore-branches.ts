@@ -9,7 +9,7 @@ import { groupBy, unique } from '../../support/collections.ts';
 import { sourcedByName } from '../resolver/request-files.ts';
 import type { Failure, Solution } from '../resolver/resolver.ts';
 
-/** uv lets only a path or a URL bring in a repository that the request does not spell the same way. */
+/** Whether a package from a path or a URL needs a repository. uv allows no other package to. */
 export function mayHideBranches(pins: Pin[]): boolean {
   const sourced = new Set(pins.filter(({ source }) => source).map(({ name }) => name));
   return pins.some(({ source, parents }) => source?.kind === 'vcs' && parents.some((name) => sourced.has(name)));
@@ -23,7 +23,7 @@ function branchesIn(log: string): Map<string, (string | undefined)[]> {
   return new Map(byName.map(([name, same]) => [name, unique(same.map(({ location }) => splitRef(location).ref))]));
 }
 
-/** The solution as pip would have it: with the packages' own refs, or a conflict where a demand names another. */
+/** The solution with the refs that packages asked for, or a conflict where a demand names another ref, as in pip. */
 export function withBranchesRestored(pins: Pin[], demands: Demand[], log: string): Solution | Failure {
   const branches = branchesIn(log);
   const demanded = sourcedByName(demands);

@@ -1,3 +1,4 @@
+// Lists the Pythons that may be able to run pip-compile for a venv, best first.
 import { readFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
 import { type Interpreter, interpreterOf, mayHaveModule, programOnPath } from '../../project/interpreter.ts';
@@ -5,13 +6,23 @@ import { isFile, readBytes, realPath } from '../../support/files.ts';
 import { scratchFolder } from '../process/scratch.ts';
 import { failWithoutPython, findPython, isPython } from '../python/declared-python.ts';
 import type { Program } from '../python/first-working.ts';
-import { provisioned, type Tool } from '../python/provision.ts';
-import { announceStandIn, interpreterOnPath, probeOnce, type ToolContext, venvInterpreter } from '../tool-context.ts';
+import { type ProvisionedTool, provisioned } from '../python/provision.ts';
+import {
+  announceSubstitutePython,
+  interpreterOnPath,
+  probeOnce,
+  type ToolContext,
+  venvInterpreter,
+} from '../tool-context.ts';
 
 // pip-tools imports pip's internals, so the private environment stays with a pip that is known to work.
-const PIP_TOOLS: Tool = { name: 'pip-tools', requirements: ['pip-tools>=7.4', 'pip<26.4'], program: 'python' };
+const PIP_TOOLS: ProvisionedTool = {
+  name: 'pip-tools',
+  requirements: ['pip-tools>=7.4', 'pip<26.4'],
+  program: 'python',
+};
 
-// A shim may run other Pythons on its way, which are let through.
+// A `sitecustomize` that records the Python which runs pip-compile. Others that a shim starts are left alone.
 const TELL_INTERPRETER = `import os, re, sys
 if re.search("pip-compile|piptools", " ".join(getattr(sys, "orig_argv", ["piptools"]))):
     with open(os.path.join(os.path.dirname(__file__), "interpreter"), "w", encoding="utf-8") as file:
@@ -19,7 +30,7 @@ if re.search("pip-compile|piptools", " ".join(getattr(sys, "orig_argv", ["piptoo
     os._exit(0)
 `;
 
-/** The Python behind a launcher. A shim or an `.exe` does not say, so Python is made to tell as it starts. */
+/** The Python behind a launcher: from its `#!` line, or for a shim or an `.exe` by starting it. */
 async function pythonBehind(tools: ToolContext, launcher: string): Promise<string | undefined> {
   const shebang = /^#!\s*(\/\S*\/(?:python|pypy)[\d.]*)(?:\s|$)/.exec(readFileSync(realPath(launcher), 'utf8'))?.[1];
   if (shebang) return isFile(shebang) ? shebang : undefined;
@@ -68,7 +79,7 @@ export async function* pipToolsCandidates(tools: ToolContext, skipped: string[])
   else if (own && behind.version !== own.version) {
     skipped.push(`${launcher} runs on Python ${behind.version}, but ${tools.venvName} has ${own.version}`);
   } else if (behind.executable !== own?.executable) {
-    if (!own) announceStandIn(tools, behind);
+    if (!own) announceSubstitutePython(tools, behind);
     yield { program: behind.executable, description: launcher };
   }
 

@@ -1,11 +1,11 @@
-// The causes of a failure that have words of their own. Both resolvers use them, so that they say the same.
+// The message and hints for each known cause of a failure. Both resolvers use them, so that they say the same.
 import { tryParse } from '../../standards/cursor.ts';
 import { parseSpecifiers, satisfies } from '../../standards/specifiers.ts';
 import { fail } from '../../support/diagnostics.ts';
 import { listOf, quoted } from '../../support/words.ts';
 import type { Failure, ResolverContext } from './resolver.ts';
 
-export type Cause = Required<Pick<Failure, 'message' | 'hints'>>;
+export type FailureWording = Required<Pick<Failure, 'message' | 'hints'>>;
 
 const ANOTHER_RELEASE = 'allow another release of it';
 
@@ -17,7 +17,7 @@ export function otherPython(
   range: string,
   python: string,
   { venvName, settings }: Pick<ResolverContext, 'venvName' | 'settings'>,
-): Cause {
+): FailureWording {
   const floors = (tryParse(parseSpecifiers, range) ?? []).filter(({ operator }) => operator.startsWith('>'));
   const isTooOld = !satisfies(python, floors);
   const whose = settings.python_version ? '`python_version`' : `the Python of ${venvName}`;
@@ -30,12 +30,12 @@ export function otherPython(
   };
 }
 
-export const buildLacks = (release: string, needs: string[]): Cause => ({
+export const buildLacks = (release: string, needs: string[]): FailureWording => ({
   message: `${subject(release)} cannot be built: its build needs ${listOf(needs.map(quoted)) || 'packages'}, which could not be found in a version that fits`,
   hints: ['add an index that has it; or install it in the venv, and set `build_isolation = false`'],
 });
 
-export const buildFailed = (release: string): Cause => ({
+export const buildFailed = (release: string): FailureWording => ({
   message: `the resolver failed to build ${subject(release)}`,
   hints: [
     'if it imports a package that it does not declare, install that in the venv and set `build_isolation = false`',
@@ -43,42 +43,42 @@ export const buildFailed = (release: string): Cause => ({
   ],
 });
 
-export const invalidMetadata = (release: string): Cause => ({
+export const invalidMetadata = (release: string): FailureWording => ({
   message: `${subject(release)} has invalid metadata`,
   hints: [ANOTHER_RELEASE],
 });
 
-export const onlyWheels = (name: string): Cause => ({
+export const onlyWheels = (name: string): FailureWording => ({
   message: `\`${name}\` has only wheels, and \`--no-binary\` rules them out`,
   hints: ['take it out of `--no-binary`'],
 });
 
-export const onlySource = (name: string): Cause => ({
+export const onlySource = (name: string): FailureWording => ({
   message: `\`${name}\` has no wheel that fits, and \`--only-binary\` rules out building it`,
   hints: ['take it out of `--only-binary`'],
 });
 
-export const onlyYanked = (release: string, reason?: string): Cause => ({
+export const onlyYanked = (release: string, reason?: string): FailureWording => ({
   message: `\`${release}\` would fit, but was yanked${reason ? `: ${reason}` : ''}`,
   hints: [`${ANOTHER_RELEASE}, or pin this one with \`==\``],
 });
 
-export const otherPlatform = (release: string): Cause => ({
+export const otherPlatform = (release: string): FailureWording => ({
   message: `\`${release}\` has no file for this Python and platform`,
   hints: [`${ANOTHER_RELEASE}, or give the line a marker`],
 });
 
-export const tooRecent = (name: string): Cause => ({
+export const tooRecent = (name: string): FailureWording => ({
   message: `\`exclude_newer\` rules out every release of \`${name}\` that fits`,
   hints: ['list it in `exclude_newer_except`, or move the cutoff'],
 });
 
-export const onlyFirstIndex = (name: string): Cause => ({
+export const onlyFirstIndex = (name: string): FailureWording => ({
   message: `the first index that has \`${name}\` has no version of it that fits`,
   hints: ['change the requirement; or, if all the indexes are trusted alike, set `index_strategy = "best"`'],
 });
 
-/** For a look at packages alone, which has no other way to end. */
+/** A metadata query cannot return a `Failure`, so it throws. */
 export function failToRead(tool: string, { message, hints = [], explanation }: Failure): never {
   return fail('compile-failed', message ?? `${tool} could not read a package's metadata`, {
     details: explanation,

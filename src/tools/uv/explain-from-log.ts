@@ -1,8 +1,8 @@
-// uv's derivation has a sentence for every few releases. Its log of the same call tells the same more plainly.
+// Explains a failure from uv's debug log. uv's own derivation has a sentence for every few releases, which is too long.
 import type { Demand } from '../../requirements/flatten.ts';
 import { unique } from '../../support/collections.ts';
 import { clashingPackages, reasonsFor, type Tried } from '../resolver/reasons.ts';
-import type { Failure, Request } from '../resolver/resolver.ts';
+import type { Failure, ResolveRequest } from '../resolver/resolver.ts';
 import { loggedNeeds } from './logged-needs.ts';
 
 const RELEASE = /^DEBUG (?:Selecting:|Adding transitive dependency for) ([a-z0-9-]+)==([^\s:]+)/;
@@ -33,8 +33,8 @@ function triedIn(log: string[], demands: Demand[], involved: string[]): Tried {
   return { needs, releases };
 }
 
-/** The failure with a few lines of ours in place of the derivation. A short one stays if the log tells too little. */
-export function inOurWords(failure: Failure, log: string[], { demands, overrides = [] }: Request): Failure {
+/** Replaces uv's derivation with a few lines. A short derivation stays if the log gives no reason. */
+export function explainFromLog(failure: Failure, log: string[], { demands, overrides = [] }: ResolveRequest): Failure {
   const { kind, explanation, involved, askedByUrl } = failure;
   if (kind === 'compile-failed' || askedByUrl) return failure;
   const tried = triedIn(log, demands, involved);

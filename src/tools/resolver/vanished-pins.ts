@@ -1,15 +1,15 @@
-// A pin whose release is gone is let go like any other that fails. Its successor may be a stranger's, so that is said.
+// Warns when a pin moves because no index has its release any more: the new release may be someone else's package.
 
 import type { Pin } from '../../model/pin.ts';
 import { demandOf } from '../../model/pin.ts';
 import { vanishedRemark } from './remarks.ts';
 import type { Failure, Remark, Resolver, Solution } from './resolver.ts';
 
-/** A release that exists and cannot be used has a message of its own. */
+/** A failure with a `message` is about a release that exists but cannot be used. */
 const missingIn = (result: Solution | Failure): string[] =>
   !result.solved && result.kind === 'no-matching-version' && !result.message ? result.contested : [];
 
-/** `solve` notes the pinned releases that seem to be missing, and `review` tells of those that are. */
+/** `solve` notes the pinned releases that seem to be missing. `review` confirms each, and warns of it. */
 export function watchForVanishedPins(solve: Resolver['solve']): Pick<Resolver, 'solve' | 'review'> {
   const suspects = new Map<string, string>();
   async function remarksOn(pin: Pin): Promise<Remark[]> {

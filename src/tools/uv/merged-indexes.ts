@@ -1,4 +1,4 @@
-// What uv keeps to itself when it merges indexes, learned by asking it again with one index put first.
+// When uv merges indexes it reports neither refusals nor shadowed packages. Asking one index at a time reveals both.
 
 import type { Pin } from '../../model/pin.ts';
 import { anyVersionOf, demandOf } from '../../model/pin.ts';
@@ -18,7 +18,7 @@ const withFirst = (runner: UvRunner, index: string): NodeJS.ProcessEnv => ({
   UV_INDEX_STRATEGY: 'first-index',
 });
 
-/** Asks each merged index for a package, which is how uv can be made to tell of a refusal. */
+/** Asks each index alone for a package, since only then does uv report a refusal. */
 export async function refusals(runner: UvRunner, name: string): Promise<FailedRequest[]> {
   const { mergesIndexes, mainIndex = '', extraIndexes } = runner.sources;
   if (!mergesIndexes || !runner.usesIndexes) return [];
@@ -39,7 +39,7 @@ export async function refusals(runner: UvRunner, name: string): Promise<FailedRe
   ).flat();
 }
 
-/** The pins that an extra index lacks, though it has their names. uv names one for each call. */
+/** Warns of each pin whose package is on an extra index, but not in that version. uv names one such pin per call. */
 export async function shadowed(runner: UvRunner, pins: Pin[]): Promise<Remark[]> {
   const { mayPassOverExtras, extraIndexes, noIndex } = runner.sources;
   async function lackedBy(index: string, asked: Pin[]): Promise<Remark[]> {

@@ -1,17 +1,18 @@
+// Finds a uv that works and is new enough.
 import type { Interpreter } from '../../project/interpreter.ts';
 import { compareVersionTexts } from '../../standards/versions.ts';
-import { lastWords } from '../process/subprocess.ts';
+import { lastErrorLines } from '../process/subprocess.ts';
 import { FirstWorking } from '../python/first-working.ts';
-import { programCandidates, type Tool } from '../python/provision.ts';
+import { type ProvisionedTool, programCandidates } from '../python/provision.ts';
 import type { ToolContext } from '../tool-context.ts';
 
 const LEAST_UV = '0.9.0';
-const UV: Tool = { name: 'uv', requirements: [`uv>=${LEAST_UV}`], program: 'uv' };
+const UV: ProvisionedTool = { name: 'uv', requirements: [`uv>=${LEAST_UV}`], program: 'uv' };
 
 export async function whyUvIsBroken({ run }: ToolContext, program: string): Promise<string | undefined> {
   const { ok, stdout, stderr } = await run(program, ['--version']);
   const version = ok && /\d+\.\d+(?:\.\d+)?/.exec(stdout)?.[0];
-  if (!version) return lastWords(stderr, 1)[0] ?? 'it tells no version';
+  if (!version) return lastErrorLines(stderr, 1)[0] ?? 'it tells no version';
   return compareVersionTexts(version, LEAST_UV) < 0 ? `uv ${version} is older than ${LEAST_UV}` : undefined;
 }
 
