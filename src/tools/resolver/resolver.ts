@@ -95,8 +95,6 @@ export interface RunOptions {
   log: Log;
   timeoutSeconds: number;
   provision: boolean;
-  /** Is called whenever a program has been started. */
-  onSpawn?(): void;
 }
 
 export interface ResolverContext extends RunOptions {
