@@ -66,7 +66,7 @@ export function loadInputs(workspace: Workspace, reader: Reader, env: NodeJS.Pro
     const key = venvs.map(({ name }) => name).join('\n');
     const graph =
       graphs.get(key) ??
-      new IncludeGraph(reader, outputLookup(workspace, venvs), env, (path) => targetsByLock.has(path), declaredAt);
+      new IncludeGraph(reader, env, outputLookup(workspace, venvs), (path) => targetsByLock.has(path), declaredAt);
     graphs.set(key, graph);
     return graph;
   }

@@ -11,12 +11,7 @@ import type { Venv } from './workspace.ts';
 export type Overrides = Pick<Flattened, 'lines' | 'diagnostics'>;
 
 function readOverrides(root: string, written: string, reader: Reader, env: NodeJS.ProcessEnv): Overrides | undefined {
-  const graph = new IncludeGraph(
-    reader,
-    () => undefined,
-    env,
-    () => false,
-  );
+  const graph = new IncludeGraph(reader, env);
   const node = graph.add(resolvePath(root, written));
   if (!node) return undefined;
   const { lines, options, includes, remoteIncludes, diagnostics } = flatten(node, root);

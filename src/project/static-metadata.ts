@@ -1,4 +1,5 @@
 // What a local package requires, where that can be known without building it.
+
 import { join } from 'node:path';
 import type { ListName } from '../requirements/declared.ts';
 import { resolvePath } from '../requirements/locations.ts';
@@ -7,7 +8,7 @@ import { combine, type Marker } from '../standards/markers.ts';
 import { normalizeName } from '../standards/names.ts';
 import type { Requirement } from '../standards/requirement.ts';
 import { tableAt } from '../support/collections.ts';
-import { diagnosticsOf, isError } from '../support/diagnostics.ts';
+import { isError, orNothing } from '../support/diagnostics.ts';
 import type { Inputs } from './inputs.ts';
 import { targetWriting } from './package-source.ts';
 import { currentToml } from './pyproject.ts';
@@ -54,11 +55,5 @@ function readMetadata(folder: string, sources: Sources): StaticMetadata | undefi
 }
 
 /** `undefined` when a part of the metadata is dynamic or faulty, so that only the build back end can judge it. */
-export function staticMetadata(folder: string, sources: Sources): StaticMetadata | undefined {
-  try {
-    return readMetadata(folder, sources);
-  } catch (cause) {
-    diagnosticsOf(cause);
-    return undefined;
-  }
-}
+export const staticMetadata = (folder: string, sources: Sources): StaticMetadata | undefined =>
+  orNothing(() => [readMetadata(folder, sources)])[0];

@@ -21,9 +21,8 @@ interface Token {
 
 interface Positions {
   lines: string[];
-  /** By the JSON text of a path. */
-  lineOf: Map<string, number>;
-  valueTokens: Map<string, Token | undefined>;
+  /** The first token of each value, or for a table the first key that names it. By the JSON text of the path. */
+  starts: Map<string, Token | undefined>;
   comments: Map<number, string>;
 }
 
@@ -43,12 +42,7 @@ function tokenize(text: string, comments: Positions['comments']): Token[] {
 }
 
 function scan(text: string): Positions {
-  const positions: Positions = {
-    lines: splitLines(text),
-    lineOf: new Map(),
-    valueTokens: new Map(),
-    comments: new Map(),
-  };
+  const positions: Positions = { lines: splitLines(text), starts: new Map(), comments: new Map() };
   const tokens = tokenize(text, positions.comments);
   /** How many tables each `[[header]]` has opened so far. */
   const tableCounts = new Map<string, number>();
@@ -57,7 +51,7 @@ function scan(text: string): Positions {
   const take = (token: string): boolean => peek() === token && ++at > 0;
   const mark = (path: TomlPath): void => {
     const key = JSON.stringify(path);
-    if (!positions.lineOf.has(key)) positions.lineOf.set(key, tokens[at]?.line ?? 1);
+    if (!positions.starts.has(key)) positions.starts.set(key, tokens[at]);
   };
 
   /** key = part ('.' part)* */
@@ -79,8 +73,7 @@ function scan(text: string): Positions {
 
   /** value = '[' value* ']' | '{' pair* '}' | scalar */
   function takeValue(path: TomlPath): void {
-    mark(path);
-    positions.valueTokens.set(JSON.stringify(path), tokens[at]);
+    positions.starts.set(JSON.stringify(path), tokens[at]);
     if (take('[')) takeItems(']', (index) => takeValue([...path, index]));
     else if (take('{')) takeItems('}', () => takePair(path));
     else while (peek() && !/^[\n,\]}]$/.test(peek())) at++;
@@ -126,14 +119,14 @@ function positionsIn(file: Pick<TomlFile, 'text'>): Positions {
 
 /** The offsets of a string value in the text, with its quotes. */
 export function spanAt(file: Pick<TomlFile, 'text'>, path: TomlPath): { from: number; to: number } {
-  const { offset = 0, text = '' } = positionsIn(file).valueTokens.get(JSON.stringify(path)) ?? {};
+  const { offset = 0, text = '' } = positionsIn(file).starts.get(JSON.stringify(path)) ?? {};
   return { from: offset, to: offset + text.length };
 }
 
 /** The line of a value, or else of the nearest table or list that holds it, with the comments above and beside it. */
 export function originAt(file: TomlFile, path: TomlPath): Origin {
-  const { lines, lineOf, comments } = positionsIn(file);
-  const line = lineOf.get(JSON.stringify(path));
+  const { lines, starts, comments } = positionsIn(file);
+  const line = starts.get(JSON.stringify(path))?.line;
   if (line === undefined && path.length > 0) return originAt(file, path.slice(0, -1));
   const own = line ?? 1;
   let comment = comments.get(own);

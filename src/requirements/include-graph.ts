@@ -48,10 +48,10 @@ export class IncludeGraph {
 
   constructor(
     private readonly reader: Reader,
-    private readonly outputAt: OutputLookup,
     private readonly env: NodeJS.ProcessEnv,
+    private readonly outputAt: OutputLookup = () => undefined,
     /** Whether the file is a lock. Its errors are reported when locks are verified, not here. */
-    private readonly isLock: (path: string) => boolean,
+    private readonly isLock: (path: string) => boolean = () => false,
     /** What `pyproject.toml` adds to a target's `.in` file. */
     private readonly declaredAt: (path: string) => Declared | undefined = () => undefined,
   ) {}
@@ -79,9 +79,7 @@ export class IncludeGraph {
   private locate({ from, entry: { written } }: Link): { path: string; label: string } {
     const expanded = expandPlaceholders(written, this.env);
     if (isRemote(written)) return { path: written, label: written };
-    if (isRemote(from.path)) {
-      return { path: joinUrl(from.path, written), label: joinUrl(from.label, written) };
-    }
+    if (isRemote(from.path)) return { path: joinUrl(from.path, written), label: joinUrl(from.label, written) };
     const path = isRemote(expanded) ? expanded : localPath(dirname(from.path), expanded);
     // A `${VARIABLE}` may hold a secret, so the label keeps it unexpanded.
     const asWritten = written.startsWith('${') ? written : posix.join(posix.dirname(from.label), written);

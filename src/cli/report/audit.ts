@@ -1,6 +1,6 @@
 import type { Audit } from '../../features/audit/audit.ts';
 import { unique } from '../../support/collections.ts';
-import { runJson, siteJson } from './json.ts';
+import { chainJson, runJson } from './json.ts';
 import { printReport, type ReportOptions } from './print.ts';
 import type { RunReport } from './run-report.ts';
 import { print } from './terminal.ts';
@@ -18,7 +18,7 @@ export function printAudit(report: RunReport & Partial<Audit>, options: ReportOp
       fix_versions: advisory.fixes,
       ignored,
       locks: unique(entries.map(({ origin }) => origin.file)),
-      chains: chains.map(({ site, packages }) => ({ site: siteJson(site), packages })),
+      chains: chains.map(chainJson),
     }),
   );
   if (options.format === 'json') print('stdout', [runJson(report, { vulnerabilities })]);

@@ -1,6 +1,7 @@
 import { maskCredentials } from '../../support/credentials.ts';
 import type { Diagnostic, Site } from '../../support/diagnostics.ts';
 import type { RunReport } from './run-report.ts';
+import { escapeCharacter } from './terminal.ts';
 
 /** Incremented only for a change that could break a consumer, which a new field does not. */
 const JSON_VERSION = 1;
@@ -10,41 +11,21 @@ export function jsonDocument(body: object): string {
   const fill = (_key: string, value: unknown): unknown =>
     typeof value === 'string' ? maskCredentials(value) : (value ?? null);
   const text = JSON.stringify({ version: JSON_VERSION, ...body }, fill, 2);
-  return text.replace(
-    /[\u007f-\u009f\u2028-\u202e\u2066-\u2069]|(?<=##)\[/g,
-    (each) => `\\u${each.charCodeAt(0).toString(16).padStart(4, '0')}`,
-  );
+  return text.replace(/[\u007f-\u009f\u2028-\u202e\u2066-\u2069]|(?<=##)\[/g, escapeCharacter);
 }
 
-export const siteJson = ({ file, line, column, text, comment, chain = [], venv }: Site): object => ({
-  file,
-  line,
-  column,
-  text,
-  comment,
-  chain,
-  venv,
+export function siteJson({ file, line, column, text, comment, chain = [], venv }: Site): object {
+  return { file, line, column, text, comment, chain, venv };
+}
+
+export const chainJson = ({ site, packages }: { site: Site; packages: string[] }): object => ({
+  site: siteJson(site),
+  packages,
 });
 
-const diagnosticJson = ({
-  severity,
-  code,
-  message,
-  venv,
-  package: name,
-  sites,
-  details,
-  hints,
-}: Diagnostic): object => ({
-  severity,
-  code,
-  message,
-  venv,
-  package: name,
-  sites: sites.map(siteJson),
-  details,
-  hints,
-});
+function diagnosticJson({ severity, code, message, venv, package: name, sites, details, hints }: Diagnostic): object {
+  return { severity, code, message, venv, package: name, sites: sites.map(siteJson), details, hints };
+}
 
 export function runJson({ command, exitCode, wrote, venvs, diagnostics, diff }: RunReport, more: object = {}): string {
   return jsonDocument({

@@ -21,21 +21,30 @@ function fenced(lines: string[], language: string): string[] {
   return lines.length > 0 ? [fence + language, ...lines, fence, ''] : [];
 }
 
-export const row = (...cells: string[]): string =>
-  `| ${cells.map((cell) => cell.replaceAll('|', '\\|')).join(' | ')} |`;
+const row = (cells: string[]): string => `| ${cells.map((cell) => cell.replaceAll('|', '\\|')).join(' | ')} |`;
+
+/** A venv's heading, and its table if that has rows. */
+export function markdownSection(name: string, summary: string | undefined, headings: string[], rows: string[][]) {
+  const table = [headings, headings.map(() => '---'), ...rows].map(row);
+  return [`### ${code(name)}: ${summary}`, ...(rows.length > 0 ? ['', ...table] : [])];
+}
 
 function venvSection(venv: VenvOutcome, report: RunReport): string[] {
-  const rows = venv.changes.map((change) =>
-    row(code(nameOf(change)), change.change, code(change.from), code(change.to), noteOn(change, code)),
+  const rows = venv.changes.map((change) => [
+    code(nameOf(change)),
+    change.change,
+    code(change.from),
+    code(change.to),
+    noteOn(change, code),
+  ]);
+  const section = markdownSection(
+    venv.name,
+    summaryOf(venv, report),
+    ['Package', 'Change', 'From', 'To', 'Note'],
+    rows,
   );
-  const table = [row('Package', 'Change', 'From', 'To', 'Note'), row(...Array(5).fill('---')), ...rows, ''];
   const files = venv.edits.map(({ label }) => `- ${code(label)}`);
-  return [
-    `### ${code(venv.name)}: ${summaryOf(venv, report)}`,
-    '',
-    ...(rows.length > 0 ? table : []),
-    ...(files.length > 0 ? [...files, ''] : []),
-  ];
+  return [...section, '', ...(files.length > 0 ? [...files, ''] : [])];
 }
 
 export function markdownLines(report: RunReport): string[] {

@@ -1,10 +1,11 @@
 import type { Outdated, OutdatedPackage } from '../../features/outdated/outdated.ts';
 import { type Diagnostic, note, type Site, where } from '../../support/diagnostics.ts';
 import { runJson, siteJson } from './json.ts';
-import { code, row } from './markdown.ts';
+import { code, markdownSection } from './markdown.ts';
 import { printReport, type ReportOptions } from './print.ts';
 import type { RunReport } from './run-report.ts';
 import { type Colors, colorsFor, print, safe } from './terminal.ts';
+import { venvHeading } from './text.ts';
 
 const HEADINGS = ['Package', 'Locked', 'Fits', 'Newest', 'Held back by'];
 
@@ -42,10 +43,9 @@ function textTable(packages: OutdatedPackage[], colors: Colors): string[] {
   return lines.map((line, at) => (at === 0 ? colors.dim(line) : line));
 }
 
-const markdownTable = (packages: OutdatedPackage[]): string[] => [
-  row(...HEADINGS),
-  row(...HEADINGS.map(() => '---')),
-  ...packages.map((each) => row(...versionCells(each).map(code), reasonsOf(each).map(code).join('<br>'))),
+const markdownCells = (each: OutdatedPackage): string[] => [
+  ...versionCells(each).map(code),
+  reasonsOf(each).map(code).join('<br>'),
 ];
 
 function asNote({ venv, name, locked, fits, newest, heldBy }: OutdatedPackage): Diagnostic {
@@ -79,16 +79,9 @@ export function printOutdated(report: RunReport & Partial<Outdated>, options: Re
     const sections = venvs.flatMap(({ name, status }) => {
       const own = packages.filter(({ venv }) => venv === name);
       if (quiet && status !== 'failed') return [];
-      if (format === 'markdown')
-        return [
-          '',
-          `### ${code(name)}: ${summaries?.get(name)}`,
-          ...(own.length > 0 ? ['', ...markdownTable(own)] : []),
-        ];
-      return [
-        `${colors.bold(safe(name).replace(/^\s*::/, ':\\:'))}: ${summaries?.get(name)}`,
-        ...(own.length > 0 ? textTable(own, colors) : []),
-      ];
+      const summary = summaries?.get(name);
+      if (format === 'markdown') return ['', ...markdownSection(name, summary, HEADINGS, own.map(markdownCells))];
+      return [venvHeading(name, summary, colors), ...(own.length > 0 ? textTable(own, colors) : [])];
     });
     print('stdout', sections);
   }

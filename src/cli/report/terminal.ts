@@ -19,11 +19,14 @@ export const PLAIN = createColors(false);
 // Control characters could move the cursor or start a line of their own; bidirectional marks could reorder the text.
 const UNPRINTABLE = /[^ -~\u00a0-\uffff]|[\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]/g;
 
+export const escapeCharacter = (character: string): string =>
+  `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+
 /** One line of text from a user's file or a resolver, safe to print. */
 export const safe = (text: string): string =>
   maskCredentials(text)
     .replaceAll('\t', ' ')
-    .replace(UNPRINTABLE, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`)
+    .replace(UNPRINTABLE, escapeCharacter)
     // GitHub's runner takes `##[` for a command, anywhere in a line.
     .replaceAll('##[', '##\\[');
 

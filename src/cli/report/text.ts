@@ -16,10 +16,14 @@ function changeLine(change: FoldedChange, colors: Colors): string {
   return `  ${verb} ${safe([nameOf(change), versionsOf(change)].filter(Boolean).join(' '))}${remarks && colors.dim(` (${remarks})`)}`;
 }
 
+/** GitHub's runner would take a line that starts with `::` for a command. */
+export const venvHeading = (name: string, summary: string | undefined, colors: Colors): string =>
+  `${colors.bold(safe(name).replace(/^\s*::/, ':\\:'))}: ${summary}`;
+
 export function venvLines(venv: VenvOutcome, report: RunReport, colors: Colors): string[] {
   const verb = report.wrote ? 'wrote     ' : 'would write';
   return [
-    `${colors.bold(safe(venv.name).replace(/^\s*::/, ':\\:'))}: ${summaryOf(venv, report)}`,
+    venvHeading(venv.name, summaryOf(venv, report), colors),
     ...venv.changes.map((change) => changeLine(change, colors)),
     ...(report.command === 'check' ? [] : venv.edits.map(({ label }) => `  ${colors.dim(verb)} ${safe(label)}`)),
   ];

@@ -1,7 +1,7 @@
 import type { Dependant, Reasons } from '../../features/why/why.ts';
 import { where } from '../../support/diagnostics.ts';
 import { siteLines } from './diagnostic-text.ts';
-import { jsonDocument, siteJson } from './json.ts';
+import { chainJson, jsonDocument, siteJson } from './json.ts';
 import { type Colors, safe } from './terminal.ts';
 
 const section = (title: string, lines: string[]): string[] =>
@@ -50,7 +50,7 @@ export const whyJson = (name: string, venvs: Reasons[]): string =>
     venvs: venvs.map(({ venv, chains, bounds, overrides, ...rest }) => ({
       name: venv,
       ...rest,
-      chains: chains.map(({ site, packages }) => ({ site: siteJson(site), packages })),
+      chains: chains.map(chainJson),
       bounds: bounds.map(siteJson),
       overrides: overrides.map(siteJson),
     })),

@@ -1,4 +1,5 @@
 // The files of a project that hold requirements: inputs, compiled files, and hand-written lists.
+
 import { readdirSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { type CompiledFile, readCompiledFile } from '../../lockfile/formats/compiled/compiled-file.ts';
@@ -8,7 +9,7 @@ import { findInFiles, LOCK_SUFFIXES } from '../../project/discover.ts';
 import { decodeRequirements } from '../../requirements/decode.ts';
 import type { Reader } from '../../requirements/reader.ts';
 import { unique } from '../../support/collections.ts';
-import { diagnosticsOf, isError } from '../../support/diagnostics.ts';
+import { isError, orNothing } from '../../support/diagnostics.ts';
 import { isFile, isFolder } from '../../support/files.ts';
 import { hasLockSignature } from '../../verify/hand-written.ts';
 
@@ -66,15 +67,9 @@ function namedLikeLocks(folder: string, depth: number): string[] {
   });
 }
 
-function textOf(path: string, reader: Reader): string {
-  try {
-    return decodeRequirements(reader.bytes(path) ?? Buffer.alloc(0), reader.label(path)).text;
-  } catch (cause) {
-    // What cannot be read as text is no lock.
-    diagnosticsOf(cause);
-    return '';
-  }
-}
+/** Empty for a file that cannot be read as text, which is no lock. */
+const textOf = (path: string, reader: Reader): string =>
+  orNothing(() => [decodeRequirements(reader.bytes(path) ?? Buffer.alloc(0), reader.label(path)).text])[0] ?? '';
 
 /** A file with no tool's header is the lock of an `.in` file only if it is all pins, and has each package of that file. */
 function pinsAllOf(input: string, { pins, others, malformed }: Lock, reader: Reader): boolean {
