@@ -5,7 +5,6 @@ import { isFolder, placeFinder } from '../support/files.ts';
 import { isInside, relativePosix } from '../support/paths.ts';
 import { listOf, quoted } from '../support/words.ts';
 import { loadProject, type Project, type VenvTable } from './config.ts';
-import { addFormerCells } from './former-cells.ts';
 import { type LockPlace, lockPathSite, lockPlaceOf } from './lock-paths.ts';
 import { nearestFirst } from './matrix.ts';
 import { findPyproject, readToml } from './pyproject.ts';
@@ -170,7 +169,6 @@ export function workspaceOf(base: string, projects: Project[]): Workspace {
     return venv;
   });
   linkNeighbours([...targets.values()]);
-  addFormerCells([...targets.values()]);
   return {
     base,
     projects,
