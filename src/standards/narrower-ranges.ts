@@ -8,12 +8,12 @@ import { type Specifier, satisfies } from './specifiers.ts';
 import { compareVersionTexts, versionKey } from './versions.ts';
 
 /** From `start` up to, but without, `end`. */
-type Interval = [start: number, end: number];
+type IndexSpan = [start: number, end: number];
 
 interface Subtree {
   /** The position of its first range. */
   first: number;
-  common: Interval[];
+  common: IndexSpan[];
   latestStart: number;
   earliestEnd: number;
   halves: Subtree[];
@@ -22,7 +22,7 @@ interface Subtree {
 /** `===` compares spellings, which have no place in the order of versions. */
 const isOrdered = (range: Specifier[]): boolean => range.every(({ operator }) => operator !== '===');
 
-function intervalsOfEach(ranges: Specifier[][]): (Interval[] | undefined)[] {
+function intervalsOfEach(ranges: Specifier[][]): (IndexSpan[] | undefined)[] {
   const width = widthOf(ranges.flat());
   const cuts = ranges.map((range) => (isOrdered(range) ? [...witnesses(range, width)].map(versionKey) : undefined));
   const versions = unique(cuts.flatMap((each) => each ?? [])).sort(compareVersionTexts);
@@ -32,7 +32,7 @@ function intervalsOfEach(ranges: Specifier[][]): (Interval[] | undefined)[] {
     if (!own) return undefined;
     // A range's answer can change only at one of its own bounds, or just after it.
     const starts = unique([0, ...own, ...own.map((number) => number + 1)]).sort((a, b) => a - b);
-    const intervals: Interval[] = [];
+    const intervals: IndexSpan[] = [];
     for (const [index, start] of starts.entries()) {
       const [version, end, last] = [versions[start], starts[index + 1] ?? versions.length, intervals.at(-1)];
       if (version === undefined || !satisfies(version, range)) continue;
@@ -43,8 +43,8 @@ function intervalsOfEach(ranges: Specifier[][]): (Interval[] | undefined)[] {
   });
 }
 
-function intersection(a: Interval[], b: Interval[]): Interval[] {
-  const common: Interval[] = [];
+function intersection(a: IndexSpan[], b: IndexSpan[]): IndexSpan[] {
+  const common: IndexSpan[] = [];
   for (let [inA, inB] = [0, 0]; ; ) {
     const [left, right] = [a[inA], b[inB]];
     if (!left || !right) return common;
@@ -55,7 +55,7 @@ function intersection(a: Interval[], b: Interval[]): Interval[] {
   }
 }
 
-function overlaps(intervals: Interval[], start: number, end: number): boolean {
+function overlaps(intervals: IndexSpan[], start: number, end: number): boolean {
   let [low, high] = [0, intervals.length];
   while (low < high) {
     const middle = (low + high) >> 1;
@@ -65,7 +65,7 @@ function overlaps(intervals: Interval[], start: number, end: number): boolean {
   return (intervals[low]?.[0] ?? Infinity) < end;
 }
 
-function subtreeOf(intervals: (Interval[] | undefined)[], first: number, end: number): Subtree {
+function subtreeOf(intervals: (IndexSpan[] | undefined)[], first: number, end: number): Subtree {
   if (end - first === 1) {
     const common = intervals[first] ?? [];
     const [latestStart, earliestEnd] = [common[0]?.[0] ?? Infinity, common.at(-1)?.[1] ?? -1];
@@ -82,7 +82,7 @@ function subtreeOf(intervals: (Interval[] | undefined)[], first: number, end: nu
   };
 }
 
-function mayHoldNarrower({ common, latestStart, earliestEnd }: Subtree, wide: Interval[]): boolean {
+function mayHoldNarrower({ common, latestStart, earliestEnd }: Subtree, wide: IndexSpan[]): boolean {
   if (latestStart < (wide[0]?.[0] ?? Infinity) || earliestEnd > (wide.at(-1)?.[1] ?? -1)) return false;
   const gapStart = (index: number): number => wide[index - 1]?.[1] ?? 0;
   return (
