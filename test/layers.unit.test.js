@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { posix } from 'node:path';
+import toposort from 'toposort';
 import { expect, test } from 'vitest';
 
 /** Each folder may import from those before it. A subfolder that is not listed belongs to its parent. */
@@ -26,8 +27,10 @@ const files = readdirSync(src, { recursive: true })
   .map((path) => path.replaceAll('\\', '/'))
   .filter((path) => path.endsWith('.ts') && path !== 'main.ts');
 
+const textOf = (path) => readFileSync(new URL(path, src), 'utf8');
+
 const imports = files.flatMap((from) =>
-  [...readFileSync(new URL(from, src), 'utf8').matchAll(/(?:from |import ?\(?)'(\.[^']*)'/g)].map(([, written]) => ({
+  [...textOf(from).matchAll(/(?:from |import ?\(?)'(\.[^']*)'/g)].map(([, written]) => ({
     from,
     to: posix.join(posix.dirname(from), written),
   })),
@@ -41,6 +44,11 @@ test('imports point up the list of layers', () => {
   const rank = (path) => LAYERS.indexOf(layerOf(path));
   expect(imports.length).toBeGreaterThan(files.length);
   expect(imports.filter(({ from, to }) => rank(to) < 0 || rank(to) > rank(from))).toEqual([]);
+});
+
+test('no file imports itself by way of others, not even for a type or late', () => {
+  // The error names a file of the cycle.
+  expect(() => toposort(imports.map(({ from, to }) => [from, to]))).not.toThrow();
 });
 
 // `checkJs` would also take in the tests' helpers, which the benchmark imports.
