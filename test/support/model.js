@@ -1,16 +1,8 @@
 // Random projects and edits for the model-based test, and the files that stand for them.
 import { stringify } from 'smol-toml';
-import { OTHER_PYTHON, PYTHON, Sandbox } from './sandbox.js';
 import { needText, randomNeed } from './universe.js';
 
 export const NAMES = [...'abcde'];
-const minorOf = (version) => Number(version.split('.')[1]);
-/** uv resolves for a Python that the machine does not have, and pip-compile does not. */
-const SECOND_PYTHON = OTHER_PYTHON ?? (PYTHON === '3.10' ? '3.12' : '3.10');
-const MINORS = [minorOf(PYTHON), minorOf(SECOND_PYTHON)];
-const HIGHER = Math.max(...MINORS);
-
-export const canHaveTwoPythons = (resolver) => resolver === 'uv' || OTHER_PYTHON !== undefined;
 
 const lineOf = (need) => {
   const text = needText(need);
@@ -19,30 +11,37 @@ const lineOf = (need) => {
     : text;
 };
 
-function sometimesMarked(random, need, chance) {
-  return random.chance(chance) ? { ...need, when: { operator: random.pick(['<', '>=']), minor: HIGHER } } : need;
+function sometimesMarked(random, need, chance, minor) {
+  return random.chance(chance) ? { ...need, when: { operator: random.pick(['<', '>=']), minor } } : need;
 }
 
-function randomRelease(random, name, version) {
+/** `higher` is the minor version of the newer Python, at which markers and `Requires-Python` draw their line. */
+function randomRelease(random, name, version, higher) {
   const later = NAMES.slice(NAMES.indexOf(name) + 1);
   const needs = random
     .sample(later, random.below(3))
-    .map((other) => sometimesMarked(random, { ...randomNeed(random, other), underExtra: random.chance(0.15) }, 0.2));
-  return { needs, leastPython: version > 1 && random.chance(0.1) ? HIGHER : undefined };
+    .map((other) =>
+      sometimesMarked(random, { ...randomNeed(random, other), underExtra: random.chance(0.15) }, 0.2, higher),
+    );
+  return { needs, leastPython: version > 1 && random.chance(0.1) ? higher : undefined };
 }
 
-const randomLine = (random) => {
+const randomLine = (random, higher) => {
   const need = randomNeed(random, random.pick(NAMES));
-  return sometimesMarked(random, random.chance(0.7) ? { ...need, operator: '' } : need, 0.15);
+  return sometimesMarked(random, random.chance(0.7) ? { ...need, operator: '' } : need, 0.15, higher);
 };
 
-/** One to three venvs, each with a target of its own. Most share another, and some include another venv's lock. */
-export function randomModel(random, twoPythons) {
+/**
+ * One to three venvs, each with a target of its own. Most share another, and some include another venv's lock.
+ * `minors` are two Pythons, such as `[11, 13]`. The venvs have the first, or with `twoPythons` both in turn.
+ */
+export function randomModel(random, minors, twoPythons) {
+  const higher = Math.max(...minors);
   const universe = Object.fromEntries(
     NAMES.map((name) => [
       name,
       Object.fromEntries(
-        [1, 2].slice(0, 1 + random.below(2)).map((version) => [version, randomRelease(random, name, version)]),
+        [1, 2].slice(0, 1 + random.below(2)).map((version) => [version, randomRelease(random, name, version, higher)]),
       ),
     ]),
   );
@@ -50,7 +49,7 @@ export function randomModel(random, twoPythons) {
   const targets = { shared: { needs: plainLines(1 + random.below(2)), constraints: [], includes: [] } };
   const venvs = Array.from({ length: twoPythons ? 2 + random.below(2) : random.pick([1, 2, 2, 3, 3]) }, (_, at) => ({
     name: `.venv${at}`,
-    python: MINORS[twoPythons ? at % 2 : 0],
+    python: minors[twoPythons ? at % 2 : 0],
     targets: [...(at === 0 || random.chance(0.75) ? ['shared'] : []), `own${at}`],
   }));
   for (const [at, venv] of venvs.entries()) {
@@ -63,7 +62,7 @@ export function randomModel(random, twoPythons) {
     }
     targets[`own${at}`] = { needs: plainLines(random.below(3)), constraints: [], includes };
   }
-  return { universe, venvs, targets };
+  return { universe, venvs, targets, higher };
 }
 
 export function filesOf({ targets }) {
@@ -87,24 +86,14 @@ export function wheelsOf({ universe }) {
   return Object.fromEntries(wheels);
 }
 
-export function sandboxOf(model, resolver) {
-  const { venvs } = model;
-  const sandbox = new Sandbox({
-    index: wheelsOf(model),
-    files: filesOf(model),
-    venvs: Object.fromEntries(venvs.map(({ name }) => [name, []])),
-  });
-  const second = venvs.filter(({ python }) => python !== MINORS[0]);
-  if (OTHER_PYTHON) for (const { name } of second) sandbox.useOtherPython(name);
+/** `declaredPython` gives a venv's `python_version`, if it is to have one. */
+export function pyprojectOf({ venvs }, resolver, declaredPython) {
   const tables = venvs.map((venv) => ({
     venv_base_path: venv.name,
     reqs: venv.targets,
-    ...(!OTHER_PYTHON && second.includes(venv) && { python_version: SECOND_PYTHON }),
+    python_version: declaredPython(venv),
   }));
-  sandbox.write({
-    'pyproject.toml': stringify({ tool: { wreck: { resolver, create_pins_unlock: false, venvs: tables } } }),
-  });
-  return sandbox;
+  return stringify({ tool: { wreck: { resolver, create_pins_unlock: false, venvs: tables } } });
 }
 
 /** Up to three packages get a new release. */
@@ -112,7 +101,7 @@ export function withNewReleases(random, model) {
   const next = structuredClone(model);
   for (const name of random.sample(NAMES, 3)) {
     const version = Object.keys(next.universe[name]).length + 1;
-    if (version <= 3) next.universe[name][version] = randomRelease(random, name, version);
+    if (version <= 3) next.universe[name][version] = randomRelease(random, name, version, model.higher);
   }
   return next;
 }
@@ -121,7 +110,7 @@ export function withNewReleases(random, model) {
 export function withEdit(random, model, kind, name = random.pick(Object.keys(model.targets))) {
   const next = structuredClone(model);
   const { needs, constraints } = next.targets[name];
-  if (kind === 'add') needs.push(randomLine(random));
+  if (kind === 'add') needs.push(randomLine(random, model.higher));
   else if (kind === 'cap')
     constraints.push({
       name: random.pick(NAMES),
