@@ -88,7 +88,10 @@ test('the wheel works with no Node, under pip and pipx, and passes arguments, st
 
 test('with no Node, pip, pipx, uv and tox install from a git URL', async () => {
   const sandbox = new Sandbox({ ...PROJECT, resolver: 'uv' });
-  const url = `git+file://${await repositoryIn(sandbox)}`;
+  const repository = await repositoryIn(sandbox);
+  // pip and uv each keep the wheel that they build from a commit, so pipx and tox need not build it again.
+  const { stdout: head } = await sandbox.must('git', ['rev-parse', 'HEAD'], { cwd: repository });
+  const url = `git+file://${repository}@${head.trim()}`;
   sandbox.script('git', `PATH=${process.env.PATH} exec git "$@"`);
   sandbox.onPath(dirname(tool('python')), sandbox.path('../bin'));
   expect((await sandbox.exec('node', ['--version'])).code).toBe('ENOENT');

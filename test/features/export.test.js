@@ -5,8 +5,9 @@ import { tool } from '../../scripts/tools.js';
 import { serveIndex } from '../support/index-server.js';
 import { commit, localPackage } from '../support/local-package.js';
 import { TOOLS } from '../support/open-resolver.js';
-import { RESOLVERS, Sandbox } from '../support/sandbox.js';
+import { Sandbox } from '../support/sandbox.js';
 import { step } from '../support/scenario.js';
+import { TIER_RESOLVERS } from '../support/tiers.js';
 import { buildWheels } from '../support/wheels.js';
 
 async function installedByUv(sandbox, pylock) {
@@ -14,7 +15,7 @@ async function installedByUv(sandbox, pylock) {
   return readdirSync(sandbox.path('../site')).flatMap((name) => /^(.*)\.dist-info$/.exec(name)?.[1] ?? []);
 }
 
-test.each(RESOLVERS)("uv installs the lock's own versions from a pylock file (%s)", async (resolver) => {
+test.each(TIER_RESOLVERS)("uv installs the lock's own versions from a pylock file (%s)", async (resolver) => {
   const { url, origin } = await serveIndex({ 'x 1': [], 'x 2': [], 'u 1': [] });
   const files = { ...localPackage('lib', 'lib'), ...localPackage('../repo', 'repo'), 'r/prod.shared.lock': 'x==1' };
   const env = { PIP_NO_INDEX: undefined, PIP_INDEX_URL: url };

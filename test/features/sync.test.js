@@ -1,29 +1,12 @@
-import { readdirSync } from 'node:fs';
 import { strToU8, zipSync } from 'fflate';
 import { expect, test } from 'vitest';
 import { tool } from '../../scripts/tools.js';
 import { onlyIndex, serveIndex } from '../support/index-server.js';
-import { BUILD_SYSTEM, commit, localPackage } from '../support/local-package.js';
-import { OTHER_PYTHON, PYTHON, RESOLVERS, Sandbox } from '../support/sandbox.js';
+import { installed, putIn } from '../support/installed.js';
+import { BUILD_SYSTEM, localPackage } from '../support/local-package.js';
+import { PYTHON, Sandbox } from '../support/sandbox.js';
 import { step } from '../support/scenario.js';
-
-function installed(sandbox, venv = '.venv', python = PYTHON) {
-  const folders = readdirSync(sandbox.path(`${venv}/lib/python${python}/site-packages`));
-  return folders
-    .flatMap((name) => /^(.*)\.dist-info$/.exec(name)?.[1] ?? [])
-    .sort()
-    .join(' ');
-}
-
-const putIn = (sandbox, ...args) =>
-  sandbox.must(tool('uv'), [
-    'pip',
-    'install',
-    '--python=.venv',
-    '--no-index',
-    `--find-links=${sandbox.wheels}`,
-    ...args,
-  ]);
+import { TIER_RESOLVERS } from '../support/tiers.js';
 
 const index = {
   'web 1': ['core<2'],
@@ -35,40 +18,43 @@ const index = {
   'helper 1': [],
 };
 
-test.each(RESOLVERS)('sync installs, replaces and removes, but spares tools and the project (%s)', async (resolver) => {
-  const own = localPackage('.', 'sample');
-  const sandbox = new Sandbox({
-    index,
-    resolver,
-    files: {
-      'prod.in': 'web',
-      'dev.in': '-r prod.in\ntool\n-e ./lib',
-      ...localPackage('lib', 'lib'),
-      'backend.py': own['./backend.py'],
-    },
-  });
-  await step(sandbox, {
-    write: { 'pyproject.toml': (text) => BUILD_SYSTEM + text },
-    run: 'sync',
-    exit: 1,
-    says: 'does not exist',
-  });
-  await step(sandbox, { run: 'fix --resolver uv' });
-  await putIn(sandbox, 'core==2', 'stray', 'uv', '-e', '.');
-  await step(sandbox, {
-    run: 'sync --dry-run',
-    says: ['5 packages would be changed', /removed +stray 1/, /downgraded core 2 -> 1/],
-  });
-  expect(installed(sandbox)).toBe('core-2 helper-1 sample-1 stray-1 uv-1');
-  await step(sandbox, { run: 'sync' });
-  expect(installed(sandbox)).toBe('core-1 helper-1 lib-1 sample-1 tool-1 uv-1 web-1');
-  await step(sandbox, { run: 'sync', says: 'matches its locks' });
-  await step(sandbox, { run: 'sync prod' });
-  expect(installed(sandbox)).toBe('core-1 helper-1 sample-1 uv-1 web-1');
-  await step(sandbox, { write: { 'prod.in': 'web\nstray' }, run: 'sync', exit: 1, says: 'reqs fix' });
-});
+test.each(TIER_RESOLVERS)(
+  'sync installs, replaces and removes, but spares tools and the project (%s)',
+  async (resolver) => {
+    const own = localPackage('.', 'sample');
+    const sandbox = new Sandbox({
+      index,
+      resolver,
+      files: {
+        'prod.in': 'web',
+        'dev.in': '-r prod.in\ntool\n-e ./lib',
+        ...localPackage('lib', 'lib'),
+        'backend.py': own['./backend.py'],
+      },
+    });
+    await step(sandbox, {
+      write: { 'pyproject.toml': (text) => BUILD_SYSTEM + text },
+      run: 'sync',
+      exit: 1,
+      says: 'does not exist',
+    });
+    await step(sandbox, { run: 'fix --resolver uv' });
+    await putIn(sandbox, 'core==2', 'stray', 'uv', '-e', '.');
+    await step(sandbox, {
+      run: 'sync --dry-run',
+      says: ['5 packages would be changed', /removed +stray 1/, /downgraded core 2 -> 1/],
+    });
+    expect(installed(sandbox)).toBe('core-2 helper-1 sample-1 stray-1 uv-1');
+    await step(sandbox, { run: 'sync' });
+    expect(installed(sandbox)).toBe('core-1 helper-1 lib-1 sample-1 tool-1 uv-1 web-1');
+    await step(sandbox, { run: 'sync', says: 'matches its locks' });
+    await step(sandbox, { run: 'sync prod' });
+    expect(installed(sandbox)).toBe('core-1 helper-1 sample-1 uv-1 web-1');
+    await step(sandbox, { write: { 'prod.in': 'web\nstray' }, run: 'sync', exit: 1, says: 'reqs fix' });
+  },
+);
 
-test.each(RESOLVERS)(
+test.each(TIER_RESOLVERS)(
   'a package that cannot be had, or has other bytes than its hash, changes nothing (%s)',
   async (resolver) => {
     const { url, state } = await serveIndex(index);
@@ -104,88 +90,6 @@ test('pip is refused when its configuration would install outside the venv', asy
     exit: 1,
     says: 'sets `target`',
   });
-});
-
-test('sync creates a missing venv, adds an excluded package that is needed, and installs only into a venv', async () => {
-  const sandbox = new Sandbox({
-    index: { ...index, 'old 1': ['setuptools'], 'setuptools 1': [] },
-    resolver: 'uv',
-    files: { 'prod.in': 'old', 'docs.in': 'tool', ...localPackage('../lib', 'lib') },
-    venvs: { '.venv': ['prod'], '.docs': ['prod', 'docs'] },
-  });
-  await commit(sandbox, '../lib');
-  await step(sandbox, { write: { 'docs.in': `tool\nlib @ git+file://${sandbox.path('../lib')}` } });
-  await step(sandbox, {
-    write: { '.venv': null, '.docs': null },
-    run: 'sync --dry-run',
-    says: `would be created on Python ${PYTHON}`,
-  });
-  expect(sandbox.exists('.venv')).toBe(false);
-  await step(sandbox, { run: 'sync prod', exit: 2, says: '`.venv` and `.docs`' });
-  await step(sandbox, {
-    write: { '.venv/notes': 'mine' },
-    run: 'sync',
-    exit: 7,
-    unchanged: false,
-    says: '`.venv` is not a venv',
-  });
-  expect([readdirSync(sandbox.path('.venv')), installed(sandbox, '.docs')]).toEqual([
-    ['notes'],
-    'lib-1 old-1 setuptools-1 tool-1',
-  ]);
-  await step(sandbox, { run: 'sync prod docs', says: '.docs: matches its locks' });
-});
-
-test('sync replaces an excluded package that is out of bounds, and a local one whose needs have changed', async () => {
-  const sandbox = new Sandbox({
-    index: { 'old 1': ['setuptools>=2'], 'setuptools 1': [], 'setuptools 2': [], 'setuptools 3': [], 'tool 1': [] },
-    resolver: 'uv',
-    files: {
-      'a.in': 'old\n-e ./lib',
-      ...localPackage('lib', 'lib', ['tool', 'web ; extra == "more"', 'web ; os_name == "nt"']),
-    },
-  });
-  await step(sandbox);
-  await putIn(sandbox, 'setuptools==1');
-  await step(sandbox, { run: 'sync' });
-  expect(installed(sandbox)).toBe('lib-1 old-1 setuptools-3 tool-1');
-  await putIn(sandbox, 'setuptools==2');
-  await step(sandbox, { run: 'sync', says: 'matches its locks' });
-  await step(sandbox, { write: { 'a.in': 'old\n-e ./lib\nsetuptools>2', ...localPackage('lib', 'lib') } });
-  await step(sandbox, { run: 'sync', says: [/changed +lib/, 'setuptools 2 -> 3'] });
-  await sandbox.must(tool('uv'), ['pip', 'check', '--python=.venv']);
-
-  await putIn(sandbox, 'setuptools==2');
-  await step(sandbox, { configure: { hashes: true, exclude: ['setuptools'] }, write: { 'a.in': 'old\nsetuptools>2' } });
-  await step(sandbox, { run: 'sync', says: '`setuptools` 2 is installed, which does not meet `setuptools>2`' });
-  expect(installed(sandbox)).toBe('old-1 setuptools-2');
-});
-
-test('the Python of the locks decides how a venv is created, and that of a venv which cell it gets', async () => {
-  const sandbox = new Sandbox({
-    index,
-    resolver: 'uv',
-    files: { 'a.in': `core<2 ; python_version == "${PYTHON}"\ncore` },
-    settings: { python_version: '3.99' },
-  });
-  const lockFor = (python_version) => step(sandbox, { configure: { python_version } });
-  await lockFor('3.99');
-  await step(sandbox, { run: 'sync', exit: 1, says: `not for Python ${PYTHON}` });
-  await step(sandbox, { write: { '.venv': null }, run: 'sync', exit: 7, says: 'needs Python 3.99' });
-  await lockFor(['3.99', PYTHON]);
-  await step(sandbox, { run: 'sync' });
-  expect(installed(sandbox)).toBe('core-1');
-
-  // With one Python on the machine, this shows only that a declared version is found.
-  const python = OTHER_PYTHON ?? PYTHON;
-  if (OTHER_PYTHON) sandbox.useOtherPython('../other');
-  await lockFor(python);
-  await step(sandbox, {
-    write: { '.venv': null },
-    run: 'sync',
-    env: { PATH: `${sandbox.env.PATH}:${sandbox.path('../other/bin')}` },
-  });
-  expect(installed(sandbox, '.venv', python)).toBe(OTHER_PYTHON ? 'core-2' : 'core-1');
 });
 
 test('a package keeps the files that it shares with the stray that it replaces', async () => {

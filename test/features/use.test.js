@@ -5,6 +5,7 @@ import { expect, test } from 'vitest';
 import { tool, wheelhouse } from '../../scripts/tools.js';
 import { Sandbox } from '../support/sandbox.js';
 import { step } from '../support/scenario.js';
+import { IS_FULL } from '../support/tiers.js';
 
 const PACKAGE = `
 [project]
@@ -35,24 +36,26 @@ async function builtRequirements(sandbox) {
   return [...strFromU8(files['app-1.dist-info/METADATA']).matchAll(/^Requires-Dist: (.*)/gm)].map(([, text]) => text);
 }
 
-test('a wheel built after each switch is pinned, then loose', async () => {
-  const sandbox = await fixedPackage(PLAIN);
-  const original = sandbox.read('pyproject.toml');
-  await step(sandbox, { run: 'use', says: /^unlock\n/, unchanged: true });
-  await step(sandbox, {
-    run: 'use lock',
-    files: { 'pyproject.toml': original.replace('./a.unlock', './a.lock').replace('b.unlock', 'b.lock') },
+if (IS_FULL)
+  test('a wheel built after each switch is pinned, then loose', async () => {
+    const sandbox = await fixedPackage(PLAIN);
+    const original = sandbox.read('pyproject.toml');
+    await step(sandbox, { run: 'use', says: /^unlock\n/, unchanged: true });
+    await step(sandbox, {
+      run: 'use lock',
+      files: { 'pyproject.toml': original.replace('./a.unlock', './a.lock').replace('b.unlock', 'b.lock') },
+    });
+    expect(await builtRequirements(sandbox)).toEqual(['x==2', 'y==1; os_name == "posix"', 'y==1; extra == "dev"']);
+    await step(sandbox, { run: 'use unlock', files: { 'pyproject.toml': original } });
+    expect(await builtRequirements(sandbox)).toEqual(['x>=1', 'y; extra == "dev"']);
   });
-  expect(await builtRequirements(sandbox)).toEqual(['x==2', 'y==1; os_name == "posix"', 'y==1; extra == "dev"']);
-  await step(sandbox, { run: 'use unlock', files: { 'pyproject.toml': original } });
-  expect(await builtRequirements(sandbox)).toEqual(['x>=1', 'y; extra == "dev"']);
-});
 
-test("`-e .` sees the project's new unlock in the same run", async () => {
-  const sandbox = await fixedPackage(PLAIN);
-  sandbox.env.PIP_FIND_LINKS += ` ${wheelhouse}`;
-  await step(sandbox, { write: { 'a.in': 'y', 'b.in': '-e .' }, pins: { 'b.lock': '-e . y==1' } });
-});
+if (IS_FULL)
+  test("`-e .` sees the project's new unlock in the same run", async () => {
+    const sandbox = await fixedPackage(PLAIN);
+    sandbox.env.PIP_FIND_LINKS += ` ${wheelhouse}`;
+    await step(sandbox, { write: { 'a.in': 'y', 'b.in': '-e .' }, pins: { 'b.lock': '-e . y==1' } });
+  });
 
 test('a file that setuptools could not read is refused', async () => {
   const sandbox = await fixedPackage(PLAIN);

@@ -1,7 +1,8 @@
 import { stringify } from 'smol-toml';
 import { expect, test } from 'vitest';
-import { OTHER_PYTHON, PYTHON, RESOLVERS, Sandbox } from '../support/sandbox.js';
+import { OTHER_PYTHON, PYTHON, Sandbox } from '../support/sandbox.js';
 import { NO_PROGRAMS, SETTLED, scenarios, step, UV } from '../support/scenario.js';
+import { IS_FULL } from '../support/tiers.js';
 
 const on = (pythons, settings) => ({
   'pyproject.toml': stringify({
@@ -209,7 +210,6 @@ const OAK = { 'oak 1.0': [], 'oak 1.0+gpu': [] };
 
 scenarios({
   'a local version that a line shuts out is not what pip installs': {
-    resolvers: RESOLVERS,
     index: OAK,
     files: { 'a.in': 'oak!=1.0+gpu', 'b.in': 'oak' },
     steps: [{ pins: { 'a.lock': 'oak===1.0', 'b.lock': 'oak===1.0' }, installs: ['b.lock'] }, ...SETTLED],
@@ -221,20 +221,23 @@ scenarios({
   },
 });
 
-test(`real pip installs a shared lock exactly on Python ${PYTHON}${OTHER_PYTHON ? ` and ${OTHER_PYTHON}` : ', the only one here'}`, async () => {
-  const marker = `python_version != "${PYTHON}"`;
-  const sandbox = new Sandbox({
-    resolver: 'pip-compile',
-    index: { 'web 1': [`shim ; ${marker}`], 'shim 1': [] },
-    venvs: { '.venv': ['prod'], '.other': ['prod'] },
-    files: { 'prod.in': 'web' },
+if (IS_FULL)
+  test(`real pip installs a shared lock exactly on Python ${PYTHON}${OTHER_PYTHON ? ` and ${OTHER_PYTHON}` : ', the only one here'}`, async () => {
+    const marker = `python_version != "${PYTHON}"`;
+    const sandbox = new Sandbox({
+      resolver: 'pip-compile',
+      index: { 'web 1': [`shim ; ${marker}`], 'shim 1': [] },
+      venvs: { '.venv': ['prod'], '.other': ['prod'] },
+      files: { 'prod.in': 'web' },
+    });
+    if (OTHER_PYTHON) sandbox.useOtherPython('.other');
+    await step(sandbox, {
+      pins: { 'prod.lock': OTHER_PYTHON ? `shim==1 ; ${marker} web==1` : 'web==1' },
+      installs: ['prod.lock'],
+    });
+    if (!OTHER_PYTHON) return;
+    const args = ['-m', 'pip', 'install', '--dry-run', '--ignore-installed', '--no-deps', '-r', 'prod.lock'];
+    expect((await sandbox.must(sandbox.path('.other/bin/python'), args)).stdout).toContain(
+      'Would install shim-1 web-1',
+    );
   });
-  if (OTHER_PYTHON) sandbox.useOtherPython('.other');
-  await step(sandbox, {
-    pins: { 'prod.lock': OTHER_PYTHON ? `shim==1 ; ${marker} web==1` : 'web==1' },
-    installs: ['prod.lock'],
-  });
-  if (!OTHER_PYTHON) return;
-  const args = ['-m', 'pip', 'install', '--dry-run', '--ignore-installed', '--no-deps', '-r', 'prod.lock'];
-  expect((await sandbox.must(sandbox.path('.other/bin/python'), args)).stdout).toContain('Would install shim-1 web-1');
-});

@@ -50,7 +50,6 @@ scenarios({
     steps: [{ pins: { 'first.lock': 'a==1 b==1 x==2', 'second.lock': 'a==1 b==1' } }],
   },
   'spellings of a name or a version are one': {
-    resolvers: RESOLVERS,
     index: { 'My_Pkg 2022.2.0': [], 'My_Pkg 2023.1': [] },
     files: { 'a.in': 'My_Pkg==2022.02.0', 'b.in': 'my-pkg==2022.2.0', 'a.lock': 'MY.PKG==2022.02\n' },
     steps: [{ pins: { 'a.lock': 'my-pkg==2022.2.0', 'b.lock': 'my-pkg==2022.2.0' }, never: /graded|removed/ }],

@@ -2,6 +2,7 @@ import { symlinkSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { pyproject, Sandbox } from '../support/sandbox.js';
 import { scenarios, step, UV } from '../support/scenario.js';
+import { IS_FULL } from '../support/tiers.js';
 
 const failing = (files, exit, says, run = 'fix') => ({
   venvs: { '.venv': ['a'] },
@@ -106,14 +107,15 @@ test('40 stacked diamonds are read once each', async () => {
   expect((await step(sandbox, { run: 'graph' })).stdout.split('\n').length).toBeLessThan(200);
 });
 
-test('more than 10,000 files are refused', async () => {
-  const names = [...Array(10_000).keys()].map((at) => `f/${at}.txt`);
-  const files = {
-    'a.in': names.map((name) => `-r ${name}`).join('\n'),
-    ...Object.fromEntries(names.map((name) => [name, ''])),
-  };
-  await step(new Sandbox({ files }), { run: 'check', exit: 1, unchanged: false, says: 'more than 10000 files' });
-});
+if (IS_FULL)
+  test('more than 10,000 files are refused', async () => {
+    const names = [...Array(10_000).keys()].map((at) => `f/${at}.txt`);
+    const files = {
+      'a.in': names.map((name) => `-r ${name}`).join('\n'),
+      ...Object.fromEntries(names.map((name) => [name, ''])),
+    };
+    await step(new Sandbox({ files }), { run: 'check', exit: 1, unchanged: false, says: 'more than 10000 files' });
+  });
 
 test('a target behind a link that leaves the project is refused', async () => {
   const sandbox = new Sandbox({ venvs: { '.venv': ['out/a'] } });

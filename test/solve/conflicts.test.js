@@ -4,6 +4,7 @@ import { tool } from '../../scripts/tools.js';
 import { onlyIndex, serveIndex } from '../support/index-server.js';
 import { CHECKOUT, RESOLVERS, Sandbox } from '../support/sandbox.js';
 import { NO_PROGRAMS, scenarios, step, UV } from '../support/scenario.js';
+import { inFullTier } from '../support/tiers.js';
 
 const X = { 'x 1': [], 'x 2': [] };
 const direct = (lines, exit = 1) => ({
@@ -85,7 +86,6 @@ scenarios(
 
 scenarios({
   'a transitive conflict is narrowed to the lines that cause it': {
-    resolvers: RESOLVERS,
     index: { ...X, 'top 1': ['mid'], 'mid 1': ['x<2'], 'free 1': ['x'], 'other 1': [] },
     files: {
       'a.in': 'free\ntop\nother',
@@ -220,7 +220,7 @@ describe('a conflict behind many releases', () => {
 
   test.each([
     ['missing', (sandbox) => sandbox.path('../bin')],
-    ['broken', (sandbox) => sandbox.script('uv', 'exit 70')],
+    ...inFullTier(['broken', (sandbox) => sandbox.script('uv', 'exit 70')]),
   ])('is found by pip alone when uv is %s', async (_, folderOf) => {
     const sandbox = new Sandbox({ resolver: 'pip-compile', index: CLOUD, files: { 'a.in': 'cloud>=1.5\nnet<2' } });
     sandbox.onPath(sandbox.script('pip-compile', `exec ${tool('pip-compile')} "$@"`), folderOf(sandbox));

@@ -7,7 +7,6 @@ const G = { 'g 1': ['x<2'], 'g 2': ['x>=2'] };
 
 scenarios({
   "a parent's pin that blocks a new bound is freed, and no other": {
-    resolvers: RESOLVERS,
     index: { 'x 1': [], 'x 2': [], ...Y, 'g 1': ['x<2'], 'g 2': ['x'], 'top 1': ['g'], 'top 2': ['g'] },
     files: { 'a.in': 'top\ny\nx>=2', 'a.lock': 'g==1\ntop==1\nx==1\ny==1\n' },
     steps: [

@@ -4,6 +4,7 @@ import { tryParse } from '../../src/standards/cursor.ts';
 import { narrowerRanges } from '../../src/standards/narrower-ranges.ts';
 import { implies, isSatisfiable, witnesses } from '../../src/standards/ranges.ts';
 import { parseSpecifiers, satisfies } from '../../src/standards/specifiers.ts';
+import { IS_FULL } from '../support/tiers.js';
 
 // Few versions, so that ranges often touch.
 const clause = fc
@@ -39,12 +40,12 @@ test('the search finds the ranges that comparing every pair finds, in order', ()
       expect(found).toEqual(ranges.filter((narrow) => narrow !== wide && implies(narrow, wide)));
     }
   });
-  fc.assert(property, { seed: 440, numRuns: 300 });
+  fc.assert(property, { seed: 440, numRuns: IS_FULL ? 300 : 60 });
 });
 
 test('setting looser bounds aside does not change what is satisfiable', () => {
   const property = fc.property(fc.array(clause, { maxLength: 5 }), (clauses) => {
     expect(isSatisfiable(clauses)).toBe([...witnesses(clauses)].some((version) => satisfies(version, clauses)));
   });
-  fc.assert(property, { seed: 440, numRuns: 2000 });
+  fc.assert(property, { seed: 440, numRuns: IS_FULL ? 2000 : 500 });
 });

@@ -11,12 +11,13 @@ import { parseRequirement } from '../../src/standards/requirement.ts';
 import { parseSpecifiers, satisfies } from '../../src/standards/specifiers.ts';
 import { compareVersionTexts, formatVersion, parseVersion, versionKey } from '../../src/standards/versions.ts';
 import { clauses, environment, marker, mutated, name, requirement, version } from '../support/arbitraries.js';
+import { IS_FULL } from '../support/tiers.js';
 
 const ORACLE = fileURLToPath(new URL('../support/packaging_oracle.py', import.meta.url));
 
 /** Asks `packaging` and `ours` the same generated questions. `null` stands for a rejection. */
 function agree(question, arbitraries, ours, numRuns = 4000) {
-  const cases = fc.sample(fc.tuple(...arbitraries), { seed: 440, numRuns });
+  const cases = fc.sample(fc.tuple(...arbitraries), { seed: 440, numRuns: IS_FULL ? numRuns : numRuns / 4 });
   const answers = JSON.parse(
     execFileSync(tool('python'), [ORACLE, question], { input: JSON.stringify(cases), maxBuffer: 1e8 }),
   );

@@ -4,6 +4,7 @@ import { onlyIndex, serveIndex } from '../support/index-server.js';
 import { BUILD_SYSTEM } from '../support/local-package.js';
 import { REQS, RESOLVERS, Sandbox } from '../support/sandbox.js';
 import { step } from '../support/scenario.js';
+import { inFullTier } from '../support/tiers.js';
 
 const X = { 'x 1': [], 'x 2': [] };
 const until = (condition) => vi.waitUntil(condition, { timeout: 120_000, interval: 20 });
@@ -21,8 +22,7 @@ function hasEnded(pid) {
 
 describe.each(RESOLVERS)('%s', (resolver) => {
   test.each([
-    ['hang', 'timed out after 1 s'],
-    ['reset', 'is unreachable'],
+    ...inFullTier(['hang', 'timed out after 1 s'], ['reset', 'is unreachable']),
     [503, 'answered 503 Service Unavailable'],
     [401, 'refused access: 401 Unauthorized'],
   ])('an index that gives %s moves no pin, even with another source', async (fault, says) => {
@@ -46,19 +46,22 @@ describe.each(RESOLVERS)('%s', (resolver) => {
     });
   });
 
-  test.each(['SIGINT', 'SIGTERM'])("%s stops the resolver's children and leaves nothing behind", async (signal) => {
-    const sandbox = new Sandbox({ resolver, files: { 'a.in': 'lib @ ./lib', 'lib/pyproject.toml': BUILD_SYSTEM } });
-    sandbox.write({
-      'lib/backend.py': `import os, time\nopen("${sandbox.path('../pid')}", "w").write(str(os.getpid()))\ntime.sleep(200)`,
-    });
-    const running = sandbox.reqs('fix');
-    const pid = await until(() => sandbox.exists('../pid') && sandbox.read('../pid'));
-    running.kill(signal);
-    expect((await running).signal).toBe(signal);
-    await until(() => hasEnded(Number(pid)));
-    expect(stray(sandbox)).toEqual([]);
-    expect(sandbox.exists('a.lock')).toBe(false);
-  });
+  test.each(['SIGINT', ...inFullTier('SIGTERM')])(
+    "%s stops the resolver's children and leaves nothing behind",
+    async (signal) => {
+      const sandbox = new Sandbox({ resolver, files: { 'a.in': 'lib @ ./lib', 'lib/pyproject.toml': BUILD_SYSTEM } });
+      sandbox.write({
+        'lib/backend.py': `import os, time\nopen("${sandbox.path('../pid')}", "w").write(str(os.getpid()))\ntime.sleep(200)`,
+      });
+      const running = sandbox.reqs('fix');
+      const pid = await until(() => sandbox.exists('../pid') && sandbox.read('../pid'));
+      running.kill(signal);
+      expect((await running).signal).toBe(signal);
+      await until(() => hasEnded(Number(pid)));
+      expect(stray(sandbox)).toEqual([]);
+      expect(sandbox.exists('a.lock')).toBe(false);
+    },
+  );
 });
 
 /** A project whose next `fix` rewrites four files, and the bytes before and after. */

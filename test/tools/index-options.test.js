@@ -4,6 +4,7 @@ import { tool } from '../../scripts/tools.js';
 import { onlyIndex, serveIndex } from '../support/index-server.js';
 import { RESOLVERS, Sandbox } from '../support/sandbox.js';
 import { NO_PROGRAMS, SETTLED, scenarios, step, UV } from '../support/scenario.js';
+import { TIER_RESOLVERS } from '../support/tiers.js';
 import { writeWheels } from '../support/wheels.js';
 
 const X = { 'x 1': [], 'x 2': [] };
@@ -56,27 +57,28 @@ scenarios(
 );
 
 describe.each(RESOLVERS)('%s', (resolver) => {
-  test('index options in files are used, and written only with emit_index', async () => {
-    const [main, extra] = [await serveIndex({ 'x 2': [], 'y 1': [] }), await serveIndex({ 'x 1': [], 'y 2': [] })];
-    const options = `--index-url ${main.url}\n--extra-index-url ${extra.url}\n--find-links ./vendor\n--trusted-host ${main.host}`;
-    const sandbox = new Sandbox({
-      resolver,
-      env: onlyIndex('http://127.0.0.1:1/unused'),
-      files: { 'r/a.in': `x\ny\nz\n${options.split('\n').reverse().join('\n')}` },
+  if (TIER_RESOLVERS.includes(resolver))
+    test('index options in files are used, and written only with emit_index', async () => {
+      const [main, extra] = [await serveIndex({ 'x 2': [], 'y 1': [] }), await serveIndex({ 'x 1': [], 'y 2': [] })];
+      const options = `--index-url ${main.url}\n--extra-index-url ${extra.url}\n--find-links ./vendor\n--trusted-host ${main.host}`;
+      const sandbox = new Sandbox({
+        resolver,
+        env: onlyIndex('http://127.0.0.1:1/unused'),
+        files: { 'r/a.in': `x\ny\nz\n${options.split('\n').reverse().join('\n')}` },
+      });
+      writeWheels(sandbox.path('r/vendor'), { 'z 1': [] });
+      await step(sandbox, { pins: { 'r/a.lock': 'x==2 y==2 z==1' }, files: { 'r/a.unlock': 'x\ny\nz\n' } });
+      await step(sandbox, {
+        configure: { emit_index: true },
+        pins: { 'r/a.lock': `${options.replaceAll('\n', ' ')} x==2 y==2 z==1` },
+        installs: ['r/a.lock'],
+      });
+      await step(sandbox, { run: 'check' });
+      await step(sandbox, {
+        write: { 'r/a.in': '--no-index -f vendor\nz' },
+        pins: { 'r/a.lock': '--no-index --find-links ./vendor z==1' },
+      });
     });
-    writeWheels(sandbox.path('r/vendor'), { 'z 1': [] });
-    await step(sandbox, { pins: { 'r/a.lock': 'x==2 y==2 z==1' }, files: { 'r/a.unlock': 'x\ny\nz\n' } });
-    await step(sandbox, {
-      configure: { emit_index: true },
-      pins: { 'r/a.lock': `${options.replaceAll('\n', ' ')} x==2 y==2 z==1` },
-      installs: ['r/a.lock'],
-    });
-    await step(sandbox, { run: 'check' });
-    await step(sandbox, {
-      write: { 'r/a.in': '--no-index -f vendor\nz' },
-      pins: { 'r/a.lock': '--no-index --find-links ./vendor z==1' },
-    });
-  });
 
   test("pip's configuration says where packages come from", async () => {
     const [main, extra] = [await serveIndex(X), await serveIndex({ 'x 1': [], 'y 1': [] })];

@@ -2,6 +2,7 @@ import { describe, test } from 'vitest';
 import { onlyIndex, serveIndex } from '../support/index-server.js';
 import { RESOLVERS, Sandbox } from '../support/sandbox.js';
 import { step } from '../support/scenario.js';
+import { TIER_RESOLVERS } from '../support/tiers.js';
 
 const MAINTENANCE = '<html><body>Down for maintenance. <a href="/status">Status</a></body></html>';
 
@@ -13,18 +14,20 @@ describe.each(RESOLVERS)('%s', (resolver) => {
     return { sandbox, state: Object.assign(extra.state, { faultAt: '/kelp/' }) };
   }
 
-  test.each(['first', 'best'])('a maintenance page moves no pin under "%s"', async (index_strategy) => {
-    const { sandbox, state } = await withPrivateKelp({ index_strategy });
-    state.fault = { page: MAINTENANCE };
-    await step(sandbox, { exit: 10, says: 'no listing of `kelp`' });
-    await step(sandbox, { write: { 'a.lock': null }, exit: 10, says: 'no listing of `kelp`' });
-  });
+  if (TIER_RESOLVERS.includes(resolver))
+    test.each(['first', 'best'])('a maintenance page moves no pin under "%s"', async (index_strategy) => {
+      const { sandbox, state } = await withPrivateKelp({ index_strategy });
+      state.fault = { page: MAINTENANCE };
+      await step(sandbox, { exit: 10, says: 'no listing of `kelp`' });
+      await step(sandbox, { write: { 'a.lock': null }, exit: 10, says: 'no listing of `kelp`' });
+    });
 
-  test('an empty listing ends the search under "first"', async () => {
-    const { sandbox, state } = await withPrivateKelp({ index_strategy: 'first' });
-    state.fault = { page: '<h1>Links for kelp</h1>' };
-    await step(sandbox, { exit: 1 });
-  });
+  if (TIER_RESOLVERS.includes(resolver))
+    test('an empty listing ends the search under "first"', async () => {
+      const { sandbox, state } = await withPrivateKelp({ index_strategy: 'first' });
+      state.fault = { page: '<h1>Links for kelp</h1>' };
+      await step(sandbox, { exit: 1 });
+    });
 
   test('a pin that vanished, and a 403, are told of', async () => {
     const { sandbox, state } = await withPrivateKelp();

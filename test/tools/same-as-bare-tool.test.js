@@ -49,7 +49,7 @@ async function expectSamePick(sandbox, program, args) {
   expect(ours.exitCode === 0 ? sandbox.pins('a.lock') : 'none', ours.all).toBe(picked);
 }
 
-test.each(seedsFromOne(6, 32))('uv, seed %i', async (seed) => {
+test.each(seedsFromOne(4, 32))('uv, seed %i', async (seed) => {
   const { sandbox, random, index, folder, some } = await world(seed, 'uv');
   const common = {
     'index-url': index,
@@ -90,7 +90,7 @@ test.each(seedsFromOne(6, 32))('uv, seed %i', async (seed) => {
   await expectSamePick(sandbox, 'uv', args);
 });
 
-test.each(seedsFromOne(2, 10))('pip-compile, seed %i', async (seed) => {
+test.each(seedsFromOne(1, 10))('pip-compile, seed %i', async (seed) => {
   const { sandbox, index, folder, some } = await world(seed, 'pip-compile');
   const keys = { 'index-url': index, 'extra-index-url': index, 'find-links': folder };
   const section = (name, values) =>

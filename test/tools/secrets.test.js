@@ -3,6 +3,7 @@ import { tool } from '../../scripts/tools.js';
 import { onlyIndex, serveIndex } from '../support/index-server.js';
 import { RESOLVERS, Sandbox } from '../support/sandbox.js';
 import { step } from '../support/scenario.js';
+import { inFullTier, TIER_RESOLVERS } from '../support/tiers.js';
 
 const SECRET = 's3cr3t-T0ken';
 const INDEX = { 'x 1': [], 'a 1': ['x'], 'w 1': [] };
@@ -52,20 +53,21 @@ describe.each(RESOLVERS)('%s', (resolver) => {
     ]);
   });
 
-  test('a token in a path, and a whole URL, in placeholders', async () => {
-    const { origin } = await serveIndex(INDEX, { prefix: `/${SECRET}` });
-    const env = { ...onlyIndex(origin), TOKEN: SECRET, WHEEL: `${origin}/${SECRET}/files/w-1-py3-none-any.whl` };
-    const sandbox = new Sandbox({
-      resolver,
-      env,
-      files: { 'a.in': `-i ${origin}/\${TOKEN}/simple\na\nw @ \${WHEEL}` },
+  if (TIER_RESOLVERS.includes(resolver))
+    test('a token in a path, and a whole URL, in placeholders', async () => {
+      const { origin } = await serveIndex(INDEX, { prefix: `/${SECRET}` });
+      const env = { ...onlyIndex(origin), TOKEN: SECRET, WHEEL: `${origin}/${SECRET}/files/w-1-py3-none-any.whl` };
+      const sandbox = new Sandbox({
+        resolver,
+        env,
+        files: { 'a.in': `-i ${origin}/\${TOKEN}/simple\na\nw @ \${WHEEL}` },
+      });
+      await expectNoLeak(sandbox, [
+        { pins: { 'a.lock': 'a==1 w @ ${WHEEL} x==1' }, files: { 'a.unlock': 'a\nw @ ${WHEEL}\n' } },
+        { run: 'export -v', says: 'holds a placeholder', files: { 'pylock.a.toml': /\$\{TOKEN\}\/files/ } },
+        { env: { WHEEL: `${origin}/${SECRET}/files/w-2-py3-none-any.whl` }, exit: 1, says: '404' },
+      ]);
     });
-    await expectNoLeak(sandbox, [
-      { pins: { 'a.lock': 'a==1 w @ ${WHEEL} x==1' }, files: { 'a.unlock': 'a\nw @ ${WHEEL}\n' } },
-      { run: 'export -v', says: 'holds a placeholder', files: { 'pylock.a.toml': /\$\{TOKEN\}\/files/ } },
-      { env: { WHEEL: `${origin}/${SECRET}/files/w-2-py3-none-any.whl` }, exit: 1, says: '404' },
-    ]);
-  });
 
   test("a password in the environment, which leaves the resolver's cache on", async () => {
     const { host } = await serveIndex(INDEX, { password: SECRET });
@@ -78,18 +80,24 @@ describe.each(RESOLVERS)('%s', (resolver) => {
     expect(sandbox.exists('../home/.cache')).toBe(true);
   });
 
-  test("a password and a token in pip's configuration", async () => {
-    const { host, state } = await serveIndex(INDEX, { password: SECRET, prefix: `/${SECRET}` });
-    const sandbox = new Sandbox({ resolver, settings: { emit_index: true }, env: onlyIndex(), files: { 'a.in': 'a' } });
-    sandbox.write({ '../home/pip.conf': `[global]\nindex-url = http://user:${SECRET}@${host}/${SECRET}/simple` });
-    sandbox.env.PIP_CONFIG_FILE = sandbox.path('../home/pip.conf');
-    await expectNoLeak(sandbox, [
-      { pins: { 'a.lock': 'a==1 x==1' } },
-      { run: 'export', exit: 1, says: 'may be a token' },
-    ]);
-    state.fault = 403;
-    await expectNoLeak(sandbox, [{ run: 'fix -v --force --format json', exit: 10, says: '403 Forbidden' }]);
-  });
+  if (TIER_RESOLVERS.includes(resolver))
+    test("a password and a token in pip's configuration", async () => {
+      const { host, state } = await serveIndex(INDEX, { password: SECRET, prefix: `/${SECRET}` });
+      const sandbox = new Sandbox({
+        resolver,
+        settings: { emit_index: true },
+        env: onlyIndex(),
+        files: { 'a.in': 'a' },
+      });
+      sandbox.write({ '../home/pip.conf': `[global]\nindex-url = http://user:${SECRET}@${host}/${SECRET}/simple` });
+      sandbox.env.PIP_CONFIG_FILE = sandbox.path('../home/pip.conf');
+      await expectNoLeak(sandbox, [
+        { pins: { 'a.lock': 'a==1 x==1' } },
+        { run: 'export', exit: 1, says: 'may be a token' },
+      ]);
+      state.fault = 403;
+      await expectNoLeak(sandbox, [{ run: 'fix -v --force --format json', exit: 10, says: '403 Forbidden' }]);
+    });
 });
 
 test("a token in one venv's line stays secret in the venv that it shares a lock with", async () => {
@@ -113,26 +121,29 @@ test('a password written in a file is masked in messages', () =>
     never: SECRET,
   }));
 
-test.each(['#', '/', '?', ' '])('nothing of a password with a bare "%s" is printed, by any route', async (bare) => {
-  const { host, state } = await serveIndex(INDEX);
-  const sandbox = new Sandbox({ resolver: 'uv', files: { 'a.in': 'x' } });
-  const password = `Fr0nt${bare}B4ck`;
-  const url = `http://user:${password}@${host}/simple`;
-  const routes = [
-    { env: { PIP_INDEX_URL: url }, run: 'fix -v --resolver pip-compile' },
-    { env: { UV_INDEX: url.replace('Fr0nt', '1234') } },
-    { env: { HTTPS_PROXY: `user:${password}@${host}` } },
-    { write: { 'uv.toml': `index-url = "${url}"` } },
-    { write: { 'uv.toml': null, 'a.in': `-i ${url}\nx` } },
-    { write: { 'a.in': `-r ${url}/more.txt` } },
-    { write: { 'a.in': `-i http://user:\${TOKEN}@${host}/simple\nx` }, env: { TOKEN: password } },
-    { write: { 'a.in': 'x @ ${WHEEL}' }, env: { WHEEL: `${url}/x-1-py3-none-any.whl` } },
-    { write: { 'a.in': `x @ ${url}/x-1-py3-none-any.whl` }, says: bare === ' ' ? 'a.in:1' : 'percent-encode' },
-  ];
-  for (const route of routes)
-    await step(sandbox, { run: 'fix -v', exit: 1, says: 'percent-encode', never: /Fr0nt|B4ck/, ...route });
-  expect(state.requests).toEqual([]);
-});
+test.each(['#', ...inFullTier('/', '?'), ' '])(
+  'nothing of a password with a bare "%s" is printed, by any route',
+  async (bare) => {
+    const { host, state } = await serveIndex(INDEX);
+    const sandbox = new Sandbox({ resolver: 'uv', files: { 'a.in': 'x' } });
+    const password = `Fr0nt${bare}B4ck`;
+    const url = `http://user:${password}@${host}/simple`;
+    const routes = [
+      { env: { PIP_INDEX_URL: url }, run: 'fix -v --resolver pip-compile' },
+      { env: { UV_INDEX: url.replace('Fr0nt', '1234') } },
+      { env: { HTTPS_PROXY: `user:${password}@${host}` } },
+      { write: { 'uv.toml': `index-url = "${url}"` } },
+      { write: { 'uv.toml': null, 'a.in': `-i ${url}\nx` } },
+      { write: { 'a.in': `-r ${url}/more.txt` } },
+      { write: { 'a.in': `-i http://user:\${TOKEN}@${host}/simple\nx` }, env: { TOKEN: password } },
+      { write: { 'a.in': 'x @ ${WHEEL}' }, env: { WHEEL: `${url}/x-1-py3-none-any.whl` } },
+      { write: { 'a.in': `x @ ${url}/x-1-py3-none-any.whl` }, says: bare === ' ' ? 'a.in:1' : 'percent-encode' },
+    ];
+    for (const route of routes)
+      await step(sandbox, { run: 'fix -v', exit: 1, says: 'percent-encode', never: /Fr0nt|B4ck/, ...route });
+    expect(state.requests).toEqual([]);
+  },
+);
 
 test("a token in an index's absolute links stays out of pip-tools' cache", async () => {
   const { origin, host } = await serveIndex(INDEX, { prefix: `/${SECRET}`, absoluteLinks: true, maxAge: 600 });

@@ -4,15 +4,16 @@ import { onlyIndex, serveIndex } from '../support/index-server.js';
 import { open, TOOLS, versionsIn, wordsOf } from '../support/open-resolver.js';
 import { RESOLVERS, Sandbox } from '../support/sandbox.js';
 import { step } from '../support/scenario.js';
+import { inFullTier, TIER_RESOLVERS } from '../support/tiers.js';
 
 const OAK = { 'oak 1': [], 'oak 2': [] };
 
 describe.each(TOOLS)('%s', (_, setup) => {
   test.each([
     [503, '/simple/tool/', 'built'],
-    ['cut', '/files/tool-', 'built'],
+    ...inFullTier(['cut', '/files/tool-', 'built']),
     ['cut', '/files/oak-2', 'oak'],
-    [404, '/files/oak-2', 'oak'],
+    ...inFullTier([404, '/files/oak-2', 'oak']),
   ])('%s at %s moves no pin', async (fault, faultAt, name) => {
     const index = { ...OAK, 'built 1': [], 'built 2': { needs: ['tool'] }, 'tool 1': [] };
     const { url } = await serveIndex(index, { fault, faultAt });
@@ -49,12 +50,13 @@ describe.each(RESOLVERS)('%s', (resolver) => {
     await expect(solve('oak', '-c oak==3')).rejects.toThrow('403 Forbidden');
   });
 
-  test('an index that refuses one package moves no pin, though another source has it', async () => {
-    const { url } = await serveIndex({ ...OAK, 'elm 1': [] }, { fault: 401, faultAt: '/oak/' });
-    const files = { 'a.in': 'elm\noak', 'a.lock': 'elm==1\noak==2' };
-    const env = { PIP_NO_INDEX: undefined, PIP_INDEX_URL: url };
-    await step(new Sandbox({ resolver, index: { 'oak 1': [] }, env, files }), { exit: 10, says: '401' });
-  });
+  if (TIER_RESOLVERS.includes(resolver))
+    test('an index that refuses one package moves no pin, though another source has it', async () => {
+      const { url } = await serveIndex({ ...OAK, 'elm 1': [] }, { fault: 401, faultAt: '/oak/' });
+      const files = { 'a.in': 'elm\noak', 'a.lock': 'elm==1\noak==2' };
+      const env = { PIP_NO_INDEX: undefined, PIP_INDEX_URL: url };
+      await step(new Sandbox({ resolver, index: { 'oak 1': [] }, env, files }), { exit: 10, says: '401' });
+    });
 
   test("a build's dependencies come from the index, and the remarks reach the user", async () => {
     const index = { 'oak 1': { needs: ['tool'] }, 'oak 2': [], 'tool 1': [] };

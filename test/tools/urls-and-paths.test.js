@@ -3,6 +3,7 @@ import { serveIndex } from '../support/index-server.js';
 import { commit, localPackage } from '../support/local-package.js';
 import { RESOLVERS, Sandbox } from '../support/sandbox.js';
 import { SETTLED, scenarios, step } from '../support/scenario.js';
+import { TIER_RESOLVERS } from '../support/tiers.js';
 
 const X = { 'x 1': [], 'x 2': [] };
 
@@ -31,7 +32,6 @@ scenarios({
     ],
   },
   'hashed locks install alone and together, with setuptools': {
-    resolvers: RESOLVERS,
     index: { ...X, 'a 1': ['setuptools', 'x ; os_name == "posix"'], 'setuptools 1': [], 'w 1': [] },
     settings: { hashes: true },
     files: { 'a.in': 'a', 'b.in': 'x\n../wheels/w-1-py3-none-any.whl' },
@@ -57,7 +57,7 @@ scenarios({
   },
 });
 
-describe.each(RESOLVERS)('%s', (resolver) => {
+describe.each(TIER_RESOLVERS)('%s', (resolver) => {
   test('URLs, named or with #egg=, reach every target that needs them', async () => {
     const { origin } = await serveIndex({ 'x 7': [], 'y 1': [] });
     const [x, y] = [`${origin}/files/x-7-py3-none-any.whl`, `${origin}/files/y-1-py3-none-any.whl`];

@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { tool } from '../../../scripts/tools.js';
 import { CHECKOUT, Sandbox } from '../../support/sandbox.js';
 import { NO_PROGRAMS, scenarios, step, UV } from '../../support/scenario.js';
+import { IS_FULL } from '../../support/tiers.js';
 
 const settings = { lock_style: 'pip-compile', lock_suffix: '.txt', unlocks: false };
 const index = { 'web 1': ['core'], 'core 1': [], 'lint 1': ['core', 'speed ; extra == "fast"'], 'speed 1': [] };
@@ -33,14 +34,20 @@ test("Dependabot's whole update passes untouched, and fix finishes half of one",
   await step(sandbox, { files: { 'prod.txt': bots, 'dev.txt': /^core==3/m } });
 });
 
-test('a bot that rewrites a lock of our own style is told of lock_style', async () => {
-  const sandbox = new Sandbox({ index, files: { 'a.in': 'core' }, settings: { lock_suffix: '.txt' }, resolver: 'uv' });
-  await step(sandbox, { release: {} });
-  await dependabot(sandbox, 'a', 'core==1');
-  await step(sandbox, { run: 'check', exit: 1, says: 'lock_style' });
-  await sandbox.must(tool('pip-compile'), ['a.in']);
-  await step(sandbox, { run: 'check', says: 'lock_style' });
-});
+if (IS_FULL)
+  test('a bot that rewrites a lock of our own style is told of lock_style', async () => {
+    const sandbox = new Sandbox({
+      index,
+      files: { 'a.in': 'core' },
+      settings: { lock_suffix: '.txt' },
+      resolver: 'uv',
+    });
+    await step(sandbox, { release: {} });
+    await dependabot(sandbox, 'a', 'core==1');
+    await step(sandbox, { run: 'check', exit: 1, says: 'lock_style' });
+    await sandbox.must(tool('pip-compile'), ['a.in']);
+    await step(sandbox, { run: 'check', says: 'lock_style' });
+  });
 
 test("the Action's `fix` input mends or upgrades, and hands on the report", async () => {
   const sandbox = new Sandbox({ index, files, settings, resolver: 'uv' });

@@ -1,4 +1,5 @@
 // After `reqs fix`, the real command in a lock's header must change no byte.
+
 import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
 import { seededRandom } from '../../../scripts/random.js';
@@ -6,6 +7,7 @@ import { tool } from '../../../scripts/tools.js';
 import { localPackage } from '../../support/local-package.js';
 import { Sandbox } from '../../support/sandbox.js';
 import { NO_PROGRAMS, step } from '../../support/scenario.js';
+import { inFullTier, TIER_RESOLVERS } from '../../support/tiers.js';
 
 const NAMES = ['a', 'a-b', 'a2', 'core', 'deep', 'setuptools', 'zed'];
 const MARKERS = ['', '', '', " ; os_name=='posix'", ' ; sys_platform == "win32"', ' ; python_version >= "3.8"'];
@@ -61,7 +63,7 @@ test.each([
   ['uv', 3, {}],
   ['uv', 4, { hashes: true }],
   ['uv', 5, { universal: true, python_version: '3.9' }],
-  ['uv', 6, { python_platform: 'windows', exclude: ['zed'] }],
+  ...inFullTier(['uv', 6, { python_platform: 'windows', exclude: ['zed'] }]),
 ])('new locks are what %s writes (seed %i, %j)', async (style, seed, settings) => {
   const sandbox = generate(seed, style, settings);
   await step(sandbox);
@@ -72,11 +74,12 @@ test.each([
 });
 
 test.each([
-  ['pip-compile', 7, '--allow-unsafe', {}],
-  ['pip-compile', 8, '--annotation-style=line --generate-hashes --strip-extras', { hashes: true }],
+  ...inFullTier(
+    ['pip-compile', 7, '--allow-unsafe', {}],
+    ['pip-compile', 8, '--annotation-style=line --generate-hashes --strip-extras', { hashes: true }],
+  ),
   ['uv', 9, '--no-strip-extras --emit-find-links --no-emit-package zed', {}],
-  ['uv', 10, '--annotation-style line', {}],
-  ['uv', 11, '--no-annotate', {}],
+  ...inFullTier(['uv', 10, '--annotation-style line', {}], ['uv', 11, '--no-annotate', {}]),
   ['uv', 44, '--no-strip-extras --universal --python-version 3.9', { universal: true, python_version: '3.9' }],
 ])('locks that %s made keep their layout (seed %i, %s)', async (style, seed, flags, settings) => {
   const sandbox = generate(seed, style, settings);
@@ -87,7 +90,7 @@ test.each([
   await expectToolAgrees(sandbox);
 });
 
-test.each(['pip-compile', 'uv'])('the lists of pyproject.toml are named as %s names them', async (style) => {
+test.each(TIER_RESOLVERS)('the lists of pyproject.toml are named as %s names them', async (style) => {
   const sandbox = generate(12, style, {});
   const groups = style === 'uv' ? 'groups = ["test"]' : '';
   sandbox.write({
@@ -100,7 +103,7 @@ test.each(['pip-compile', 'uv'])('the lists of pyproject.toml are named as %s na
   await expectToolAgrees(sandbox, LOCKS.slice(0, style === 'uv' ? 2 : 1));
 });
 
-test.each(['pip-compile', 'uv'])('folders and URLs are spelled as %s spells them', async (style) => {
+test.each(TIER_RESOLVERS)('folders and URLs are spelled as %s spells them', async (style) => {
   const sandbox = generate(13, style, {});
   const url = pathToFileURL(`${sandbox.wheels}/late-1-py3-none-any.whl`);
   sandbox.write({
