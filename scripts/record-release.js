@@ -20,15 +20,20 @@ import { run } from './python.js';
 const commitOf = (folder, revision) =>
   execFileSync('git', ['rev-parse', '--short=7', `${revision}^{commit}`], { cwd: folder, encoding: 'utf8' }).trim();
 
+/** Whether this checkout locks every npm package of another, at the same version. @param {string} other */
+function isInstalledHere(other) {
+  /** @param {string} root */
+  const packagesOf = (root) => JSON.parse(readFileSync(join(root, 'package-lock.json'), 'utf8')).packages;
+  const ours = packagesOf(CHECKOUT);
+  return Object.entries(packagesOf(other)).every(([path, { version }]) => !path || ours[path]?.version === version);
+}
+
 /** @param {string} commit @param {string} folder */
 function build(commit, folder) {
   const archive = join(folder, 'source.tar');
   run('git', ['archive', '--output', archive, commit], { cwd: CHECKOUT });
   run('tar', ['-xf', archive], { cwd: folder });
-  /** @param {string} root */
-  const dependenciesOf = (root) => readFileSync(join(root, 'package-lock.json'), 'utf8');
-  if (dependenciesOf(folder) === dependenciesOf(CHECKOUT))
-    symlinkSync(join(CHECKOUT, 'node_modules'), join(folder, 'node_modules'));
+  if (isInstalledHere(folder)) symlinkSync(join(CHECKOUT, 'node_modules'), join(folder, 'node_modules'));
   else run('npm', ['ci', '--ignore-scripts', '--no-audit'], { cwd: folder });
   run(process.execPath, ['scripts/build.js'], { cwd: folder });
 }
