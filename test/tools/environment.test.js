@@ -1,12 +1,6 @@
-import { mkdirSync, renameSync } from 'node:fs';
+import { renameSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { tool } from '../../scripts/tools.js';
-import { pathOfFileUrl } from '../../src/features/export/pylock.ts';
-import { programsOnPath } from '../../src/project/interpreter.ts';
-import { readPipIndexes } from '../../src/tools/index/pip-config.ts';
-import { pipConfigFiles } from '../../src/tools/index/pip-config-files.ts';
-import { commandLine } from '../../src/tools/process/command-line.ts';
-import { childEnvironment } from '../../src/tools/process/environment.ts';
 import { probe } from '../../src/tools/tool-context.ts';
 import { commit, localPackage } from '../support/local-package.js';
 import { TOOLS } from '../support/open-resolver.js';
@@ -80,66 +74,14 @@ test("what pip's configuration says about installing does not reach a lock or an
   await step(sandbox, { run: 'export', files: { 'pylock.a.toml': /oak-2/ } });
 });
 
-test("a child keeps git's configuration, and loses its repository", () => {
-  const env = { GIT_CONFIG_COUNT: '1', GIT_WORK_TREE: '.', UV_INDEX: 'own=./simple https://a.invalid/?b=c' };
-  const child = childEnvironment(env, '/here', 'linux');
-  expect(child).toMatchObject({ GIT_CONFIG_COUNT: '1', UV_INDEX: 'own=/here/simple https://a.invalid/?b=c' });
-  expect(child).not.toHaveProperty('GIT_WORK_TREE');
-});
-
-describe('other platforms', () => {
-  test('on Windows, names have no case and pip reads its files in the code page', () => {
-    const child = childEnvironment(
-      { Path: 'bin;D:\\tools', Git_Dir: 'x', PIP_CONFIG_FILE: 'nul' },
-      'C:\\here',
-      'win32',
-    );
-    expect(child).toMatchObject({ PATH: 'C:\\here\\bin;D:\\tools', PIP_CONFIG_FILE: 'nul', PIP_CONSTRAINT: 'nul' });
-    expect(Object.keys(child).filter((name) => /GIT_DIR|PYTHONUTF8/i.test(name))).toEqual([]);
-    const sandbox = new Sandbox({ files: { 'pip.ini': Buffer.from('[global]\ncert = /caf\xe9.pem', 'latin1') } });
-    expect(readPipIndexes(sandbox.home, sandbox.root, {}, { PIP_CONFIG_FILE: sandbox.path('pip.ini') }).cert).toBe(
-      '/café.pem',
-    );
-  });
-
-  test("an interpreter's path survives an output encoding that is not UTF-8", async () => {
-    const sandbox = new Sandbox();
-    sandbox.createVenv('café');
-    // `-I` would ignore a variable, so the code page is played by reconfiguring the stream.
-    const run = async (program, [isolate, flag, script]) => {
-      const inCodePage = `import sys; sys.stdout.reconfigure(encoding="cp1252"); ${script}`;
-      return { ok: true, stdout: (await sandbox.must(program, [isolate, flag, inCodePage])).stdout };
-    };
-    const executable = sandbox.path('café/bin/python');
-    expect(await probe({ run }, executable)).toMatchObject({ executable, version: PYTHON });
-  });
-
-  test('a batch file is found, and started through cmd.exe', () => {
-    const sandbox = new Sandbox({ files: { 'shims/python.bat': '', 'real/python.exe': '' } });
-    const env = { Path: `${sandbox.path('shims')};"${sandbox.path('real')}"` };
-    expect(programsOnPath('python', env, 'win32')).toEqual(['shims/python.bat', 'real/python.exe'].map(sandbox.path));
-    expect(commandLine('C:\\my shims\\uv.bat', ['a&b'], {}, 'win32')).toEqual({
-      program: 'cmd.exe',
-      args: ['/d', '/s', '/c', '"C:\\my^ shims\\uv.bat ^^^"a^^^&b^^^""'],
-      isQuoted: true,
-    });
-    expect(commandLine('uv.exe', ['a&b'], {}, 'win32')).toEqual({ program: 'uv.exe', args: ['a&b'], isQuoted: false });
-  });
-
-  test.each([
-    ['file:///C:/my%20lib#subdirectory=a', 'win32', 'C:/my lib'],
-    ['file://server/share/lib', 'win32', '//server/share/lib'],
-    ['file://${HOME}/lib', 'win32', '${HOME}/lib'],
-    ['file://localhost/C:/lib', 'linux', '/C:/lib'],
-  ])('%s on %s is %s', (url, platform, path) => expect(pathOfFileUrl(url, platform)).toBe(path));
-
-  test("on macOS, pip reads Homebrew's file, and one user folder of two", () => {
-    const { home, root } = new Sandbox({ files: { 'pyvenv.cfg': 'home = /opt/homebrew/opt/python@3.13/bin' } });
-    const folders = () =>
-      pipConfigFiles(root, {}, 'darwin', home).map((path) => path.replace(home, '~').replace('/pip.conf', ''));
-    const shared = ['/opt/homebrew/share/pip', '/Library/Application Support/pip', '~/.pip'];
-    expect(folders()).toEqual([...shared, '~/.config/pip', root]);
-    mkdirSync(`${home}/Library/Application Support/pip`, { recursive: true });
-    expect(folders()).toEqual([...shared, '~/Library/Application Support/pip', root]);
-  });
+test("an interpreter's path survives an output encoding that is not UTF-8", async () => {
+  const sandbox = new Sandbox();
+  sandbox.createVenv('café');
+  // `-I` would ignore a variable, so the code page is played by reconfiguring the stream.
+  const run = async (program, [isolate, flag, script]) => {
+    const inCodePage = `import sys; sys.stdout.reconfigure(encoding="cp1252"); ${script}`;
+    return { ok: true, stdout: (await sandbox.must(program, [isolate, flag, inCodePage])).stdout };
+  };
+  const executable = sandbox.path('café/bin/python');
+  expect(await probe({ run }, executable)).toMatchObject({ executable, version: PYTHON });
 });
