@@ -1,5 +1,4 @@
 import { describe, expect, test } from 'vitest';
-import { answerPath } from '../../src/project/back-end-answer.ts';
 import { loadInputs } from '../../src/project/inputs.ts';
 import { ownLists } from '../../src/project/own-lists.ts';
 import { staticMetadata } from '../../src/project/static-metadata.ts';
@@ -18,12 +17,13 @@ dependencies = { file = "${file}" }
 optional-dependencies.cli = { file = ["cli.txt"] }
 `;
 
-function load(text, files = {}, provided = {}) {
+function load(text, files = {}, { answer, ...provided } = {}) {
   const folder = new ProjectFolder({ venvs: {}, files: { ...files, 'pyproject.toml': text } });
   const workspace = loadWorkspace([folder.root]);
-  const reader = new Reader(workspace.base);
-  for (const [path, content] of Object.entries(provided))
-    reader.provide(path === 'answer' ? answerPath(folder.root) : folder.path(path), Buffer.from(content));
+  const reader = new Reader(workspace.base).with({
+    files: Object.entries(provided).map(([name, content]) => ({ path: folder.path(name), content })),
+    backEnds: answer ? [[folder.root, { metadata: answer }]] : [],
+  });
   const inputs = loadInputs(workspace, reader, {});
   const { targets, diagnostics } = inputs.ofVenv(workspace.venvs[0]);
   const problems = [...workspace.warnings, ...diagnostics].map(
