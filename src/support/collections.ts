@@ -5,12 +5,7 @@ export const compareText = (a: string, b: string): number => (a < b ? -1 : a > b
 
 export const unique = <T>(items: Iterable<T>): T[] => [...new Set(items)];
 
-const differsFromLast = (item: string, at: number, all: string[]): boolean => at === 0 || item !== all[at - 1];
-
-export function sortedUnique(items: Iterable<string>): string[] {
-  const sorted = [...items].sort();
-  return sorted.length < 2 ? sorted : sorted.filter(differsFromLast);
-}
+export const sortedUnique = (items: Iterable<string>): string[] => unique(items).sort();
 
 export function sortBy<T>(items: Iterable<T>, key: (item: T) => string): T[] {
   return [...items]
@@ -39,13 +34,7 @@ export function groupBy<T, K>(items: Iterable<T>, key: (item: T) => K): Map<K, [
 
 export function memoize<K, V>(compute: (key: K) => V): (key: K) => V {
   const known = new Map<K, V>();
-  return (key) => {
-    const found = known.get(key);
-    if (found !== undefined || known.has(key)) return found as V;
-    const value = compute(key);
-    known.set(key, value);
-    return value;
-  };
+  return (key) => getOrCompute(known, key, () => compute(key));
 }
 
 /** The value that `cache` has for `key`, which is computed and stored at the first call. */

@@ -2,7 +2,7 @@
 import { basename, dirname } from 'node:path';
 import { childEnvironment } from '../process/environment.ts';
 
-const RECENT_COMMITS = 200;
+const RECENT_COMMITS = '--max-count=200';
 const IN_PROGRESS = ['MERGE_HEAD', 'REBASE_HEAD', 'CHERRY_PICK_HEAD'];
 const PLAIN_DIFF = ['--unified=0', '--no-color', '--no-ext-diff', '--no-textconv'];
 
@@ -27,15 +27,7 @@ export const ancestorText = (path: string, env: NodeJS.ProcessEnv): Promise<stri
 
 /** One diff for each file of each recent change, newest first: the work tree, a merge in progress, then `HEAD`. */
 export async function recentDiffs(folder: string, paths: string[], env: NodeJS.ProcessEnv): Promise<string[]> {
-  const log = [
-    'log',
-    '--patch',
-    '--no-merges',
-    '--date-order',
-    '--format=',
-    '--ignore-missing',
-    `--max-count=${RECENT_COMMITS}`,
-  ];
+  const log = ['log', '--patch', '--no-merges', '--date-order', '--format=', '--ignore-missing', RECENT_COMMITS];
   const outputs = await Promise.all([
     git(folder, ['diff-index', '--patch', ...PLAIN_DIFF, 'HEAD', '--', ...paths], env),
     git(folder, [...log, ...PLAIN_DIFF, 'HEAD', ...IN_PROGRESS, '--', ...paths], env),

@@ -1,5 +1,4 @@
 // Where pip would look for packages. Read here so that uv, and a pip-compile outside the venv, look in the same places.
-
 import { homedir } from 'node:os';
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';

@@ -1,5 +1,4 @@
 // pip and uv as installers. They are given every package by name, so neither resolves anything.
-
 import type { Pin } from '../../model/pin.ts';
 import { mayHaveModule, programOnPath } from '../../project/interpreter.ts';
 import { unique } from '../../support/collections.ts';

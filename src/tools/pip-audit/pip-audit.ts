@@ -1,5 +1,4 @@
 // Asks the real pip-audit about releases. It installs nothing and resolves nothing.
-
 import { join } from 'node:path';
 import type { Interpreter } from '../../project/interpreter.ts';
 import { parseVersion } from '../../standards/versions.ts';

@@ -1,5 +1,4 @@
 // What passes between reqs and `observe_pip_compile.py`.
-
 import { readFileSync } from 'node:fs';
 import type { Pin } from '../../model/pin.ts';
 import type { Environment } from '../../standards/markers.ts';

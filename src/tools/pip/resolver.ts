@@ -2,8 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { requirementsUnder, withNeeds } from '../../model/needs.ts';
-import type { Pin } from '../../model/pin.ts';
-import { anyVersionOf, demandOf } from '../../model/pin.ts';
+import { anyVersionOf, demandOf, type Pin } from '../../model/pin.ts';
 import { interpreterOf } from '../../project/interpreter.ts';
 import { cutoffOf } from '../../project/settings.ts';
 import type { Demand } from '../../requirements/flatten.ts';
@@ -164,15 +163,8 @@ export class PipCompile implements Resolver {
   private async report(request: ResolveRequest, moreFlags: string[] = []): Promise<Reported[]> {
     const { demands } = request;
     if (demands.length === 0) return [];
-    const flags = [
-      '--dry-run',
-      '--ignore-installed',
-      '--no-deps',
-      '--quiet',
-      '--report=install.json',
-      ...pipFlags(this.tools),
-    ];
-    const observed = await this.run(['pip', 'install', ...flags, ...moreFlags, '-r', INPUT], request);
+    const flags = ['--dry-run', '--ignore-installed', '--no-deps', '--quiet', '--report=install.json', ...moreFlags];
+    const observed = await this.run(['pip', 'install', ...pipFlags(this.tools), ...flags, '-r', INPUT], request);
     if (!observed.ok) failToRead('pip', this.failure(observed, demands));
     return JSON.parse(readFileSync(join(observed.folder, 'install.json'), 'utf8')).install;
   }

@@ -40,12 +40,8 @@ export class PipRunner {
 
   constructor(private readonly tools: ToolContext) {
     const passedOver: string[] = [];
-    this.programs = new FirstWorking(
-      tools,
-      'pip install --upgrade pip pip-tools',
-      pipToolsCandidates(tools, passedOver),
-      passedOver,
-    );
+    const candidates = pipToolsCandidates(tools, passedOver);
+    this.programs = new FirstWorking(tools, 'pip install --upgrade pip pip-tools', candidates, passedOver);
   }
 
   failOn({ url = '', reason: given, status }: FailedRequest): never {

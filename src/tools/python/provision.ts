@@ -36,14 +36,8 @@ async function install(
   const { run, log, timeoutSeconds } = tools;
   log.info(`installing ${name} for Python ${base.version} in ${folder} (once)`);
   rmSync(folder, { recursive: true, force: true });
-  const args = [
-    'install',
-    '--upgrade',
-    '--quiet',
-    `--timeout=${timeoutSeconds}`,
-    `--retries=${RETRIES}`,
-    ...requirements,
-  ];
+  const network = [`--timeout=${timeoutSeconds}`, `--retries=${RETRIES}`];
+  const args = ['install', '--upgrade', '--quiet', ...network, ...requirements];
   const python = (): string => programIn(folder, 'python') ?? folder;
   let result = await run(base.executable, ['-m', 'venv', folder]);
   if (result.ok) result = await run(python(), ['-m', 'pip', ...args]);

@@ -1,20 +1,17 @@
 // Asks a project's build back end for its metadata, on the Python that a venv is for.
-import { readdirSync, rmSync } from 'node:fs';
+
+import { lstatSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { namesIn, statOf } from '../../support/files.ts';
 import { findPython } from '../python/declared-python.ts';
 import { openToolContext } from '../tool-context.ts';
 import { openResolver } from './open.ts';
 import type { ResolverContext } from './resolver.ts';
 
-function foldersIn(folder: string): string[] {
-  try {
-    return readdirSync(folder, { withFileTypes: true })
-      .filter((entry) => entry.isDirectory() && !entry.name.startsWith('.'))
-      .map(({ name }) => join(folder, name));
-  } catch {
-    return [];
-  }
-}
+const foldersIn = (folder: string): string[] =>
+  namesIn(folder)
+    .filter((name) => !name.startsWith('.') && statOf(join(folder, name), lstatSync)?.isDirectory())
+    .map((name) => join(folder, name));
 
 /** What setuptools leaves in a project. Its `.egg-info` is beside the packages, so it may be in `src/`. */
 function buildProducts(folder: string): string[] {

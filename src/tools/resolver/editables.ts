@@ -1,5 +1,4 @@
 // pip takes `-e ./two` and a package's need for `two @ file:///…/two` for two different packages, and refuses both.
-
 import type { Pin } from '../../model/pin.ts';
 import { type Demand, type Line, siteOf } from '../../requirements/flatten.ts';
 import { fail } from '../../support/diagnostics.ts';

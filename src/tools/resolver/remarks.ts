@@ -1,5 +1,4 @@
 // The warnings that either resolver may give about a package of a solution.
-
 import type { Pin } from '../../model/pin.ts';
 import { groupBy } from '../../support/collections.ts';
 import { type Code, warning } from '../../support/diagnostics.ts';

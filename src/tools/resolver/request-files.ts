@@ -1,8 +1,6 @@
 // Writes a request as the files that a resolver reads, and reads pins from its output.
-
 import { parsePins } from '../../lockfile/parse-pins.ts';
-import type { Pin } from '../../model/pin.ts';
-import { demandOf } from '../../model/pin.ts';
+import { demandOf, type Pin } from '../../model/pin.ts';
 import type { Demand } from '../../requirements/flatten.ts';
 import { type DirectUrl, expandPlaceholders, sourceOf, urlOf } from '../../requirements/locations.ts';
 import { formatOption } from '../../requirements/options.ts';

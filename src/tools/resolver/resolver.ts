@@ -1,6 +1,5 @@
 // The contract that pip-compile and uv both meet: a request goes in, and a solution or a failure comes out.
-import type { Pin } from '../../model/pin.ts';
-import { anyVersionOf } from '../../model/pin.ts';
+import { anyVersionOf, type Pin } from '../../model/pin.ts';
 import type { Settings } from '../../project/settings.ts';
 import type { Demand, Option } from '../../requirements/flatten.ts';
 import type { Marker } from '../../standards/markers.ts';

@@ -1,7 +1,5 @@
 // Warns when a pin moves because no index has its release any more: the new release may be someone else's package.
-
-import type { Pin } from '../../model/pin.ts';
-import { demandOf } from '../../model/pin.ts';
+import { demandOf, type Pin } from '../../model/pin.ts';
 import { vanishedRemark } from './remarks.ts';
 import type { Failure, Remark, Resolver, Solution } from './resolver.ts';
 

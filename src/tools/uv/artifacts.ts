@@ -2,8 +2,7 @@
 import { resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { parse } from 'smol-toml';
-import type { Pin } from '../../model/pin.ts';
-import { demandOf } from '../../model/pin.ts';
+import { demandOf, type Pin } from '../../model/pin.ts';
 import type { Demand } from '../../requirements/flatten.ts';
 import { versionKey } from '../../standards/versions.ts';
 import { sortedUnique } from '../../support/collections.ts';

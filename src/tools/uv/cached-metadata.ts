@@ -1,6 +1,5 @@
 // The metadata of a solution's releases in uv's cache, where it costs no request and no process.
 // The cache's layout is not a stable interface, so anything unexpected counts as a cache miss.
-
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { normalizeName } from '../../standards/names.ts';
@@ -47,15 +46,11 @@ function unpack(bytes: Buffer): unknown {
   return value();
 }
 
+type CacheEntry = [name: string, version: string, requiresDist: string[], requiresPython?: string, extras?: string[]];
+
 function cachedMetadata(path: string): Metadata | undefined {
   try {
-    const [, , requiresDist, requiresPython, extras] = unpack(readFileSync(path)) as [
-      string,
-      string,
-      string[],
-      string?,
-      string[]?,
-    ];
+    const [, , requiresDist, requiresPython, extras] = unpack(readFileSync(path)) as CacheEntry;
     const isAsExpected = [...requiresDist, requiresPython ?? '', ...(extras ?? [])].every(
       (each) => typeof each === 'string',
     );

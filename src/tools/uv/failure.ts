@@ -99,8 +99,7 @@ function preparationFailure({ causes, hints, printed }: Complaint): Failure {
   return /^(?:The build backend returned|Call to `)/m.test(text) ? { ...failure, ...buildFailed(release) } : failure;
 }
 
-/** Without `context`, a release that cannot be used gets no specific message. */
-export function uvFailure(stderr: string, context?: FailureContext): Failure {
+export function uvFailure(stderr: string, context: FailureContext): Failure {
   const complaint = parseComplaint(stderr);
   const [first = '', ...derivation] = complaint.causes;
   const text = derivation.join('\n');
@@ -130,7 +129,7 @@ export function uvFailure(stderr: string, context?: FailureContext): Failure {
   if (unknown.length > 0) return { ...about(unknown), kind: 'unknown-package' };
   const contested = inConflict(text);
   if (contested.length > 0) return { ...about(contested), kind: 'conflict' };
-  const unfit = context && unusable(text, complaint.hints.join('\n'), context);
+  const unfit = unusable(text, complaint.hints.join('\n'), context);
   if (unfit) return { ...about([unfit.name]), kind: 'no-matching-version', ...unfit.cause };
   // With an extra, uv has other words for a package that no index has.
   const absent = named(text, /there are no versions of ([a-z0-9-]+)\[[^\]]*\](?:\{[^}]*\})?[\s,]/g);

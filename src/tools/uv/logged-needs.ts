@@ -4,7 +4,6 @@
 //   Adding transitive dependency for requests==2.32.0: pysocks{os_name == 'posix'}>=1.5.6
 //
 // The log is not a stable interface. Where it is ambiguous the needs are `undefined`, and the caller reads metadata.
-
 import type { Pin } from '../../model/pin.ts';
 import type { Demand } from '../../requirements/flatten.ts';
 import { tryParse } from '../../standards/cursor.ts';

@@ -1,7 +1,5 @@
 // When uv merges indexes it reports neither refusals nor shadowed packages. Asking one index at a time reveals both.
-
-import type { Pin } from '../../model/pin.ts';
-import { anyVersionOf, demandOf } from '../../model/pin.ts';
+import { anyVersionOf, demandOf, type Pin } from '../../model/pin.ts';
 import { isRemote } from '../../requirements/locations.ts';
 import type { FailedRequest } from '../index/index-errors.ts';
 import { shadowedRemark } from '../resolver/remarks.ts';

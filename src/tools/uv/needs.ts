@@ -1,8 +1,6 @@
 // The needs of a uv solution: from its log where that agrees with its `# via` notes, and else from real metadata.
-
 import { requirementsUnder, withNeeds } from '../../model/needs.ts';
-import type { Pin } from '../../model/pin.ts';
-import { pinKey } from '../../model/pin.ts';
+import { type Pin, pinKey } from '../../model/pin.ts';
 import type { Demand } from '../../requirements/flatten.ts';
 import { formatMarker, type Marker } from '../../standards/markers.ts';
 import { formatRequirement, formatTail, type Requirement } from '../../standards/requirement.ts';
@@ -90,16 +88,11 @@ export async function withUvNeeds(pins: Pin[], demands: Demand[], sources: Graph
   const known = sources.known.get(answer);
   if (known) return known;
   let isFromLog = true;
-  const asking =
-    <Question, Reply>(ask: (question: Question) => Reply) =>
-    (question: Question): Reply => {
-      isFromLog = false;
-      return ask(question);
-    };
+  const noteQuery = (): boolean => (isFromLog = false);
   const graph = await graphOf(pins, demands, {
     ...sources,
-    metadataOf: asking(sources.metadataOf),
-    holds: asking(sources.holds),
+    metadataOf: (unread) => sources.metadataOf(unread).finally(noteQuery),
+    holds: (markers) => sources.holds(markers).finally(noteQuery),
   });
   if (isFromLog) sources.known.set(answer, graph);
   return graph;

@@ -1,13 +1,12 @@
 // uv's warnings about a solution, and the releases that uv accepts where pip does not.
 
-import type { Pin } from '../../model/pin.ts';
-import { demandOf, pinKey } from '../../model/pin.ts';
+import { demandOf, type Pin, pinKey } from '../../model/pin.ts';
 import type { Demand } from '../../requirements/flatten.ts';
 import { tryParse } from '../../standards/cursor.ts';
 import { reduceMarker } from '../../standards/markers.ts';
 import { parseRequirement, requirementKey } from '../../standards/requirement.ts';
 import { parseSpecifiers, satisfies } from '../../standards/specifiers.ts';
-import { uniqueBy } from '../../support/collections.ts';
+import { getOrCompute, uniqueBy } from '../../support/collections.ts';
 import { diagnosticsOf } from '../../support/diagnostics.ts';
 import { uninstallableRemark, unknownExtraRemark, yankedRemark } from '../resolver/remarks.ts';
 import type { Remark } from '../resolver/resolver.ts';
@@ -62,27 +61,20 @@ export class UvRemarks {
 
   /** `undefined` if uv cannot unpack it: the metadata is only for a warning, so that is no error. */
   private unpack(pin: Pin): Promise<Metadata | undefined> {
-    const metadata =
-      this.unpacked.get(pinKey(pin)) ??
-      installedMetadata(this.runner, demandOf({ ...pin, marker: undefined }, 'requirement')).then(
-        parseMetadata,
-        (cause) => diagnosticsOf(cause) && undefined,
-      );
-    this.unpacked.set(pinKey(pin), metadata);
-    return metadata;
+    const demand = demandOf({ ...pin, marker: undefined }, 'requirement');
+    return getOrCompute(this.unpacked, pinKey(pin), () =>
+      installedMetadata(this.runner, demand).then(parseMetadata, (cause) => diagnosticsOf(cause) && undefined),
+    );
   }
 
   private async refusal(pin: Pin, python: string): Promise<Remark[]> {
     const known = this.cached.get(pinKey(pin));
     const isInstalled = (): boolean =>
       !pin.marker || reduceMarker(pin.marker, { python_version: python, python_full_version: `${python}.0` }) !== false;
-    if (known && excludesPython(known.requiresPython, python) && isInstalled())
-      return [
-        {
-          ...uninstallableRemark(pin, `it needs Python ${known.requiresPython}, and this is ${python}`),
-          forOtherPython: pin,
-        },
-      ];
+    if (known && excludesPython(known.requiresPython, python) && isInstalled()) {
+      const remark = uninstallableRemark(pin, `it needs Python ${known.requiresPython}, and this is ${python}`);
+      return [{ ...remark, forOtherPython: pin }];
+    }
     if (this.repaired.size === 0) return [];
     // If the index forbids caching, there is no cached metadata, so the needs from uv's log are checked.
     const needed = (pin.needs ?? []).flatMap(({ requirements }) => requirements.map(({ name }) => name));

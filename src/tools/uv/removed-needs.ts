@@ -1,7 +1,8 @@
 // An override whose marker is false removes a need, which then is in neither uv's output nor its log.
 
-import type { Pin } from '../../model/pin.ts';
-import { anyVersionOf, demandOf } from '../../model/pin.ts';
+import { anyVersionOf, demandOf, type Pin } from '../../model/pin.ts';
+import type { Demand } from '../../requirements/flatten.ts';
+import type { Specifier } from '../../standards/specifiers.ts';
 import { unique } from '../../support/collections.ts';
 import { warning } from '../../support/diagnostics.ts';
 import { listOf, quoted } from '../../support/words.ts';
@@ -20,11 +21,8 @@ export async function removedNeeds(
   const absent = overrides.filter(({ name, marker }) => marker && !pins.some((pin) => pin.name === name));
   const held = pins.filter(({ version }) => version).map((pin) => demandOf(pin, 'constraint'));
   async function remarksOn(name: string): Promise<Remark[]> {
-    const impossible = {
-      ...anyVersionOf(name),
-      role: 'constraint' as const,
-      specifiers: [{ operator: '==' as const, version: '999!0' }],
-    };
+    const specifiers: Specifier[] = [{ operator: '==', version: '999!0' }];
+    const impossible: Demand = { ...anyVersionOf(name), role: 'constraint', specifiers };
     const { ok, stderr } = await runner.start(['compile', INPUT, ...runner.universalFlags, ...flags], {
       demands: [...request.demands.filter((each) => each.name !== name), ...held, impossible],
       // The flags name the file, so it must not be empty. Nothing needs this package.

@@ -1,11 +1,12 @@
 // The `Resolver` that runs `uv pip compile`, with the extra calls that make its results agree with pip's.
-import type { Pin } from '../../model/pin.ts';
-import { anyVersionOf, demandOf } from '../../model/pin.ts';
+
+import { anyVersionOf, demandOf, type Pin } from '../../model/pin.ts';
 import { cutoffOf } from '../../project/settings.ts';
 import type { Demand } from '../../requirements/flatten.ts';
 import { isLocal } from '../../requirements/locations.ts';
 import type { Marker } from '../../standards/markers.ts';
 import type { Requirement } from '../../standards/requirement.ts';
+import type { Specifier } from '../../standards/specifiers.ts';
 import { minorOf } from '../../standards/versions.ts';
 import { memoize, unique } from '../../support/collections.ts';
 import { findPython } from '../python/declared-python.ts';
@@ -99,12 +100,9 @@ export class Uv implements Resolver {
   /** Calls uv, and again with a workaround if uv 0.9 refuses an exemption or a pre-release. */
   private async compile(given: ResolveRequest): Promise<{ result: UvResult; request: ResolveRequest }> {
     // uv 0.9 takes a pre-release only if one of the user's own lines names one.
+    const specifiers: Specifier[] = [{ operator: '>=', version: '0.dev0' }];
     const allowances = [...this.prereleased].map(
-      (name): Demand => ({
-        ...anyVersionOf(name),
-        role: 'constraint',
-        specifiers: [{ operator: '>=', version: '0.dev0' }],
-      }),
+      (name): Demand => ({ ...anyVersionOf(name), role: 'constraint', specifiers }),
     );
     const request = { ...given, demands: [...given.demands, ...allowances], overrides: this.tools.overrides };
     // uv would trust its cached metadata of a folder for as long as `pyproject.toml` is untouched.

@@ -1,6 +1,5 @@
 // uv writes a commit where a package asked for a branch or a tag, and pip refuses such a lock.
 // Only uv's verbose log tells what was asked for, short of building the package.
-
 import type { Pin } from '../../model/pin.ts';
 import type { Demand } from '../../requirements/flatten.ts';
 import { isMovingRef, splitRef, withRef } from '../../requirements/locations.ts';

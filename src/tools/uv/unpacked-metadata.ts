@@ -1,9 +1,7 @@
 // The slow, sure way to learn what packages need under uv: unpack them in a scratch folder and read their metadata.
-
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Pin } from '../../model/pin.ts';
-import { demandOf } from '../../model/pin.ts';
+import { demandOf, type Pin } from '../../model/pin.ts';
 import type { Demand } from '../../requirements/flatten.ts';
 import { canHoldTogether, platformMarkers } from '../../standards/marker-logic.ts';
 import { reduceMarker } from '../../standards/markers.ts';
