@@ -2,6 +2,8 @@ import { expect, test } from 'vitest';
 import { covers, differingParts, fieldsOf, partsOf, recordedForm } from './compare.js';
 import { promisesIn } from './help.js';
 import { intendedDifferences, recordedCases } from './recording.js';
+import { ON_PIP_COMPILE, ON_UV } from './seeded-projects.js';
+import { WRITTEN_PROJECTS } from './written-projects.js';
 
 const lock = (python, checksum, version = 1) =>
   `# reqs: python=${python}\noak==${version}\n    # no needs (${checksum})\n`;
@@ -50,6 +52,11 @@ test.each(intendedDifferences)('the intended difference of $cases has a reason a
   expect(entry.reason).toMatch(/\w+ \w+/);
   const isAbout = ([name, steps]) => steps.some((_, at) => covers({ ...entry, parts: ['exit'] }, name, at + 1, 'exit'));
   expect([...recordedCases].some(isAbout)).toBe(true);
+});
+
+test('every project is recorded, since its test asserts nothing else', () => {
+  const names = [...WRITTEN_PROJECTS, ...ON_UV, ...ON_PIP_COMPILE].map(({ name }) => name);
+  expect(names.filter((name) => !recordedCases.has(name))).toEqual([]);
 });
 
 const HELP = `Usage: reqs x [options] [id...]
