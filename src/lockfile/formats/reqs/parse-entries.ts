@@ -1,9 +1,7 @@
-// Reads the body of a format 2 lock. `check` spends most of its time here, so usual entries skip the general parser.
+// Reads the body of a format 2 lock. `check` spends most of its time here, so a plain pin skips the requirement parser.
 
 import type { Lock, MarkerFact, StoredEntry } from '../../../model/lock.ts';
-import type { Needs } from '../../../model/pin.ts';
 import { decodePercents } from '../../../requirements/locations.ts';
-import { memoize } from '../../../support/collections.ts';
 import type { Site } from '../../../support/diagnostics.ts';
 import { splitLines } from '../../../support/encoding.ts';
 import { parsePins } from '../../parse-pins.ts';
@@ -11,6 +9,7 @@ import { NOTE_END, NOTE_START, type NoteContext, vouchedNeeds } from './needs-no
 
 export type LockBody = Pick<Lock, 'entries' | 'others' | 'markerFacts' | 'malformed'>;
 
+const PLAIN_PIN = /^([a-z0-9]+(?:-[a-z0-9]+)*)==([0-9]+(?:\.[0-9]+)*)$/;
 const EXCLUDED = 'excluded: ';
 const FACT = /^(true|false) (?:here|for (\S+)): (.*)/;
 
@@ -23,6 +22,8 @@ function factIn(comment: string): MarkerFact | undefined {
 
 /** The entry that a logical line starts. Anything else on such a line is added to `body`. */
 function entryAt(text: string, line: number, file: string, root: string, body: LockBody): StoredEntry | undefined {
+  const [, name, version] = PLAIN_PIN.exec(text) ?? [];
+  if (name) return { name, version, hashes: [], files: [], parents: [], origin: { file, line, text }, isEdited: true };
   const { pins, others, diagnostics } = parsePins(text, file, root);
   const placed = <S extends Site>(site: S): S => ({ ...site, line });
   for (const other of others) body.others.push({ ...other, origin: placed(other.origin) });
@@ -42,60 +43,6 @@ function entryAt(text: string, line: number, file: string, root: string, body: L
     isSourceIndirect: noted('source') === 'indirect',
     isEdited: true,
   };
-}
-
-/** The usual entry, as it was written: a plain pin, its notes, and its `# via`. */
-const USUAL_ENTRY =
-  /(([a-z0-9]+(?:-[a-z0-9]+)*)==([0-9][0-9a-z.]*))\n((?: {4}# (?:needs |no needs|\[)[^\n]*\)\n)+)( {4}# via(?: [^\n]+|(?:\n {4}# {3}[^\n]+)+))\n(?![ \t])/y;
-
-/** The locks of a venv repeat each other's entries, so each is verified once for the same environments. */
-const verifiedFor = memoize((_environments: string) => new Map<string, Needs[] | undefined>());
-
-const parseVia = memoize((text: string): Pick<StoredEntry, 'files' | 'parents'> & { lineCount: number } => {
-  const lines = text.split('\n');
-  const items =
-    lines.length > 1 ? lines.slice(1).map((line) => line.slice('    #   '.length)) : [text.slice('    # via '.length)];
-  return {
-    files: items.filter((item) => item[0] === '-'),
-    parents: items.filter((item) => item[0] !== '-'),
-    lineCount: lines.length,
-  };
-});
-
-/** Reads a usual entry at `offset` in one step, and tells how many lines it has. */
-function readUsualEntry(
-  text: string,
-  offset: number,
-  line: number,
-  file: string,
-  context: NoteContext,
-  body: LockBody,
-): number {
-  USUAL_ENTRY.lastIndex = offset;
-  const found = USUAL_ENTRY.exec(text);
-  if (!found) return 0;
-  const verified = verifiedFor(context.environments);
-  const pinLine = found[1] as string;
-  const notes = found[4] as string;
-  const { files, parents, lineCount } = parseVia(found[5] as string);
-  const origin = { file, line, text: pinLine };
-  const entry: StoredEntry = {
-    name: found[2] as string,
-    version: found[3],
-    hashes: [],
-    files,
-    parents,
-    origin,
-    needs: verified.get(pinLine + notes),
-    isEdited: false,
-  };
-  if (!entry.needs) {
-    entry.needs = vouchedNeeds(entry, notes.slice('    # '.length, -1).split('\n    # '), context);
-    if (!entry.needs) return 0;
-    verified.set(pinLine + notes, entry.needs);
-  }
-  body.entries.push(entry);
-  return 1 + entry.needs.length + lineCount;
 }
 
 export function parseEntries(written: string, label: string, context: NoteContext): LockBody {
@@ -147,13 +94,6 @@ export function parseEntries(written: string, label: string, context: NoteContex
   }
 
   while (offset < text.length) {
-    const usualLines = readUsualEntry(text, offset, lineNumber + 1, label, context, body);
-    if (usualLines > 0) {
-      offset = USUAL_ENTRY.lastIndex;
-      lineNumber += usualLines;
-      if (entry) start(undefined);
-      continue;
-    }
     const raw = nextLine();
     let line = raw.trim();
     if (line === '') inside = undefined;
