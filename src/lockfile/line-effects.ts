@@ -1,4 +1,4 @@
-// What a venv's lines make of a pin besides its version. `fix` writes these, and `check` compares them.
+// What lines decide about a pin besides its version: its source, `===`, and its floor. `fix` writes these, and `check` compares them.
 import { prefersLowest, type Settings } from '../project/settings.ts';
 import type { Demand, Line } from '../requirements/flatten.ts';
 import { type DirectUrl, isMovingRef, splitRef, withRef } from '../requirements/locations.ts';
@@ -23,7 +23,7 @@ export function namesNeedingExactPins(asked: Pick<Requirement, 'name' | 'specifi
   return new Set(forbidding.map(({ name }) => name));
 }
 
-/** Under a lowest resolution a floor decides the version, and an old pin would hide its change. */
+/** Under a lowest resolution the lower bound decides the version, so the old pin is not kept. */
 export const followsFloor = ({ resolution }: Settings, linesOnIt: Pick<Demand, 'role'>[]): boolean =>
   resolution === 'lowest' || (resolution === 'lowest-direct' && linesOnIt.some(({ role }) => role === 'requirement'));
 

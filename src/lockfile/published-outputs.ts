@@ -14,7 +14,7 @@ export interface PublishedOutput {
   /** The package's folder. */
   folder: string;
   path: string;
-  /** The requirements that it is made from, which no old pin has a part in. */
+  /** The requirements that it is made from, without any old pin. */
   standIn: string;
   /** The target whose pins it publishes. The venv that installs the package must have the same. */
   pinsOf?: Target;
@@ -68,7 +68,7 @@ export function outputsReadIn(inputs: Inputs, folder: string): PublishedOutput[]
   return uniqueBy([...locks, ...unlocks], ({ path }) => path);
 }
 
-/** `add` and `remove` lock before they write their edits. */
+/** `add` and `remove` lock before they write, so a build must be given their edited files too. */
 function unwrittenEditsIn(inputs: Inputs, folder: string): PublishedOutput[] {
   const isRead = readsIn(folder);
   const inputPaths = inputs.workspace.targets.flatMap((target) =>

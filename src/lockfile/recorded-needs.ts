@@ -1,4 +1,4 @@
-// The needs that an entry records: those that its views follow, in the spelling that the lock has already.
+// The needs that an entry records: those that apply in the lock's environments, in the spelling that the lock has already.
 
 import { allOf, areApart, markerOfScopes, type PinInEnvironment, routeMarker } from '../model/environments.ts';
 import type { Needs, Pin } from '../model/pin.ts';
@@ -7,7 +7,7 @@ import { areSameMarker, canHoldTogether } from '../standards/marker-logic.ts';
 import type { Marker } from '../standards/markers.ts';
 import { areSameRange } from '../standards/ranges.ts';
 import type { Requirement } from '../standards/requirement.ts';
-import { memoize, sortedUnique } from '../support/collections.ts';
+import { sortedUnique } from '../support/collections.ts';
 
 /** pip and uv spell one need differently: `~=1.4` may come as `>=1.4,<2`. */
 export const isSameNeed = (a: Requirement, b: Requirement): boolean =>
@@ -21,7 +21,7 @@ const distinct = (needs: Requirement[]): Requirement[] =>
   needs.filter((need, at) => needs.findIndex((other) => isSameNeed(other, need)) === at);
 
 function followedNeeds(occurrence: PinInEnvironment, extra: string): Requirement[] {
-  const { scope } = occurrence.view;
+  const { scope } = occurrence.venvScope;
   const route = scope.universal ? routeMarker(occurrence, extra) : undefined;
   const isOpen = (marker: Needs['where']): boolean =>
     mayHold(scope, marker) && (!route || canHoldTogether(scope.marker, route, marker));
@@ -30,23 +30,19 @@ function followedNeeds(occurrence: PinInEnvironment, extra: string): Requirement
     .flatMap(({ requirements }) => requirements.filter(({ marker }) => isOpen(marker)));
 }
 
-/** The usual case, lists that no marker touches. Every lock gets the same array of them, so it is rendered once. */
-const plainListsOf = memoize((needs: Needs[]) =>
-  memoize((extras: string): { asked: Needs[]; lists: Needs[] } | undefined => {
-    const wanted = extras.split(',');
-    const asked = needs.filter(({ extra }) => wanted.includes(extra));
-    const hasMarker = asked.some(({ where, requirements }) => where || requirements.some(({ marker }) => marker));
-    if (hasMarker || asked.length !== wanted.length) return undefined;
-    return { asked, lists: asked.map((list) => ({ ...list, requirements: distinct(list.requirements) })) };
-  }),
-);
-
+/** The usual case: no marker touches the needs, and the old lock has no other spelling of them. */
 function plainLists({ node: { pin, routes } }: PinInEnvironment, earlier: Pin | undefined): Needs[] | undefined {
-  const plain = pin.needs && plainListsOf(pin.needs)(routes.size > 1 ? [...routes.keys()].join(',') : '');
-  return !earlier || plain?.asked.every((list) => earlier.needs?.includes(list)) ? plain?.lists : undefined;
+  const asked = pin.needs?.filter(({ extra }) => routes.has(extra));
+  const isPlain = (list: Needs): boolean =>
+    !list.where &&
+    !list.requirements.some(({ marker }) => marker) &&
+    (!earlier || Boolean(earlier.needs?.includes(list)));
+  return asked?.length === routes.size && asked.every(isPlain)
+    ? asked.map((list) => ({ ...list, requirements: distinct(list.requirements) }))
+    : undefined;
 }
 
-/** One list for each extra, or one for each view where the needs' own markers do not explain how views differ. */
+/** One list for each extra, or one for each venv where the needs' own markers do not explain how venvs differ. */
 function listsUnderMarkers(
   occurrences: PinInEnvironment[],
   earlier: Pin | undefined,
@@ -54,31 +50,32 @@ function listsUnderMarkers(
 ): Needs[] {
   const spelled = (earlier?.needs ?? []).flatMap(({ requirements }) => requirements);
   const asBefore = (need: Requirement): Requirement => spelled.find((old) => isSameNeed(old, need)) ?? need;
-  const views = occurrences.map(({ view }) => view);
+  const venvScopes = occurrences.map(({ venvScope }) => venvScope);
   return sortedUnique(occurrences.flatMap(({ node }) => [...node.routes.keys()])).flatMap((extra) => {
     const asking = occurrences
       .filter(({ node }) => node.routes.has(extra))
       .map((occurrence) => ({ ...occurrence, needs: followedNeeds(occurrence, extra).map(asBefore) }));
     const listOf = (some: typeof asking): Needs => {
       const [first] = some;
-      const route = first?.view.scope.universal ? routeMarker(first, extra) : undefined;
-      const own = some.map(({ view }) => view);
-      const place = some.length < views.length ? markerOfScopes(own, views) : undefined;
+      const route = first?.venvScope.scope.universal ? routeMarker(first, extra) : undefined;
+      const own = some.map(({ venvScope }) => venvScope);
+      const place = some.length < venvScopes.length ? markerOfScopes(own, venvScopes) : undefined;
       const where = allOf([route, place]);
-      const within = views.length === 1 && first?.view.scope.universal ? first.view.scope.marker : undefined;
+      const within =
+        venvScopes.length === 1 && first?.venvScope.scope.universal ? first.venvScope.scope.marker : undefined;
       const spelling = [entryMarker, ...(earlier?.needs ?? []).map((list) => list.where)].find(
         (known) => where && known && areSameMarker(known, where, within),
       );
       return { extra, where: spelling ?? where, requirements: distinct(some.flatMap(({ needs }) => needs)) };
     };
     const whole = listOf(asking);
-    const fits = ({ view, needs }: (typeof asking)[number]): boolean =>
+    const fits = ({ venvScope, needs }: (typeof asking)[number]): boolean =>
       whole.requirements.every(
-        (need) => !mayHold(view.scope, need.marker) || needs.some((own) => isSameNeed(own, need)),
+        (need) => !mayHold(venvScope.scope, need.marker) || needs.some((own) => isSameNeed(own, need)),
       );
     if (asking.length === 1 || asking.every(fits)) return whole;
     const alike = (occurrence: PinInEnvironment): typeof asking =>
-      asking.filter(({ view }) => !areApart(view.scope, occurrence.view.scope));
+      asking.filter(({ venvScope }) => !areApart(venvScope.scope, occurrence.venvScope.scope));
     return asking
       .filter((occurrence) => alike(occurrence)[0] === occurrence)
       .map((occurrence) => listOf(alike(occurrence)));
@@ -91,6 +88,6 @@ export function needsToRecord(
   entryMarker: Marker | undefined,
 ): Needs[] {
   const only = occurrences.length === 1 ? occurrences[0] : undefined;
-  const plain = only && !only.view.scope.universal && plainLists(only, earlier);
+  const plain = only && !only.venvScope.scope.universal && plainLists(only, earlier);
   return plain || listsUnderMarkers(occurrences, earlier, entryMarker);
 }

@@ -47,7 +47,7 @@ function onlyIn(some: Pin[], others: Pin[]): Pin[] {
 const isSameRelease = (a: Pin | undefined, b: Pin | undefined): boolean =>
   a && b ? (a.version === b.version && a.source === b.source) || identityOf(a) === identityOf(b) : a === b;
 
-/** Where a package's line is gone, the one that stays and now serves in its place. */
+/** When one of a package's lines is removed, the remaining line that now covers its environment. */
 const successorOf = (gone: Pin | undefined, now: Pin[]): Pin | undefined =>
   now.findLast(({ marker }) => canHoldTogether(marker, gone?.marker));
 

@@ -1,9 +1,10 @@
-// The one walk from requirements through recorded needs. It slices a solution into locks, and it proves a lock.
+// The walk from requirements through the needs of pins. Over a solution it tells what each lock holds; over a lock it
+// tells what is missing, out of range or unneeded.
 
 import { canHoldTogether, markersImply } from '../standards/marker-logic.ts';
 import { combine, formatMarker, type Marker } from '../standards/markers.ts';
 import type { Requirement } from '../standards/requirement.ts';
-import { type Specifier, satisfies } from '../standards/specifiers.ts';
+import { satisfies } from '../standards/specifiers.ts';
 import type { Pin } from './pin.ts';
 import { mayHold, type Scope } from './scope.ts';
 
@@ -43,23 +44,13 @@ interface Step<P extends Pin, R> extends Pick<Gap<P, R>, 'need' | 'parent'> {
   route: Route;
 }
 
-/** Beyond this many different routes a marker says nothing useful, and a wider one is always safe. */
+/** With more routes than this, the package is taken to be needed everywhere. A marker that is too wide is safe. */
 const MAX_ROUTES = 12;
 const UNCONDITIONAL: Route = new Map();
 const EVERYWHERE = [UNCONDITIONAL];
 const NO_ROUTES: Reached<Pin>['routes'] = new Map();
 /** Most packages are reached with no marker and no extra, and share this. */
 const PLAIN_ROUTES: Reached<Pin>['routes'] = new Map([['', EVERYWHERE]]);
-
-/** The same need meets the same version in every lock of a venv. */
-const lastMet = new WeakMap<Specifier[], string>();
-
-function meetsClauses(version: string, clauses: Specifier[]): boolean {
-  if (lastMet.get(clauses) === version) return true;
-  const isMet = satisfies(version, clauses);
-  if (isMet) lastMet.set(clauses, version);
-  return isMet;
-}
 
 const covers = (wide: Route, narrow: Route): boolean =>
   wide.size === 0 || [...wide.keys()].every((key) => narrow.has(key));
@@ -120,7 +111,7 @@ export function closureOf<P extends Pin, R extends Requirement>(
 
   function take(pin: P, need: R | Requirement, route: Route, from?: Reached<P>): void {
     const parent = from?.pin;
-    if (pin.version && need.specifiers.length > 0 && !meetsClauses(pin.version, need.specifiers))
+    if (pin.version && need.specifiers.length > 0 && !satisfies(pin.version, need.specifiers))
       gaps.push({ kind: 'out-of-range', need, parent, pin });
     let node = reached.get(pin);
     if (!node) {

@@ -1,5 +1,5 @@
-// A lock is the union of one view for each venv that lists it: what that venv's Python and platform need of it.
-// Where views differ, a marker keeps each entry to those that have it:
+// A lock that several venvs list holds what each one's Python and platform need.
+// Where they differ, a marker keeps each entry to those that have it:
 //
 //   compat==1 ; python_version < "3.11"      the venv on 3.9
 //   compat==3 ; python_version >= "3.11"     the venv on 3.11
@@ -13,25 +13,25 @@ import type { LockEnvironment } from './lock.ts';
 import type { Pin } from './pin.ts';
 import { comparison, mayHold, type Scope, sysPlatformOf } from './scope.ts';
 
-export interface EnvironmentScope {
+export interface VenvScope {
   venvName: string;
   environment: LockEnvironment;
   scope: Scope;
 }
 
-/** A package as one view reaches it. */
+/** A pin, and the routes by which one venv's environment needs it. */
 export interface PinInEnvironment {
-  view: EnvironmentScope;
+  venvScope: VenvScope;
   node: Reached<Pin>;
 }
 
 export const areApart = (a: Scope, b: Scope): boolean => a.marker !== b.marker && !canHoldTogether(a.marker, b.marker);
 
-/** A universal view says all that a narrower one could. */
-export const widestScopes = <V extends EnvironmentScope>(views: V[]): V[] =>
-  views.filter(
+/** Leaves out the scopes that a universal one includes. */
+export const widestScopes = <V extends VenvScope>(venvScopes: V[]): V[] =>
+  venvScopes.filter(
     ({ scope }) =>
-      !views.some(
+      !venvScopes.some(
         (other) =>
           other.scope.universal &&
           other.scope.marker !== scope.marker &&
@@ -47,8 +47,8 @@ export const allOf = (markers: (Marker | undefined)[]): Marker | undefined => {
 export const anyOf = (markers: (Marker | undefined)[]): Marker | undefined =>
   markers.every((marker) => marker !== undefined) ? combine('or', markers) : undefined;
 
-/** Each Python stands for those up to the next, so that the lock says something for every Python. */
-function pythonRanges(some: EnvironmentScope[], all: EnvironmentScope[]): Marker | undefined {
+/** Each Python's range runs up to the next one, so that every Python matches some line of the lock. */
+function pythonRanges(some: VenvScope[], all: VenvScope[]): Marker | undefined {
   const pythons = unique(all.map(({ environment }) => environment.python)).sort(compareVersionTexts);
   const isIn = pythons.map((python) => some.some(({ environment }) => environment.python === python));
   const bound = (operator: string, python: string | undefined): Marker | undefined =>
@@ -61,9 +61,9 @@ function pythonRanges(some: EnvironmentScope[], all: EnvironmentScope[]): Marker
   );
 }
 
-/** A marker that is true in `some` of the views, and false in the rest as far as markers can tell them apart. */
-export function markerOfScopes(some: EnvironmentScope[], all: EnvironmentScope[]): Marker | undefined {
-  const platformOf = ({ environment }: EnvironmentScope): string | undefined => sysPlatformOf(environment.platform);
+/** A marker that is true in `some` of the venvs, and false in the rest as far as markers can tell them apart. */
+export function markerOfScopes(some: VenvScope[], all: VenvScope[]): Marker | undefined {
+  const platformOf = ({ environment }: VenvScope): string | undefined => sysPlatformOf(environment.platform);
   const byPlatform = groupBy(all, platformOf);
   if (byPlatform.size === 1 || byPlatform.has(undefined)) return pythonRanges(some, all);
   return anyOf(
@@ -85,9 +85,9 @@ function simplified(marker: Marker | undefined, within: Marker | undefined): Mar
   return combine(marker.kind, operands);
 }
 
-/** Where a view needs the package, or one of its extras. In a universal view, uv's own spelling is the shortest. */
+/** Where a venv needs the package, or one of its extras. In a universal venv, uv's own spelling is the shortest. */
 export function routeMarker(
-  { view: { scope }, node: { pin, routes } }: PinInEnvironment,
+  { venvScope: { scope }, node: { pin, routes } }: PinInEnvironment,
   extra = '',
 ): Marker | undefined {
   const marker = markerOfRoutes(routes.get(extra));
@@ -95,17 +95,17 @@ export function routeMarker(
   return areSameMarker(marker, pin.marker, scope.marker) ? pin.marker : simplified(marker, scope.marker);
 }
 
-/** The marker of an entry: its routes', narrowed if that would let a view without it have it. */
-export function entryMarker(occurrences: PinInEnvironment[], views: EnvironmentScope[]): Marker | undefined {
-  const only = views.length === 1 ? occurrences[0] : undefined;
-  return only ? routeMarker(only) : markerAcrossScopes(occurrences, views);
+/** An entry's marker is that of its routes, narrowed where it would also hold in a venv that does not need the entry. */
+export function entryMarker(occurrences: PinInEnvironment[], venvScopes: VenvScope[]): Marker | undefined {
+  const only = venvScopes.length === 1 ? occurrences[0] : undefined;
+  return only ? routeMarker(only) : markerAcrossScopes(occurrences, venvScopes);
 }
 
-function markerAcrossScopes(occurrences: PinInEnvironment[], views: EnvironmentScope[]): Marker | undefined {
+function markerAcrossScopes(occurrences: PinInEnvironment[], venvScopes: VenvScope[]): Marker | undefined {
   const routes = anyOf(occurrences.map((occurrence) => routeMarker(occurrence)));
-  if (occurrences.length === views.length) return routes;
-  const present = occurrences.map(({ view }) => view);
-  const absent = views.filter((view) => present.every(({ scope }) => areApart(scope, view.scope)));
+  if (occurrences.length === venvScopes.length) return routes;
+  const present = occurrences.map(({ venvScope }) => venvScope);
+  const absent = venvScopes.filter((venvScope) => present.every(({ scope }) => areApart(scope, venvScope.scope)));
   if (!absent.some(({ scope }) => mayHold(scope, routes))) return routes;
   return simplified(allOf([routes, markerOfScopes(present, [...present, ...absent])]), undefined);
 }

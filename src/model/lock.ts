@@ -36,11 +36,11 @@ export interface EntryNotes {
 export interface LockEntry extends Pin, EntryNotes {}
 
 export interface StoredEntry extends LocatedPin, EntryNotes {
-  /** It is not as reqs wrote it, so neither its needs nor its hashes are believed. */
+  /** It has changed since reqs wrote it, so its needs and hashes are not trusted. */
   isEdited: boolean;
 }
 
-/** How a line's marker came out, where the Python and the platform alone do not decide it. */
+/** Whether a line's marker was true, where the Python and the platform alone do not decide it. */
 export interface MarkerFact {
   marker: string;
   holds: boolean;

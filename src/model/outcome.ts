@@ -8,7 +8,7 @@ export interface Change {
   from?: string;
   to?: string;
   size?: 'major' | 'minor' | 'patch';
-  /** Asked for with `-U` or `-P`; brought in line with another lock; or freed because it no longer fits. */
+  /** Asked for with `-U` or `-P`; brought in line with another lock; or forced, because the old version no longer fits. */
   reason?: 'requested' | 'aligned' | 'forced';
   locks: string[];
   /** An addition or a removal concerns only these locks: the venv as a whole had, or keeps, the package. */
@@ -28,7 +28,7 @@ export interface VenvOutcome {
   edits: FileEdit[];
 }
 
-/** The result of `fix`, `check` or `unlock`, which `report/` prints in any format. */
+/** The result of `fix`, `check` or `unlock`, which `cli/report/` prints in any format. */
 export interface Outcome {
   venvs: VenvOutcome[];
   diagnostics: Diagnostic[];

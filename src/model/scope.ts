@@ -1,4 +1,4 @@
-// Which environments a venv's locks speak for, known without starting Python.
+// The environments that a lock is for, as a marker, and whether other markers hold in them. No Python is started.
 
 import type { Demand } from '../requirements/flatten.ts';
 import { canHoldTogether, markersImply, platformMarkers } from '../standards/marker-logic.ts';
@@ -10,10 +10,10 @@ import { type LockEnvironment } from './lock.ts';
 import type { Pin } from './pin.ts';
 
 export interface Scope {
-  /** True in those environments. What is not known is left open. */
+  /** True in those environments. It does not mention what is unknown, such as the processor. */
   marker?: Marker;
   universal: boolean;
-  /** How markers that `marker` leaves open came out in the one environment, by their text. */
+  /** For markers that `marker` cannot decide, what the resolver found them to be, by their text. */
   facts?: ReadonlyMap<string, boolean>;
   /** What is asked of a package in place of every requirement on it. */
   overrides?: ReadonlyMap<string, Requirement[]>;
@@ -52,7 +52,7 @@ const scopeByName = memoize((key: string): Scope => {
 export const scopeOf = ({ python = '', platform = '' }: Partial<LockEnvironment>): Scope =>
   scopeByName(`${python} ${platform}`);
 
-/** For each scope's marker, what it decides of other markers. Many needs have the same few. */
+/** A cache of `verdictOn`, since many needs have the same few markers. */
 const verdicts = memoize((_within: Marker | undefined) => new Map<string, boolean | undefined>());
 
 function verdictOn(marker: Marker, within: Marker | undefined): boolean | undefined {

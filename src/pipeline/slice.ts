@@ -7,7 +7,7 @@ import { declaredDigest } from '../lockfile/local-metadata.ts';
 import type { LockContent, LockDraft } from '../lockfile/lock-draft.ts';
 import { optionLines } from '../lockfile/option-lines.ts';
 import { needsToRecord } from '../lockfile/recorded-needs.ts';
-import { type EnvironmentScope, entryMarker, type PinInEnvironment, widestScopes } from '../model/environments.ts';
+import { entryMarker, type PinInEnvironment, type VenvScope, widestScopes } from '../model/environments.ts';
 import { isSameEnvironment, type Lock, type LockEntry, type MarkerFact } from '../model/lock.ts';
 import type { Pin } from '../model/pin.ts';
 import { pinKey } from '../model/pin.ts';
@@ -26,12 +26,12 @@ import { mustRewrite } from '../verify/lock-problems.ts';
 import { pythonNotAtHand } from './notices.ts';
 import type { GroupPlan } from './plan.ts';
 
-interface SolvedEnvironment extends EnvironmentScope {
+interface SolvedScope extends VenvScope {
   solution: VenvSolution;
 }
 
 /** Lowest Python first, whatever the order of the venvs. */
-function viewsOf(solutions: VenvSolution[]): SolvedEnvironment[] {
+function venvScopesOf(solutions: VenvSolution[]): SolvedScope[] {
   return solutions
     .map((solution) => ({
       environment: solution.problem.environment,
@@ -47,14 +47,14 @@ function viewsOf(solutions: VenvSolution[]): SolvedEnvironment[] {
     );
 }
 
-function markerFactsOf(lines: Line[], views: EnvironmentScope[]): MarkerFact[] {
+function markerFactsOf(lines: Line[], venvScopes: VenvScope[]): MarkerFact[] {
   const markers = uniqueBy(
     lines.flatMap(({ marker }) => marker ?? []),
     formatMarker,
   );
   return markers.flatMap((marker) => {
     const outcomes = groupBy(
-      views.filter(({ scope }) => isLeftOpen(scope, marker)),
+      venvScopes.filter(({ scope }) => isLeftOpen(scope, marker)),
       ({ scope }) => isInForce(scope, marker) ?? false,
     );
     return [...outcomes].map(([holds, same]) => ({
@@ -80,20 +80,20 @@ function lockContent(
 ): LockContent {
   const { settings, project } = target;
   const loaded = inputs.ofTarget(target);
-  const allViews = viewsOf(solutions);
-  const views = widestScopes(allViews);
+  const allScopes = venvScopesOf(solutions);
+  const venvScopes = widestScopes(allScopes);
   const releases = new Map<string, [PinInEnvironment, ...PinInEnvironment[]]>();
-  for (const view of views) {
-    view.solution.closureOf(target).reached.forEach((node, pin) => {
+  for (const venvScope of venvScopes) {
+    venvScope.solution.closureOf(target).reached.forEach((node, pin) => {
       const key = pinKey(pin);
       const same = releases.get(key);
-      if (same) same.push({ view, node });
-      else releases.set(key, [{ view, node }]);
+      if (same) same.push({ venvScope, node });
+      else releases.set(key, [{ venvScope, node }]);
     });
   }
   const oldEntries = new Map(old?.entries.filter(({ needs }) => needs).map((entry) => [pinKey(entry), entry]));
   const linesOn = groupBy(
-    unique(views.flatMap(({ solution }) => solution.problem.linesByTarget.get(target) ?? [])),
+    unique(venvScopes.flatMap(({ solution }) => solution.problem.linesByTarget.get(target) ?? [])),
     ({ name }) => name,
   );
   const noteOf = fileNotes(project.root);
@@ -102,7 +102,7 @@ function lockContent(
       (each) =>
         each.project === project && inputs.ofTarget(each).lines.some((line) => givesSource(line.source, source)),
     );
-  const [only] = views.length === 1 ? views : [];
+  const [only] = venvScopes.length === 1 ? venvScopes : [];
   const hasOtherRelease = (one: PinInEnvironment): boolean =>
     [...releases.values()].some(([other]) => other.node.pin.name === one.node.pin.name && other !== one);
 
@@ -112,8 +112,8 @@ function lockContent(
     const earlier = old && oldEntries.get(pinKey(pin));
     const isExcluded = settings.exclude.includes(name);
     // No lock installs an excluded package, so venvs need not agree on it.
-    const isPerVenv = isExcluded && views.length > 1 && hasOtherRelease(same[0]);
-    const computed = entryMarker(same, isPerVenv ? same.map(({ view }) => view) : views);
+    const isPerVenv = isExcluded && venvScopes.length > 1 && hasOtherRelease(same[0]);
+    const computed = entryMarker(same, isPerVenv ? same.map(({ venvScope }) => venvScope) : venvScopes);
     const marker =
       earlier && areSameMarker(earlier.marker, computed, only?.scope.universal ? only.scope.marker : undefined)
         ? earlier.marker
@@ -131,23 +131,23 @@ function lockContent(
       parents: same.length === 1 ? same[0].node.parents : same.flatMap(({ node }) => node.parents),
       files: lines.map(noteOf),
       isExcluded,
-      onlyFor: isPerVenv ? same.map(({ view }) => view.venvName) : undefined,
+      onlyFor: isPerVenv ? same.map(({ venvScope }) => venvScope.venvName) : undefined,
       floor: floorOf(settings, lines),
       declared: source && declaredDigest({ ...pin, needs }, inputs),
       isSourceIndirect: source !== undefined && !isGivenByProject(pin),
     };
   }
 
-  const { environment } = allViews[0] as SolvedEnvironment;
-  const others = allViews.filter((view) => !isSameEnvironment(view.environment, environment));
+  const { environment } = allScopes[0] as SolvedScope;
+  const others = allScopes.filter((venvScope) => !isSameEnvironment(venvScope.environment, environment));
   return {
     environment,
-    otherEnvironments: new Map(others.map((view) => [view.venvName, view.environment])),
+    otherEnvironments: new Map(others.map((venvScope) => [venvScope.venvName, venvScope.environment])),
     settingsDigest: settingsDigest(loaded),
     hasOverrides: loaded.overrides.length > 0,
     optionLines: settings.emit_index ? optionLines(inputs.ofVenv(target.firstVenv).options, target) : [],
     entries: Array.from(releases.values(), entryOf),
-    markerFacts: markerFactsOf(loaded.lines, views),
+    markerFacts: markerFactsOf(loaded.lines, venvScopes),
     root: project.root,
   };
 }

@@ -1,4 +1,4 @@
-// A changed `lock_path` leaves the old locks where no setting points any more. They are found by what they say, so
+// A changed `lock_path` leaves the old locks where no setting points any more. They are found by their content, so
 // that their pins are kept.
 
 import { basename, extname } from 'node:path';

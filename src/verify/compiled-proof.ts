@@ -1,4 +1,4 @@
-// Proves of a lock in the style of pip-compile or uv all that its pins and `# via` notes allow. They do not say what
+// The offline check of a lock in the style of pip-compile or uv, from its pins and `# via` notes. They do not say what
 // a package needs, so a bound between two packages, or a need that is missing, takes a resolver to see.
 
 import { viaItems } from '../lockfile/formats/compiled/compiled-file.ts';

@@ -17,10 +17,10 @@ const collide = (lines: Line[]): boolean =>
   unique(lines.flatMap(({ source }) => source?.location ?? [])).length > 1 ||
   !isSatisfiable(lines.flatMap(({ specifiers }) => specifiers));
 
-/** Of one package's, in one environment. */
+/** The most collisions that are reported for one package in one environment. */
 const MAX_COLLISIONS = 20;
 
-/** The last line of the shortest run that collides is needed. The others are then sought before it, by halving too. */
+/** A minimal colliding set. The shortest colliding prefix ends in one member, and the rest are found before it. */
 function coreOf(lines: Line[], needed: Line[] = []): Line[] {
   if (collide(needed)) return needed;
   let [fits, collides] = [0, lines.length];

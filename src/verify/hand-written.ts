@@ -7,8 +7,8 @@ import { uniqueBy } from '../support/collections.ts';
 import type { Diagnostic, Site } from '../support/diagnostics.ts';
 import { splitLines } from '../support/encoding.ts';
 
-export interface Verdict {
-  /** The file is plainly not of the output's kind. */
+export interface OverwriteVerdict {
+  /** The file is not a lock, an unlock or a pylock at all. */
   isForeign: boolean;
   /** The hand-written lines that the new content lacks. */
   lost: Site[];
@@ -52,26 +52,26 @@ const inFileOrder = (sites: Site[]): Site[] =>
     .map(({ file, line, text }) => ({ file, line, text }))
     .sort((a, b) => (a.line ?? 0) - (b.line ?? 0));
 
-type Setting = { name: string; value: string };
+type OptionValue = { name: string; value: string };
 
 /** The option lines that neither the new lock nor the venv's own files have. */
-function lostOptions(others: Entry[], replacement: string, label: string, inInputs: Setting[]): Site[] {
+function lostOptions(others: Entry[], replacement: string, label: string, inInputs: OptionValue[]): Site[] {
   const options = others.filter((entry) => entry.kind === 'option');
   if (options.length === 0) return [];
-  const keyOf = ({ name, value }: Setting): string => `${name} ${value.replace(/\/+$/, '')}`;
+  const keyOf = ({ name, value }: OptionValue): string => `${name} ${value.replace(/\/+$/, '')}`;
   const written = parseRequirementsText(replacement, label).entries.filter((entry) => entry.kind === 'option');
   const kept = new Set([...written, ...inInputs].map(keyOf));
   return options.filter((option) => !kept.has(keyOf(option))).map(({ origin }) => origin);
 }
 
-/** A lock bears a tool's signature, whatever was done to it since, or else holds only pins, as `pip freeze` writes. */
+/** A file counts as a lock if it has a tool's header or notes, or holds only pins, as `pip freeze` writes. */
 export function judgeLock(
   text: string,
   replacement: string,
   label: string,
   root: string,
-  options: Setting[] = [],
-): Verdict {
+  options: OptionValue[] = [],
+): OverwriteVerdict {
   if (hasLockSignature(text) && !LOOSE_LINE.test(text)) return { isForeign: false, lost: [] };
   const { pins, others, diagnostics } = parsePins(text, label, root);
   if (hasLockSignature(text)) {
@@ -110,7 +110,7 @@ const isSorted = (entries: RequirementEntry[]): boolean =>
  * An unlock has no header, so its form must tell: tools write sorted PEP 508 lines and nothing else.
  * A line that such a file loses has simply left the `.in` file.
  */
-export function judgeUnlock(text: string, replacement: string, label: string): Verdict {
+export function judgeUnlock(text: string, replacement: string, label: string): OverwriteVerdict {
   const { entries, diagnostics } = parseRequirementsText(text, label);
   const requirements = entries.filter((entry) => entry.kind === 'requirement');
   const malformed = malformedLines(diagnostics);
@@ -138,7 +138,7 @@ export function judgeUnlock(text: string, replacement: string, label: string): V
 }
 
 /** PEP 751 requires `lock-version` of every tool. */
-export const judgePylock = (text: string): Verdict => ({
+export const judgePylock = (text: string): OverwriteVerdict => ({
   isForeign: text.trim() !== '' && !/^[ \t]*["']?lock-version["']?[ \t]*=/m.test(text),
   lost: [],
 });

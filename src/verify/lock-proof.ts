@@ -16,7 +16,7 @@ import { groupBy, sortedUnique, uniqueBy } from '../support/collections.ts';
 import { type Site, where } from '../support/diagnostics.ts';
 import { listOf, quoted } from '../support/words.ts';
 import { type Finding, MAX_LISTED, missingPin, problem } from './findings.ts';
-import { hasUnreadLines, isLine, type Root, type WalkedEnvironment, walkLock } from './lock-walk.ts';
+import { hasUnreadLines, isLine, type Root, type WalkedScope, walkLock } from './lock-walk.ts';
 
 /** One way in which the lock has fallen behind its lines. */
 interface Staleness {
@@ -75,7 +75,7 @@ function gapStaleness({ kind, need, parent, pin, extra }: Gap<StoredEntry, Root>
 }
 
 /** Where an entry comes from, its hashes and its floor follow the lines on its package. */
-function lineStaleness({ target }: TargetInputs, { lines, closure }: WalkedEnvironment): Staleness[] {
+function lineStaleness({ target }: TargetInputs, { lines, closure }: WalkedScope): Staleness[] {
   const { settings } = target;
   const isPlain = ({ source, hashes }: Line): boolean => !source && hashes.length === 0;
   if (!settings.resolution && lines.every(isPlain)) return [];
@@ -101,21 +101,24 @@ function lineStaleness({ target }: TargetInputs, { lines, closure }: WalkedEnvir
 }
 
 /** Entries that nothing needs, and those whose marker is not the one that their routes give. */
-function entryStaleness(loaded: TargetInputs, lock: Lock, views: WalkedEnvironment[]): Staleness[] {
-  const plain = views.length === 1 ? views[0]?.closure.reached : undefined;
+function entryStaleness(loaded: TargetInputs, lock: Lock, venvScopes: WalkedScope[]): Staleness[] {
+  const plain = venvScopes.length === 1 ? venvScopes[0]?.closure.reached : undefined;
   const isPlainlyNeeded = (entry: StoredEntry): boolean =>
     !entry.marker && plain?.get(entry)?.routes.get('')?.[0]?.size === 0;
   return lock.entries
     .filter((entry) => !isPlainlyNeeded(entry))
     .flatMap((entry) => {
-      const occurrences = views.flatMap((view) => {
-        const node = view.closure.reached.get(entry);
-        return node ? { view, node } : [];
+      const occurrences = venvScopes.flatMap((venvScope) => {
+        const node = venvScope.closure.reached.get(entry);
+        return node ? { venvScope, node } : [];
       });
       if (occurrences.length === 0) return { reason: `nothing needs \`${entry.name}\``, site: entry.origin };
       if (entry.source?.editable || hasUnreadLines(loaded)) return [];
-      const marker = entryMarker(occurrences, entry.onlyFor ? occurrences.map(({ view }) => view) : views);
-      const scope = views.length === 1 ? views[0]?.scope : undefined;
+      const marker = entryMarker(
+        occurrences,
+        entry.onlyFor ? occurrences.map(({ venvScope }) => venvScope) : venvScopes,
+      );
+      const scope = venvScopes.length === 1 ? venvScopes[0]?.scope : undefined;
       if (areSameMarker(marker, entry.marker, scope?.universal ? scope.marker : undefined)) return [];
       const place = marker ? `where \`${formatMarker(marker)}\`` : 'with no marker';
       return { reason: `\`${entry.name}\` is now needed ${place}`, site: entry.origin };
@@ -136,22 +139,25 @@ function changedLocalPackages(inputs: Inputs, { entries }: Lock): Staleness[] {
 
 export function proofFindings(inputs: Inputs, loaded: TargetInputs, lock: Lock): Finding[] {
   const { label } = lock;
-  const views = walkLock(loaded, lock);
-  const gaps = views.flatMap(({ closure }) => closure.gaps);
-  // Beyond an entry whose needs are unknown, everything would seem needless.
+  const venvScopes = walkLock(loaded, lock);
+  const gaps = venvScopes.flatMap(({ closure }) => closure.gaps);
+  // If some entry's needs are unknown, its dependencies would wrongly seem unneeded.
   const isWalkWhole =
-    views.every(({ undecided }) => undecided.length === 0) && gaps.every(({ kind }) => kind === 'out-of-range');
+    venvScopes.every(({ undecided }) => undecided.length === 0) && gaps.every(({ kind }) => kind === 'out-of-range');
   const staleness: Staleness[] = [
     ...(lock.settingsDigest === settingsDigest(loaded)
       ? []
       : [{ reason: 'an option, a setting or a remote include has changed' }]),
     ...changedLocalPackages(inputs, lock),
     ...gaps.flatMap(gapStaleness),
-    ...views.flatMap((view) => [
-      ...view.undecided.map((line) => ({ reason: 'it does not record whether this marker holds', site: siteOf(line) })),
-      ...lineStaleness(loaded, view),
+    ...venvScopes.flatMap((venvScope) => [
+      ...venvScope.undecided.map((line) => ({
+        reason: 'it does not record whether this marker holds',
+        site: siteOf(line),
+      })),
+      ...lineStaleness(loaded, venvScope),
     ]),
-    ...(isWalkWhole ? entryStaleness(loaded, lock, views) : []),
+    ...(isWalkWhole ? entryStaleness(loaded, lock, venvScopes) : []),
   ];
   const reasons = uniqueBy(staleness, ({ reason, site }) => `${reason} ${site && where(site)}`);
   const listed = reasons.slice(0, MAX_LISTED);

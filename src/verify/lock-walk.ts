@@ -1,10 +1,10 @@
-// Walks a stored lock from its target's lines, once for each venv that sees it differently.
+// Walks a stored lock from its target's lines, once for each distinct environment that it is for.
 import { dirname } from 'node:path';
 import { nameInLock } from '../lockfile/formats/reqs/digest.ts';
 import { givesSource } from '../lockfile/line-effects.ts';
 import { environmentIn, recordedFacts } from '../lockfile/venv-environment.ts';
 import { type Closure, closureOf } from '../model/closure.ts';
-import { type EnvironmentScope, widestScopes } from '../model/environments.ts';
+import { type VenvScope, widestScopes } from '../model/environments.ts';
 import { isFor, type Lock, type LockEnvironment, type StoredEntry } from '../model/lock.ts';
 import { isInForce, mayHold, overridesByName, scopeOf } from '../model/scope.ts';
 import type { TargetInputs } from '../project/inputs.ts';
@@ -14,10 +14,10 @@ import { groupBy, uniqueBy } from '../support/collections.ts';
 
 export type Root = Line | Requirement;
 
-export interface WalkedEnvironment extends EnvironmentScope {
+export interface WalkedScope extends VenvScope {
   /** The target's lines that are in force, each path with the name that the lock gives it. */
   lines: Line[];
-  /** Those of which neither the header nor a recorded fact tells whether they are. */
+  /** The lines whose markers neither the header nor a recorded fact decides. */
   undecided: Line[];
   closure: Closure<StoredEntry, Root>;
 }
@@ -53,9 +53,9 @@ function unreadRoots(loaded: TargetInputs, entries: StoredEntry[]): Requirement[
     }));
 }
 
-export function walkLock(loaded: TargetInputs, lock: Lock): WalkedEnvironment[] {
+export function walkLock(loaded: TargetInputs, lock: Lock): WalkedScope[] {
   const { target } = loaded;
-  const views = target.venvs.map((venv): EnvironmentScope => {
+  const venvScopes = target.venvs.map((venv): VenvScope => {
     const environment = environmentIn(lock, target, venv) as LockEnvironment;
     return {
       venvName: venv.name,
@@ -68,9 +68,9 @@ export function walkLock(loaded: TargetInputs, lock: Lock): WalkedEnvironment[] 
     };
   });
   const namesVenvs = [...lock.entries, ...lock.markerFacts].some(({ onlyFor }) => onlyFor);
-  const distinct = uniqueBy(widestScopes(views), ({ venvName, scope }) => (namesVenvs ? venvName : scope.marker));
-  return distinct.map((view) => {
-    const { venvName, scope } = view;
+  const distinct = uniqueBy(widestScopes(venvScopes), ({ venvName, scope }) => (namesVenvs ? venvName : scope.marker));
+  return distinct.map((venvScope) => {
+    const { venvName, scope } = venvScope;
     const entries = lock.entries.filter((entry) => isFor(entry, venvName) && mayHold(scope, entry.marker));
     const byForce = groupBy(withLockedNames(loaded.lines, entries), ({ marker }) => isInForce(scope, marker));
     const lines = byForce.get(true) ?? [];
@@ -80,6 +80,6 @@ export function walkLock(loaded: TargetInputs, lock: Lock): WalkedEnvironment[] 
       groupBy(entries, ({ name }) => name),
       scope,
     );
-    return { ...view, lines, undecided: byForce.get(undefined) ?? [], closure };
+    return { ...venvScope, lines, undecided: byForce.get(undefined) ?? [], closure };
   });
 }

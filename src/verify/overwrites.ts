@@ -8,11 +8,11 @@ import { groupBy, memoize, unique, uniqueBy } from '../support/collections.ts';
 import { type Diagnostic, diagnosticsOf, error, orNothing, warning } from '../support/diagnostics.ts';
 import { type Place, placeFinder, readBytes } from '../support/files.ts';
 import { plural } from '../support/words.ts';
-import { hasLockSignature, judgeLock, judgePylock, judgeUnlock, type Verdict } from './hand-written.ts';
+import { hasLockSignature, judgeLock, judgePylock, judgeUnlock, type OverwriteVerdict } from './hand-written.ts';
 
 const MAX_LINES_SHOWN = 20;
 
-/** What a write would replace is what is on disk, whatever the run has assumed since. `undefined` when it is no text. */
+/** The file on disk, not the snapshot's planned content. `undefined` when it is not text. */
 function textOnDisk({ path, label }: FileEdit): string | undefined {
   try {
     return decodeRequirements(readBytes(path, label) ?? Buffer.alloc(0), label).text;
@@ -42,38 +42,38 @@ const destroys = (edit: FileEdit, input: string): boolean =>
   /\.(?:in|toml)$/.test(input) || (input !== edit.path && !hasLockSignature(textOnDisk(edit) ?? ''));
 
 /** A key of a target's configuration that makes an input of a file. */
-interface Naming {
+interface InputKey {
   path: string;
   key: 'overrides' | 'constraints' | 'files';
   target: Target;
 }
 
-function namingsOf({ ofTarget }: Inputs, target: Target): Naming[] {
+function inputKeysOf({ ofTarget }: Inputs, target: Target): InputKey[] {
   const { table, settings, project } = target;
-  const named = (key: Naming['key'], files: string[] = []): Naming[] =>
+  const named = (key: InputKey['key'], files: string[] = []): InputKey[] =>
     files.map((file) => ({ path: resolvePath(project.root, file), key, target }));
   const overriding = settings.overrides ? orNothing(() => ofTarget(target).overrides) : [];
   return [
     ...named('overrides', settings.overrides),
-    ...overriding.map(({ file }): Naming => ({ path: file.path, key: 'overrides', target })),
+    ...overriding.map(({ file }): InputKey => ({ path: file.path, key: 'overrides', target })),
     ...named('constraints', table?.constraints),
     ...named('files', table?.files),
   ];
 }
 
 /**
- * The key that makes an input of the file that `edit` would replace. A table may name a lock on purpose, so there it
- * takes a file that no tool has signed. `force` settles that doubt, unless it is the table's own lock.
+ * The key that makes an input of the file that `edit` would replace. A table may name a lock on purpose, so its
+ * files count only if they have no tool's header or notes. `force` overrides that, except for the table's own lock.
  */
-function keyNaming({ workspace }: Inputs, namings: Naming[], edit: FileEdit, force: boolean): string | undefined {
+function keyNaming({ workspace }: Inputs, inputKeys: InputKey[], edit: FileEdit, force: boolean): string | undefined {
   const owner = workspace.targets.find(({ lock }) => lock === edit.path);
-  const isInput = ({ key, target }: Naming): boolean => {
+  const isInput = ({ key, target }: InputKey): boolean => {
     if (key === 'overrides') return true;
-    const isInDoubt = target === owner || (!force && owner?.settings.lock_style === 'reqs');
-    const text = isInDoubt && textOnDisk(edit);
+    const mayBeInput = target === owner || (!force && owner?.settings.lock_style === 'reqs');
+    const text = mayBeInput && textOnDisk(edit);
     return text ? !hasLockSignature(text) : false;
   };
-  return owner && namings.find(isInput)?.key;
+  return owner && inputKeys.find(isInput)?.key;
 }
 
 function namedInput({ label }: FileEdit, key: string): Diagnostic {
@@ -102,7 +102,7 @@ function contentProblems({ workspace, ofVenv }: Inputs, edit: FileEdit, force: b
   const isUnlock = path.endsWith('.unlock');
   const text = textOnDisk(edit);
   if (text === '') return [];
-  let verdict: Verdict;
+  let verdict: OverwriteVerdict;
   if (text === undefined) verdict = { isForeign: true, lost: [] };
   else if (target) verdict = judgeLock(text, content, label, target.project.root, ofVenv(target.firstVenv).options);
   else verdict = isUnlock ? judgeUnlock(text, content, label) : judgePylock(text);
@@ -132,39 +132,39 @@ function contentProblems({ workspace, ofVenv }: Inputs, edit: FileEdit, force: b
 }
 
 /** Where the workspace's inputs and outputs are on disk. */
-interface Survey {
+interface FilePlaces {
   placeOf(path: string): Place;
   /** These two go by a place's identity. */
   read: Map<string, string[]>;
   outputs: Map<string, string[]>;
   /** By the path that they name. */
-  namings: Map<string, Naming[]>;
+  inputKeys: Map<string, InputKey[]>;
 }
 
-const byIdentity = (paths: string[], placeOf: Survey['placeOf']): Map<string, string[]> =>
+const byIdentity = (paths: string[], placeOf: FilePlaces['placeOf']): Map<string, string[]> =>
   groupBy(unique(paths), (path) => placeOf(path).identity);
 
-function surveyOf(inputs: Inputs): Survey {
+function placesOf(inputs: Inputs): FilePlaces {
   const { targets } = inputs.workspace;
   const placeOf = placeFinder();
   return {
     placeOf,
     read: byIdentity(inputPaths(inputs), placeOf),
-    // An output that is up to date is no edit, and would be spoilt all the same.
+    // Outputs that are up to date count too: an edit to the same file would damage them.
     outputs: byIdentity(
       targets.flatMap(({ lock, unlock }) => [lock, unlock]),
       placeOf,
     ),
-    namings: groupBy(
-      targets.flatMap((target) => namingsOf(inputs, target)),
+    inputKeys: groupBy(
+      targets.flatMap((target) => inputKeysOf(inputs, target)),
       ({ path }) => path,
     ),
   };
 }
 
-function problemsOf(inputs: Inputs, survey: Survey, edits: FileEdit[], force: boolean): Diagnostic[] {
+function problemsOf(inputs: Inputs, places: FilePlaces, edits: FileEdit[], force: boolean): Diagnostic[] {
   const { reader } = inputs;
-  const { placeOf, read, outputs, namings } = survey;
+  const { placeOf, read, outputs, inputKeys } = places;
   const edited = byIdentity(
     edits.map(({ path }) => path),
     placeOf,
@@ -173,7 +173,7 @@ function problemsOf(inputs: Inputs, survey: Survey, edits: FileEdit[], force: bo
     const { identity, stats } = placeOf(edit.path);
     const input = read.get(identity)?.find((path) => destroys(edit, path));
     if (input) return sameFile(edit.label, reader.label(input), 'input');
-    const key = keyNaming(inputs, namings.get(edit.path) ?? [], edit, force);
+    const key = keyNaming(inputs, inputKeys.get(edit.path) ?? [], edit, force);
     if (key) return namedInput(edit, key);
     const twin = [...(outputs.get(identity) ?? []), ...(edited.get(identity) ?? [])].find(
       (path) => path !== edit.path && !areOneUnlock(path, edit.path),
@@ -186,10 +186,10 @@ function problemsOf(inputs: Inputs, survey: Survey, edits: FileEdit[], force: bo
 }
 
 /**
- * Gives what to ask before locks, unlocks or pylocks are written. It looks each path up once, so it is good until the
+ * Gives the check to run before locks, unlocks or pylocks are written. It looks each path up once, so it is good until the
  * first write. An error refuses the write; `force` lifts only those about content.
  */
 export function overwriteJudge(inputs: Inputs, force: boolean): (edits: FileEdit[]) => Diagnostic[] {
-  const survey = memoize(surveyOf);
-  return (edits) => (edits.length > 0 ? problemsOf(inputs, survey(inputs), edits, force) : []);
+  const places = memoize(placesOf);
+  return (edits) => (edits.length > 0 ? problemsOf(inputs, places(inputs), edits, force) : []);
 }

@@ -1,4 +1,4 @@
-// What a target's table asks for and will not get as it seems to.
+// Warnings about a target's table that will not have the effect that it seems to ask for.
 import { join } from 'node:path';
 import { expectedEnvironment } from '../lockfile/venv-environment.ts';
 import { metadataFileIn, pythonsAsked } from '../project/back-end-answer.ts';

@@ -47,7 +47,7 @@ function disagreement(name: string, pins: StoredEntry[], all: StoredEntry[], sco
   ];
 }
 
-/** Entries that say more, or less, than the lines now give reason for: a URL, `-e`, or `===`. */
+/** Entries with a URL or `-e` that no line gives any more, or without the `===` that a line needs. */
 function unfoundedEntries(inputs: Inputs, venv: Venv, entries: StoredEntry[], scope: Scope): Finding[] {
   const { lines, targets } = inputs.ofVenv(venv);
   const exactNames = namesNeedingExactPins(lines.filter(({ marker }) => applyTogether(scope, [marker])));

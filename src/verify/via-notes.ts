@@ -1,4 +1,4 @@
-// `# via` notes are for people, and `check` does not compare them. `fix` still renews those that name the wrong files.
+// `# via` notes are for people, and `check` does not compare them. `fix` still rewrites those that name the wrong files.
 
 import { fileNotes } from '../lockfile/formats/reqs/render-lock.ts';
 import type { Lock } from '../model/lock.ts';

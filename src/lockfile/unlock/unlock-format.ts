@@ -34,7 +34,7 @@ const hasPep508Form = ({ name, source }: Line): boolean => name !== '' && source
 /** Something that brings a package in: a requirement of the target, or a pin of its lock. */
 export type Use = Pick<Requirement, 'name' | 'marker'>;
 
-/** An unlock can only require, so a constraint goes in under the markers of its package's uses, and no wider. */
+/** In an unlock a constraint becomes a requirement, so it gets the markers under which its package is used. */
 function whereUsed(constraint: Line, uses: Use[]): Line[] {
   const markers = uses.map(({ marker }) => marker);
   if (markers.some((marker) => markersImply([constraint.marker], marker))) return [constraint];

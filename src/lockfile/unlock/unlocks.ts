@@ -27,7 +27,7 @@ export interface Unlocks {
 function getsUnlock(inputs: Inputs, file: RequirementsFile, root: string): boolean {
   const { path, label } = file;
   if (isRemote(path) || !path.endsWith('.in') || /^pins.*\.shared\.in$/.test(basename(path))) return false;
-  // A file that a placeholder leads to would give the value away.
+  // If a placeholder leads to the file, its unlock's path would reveal the variable's value.
   return isInside(root, path) && label === inputs.reader.label(path);
 }
 

@@ -1,4 +1,4 @@
-// Solutions that are right by the rules, and still unlikely to be what was meant, or to install.
+// Warnings about a valid solution that is unlikely to be what was meant, or to install.
 
 import { join } from 'node:path';
 import type { Pin } from '../../model/pin.ts';

@@ -1,4 +1,4 @@
-// Where tied venvs have chosen differently, and the ways in which they could agree.
+// Where linked venvs have chosen differently, and the ways in which they could agree.
 import { ancestorsOf, markerOfRoutes } from '../../model/closure.ts';
 import { allOf, areApart } from '../../model/environments.ts';
 import type { Pin } from '../../model/pin.ts';

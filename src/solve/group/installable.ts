@@ -6,7 +6,7 @@ import { boundOn } from './disagreements.ts';
 
 /**
  * uv ignores the upper bound of `Requires-Python`, so an old pin or another venv's choice could hold it to a release
- * that pip refuses. Such a limit fails here, as it does on pip-compile. `asked` are the constraints that the user gave.
+ * that pip refuses. Such a constraint fails here, as it does on pip-compile. `asked` are the constraints that the user gave.
  */
 export async function solveInstallable(
   solver: VenvSolver,

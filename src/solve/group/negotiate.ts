@@ -35,7 +35,7 @@ export interface GroupSolution {
   forked: ReadonlySet<string>;
 }
 
-/** A venv that cannot be solved under what it gave up for the others. */
+/** A venv that has no solution under its concessions: the constraints that it took on to agree with the others. */
 export interface DeadEnd {
   solver: VenvSolver;
   concessions: VenvConstraint[];
@@ -57,8 +57,8 @@ export interface Negotiation {
   mayFork(name: string, target: Target): boolean;
 }
 
-/** `culprits` are the concessions without which the failure might not be. Others need not be tried another way. */
-type Outcome = GroupSolution | (GroupFailure & { culprits: Set<VenvConstraint> });
+/** `culprits` are the concessions that the failure depends on. Only for those are alternatives tried. */
+type SearchResult = GroupSolution | (GroupFailure & { culprits: Set<VenvConstraint> });
 
 const MAX_ROUNDS = 2_000;
 
@@ -102,7 +102,7 @@ export function negotiate({
     concessions: VenvConstraint[],
     forked: ReadonlySet<string>,
     last?: GroupSolution,
-  ): Promise<Outcome> {
+  ): Promise<SearchResult> {
     if (++rounds > MAX_ROUNDS) {
       const names = listOf(solvers.map(({ venv }) => quoted(venv.name)));
       fail('limit-exceeded', `no versions that suit ${names} were found in ${MAX_ROUNDS} rounds`, {
@@ -153,9 +153,9 @@ export function negotiate({
       .map((way) => way.map((demand) => ({ venv: link.producer, demand })));
   }
 
-  async function settle(open: Disagreement, concessions: VenvConstraint[], last: GroupSolution): Promise<Outcome> {
+  async function settle(open: Disagreement, concessions: VenvConstraint[], last: GroupSolution): Promise<SearchResult> {
     const failure = { solved: false as const, deadEnds: [] as DeadEnd[], culprits: new Set<VenvConstraint>() };
-    async function tryEach(ways: VenvConstraint[][]): Promise<Outcome | undefined> {
+    async function tryEach(ways: VenvConstraint[][]): Promise<SearchResult | undefined> {
       for (const way of ways) {
         const outcome = await search([...concessions, ...way], last.forked, last);
         if (outcome.solved || !way.some((constraint) => outcome.culprits.has(constraint))) return outcome;
@@ -176,13 +176,13 @@ export function negotiate({
     concessions: VenvConstraint[],
     forked: ReadonlySet<string>,
     last?: GroupSolution,
-  ): Promise<Outcome> {
+  ): Promise<SearchResult> {
     const start = await solveEach(concessions, forked, last);
     const open = start.solved ? openIn(start) : [];
     if (!start.solved || !open[0]) return start;
     if (open.length === 1) return settle(open[0], concessions, start);
     // Venvs on different Pythons differ in many packages at once, and the first way mostly settles them all.
-    let [guess, guessed]: [Outcome, VenvConstraint[]] = [start, concessions];
+    let [guess, guessed]: [SearchResult, VenvConstraint[]] = [start, concessions];
     for (let left = open; guess.solved; left = guess.solved ? openIn(guess) : []) {
       if (left.length === 0) return guess;
       const nearest = left.filter(

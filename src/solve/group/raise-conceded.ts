@@ -25,7 +25,7 @@ export async function raiseConceded(terms: Negotiation, agreed: GroupSolution): 
     terms.solvers.map((solver) => solver.solve(demandsOn(solver.venv, terms.constraints))),
   );
   const ownChoices = results.filter((result) => result.solved);
-  // A venv that has what it would choose alone cannot go higher. This spares the resolver nearly every call.
+  // A venv that has all it would choose alone cannot go higher, which saves nearly every resolver call.
   const isAtItsBest = (pin: Pin): boolean =>
     ownChoices.some((alone) => {
       const now = best.venvs.get(alone.problem.venv);

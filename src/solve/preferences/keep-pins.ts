@@ -4,9 +4,9 @@ import type { Demand } from '../../requirements/flatten.ts';
 import type { VenvConstraint } from '../group/disagreements.ts';
 import { type GroupFailure, type GroupSolution, meets } from '../group/negotiate.ts';
 
-/** A limit that is dropped if it must be. */
+/** An old pin, as a constraint that is dropped if there is no solution with it. */
 export interface PinPreference extends VenvConstraint {
-  /** The next best: at least no lower. */
+  /** The fallback: this version or a higher one. */
   floor?: Demand;
 }
 
@@ -66,11 +66,11 @@ export async function solveKeepingPins(
   if (!first.solved) return first;
   let best = first;
 
-  /** Tries the constraints on top of those granted so far, in groups that are halved when they fail. */
-  async function restore(candidates: VenvConstraint[], granted: () => VenvConstraint[]): Promise<void> {
+  /** Tries the constraints on top of those that are met so far, in groups that are halved when they fail. */
+  async function restore(candidates: VenvConstraint[], metSoFar: () => VenvConstraint[]): Promise<void> {
     const pending = candidates.filter((constraint) => !isMet(best, constraint));
     if (pending.length === 0) return;
-    const kept = granted();
+    const kept = metSoFar();
     const trial = await solve(required, [...kept, ...pending], best);
     if (trial.solved) best = trial;
     else if (pending.length > 1) {
@@ -80,19 +80,19 @@ export async function solveKeepingPins(
       const suspects = blamed.length > 0 && blamed.length < pending.length ? blamed : pending.slice(pending.length / 2);
       await restore(
         pending.filter((constraint) => !suspects.includes(constraint)),
-        granted,
+        metSoFar,
       );
-      await restore(suspects, granted);
+      await restore(suspects, metSoFar);
     }
   }
 
-  const granted = (constraints: VenvConstraint[]): VenvConstraint[] =>
+  const metSoFar = (constraints: VenvConstraint[]): VenvConstraint[] =>
     constraints.filter((constraint) => isMet(best, constraint));
-  await restore(preferences, () => granted(preferences));
+  await restore(preferences, () => metSoFar(preferences));
   // A pin may have gone down that could as well have gone up.
   const floors = preferences.flatMap((preference) =>
     preference.floor && !isMet(best, preference) ? { ...preference, demand: preference.floor } : [],
   );
-  await restore(floors, () => granted([...preferences, ...floors]));
+  await restore(floors, () => metSoFar([...preferences, ...floors]));
   return best;
 }

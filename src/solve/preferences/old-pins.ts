@@ -34,7 +34,7 @@ export interface LockedVersions {
 /** Of a package's versions, the one that a merged branch changed it to. */
 export type ChangedTo = (pins: OldPin[]) => Promise<OldPin | undefined>;
 
-/** Format 1 cannot tell which pin was edited, and a merge conflict cuts through entries that nobody edited. */
+/** Only recorded needs show which pin was edited, and a merge conflict also damages entries that nobody edited. */
 const wasEdited = (entry: StoredEntry, locks: Lock[]): boolean =>
   entry.isEdited &&
   locks.some(({ recordsNeeds, entries, mergeMarker }) => recordsNeeds && !mergeMarker && entries.includes(entry));

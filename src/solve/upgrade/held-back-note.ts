@@ -19,7 +19,7 @@ export const newestOf = (pins: Pin[], like: Pin): Pin | undefined =>
     .filter(({ name, version, marker }) => name === like.name && version && canHoldTogether(marker, like.marker))
     .sort((a, b) => Number(isNewer(b, a)) - Number(isNewer(a, b)))[0];
 
-/** Where a linked venv has failed, that is the cause: the venv's own failure only says that it would not give way. */
+/** Where a linked venv has failed, that is the cause: the venv's own failure only says that it could not follow. */
 function resolversReason(solver: VenvSolver, failure: GroupFailure | undefined): string[] {
   const deadEnd = failure?.deadEnds.findLast((each) => each.solver !== solver) ?? failure?.deadEnds[0];
   if (!deadEnd) return [];

@@ -73,7 +73,7 @@ export async function withHashes(
     if (!wanted.includes(pin)) return here ?? [];
     const now = offered.get(pinKey(pin)) ?? [];
     const others = lockedElsewhere.get(pinKey(pin)) ?? [];
-    // A URL is one file everywhere.
+    // A URL gives the same file on every platform.
     const old = here ?? (pin.source || others.some((hash) => now.includes(hash)) ? others : []);
     const [gone, added] = [old.filter((hash) => !now.includes(hash)), now.filter((hash) => !old.includes(hash))];
     if (gone.length > 0 && added.length > 0) remarks.push(swapRemark(pin, gone, added));

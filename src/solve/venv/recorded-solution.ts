@@ -82,7 +82,7 @@ export function solutionAmong<P extends Pin>(pins: P[], demands: Demand[], scope
   return gaps.length === 0 && needed.every(isAlone) && demands.every(isMet) ? needed : undefined;
 }
 
-/** A recorded release serves only where the demands leave no choice: they pin it, or give its fixed URL. */
+/** A recorded release is used only if the demands leave no choice: they pin it, or give its fixed URL. */
 export function recordedSolution(recorded: RecordedPin[], demands: Demand[], scope: Scope): Pin[] | undefined {
   const byName = groupBy(demands, ({ name }) => name);
   const isSettled = (pin: RecordedPin): boolean => {

@@ -1,4 +1,4 @@
-// The command in a compiled file's header. It is data: it is split into words and read, and never run.
+// The command in a compiled file's header. It is parsed, and never run.
 
 export type Tool = 'pip-compile' | 'uv';
 

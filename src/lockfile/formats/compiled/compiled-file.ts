@@ -1,4 +1,4 @@
-// Reads a file that pip-compile, pip-compile-multi or uv wrote, for all that its pins do not tell.
+// Reads a file that pip-compile, pip-compile-multi or uv wrote, for its header, options, notes and footer.
 import { dirname, join } from 'node:path';
 import { pipToolsSettings } from '../../../project/pip-tools-settings.ts';
 import { readToml } from '../../../project/pyproject.ts';

@@ -27,7 +27,7 @@ export function environmentEdits(settings: Settings, python: string, layout: Lay
   const edits = switchEdits('universal', universal, layout);
   if (universal && edits.length > 0 && valuesOf(options, 'python-version').length === 0)
     edits.push({ name: 'python-version', word: `--python-version=${python}` });
-  // A platform that no setting can stand for is left to the command.
+  // A platform that `python_platform` cannot express stays in the command.
   if (SETTING_RULES.python_platform.read(valuesOf(options, 'python-platform').at(-1)) !== python_platform)
     edits.push({ name: 'python-platform', word: python_platform && `--python-platform=${shellWord(python_platform)}` });
   return edits;

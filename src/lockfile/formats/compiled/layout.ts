@@ -29,7 +29,7 @@ export interface Layout {
   spellings: Map<string, string>;
 }
 
-/** Dependabot runs the tool in the lock's folder whatever the header says, so the notes themselves tell best. */
+/** Dependabot runs the tool in the lock's folder whatever the header says, so the folder is inferred from the notes. */
 function notedPaths(file: CompiledFile, { lock, project }: Target, lines: ToolLine[]) {
   const known = new Set(lines.map((line) => line.file.path));
   const fromCommand = workingFolder(file, lock, project.root);

@@ -52,7 +52,7 @@ export function toolInputs({ target, graph }: TargetInputs, all: Target[], entri
 
   function visit(node: FileNode, role: Role, given: NotedFile, condition?: Requirement['marker']): void {
     const list = listIn(node.file);
-    // A package's lines go by the list that was asked for, wherever that takes them from.
+    // The tools name the list in `pyproject.toml`, even where that list takes its lines from a file.
     const file = given.list ? given : { ...given, ...(list && { path: node.file.path, list }) };
     if (!isNew(node.file.label, role, file.list, condition)) return;
     for (const { entry, path, output, node: inner, marker, isDeclared } of node.includes) {

@@ -46,7 +46,7 @@ const ENVIRONMENT_KEYS = ['python_version', 'python_platform', 'universal'] as c
 /** Covers what shapes a lock and cannot be seen by walking it: the target's options, and some keys. */
 export function settingsDigest(loaded: TargetInputs): string {
   const { settings, venvs, project } = loaded.target;
-  // Those of all its venvs, so that the order of the venvs does not show.
+  // Every venv's keys count, so that reordering the venvs does not change the digest.
   const environments = venvs.flatMap((venv) => keyFacts(venv.settings, ENVIRONMENT_KEYS));
   // A venv that joins a shared lock may be on a Python that the lock does not cover.
   const sharers = venvs.length > 1 ? venvs.map(({ name }) => `venv ${name}`) : [];

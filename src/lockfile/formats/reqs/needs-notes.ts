@@ -27,7 +27,7 @@ export interface NoteContext {
   environments: string;
 }
 
-/** As `platformOf` names the machine's own. */
+/** A platform that no setting declares, such as `linux-x86_64`. */
 const UNDECLARED_PLATFORM = /^(?:linux|darwin|win32|aix|sunos|\w+bsd)-/;
 
 /**

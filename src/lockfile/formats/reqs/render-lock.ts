@@ -30,7 +30,7 @@ const withEgg = (url: string, name: string): string => `${url}${url.includes('#'
 
 const venvsWord = (names: string[]): string => names.map(venvWord).join(',');
 
-/** What pip's syntax cannot say. */
+/** Facts about the entry for which a requirement line has no syntax. */
 function trailingComment({ name, source, floor, declared, onlyFor, isSourceIndirect }: LockEntry): string {
   const notes =
     (source?.kind === 'path' ? ` name: ${name}` : '') +
