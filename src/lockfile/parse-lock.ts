@@ -68,7 +68,7 @@ function parsePlain(text: string, label: string, root: string): Lock {
 function parseForeign(text: string, label: string, root: string): Lock {
   const python = FOREIGN_PYTHON.exec(text)?.[1];
   const writer = FOREIGN_HEADER.exec(text.slice(0, HEADER_LENGTH))?.[1] as Lock['writer'];
-  return { ...parsePlain(text, label, root), writer, foreignPython: python, environments: python ? [{ python }] : [] };
+  return { ...parsePlain(text, label, root), writer, environments: python ? [{ python }] : [] };
 }
 
 /** One digest covers all its lines, so after an edit no entry is trusted. */
@@ -107,5 +107,5 @@ export function parseLock(text: string, label: string, root: string): Lock {
   if (!header) return parseForeign(text, label, root);
   const { format, environments } = header;
   const lock = (format === LOCK_FORMAT ? parseFormat2 : parseFormat1)(text, label, root, header);
-  return { ...lock, writer: 'reqs', header, environments, newerFormat: format > LOCK_FORMAT ? format : undefined };
+  return { ...lock, writer: 'reqs', environments, newerFormat: format > LOCK_FORMAT ? format : undefined };
 }

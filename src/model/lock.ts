@@ -53,8 +53,7 @@ export interface Lock {
   text: string;
   /** The tool that its header names. */
   writer?: 'reqs' | 'pip-compile' | 'uv';
-  header?: unknown;
-  foreignPython?: string;
+
   /** What it was resolved for. */
   environments: RecordedEnvironment[];
   entries: StoredEntry[];

@@ -7,8 +7,10 @@ import { fail, type Site } from '../support/diagnostics.ts';
 import type { Place } from '../support/files.ts';
 import { isInside, relativePosix } from '../support/paths.ts';
 import type { Project, VenvTable } from './config.ts';
-import { ANY_PLATFORM, ANY_PYTHON } from './former-cells.ts';
 import { cellLabel } from './matrix.ts';
+
+/** What stands for a cell's Python and platform in a path. No real path has them. */
+export const [ANY_PYTHON, ANY_PLATFORM] = ['\0python\0', '\0platform\0'];
 
 export interface LockPlace {
   lock: string;

@@ -37,8 +37,6 @@ export interface Venv extends Omit<VenvTable, 'stems'> {
   folder: string;
   project: Project;
   targets: Target[];
-  /** The header of its table, looked up when read. */
-  readonly site: Site;
 }
 
 /** The projects given with `--path`. Venvs that have the same name in several of them are one venv. */
@@ -158,9 +156,6 @@ export function workspaceOf(base: string, projects: Project[]): Workspace {
     const venv: Venv = {
       ...chosen,
       targets: [],
-      get site() {
-        return chosen.siteOf();
-      },
     };
     for (const listing of group) {
       requireAgreement(LOCK_SHAPING_KEYS, venv, listing, 'they are resolved as one');
@@ -177,6 +172,3 @@ export function workspaceOf(base: string, projects: Project[]): Workspace {
     warnings: projects.flatMap(({ warnings }) => warnings),
   };
 }
-
-/** The line of `pyproject.toml` that gives the venv this value of a key. */
-export const siteOfSetting = (venv: Venv, key: keyof Settings, value: string): Site => venv.siteOf(key, value);

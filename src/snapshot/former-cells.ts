@@ -1,7 +1,7 @@
 // The locks that cells left behind when the matrix changed. A new cell keeps their pins.
 
 import { join, parse, sep } from 'node:path';
-import { ANY_PLATFORM, ANY_PYTHON } from '../project/former-cells.ts';
+import { ANY_PLATFORM, ANY_PYTHON } from '../project/lock-paths.ts';
 import { nearestFirst } from '../project/matrix.ts';
 import type { Target } from '../project/workspace.ts';
 import { memoize } from '../support/collections.ts';
@@ -11,15 +11,15 @@ import { escapeRegExp } from '../support/regexp.ts';
 const PYTHON = /3\.\d+(?:\.\d+)?/;
 const PLATFORM = /linux|windows|macos|universal|(?:x86_64|aarch64|arm64|i686|riscv64|wasm32)-[\w.-]+/;
 
-interface Found {
+interface CellFile {
   path: string;
   python_version?: string;
   python_platform?: string;
 }
 
-function filesLike(shape: string, list: (folder: string) => string[]): Found[] {
+function filesLike(shape: string, list: (folder: string) => string[]): CellFile[] {
   const { root } = parse(shape);
-  const descend = (found: Found[], part: string): Found[] => {
+  const descend = (found: CellFile[], part: string): CellFile[] => {
     if (!part.includes('\0')) return found.map((each) => ({ ...each, path: join(each.path, part) }));
     const source = escapeRegExp(part)
       .replace(ANY_PYTHON, `(?<python_version>${PYTHON.source})`)

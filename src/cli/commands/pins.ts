@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { auditHolds, auditPins } from '../../features/pins/pins.ts';
+import { auditHolds, reviewPins } from '../../features/pins/pins.ts';
 import { fetchInputs } from '../../pipeline/fetch.ts';
 import { findingCount, pinsJson, pinsLines } from '../report/pins.ts';
 import { colorsFor, print } from '../report/terminal.ts';
@@ -15,7 +15,7 @@ import {
 async function runPins(flags: ProjectFlags & { resolve?: boolean; strict?: boolean; format: string }): Promise<void> {
   const { snapshot: start, venvs, tools } = openReadableWorkspace(flags);
   const snapshot = flags.resolve ? await fetchInputs(start, venvs, tools) : start;
-  const audit = auditPins(snapshot, venvs);
+  const audit = reviewPins(snapshot, venvs);
   if (flags.resolve) await auditHolds(snapshot, venvs, tools, audit);
   print('stdout', flags.format === 'json' ? [pinsJson(audit)] : pinsLines(audit, colorsFor('stdout')));
   if (flags.strict && findingCount(audit) > 0) process.exitCode = 1;

@@ -1,5 +1,5 @@
 import { dirname } from 'node:path';
-import { type Place, readDocument } from '../../features/snippets/store.ts';
+import { type LibraryPlace, readDocument } from '../../features/snippets/store.ts';
 import type { Style } from '../../features/snippets/styles.ts';
 import { planSync, type Sync } from '../../features/snippets/sync.ts';
 import { findInFiles } from '../../project/discover.ts';
@@ -19,7 +19,7 @@ function isText(path: string): boolean {
 }
 
 export async function runSync(
-  library: Place,
+  library: LibraryPlace,
   styles: Style[],
   { path, check }: { path: string; check?: boolean },
 ): Promise<void> {

@@ -5,7 +5,7 @@ import { type Command, InvalidArgumentError } from 'commander';
 import { type Insert, withBodies, withoutRegions, withRegions } from '../../features/snippets/edit.ts';
 import { withEditedText } from '../../features/snippets/editor.ts';
 import { type Selector, selectRegions } from '../../features/snippets/select.ts';
-import { libraryPlace, type Place, readDocument, updateDocument } from '../../features/snippets/store.ts';
+import { type LibraryPlace, libraryPlace, readDocument, updateDocument } from '../../features/snippets/store.ts';
 import { type MarkerFlags, stylesFor } from '../../features/snippets/styles.ts';
 import { parseWhere } from '../../features/snippets/where.ts';
 import { diagnosticsOf, fail } from '../../support/diagnostics.ts';
@@ -24,7 +24,7 @@ interface Flags extends MarkerFlags {
 
 const STDIN = 'standard input';
 
-const placeOf = ({ file }: Flags): Place =>
+const placeOf = ({ file }: Flags): LibraryPlace =>
   file === undefined ? libraryPlace(process.env) : { path: resolve(file), label: file };
 
 const selectorOf = (ids: string[], { where }: Flags): Selector => ({

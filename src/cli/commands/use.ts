@@ -6,7 +6,7 @@ import { stylesFor } from '../../features/snippets/styles.ts';
 import {
   chooseRegion,
   findMentions,
-  type Mention,
+  type NamedFile,
   type Side,
   stateOf,
   switched,
@@ -29,7 +29,7 @@ async function runUse(
   const { base, projects, targets } = loadWorkspace([flags.path]);
   const styles = stylesFor({}).filter(({ name }) => name === 'editable');
   for (const project of projects) {
-    const mentionsIn = (document: Document): Mention[] =>
+    const mentionsIn = (document: Document): NamedFile[] =>
       findMentions(document, side || snippet ? chooseRegion(document, snippet) : undefined, project.root, targets);
     if (side)
       await updateDocument(project.pyproject, styles, (document) =>

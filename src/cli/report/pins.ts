@@ -1,4 +1,4 @@
-import type { Audit, AuditedBound, Hold } from '../../features/pins/pins.ts';
+import type { AuditedBound, Hold, PinsReview } from '../../features/pins/pins.ts';
 import { unique } from '../../support/collections.ts';
 import { where } from '../../support/diagnostics.ts';
 import { plural } from '../../support/words.ts';
@@ -6,7 +6,7 @@ import { commentLines } from './diagnostic-text.ts';
 import { jsonDocument } from './json.ts';
 import { type Colors, safe } from './terminal.ts';
 
-export const findingCount = ({ bounds, orphans }: Audit): number =>
+export const findingCount = ({ bounds, orphans }: PinsReview): number =>
   bounds.reduce((sum, { findings }) => sum + findings.length, orphans.length);
 
 const holdText = (name: string, { venv, locked, newest }: Hold): string =>
@@ -25,7 +25,7 @@ function boundLines({ line, findings, holds = [], overrides = [] }: AuditedBound
   ];
 }
 
-export const pinsLines = (audit: Audit, colors: Colors): string[] => [
+export const pinsLines = (audit: PinsReview, colors: Colors): string[] => [
   ...audit.bounds.flatMap((bound) => boundLines(bound, colors)),
   ...audit.orphans.flatMap((file) => [
     colors.cyan(safe(file)),
@@ -34,7 +34,7 @@ export const pinsLines = (audit: Audit, colors: Colors): string[] => [
   `${plural(audit.bounds.length, 'bound')}, ${plural(findingCount(audit), 'finding')}`,
 ];
 
-export const pinsJson = ({ bounds, orphans }: Audit): string =>
+export const pinsJson = ({ bounds, orphans }: PinsReview): string =>
   jsonDocument({
     command: 'pins',
     bounds: bounds.map(({ line: { name, origin }, venvs, findings, holds, overrides }) => ({

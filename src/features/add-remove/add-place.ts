@@ -12,7 +12,7 @@ import { isFile } from '../../support/files.ts';
 import { didYouMean, listOf, quoted, shellWord } from '../../support/words.ts';
 import { filesOfItsOwn } from './editable-places.ts';
 
-export interface Place {
+export interface RequirementList {
   path: string;
   /** Those of a list. Absent for a requirements file. */
   keys?: string[];
@@ -26,7 +26,7 @@ export interface Destination {
   project?: boolean;
 }
 
-function namedList(venvs: Venv[], kind: 'group' | 'extra', name: string): Place {
+function namedList(venvs: Venv[], kind: 'group' | 'extra', name: string): RequirementList {
   const files = unique(targetsOf(venvs).map(({ project }) => project.pyproject));
   const [place, other] = files.flatMap((file) =>
     keysOfList(file, { kind, name: normalizeName(name) }).map((keys) => ({ path: file.path, keys })),
@@ -44,7 +44,7 @@ function namedList(venvs: Venv[], kind: 'group' | 'extra', name: string): Place 
   );
 }
 
-function projectList(venvs: Venv[]): Place {
+function projectList(venvs: Venv[]): RequirementList {
   const lists = targetsOf(venvs)
     .flatMap(ownLists)
     .filter(({ kind }) => kind === 'dependencies');
@@ -83,8 +83,8 @@ export function placeFor(
   snapshot: Snapshot,
   venvs: Venv[],
   { to, group, extra, project }: Destination,
-  holds: (place: Place) => boolean,
-): Place {
+  holds: (place: RequirementList) => boolean,
+): RequirementList {
   if (group !== undefined) return namedList(venvs, 'group', group);
   if (extra !== undefined) return namedList(venvs, 'extra', extra);
   if (project) return projectList(venvs);

@@ -5,7 +5,7 @@ import { tryParse } from '../../standards/cursor.ts';
 import { parseRequirement } from '../../standards/requirement.ts';
 import { fail } from '../../support/diagnostics.ts';
 import type { Tools } from '../../tools/tools.ts';
-import { type Destination, type Place, placeFor } from './add-place.ts';
+import { type Destination, placeFor, type RequirementList } from './add-place.ts';
 import { addToFile, requirementsInFile } from './edit-in-file.ts';
 import { addToList, requirementsInList } from './edit-toml-list.ts';
 import { InputEdits } from './input-edits.ts';
@@ -16,7 +16,7 @@ export interface AddRequest extends Destination {
   why?: string;
 }
 
-function added(text: string, { keys }: Place, addition: Addition): string {
+function added(text: string, { keys }: RequirementList, addition: Addition): string {
   if (!keys) return addToFile(text, addition);
   if (!tryParse(parseRequirement, addition.text)) {
     fail('usage', `\`pyproject.toml\` cannot hold \`${addition.text}\``, {
@@ -34,12 +34,12 @@ export function add(
   write: boolean,
 ): Promise<Outcome> {
   const edits = new InputEdits(snapshot);
-  const requirementsAt = ({ path, keys }: Place) =>
+  const requirementsAt = ({ path, keys }: RequirementList) =>
     keys
       ? requirementsInList(edits.textOf(path), keys)
       : requirementsInFile(edits.textOf(path)).map(({ requirement }) => requirement);
   for (const addition of combined(request.requirements.map((typed) => parseAddition(typed, request.why)))) {
-    const holds = (place: Place): boolean => requirementsAt(place).some((old) => isSameSlot(old, addition));
+    const holds = (place: RequirementList): boolean => requirementsAt(place).some((old) => isSameSlot(old, addition));
     const place = placeFor(snapshot, venvs, request, holds);
     edits.edit(place.path, (text) => added(text, place, addition), addition.text + (addition.why ?? ''));
   }

@@ -104,13 +104,15 @@ export function settingsOfOptions(options: CommandOption[]): ConvertedOptions {
 }
 
 export function settingsOf({ path, file, lock }: FoundLock, options: CommandOption[]): ConvertedOptions {
+  const python = lock.writer === 'reqs' ? undefined : lock.environments[0]?.python;
   // With no header, `.lock` is the name that wreck gives, and the other suffixes are those of pip-tools' users.
-  const style = lock.header ? undefined : (file.tool ?? (path.endsWith('.lock') ? undefined : 'pip-compile'));
+  const style =
+    lock.writer === 'reqs' ? undefined : (file.tool ?? (path.endsWith('.lock') ? undefined : 'pip-compile'));
   const converted = settingsOfOptions(options);
   const settings: Partial<Settings> = {
     ...(style && { lock_style: style }),
     ...(style === 'uv' && { resolver: 'uv' }),
-    ...(lock.foreignPython && { python_version: lock.foreignPython }),
+    ...(python && { python_version: python }),
     ...converted.settings,
   };
   // uv writes markers only when asked to, and that is nearly always by `--universal`.

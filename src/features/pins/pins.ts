@@ -38,7 +38,7 @@ export interface AuditedBound {
   overrides?: string[];
 }
 
-export interface Audit {
+export interface PinsReview {
   bounds: AuditedBound[];
   /** Pins files that nothing includes. */
   orphans: string[];
@@ -61,7 +61,7 @@ function unusedIn(snapshot: Snapshot, venv: Venv): (line: Line) => boolean {
 
 const NO_COMMENT: PinFinding = { code: 'no-comment', message: 'no comment says why' };
 
-export function auditPins(snapshot: Snapshot, venvs: Venv[]): Audit {
+export function reviewPins(snapshot: Snapshot, venvs: Venv[]): PinsReview {
   const { inputs, workspace, reader } = snapshot;
   const generated = new Set(workspace.targets.map(({ lock }) => lock));
   const written = venvs
@@ -100,7 +100,12 @@ export function auditPins(snapshot: Snapshot, venvs: Venv[]): Audit {
 }
 
 /** Resolves once for each package that has an upper bound, with those bounds lifted. */
-export async function auditHolds(snapshot: Snapshot, venvs: Venv[], tools: Tools, { bounds }: Audit): Promise<void> {
+export async function auditHolds(
+  snapshot: Snapshot,
+  venvs: Venv[],
+  tools: Tools,
+  { bounds }: PinsReview,
+): Promise<void> {
   const upper = bounds.filter(({ line, overrides }) => !overrides && line.specifiers.some(isUpperBound));
   const written = new Set(upper.map(({ line }) => line.origin));
   for (const venv of venvs) {

@@ -9,7 +9,7 @@ import type { Document } from './edit.ts';
 import { parseRegions } from './regions.ts';
 import type { Style } from './styles.ts';
 
-export interface Place {
+export interface LibraryPlace {
   path: string;
   label: string;
   /** A file that is not there counts as empty. */
@@ -17,7 +17,7 @@ export interface Place {
 }
 
 /** The user's library: the first `reqs/snippets` or else `gsnip/snippets` in an XDG data folder, or a new one. */
-export function libraryPlace(env: NodeJS.ProcessEnv): Place {
+export function libraryPlace(env: NodeJS.ProcessEnv): LibraryPlace {
   const home =
     env.XDG_DATA_HOME && isAbsolute(env.XDG_DATA_HOME) ? env.XDG_DATA_HOME : join(homedir(), '.local', 'share');
   const folders = [home, ...(env.XDG_DATA_DIRS || '/usr/local/share:/usr/share').split(':').filter(isAbsolute)];
@@ -26,7 +26,7 @@ export function libraryPlace(env: NodeJS.ProcessEnv): Place {
   return { path, label: path, mayBeMissing: true };
 }
 
-export function readDocument({ path, label, mayBeMissing }: Place, styles: Style[]): Document {
+export function readDocument({ path, label, mayBeMissing }: LibraryPlace, styles: Style[]): Document {
   const bytes = readBytes(path, label);
   if (!bytes && !mayBeMissing) fail('unreadable-file', `\`${label}\` does not exist`, { hints: ['check the path'] });
   const file = decodeText(bytes ?? Buffer.alloc(0), label);
@@ -41,7 +41,7 @@ export const outputOf = (document: Document, text: string): Output => ({
 
 /** Reads, edits and writes with no other writer in between. Returns whether the file changed. */
 export async function updateDocument(
-  place: Place,
+  place: LibraryPlace,
   styles: Style[],
   edit: (document: Document) => string,
 ): Promise<boolean> {

@@ -17,7 +17,7 @@ import { sortedUnique, unique, uniqueBy } from '../../support/collections.ts';
 import { realPath } from '../../support/files.ts';
 import type { Installed, InstallOrigin, VenvState } from '../../tools/installers/venv.ts';
 
-type Bound = Pick<Requirement, 'name' | 'specifiers' | 'marker'>;
+type InstalledBound = Pick<Requirement, 'name' | 'specifiers' | 'marker'>;
 
 export interface Wanted {
   pins: Pin[];
@@ -28,7 +28,7 @@ export interface Wanted {
   /** The excluded packages that the locks record as needed. */
   recorded: Pin[];
   /** The user's lines, which bound excluded packages as well. */
-  lines: Bound[];
+  lines: InstalledBound[];
   /** The names on which `overrides` replace what packages need. */
   overridden: string[];
   /** The folders of the projects, whose editable installs stay. */
@@ -40,7 +40,7 @@ export interface SyncPlan {
   install: Pin[];
   remove: Installed[];
   /** Excluded packages that are out of bounds, and that may not be replaced. */
-  unfit: { present: Installed; bounds: Bound[] }[];
+  unfit: { present: Installed; bounds: InstalledBound[] }[];
 }
 
 /** Removing one of these, or what it needs, would break the next `reqs` or `pip` command. */
@@ -84,11 +84,11 @@ function isMetBy(
 function hasOldNeeds(pin: Pin, present: Installed, { pins, overridden }: Wanted, environment: Environment): boolean {
   const own = pin.needs?.filter(({ extra, where }) => !extra && evaluateMarker(where, environment)) ?? [];
   if (!pin.source || !isLocal(pin.source) || own.length === 0) return false;
-  const counts = ({ name, marker }: Pick<Bound, 'name' | 'marker'>): boolean =>
+  const counts = ({ name, marker }: Pick<InstalledBound, 'name' | 'marker'>): boolean =>
     name !== pin.name && !overridden.includes(name) && evaluateMarker(marker, environment);
   const [now, then] = [own.flatMap(({ requirements }) => requirements).filter(counts), present.requires.filter(counts)];
-  const namesIn = (needs: Bound[]): string => sortedUnique(needs.map(({ name }) => name)).join();
-  const shutsOutPin = ({ name, specifiers }: Bound): boolean =>
+  const namesIn = (needs: InstalledBound[]): string => sortedUnique(needs.map(({ name }) => name)).join();
+  const shutsOutPin = ({ name, specifiers }: InstalledBound): boolean =>
     pins.some((each) => each.name === name && counts(each) && each.version && !satisfies(each.version, specifiers));
   return namesIn(now) !== namesIn(then) || then.some(shutsOutPin);
 }
@@ -134,7 +134,7 @@ export function planSync(goal: Wanted, { environment, packages, outside }: VenvS
     pin.needs || unmet.includes(pin) ? requirementsOf(pin) : (installedFor(pin)?.requires ?? []),
   );
   const allBounds = [...lines, ...needs].filter((bound) => applies(bound) && !overridden.includes(bound.name));
-  const boundsAgainst = ({ name, version = '' }: Pick<Pin, 'name' | 'version'>): Bound[] =>
+  const boundsAgainst = ({ name, version = '' }: Pick<Pin, 'name' | 'version'>): InstalledBound[] =>
     allBounds.filter((bound) => bound.name === name && !satisfies(version, bound.specifiers));
   const replacements = recorded.filter(
     (pin) => pin.version && applies(pin) && mayAdd.includes(pin.name) && boundsAgainst(pin).length === 0,

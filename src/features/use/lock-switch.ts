@@ -17,7 +17,7 @@ import { selectRegions } from '../snippets/select.ts';
 export type Side = 'lock' | 'unlock';
 
 /** A target's file as `pyproject.toml` names it. */
-export interface Mention {
+export interface NamedFile {
   written: string;
   target: Target;
   side: Side | 'input';
@@ -26,7 +26,7 @@ export interface Mention {
   to: number;
 }
 
-const sideAt = (target: Target, path: string): Mention['side'] | undefined =>
+const sideAt = (target: Target, path: string): NamedFile['side'] | undefined =>
   (['lock', 'unlock', 'input'] as const).find((side) => pathKey(target[side]) === pathKey(path));
 
 const stringIn = (token: string): string => String(parse(`value = ${token}`).value);
@@ -46,10 +46,10 @@ export function findMentions(
   region: Region | undefined,
   root: string,
   targets: Target[],
-): Mention[] {
+): NamedFile[] {
   const { text, label } = document;
   const mentions = dynamicFileEntries(parse(text, { integersAsBigInt: 'asNeeded' }))
-    .flatMap(({ written, path }): Mention[] => {
+    .flatMap(({ written, path }): NamedFile[] => {
       const file = resolvePath(root, written);
       const target = targets.find((each) => sideAt(each, file));
       const side = target && sideAt(target, file);
@@ -68,11 +68,11 @@ export function findMentions(
   );
 }
 
-export function stateOf(mentions: Mention[]): Side | 'mixed' {
+export function stateOf(mentions: NamedFile[]): Side | 'mixed' {
   return (['lock', 'unlock'] as const).find((each) => mentions.every(({ side }) => side === each)) ?? 'mixed';
 }
 
-function requireOneLock({ target }: Mention, reader: Reader): void {
+function requireOneLock({ target }: NamedFile, reader: Reader): void {
   if (target.neighbours.length === 0) return;
   const locks = [target, ...target.neighbours].map(({ lock }) => quoted(reader.label(lock)));
   fail('dynamic-file', `\`${target.name}\` has several locks, and a package can publish only one`, {
@@ -82,7 +82,7 @@ function requireOneLock({ target }: Mention, reader: Reader): void {
 }
 
 /** The TOML string for the target's file on `side`. Where a new suffix is enough, the user's spelling stays. */
-function switchedToken(token: string, mention: Mention, side: Side, root: string): string {
+function switchedToken(token: string, mention: NamedFile, side: Side, root: string): string {
   if (mention.side === side) return token;
   const path = mention.target[side];
   const suffixed = token.replace(/\.[\w-]+(?=["']+$)/, () => (/^\.[\w-]+$/.test(extname(path)) ? extname(path) : ''));
@@ -93,13 +93,13 @@ function switchedToken(token: string, mention: Mention, side: Side, root: string
 /** The new text. Refuses a file that setuptools could not read. */
 export function switched(
   { text }: Document,
-  mentions: Mention[],
+  mentions: NamedFile[],
   side: Side,
   project: Project,
   reader: Reader,
 ): string {
   if (side === 'lock') for (const mention of mentions) if (mention.side !== side) requireOneLock(mention, reader);
-  const tokenOf = (mention: Mention): string =>
+  const tokenOf = (mention: NamedFile): string =>
     switchedToken(text.slice(mention.from, mention.to), mention, side, project.root);
   const problems = mentions.flatMap((mention) =>
     setuptoolsProblems(project, stringIn(tokenOf(mention)), reader, [], mention.written),

@@ -19,7 +19,7 @@ export interface VenvConstraint {
   demand: Demand;
 }
 
-export interface Side {
+export interface VenvPin {
   solution: VenvSolution;
   pin: Pin;
   /** What leads from the target's lines to the pin, nearest first. */
@@ -29,8 +29,8 @@ export interface Side {
 export interface Disagreement {
   link: LockLink;
   name: string;
-  producer: Side;
-  consumer: Side;
+  producer: VenvPin;
+  consumer: VenvPin;
   /** They share the lock and never meet on one Python and platform, so it could hold a line for each. */
   canFork: boolean;
 }
@@ -104,12 +104,12 @@ function halves(low: string, high: string): Specifier[][] {
 export function waysToOneVersion({ name, producer, consumer, canFork }: Disagreement): VenvConstraint[][] {
   const sides = [producer, consumer];
   const marker = allOf(sides.map(({ pin }) => pin.marker));
-  const on = ({ solution: { problem } }: Side, demand: Demand): VenvConstraint => ({
+  const on = ({ solution: { problem } }: VenvPin, demand: Demand): VenvConstraint => ({
     venv: problem.venv,
     demand: { ...demand, marker: problem.scope.universal ? demand.marker : undefined },
   });
   // pip takes no commit in place of a branch that a package asks for, so the branch is tried first.
-  const isOnBranch = ({ pin }: Side): number => Number(pin.source !== undefined && isMovingRef(pin.source));
+  const isOnBranch = ({ pin }: VenvPin): number => Number(pin.source !== undefined && isMovingRef(pin.source));
   const sourced = sides.filter(({ pin }) => pin.source).sort((a, b) => isOnBranch(b) - isOnBranch(a));
   if (sourced.length > 0)
     return sourced.map(({ pin }) => sides.map((side) => on(side, { ...demandOf(pin, 'constraint'), marker })));

@@ -17,10 +17,10 @@ export interface Blockers {
   details: string[];
 }
 
-type Bound = Pick<Requirement, 'name' | 'specifiers' | 'marker'>;
+type PackageRange = Pick<Requirement, 'name' | 'specifiers' | 'marker'>;
 
-function collidingWith(wanted: Bound, lines: Line[], pins: Pin[]): Blockers {
-  const collides = ({ name, specifiers, marker }: Bound): boolean =>
+function collidingWith(wanted: PackageRange, lines: Line[], pins: Pin[]): Blockers {
+  const collides = ({ name, specifiers, marker }: PackageRange): boolean =>
     name === wanted.name &&
     canHoldTogether(marker, wanted.marker) &&
     !isSatisfiable([...specifiers, ...wanted.specifiers]);
@@ -41,7 +41,7 @@ function collidingWith(wanted: Bound, lines: Line[], pins: Pin[]): Blockers {
  * release by itself; with it, what stands in the way of the release's own needs is found too.
  */
 export function blockersOf(newer: Pin, lines: Line[], pins: Pin[], alone: Pin[] = []): Blockers {
-  const exactly: Bound = {
+  const exactly: PackageRange = {
     name: newer.name,
     marker: newer.marker,
     specifiers: [{ operator: '==', version: newer.version ?? '' }],

@@ -58,12 +58,12 @@ async function withFacts(scope: Scope, lines: Line[], resolver: () => Promise<Re
   return { ...scope, facts: new Map([...(scope.facts ?? []), ...learnt]) };
 }
 
-function requireCapableResolver({ name, site }: Venv, settings: Settings): void {
+function requireCapableResolver({ name, siteOf }: Venv, settings: Settings): void {
   const key = UV_ONLY_KEYS.find((each) => settings[each]);
   if (!key || settings.resolver === 'uv') return;
   fail('bad-config', `\`${key}\` needs uv, and the resolver is pip-compile`, {
     venv: name,
-    sites: [site],
+    sites: [siteOf(key)],
     hints: ['set `resolver = "uv"`, or remove the key'],
   });
 }

@@ -2,7 +2,6 @@
 
 import { publishedOutputs } from '../../lockfile/published-outputs.ts';
 import type { Venv } from '../../project/workspace.ts';
-import { siteOfSetting } from '../../project/workspace.ts';
 import { placeholdersIn } from '../../requirements/locations.ts';
 import type { Snapshot } from '../../snapshot/snapshot.ts';
 import { linkedVenvs } from '../../snapshot/venv-groups.ts';
@@ -42,7 +41,7 @@ export function venvContext(
     venvName: name,
     root: project.root,
     pyproject: project.pyproject.data,
-    siteOfSetting: (key, value) => siteOfSetting(venv, key, value),
+    siteOfSetting: venv.siteOf,
     placeholders: unique(written.flatMap(({ text }) => placeholdersIn(text))).filter((each) => env[each]),
   };
 }
