@@ -1,4 +1,6 @@
 import { isValidName, normalizeName } from '../standards/names.ts';
+import { isRecord } from '../support/collections.ts';
+import { withoutCredentials } from '../support/credentials.ts';
 
 export const RESOLVERS = ['pip-compile', 'uv'] as const;
 export type ResolverName = (typeof RESOLVERS)[number];
@@ -27,6 +29,8 @@ export interface Settings {
   exclude_newer_except?: string[];
   lock_path?: string;
   lock_style: 'reqs' | 'pip-compile' | 'uv';
+  /** Index URLs as written, by normalised package name, in order of name. Never an empty table. */
+  package_indexes?: Record<string, string>;
 }
 
 export interface Rule<T> {
@@ -62,6 +66,22 @@ const packageNames: Rule<string[]> = {
     Array.isArray(value) && value.every((name) => typeof name === 'string' && isValidName(name))
       ? [...new Set(value.map(normalizeName))].sort()
       : undefined,
+};
+
+const INDEX_URL = /^(?:(?:https?|file):\/\/\S+|\$\{\w+\}\S*)$/;
+
+const indexesByPackage: Rule<Record<string, string>> = {
+  expected: 'a table that names each package once, such as { torch = "https://example.org/cpu/simple" }',
+  read(value) {
+    if (!isRecord(value) || value instanceof Date) return undefined;
+    const urls = new Map<string, string>();
+    for (const [name, url] of Object.entries(value)) {
+      const isValid = isValidName(name) && typeof url === 'string' && INDEX_URL.test(url);
+      if (!isValid || urls.has(normalizeName(name))) return undefined;
+      urls.set(normalizeName(name), url);
+    }
+    return Object.fromEntries([...urls].sort(([a], [b]) => (a < b ? -1 : 1)));
+  },
 };
 
 const HOUR_MS = 3_600_000;
@@ -115,6 +135,7 @@ export const SETTING_RULES: { [Key in keyof Settings]-?: Rule<Settings[Key]> } =
     'a path such as "locks/{python}/{name}.txt", with no fields but {dir}, {name}, {python} and {platform}',
   ),
   lock_style: oneOf('reqs', 'pip-compile', 'uv'),
+  package_indexes: indexesByPackage,
 };
 
 export const UV_ONLY_KEYS = ['universal', 'python_platform', 'resolution', 'overrides'] as const;
@@ -129,7 +150,14 @@ export const LOCK_SHAPING_KEYS = [
   'python_version',
   ...UV_ONLY_KEYS,
   'index_strategy',
+  'package_indexes',
 ] as const;
+
+/** A setting's value as text to compare or to digest. It holds no user name or password. */
+export function settingText(settings: Settings, key: keyof Settings): string {
+  if (key !== 'package_indexes') return String(settings[key]);
+  return String(Object.entries(settings[key] ?? {}).map(([name, url]) => `${name}=${withoutCredentials(url)}`));
+}
 
 const DEFAULT_EXCLUDE = ['distribute', 'pip', 'setuptools'];
 
@@ -156,6 +184,7 @@ export function withDefaults(given: Partial<Settings>): Settings {
   // An empty list is how a venv switches off the list of `[tool.wreck]`.
   for (const key of ['overrides', 'exclude_newer_except'] as const)
     if (settings[key]?.length === 0) delete settings[key];
+  if (Object.keys(settings.package_indexes ?? {}).length === 0) delete settings.package_indexes;
   return settings;
 }
 

@@ -8,7 +8,7 @@ import { loadProject, type Project, type VenvTable } from './config.ts';
 import { type LockPlace, lockPathSite, lockPlaceOf } from './lock-paths.ts';
 import { nearestFirst } from './matrix.ts';
 import { findPyproject, readToml } from './pyproject.ts';
-import { LOCK_SHAPING_KEYS, type Settings } from './settings.ts';
+import { LOCK_SHAPING_KEYS, type Settings, settingText } from './settings.ts';
 import type { TargetTable } from './target-tables.ts';
 
 /** In a matrix, each cell has a `Target` of its own. They differ in their locks, and share `input` and `unlock`. */
@@ -55,7 +55,7 @@ function requireAgreement(
   b: VenvTable,
   why: string,
 ): void {
-  const key = keys.find((each) => String(a.settings[each]) !== String(b.settings[each]));
+  const key = keys.find((each) => settingText(a.settings, each) !== settingText(b.settings, each));
   if (key) {
     fail('bad-config', `these venvs differ in \`${key}\`, but ${why}`, {
       sites: [a.siteOf(), b.siteOf()],

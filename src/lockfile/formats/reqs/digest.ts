@@ -1,7 +1,7 @@
 import type { Pin } from '../../../model/pin.ts';
 import { identityOf } from '../../../model/pin.ts';
 import type { TargetInputs } from '../../../project/inputs.ts';
-import { LOCK_SHAPING_KEYS, type Settings } from '../../../project/settings.ts';
+import { LOCK_SHAPING_KEYS, type Settings, settingText } from '../../../project/settings.ts';
 import type { Flattened } from '../../../requirements/flatten.ts';
 import { type DirectUrl, formatLocation, isRemote, placeholdersIn } from '../../../requirements/locations.ts';
 import type { RequirementsFile } from '../../../requirements/reader.ts';
@@ -28,7 +28,7 @@ export function nameInLock({ path, label }: Pick<RequirementsFile, 'path' | 'lab
 const isLocal = ({ file }: { file: RequirementsFile }): boolean => !isRemote(file.path);
 
 const keyFacts = (settings: Settings, keys: readonly (keyof Settings)[]): string[] =>
-  keys.filter((key) => settings[key]).map((key) => `setting ${key} ${settings[key]}`);
+  keys.filter((key) => settings[key]).map((key) => `setting ${key} ${settingText(settings, key)}`);
 
 /** A remote include counts by its URL alone. */
 function settingFacts({ options, remoteIncludes }: Flattened, settings: Settings): string[] {
