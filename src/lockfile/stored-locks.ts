@@ -6,7 +6,7 @@ import type { Target } from '../project/workspace.ts';
 import { decodeRequirements } from '../requirements/decode.ts';
 import { resolvePath } from '../requirements/locations.ts';
 import type { Entry } from '../requirements/parse.ts';
-import { Reader } from '../requirements/reader.ts';
+import type { Reader } from '../requirements/reader.ts';
 import { memoize } from '../support/collections.ts';
 import { diagnosticsOf } from '../support/diagnostics.ts';
 import type { CompiledFile } from './formats/compiled/compiled-file.ts';

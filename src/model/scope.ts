@@ -6,7 +6,7 @@ import { combine, formatMarker, type Marker } from '../standards/markers.ts';
 import type { Requirement } from '../standards/requirement.ts';
 import { satisfies } from '../standards/specifiers.ts';
 import { groupBy, memoize } from '../support/collections.ts';
-import { type LockEnvironment } from './lock.ts';
+import type { LockEnvironment } from './lock.ts';
 import type { Pin } from './pin.ts';
 
 export interface Scope {

@@ -4,7 +4,7 @@
 import type { StoredLocks } from '../lockfile/stored-locks.ts';
 import type { Lock } from '../model/lock.ts';
 import type { Target, Venv, Workspace } from '../project/workspace.ts';
-import { Reader } from '../requirements/reader.ts';
+import type { Reader } from '../requirements/reader.ts';
 import { memoize } from '../support/collections.ts';
 import { formerCellFinder } from './former-cells.ts';
 import { movedLockFinder } from './moved-locks.ts';

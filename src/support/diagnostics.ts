@@ -49,6 +49,12 @@ export const EXIT_BY_CODE = {
   vulnerable: 1,
   outdated: 1,
   'install-failed': 1,
+  'broken-install': 1,
+  'source-changed': 1,
+  'platform-added': 1,
+  'unlisted-platform': 1,
+  'file-changed': 1,
+  'left-out': 1,
   usage: 2,
   'no-project': 3,
   'bad-config': 4,
@@ -88,6 +94,8 @@ export interface Diagnostic {
   message: string;
   venv?: string;
   package?: string;
+  /** The release of `package` that it is about. */
+  version?: string;
   sites: Site[];
   details: string[];
   hints: string[];

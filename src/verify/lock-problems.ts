@@ -3,7 +3,7 @@
 import { givesSource } from '../lockfile/line-effects.ts';
 import { staticMetadataAt } from '../lockfile/local-metadata.ts';
 import type { StoredLocks } from '../lockfile/stored-locks.ts';
-import { type Lock } from '../model/lock.ts';
+import type { Lock } from '../model/lock.ts';
 import type { Inputs, TargetInputs } from '../project/inputs.ts';
 import type { Target, Venv } from '../project/workspace.ts';
 import { type DirectUrl, isLocal, isMovingRef } from '../requirements/locations.ts';

@@ -9,7 +9,7 @@ import { describeNeed, identityOf, requirementsOf } from '../model/pin.ts';
 import { applyTogether, mayHold, overridesByName, type Scope } from '../model/scope.ts';
 import type { Inputs } from '../project/inputs.ts';
 import type { Venv } from '../project/workspace.ts';
-import { type Line } from '../requirements/flatten.ts';
+import type { Line } from '../requirements/flatten.ts';
 import type { Snapshot } from '../snapshot/snapshot.ts';
 import { canHoldTogether } from '../standards/marker-logic.ts';
 import { formatTail } from '../standards/requirement.ts';

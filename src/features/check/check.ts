@@ -2,7 +2,7 @@
 
 import { unlockDeriver, unlockProblems } from '../../lockfile/unlock/unlocks.ts';
 import { recordedScope } from '../../lockfile/venv-environment.ts';
-import { type Outcome } from '../../model/outcome.ts';
+import type { Outcome } from '../../model/outcome.ts';
 import { eachVenv } from '../../pipeline/each-venv.ts';
 import { dynamicFiles, setuptoolsProblems } from '../../project/dynamic-files.ts';
 import type { Venv } from '../../project/workspace.ts';

@@ -12,7 +12,7 @@ import { heedSignals } from '../../support/cleanup.ts';
 import { groupBy, unique, uniqueBy } from '../../support/collections.ts';
 import { fail, isError, ReqsError, warning } from '../../support/diagnostics.ts';
 import { isFolder, writeAll } from '../../support/files.ts';
-import { type Artifact, type Resolver } from '../../tools/resolver/resolver.ts';
+import type { Artifact, Resolver } from '../../tools/resolver/resolver.ts';
 import type { Tools } from '../../tools/tools.ts';
 import { overwriteJudge } from '../../verify/overwrites.ts';
 import { artifactOf, renderPylock } from './pylock.ts';

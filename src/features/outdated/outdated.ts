@@ -29,7 +29,7 @@ import {
   warning,
 } from '../../support/diagnostics.ts';
 import { plural } from '../../support/words.ts';
-import { type Resolver } from '../../tools/resolver/resolver.ts';
+import type { Resolver } from '../../tools/resolver/resolver.ts';
 import type { Tools } from '../../tools/tools.ts';
 
 export interface OutdatedPackage {

@@ -12,7 +12,7 @@ import { type Diagnostic, diagnosticsOf, fail, warning } from '../../support/dia
 import { listOf, plural, quoted } from '../../support/words.ts';
 import { type Installer, openInstaller } from '../../tools/installers/installers.ts';
 import { basePython, createVenv, inspect, isVacant, openVenv, type VenvState } from '../../tools/installers/venv.ts';
-import { type ToolContext } from '../../tools/tool-context.ts';
+import type { ToolContext } from '../../tools/tool-context.ts';
 import type { Tools } from '../../tools/tools.ts';
 import { type Cells, cellFitting, chooseVenvs, failUnfit, pythonOf } from './choose-venvs.ts';
 import { planSync, type SyncPlan, type Wanted } from './sync-plan.ts';

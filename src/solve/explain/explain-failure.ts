@@ -121,9 +121,6 @@ function explainOwn(inputs: Inputs, cause: NarrowedCause, asker: Requester): Dia
   const bounds = [...overrides, ...lines.filter(({ role }) => role === 'constraint')];
   const remedies = overrides.length > 0 ? [looseningHint(bounds)] : conflictHints(inputs, venv, lines);
   const loosening = [...(asked.length > 0 && asker === 'flag' ? ['change the `-P` flag, or:'] : []), ...remedies];
-  // uv tells of an override as if the package itself had asked for it.
-  const isOverridden = (detail: string): boolean =>
-    overrides.some(({ name }) => new RegExp(`needs? ${name}(?:[<>=!~[]\\S*)?$`).test(detail));
   const subject = lines.length > 1 ? 'these lines cannot be installed together' : 'this line cannot be installed';
   const wordings: Record<Failure['kind'], [string, string[]]> = {
     'unknown-package': [
@@ -141,7 +138,7 @@ function explainOwn(inputs: Inputs, cause: NarrowedCause, asker: Requester): Dia
     sites: uniqueBy([...[...overrides, ...lines].map(siteOf), ...declaredSites(inputs, cause)], where),
     details: [
       ...unique(overrides.map(({ name }) => `the override replaces every requirement on ${name}`)),
-      ...detailsOf(cause, asker).filter((detail) => !isOverridden(detail)),
+      ...detailsOf(cause, asker).filter((detail) => !failure.overriddenLines?.includes(detail)),
     ],
     hints: failure.hints ?? hints,
   });

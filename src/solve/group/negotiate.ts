@@ -13,7 +13,7 @@ import type { Demand } from '../../requirements/flatten.ts';
 import type { LockLink } from '../../snapshot/venv-groups.ts';
 import { fail } from '../../support/diagnostics.ts';
 import { listOf, quoted } from '../../support/words.ts';
-import { type Failure } from '../../tools/resolver/resolver.ts';
+import type { Failure } from '../../tools/resolver/resolver.ts';
 import { sourceConstraints } from '../venv/name-sources.ts';
 import { allows, appliesTo } from '../venv/recorded-solution.ts';
 import type { VenvSolution } from '../venv/solution.ts';

@@ -9,7 +9,7 @@ import { demandOf, identityOf } from '../../model/pin.ts';
 import { applyTogether, isOverridden, mayHold, rulesOut } from '../../model/scope.ts';
 import type { Line } from '../../requirements/flatten.ts';
 import { canHoldTogether } from '../../standards/marker-logic.ts';
-import { type Specifier } from '../../standards/specifiers.ts';
+import type { Specifier } from '../../standards/specifiers.ts';
 import { compareVersionTexts, parseVersion } from '../../standards/versions.ts';
 import { groupBy } from '../../support/collections.ts';
 import { boundOn, withoutLocalLabel } from '../group/disagreements.ts';

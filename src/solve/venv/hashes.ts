@@ -2,7 +2,7 @@ import type { Pin } from '../../model/pin.ts';
 import { demandOf, pinKey } from '../../model/pin.ts';
 import type { Line } from '../../requirements/flatten.ts';
 import { fail, warning } from '../../support/diagnostics.ts';
-import { type Remark, type Resolver } from '../../tools/resolver/resolver.ts';
+import type { Remark, Resolver } from '../../tools/resolver/resolver.ts';
 
 /** The hashes on the user's own lines, by pin. */
 function ownHashes(pins: Pin[], lines: Line[]): Map<string, string[]> {
