@@ -51,6 +51,18 @@ test('no file imports itself by way of others, not even for a type or late', () 
   expect(() => toposort(imports.map(({ from, to }) => [from, to]))).not.toThrow();
 });
 
+test('no two files export a type of the same name', () => {
+  const types = files.flatMap((file) =>
+    [...textOf(file).matchAll(/^export (?:abstract )?(?:class|enum|interface|type) (\w+)/gm)].map(([, name]) => ({
+      name,
+      file,
+    })),
+  );
+  expect(types).toContainEqual({ name: 'Pin', file: 'model/pin.ts' });
+  const repeated = types.filter((type) => types.some((other) => other !== type && other.name === type.name));
+  expect(repeated.map(({ name, file }) => `${name} in ${file}`).sort()).toEqual([]);
+});
+
 // `checkJs` would also take in the tests' helpers, which the benchmark imports.
 test('every script asks for the type checker', () => {
   const folder = new URL('../scripts/', import.meta.url);
