@@ -6,8 +6,10 @@ pip has read every package's metadata by the time it has resolved, and knows
 which requirements collided and which request failed. Asking for these again
 would cost more than the resolution.
 
-The `observe_` functions change nothing that pip chooses. The `steer_` functions
-add what pip has no flag for, as the JSON in REQS_PIP_POLICY asks.
+The `observe_` functions change nothing that pip chooses, and the caller does
+without one that fails. The `guard_` functions stop pip where it would go on to
+a wrong lock, and the `steer_` functions add what pip has no flag for, as the
+JSON in REQS_PIP_POLICY asks. If one of those cannot attach, the run fails.
 """
 
 from __future__ import annotations
@@ -19,6 +21,7 @@ import os
 import runpy
 import subprocess
 import sys
+import threading
 import traceback
 from collections import Counter
 from typing import Any, Callable, NoReturn
@@ -45,10 +48,22 @@ report: dict[str, Any] = {
 }
 # Every file that pip met, and its verdict on it, by package.
 verdicts: dict[str, list[tuple[Any, Any]]] = {}
-requested: list[str] = []
-# The answers with status 200 to the latest request for a package's page.
-answers: list[Any] = []
 tries: Counter[str] = Counter()
+
+
+class Latest(threading.local):
+    """What this thread last asked for. Pages are read several at a time."""
+
+    url: str | None = None
+    # Of a package's page: the answer with status 200, whether it listed any file, and whether access was refused.
+    page: Any = None
+    has_files = False
+    was_refused = False
+    # How many requests went through `guard_requests`.
+    requests = 0
+
+
+latest = Latest()
 
 
 def wraps(owner: Any, name: str) -> Callable[[Any], None]:
@@ -69,8 +84,16 @@ def attempt(observe: Any, *args: Any) -> None:
         traceback.print_exc()
 
 
+def require_hook(was_called: bool, subject: str) -> None:
+    """A hook may attach to a function that a newer pip no longer calls."""
+    if not was_called:
+        raise AttributeError(f"this pip handles {subject} in a way that reqs cannot check")
+
+
 def tell(progress: str) -> None:
-    print(f"reqs: {progress}", file=sys.stderr, flush=True)
+    # One write, so that the lines of two threads do not mix.
+    sys.stderr.write(f"reqs: {progress}\n")
+    sys.stderr.flush()
 
 
 def count_try(name: str | None) -> None:
@@ -172,15 +195,15 @@ def class_names(failure: BaseException | None) -> list[str]:
 
 def stop_if_transfer_failed(failure: Exception, is_from_index: bool) -> None:
     kinds = {name.rsplit(".", 1)[1] for name in class_names(failure)}
-    if requested and kinds & {"IncompleteDownloadError", "IncompleteRead", "ProtocolError", "ReadTimeoutError"}:
-        stop(requested[-1], "the download was cut short")
-    if requested and is_from_index and "HashMismatch" in kinds:
-        stop(requested[-1], "the file does not have the hash that the index gives")
-    if requested and is_from_index and "NetworkConnectionError" in kinds:
-        stop(requested[-1], str(failure), getattr(getattr(failure, "response", None), "status_code", None))
+    if latest.url and kinds & {"IncompleteDownloadError", "IncompleteRead", "ProtocolError", "ReadTimeoutError"}:
+        stop(latest.url, "the download was cut short")
+    if latest.url and is_from_index and "HashMismatch" in kinds:
+        stop(latest.url, "the file does not have the hash that the index gives")
+    if latest.url and is_from_index and "NetworkConnectionError" in kinds:
+        stop(latest.url, str(failure), getattr(getattr(failure, "response", None), "status_code", None))
 
 
-def observe_preparation() -> None:
+def guard_preparation() -> None:
     from pip._internal.resolution.resolvelib.candidates import _InstallRequirementBackedCandidate
 
     @wraps(_InstallRequirementBackedCandidate, "_prepare")
@@ -198,7 +221,7 @@ def observe_preparation() -> None:
             raise
 
 
-def observe_requests() -> None:
+def guard_requests() -> None:
     """pip takes a failing index for an empty one, which would move pins. Stop instead."""
     from pip._vendor.requests import Session
 
@@ -208,7 +231,8 @@ def observe_requests() -> None:
         if request.url.endswith("/json") or not request.url.startswith("http"):
             return original(self, request, **kwargs)
         tell(f"{request.method} {request.url}")
-        requested.append(request.url)
+        latest.url = request.url
+        latest.requests += 1
         is_page = "text/html" in request.headers.get("Accept", "")
         if POLICY.get("refresh") and is_page:
             request.headers["Cache-Control"] = "max-age=0"
@@ -218,8 +242,12 @@ def observe_requests() -> None:
             stop(request.url, str(failure))
         status = response.status_code
         if status == 200 and is_page:
-            answers[:] = [response]
+            latest.page = response
+        elif status >= 400 and not is_page and POLICY.get("lookUp") == "hashes":
+            # pip-tools would hash the error page.
+            stop(request.url, response.reason, status)
         elif status == 403:
+            latest.was_refused = True
             # Some indexes say 403 for a package they lack, so the caller judges this.
             report["forbidden"].append({"url": request.url, "reason": response.reason, "status": status})
         elif status >= 400 and status not in (404, 405, 410, 416):
@@ -235,8 +263,8 @@ def steer_indexes() -> None:
     from pip._internal.models.search_scope import SearchScope
     from pip._vendor.packaging.utils import canonicalize_name
 
-    listed: list[int] = []
     homes: dict[str, str] = {}
+    read: set[str] = set()
 
     @wraps(package_finder, "parse_links")
     def parse_links(original: Any, page: Any) -> Any:
@@ -244,7 +272,7 @@ def steer_indexes() -> None:
             links = list(original(page))
         except ValueError:
             stop(page.url, "the page cannot be read")
-        listed.append(len(links))
+        latest.has_files = bool(links)
         return links
 
     @wraps(SearchScope, "get_index_urls_locations")
@@ -252,26 +280,35 @@ def steer_indexes() -> None:
         pages = original(self, name)
         return pages[1:] + pages[:1] if POLICY.get("firstIndex") else pages
 
+    @wraps(package_finder.PackageFinder, "find_all_candidates")
+    def find_all(original: Any, self: Any, project_name: str) -> Any:
+        candidates = original(self, project_name)
+        is_from_page = any(str(each.link.comes_from).startswith("http") for each in candidates)
+        require_hook(canonicalize_name(project_name) in read or not is_from_page, "index pages")
+        return candidates
+
     @wraps(package_finder.PackageFinder, "process_project_url")
     def read_page(original: Any, self: Any, project_url: Any, link_evaluator: Any) -> Any:
         name, url = canonicalize_name(link_evaluator.project_name), project_url.url.rstrip("/")
+        read.add(name)
         if url not in [page.rstrip("/") for page in self.search_scope.get_index_urls_locations(name)]:
             return original(self, project_url, link_evaluator)
         if POLICY.get("firstIndex") and homes.get(name, url) != url:
             return []
         tell(f"reading {name}")
-        listed.clear()
-        answers.clear()
-        refusals = len(report["forbidden"])
+        latest.page, latest.has_files, latest.was_refused = None, False, False
+        requests = latest.requests
         candidates = original(self, project_url, link_evaluator)
-        if answers and not candidates:
-            body = answers[0].content.decode("utf-8", "replace")
+        require_hook(latest.requests > requests or not url.startswith("http"), "requests")
+        require_hook(latest.has_files or not candidates, "index pages")
+        if latest.page is not None and not candidates:
+            body = latest.page.content.decode("utf-8", "replace")
             report["barePages"].append({"name": name, "url": f"{url}/", "body": body})
         # An index that refused access may still have the package.
-        if answers or any(listed) or len(report["forbidden"]) > refusals:
+        if latest.page is not None or latest.has_files or latest.was_refused:
             homes[name] = url
         index = url.rsplit("/", 1)[0]
-        if any(listed) and index != self.index_urls[0].rstrip("/"):
+        if latest.has_files and not POLICY.get("lookUp") and index != self.index_urls[0].rstrip("/"):
             report["extraIndexes"].setdefault(name, {})[index] = sorted({str(each.version) for each in candidates})
         return candidates
 
@@ -306,6 +343,25 @@ def steer_builds() -> None:
         original(self, args, *rest, **options)
 
 
+def steer_to_look_up() -> None:
+    # It is not imported, since this folder is not on the path and may not be written to.
+    path = os.path.join(os.path.dirname(SCRIPT), "look_up_releases.py")
+    module: dict[str, Any] = {"__name__": "look_up_releases"}
+    with open(path, encoding="utf-8") as file:
+        exec(compile(file.read(), path, "exec"), module)
+    module["replace_resolution"](POLICY["lookUp"], wraps)
+
+    from piptools.repositories import PyPIRepository
+
+    @wraps(PyPIRepository, "_get_file_hash")
+    def hash_file(original: Any, self: Any, link: Any) -> Any:
+        try:
+            return original(self, link)
+        except Exception as failure:
+            stop_if_transfer_failed(failure, False)
+            raise
+
+
 def main() -> None:
     # The script's own folder must not shadow a module.
     if sys.path[0] == os.path.dirname(SCRIPT):
@@ -319,13 +375,14 @@ def main() -> None:
 
         report["pipTools"] = version("pip-tools")
     report["environment"] = default_environment()
-    for observe in [observe_resolution, observe_files, observe_preparation, observe_requests, steer_builds]:
-        attempt(observe)
-    # These carry out the user's settings, so unlike the observers they may not fail silently.
-    if POLICY.get("firstIndex"):
-        steer_indexes()
-    else:
-        attempt(steer_indexes)
+    attempt(observe_resolution)
+    attempt(observe_files)
+    guard_preparation()
+    guard_requests()
+    steer_builds()
+    steer_indexes()
+    if POLICY.get("lookUp") and BUILD_ARGUMENTS is None:
+        steer_to_look_up()
     if POLICY.get("exempt"):
         steer_cooldown()
     sys.argv = sys.argv[2:] + json.loads(BUILD_ARGUMENTS or "[]")
@@ -357,7 +414,6 @@ if __name__ == "__main__":
     except Exception as failure:
         report["exception"] = [f"{kind.__module__}.{kind.__name__}" for kind in type(failure).__mro__]
         traceback.print_exc()
-        # pip-tools downloads files of its own accord, to hash them.
         stop_if_transfer_failed(failure, False)
         sys.exit(1)
     finally:

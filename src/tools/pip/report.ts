@@ -19,6 +19,8 @@ export interface PipPolicy {
   exempt?: string[];
   /** The interpreter that builds without isolation. */
   buildPython?: string;
+  /** What to read from the index's pages about each requirement, in place of a resolution. */
+  lookUp?: 'newest' | 'hashes';
 }
 
 /** One requirement and the release that has it. A user's own requirement has no parent. */

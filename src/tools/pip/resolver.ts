@@ -26,10 +26,11 @@ import {
   type Resolver,
   type ResolverContext,
   type Solution,
+  withoutDependencies,
 } from '../resolver/resolver.ts';
 import { openToolContext, type ToolContext } from '../tool-context.ts';
 import { failedTransfer, pipFailure } from './failure.ts';
-import { pipRemarks } from './report.ts';
+import { type PipPolicy, pipRemarks } from './report.ts';
 import { type Observed, PipRunner } from './runner.ts';
 import { UvFallback } from './uv-fallback.ts';
 
@@ -72,11 +73,11 @@ export class PipCompile implements Resolver {
     return !isEnabled(this.tools.pipIndexes['no-index']) && !this.tools.options.some(({ name }) => name === 'no-index');
   }
 
-  private async run(args: string[], request: ResolveRequest, patience?: number): Promise<Observed> {
+  private async run(args: string[], request: ResolveRequest, policy?: PipPolicy): Promise<Observed> {
     const { settings, folder } = this.tools;
     const observed = await this.runner.run(args, inputFiles(request, pipOptionLines(this.tools), this.tools), {
       refresh: request.refresh !== undefined,
-      patience,
+      ...policy,
       firstIndex: settings.index_strategy === 'first',
       exempt: settings.exclude_newer ? settings.exclude_newer_except : undefined,
       buildPython: settings.build_isolation ? undefined : interpreterOf(folder)?.executable,
@@ -95,16 +96,19 @@ export class PipCompile implements Resolver {
   }
 
   async solve(request: ResolveRequest): Promise<Solution | Failure> {
+    if (request.hashes) {
+      const alone = withoutDependencies(request);
+      return this.resultOf(await this.compile(alone, { lookUp: 'hashes' }), alone);
+    }
     if (!this.fallback.isActive) {
-      const observed = await this.compile(request, this.fallback.patience);
+      const observed = await this.compile(request, { patience: this.fallback.patience });
       const { stuckOn, environment } = observed.report;
       if (!stuckOn) return this.resultOf(observed, request);
       this.fallback.activate(stuckOn, environment.python_full_version ?? '');
     }
     const fromUv = await this.fallback.solve(request);
     // While a conflict that uv found is narrowed down, only success or failure matters, so pip need not confirm.
-    if (fromUv && (!fromUv.solved || (this.fallback.hasProvedConflict && request.skipNeeds && !request.hashes)))
-      return fromUv;
+    if (fromUv && (!fromUv.solved || (this.fallback.hasProvedConflict && request.skipNeeds))) return fromUv;
     const start = (fromUv?.pins ?? [])
       .filter(({ version }) => version)
       .map((pin) => demandOf({ ...pin, marker: undefined }, 'constraint'));
@@ -113,7 +117,7 @@ export class PipCompile implements Resolver {
     return this.resultOf(guided?.ok ? guided : await this.compile(request), request);
   }
 
-  private compile(request: ResolveRequest, patience?: number): Promise<Observed> {
+  private compile(request: ResolveRequest, policy?: PipPolicy): Promise<Observed> {
     const flags = [...COMPILE_FLAGS, ...this.cutoffFlags, ...(request.hashes ? ['--generate-hashes'] : [])];
     const args = [
       'pip-compile',
@@ -122,7 +126,7 @@ export class PipCompile implements Resolver {
       `--output-file=${OUTPUT}`,
       INPUT,
     ];
-    return this.run(args, request, patience);
+    return this.run(args, request, policy);
   }
 
   private async resultOf(observed: Observed, request: ResolveRequest): Promise<Solution | Failure> {
@@ -160,10 +164,10 @@ export class PipCompile implements Resolver {
     return [...forbidden, ...shadowed];
   }
 
-  private async report(request: ResolveRequest, moreFlags: string[] = []): Promise<Reported[]> {
+  private async report(request: ResolveRequest): Promise<Reported[]> {
     const { demands } = request;
     if (demands.length === 0) return [];
-    const flags = ['--dry-run', '--ignore-installed', '--no-deps', '--quiet', '--report=install.json', ...moreFlags];
+    const flags = ['--dry-run', '--ignore-installed', '--no-deps', '--quiet', '--report=install.json'];
     const observed = await this.run(['pip', 'install', ...pipFlags(this.tools), ...flags, '-r', INPUT], request);
     if (!observed.ok) failToRead('pip', this.failure(observed, demands));
     return JSON.parse(readFileSync(join(observed.folder, 'install.json'), 'utf8')).install;
@@ -194,8 +198,9 @@ export class PipCompile implements Resolver {
   }
 
   async newestReleases(names: string[]): Promise<Pick<Pin, 'name' | 'version'>[]> {
-    const reported = await this.report({ demands: names.map(anyVersionOf), refresh: 'all' }, this.cutoffFlags);
-    return reported.map(({ metadata: { name, version } }) => ({ name: normalizeName(name), version }));
+    const request: ResolveRequest = { demands: names.map(anyVersionOf), refresh: 'all', skipNeeds: true };
+    const result = await this.resultOf(await this.compile(request, { lookUp: 'newest' }), request);
+    return result.solved ? result.pins.map(({ name, version }) => ({ name, version })) : failToRead('pip', result);
   }
 
   async metadataOf(pins: Pin[]): Promise<Map<Pin, Requirement[]>> {

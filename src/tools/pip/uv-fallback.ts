@@ -52,7 +52,7 @@ export class UvFallback {
 
   /** A failure that holds for pip too, or a solution for pip to try, or `undefined` when uv cannot tell. */
   async solve(given: ResolveRequest): Promise<Solution | Failure | undefined> {
-    const request = { ...given, hashes: false, skipNeeds: true };
+    const request = { ...given, skipNeeds: true };
     try {
       const widest = await this.uv?.solve({ ...request, prereleases: true });
       if (widest?.solved) {

@@ -12,10 +12,12 @@ const remark = ({ name }: Pin, code: Code, message: string, hints: string[]): Re
   warning: warning(code, message, { package: name, hints }),
 });
 
-export const yankedRemark = (pin: Pin, reason?: string): Remark =>
-  remark(pin, 'yanked', `${releaseOf(pin)} was yanked${reason ? `: ${reason}` : ''}`, [
+export function yankedRemark(pin: Pin, reason?: string): Remark {
+  const about = remark(pin, 'yanked', `${releaseOf(pin)} was yanked${reason ? `: ${reason}` : ''}`, [
     `move off it with \`reqs fix -P ${pin.name}\`, after loosening any line that pins it`,
   ]);
+  return { ...about, warning: { ...about.warning, version: pin.version } };
+}
 
 /** `provided` is `undefined` when the package's extras are not known. */
 export function unknownExtraRemark(pin: Pin, extra: string, provided?: string[]): Remark {

@@ -18,6 +18,7 @@ export interface ResolveRequest {
   refresh?: 'all' | string[];
   /** Lets uv choose any pre-release. */
   prereleases?: boolean;
+  /** Asks for the required releases alone, with their hashes. Their dependencies are not looked at. */
   hashes?: boolean;
   /** The caller wants only the versions, or only to know whether there is a solution. */
   skipNeeds?: boolean;
@@ -117,6 +118,12 @@ export interface ResolverContext extends RunOptions {
 
 /** Retries of one request, so that a dead index is given up after three timeouts. */
 export const RETRIES = 2;
+
+/** What is left of a request when only the required releases count. */
+export function withoutDependencies(request: ResolveRequest): ResolveRequest {
+  const required = new Set(request.demands.filter(({ role }) => role === 'requirement').map(({ name }) => name));
+  return { ...request, demands: request.demands.filter(({ name }) => required.has(name)), skipNeeds: true };
+}
 
 /** The project in a folder, whose name is not known yet. */
 export const folderDemand = (location: string): Demand => ({

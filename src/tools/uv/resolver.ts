@@ -23,6 +23,7 @@ import {
   type Resolver,
   type ResolverContext,
   type Solution,
+  withoutDependencies,
 } from '../resolver/resolver.ts';
 import type { ToolContext } from '../tool-context.ts';
 import { uvArtifacts, withAllHashes } from './artifacts.ts';
@@ -93,7 +94,7 @@ export class Uv implements Resolver {
       '--no-strip-markers',
       ...flagIf('resolution', this.tools.settings.resolution),
       ...this.cutoffFlags(),
-      ...(hashes ? ['--generate-hashes'] : []),
+      ...(hashes ? ['--generate-hashes', '--no-deps'] : []),
     ];
   }
 
@@ -134,7 +135,8 @@ export class Uv implements Resolver {
     return { result, request };
   }
 
-  async solve(given: ResolveRequest): Promise<Solution | Failure> {
+  async solve(asked: ResolveRequest): Promise<Solution | Failure> {
+    const given = asked.hashes ? withoutDependencies(asked) : asked;
     const proved = this.failures.find(given);
     if (proved) return proved;
     const { result, request } = await this.compile(given);
