@@ -53,11 +53,17 @@ export function recordedFacts(venv: Venv, locks: (Lock | undefined)[]): Map<stri
   return new Map(facts.map(({ marker, holds }) => [marker, holds]));
 }
 
+/** For locks that do not name both their Python and their platform: the platform that they or the settings give. */
+function partlyRecorded(venv: Venv, locks: StoredLocks): Partial<LockEnvironment> {
+  const { universal, python_version: python, python_platform } = venv.settings;
+  const named = venv.targets.map((target) => knownEnvironmentIn(locks.of(target), target, venv)?.platform);
+  const platform = named.find(Boolean) ?? (universal ? 'universal' : python_platform);
+  return platform ? { python, platform } : {};
+}
+
 export function recordedScope(venv: Venv, locks: StoredLocks): Scope {
-  const { universal, python_version } = venv.settings;
-  const unlocked = universal ? { platform: 'universal', python: python_version } : {};
   return {
-    ...scopeOf(recordedEnvironment(venv, locks) ?? unlocked),
+    ...scopeOf(recordedEnvironment(venv, locks) ?? partlyRecorded(venv, locks)),
     facts: recordedFacts(venv, venv.targets.map(locks.of)),
   };
 }

@@ -20,8 +20,8 @@ import { placedRemark } from './notices.ts';
 /** What an old lock of the venv was made for. One that does not say counts as its own, unless it is another cell's. */
 function environmentsOf(lock: Lock, { venv, environment }: VenvProblem, locks: StoredLocks): LockEnvironment[] {
   const target = venv.targets.find((each) => locks.of(each) === lock);
-  if (target && !environmentIn(lock, target, venv)) return [environment];
-  const recorded = lock.environments.filter(isComplete);
+  if (target && (lock.writer !== 'reqs' || !environmentIn(lock, target, venv))) return [environment];
+  const recorded = lock.writer === 'reqs' ? lock.environments.filter(isComplete) : [];
   return recorded.length > 0 || venv.cell ? recorded : [environment];
 }
 
