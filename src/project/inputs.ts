@@ -1,14 +1,22 @@
 import { withExtrasDecided } from '../requirements/extra-markers.ts';
 import { type Flattened, flatten, type Line, nothingFlattened, type Option } from '../requirements/flatten.ts';
+import type { FileNode } from '../requirements/include-graph.ts';
 import { type IncludedFiles, IncludeGraph } from '../requirements/include-graph.ts';
 import type { Reader, RequirementsFile } from '../requirements/reader.ts';
 import { memoize, unique, uniqueBy } from '../support/collections.ts';
 import { type Diagnostic, error, fail, type Site, where } from '../support/diagnostics.ts';
 import { MAX_REACHED_LINES } from '../support/limits.ts';
 import { type WithoutLocks, withoutLocks } from './included-locks.ts';
+import { localPackageSources } from './local-package-sources.ts';
 import { outputLookup } from './output-lookup.ts';
 import { overridesReader } from './overrides.ts';
+import { indexConflicts, indexOptionsOfLines, indexOptionsOfSetting } from './package-indexes.ts';
+import type { SourcedLists } from './sourced-lists.ts';
+import { withSourcesApplied } from './sourced-lists.ts';
+import { staticMetadata } from './static-metadata.ts';
 import { tableInputs } from './table-inputs.ts';
+import type { UvSourceTables } from './uv-sources.ts';
+import { usesUvSources, uvSourceTables } from './uv-sources.ts';
 import type { Target, Venv, Workspace } from './workspace.ts';
 
 export interface TargetInputs extends Flattened, WithoutLocks {
@@ -16,7 +24,7 @@ export interface TargetInputs extends Flattened, WithoutLocks {
   graph: IncludedFiles;
   /** Where a message about the whole target points: its `.in` file, or else its table. */
   site: Site;
-  /** Before `withoutLocks`: an included lock of another venv still gives its pins as lines. */
+  /** With no `[tool.uv.sources]`, and before `withoutLocks`: an included lock of another venv still gives its pins. */
   asWritten: Flattened;
   /** The lines of the `overrides` files that its lock follows. */
   overrides: Line[];
@@ -37,6 +45,8 @@ export interface VenvInputs {
 export interface Inputs {
   workspace: Workspace;
   reader: Reader;
+  /** The `[tool.uv.sources]` of any folder, whether or not a target follows them. */
+  uvSources: UvSourceTables;
   ofTarget(target: Target): TargetInputs;
   ofVenv(venv: Venv): VenvInputs;
   /** The venvs whose targets reach a file, in the configuration's order. */
@@ -56,6 +66,15 @@ function missingTarget({ name, siteInReqs }: Target): Diagnostic {
 export const uniqueDiagnostics = (diagnostics: Diagnostic[]): Diagnostic[] =>
   uniqueBy(diagnostics, ({ message, sites, venv }) => [message, venv, ...sites.map(where)].join('\n'));
 
+/** pip-compile knows nothing of `[tool.uv.sources]`. */
+const followsUvSources = ({ settings, project }: Target): boolean =>
+  settings.resolver === 'uv' && usesUvSources(project.root, project.pyproject.data);
+
+const withCopies = ({ nodes, diagnostics }: IncludedFiles, copies: Map<FileNode, FileNode>): IncludedFiles => ({
+  nodes: copies.size > 0 ? new Map([...nodes].map(([path, node]) => [path, copies.get(node) ?? node])) : nodes,
+  diagnostics,
+});
+
 export function loadInputs(workspace: Workspace, reader: Reader, env: NodeJS.ProcessEnv): Inputs {
   // An include of a lock of the same venv means its `.in` file, so only targets with the same venvs share a graph.
   const graphs = new Map<string, IncludeGraph>();
@@ -70,17 +89,23 @@ export function loadInputs(workspace: Workspace, reader: Reader, env: NodeJS.Pro
     graphs.set(key, graph);
     return graph;
   }
-  const graphOf = memoize((target: Target): IncludedFiles => {
-    const graph = sharedGraphOf(target);
-    const start = graph.add(target.input);
-    const copies = start && hasTables ? withExtrasDecided(start) : undefined;
-    if (!copies?.size) return graph;
-    const nodes = new Map([...graph.nodes].map(([path, node]) => [path, copies.get(node) ?? node]));
-    return { nodes, diagnostics: graph.diagnostics };
+  const uvSources = uvSourceTables(reader, workspace.projects);
+  const metadataIn = memoize((folder: string) => staticMetadata(folder, { workspace, reader }));
+  const filesOfTarget = memoize((target: Target): { graph: IncludedFiles; sourced?: SourcedLists } => {
+    const shared = sharedGraphOf(target);
+    const start = shared.add(target.input);
+    if (!start || !hasTables) return { graph: shared };
+    const decided = withExtrasDecided(start);
+    const sourced = followsUvSources(target)
+      ? withSourcesApplied(decided.get(start) ?? start, target.project.root, uvSources)
+      : undefined;
+    if (decided.size === 0 && !sourced?.copies.size) return { graph: shared, sourced };
+    return { graph: withCopies(withCopies(shared, decided), sourced?.copies ?? new Map()), sourced };
   });
+  const graphOf = (target: Target): IncludedFiles => filesOfTarget(target).graph;
   const overridesOf = overridesReader(reader, env);
   let reachedLines = 0;
-  const flattenedOf = memoize((target: Target): Flattened => {
+  const asWrittenOf = memoize((target: Target): Flattened => {
     const node = graphOf(target).nodes.get(target.input);
     if (!node) return { ...nothingFlattened(), diagnostics: [missingTarget(target)] };
     const flat = flatten(node, target.project.root);
@@ -91,16 +116,34 @@ export function loadInputs(workspace: Workspace, reader: Reader, env: NodeJS.Pro
       hints: ['include the large files in fewer targets'],
     });
   });
+  const flattenedOf = memoize((target: Target): Flattened => {
+    const { graph, sourced } = filesOfTarget(target);
+    const node = sourced?.copies.size ? graph.nodes.get(target.input) : undefined;
+    return node ? flatten(node, target.project.root, { withSources: true }) : asWrittenOf(target);
+  });
   const ofTarget = memoize((target: Target): TargetInputs => {
-    const asWritten = flattenedOf(target);
+    const [asWritten, flattened] = [asWrittenOf(target), flattenedOf(target)];
+    const own = withoutLocks(target, flattenedOf, targetsByLock);
+    const overrides = overridesOf(target.project, target.firstVenv).lines;
+    const local = followsUvSources(target)
+      ? localPackageSources(
+          { lines: own.lines, overrides, unread: own.unreadMetadata },
+          { tables: uvSources, metadataIn },
+        )
+      : { lines: [], diagnostics: [] };
+    const lines = [...own.lines, ...local.lines];
+    const sourceFaults = [...(filesOfTarget(target).sourced?.diagnostics ?? []), ...local.diagnostics];
     return {
       target,
       graph: graphOf(target),
       site: target.table && !reader.file(target.input) ? target.table.siteOf() : { file: reader.label(target.input) },
       asWritten,
-      overrides: overridesOf(target.project, target.firstVenv).lines,
-      ...asWritten,
-      ...withoutLocks(target, flattenedOf, targetsByLock),
+      overrides,
+      ...flattened,
+      ...own,
+      lines,
+      options: [...own.options, ...indexOptionsOfLines(lines, target.project.root)],
+      diagnostics: [...flattened.diagnostics, ...sourceFaults],
     };
   });
   const ofVenv = memoize((venv: Venv): VenvInputs => {
@@ -115,6 +158,10 @@ export function loadInputs(workspace: Workspace, reader: Reader, env: NodeJS.Pro
     const required = new Set(requirements.map(({ origin }) => origin));
     const ownProjects = venv.targets.filter(({ firstVenv }) => firstVenv === venv).map(({ project }) => project);
     const overrides = unique([venv.project, ...ownProjects]).map((project) => overridesOf(project, venv));
+    const options = uniqueBy(
+      [...targets.flatMap(({ options }) => options), ...indexOptionsOfSetting(venv)],
+      ({ origin, name, value }) => `${where(origin)} ${name} ${value}`,
+    );
     return {
       venv,
       overrides: uniqueBy(
@@ -123,17 +170,15 @@ export function loadInputs(workspace: Workspace, reader: Reader, env: NodeJS.Pro
       ),
       targets,
       lines: [...requirements, ...inRole('constraint').filter(({ origin }) => !required.has(origin))],
-      options: uniqueBy(
-        targets.flatMap(({ options }) => options),
-        ({ origin, name, value }) => `${where(origin)} ${name} ${value}`,
-      ),
+      options,
       diagnostics: uniqueDiagnostics([
         ...unique(targets.map(({ graph }) => graph)).flatMap(({ diagnostics }) => diagnostics),
         ...[...targets, ...overrides].flatMap(({ diagnostics }) => diagnostics),
+        ...indexConflicts(venv, options),
       ]),
     };
   });
   const filesOf = memoize((venv: Venv) => new Set(venv.targets.flatMap((target) => [...ofTarget(target).files])));
   const venvsReaching = (file: RequirementsFile): Venv[] => workspace.venvs.filter((venv) => filesOf(venv).has(file));
-  return { workspace, reader, ofTarget, ofVenv, venvsReaching };
+  return { workspace, reader, uvSources, ofTarget, ofVenv, venvsReaching };
 }

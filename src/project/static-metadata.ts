@@ -4,15 +4,16 @@ import { join } from 'node:path';
 import type { ListName } from '../requirements/declared.ts';
 import { resolvePath } from '../requirements/locations.ts';
 import type { Origin, RequirementEntry } from '../requirements/parse.ts';
+import type { Reader } from '../requirements/reader.ts';
 import { combine, type Marker } from '../standards/markers.ts';
 import { normalizeName } from '../standards/names.ts';
 import type { Requirement } from '../standards/requirement.ts';
 import { tableAt } from '../support/collections.ts';
 import { isError, orNothing } from '../support/diagnostics.ts';
-import type { Inputs } from './inputs.ts';
 import { targetWriting } from './package-source.ts';
 import { currentToml } from './pyproject.ts';
 import { DEPENDENCIES, howGiven, namesOfKind, readList } from './pyproject-lists.ts';
+import type { Workspace } from './workspace.ts';
 
 export interface StaticMetadata {
   name: string;
@@ -21,7 +22,10 @@ export interface StaticMetadata {
   requirements: (Requirement & { origin: Origin })[];
 }
 
-type Sources = Pick<Inputs, 'workspace' | 'reader'>;
+interface Sources {
+  workspace: Workspace;
+  reader: Reader;
+}
 
 function inExtra(extra: string, marker: Marker | undefined): Marker | undefined {
   if (!extra) return marker;

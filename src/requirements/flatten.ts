@@ -8,6 +8,7 @@ import { listIn, type UnreadMetadata } from './declared.ts';
 import type { FileNode, Include } from './include-graph.ts';
 import { type DirectUrl, isRemote, isUrl, resolvePath, sourceOf } from './locations.ts';
 import type { OptionName } from './options.ts';
+import type { OwnIndex, PackageIndex } from './package-index.ts';
 import type { OptionEntry, Origin, RequirementEntry } from './parse.ts';
 import type { RequirementsFile } from './reader.ts';
 
@@ -31,13 +32,18 @@ interface Provenance {
 /** A user's requirement or constraint, as one target reaches it. */
 export interface Line extends Demand, Provenance {
   hashes: string[];
+  /** The index that `[tool.uv.sources]` gives it. */
+  index?: PackageIndex;
 }
 
 export interface Option extends Provenance {
-  name: OptionName;
+  /** No file can have a `package-index`: it stands for a setting or a source, and its `value` only describes that. */
+  name: OptionName | 'package-index';
   value: string;
   /** Set when the value is a local folder or file. */
   source?: DirectUrl;
+  /** Set for a `package-index`. */
+  ownIndex?: OwnIndex;
 }
 
 export interface Flattened {
@@ -82,13 +88,16 @@ export const nothingFlattened = (): Flattened => ({
   diagnostics: [],
 });
 
-/** All that a file asks for, itself or through its includes. Whatever is reached through `-c` only constrains. */
-export function flatten(start: FileNode, root: string): Flattened {
+/**
+ * All that a file asks for, itself or through its includes. Whatever is reached through `-c` only constrains.
+ * Without `withSources` the lines are those that a wheel would publish, which `[tool.uv.sources]` does not change.
+ */
+export function flatten(start: FileNode, root: string, { withSources = false } = {}): Flattened {
   const flat = nothingFlattened();
   const visited = { requirement: new Map<FileNode, string[][]>(), constraint: new Map<FileNode, string[][]>() };
 
   function addLine(
-    { requirement, editable, hashes }: RequirementEntry,
+    { requirement, editable, hashes, source: given, index }: RequirementEntry,
     { role, conditions }: IncludeRoute,
     reached: Provenance,
   ): void {
@@ -96,7 +105,7 @@ export function flatten(start: FileNode, root: string): Flattened {
     const markers = [...conditions, ...(requirement.marker ? [requirement.marker] : [])];
     const marker = conditions.length > 0 ? combine('and', markers) : requirement.marker;
     const folder = url !== undefined && listIn(reached.file) ? dirname(reached.file.path) : root;
-    const source = url === undefined ? undefined : sourceOf(url, editable && role === 'requirement', folder);
+    const source = given ?? (url === undefined ? undefined : sourceOf(url, editable && role === 'requirement', folder));
     if (source?.kind === 'path' && !statOf(source.location)) {
       const hints = ['correct the path, which counts from the folder of `pyproject.toml`'];
       flat.diagnostics.push(
@@ -109,6 +118,7 @@ export function flatten(start: FileNode, root: string): Flattened {
       specifiers,
       marker,
       source,
+      ...(index && { index }),
       role,
       hashes,
       ...reached,
@@ -128,10 +138,10 @@ export function flatten(start: FileNode, root: string): Flattened {
       });
     }
     visited[role].set(node, [...earlier, texts]);
-    const { file } = node;
+    const file = node.withoutSources ?? node.file;
     const firstVisit = !flat.files.has(file);
     flat.files.add(file);
-    for (const entry of file.entries) {
+    for (const entry of (withSources ? node.file : file).entries) {
       const reached = { origin: entry.origin, file, chain };
       // Lines are told apart by their origins, and with an include's marker added this is a different line.
       if (conditions.length > 0) reached.origin = { ...entry.origin };

@@ -5,8 +5,10 @@ import { uniqueBy } from '../support/collections.ts';
 import { type Diagnostic, error, type Site, warning } from '../support/diagnostics.ts';
 import { MAX_ENTRIES, MAX_PROBLEMS_IN_FILE } from '../support/limits.ts';
 import { decodeRequirements } from './decode.ts';
+import type { DirectUrl } from './locations.ts';
 import { joinComments, type LogicalLine, splitLogicalLines } from './logical-lines.ts';
 import { type OptionName, type OptionUse, splitOptions } from './options.ts';
+import type { PackageIndex } from './package-index.ts';
 import { parseLocated, parseRequirementLine } from './requirement-line.ts';
 
 export type Origin = Site & { line: number; text: string };
@@ -18,6 +20,9 @@ export interface RequirementEntry {
   hashes: string[];
   /** The `# via` note that a tool wrote after it. */
   via?: string;
+  /** What `[tool.uv.sources]` gives it. */
+  source?: DirectUrl;
+  index?: PackageIndex;
   origin: Origin;
 }
 
