@@ -1,5 +1,5 @@
 // Hashes and newest releases come from the index's pages, with nothing resolved.
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { onlyIndex, serveIndex } from '../support/index-server.js';
 import { demand, open, TOOLS, versionsIn } from '../support/open-resolver.js';
 import { Sandbox } from '../support/sandbox.js';
@@ -67,4 +67,14 @@ test('pip-compile finds the newest releases that it may take, and downloads none
   expect(versionsIn({ pins: await resolver.newestReleases(['oak', 'elm', 'ash']) })).toBe('ash==1 elm==1rc1 oak==2');
   expect(state.requests.toSorted()).toEqual(['/simple/ash/', '/simple/elm/', '/simple/oak/']);
   await expect(resolver.newestReleases(['oak', 'absent'])).rejects.toThrow('could not read');
+});
+
+test('pip-compile asks for the pages of its requirements together, and for none that it does not need', async () => {
+  const { url, state } = await serveIndex({}, { fault: 'hang' });
+  const files = { 'a.in': '-c pins.in\noak\nelm\nash @ ../wheels/ash-1-py3-none-any.whl', 'pins.in': 'yew==1' };
+  const sandbox = new Sandbox({ resolver: 'pip-compile', index: { 'ash 1': [] }, env: onlyIndex(url), files });
+  const running = sandbox.reqs('fix -t 200');
+  await vi.waitUntil(() => state.requests.length >= 2, { timeout: 60_000 }).finally(() => running.kill());
+  await running;
+  expect(state.requests.toSorted()).toEqual(['/simple/elm/', '/simple/oak/']);
 });

@@ -47,7 +47,8 @@ def by_release(links: Any, name: str) -> list[tuple[Version | None, list[Any]]]:
     by_text = defaultdict(list)
     for link in links:
         by_text[version_in(link.filename, name)].append(link)
-    releases, unknown = defaultdict(list), []
+    releases: dict[Version, list[Any]] = defaultdict(list)
+    unknown = []
     for text, files in by_text.items():
         try:
             releases[Version(text)] += files

@@ -18,6 +18,7 @@ import atexit
 import gc
 import json
 import os
+import re
 import runpy
 import subprocess
 import sys
@@ -117,11 +118,23 @@ def describe(requirement: Any, parent: Any) -> dict[str, Any]:
     }
 
 
+def explains_graph(requires_dist: list[str], children: Any) -> bool:
+    """Whether these lines name every package that pip took for a dependency."""
+    from pip._vendor.packaging.utils import canonicalize_name
+
+    named = {canonicalize_name(re.split(r"[^\w.-]", line.strip())[0]) for line in requires_dist}
+    # pip's name for the interpreter starts with `<`.
+    return all(child.split("[")[0] in named for child in children if not child.startswith("<"))
+
+
 def record_solution(result: Any) -> None:
-    for candidate in result.mapping.values():
+    for key, candidate in result.mapping.items():
         dist, name = getattr(candidate, "dist", None), candidate.project_name
         if dist is not None:
-            report["metadata"][name] = [str(each) for each in dist.metadata.get_all("Requires-Dist", [])]
+            requires_dist = [str(each) for each in dist.metadata.get_all("Requires-Dist", [])]
+            # The caller reads the metadata of a package that is left out.
+            if explains_graph(requires_dist, result.graph.iter_children(key)):
+                report["metadata"][name] = requires_dist
             report["extras"][name] = [str(each) for each in dist.metadata.get_all("Provides-Extra", [])]
             if candidate.source_link and candidate.source_link.is_yanked:
                 report["yanked"][name] = candidate.source_link.yanked_reason
@@ -343,13 +356,17 @@ def steer_builds() -> None:
         original(self, args, *rest, **options)
 
 
-def steer_to_look_up() -> None:
-    # It is not imported, since this folder is not on the path and may not be written to.
-    path = os.path.join(os.path.dirname(SCRIPT), "look_up_releases.py")
-    module: dict[str, Any] = {"__name__": "look_up_releases"}
+def load(name: str) -> dict[str, Any]:
+    """A module beside this one. It is not imported, since this folder is not on the path and may not be written to."""
+    path = os.path.join(os.path.dirname(SCRIPT), f"{name}.py")
+    module: dict[str, Any] = {"__name__": name}
     with open(path, encoding="utf-8") as file:
         exec(compile(file.read(), path, "exec"), module)
-    module["replace_resolution"](POLICY["lookUp"], wraps)
+    return module
+
+
+def steer_to_look_up() -> None:
+    load("look_up_releases")["replace_resolution"](POLICY["lookUp"], wraps)
 
     from piptools.repositories import PyPIRepository
 
@@ -383,6 +400,8 @@ def main() -> None:
     steer_indexes()
     if POLICY.get("lookUp") and BUILD_ARGUMENTS is None:
         steer_to_look_up()
+    elif BUILD_ARGUMENTS is None:
+        attempt(lambda: load("prefetch_pages")["attach"](wraps, attempt))
     if POLICY.get("exempt"):
         steer_cooldown()
     sys.argv = sys.argv[2:] + json.loads(BUILD_ARGUMENTS or "[]")
