@@ -76,14 +76,25 @@ const PIP_TOOLS_KEYS: Record<string, Counterpart> = {
   ...each('extra extras all-extras build-deps-for all-build-deps only-build-deps', TARGET),
 };
 
-const UV_VARIABLES: Record<string, string> = {
-  UV_EXCLUDE_NEWER: 'exclude-newer',
-  UV_RESOLUTION: 'resolution',
-  UV_PRERELEASE: 'prerelease',
-  UV_CONSTRAINT: 'constraint-dependencies',
-  UV_OVERRIDE: 'override-dependencies',
-  UV_EXCLUDE: 'exclude-dependencies',
-  UV_TORCH_BACKEND: 'torch-backend',
+const UV_VARIABLES: Record<string, Counterpart> = {
+  UV_EXCLUDE_NEWER: ours('exclude_newer'),
+  UV_RESOLUTION: ours('resolution'),
+  UV_PRERELEASE: option('pre'),
+  UV_CONSTRAINT: line('-c FILE'),
+  UV_OVERRIDE: ours('overrides'),
+  UV_EXCLUDE: ours('exclude'),
+  ...each('UV_TORCH_BACKEND UV_FORK_STRATEGY', NONE),
+};
+
+const PIP_VARIABLES: Record<string, Counterpart> = {
+  PIP_PRE: option('pre'),
+  PIP_ALL_RELEASES: option('all-releases', ' NAME'),
+  PIP_ONLY_FINAL: option('only-final', ' NAME'),
+  PIP_PREFER_BINARY: option('prefer-binary'),
+  PIP_UPLOADED_PRIOR_TO: ours('exclude_newer'),
+  PIP_PYTHON_VERSION: ours('python_version'),
+  PIP_PLATFORM: ours('python_platform'),
+  ...each('PIP_IGNORE_REQUIRES_PYTHON PIP_IMPLEMENTATION PIP_ABI', NONE),
 };
 
 /** Where each tool's keys may stand, strongest first. `uv.toml` has them at its top. */
@@ -149,9 +160,9 @@ export function ignoredSettings({ root, pyproject, settings, options, env }: Res
     ...table,
     'build-isolation': table['build-isolation'] === false,
   };
-  const variables = Object.entries(isUv ? UV_VARIABLES : {}).flatMap(([name, key]) => {
-    const counterpart = UV_KEYS[key] ?? NONE;
-    if (changesNothing(env[name]) || isReplaced(counterpart)) return [];
+  const variables = Object.entries(isUv ? UV_VARIABLES : PIP_VARIABLES).flatMap(([name, counterpart]) => {
+    if (changesNothing(env[name]) || /^(?:0|no|false|off)$/i.test(env[name] ?? '') || isReplaced(counterpart))
+      return [];
     return warning('ignored-setting', `the variable \`${name}\` has no effect on locks`, { hints: [counterpart.hint] });
   });
   const all = [

@@ -2,29 +2,11 @@
 // The cache's layout is not a stable interface, so anything unexpected counts as a cache miss.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { normalizeName } from '../../standards/names.ts';
 import { versionKey } from '../../standards/versions.ts';
 import { memoize } from '../../support/collections.ts';
 import { namesIn } from '../../support/files.ts';
-
-export interface Metadata {
-  requiresDist: string[];
-  requiresPython?: string;
-  extras: string[];
-  /** From uv's cache, where invalid requirements, which pip would refuse, have been corrected. */
-  isRepaired?: boolean;
-}
-
-export function parseMetadata(text: string): Metadata {
-  const [headers = ''] = text.split(/\r?\n\r?\n/, 1);
-  const metadata: Metadata = { requiresDist: [], extras: [] };
-  for (const [, field = '', value = ''] of headers.matchAll(/^(?:Requires|Provides)-(Dist|Python|Extra): *(.*\S)/gm)) {
-    if (field === 'Python') metadata.requiresPython = value;
-    else if (field === 'Dist') metadata.requiresDist.push(value);
-    else metadata.extras.push(normalizeName(value));
-  }
-  return metadata;
-}
+import type { Metadata } from './metadata.ts';
+import { declaredInSourceRelease } from './static-metadata.ts';
 
 /** The first value of a MessagePack file, if it is made of lists, texts, nil and booleans alone. */
 function unpack(bytes: Buffer): unknown {
@@ -84,6 +66,11 @@ export function metadataInCache(cache: string): (name: string, version: string) 
     );
     if (file) return cachedMetadata(file);
     const builds = foldersOf('sdists', name).flatMap((folder) => inside(join(folder, version)));
-    return builds.map((build) => cachedMetadata(join(build, 'metadata.msgpack'))).find(Boolean);
+    const [found, ...others] = builds.flatMap(
+      (build) => declaredInSourceRelease(join(build, 'src')) ?? cachedMetadata(join(build, 'metadata.msgpack')) ?? [],
+    );
+    // Another index may have other code under the same name and version.
+    const isUnambiguous = others.every(({ requiresDist }) => `${requiresDist}` === `${found?.requiresDist}`);
+    return found && isUnambiguous ? { ...found, isOfSource: true } : undefined;
   };
 }

@@ -1,19 +1,28 @@
-// The needs of a uv solution: from its log where that agrees with its `# via` notes, and else from real metadata.
+// The needs of a uv solution: from its log where that agrees with its `# via` notes and with the metadata that is
+// at hand, and else from metadata that is read for the purpose.
 import { requirementsUnder, withNeeds } from '../../model/needs.ts';
 import { type Pin, pinKey } from '../../model/pin.ts';
 import type { Demand } from '../../requirements/flatten.ts';
-import { formatMarker, type Marker } from '../../standards/markers.ts';
+import { formatMarker, type Marker, parseMarker } from '../../standards/markers.ts';
 import { formatRequirement, formatTail, type Requirement } from '../../standards/requirement.ts';
 import { satisfies } from '../../standards/specifiers.ts';
+import { minorOf } from '../../standards/versions.ts';
 import { groupBy, uniqueBy } from '../../support/collections.ts';
+import { agreesWithMetadata } from './check-log.ts';
 import { inMinorVersions, loggedNeeds, TELLS_OF_NEEDS } from './logged-needs.ts';
 
 export interface GraphSources {
   log: string[];
+  /** The log is from a release of uv that the tests know. Of any other, nothing is believed unchecked. */
+  isTested: boolean;
+  /** The version that is resolved for; if `universal`, the lowest. */
+  python: string;
   universal: boolean;
   overrides?: Demand[];
   /** The graphs that came from a log alone. The cells of a matrix mostly get one answer, and then share a graph. */
   known: Map<string, Pin[]>;
+  /** A release's real `Requires-Dist` lines, if they can be had at no cost. */
+  requiresDistOf(pin: Pin): string[] | undefined;
   metadataOf(pins: Pin[]): Promise<Map<Pin, Requirement[]>>;
   holds(markers: Marker[]): Promise<boolean[]>;
 }
@@ -35,6 +44,26 @@ function contradicted(pins: Pin[], universal: boolean): string[] {
     ...pins.filter((pin) => hasNeed(pin, (need) => !isNoted(pin.name, need))).map(({ name }) => name),
     ...pins.flatMap(({ name, parents }) => parents.filter((parent) => !isNeededBy(parent, name))),
   ];
+}
+
+/** The packages whose logged needs differ from their metadata, or have none to check them by when the log is suspect. */
+function unconfirmed(pins: Pin[], skipped: Set<string>, sources: GraphSources): string[] {
+  const { isTested, python, universal, requiresDistOf } = sources;
+  const byName = groupBy(pins, ({ name }) => name);
+  const names = new Set(byName.keys());
+  const pythons = parseMarker(
+    universal ? `python_full_version >= "${python}"` : `python_version == "${minorOf(python)}"`,
+  );
+  const checked = pins.filter(({ name }) => !skipped.has(name));
+  const wrong = checked.filter((pin) => {
+    const requiresDist = requiresDistOf(pin);
+    // The `# via` notes do not show the loss of one of two needs on the same package.
+    const expects = ({ name }: Requirement): boolean =>
+      (universal || !isTested) && (byName.get(name) ?? []).some(({ parents }) => parents.includes(pin.name));
+    return requiresDist && !agreesWithMetadata(pin, requiresDist, { names, pythons, expects });
+  });
+  const unchecked = wrong.length > 0 || !isTested ? checked.filter((pin) => !requiresDistOf(pin)) : [];
+  return [...wrong, ...unchecked].map(({ name }) => name);
 }
 
 async function graphOf(pins: Pin[], demands: Demand[], sources: GraphSources): Promise<Pin[]> {
@@ -69,6 +98,8 @@ async function graphOf(pins: Pin[], demands: Demand[], sources: GraphSources): P
         truths.set(formatMarker(markers[at] as Marker), truth);
       continue;
     }
+    const skipped = new Set([...doubtful, ...[...metadata.keys()].map(({ name }) => name)]);
+    for (const name of unconfirmed(graph, skipped, sources)) doubtful.add(name);
     for (const name of contradicted(graph, universal)) doubtful.add(name);
     const unread = pins.filter((pin) => doubtful.has(pin.name) && !metadata.has(pin));
     if (unread.length === 0) return graph;
@@ -81,6 +112,7 @@ export async function withUvNeeds(pins: Pin[], demands: Demand[], sources: Graph
   if (overrides.length > 0 || pins.some(({ source }) => source)) return graphOf(pins, demands, sources);
   const answer = [
     universal,
+    sources.isTested,
     ...pins.map((pin) => `${pinKey(pin)}${formatTail(pin.marker)} ${pin.parents} ${pin.hashes}`),
     ...demands.map((demand) => `${demand.role} ${formatRequirement(demand)}`),
     ...log.filter((line) => TELLS_OF_NEEDS.test(line)),

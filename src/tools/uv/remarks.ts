@@ -10,7 +10,8 @@ import { getOrCompute, uniqueBy } from '../../support/collections.ts';
 import { diagnosticsOf } from '../../support/diagnostics.ts';
 import { uninstallableRemark, unknownExtraRemark, yankedRemark } from '../resolver/remarks.ts';
 import type { Remark } from '../resolver/resolver.ts';
-import { type Metadata, metadataInCache, parseMetadata } from './cached-metadata.ts';
+import { type Metadata, parseMetadata } from './metadata.ts';
+import type { ReleaseMetadata } from './release-metadata.ts';
 import type { UvResult, UvRunner } from './runner.ts';
 import { installedMetadata } from './unpacked-metadata.ts';
 
@@ -36,12 +37,14 @@ function excludesPython(requiresPython: string | undefined, python: string): boo
 }
 
 export class UvRemarks {
-  private readonly cached = new Map<string, Metadata | undefined>();
   private readonly unpacked = new Map<string, Promise<Metadata | undefined>>();
   /** The invalid requirements that uv has corrected in this run. It logs one only when it first reads the metadata. */
   private readonly repaired = new Set<string | undefined>();
 
-  constructor(private readonly runner: UvRunner) {}
+  constructor(
+    private readonly runner: UvRunner,
+    private readonly metadata: ReleaseMetadata,
+  ) {}
 
   /** Whether the wheel's `Requires-Python` rules out every patch release of the minor version `python`. */
   isLocalWheelForOtherPython({ name, version = '' }: Pin, python: string): boolean {
@@ -68,7 +71,7 @@ export class UvRemarks {
   }
 
   private async refusal(pin: Pin, python: string): Promise<Remark[]> {
-    const known = this.cached.get(pinKey(pin));
+    const known = this.metadata.of(pin);
     const isInstalled = (): boolean =>
       !pin.marker || reduceMarker(pin.marker, { python_version: python, python_full_version: `${python}.0` }) !== false;
     if (known && excludesPython(known.requiresPython, python) && isInstalled()) {
@@ -76,7 +79,7 @@ export class UvRemarks {
       return [{ ...remark, forOtherPython: pin }];
     }
     if (this.repaired.size === 0) return [];
-    // If the index forbids caching, there is no cached metadata, so the needs from uv's log are checked.
+    // A URL's metadata is not known, so the needs from uv's log are checked.
     const needed = (pin.needs ?? []).flatMap(({ requirements }) => requirements.map(({ name }) => name));
     const isSuspect = known
       ? known.isRepaired && known.requiresDist.some((line) => this.repaired.has(keyOf(line)))
@@ -87,15 +90,6 @@ export class UvRemarks {
   }
 
   async about(pins: Pin[], demands: Demand[], stderr: string, python: string): Promise<Remark[]> {
-    const inFolders = this.runner.localWheels;
-    const inCache = metadataInCache(this.runner.cacheFolder);
-    const lookUp = ({ name, version, source }: Pin): Metadata | undefined => {
-      if (version) return inFolders.metadataOf(name, version) ?? inCache(name, version);
-      return source?.kind === 'path' && source.location.endsWith('.whl')
-        ? inFolders.metadataAt(source.location)
-        : undefined;
-    };
-    for (const pin of pins) if (!this.cached.has(pinKey(pin))) this.cached.set(pinKey(pin), lookUp(pin));
     const warned = (pattern: RegExp): { pin: Pin; detail: string }[] =>
       uniqueBy(stderr.matchAll(pattern), ([line]) => line).flatMap(([, name, version, detail = '']) =>
         pins
@@ -104,11 +98,11 @@ export class UvRemarks {
       );
     const unknownExtras = warned(NO_EXTRA).map(async ({ pin, detail: extra }) => {
       const isUsers = demands.some(({ name, extras }) => name === pin.name && extras.includes(extra));
-      const metadata = this.cached.get(pinKey(pin)) ?? (isUsers ? await this.unpack(pin) : undefined);
+      const metadata = this.metadata.of(pin) ?? (isUsers ? await this.unpack(pin) : undefined);
       return unknownExtraRemark(pin, extra, metadata?.extras);
     });
     const mayBeRefused = (pin: Pin): boolean =>
-      this.repaired.size > 0 || /[<!~]|==/.test(this.cached.get(pinKey(pin))?.requiresPython ?? '');
+      this.repaired.size > 0 || /[<!~]|==/.test(this.metadata.of(pin)?.requiresPython ?? '');
     return [
       ...warned(YANKED).map(({ pin, detail }) => yankedRemark(pin, detail)),
       ...(await Promise.all(unknownExtras)),

@@ -33,11 +33,13 @@ import { hasSeveralSources, loggedRefusals, REFUSALS_FILTER, requireListings } f
 import { asksExtraOfUrl, LOG_FILTER, TRACE_FILTER } from './logged-needs.ts';
 import { refusals, shadowed } from './merged-indexes.ts';
 import { withUvNeeds } from './needs.ts';
+import { isTestedUv, VERSION_FILTER } from './programs.ts';
+import { ReleaseMetadata } from './release-metadata.ts';
 import { UvRemarks } from './remarks.ts';
 import { removedNeeds } from './removed-needs.ts';
 import { mayHideBranches, withBranchesRestored } from './restore-branches.ts';
 import { flagIf, type UvResult, UvRunner } from './runner.ts';
-import { installedMetadata, unpackedMetadata } from './unpacked-metadata.ts';
+import { installedMetadata } from './unpacked-metadata.ts';
 
 const NEEDS_PRERELEASE = /hint: `([a-z0-9-]+)` was requested with a pre-release marker/g;
 const WEAK_HASH = / \\\r?\n +--hash=(?!sha(?:256|384|512):)\S+/g;
@@ -45,6 +47,7 @@ const WEAK_HASH = / \\\r?\n +--hash=(?!sha(?:256|384|512):)\S+/g;
 export class Uv implements Resolver {
   readonly tools: ToolContext;
   private readonly runner: UvRunner;
+  private readonly metadata: ReleaseMetadata;
   private readonly remarks: UvRemarks;
   private readonly cutoff?: string;
   /**
@@ -64,7 +67,8 @@ export class Uv implements Resolver {
 
   constructor(context: ResolverContext) {
     this.runner = new UvRunner(context);
-    this.remarks = new UvRemarks(this.runner);
+    this.metadata = new ReleaseMetadata(this.runner);
+    this.remarks = new UvRemarks(this.runner, this.metadata);
     this.tools = this.runner.tools;
     this.cutoff = cutoffOf(context.settings.exclude_newer ?? '', Date.now())?.toISOString();
   }
@@ -115,7 +119,7 @@ export class Uv implements Resolver {
     );
     const flags = [...refresh, ...this.flagsFor(request)];
     const mayPassOver = hasSeveralSources(this.runner.sources);
-    const logFilter = mayPassOver ? `${LOG_FILTER},${REFUSALS_FILTER}` : LOG_FILTER;
+    const logFilter = [VERSION_FILTER, LOG_FILTER, ...(mayPassOver ? [REFUSALS_FILTER] : [])].join(',');
     // Uses the time in which this process would only wait for uv.
     if (!given.skipNeeds) setImmediate(() => this.runner.localWheels.readAhead(given.demands));
     const result = await this.runner.compile(flags, request, logFilter);
@@ -156,8 +160,12 @@ export class Uv implements Resolver {
     if (!solution.solved || request.skipNeeds) return solution;
     const traced =
       asksExtraOfUrl(result.log, pins) && (await this.runner.compile(this.flagsFor(request), request, TRACE_FILTER));
+    await this.metadata.gather(solution.pins);
     const graph = await withUvNeeds(solution.pins, demands, {
       log: (traced || result).log,
+      isTested: isTestedUv(result.log),
+      python: await this.runner.python(),
+      requiresDistOf: (pin) => this.metadata.of(pin)?.requiresDist,
       universal: this.tools.settings.universal,
       overrides,
       known: this.tools.caches.graphs,
@@ -223,7 +231,7 @@ export class Uv implements Resolver {
   }
 
   metadataOf(pins: Pin[]): Promise<Map<Pin, Requirement[]>> {
-    return unpackedMetadata(this.runner, pins);
+    return this.metadata.requirementsOf(pins);
   }
 
   /** The project is built anew, since uv cannot know which files its metadata comes from. */

@@ -6,12 +6,11 @@ import type { Demand } from '../../requirements/flatten.ts';
 import { canHoldTogether, platformMarkers } from '../../standards/marker-logic.ts';
 import { reduceMarker } from '../../standards/markers.ts';
 import { normalizeName } from '../../standards/names.ts';
-import type { Requirement } from '../../standards/requirement.ts';
 import { groupBy } from '../../support/collections.ts';
 import { fail } from '../../support/diagnostics.ts';
 import { failToRead } from '../resolver/failure-wordings.ts';
-import { INPUT, parseDependency } from '../resolver/request-files.ts';
-import { parseMetadata } from './cached-metadata.ts';
+import { INPUT } from '../resolver/request-files.ts';
+import { type Metadata, parseMetadata } from './metadata.ts';
 import type { UvCall, UvRunner, UvTarget } from './runner.ts';
 
 const PLATFORMS = { linux: 'linux', darwin: 'macos', win32: 'windows' };
@@ -64,17 +63,17 @@ export async function installedMetadata(
   return text ?? fail('compile-failed', 'uv built no package');
 }
 
-async function unpack(runner: UvRunner, pins: Pin[], target?: UvTarget): Promise<[Pin, Requirement[]][]> {
+async function unpack(runner: UvRunner, pins: Pin[], target?: UvTarget, flags?: string[]): Promise<[Pin, Metadata][]> {
   const demands = pins.map((pin) => demandOf({ ...pin, marker: undefined }, 'requirement'));
-  const texts = await install(runner, demands, { target });
+  const texts = await install(runner, demands, { target }, flags);
   return pins.map((pin) => {
     const text =
       texts.get(pin.name) ?? fail('compile-failed', `uv did not unpack \`${pin.name}\`, so what it needs is not known`);
-    return [pin, parseMetadata(text).requiresDist.flatMap(parseDependency)];
+    return [pin, parseMetadata(text)];
   });
 }
 
-export async function unpackedMetadata(runner: UvRunner, pins: Pin[]): Promise<Map<Pin, Requirement[]>> {
+export async function unpackedMetadata(runner: UvRunner, pins: Pin[], flags?: string[]): Promise<Map<Pin, Metadata>> {
   const { universal, python_version } = runner.tools.settings;
   runner.tools.log.debug(`reading the metadata of ${pins.map(({ name }) => name).join(', ')}`);
   const lowestPython = python_version ?? (await runner.interpreter()).version;
@@ -87,6 +86,7 @@ export async function unpackedMetadata(runner: UvRunner, pins: Pin[]): Promise<M
       runner,
       batch.map(({ pin }) => pin),
       batch[0].target,
+      flags,
     ),
   );
   return new Map((await Promise.all(unpacked)).flat());

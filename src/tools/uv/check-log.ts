@@ -1,0 +1,49 @@
+// Compares the needs in uv's log with a release's real metadata.
+import { requirementsUnder } from '../../model/needs.ts';
+import type { Pin } from '../../model/pin.ts';
+import { canHoldTogether, markersImply } from '../../standards/marker-logic.ts';
+import { combine, type Marker } from '../../standards/markers.ts';
+import { normalizeName } from '../../standards/names.ts';
+import { areSameRange } from '../../standards/ranges.ts';
+import type { Requirement } from '../../standards/requirement.ts';
+import { formatSpecifiers } from '../../standards/specifiers.ts';
+import { parseDependency } from '../resolver/request-files.ts';
+
+export interface LogCheck {
+  /** The names in the solution. Needs on others are not in force. */
+  names: Set<string>;
+  /** The Pythons that are resolved for. Markers are compared only on those. */
+  pythons: Marker;
+  /** Whether a need whose marker may or may not hold has to be in the log. */
+  expects(need: Requirement): boolean;
+}
+
+const asksSame = (a: Requirement, b: Requirement): boolean =>
+  a.name === b.name &&
+  (formatSpecifiers(a.specifiers) === formatSpecifiers(b.specifiers) || areSameRange(a.specifiers, b.specifiers));
+
+const hasExtrasOf = (some: Requirement[], { extras }: Requirement): boolean =>
+  some.length > 0 && extras.every((extra) => some.some((each) => each.extras.includes(extra)));
+
+/** Whether the pin's needs, which came from the log, have the ranges, extras and markers of `requiresDist`. */
+export function agreesWithMetadata(pin: Pin, requiresDist: string[], { names, pythons, expects }: LogCheck): boolean {
+  const metadata = requiresDist
+    .filter((line) => names.has(normalizeName(/[\w.-]+/.exec(line)?.[0] ?? '')))
+    .flatMap(parseDependency);
+  return (pin.needs ?? []).every(({ extra, requirements: logged }) => {
+    const real = requirementsUnder(extra, pin.name, metadata);
+    function isReal(need: Requirement): boolean {
+      const same = real.filter((each) => asksSame(each, need));
+      if (!hasExtrasOf(same, need)) return false;
+      const markers = same.flatMap(({ marker }) => marker ?? []);
+      return markers.length < same.length || markersImply([need.marker, pythons], combine('or', markers));
+    }
+    function isAccountedFor(need: Requirement): boolean {
+      const same = logged.filter((each) => asksSame(each, need));
+      if (hasExtrasOf(same, need)) return true;
+      if (!need.marker || markersImply([pythons], need.marker)) return false;
+      return !expects(need) || !canHoldTogether(need.marker, pythons, pin.marker);
+    }
+    return logged.every(isReal) && real.every(isAccountedFor);
+  });
+}
