@@ -9,8 +9,10 @@ import type { StoredLocks } from './stored-locks.ts';
 
 export interface LockContent {
   environment: LockEnvironment;
-  /** The venvs of a shared lock that were resolved for something else. */
-  otherEnvironments: Map<string, LockEnvironment>;
+  /** The other platforms of the venv that `environment` is of. */
+  siblingEnvironments?: LockEnvironment[];
+  /** The venvs of a shared lock that were resolved for something else, each with one item for each platform. */
+  otherEnvironments: Map<string, LockEnvironment[]>;
   settingsDigest: string;
   hasOverrides: boolean;
   optionLines: string[];

@@ -1,4 +1,5 @@
-import { emptyLock, isSameEnvironment, type Lock } from '../model/lock.ts';
+import type { RecordedEnvironment } from '../model/lock.ts';
+import { emptyLock, type Lock } from '../model/lock.ts';
 import { pinKey } from '../model/pin.ts';
 import { formatOption } from '../requirements/options.ts';
 import { type Entry, MERGE_MARKER } from '../requirements/parse.ts';
@@ -6,7 +7,7 @@ import { uniqueBy } from '../support/collections.ts';
 import { splitLines } from '../support/encoding.ts';
 import { format1PinsDigest, shortDigest } from './formats/reqs/digest.ts';
 import type { Header } from './formats/reqs/header.ts';
-import { LOCK_FORMAT, parseHeader } from './formats/reqs/header.ts';
+import { formatFor, parseHeader } from './formats/reqs/header.ts';
 import { noteContext } from './formats/reqs/needs-notes.ts';
 import { parseEntries } from './formats/reqs/parse-entries.ts';
 import { parsePins } from './parse-pins.ts';
@@ -35,9 +36,9 @@ function parseConflicted(text: string, label: string, root: string): Lock {
   const lines = splitLines(text);
   const at = lines.findIndex((line) => MERGE_MARKER.test(line));
   const sides = sidesOf(lines).map((side) => parseLock(side, label, root));
-  // The result has the first side's header, and needs that were recorded for another Python do not hold under it.
-  const isLikeFirst = ({ environments }: Lock): boolean =>
-    isSameEnvironment(environments[0] ?? {}, sides[0]?.environments[0] ?? {});
+  // The result has the first side's header, and needs that were recorded for other environments do not hold under it.
+  const namesOf = (lock?: Lock): string => String(lock?.environments.map(({ python, platform }) => [python, platform]));
+  const isLikeFirst = (side: Lock): boolean => namesOf(side) === namesOf(sides[0]);
   // A conflict can cut through an entry, and a side may mix it with the other's cleanly merged lines. That is no edit.
   const entries = uniqueBy(
     sides.flatMap((side) => side.entries.map((entry) => (isLikeFirst(side) ? entry : { ...entry, needs: undefined }))),
@@ -91,7 +92,7 @@ function parseFormat1(text: string, label: string, root: string, { digests }: He
   };
 }
 
-function parseFormat2(text: string, label: string, root: string, { digests, environments }: Header): Lock {
+function parseWithNeeds(text: string, label: string, root: string, { digests, environments }: Header): Lock {
   const body = parseEntries(text, label, noteContext(root, environments));
   const otherLines = body.others.map(otherLineText);
   return {
@@ -111,6 +112,13 @@ export function parseLock(text: string, label: string, root: string): Lock {
   const header = parseHeader(text);
   if (!header) return parseForeign(text, label, root);
   const { format, environments } = header;
-  const lock = (format === LOCK_FORMAT ? parseFormat2 : parseFormat1)(text, label, root, header);
-  return { ...lock, writer: 'reqs', environments, newerFormat: format > LOCK_FORMAT ? format : undefined };
+  const known = formatFor(environments);
+  const lock = (format >= 2 && format <= known ? parseWithNeeds : parseFormat1)(text, label, root, header);
+  return { ...lock, writer: 'reqs', environments, newerFormat: format > known ? format : undefined };
+}
+
+/** The environments in the header of a lock of reqs, without reading its entries. A merge conflict has two headers. */
+export function headerEnvironments(text: string): RecordedEnvironment[][] {
+  const sides = ANY_MERGE_MARKER.test(text) ? sidesOf(splitLines(text)) : [text];
+  return sides.map((side) => parseHeader(side)?.environments ?? []);
 }

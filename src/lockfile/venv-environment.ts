@@ -1,42 +1,64 @@
 // Which environment a venv is for, and which its locks were made for. Neither needs Python to be started.
 
-import { machine } from 'node:os';
+import { machine, platform as system } from 'node:os';
 import type { Lock, LockEnvironment, RecordedEnvironment } from '../model/lock.ts';
-import { isComplete, isFor } from '../model/lock.ts';
+import { environmentsFor, isComplete, isFor } from '../model/lock.ts';
+import { processorOf } from '../model/platforms.ts';
 import type { Scope } from '../model/scope.ts';
 import { scopeOf } from '../model/scope.ts';
 import { interpreterOf } from '../project/interpreter.ts';
-import type { Settings } from '../project/settings.ts';
 import type { Target, Venv } from '../project/workspace.ts';
 import type { StoredLocks } from './stored-locks.ts';
 
-export function platformOf({ universal, python_platform }: Settings): string {
-  return universal ? 'universal' : (python_platform ?? `${process.platform}-${machine().toLowerCase()}`);
+export const thisMachine = (): string => `${system()}-${machine().toLowerCase()}`;
+
+export function platformOf({ settings: { universal, python_platform }, platform }: Venv): string {
+  return platform ?? (universal ? 'universal' : (python_platform ?? thisMachine()));
 }
 
-/** What a resolution would be for now. The Python is unknown while the venv has no `pyvenv.cfg`. */
-export const expectedEnvironment = ({
-  settings,
-  folder,
-}: Pick<Venv, 'settings' | 'folder'>): Partial<LockEnvironment> => ({
-  python: settings.python_version ?? interpreterOf(folder)?.version,
-  platform: platformOf(settings),
-});
+/** The venv's environment on a Python. */
+export function environmentOn<Python>(
+  python: Python,
+  venv: Venv,
+): Omit<LockEnvironment, 'python'> & { python: Python } {
+  const platform = platformOf(venv);
+  return { python, platform, ...(venv.siblings.length > 1 && { processor: processorOf(platform) }) };
+}
 
-/** As much as a target's lock says of what one of its venvs was resolved for. */
+/** Unknown while the venv has no `pyvenv.cfg`. */
+export const expectedPython = ({ settings, folder }: Pick<Venv, 'settings' | 'folder'>): string | undefined =>
+  settings.python_version ?? interpreterOf(folder)?.version;
+
+/** What a resolution would be for now. */
+export const expectedEnvironment = (venv: Venv): Partial<LockEnvironment> => environmentOn(expectedPython(venv), venv);
+
+/** What a target's lock says that one of its venvs was resolved for, with one item for each platform. */
+export function environmentsIn(lock: Lock | undefined, target: Target, venv: Venv): RecordedEnvironment[] {
+  const isFirst = target.firstVenv.ownName === venv.ownName;
+  return environmentsFor(lock?.environments ?? [], venv.ownName).filter((each) => isFirst || !each.isForFirstVenvOnly);
+}
+
+/**
+ * As much as a target's lock says of what one of its venvs was resolved for. To a venv with one platform, a list is
+ * another platform: its entries may tell processors apart, which that venv's scope cannot.
+ */
 export function knownEnvironmentIn(
   lock: Lock | undefined,
   target: Target,
   venv: Venv,
 ): RecordedEnvironment | undefined {
-  const found = lock?.environments.find((each) => each.venv === venv.name) ?? lock?.environments[0];
-  return found?.isForFirstVenvOnly && target.firstVenv !== venv ? undefined : found;
+  const all = environmentsIn(lock, target, venv);
+  if (all.length > 1 && venv.siblings.length === 1)
+    return { python: all[0]?.python, platform: String(all.map(({ platform }) => platform)) };
+  return all.find(({ platform }) => platform === venv.platform) ?? all[0];
 }
 
 /** The same, if the lock names both the Python and the platform. */
 export function environmentIn(lock: Lock | undefined, target: Target, venv: Venv): LockEnvironment | undefined {
   const known = knownEnvironmentIn(lock, target, venv);
-  return isComplete(known) ? { python: known.python, platform: known.platform } : undefined;
+  if (!isComplete(known)) return undefined;
+  const { python, platform, processor } = known;
+  return processor === undefined ? { python, platform } : { python, platform, processor };
 }
 
 /** What the venv's locks were made for. A lock of its own tells best. */

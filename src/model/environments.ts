@@ -11,7 +11,8 @@ import { groupBy, unique } from '../support/collections.ts';
 import { markerOfRoutes, type Reached } from './closure.ts';
 import type { LockEnvironment } from './lock.ts';
 import type { Pin } from './pin.ts';
-import { comparison, mayHold, type Scope, sysPlatformOf } from './scope.ts';
+import { sysPlatformOf } from './platforms.ts';
+import { comparison, mayHold, type Scope } from './scope.ts';
 
 export interface VenvScope {
   venvName: string;
@@ -61,14 +62,28 @@ function pythonRanges(some: VenvScope[], all: VenvScope[]): Marker | undefined {
   );
 }
 
+/** Like `markerOfScopes`, among the venvs of one system. */
+function markerOnSystem(some: VenvScope[], all: VenvScope[]): Marker | undefined {
+  const processorOf = ({ environment }: VenvScope): string | undefined => environment.processor;
+  const byProcessor = groupBy(all, processorOf);
+  if (byProcessor.size === 1 || byProcessor.has(undefined) || some.length === all.length)
+    return pythonRanges(some, all);
+  return anyOf(
+    [...groupBy(some, processorOf)].map(([processor = '', own]) =>
+      allOf([comparison('platform_machine', '==', processor), pythonRanges(own, byProcessor.get(processor) ?? [])]),
+    ),
+  );
+}
+
 /** A marker that is true in `some` of the venvs, and false in the rest as far as markers can tell them apart. */
 export function markerOfScopes(some: VenvScope[], all: VenvScope[]): Marker | undefined {
-  const platformOf = ({ environment }: VenvScope): string | undefined => sysPlatformOf(environment.platform);
-  const byPlatform = groupBy(all, platformOf);
-  if (byPlatform.size === 1 || byPlatform.has(undefined)) return pythonRanges(some, all);
+  const systemOf = ({ environment }: VenvScope): string | undefined => sysPlatformOf(environment.platform);
+  const bySystem = groupBy(all, systemOf);
+  if (bySystem.has(undefined)) return pythonRanges(some, all);
+  if (bySystem.size === 1) return markerOnSystem(some, all);
   return anyOf(
-    [...groupBy(some, platformOf)].map(([platform = '', own]) =>
-      allOf([comparison('sys_platform', '==', platform), pythonRanges(own, byPlatform.get(platform) ?? [])]),
+    [...groupBy(some, systemOf)].map(([system = '', own]) =>
+      allOf([comparison('sys_platform', '==', system), markerOnSystem(own, bySystem.get(system) ?? [])]),
     ),
   );
 }

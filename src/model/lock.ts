@@ -7,6 +7,8 @@ import type { LocatedPin, Pin } from './pin.ts';
 export interface LockEnvironment {
   python: string;
   platform: string;
+  /** Its `platform_machine`, where the platform is one of several. A lock for one records how markers came out. */
+  processor?: string;
 }
 
 /** An environment as a lock names it. pip-compile's header gives only the Python. */
@@ -54,7 +56,7 @@ export interface Lock {
   /** The tool that its header names. */
   writer?: 'reqs' | 'pip-compile' | 'uv';
 
-  /** What it was resolved for. */
+  /** What it was resolved for: one item for each platform of each venv that it names, and of the rest. */
   environments: RecordedEnvironment[];
   entries: StoredEntry[];
   /** The entries that pip sees. */
@@ -98,6 +100,12 @@ export const isFor = ({ onlyFor }: { onlyFor?: string[] }, venvName: string): bo
 
 export const isSameEnvironment = (a: Partial<LockEnvironment>, b: Partial<LockEnvironment>): boolean =>
   a.python === b.python && a.platform === b.platform;
+
+/** Of a lock's environments, those of one venv. */
+export function environmentsFor(all: RecordedEnvironment[], venvName: string): RecordedEnvironment[] {
+  const named = all.filter(({ venv }) => venv === venvName);
+  return named.length > 0 ? named : all.filter(({ venv }) => venv === undefined);
+}
 
 /** A venv's name as one word of a comment. */
 export const venvWord = (name: string): string => name.replace(/[\s,%=#\\\p{Cc}]/gu, encodeURIComponent);

@@ -8,9 +8,10 @@ import { satisfies } from '../standards/specifiers.ts';
 import { groupBy, memoize } from '../support/collections.ts';
 import type { LockEnvironment } from './lock.ts';
 import type { Pin } from './pin.ts';
+import { sysPlatformOf } from './platforms.ts';
 
 export interface Scope {
-  /** True in those environments. It does not mention what is unknown, such as the processor. */
+  /** True in those environments. It does not mention what is unknown, such as the kernel's release. */
   marker?: Marker;
   universal: boolean;
   /** For markers that `marker` cannot decide, what the resolver found them to be, by their text. */
@@ -18,16 +19,6 @@ export interface Scope {
   /** What is asked of a package in place of every requirement on it. */
   overrides?: ReadonlyMap<string, Requirement[]>;
 }
-
-const SYS_PLATFORMS: [RegExp, string][] = [
-  [/android/, 'android'],
-  [/linux/, 'linux'],
-  [/darwin|macos/, 'darwin'],
-  [/win32|windows/, 'win32'],
-];
-
-export const sysPlatformOf = (platform: string): string | undefined =>
-  SYS_PLATFORMS.find(([pattern]) => pattern.test(platform))?.[1];
 
 export const comparison = (variable: string, operator: string, value: string): Marker => ({
   kind: 'compare',
@@ -38,19 +29,20 @@ export const comparison = (variable: string, operator: string, value: string): M
 });
 
 const scopeByName = memoize((key: string): Scope => {
-  const [python, platform = ''] = key.split(' ');
+  const [python, platform = '', processor] = key.split(' ');
   const universal = platform === 'universal';
   const sysPlatform = sysPlatformOf(platform);
   const known = Object.entries(sysPlatform ? platformMarkers(sysPlatform) : {}).map(([name, value]) =>
     comparison(name, '==', value),
   );
+  if (processor) known.push(comparison('platform_machine', '==', processor));
   if (python)
     known.push(comparison('python_full_version', universal ? '>=' : '==', universal ? python : `${python}.*`));
   return { universal, marker: known.length > 0 ? combine('and', known) : undefined };
 });
 
-export const scopeOf = ({ python = '', platform = '' }: Partial<LockEnvironment>): Scope =>
-  scopeByName(`${python} ${platform}`);
+export const scopeOf = ({ python = '', platform = '', processor = '' }: Partial<LockEnvironment>): Scope =>
+  scopeByName(`${python} ${platform} ${processor}`);
 
 /** A cache of `verdictOn`, since many needs have the same few markers. */
 const verdicts = memoize((_within: Marker | undefined) => new Map<string, boolean | undefined>());

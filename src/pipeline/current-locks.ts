@@ -1,5 +1,6 @@
 import type { Outcome } from '../model/outcome.ts';
 import type { Venv } from '../project/workspace.ts';
+import { foldSiblingDiagnostics } from '../snapshot/fold-siblings.ts';
 import type { Snapshot } from '../snapshot/snapshot.ts';
 import { isError, ReqsError } from '../support/diagnostics.ts';
 import type { Tools } from '../tools/tools.ts';
@@ -13,7 +14,8 @@ export type Summarized = Outcome & { summaries: Map<string, string> };
 export async function requireCurrentLocks(start: Snapshot, venv: Venv, tools: Tools): Promise<Snapshot> {
   const snapshot = await fetchInputs(start, [venv], tools);
   const unread = snapshot.inputs.ofVenv(venv).diagnostics.filter(isError);
-  const problems = unread.length > 0 ? unread : lockProblems(snapshot, venv).filter(isError);
-  if (problems.length > 0) throw new ReqsError(...problems);
+  const problems =
+    unread.length > 0 ? unread : venv.siblings.flatMap((each) => lockProblems(snapshot, each)).filter(isError);
+  if (problems.length > 0) throw new ReqsError(...foldSiblingDiagnostics(snapshot.workspace, problems));
   return snapshot;
 }

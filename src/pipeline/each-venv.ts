@@ -2,6 +2,7 @@ import type { FileEdit, Outcome } from '../model/outcome.ts';
 import { unchanged } from '../model/outcome.ts';
 import { uniqueDiagnostics } from '../project/inputs.ts';
 import type { Venv } from '../project/workspace.ts';
+import { foldSiblings } from '../snapshot/fold-siblings.ts';
 import type { Snapshot } from '../snapshot/snapshot.ts';
 import type { Diagnostic } from '../support/diagnostics.ts';
 import { diagnosticsOf, isError } from '../support/diagnostics.ts';
@@ -27,5 +28,5 @@ export function eachVenv(
     });
     outcome.diagnostics = outcome.diagnostics.concat(diagnostics);
   }
-  return { ...outcome, diagnostics: uniqueDiagnostics(outcome.diagnostics) };
+  return foldSiblings(snapshot.workspace, { ...outcome, diagnostics: uniqueDiagnostics(outcome.diagnostics) });
 }

@@ -3,18 +3,21 @@
 import { environmentIn, knownEnvironmentIn } from '../lockfile/venv-environment.ts';
 import type { Scope } from '../model/scope.ts';
 import { scopeOf } from '../model/scope.ts';
+import { isShared, oneSiblingEach } from '../project/siblings.ts';
 import type { Target, Venv } from '../project/workspace.ts';
 import { isLocal } from '../requirements/locations.ts';
+import { keepsPlatforms, listedPlatforms, recordedPlatforms } from '../snapshot/listed-platforms.ts';
 import type { Snapshot } from '../snapshot/snapshot.ts';
 import type { VenvGroup } from '../snapshot/venv-groups.ts';
 import { missingFolder } from '../solve/venv/venv-context.ts';
 import type { Diagnostic } from '../support/diagnostics.ts';
-import { isError, warning } from '../support/diagnostics.ts';
+import { error, isError, warning } from '../support/diagnostics.ts';
 import type { Log } from '../support/log.ts';
 import { sharedConflicts } from '../verify/direct-conflicts.ts';
 import { inputProblems } from '../verify/input-problems.ts';
 import { lockFaults } from '../verify/lock-problems.ts';
 import { styleOf } from '../verify/lock-styles.ts';
+import { unlistedMachine, unnamedSystems } from '../verify/platform-findings.ts';
 import type { FixRequest } from './plan.ts';
 
 function isForAnotherEnvironment({ locks, environmentOf }: Snapshot, venv: Venv): boolean {
@@ -29,22 +32,32 @@ function isForAnotherEnvironment({ locks, environmentOf }: Snapshot, venv: Venv)
 function pythonChange({ oldLocks, environmentOf }: Snapshot, venv: Venv, log: Log): Diagnostic[] {
   const { python } = environmentOf(venv);
   if (venv.settings.python_version || !python) return [];
-  const own = venv.targets.filter(({ venvs }) => venvs.length === 1);
+  const own = venv.targets.filter((target) => !isShared(target));
   for (const target of own.length > 0 ? own : venv.targets) {
     const lock = oldLocks.ofTarget(target);
     const before = knownEnvironmentIn(lock, target, venv)?.python;
     const staysForThatPython = target.venvs.some((each) => environmentOf(each).python === before);
     if (!lock || !before || staysForThatPython) continue;
-    log.info(`${venv.name}: changing from Python ${before} to the venv's ${python}`);
+    log.info(`${venv.ownName}: changing from Python ${before} to the venv's ${python}`);
     return [
       warning('python-changed', `\`${lock.label}\` was for Python ${before}, and is now resolved for ${python}`, {
-        venv: venv.name,
+        venv: venv.ownName,
         sites: [{ file: lock.label }],
         hints: [`set \`python_version = "${before}"\` in \`[tool.wreck]\` to get the same locks on any Python`],
       }),
     ];
   }
   return [];
+}
+
+/** The list is read before this run has its turn to write, and another machine may work in the same folder. */
+function platformsAddedMeanwhile({ locks }: Snapshot, venv: Venv): Diagnostic[] {
+  if (venv.settings.platforms || !keepsPlatforms(venv)) return [];
+  const listed = listedPlatforms(venv);
+  const stored = venv.targets.flatMap((target) => locks.of(target) ?? []);
+  if (recordedPlatforms(stored, venv).every((platform) => listed.includes(platform))) return [];
+  const context = { venv: venv.name, hints: ['run the command again'] };
+  return [error('file-changed', 'the locks gained a platform while this run was waiting', context)];
 }
 
 function needsRelock(snapshot: Snapshot, venv: Venv, { packages, upgradeAll, force }: FixRequest): boolean {
@@ -79,6 +92,9 @@ export function findStale(
     () => sharedConflicts(inputs, group.venvs, scopeFor),
     () => asked.flatMap(missingFolder),
     () => asked.flatMap(tooNew),
+    () => asked.flatMap(unnamedSystems),
+    () => group.venvs.flatMap((venv) => platformsAddedMeanwhile(snapshot, venv)),
+    () => asked.flatMap((venv) => unlistedMachine(snapshot, venv)),
   ];
   const diagnostics: Diagnostic[] = [];
   for (const check of checks) {
@@ -86,5 +102,8 @@ export function findStale(
     if (diagnostics.some(isError)) return { stale: [], diagnostics };
   }
   const stale = asked.filter((venv) => needsRelock(snapshot, venv, request));
-  return { stale, diagnostics: [...diagnostics, ...stale.flatMap((venv) => pythonChange(snapshot, venv, log))] };
+  return {
+    stale,
+    diagnostics: [...diagnostics, ...oneSiblingEach(stale).flatMap((venv) => pythonChange(snapshot, venv, log))],
+  };
 }

@@ -7,13 +7,14 @@ import { environmentIn } from '../lockfile/venv-environment.ts';
 import { isComplete, isSameEnvironment, type Lock, type LockEnvironment } from '../model/lock.ts';
 import type { Pin } from '../model/pin.ts';
 import { pinKey } from '../model/pin.ts';
+import { mayHold } from '../model/scope.ts';
 import type { Snapshot } from '../snapshot/snapshot.ts';
 import type { GroupSolution } from '../solve/group/negotiate.ts';
 import { withHashes } from '../solve/venv/hashes.ts';
 import type { VenvProblem } from '../solve/venv/problem.ts';
 import { installedPins } from '../solve/venv/solution.ts';
 import type { Resolvers } from '../solve/venv/venv-context.ts';
-import { unique } from '../support/collections.ts';
+import { groupBy, unique } from '../support/collections.ts';
 import type { Diagnostic } from '../support/diagnostics.ts';
 import { placedRemark } from './notices.ts';
 
@@ -35,11 +36,16 @@ export async function collectHashes(
   const diagnostics: Diagnostic[] = [];
   const hashed = solutions.filter(({ problem }) => problem.venv.settings.hashes);
   const sources = (hashed.length > 0 ? solutions : []).flatMap(({ problem }) =>
-    problem.oldLocks.map((lock) => ({
-      environments: environmentsOf(lock, problem, locks),
-      pins: lock.pins.filter(({ isEdited }) => !isEdited) as Pin[],
-      isNew: false,
-    })),
+    problem.oldLocks.flatMap((lock) => {
+      const pins = lock.pins.filter(({ isEdited }) => !isEdited);
+      // One side of a merge conflict may be for other platforms than the header's. It then has no needs.
+      const sides = groupBy(pins, ({ needs }) => !lock.recordsNeeds || needs !== undefined);
+      return [...sides].map(([isUnderHeader, same]) => ({
+        environments: isUnderHeader ? environmentsOf(lock, problem, locks) : [],
+        pins: same as Pin[],
+        isNew: false,
+      }));
+    }),
   );
   const all = new Map<string, string[]>();
   for (const solution of hashed) {
@@ -50,13 +56,15 @@ export async function collectHashes(
     );
     const done = new Set(fitting.flatMap(({ pins, isNew }) => (isNew ? pins.map(pinKey) : [])));
     const isDone = (name: string): boolean => (solution.byName.get(name) ?? []).every((pin) => done.has(pinKey(pin)));
+    // An entry that only other platforms had may lack the hash of this one's file.
+    const isHere = ({ marker }: Pin): boolean => problem.venv.siblings.length === 1 || mayHold(problem.scope, marker);
     const { pins, remarks } = await withHashes(
       (await resolvers.open(problem)).resolver,
       installedPins(solution),
       problem.lines,
-      fitting.flatMap((source) => source.pins),
+      fitting.flatMap((source) => source.pins.filter(isHere)),
       (name) => problem.upgrade.moves(name) && !isDone(name),
-      sources.flatMap((source) => (fitting.includes(source) ? [] : source.pins)),
+      sources.flatMap((source) => source.pins.filter((pin) => !fitting.includes(source) || !isHere(pin))),
     );
     sources.push({ environments: [problem.environment], pins, isNew: true });
     for (const pin of pins.filter((each) => !done.has(pinKey(each))))

@@ -25,7 +25,8 @@ export function pythonNotAtHand({ venv, runsOn, environment }: VenvProblem, lock
 
 export function whyResolvedToo(problem: VenvProblem, links: LockLink[], locks: StoredLocks): Diagnostic {
   const { venv, runsOn, environment } = problem;
-  const own = links.filter(({ producer, consumer }) => producer === venv || consumer === venv);
+  const isOwn = (each: Venv): boolean => venv.siblings.includes(each);
+  const own = links.filter(({ producer, consumer }) => isOwn(producer) !== isOwn(consumer));
   const names = listOf(unique(own.map(({ target }) => quoted(target.name))));
   const message = `this venv was resolved again too, because ${own.every(({ isShared }) => isShared) ? `it shares ${names}` : `the lock of ${names} ties it to another`}`;
   const madeFor = pythonNotAtHand(problem, locks);

@@ -3,7 +3,9 @@
 import type { FileEdit, Outcome, VenvOutcome } from '../model/outcome.ts';
 import { editsOf, unchanged } from '../model/outcome.ts';
 import { uniqueDiagnostics } from '../project/inputs.ts';
+import { oneSiblingEach } from '../project/siblings.ts';
 import type { Venv } from '../project/workspace.ts';
+import { foldSiblings } from '../snapshot/fold-siblings.ts';
 import type { Snapshot } from '../snapshot/snapshot.ts';
 import type { VenvGroup } from '../snapshot/venv-groups.ts';
 import type { UpgradeRequest } from '../solve/upgrade/request.ts';
@@ -54,10 +56,10 @@ export async function advance(
   try {
     return hasFailed(plan) ? plan : await stage(plan);
   } catch (cause) {
-    const [only, second] = plan.group.venvs;
+    const [only, second] = oneSiblingEach(plan.group.venvs);
     return withDiagnostics(
       plan,
-      diagnosticsOf(cause).map((each) => ({ ...each, venv: each.venv ?? (second ? undefined : only?.name) })),
+      diagnosticsOf(cause).map((each) => ({ ...each, venv: each.venv ?? (second ? undefined : only?.ownName) })),
     );
   }
 }
@@ -74,13 +76,13 @@ export function planOf(parts: Pick<Plan, 'groups' | 'closingWarnings' | 'next'>)
     const planned = plan?.venvs.get(venv);
     return planned ? [{ name: venv.name, status: planned.edits.length > 0 ? 'updated' : 'current', ...planned }] : [];
   }
-  return {
-    ...parts,
+  const { venvs, diagnostics } = foldSiblings(workspace, {
     venvs: workspace.venvs.flatMap(outcomeOf),
-    diagnostics: uniqueDiagnostics([
+    diagnostics: [
       ...workspace.warnings,
       ...groups.flatMap(({ diagnostics }) => diagnostics),
       ...(groups.some(hasFailed) ? [] : closingWarnings),
-    ]),
-  };
+    ],
+  });
+  return { ...parts, venvs, diagnostics: uniqueDiagnostics(diagnostics) };
 }

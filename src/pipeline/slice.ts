@@ -6,28 +6,63 @@ import { floorOf, givesSource } from '../lockfile/line-effects.ts';
 import { declaredDigest } from '../lockfile/local-metadata.ts';
 import type { LockContent, LockDraft } from '../lockfile/lock-draft.ts';
 import { optionLines } from '../lockfile/option-lines.ts';
+import { withPortableNeeds } from '../lockfile/portable-needs.ts';
 import { needsToRecord } from '../lockfile/recorded-needs.ts';
 import { entryMarker, type PinInEnvironment, type VenvScope, widestScopes } from '../model/environments.ts';
-import { isSameEnvironment, type Lock, type LockEntry, type MarkerFact } from '../model/lock.ts';
+import type { LockEnvironment } from '../model/lock.ts';
+import { type Lock, type LockEntry, type MarkerFact } from '../model/lock.ts';
 import type { Pin } from '../model/pin.ts';
 import { pinKey } from '../model/pin.ts';
 import { isInForce, isLeftOpen } from '../model/scope.ts';
 import type { Inputs } from '../project/inputs.ts';
+import { isShared } from '../project/siblings.ts';
 import type { Target } from '../project/workspace.ts';
 import type { Line } from '../requirements/flatten.ts';
+import { listedPlatforms } from '../snapshot/listed-platforms.ts';
 import type { Snapshot } from '../snapshot/snapshot.ts';
 import type { GroupSolution } from '../solve/group/negotiate.ts';
 import type { VenvSolution } from '../solve/venv/solution.ts';
+import { solutionOf } from '../solve/venv/solution.ts';
 import { areSameMarker, canHoldTogether } from '../standards/marker-logic.ts';
 import { formatMarker, type Marker } from '../standards/markers.ts';
 import { compareVersionTexts } from '../standards/versions.ts';
-import { compareText, groupBy, unique, uniqueBy } from '../support/collections.ts';
+import { compareText, groupBy, memoize, unique, uniqueBy } from '../support/collections.ts';
 import { mustRewrite } from '../verify/lock-problems.ts';
 import { pythonNotAtHand } from './notices.ts';
 import type { GroupPlan } from './plan.ts';
 
 interface SolvedScope extends VenvScope {
   solution: VenvSolution;
+}
+
+function withPortableSpelling(solution: VenvSolution): VenvSolution {
+  const { problem, pins, remarks } = solution;
+  if (problem.venv.siblings.length === 1) return solution;
+  return solutionOf(problem, withPortableNeeds(pins, problem.environment, listedPlatforms(problem.venv)), remarks);
+}
+
+/** Among several platforms each need has one spelling. That replaces the old one, and goes when one platform is left. */
+function keepsSpelling({ environments }: Lock, venvScopes: VenvScope[]): boolean {
+  const amongSeveral = venvScopes.filter(({ environment }) => environment.processor);
+  return amongSeveral.length === 0
+    ? !environments.some(({ processor }) => processor)
+    : amongSeveral.length < venvScopes.length;
+}
+
+/** The header names the first venv's environments, and those of each venv that has others. */
+function headerOf(
+  venvScopes: SolvedScope[],
+): Pick<LockContent, 'environment' | 'siblingEnvironments' | 'otherEnvironments'> {
+  const byVenv = [...groupBy(venvScopes, ({ solution }) => solution.problem.venv.ownName)].map(
+    ([name, same]) => [name, same.map(({ environment }) => environment)] as const,
+  );
+  const main = byVenv[0]?.[1] ?? [];
+  const others = byVenv.filter(([, environments]) => JSON.stringify(environments) !== JSON.stringify(main));
+  return {
+    environment: main[0] as LockEnvironment,
+    siblingEnvironments: main.slice(1),
+    otherEnvironments: new Map(others),
+  };
 }
 
 /** Lowest Python first, whatever the order of the venvs. */
@@ -91,7 +126,8 @@ function lockContent(
       else releases.set(key, [{ venvScope, node }]);
     });
   }
-  const oldEntries = new Map(old?.entries.filter(({ needs }) => needs).map((entry) => [pinKey(entry), entry]));
+  const spelledBefore = old && keepsSpelling(old, allScopes) ? old.entries.filter(({ needs }) => needs) : [];
+  const oldEntries = new Map(spelledBefore.map((entry) => [pinKey(entry), entry]));
   const linesOn = groupBy(
     unique(venvScopes.flatMap(({ solution }) => solution.problem.linesByTarget.get(target) ?? [])),
     ({ name }) => name,
@@ -109,7 +145,7 @@ function lockContent(
   function entryOf(same: [PinInEnvironment, ...PinInEnvironment[]]): LockEntry {
     const { pin } = same[0].node;
     const { name, version, source } = pin;
-    const earlier = old && oldEntries.get(pinKey(pin));
+    const earlier = oldEntries.get(pinKey(pin));
     const isExcluded = settings.exclude.includes(name);
     // No lock installs an excluded package, so venvs need not agree on it.
     const isPerVenv = isExcluded && venvScopes.length > 1 && hasOtherRelease(same[0]);
@@ -138,11 +174,8 @@ function lockContent(
     };
   }
 
-  const { environment } = allScopes[0] as SolvedScope;
-  const others = allScopes.filter((venvScope) => !isSameEnvironment(venvScope.environment, environment));
   return {
-    environment,
-    otherEnvironments: new Map(others.map((venvScope) => [venvScope.venvName, venvScope.environment])),
+    ...headerOf(allScopes),
     settingsDigest: settingsDigest(loaded),
     hasOverrides: loaded.overrides.length > 0,
     optionLines: settings.emit_index ? optionLines(inputs.ofVenv(target.firstVenv).options, target) : [],
@@ -160,18 +193,19 @@ export function sliceLocks(
   hashes: ReadonlyMap<string, string[]>,
 ): LockDraft[] {
   const { inputs, locks } = snapshot;
+  const spelled = memoize(withPortableSpelling);
   return unique([...solved.keys()].flatMap(({ targets }) => targets)).flatMap((target) => {
     const solutions = target.venvs.map((venv) => solved.get(venv));
     if (!solutions.every((each) => each !== undefined)) return [];
     const isNeeded =
       target.venvs.some((venv) => asked.includes(venv)) ||
       group.links.some((link) => link.target === target && solved.has(link.consumer));
-    const hasOwnLocks = target.firstVenv.targets.some((each) => each.venvs.length === 1 && locks.of(each));
+    const hasOwnLocks = target.firstVenv.targets.some((each) => !isShared(each) && locks.of(each));
     if (!isNeeded && (!hasOwnLocks || solutions.some(({ problem }) => pythonNotAtHand(problem, locks)))) return [];
     const old = locks.of(target);
     const hashesOf = (pin: Pin): string[] => (target.settings.hashes && hashes.get(pinKey(pin))) || [];
     const { scope, upgrade } = (solutions[0] as VenvSolution).problem;
-    const content = lockContent(inputs, target, solutions, hashesOf, old);
+    const content = lockContent(inputs, target, solutions.map(spelled), hashesOf, old);
     return { target, old, content, scope, mustRewrite: mustRewrite(snapshot, target), isUpgraded: upgrade.moves };
   });
 }

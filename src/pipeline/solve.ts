@@ -5,6 +5,7 @@ import { environmentIn, recordedEnvironment } from '../lockfile/venv-environment
 import { isSameEnvironment } from '../model/lock.ts';
 import { pinKey } from '../model/pin.ts';
 import { mayHold, scopeOf } from '../model/scope.ts';
+import { oneSiblingEach } from '../project/siblings.ts';
 import type { Target, Venv } from '../project/workspace.ts';
 import type { Snapshot } from '../snapshot/snapshot.ts';
 import type { LockLink, VenvGroup } from '../snapshot/venv-groups.ts';
@@ -18,10 +19,12 @@ import type { Resolvers, RunsOn } from '../solve/venv/venv-context.ts';
 import { missingFolder } from '../solve/venv/venv-context.ts';
 import { compareVersionTexts } from '../standards/versions.ts';
 import { memoize, sortedUnique } from '../support/collections.ts';
-import { isError, ReqsError } from '../support/diagnostics.ts';
+import { diagnosticsOf, isError, ReqsError } from '../support/diagnostics.ts';
 import { inputProblems } from '../verify/input-problems.ts';
 import { mustRewrite } from '../verify/lock-problems.ts';
+import { pinsOfOtherPlatforms } from './foreign-pins.ts';
 import type { FixRequest } from './plan.ts';
+import { onEachFailingPlatform, platformChanges } from './platform-notices.ts';
 
 const OLDEST_PYTHON_OF_UV = '3.8';
 
@@ -114,6 +117,7 @@ export async function solveStale(
   const members = new Set(stale);
   function admitLinked(solved?: SolvedGroup): void {
     for (const venv of members) {
+      for (const sibling of venv.siblings) members.add(sibling);
       for (const link of group.links) {
         if (link.consumer === venv && !link.isShared) members.add(link.producer);
         if (
@@ -129,8 +133,17 @@ export async function solveStale(
   for (;;) {
     const solvers = await Promise.all(group.venvs.filter((venv) => members.has(venv)).map(solverFor));
     const links = group.links.filter(({ producer, consumer }) => members.has(producer) && members.has(consumer));
-    const solved = await solveGroup({ ...request, snapshot, solvers, links, tools: resolvers.tools });
+    const solved = await solveGroup({ ...request, snapshot, solvers, links, tools: resolvers.tools }).catch(
+      async (cause) => {
+        throw new ReqsError(...(await onEachFailingPlatform(diagnosticsOf(cause), solvers, request)));
+      },
+    );
     admitLinked(solved);
-    if (members.size === solvers.length) return solved;
+    if (members.size > solvers.length) continue;
+    const notices = [
+      ...oneSiblingEach([...members]).flatMap((venv) => platformChanges(snapshot, venv)),
+      ...(await pinsOfOtherPlatforms(snapshot, solved.solution, resolvers)),
+    ];
+    return { ...solved, diagnostics: [...notices, ...solved.diagnostics] };
   }
 }

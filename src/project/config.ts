@@ -95,6 +95,13 @@ function readVenv(
       hints: ['remove one'],
     });
   }
+  const rival = (['universal', 'python_platform'] as const).find((key) => given[key]);
+  if (rival && given.platforms?.length) {
+    fail('bad-config', `\`platforms\` and \`${rival}\` exclude each other`, {
+      sites: [siteOf('platforms'), siteOf(rival)],
+      hints: ["remove one; in a venv's table, `platforms = []` switches off the list of `[tool.wreck]`"],
+    });
+  }
   const stems = readStems(root, table.reqs, siteOf);
   return expandCells(given).map(({ cell, settings }) => {
     const name = cell ? `${tableName}[${cell.label}]` : tableName;

@@ -10,11 +10,11 @@ import type { Venv, Workspace } from './workspace.ts';
 export function selectVenvs({ venvs }: Workspace, requested: string | undefined): Venv[] {
   if (requested === undefined) return venvs;
   const name = normalizeVenvName(requested);
-  const named = venvs.filter((each) => each.name === name || each.tableName === name);
+  const named = venvs.filter((each) => [each.name, each.ownName, each.tableName].includes(name));
   const inFolder = venvs.find(({ folder }) => folder === resolve(requested));
-  if (named.length > 0) return named;
+  if (named.length > 0) return unique(named.flatMap(({ siblings }) => siblings));
   if (inFolder) return venvs.filter(({ tableName }) => tableName === inFolder.tableName);
-  const names = unique(venvs.map((each) => (name.includes('[') ? each.name : each.tableName)));
+  const names = unique(venvs.map((each) => (name.includes('[') ? each.ownName : each.tableName)));
   return fail('unknown-venv', `there is no venv \`${requested}\` in \`pyproject.toml\``, {
     hints: [...didYouMean(name, names), `it has ${listOf(names.map(quoted))}`],
   });

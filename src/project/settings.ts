@@ -1,5 +1,6 @@
+import { platformNamed } from '../model/platforms.ts';
 import { isValidName, normalizeName } from '../standards/names.ts';
-import { isRecord } from '../support/collections.ts';
+import { isRecord, sortedUnique } from '../support/collections.ts';
 import { withoutCredentials } from '../support/credentials.ts';
 
 export const RESOLVERS = ['pip-compile', 'uv'] as const;
@@ -31,6 +32,8 @@ export interface Settings {
   lock_style: 'reqs' | 'pip-compile' | 'uv';
   /** Index URLs as written, by normalised package name, in order of name. Never an empty table. */
   package_indexes?: Record<string, string>;
+  /** As a lock names them, in order. Never an empty list. */
+  platforms?: string[];
 }
 
 export interface Rule<T> {
@@ -82,6 +85,18 @@ const indexesByPackage: Rule<Record<string, string>> = {
     }
     return Object.fromEntries([...urls].sort(([a], [b]) => (a < b ? -1 : 1)));
   },
+};
+
+/** One of uv's short names, a machine's name, or a target triple of a system that markers can name. */
+const PLATFORM =
+  /^(?:linux|macos|windows|(?:linux|darwin|win32)-[a-z0-9_]+|[a-z0-9_]+-[a-z-]*(?:linux|darwin|windows)[a-z0-9_-]*)$/;
+
+const platformList: Rule<string[]> = {
+  expected: 'a list of platforms that uv knows, such as ["linux", "macos", "windows", "aarch64-unknown-linux-gnu"]',
+  read: (value) =>
+    Array.isArray(value) && value.every((word) => typeof word === 'string' && PLATFORM.test(word))
+      ? sortedUnique(value.map(platformNamed))
+      : undefined,
 };
 
 const HOUR_MS = 3_600_000;
@@ -136,6 +151,7 @@ export const SETTING_RULES: { [Key in keyof Settings]-?: Rule<Settings[Key]> } =
   ),
   lock_style: oneOf('reqs', 'pip-compile', 'uv'),
   package_indexes: indexesByPackage,
+  platforms: platformList,
 };
 
 export const UV_ONLY_KEYS = ['universal', 'python_platform', 'resolution', 'overrides'] as const;
@@ -182,7 +198,7 @@ export function withDefaults(given: Partial<Settings>): Settings {
     ...given,
   };
   // An empty list is how a venv switches off the list of `[tool.wreck]`.
-  for (const key of ['overrides', 'exclude_newer_except'] as const)
+  for (const key of ['overrides', 'exclude_newer_except', 'platforms'] as const)
     if (settings[key]?.length === 0) delete settings[key];
   if (Object.keys(settings.package_indexes ?? {}).length === 0) delete settings.package_indexes;
   return settings;

@@ -37,6 +37,12 @@ export interface Venv extends Omit<VenvTable, 'stems'> {
   folder: string;
   project: Project;
   targets: Target[];
+  /** What reports and locks call it. `name` differs from this only for a sibling, where it is like `.venv[macos]`. */
+  ownName: string;
+  /** The listed platform that it stands for. Without this, the settings or this machine decide. */
+  platform?: string;
+  /** A venv with several platforms is one sibling for each, and they list the same targets. It is among them itself. */
+  siblings: Venv[];
 }
 
 /** The projects given with `--path`. Venvs that have the same name in several of them are one venv. */
@@ -104,6 +110,19 @@ function requireOwnLock(existing: Target, listing: VenvListing, stem: string, ba
   });
 }
 
+/** The bare tool would lock for one platform again, and undo the others. */
+function requireOwnStyle({ siteOf }: VenvListing, { settings: { lock_style }, firstVenv }: Target): void {
+  if (lock_style === 'reqs') return;
+  const needs = lock_style === 'uv' ? '' : ', with `resolver` and `lock_style` set to "uv"';
+  fail('bad-config', `\`platforms\` cannot be kept in a lock in the style of ${lock_style}`, {
+    sites: [siteOf('platforms'), firstVenv.siteOf('lock_style')],
+    hints: [
+      `use \`universal = true\` for one lock, or a list in \`python_platform\` for a lock each${needs}`,
+      'or remove `lock_style`',
+    ],
+  });
+}
+
 function linkNeighbours(targets: Target[]): void {
   for (const same of groupBy(targets, ({ stem }) => stem).values()) {
     for (const target of same) {
@@ -145,6 +164,7 @@ export function workspaceOf(base: string, projects: Project[]): Workspace {
     };
     const owner = { siteOf: target.firstVenv.siteOf, settings: target.settings };
     requireAgreement(['lock_suffix', 'hashes'], owner, listing, `they share the lock of \`${target.name}\``);
+    if (settings.platforms) requireOwnStyle(listing, target);
     targets.set(target.lock, target);
     if (isPlain) withPlainLock.set(stem, target);
     if (!target.venvs.includes(venv)) target.venvs.push(venv);
@@ -156,9 +176,12 @@ export function workspaceOf(base: string, projects: Project[]): Workspace {
     const venv: Venv = {
       ...chosen,
       targets: [],
+      ownName: chosen.name,
+      siblings: [],
     };
+    venv.siblings.push(venv);
     for (const listing of group) {
-      requireAgreement(LOCK_SHAPING_KEYS, venv, listing, 'they are resolved as one');
+      requireAgreement([...LOCK_SHAPING_KEYS, 'platforms'], venv, listing, 'they are resolved as one');
       for (const stem of listing.stems) addTarget(venv, listing, stem);
     }
     return venv;

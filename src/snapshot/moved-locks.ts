@@ -4,7 +4,7 @@
 import { basename, extname } from 'node:path';
 import type { StoredLocks } from '../lockfile/stored-locks.ts';
 import type { Lock } from '../model/lock.ts';
-import { sysPlatformOf } from '../model/scope.ts';
+import { sysPlatformOf } from '../model/platforms.ts';
 import { findFiles, LOCK_SUFFIXES } from '../project/discover.ts';
 import { nearestFirst } from '../project/matrix.ts';
 import type { Settings } from '../project/settings.ts';

@@ -3,7 +3,7 @@
 
 import type { StoredLocks } from '../lockfile/stored-locks.ts';
 import { storedLocks } from '../lockfile/stored-locks.ts';
-import { expectedEnvironment } from '../lockfile/venv-environment.ts';
+import { expectedEnvironment, thisMachine } from '../lockfile/venv-environment.ts';
 import type { LockEnvironment } from '../model/lock.ts';
 import type { Inputs } from '../project/inputs.ts';
 import { loadInputs } from '../project/inputs.ts';
@@ -11,11 +11,14 @@ import type { Venv, Workspace } from '../project/workspace.ts';
 import type { Overlay } from '../requirements/reader.ts';
 import { Reader } from '../requirements/reader.ts';
 import { memoize } from '../support/collections.ts';
+import { withListedPlatforms } from './listed-platforms.ts';
 import type { OldLocks } from './old-locks.ts';
 import { oldLocks } from './old-locks.ts';
 
 export interface Snapshot {
   readonly workspace: Workspace;
+  /** The platform that reqs runs on, such as `darwin-arm64`. */
+  readonly machine: string;
   readonly reader: Reader;
   readonly inputs: Inputs;
   readonly locks: StoredLocks;
@@ -27,15 +30,25 @@ export interface Snapshot {
   with(overlay: Overlay): Snapshot;
 }
 
-export function takeSnapshot(
-  workspace: Workspace,
-  env: NodeJS.ProcessEnv,
-  reader = new Reader(workspace.base),
-): Snapshot {
+export interface SnapshotOptions {
+  machine?: string;
+  /** Whether the machine joins the platforms that the locks name. It does not for a command that only reads them. */
+  addsMachine?: boolean;
+  reader?: Reader;
+}
+
+/** The snapshot's workspace may be another than the given one, with several venvs for one that has several platforms. */
+export function takeSnapshot(workspace: Workspace, env: NodeJS.ProcessEnv, options: SnapshotOptions = {}): Snapshot {
+  const { machine = thisMachine(), addsMachine = true, reader = new Reader(workspace.base) } = options;
+  return snapshotOf(withListedPlatforms(workspace, machine, addsMachine), env, machine, reader);
+}
+
+function snapshotOf(workspace: Workspace, env: NodeJS.ProcessEnv, machine: string, reader: Reader): Snapshot {
   const locks = storedLocks(reader);
   const resultOf = memoize((compute: (snapshot: Snapshot) => unknown) => compute(snapshot));
   const snapshot: Snapshot = {
     workspace,
+    machine,
     reader,
     locks,
     inputs: loadInputs(workspace, reader, env),
@@ -43,7 +56,9 @@ export function takeSnapshot(
     environmentOf: memoize(expectedEnvironment),
     cached: <T>(compute: (snapshot: Snapshot) => T) => resultOf(compute) as T,
     with: (overlay) =>
-      overlay.files?.length || overlay.backEnds?.length ? takeSnapshot(workspace, env, reader.with(overlay)) : snapshot,
+      overlay.files?.length || overlay.backEnds?.length
+        ? snapshotOf(workspace, env, machine, reader.with(overlay))
+        : snapshot,
   };
   return snapshot;
 }

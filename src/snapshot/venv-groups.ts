@@ -2,6 +2,8 @@
 // Linked venvs are solved together, so that no lock has to be read before it is remade.
 
 import { publishedOutputs } from '../lockfile/published-outputs.ts';
+import { platformOf } from '../lockfile/venv-environment.ts';
+import { haveSameMarkers } from '../model/platforms.ts';
 import type { Inputs } from '../project/inputs.ts';
 import type { Target, Venv } from '../project/workspace.ts';
 import { groupBy, unique } from '../support/collections.ts';
@@ -22,15 +24,25 @@ export interface VenvGroup {
   links: LockLink[];
 }
 
+/** An included lock may have a version for each platform, and only that of the consumer's own binds it. */
+function producersFor(consumer: Venv, { venvs }: Target): Venv[] {
+  if (venvs.includes(consumer)) return venvs.filter((producer) => producer !== consumer);
+  const isAlike = (venv: Venv): boolean => haveSameMarkers(platformOf(venv), platformOf(consumer));
+  return venvs.filter((producer) => isAlike(producer) || !producer.siblings.some(isAlike));
+}
+
 function linksTo(inputs: Inputs, consumer: Venv): LockLink[] {
   const included = inputs
     .ofVenv(consumer)
     .targets.flatMap(({ includedLocks }) => includedLocks.map(({ target }) => target));
   const published = publishedOutputs(inputs, consumer).flatMap(({ pinsOf }) => pinsOf ?? []);
   return unique([...consumer.targets, ...included, ...published]).flatMap((target) =>
-    target.venvs
-      .filter((producer) => producer !== consumer)
-      .map((producer) => ({ target, producer, consumer, isShared: target.venvs.includes(consumer) })),
+    producersFor(consumer, target).map((producer) => ({
+      target,
+      producer,
+      consumer,
+      isShared: target.venvs.includes(consumer),
+    })),
   );
 }
 

@@ -5,8 +5,8 @@ import { unique, uniqueBy } from '../support/collections.ts';
 import { where } from '../support/diagnostics.ts';
 import { listOf, quoted, shellWord } from '../support/words.ts';
 
-export const fixCommand = ({ name }: Venv, flags = ''): string =>
-  quoted(`reqs fix --venv-relpath=${shellWord(name)}${flags}`);
+export const fixCommand = ({ ownName }: Venv, flags = ''): string =>
+  quoted(`reqs fix --venv-relpath=${shellWord(ownName)}${flags}`);
 
 function targetsReaching(inputs: Inputs, venv: Venv, { origin }: Line): Target[] {
   return venv.targets.filter((target) => inputs.ofTarget(target).lines.some((line) => line.origin === origin));

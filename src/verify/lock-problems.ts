@@ -12,6 +12,7 @@ import { memoize } from '../support/collections.ts';
 import { type Diagnostic, error, isError } from '../support/diagnostics.ts';
 import { type Finding, problem, unverified } from './findings.ts';
 import { blindSpotsOf, styleOf } from './lock-styles.ts';
+import { otherPlatformFindings } from './platform-findings.ts';
 import { agreementFindings } from './venv-agreement.ts';
 
 function lockFindings(snapshot: Snapshot, loaded: TargetInputs): Finding[] {
@@ -35,7 +36,8 @@ function lockFindings(snapshot: Snapshot, loaded: TargetInputs): Finding[] {
   const unreadable = malformed.map((each) =>
     problem('edited-lock', `\`${label}\` cannot be read: ${each.message}`, { sites: each.sites }),
   );
-  return [...unreadable, ...styleOf(target).findings(snapshot, loaded, lock)];
+  const elsewhere = otherPlatformFindings(target, lock);
+  return [...unreadable, ...(elsewhere.length > 0 ? elsewhere : styleOf(target).findings(snapshot, loaded, lock))];
 }
 
 function unseenInputs(inputs: Inputs, loaded: TargetInputs, lock: Lock | undefined): Finding[] {

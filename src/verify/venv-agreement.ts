@@ -16,6 +16,7 @@ import { formatTail } from '../standards/requirement.ts';
 import { satisfies } from '../standards/specifiers.ts';
 import { groupBy, unique, uniqueBy } from '../support/collections.ts';
 import { type Finding, pinsOutOfRange, problem } from './findings.ts';
+import { otherPlatformFindings } from './platform-findings.ts';
 
 /** The recorded needs that shut out one of these versions. */
 function needsAgainst(pins: StoredEntry[], all: StoredEntry[], scope: Scope): string[] {
@@ -113,6 +114,7 @@ function otherEnvironments(locks: StoredLocks, venv: Venv): Finding[] {
     const lock = locks.of(target);
     const environment = lock?.recordsNeeds ? environmentIn(lock, target, venv) : undefined;
     if (!lock || !environment || isSameEnvironment(environment, expected)) return [];
+    if (venv.targets.some((each) => otherPlatformFindings(each, locks.of(each) ?? lock).length > 0)) return [];
     const message = `\`${lock.label}\` is out of date: it is for Python ${environment.python} on ${environment.platform}, and the venv is for ${expected.python} on ${expected.platform}`;
     return problem('stale-lock', message, { sites: [{ file: lock.label }] });
   });

@@ -2,7 +2,7 @@
 
 import { fileNotes } from '../lockfile/formats/reqs/render-lock.ts';
 import type { Lock } from '../model/lock.ts';
-import { isInForce, type Scope } from '../model/scope.ts';
+import { isInForce, mayHold, type Scope } from '../model/scope.ts';
 import type { TargetInputs } from '../project/inputs.ts';
 import { groupBy } from '../support/collections.ts';
 
@@ -24,10 +24,11 @@ export function hasStaleViaNotes({ target, lines }: TargetInputs, lock: Lock, sc
     const asking = source ? undefined : linesOn.get(name);
     if (!asking) return false;
     const found = new Set<string>();
+    const isHere = !marker || (!scope.universal && mayHold(scope, marker));
     const isLacking = asking.some((line) => {
       const note = ` ${noteOf(line)}\n`;
       if (`${entry}\n`.includes(note)) found.add(note);
-      else return !line.marker || (!(marker && scope.universal) && isInForce(scope, line.marker) === true);
+      else return !line.marker || (isHere && isInForce(scope, line.marker) === true);
       return false;
     });
     explained += found.size;

@@ -24,6 +24,8 @@ export interface ProjectFlags {
   timeout?: number;
   resolver?: ResolverName;
   provision?: boolean;
+  /** No flag gives it: the command locks, so this machine joins the platforms of the locks. */
+  addsMachine?: boolean;
 }
 
 const DEFAULT_TIMEOUT_SECONDS = 15;
@@ -36,8 +38,11 @@ function seconds(text: string): number {
   return Number(text);
 }
 
+const LOCKING_COMMANDS = ['fix', 'add', 'remove'];
+
 export function addProjectFlags(command: Command): Command {
   return command
+    .setOptionValue('addsMachine', LOCKING_COMMANDS.includes(command.name()))
     .option(
       '-p, --path <path>',
       'a project folder or its pyproject.toml, searched upward; repeat it to join projects',
@@ -71,11 +76,12 @@ export interface CommandContext {
 
 export function openWorkspace(flags: ProjectFlags): CommandContext {
   const { env } = process;
-  const { path = [], resolver, timeout = DEFAULT_TIMEOUT_SECONDS, provision = true } = flags;
-  const workspace = loadWorkspace(path, resolver && { resolver });
+  const { path = [], resolver, timeout = DEFAULT_TIMEOUT_SECONDS, provision = true, addsMachine = false } = flags;
+  const snapshot = takeSnapshot(loadWorkspace(path, resolver && { resolver }), env, { addsMachine });
+  const { workspace } = snapshot;
   const forPython = narrowVenvs(selectVenvs(workspace, flags.venvRelpath), 'python_version', flags.pythonVersion);
   return {
-    snapshot: takeSnapshot(workspace, env),
+    snapshot,
     venvs: narrowVenvs(forPython, 'python_platform', flags.pythonPlatform),
     tools: createTools({ env, log: createLog(flags), timeoutSeconds: timeout, provision }),
   };

@@ -1,8 +1,9 @@
 import type { Command } from 'commander';
 import { fetchLines, notLocked, reasonsFor } from '../../features/why/why.ts';
+import { foldSiblingDiagnostics } from '../../snapshot/fold-siblings.ts';
 import { normalizeName } from '../../standards/names.ts';
 import { ReqsError } from '../../support/diagnostics.ts';
-import { foldReasons } from '../report/fold-cells.ts';
+import { foldPlatformReasons, foldReasons } from '../report/fold-cells.ts';
 import { printDiagnostics } from '../report/print.ts';
 import { colorsFor, print } from '../report/terminal.ts';
 import { whyJson, whyLines } from '../report/why.ts';
@@ -21,10 +22,14 @@ async function runWhy(written: string, flags: ProjectFlags & { offline?: boolean
   const name = normalizeName(written);
   const { snapshot, unread } = await fetchLines(start, venvs, tools);
   const results = await Promise.all(venvs.map((venv) => reasonsFor(snapshot, venv, name, tools)));
-  const found = results.map(({ reasons }) => reasons);
+  const found = foldPlatformReasons(
+    snapshot.workspace,
+    results.map(({ reasons }) => reasons),
+  );
   if (!found.some(({ versions, excluded }) => versions.length > 0 || excluded))
     throw new ReqsError(notLocked(snapshot, venvs, name));
-  if (!flags.quiet) printDiagnostics([...unread, ...results.flatMap(({ warnings }) => warnings)]);
+  const warnings = [...unread, ...results.flatMap((result) => result.warnings)];
+  if (!flags.quiet) printDiagnostics(foldSiblingDiagnostics(snapshot.workspace, warnings));
   print(
     'stdout',
     flags.format === 'json'

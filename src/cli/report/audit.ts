@@ -9,7 +9,7 @@ import { print } from './terminal.ts';
 export function printAudit(report: RunReport & Partial<Audit>, options: ReportOptions): void {
   const vulnerabilities = (report.vulnerabilities ?? []).map(
     ({ venv, name, version, advisory, ignored, entries, chains }) => ({
-      venv: venv.name,
+      venv: venv.ownName,
       package: name,
       version,
       id: advisory.id,

@@ -1,6 +1,10 @@
 // The cells of a matrix mostly say the same. A report says it once, and names the cells where it does not hold for all.
+
 import type { Reasons } from '../../features/why/why.ts';
+import { platformOf } from '../../lockfile/venv-environment.ts';
 import { type Change, editsOf, type VenvOutcome } from '../../model/outcome.ts';
+import { platformWord } from '../../model/platforms.ts';
+import { oneSiblingEach } from '../../project/siblings.ts';
 import type { Venv, Workspace } from '../../project/workspace.ts';
 import { groupBy, unique } from '../../support/collections.ts';
 import type { Diagnostic } from '../../support/diagnostics.ts';
@@ -25,7 +29,7 @@ function nameOfCells({ venvs }: Workspace, cells: SomeCells): string {
   const [{ name, tableName }] = cells;
   const labels = labelsOf(cells);
   if (labels.length === 1) return name;
-  const isWhole = labels.length === venvs.filter((venv) => venv.tableName === tableName).length;
+  const isWhole = labels.length === oneSiblingEach(venvs).filter((venv) => venv.tableName === tableName).length;
   if (!isWhole) return `${tableName}[${labels.join(', ')}]`;
   return `${tableName} (${labels.length === 2 ? 'both' : `all ${labels.length}`} cells)`;
 }
@@ -43,7 +47,10 @@ function groupCells<Item>(
   nameOf: (item: Item) => string | undefined,
   keyOf: (item: Item, cell: Venv) => unknown,
 ): { first: Item; members: { item: Item; cell: Venv }[]; cells?: SomeCells }[] {
-  const byName = new Map<string | undefined, Venv>(venvs.filter(({ cell }) => cell).map((venv) => [venv.name, venv]));
+  // A cell's siblings are folded already, under its own name.
+  const byName = new Map<string | undefined, Venv>(
+    venvs.filter(({ cell }) => cell).map((venv) => [venv.ownName, { ...venv, name: venv.ownName }]),
+  );
   const groups = groupBy(items, (item) => {
     const cell = byName.get(nameOf(item));
     return cell ? JSON.stringify([cell.tableName, keyOf(item, cell)]) : item;
@@ -135,5 +142,23 @@ export function foldReasons(workspace: Workspace, all: Reasons[]): Reasons[] {
       locks: unique(members.flatMap(({ item }) => item.versions[at]?.locks ?? [])),
     }));
     return { ...first, venv: nameOfCells(workspace, cells), versions };
+  });
+}
+
+/** One block of `why` for the platforms of a venv that say the same. Those without the package go, if another has it. */
+export function foldPlatformReasons({ venvs }: Workspace, all: Reasons[]): Reasons[] {
+  const items = all.flatMap((reasons) =>
+    venvs
+      .filter(({ name }) => name === reasons.venv)
+      .map((venv) => ({ venv, reasons: { ...reasons, venv: venv.ownName } })),
+  );
+  return [...groupBy(items, ({ venv }) => venv.ownName).values()].flatMap((siblings) => {
+    if (siblings.length === 1) return siblings[0].reasons;
+    const having = siblings.filter(({ reasons }) => reasons.versions.length > 0);
+    const alike = groupBy(having.length > 0 ? having : siblings, ({ reasons }) => JSON.stringify(reasons));
+    return [...alike.values()].map((same) => ({
+      ...same[0].reasons,
+      platforms: same.map(({ venv }) => platformWord(platformOf(venv))).sort(),
+    }));
   });
 }

@@ -1,5 +1,6 @@
 import type { Dependant, Reasons } from '../../features/why/why.ts';
 import { where } from '../../support/diagnostics.ts';
+import { listOf } from '../../support/words.ts';
 import { siteLines } from './diagnostic-text.ts';
 import { chainJson, jsonDocument, siteJson } from './json.ts';
 import { type Colors, safe } from './terminal.ts';
@@ -14,13 +15,13 @@ function dependantLine({ name, version, requires }: Dependant): string {
 
 export function whyLines(
   name: string,
-  { venv, versions, excluded, chains, bounds, overrides, dependants }: Reasons,
+  { venv, platforms, versions, excluded, chains, bounds, overrides, dependants }: Reasons,
   colors: Colors,
 ): string[] {
   const absence = excluded ? 'is left out of the locks by `exclude`' : 'is in no lock';
   const heading = versions.length > 0 ? versions.map(({ version }) => version).join(', ') : absence;
   return [
-    colors.bold(safe(`${venv}: ${name} ${heading}`)),
+    colors.bold(safe(`${venv}: ${name} ${heading}${platforms ? ` on ${listOf(platforms)}` : ''}`)),
     ...section(
       'locked in',
       versions.flatMap(({ version, locks }) =>

@@ -75,12 +75,14 @@ function forbiddenByLines(
   { name, marker, venvs }: Problem,
   version: string,
 ): Diagnostic[] {
-  const lines = venvs.flatMap((venv) => {
-    const { lines, overrides } = inputs.ofVenv(venv);
-    return overrides.some((line) => line.name === name)
-      ? []
-      : lines.filter((line) => line.name === name && isInForce(recordedScope(venv, locks), line.marker));
-  });
+  const lines = venvs
+    .flatMap(({ siblings }) => siblings)
+    .flatMap((venv) => {
+      const { lines, overrides } = inputs.ofVenv(venv);
+      return overrides.some((line) => line.name === name)
+        ? []
+        : lines.filter((line) => line.name === name && isInForce(recordedScope(venv, locks), line.marker));
+    });
   const forbidding = lines.filter(
     (line) => canHoldTogether(line.marker, marker) && !isSatisfiable([...line.specifiers, { operator: '>=', version }]),
   );
@@ -97,7 +99,7 @@ function excludedWarnings({ snapshot }: Trial, { name, venvs }: Problem): Diagno
     const entry = lockedEntries(snapshot, venv).find((each) => each.name === name && each.isExcluded);
     const hints = [`make \`reqs sync\` replace it with \`reqs add '${name}>=${entry?.version}'\``];
     const message = `\`${name}\` is excluded, so a venv that has the vulnerable version keeps it`;
-    return entry ? [warning('unverified', message, { venv: venv.name, package: name, hints })] : [];
+    return entry ? [warning('unverified', message, { venv: venv.ownName, package: name, hints })] : [];
   });
 }
 

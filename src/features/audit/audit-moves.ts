@@ -62,7 +62,11 @@ export class Mover {
   }
 
   private async attempt(packages: Demand[]): Promise<Trial | Diagnostic[]> {
-    const request = { ...plainRequest(this.venvs), packages, requestedBy: 'security fix' } as const;
+    const request = {
+      ...plainRequest(this.venvs.flatMap(({ siblings }) => siblings)),
+      packages,
+      requestedBy: 'security fix',
+    } as const;
     const outcome = await planFix(this.start.snapshot, request, this.tools);
     const errors = outcome.diagnostics.filter(isError);
     // An index that is down says nothing about a version.

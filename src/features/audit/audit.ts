@@ -1,7 +1,9 @@
 import { unchanged } from '../../model/outcome.ts';
 import type { Summarized } from '../../pipeline/current-locks.ts';
 import { uniqueDiagnostics } from '../../project/inputs.ts';
+import { oneSiblingEach } from '../../project/siblings.ts';
 import type { Venv } from '../../project/workspace.ts';
+import { foldSiblingDiagnostics } from '../../snapshot/fold-siblings.ts';
 import type { Snapshot } from '../../snapshot/snapshot.ts';
 import { venvContext } from '../../solve/venv/venv-context.ts';
 import { unique } from '../../support/collections.ts';
@@ -29,12 +31,13 @@ export interface Audit extends Summarized {
 
 /** A stale lock is still what gets installed, so it is audited. One that cannot be read whole would hide pins. */
 function lockWarnings(snapshot: Snapshot, venv: Venv): Diagnostic[] {
-  const problems = lockProblems(snapshot, venv).filter(isError);
+  const all = venv.siblings.flatMap((each) => lockProblems(snapshot, each));
+  const problems = foldSiblingDiagnostics(snapshot.workspace, all.filter(isError));
   const isUnreadable = venv.targets
     .map((target) => snapshot.locks.of(target))
     .some((lock) => !lock || lock.mergeMarker || lock.malformed.length > 0);
   if (isUnreadable || problems.some(({ code }) => code === 'newer-format')) throw new ReqsError(...problems);
-  const context = { venv: venv.name, hints: ['`reqs check` tells why'] };
+  const context = { venv: venv.ownName, hints: ['`reqs check` tells why'] };
   return problems.length > 0
     ? [warning('stale-lock', 'the locks are not current, and were audited as they are', context)]
     : [];
@@ -61,11 +64,12 @@ function summaryOf(found: Vulnerability[], audited: number): string {
 
 export async function audit(
   start: Snapshot,
-  venvs: Venv[],
+  chosen: Venv[],
   tools: Tools,
   request: AuditRequest,
   write: boolean,
 ): Promise<Audit> {
+  const venvs = oneSiblingEach(chosen);
   for (const venv of venvs) lockWarnings(start, venv);
   const advise = await advisorFor(start, venvs, tools, request);
   const repairs = request.fix ? await repairAll(start, venvs, tools, advise) : undefined;
@@ -75,16 +79,17 @@ export async function audit(
 
   const foundIn = (venv: Venv): Vulnerability[] => found.filter((each) => each.venv === venv);
   const passes = (venv: Venv): boolean =>
-    foundIn(venv).every(({ ignored }) => ignored) && !gaps.some((gap) => gap.venv === venv.name && isError(gap));
-  const outcomes = snapshot.workspace.venvs.flatMap((venv) => {
+    foundIn(venv).every(({ ignored }) => ignored) && !gaps.some((gap) => gap.venv === venv.ownName && isError(gap));
+  const outcomes = oneSiblingEach(snapshot.workspace.venvs).flatMap((venv) => {
     const outcome =
-      repairs?.venvs.find(({ name }) => name === venv.name) ?? (venvs.includes(venv) && unchanged(venv, 'current'));
+      repairs?.venvs.find(({ name }) => name === venv.ownName) ??
+      (venvs.includes(venv) && unchanged({ name: venv.ownName }, 'current'));
     return outcome ? { ...outcome, status: passes(venv) ? outcome.status : ('failed' as const) } : [];
   });
   return {
     venvs: outcomes,
     vulnerabilities: found,
-    summaries: new Map(venvs.map((venv) => [venv.name, summaryOf(foundIn(venv), counts.get(venv) ?? 0)])),
+    summaries: new Map(venvs.map((venv) => [venv.ownName, summaryOf(foundIn(venv), counts.get(venv) ?? 0)])),
     diagnostics: uniqueDiagnostics([
       ...snapshot.workspace.warnings,
       ...venvs.flatMap((venv) => lockWarnings(snapshot, venv)),

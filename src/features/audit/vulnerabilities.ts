@@ -31,12 +31,14 @@ export function isIgnored({ settings }: Venv, { id, aliases }: Advisory): boolea
 export const fixesAbove = (version: string, { fixes }: Advisory): string[] =>
   fixes.filter((fix) => compareVersionTexts(fix, version) > 0);
 
-/** What the venv may install. That includes an excluded package, at the version that the locks record. */
+/** What the venv may install on any of its platforms. That includes an excluded package, at its recorded version. */
 export function lockedEntries({ locks }: Snapshot, venv: Venv): StoredEntry[] {
-  const scope = recordedScope(venv, locks);
+  const scopes = venv.siblings.map((each) => ({ name: each.name, scope: recordedScope(each, locks) }));
   return venv.targets
     .flatMap((target) => [...(locks.of(target)?.entries ?? []), ...locks.includedPins(target)])
-    .filter((entry) => isFor(entry, venv.name) && isInForce(scope, entry.marker) !== false);
+    .filter((entry) =>
+      scopes.some(({ name, scope }) => isFor(entry, name) && isInForce(scope, entry.marker) !== false),
+    );
 }
 
 /** The excluded packages that a line asks for, where the locks are in a style that records no version of them. */
@@ -63,6 +65,7 @@ export interface Scan {
   gaps: Diagnostic[];
 }
 
+/** `venvs` has one sibling of each venv, which stands for them all. */
 export async function scan(snapshot: Snapshot, venvs: Venv[], advise: Advisor): Promise<Scan> {
   const all = releasesIn(venvs.flatMap((venv) => lockedEntries(snapshot, venv)));
   const answers = await advise(all);
@@ -96,7 +99,7 @@ export async function scan(snapshot: Snapshot, venvs: Venv[], advise: Advisor): 
         });
       }
     }
-    const context = { venv: venv.name, details: unique(unknown) };
+    const context = { venv: venv.ownName, details: unique(unknown) };
     if (result.counts.get(venv) === 0 && releasesIn(entries).length > 0) {
       const hints = ['use a report or a service that covers these releases'];
       result.gaps.push(error('unverified', 'none of the locked packages was audited', { ...context, hints }));
@@ -120,7 +123,7 @@ export function vulnerabilityError(
     'vulnerable',
     `\`${name}\` ${version} has ${id}${aliases.length > 0 ? ` (${aliases.join(', ')})` : ''}`,
     {
-      venv: venv.name,
+      venv: venv.ownName,
       package: name,
       sites: shown.length > 0 ? shown.map(({ site }) => site) : entries.map(({ origin }) => origin),
       details: [

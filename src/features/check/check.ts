@@ -12,6 +12,7 @@ import { isError } from '../../support/diagnostics.ts';
 import { sharedConflicts } from '../../verify/direct-conflicts.ts';
 import { inputProblems } from '../../verify/input-problems.ts';
 import { lockProblems } from '../../verify/lock-problems.ts';
+import { unlistedMachine } from '../../verify/platform-findings.ts';
 
 export function check(snapshot: Snapshot, venvs: Venv[]): Outcome {
   const { inputs, locks, reader } = snapshot;
@@ -26,6 +27,7 @@ export function check(snapshot: Snapshot, venvs: Venv[]): Outcome {
         ...problems,
         ...sharedConflicts(inputs, [venv], (each) => recordedScope(each, locks)),
         ...lockProblems(snapshot, venv),
+        ...unlistedMachine(snapshot, venv),
         ...diagnostics.filter(({ code }) => code === 'unverified'),
         ...unlocks.flatMap((unlock) => unlockProblems(unlock, reader)),
       ],

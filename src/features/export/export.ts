@@ -1,13 +1,17 @@
 import { basename, dirname, join } from 'node:path';
 import { editFor } from '../../lockfile/edits.ts';
-import { isComplete } from '../../model/lock.ts';
+import { knownEnvironmentIn } from '../../lockfile/venv-environment.ts';
+import type { Lock, LockEnvironment } from '../../model/lock.ts';
 import { type Outcome, unchanged } from '../../model/outcome.ts';
 import type { Pin } from '../../model/pin.ts';
 import { demandOf, pinKey } from '../../model/pin.ts';
+import { mayHold } from '../../model/scope.ts';
 import { requireCurrentLocks } from '../../pipeline/current-locks.ts';
+import { oneSiblingEach } from '../../project/siblings.ts';
 import type { Target, Venv } from '../../project/workspace.ts';
 import type { Snapshot } from '../../snapshot/snapshot.ts';
 import { openVenvResolver } from '../../solve/venv/problem.ts';
+import { versionKey } from '../../standards/versions.ts';
 import { heedSignals } from '../../support/cleanup.ts';
 import { groupBy, unique, uniqueBy } from '../../support/collections.ts';
 import { fail, isError, ReqsError, warning } from '../../support/diagnostics.ts';
@@ -23,12 +27,24 @@ function pylockPath({ stem, venvs }: Target): string {
   return join(dirname(stem), `pylock.${name.replaceAll('.', '-')}.toml`);
 }
 
+/** What the lock is for, as far as it or the settings tell. */
+const lockedEnvironments = (lock: Lock | undefined, target: Target): Partial<LockEnvironment>[] =>
+  target.venvs.map((venv) => {
+    const { python, platform = venv.settings.python_platform } = knownEnvironmentIn(lock, target, venv) ?? {};
+    return { python, platform };
+  });
+
 /**
  * Looks each pin up where its marker holds, since a release for another Python has no file that fits this one:
  * here, then in the other venvs that share its lock, and at last here without its marker.
  */
-async function artifactsOf(pins: Pin[], resolver: Resolver, others: (() => Promise<Resolver>)[]): Promise<Artifact[]> {
-  const found: Artifact[] = [];
+async function artifactsOf(
+  pins: Pin[],
+  known: Artifact[],
+  resolver: Resolver,
+  others: (() => Promise<Resolver>)[],
+): Promise<Artifact[]> {
+  const found = [...known];
   const lookUp = async (open: () => Promise<Resolver>, keepsMarker: boolean): Promise<void> => {
     const demands = pins
       .filter((pin) => !artifactOf(pin, found))
@@ -38,6 +54,33 @@ async function artifactsOf(pins: Pin[], resolver: Resolver, others: (() => Promi
   for (const open of [async () => resolver, ...others]) await lookUp(open, true);
   await lookUp(async () => resolver, false);
   return found;
+}
+
+/** A resolver lists only the files of its own platform, so each sibling is asked for the pins that it has. */
+async function artifactsOnEachPlatform(
+  snapshot: Snapshot,
+  { siblings }: Venv,
+  pins: Pin[],
+  tools: Tools,
+): Promise<Artifact[]> {
+  async function lookUp(sibling: Venv): Promise<Artifact[]> {
+    const { resolver, scope } = await openVenvResolver(snapshot, sibling, tools);
+    const own = uniqueBy(
+      pins.filter(({ marker }) => mayHold(scope, marker)),
+      pinKey,
+    );
+    return own.length > 0
+      ? resolver.artifacts(own.map((pin) => demandOf({ ...pin, marker: undefined }, 'requirement')))
+      : [];
+  }
+  const all = siblings.length > 1 ? (await Promise.all(siblings.map(lookUp))).flat() : [];
+  return [...groupBy(all, ({ name, version = '' }) => `${name} ${versionKey(version)}`).values()].map((same) => ({
+    ...same[0],
+    downloads: uniqueBy(
+      same.flatMap(({ downloads }) => downloads),
+      ({ url }) => url.replace(/#.*/, ''),
+    ),
+  }));
 }
 
 /** Writes a `pylock.<target>.toml` beside each lock, with that lock's versions. */
@@ -59,25 +102,26 @@ export async function exportPylocks(
       );
   }
   const outcome: Outcome = { venvs: [], diagnostics: [...workspace.warnings] };
-  for (const venv of venvs) {
+  for (const venv of oneSiblingEach(venvs)) {
     snapshot = await requireCurrentLocks(snapshot, venv, tools);
     const { resolver, secrets } = await openVenvResolver(snapshot, venv, tools);
     // A shared lock is exported under the first of its venvs that was asked for.
     const targets = venv.targets.filter((target) => target.venvs.find((each) => venvs.includes(each)) === venv);
     const pins = locks.pinsOf(targets);
-    tools.log.step(`${venv.name}: looking up the files of ${uniqueBy(pins, pinKey).length} packages`);
+    tools.log.step(`${venv.ownName}: looking up the files of ${uniqueBy(pins, pinKey).length} packages`);
     const others = unique(targets.flatMap((target) => target.venvs)).filter(
-      (each) => each !== venv && isFolder(each.folder),
+      (each) => !venv.siblings.includes(each) && isFolder(each.folder),
     );
     const artifacts = await artifactsOf(
       pins,
+      await artifactsOnEachPlatform(snapshot, venv, pins, tools),
       resolver,
       others.map((other) => async () => (await openVenvResolver(snapshot, other, tools)).resolver),
     );
     const edits = targets.flatMap((target) => {
       const lock = locks.of(target);
       const context = { folder: dirname(target.stem), root: target.project.root, secrets };
-      const text = renderPylock(lock?.pins ?? [], lock?.environments.find(isComplete), artifacts, context);
+      const text = renderPylock(lock?.pins ?? [], lockedEnvironments(lock, target), artifacts, context);
       if (text.includes('${')) {
         const hints = ['substitute the variable before installing from it'];
         outcome.diagnostics.push(
@@ -90,7 +134,7 @@ export async function exportPylocks(
       }
       return editFor(reader, pylockPath(target), text);
     });
-    outcome.venvs.push({ ...unchanged(venv, edits.length > 0 ? 'updated' : 'current'), edits });
+    outcome.venvs.push({ ...unchanged({ name: venv.ownName }, edits.length > 0 ? 'updated' : 'current'), edits });
   }
   const edits = outcome.venvs.flatMap((venv) => venv.edits);
   const overwrites = overwriteJudge(snapshot.inputs, force)(edits);

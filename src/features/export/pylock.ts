@@ -3,11 +3,13 @@
 import { fileURLToPath } from 'node:url';
 import { stringify } from 'smol-toml';
 import type { LockEnvironment } from '../../model/lock.ts';
+import { isComplete } from '../../model/lock.ts';
 import type { LocatedPin, Pin } from '../../model/pin.ts';
+import { processorOf, sysPlatformOf } from '../../model/platforms.ts';
 import { decodePercents, isMovingRef, splitRef } from '../../requirements/locations.ts';
 import { formatMarker } from '../../standards/markers.ts';
-import { versionKey } from '../../standards/versions.ts';
-import { sortBy } from '../../support/collections.ts';
+import { compareVersionTexts, minorOf, versionKey } from '../../standards/versions.ts';
+import { sortBy, sortedUnique, unique } from '../../support/collections.ts';
 import { withoutCredentials } from '../../support/credentials.ts';
 import { fail } from '../../support/diagnostics.ts';
 import { isInside, relativePosix, toPosix } from '../../support/paths.ts';
@@ -100,9 +102,28 @@ function originTables(
 export const artifactOf = ({ name, version }: Pin, artifacts: Artifact[]): Artifact | undefined =>
   artifacts.find((each) => each.name === name && (!version || versionKey(each.version ?? '') === versionKey(version)));
 
+function pythonRange(madeFor: Partial<LockEnvironment>[]): string | undefined {
+  const known = madeFor.filter(isComplete).sort((a, b) => compareVersionTexts(a.python, b.python));
+  const [lowest] = known;
+  if (!lowest) return undefined;
+  const isForOne = known.every(({ python, platform }) => python === lowest.python && platform !== 'universal');
+  return isForOne ? `==${lowest.python}.*` : `>=${lowest.python}`;
+}
+
+/** Without them an installer would take the file on any platform, and leave out what only that one needs. */
+function environmentMarkers(madeFor: Partial<LockEnvironment>[]): string[] | undefined {
+  const hasOnePython = unique(madeFor.map(({ python }) => python)).length === 1;
+  const markers = madeFor.map(({ python, platform = '' }) => {
+    const system = sysPlatformOf(platform);
+    const onPython = python && !hasOnePython ? ` and python_version == "${minorOf(python)}"` : '';
+    return system && `sys_platform == "${system}" and platform_machine == "${processorOf(platform)}"${onPython}`;
+  });
+  return markers.every((marker) => marker !== undefined) ? sortedUnique(markers) : undefined;
+}
+
 export function renderPylock(
   pins: LocatedPin[],
-  madeFor: LockEnvironment | undefined,
+  madeFor: Partial<LockEnvironment>[],
   artifacts: Artifact[],
   context: PylockContext,
 ): string {
@@ -116,6 +137,11 @@ export function renderPylock(
       });
     return { name, version, marker: marker && formatMarker(marker), ...originTables(pin, artifact, context) };
   });
-  const python = madeFor && (madeFor.platform === 'universal' ? `>=${madeFor.python}` : `==${madeFor.python}.*`);
-  return stringify({ 'lock-version': '1.0', 'created-by': 'reqs', 'requires-python': python, packages });
+  return stringify({
+    'lock-version': '1.0',
+    'created-by': 'reqs',
+    'requires-python': pythonRange(madeFor),
+    environments: environmentMarkers(madeFor),
+    packages,
+  });
 }

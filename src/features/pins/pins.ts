@@ -2,7 +2,7 @@
 
 import { recordedScope } from '../../lockfile/venv-environment.ts';
 import { anyVersionOf } from '../../model/pin.ts';
-import { applyTogether } from '../../model/scope.ts';
+import { applyTogether, mayHold } from '../../model/scope.ts';
 import { findInFiles } from '../../project/discover.ts';
 import type { Venv } from '../../project/workspace.ts';
 import type { Demand, Line } from '../../requirements/flatten.ts';
@@ -44,19 +44,24 @@ export interface PinsReview {
   orphans: string[];
 }
 
-/** The version of each package in the venv's locks. */
+/** The version of each package in the venv's locks: that of its own platform, where they have several. */
 function lockedVersions({ locks }: Snapshot, venv: Venv): Map<string, string> {
-  const pins = uniqueBy(locks.pinsOf(venv.targets), ({ name }) => name);
+  const scope = recordedScope(venv, locks);
+  const all = locks.pinsOf(venv.targets);
+  const pins = uniqueBy([...all.filter(({ marker }) => mayHold(scope, marker)), ...all], ({ name }) => name);
   return new Map(pins.map(({ name, version }) => [name, version ?? 'its URL']));
 }
 
 /** Returns a test for whether a line bounds nothing in the venv. */
 function unusedIn(snapshot: Snapshot, venv: Venv): (line: Line) => boolean {
   if (!venv.targets.every((target) => snapshot.locks.of(target))) return () => false;
-  const [locked, scope] = [lockedVersions(snapshot, venv), recordedScope(venv, snapshot.locks)];
+  const locked = lockedVersions(snapshot, venv);
+  const scopes = venv.siblings.map((each) => recordedScope(each, snapshot.locks));
   // A bound for another platform is in no lock made here, and is needed all the same.
   return ({ name, marker }) =>
-    !locked.has(name) && !venv.settings.exclude.includes(name) && applyTogether(scope, [marker]);
+    !locked.has(name) &&
+    !venv.settings.exclude.includes(name) &&
+    scopes.some((scope) => applyTogether(scope, [marker]));
 }
 
 const NO_COMMENT: PinFinding = { code: 'no-comment', message: 'no comment says why' };
@@ -134,7 +139,9 @@ export async function auditHolds(
       for (const bound of own.filter(({ line }) => line.name === name)) {
         bound.holds ??= [];
         if (newest && !satisfies(newest, bound.line.specifiers.filter(isUpperBound)))
-          bound.holds.push({ venv: venv.name, locked, newest });
+          bound.holds = uniqueBy([...bound.holds, { venv: venv.ownName, locked, newest }], (hold) =>
+            JSON.stringify(hold),
+          );
       }
     };
     await Promise.all(unique(own.map(({ line }) => line.name)).map(probe));

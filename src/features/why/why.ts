@@ -4,6 +4,7 @@ import type { Pin } from '../../model/pin.ts';
 import { requirementsOf } from '../../model/pin.ts';
 import { isInForce, mayHold, type Scope, scopeOf } from '../../model/scope.ts';
 import { fetchInputs } from '../../pipeline/fetch.ts';
+import { oneSiblingEach } from '../../project/siblings.ts';
 import type { Venv } from '../../project/workspace.ts';
 import { type Line, siteOf } from '../../requirements/flatten.ts';
 import { formatLocation } from '../../requirements/locations.ts';
@@ -27,6 +28,8 @@ export interface Dependant {
 /** Why one venv has a package. */
 export interface Reasons {
   venv: string;
+  /** Of a venv with several platforms, those that this is true of. */
+  platforms?: string[];
   /** Empty when no lock has it. */
   versions: { version: string; locks: string[] }[];
   excluded: boolean;
@@ -83,11 +86,11 @@ export async function fetchLines(
 ): Promise<{ snapshot: Snapshot; unread: Diagnostic[] }> {
   let snapshot = start;
   const unread: Diagnostic[] = [];
-  for (const venv of venvs) {
+  for (const venv of oneSiblingEach(venvs)) {
     const notShown = (why: string, hints: string[]): number =>
       unread.push(
         warning('unverified', `some of the lines that bring packages in are not shown: ${why}`, {
-          venv: venv.name,
+          venv: venv.ownName,
           hints,
         }),
       );

@@ -1,11 +1,6 @@
 // One venv's lines, environment and old locks: all that its solution depends on, apart from the index.
 
-import {
-  expectedEnvironment,
-  platformOf,
-  recordedEnvironment,
-  recordedFacts,
-} from '../../lockfile/venv-environment.ts';
+import { environmentIn, environmentOn, expectedPython, recordedFacts } from '../../lockfile/venv-environment.ts';
 import type { Lock, LockEnvironment } from '../../model/lock.ts';
 import { isSameEnvironment } from '../../model/lock.ts';
 import type { Scope } from '../../model/scope.ts';
@@ -26,7 +21,7 @@ import { NO_UPGRADE } from '../upgrade/request.ts';
 import type { LookedUp } from './name-sources.ts';
 import { lookUpSources, withKnownSources } from './name-sources.ts';
 import type { ResolverSetup, Resolvers } from './venv-context.ts';
-import { missingFolder, resolversOf } from './venv-context.ts';
+import { missingFolder, onListedPlatform, resolversOf } from './venv-context.ts';
 
 export interface VenvProblem extends Required<ResolverSetup> {
   environment: LockEnvironment;
@@ -58,7 +53,7 @@ async function withFacts(scope: Scope, lines: Line[], resolver: () => Promise<Re
   return { ...scope, facts: new Map([...(scope.facts ?? []), ...learnt]) };
 }
 
-function requireCapableResolver({ name, siteOf }: Venv, settings: Settings): void {
+function requireCapableResolver({ ownName: name, siteOf }: Venv, settings: Settings): void {
   const key = UV_ONLY_KEYS.find((each) => settings[each]);
   if (!key || settings.resolver === 'uv') return;
   fail('bad-config', `\`${key}\` needs uv, and the resolver is pip-compile`, {
@@ -75,15 +70,17 @@ export async function problemOf(
   resolvers: Resolvers,
 ): Promise<VenvProblem> {
   const { inputs, locks } = snapshot;
-  const { venv, runsOn, upgrade, force } = given;
-  requireCapableResolver(venv, runsOn.settings);
-  const setup = { ...given, revalidate: upgrade.isAskedFor };
+  const { venv, upgrade, force } = given;
+  requireCapableResolver(venv, given.runsOn.settings);
+  const runsOn = onListedPlatform(snapshot, venv, given.runsOn);
+  const setup = { ...given, runsOn, revalidate: upgrade.isAskedFor };
   const resolver = async (): Promise<Resolver> => (await resolvers.open(setup)).resolver;
-  const python = expectedEnvironment(runsOn).python ?? (await (await resolver()).pythonVersion());
-  const environment = { python, platform: platformOf(runsOn.settings) };
-  const isRecorded = !force && isSameEnvironment(recordedEnvironment(venv, locks) ?? {}, environment);
+  const python = expectedPython(runsOn) ?? (await (await resolver()).pythonVersion());
+  const environment = environmentOn(python, venv);
+  const isForIt = (target: Target): boolean =>
+    isSameEnvironment(environmentIn(locks.of(target), target, venv) ?? {}, environment);
   const { lines: written, overrides } = inputs.ofVenv(venv);
-  const facts = isRecorded ? recordedFacts(venv, venv.targets.map(locks.of)) : undefined;
+  const facts = force ? undefined : recordedFacts(venv, venv.targets.filter(isForIt).map(locks.of));
   const scope = await withFacts(
     { ...scopeOf(environment), facts, overrides: overridesByName(overrides) },
     written,

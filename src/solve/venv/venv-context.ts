@@ -1,17 +1,21 @@
 // What the tools are told of a venv, and the resolvers that are opened with it.
 
 import { publishedOutputs } from '../../lockfile/published-outputs.ts';
+import { platformOf } from '../../lockfile/venv-environment.ts';
+import { haveSameMarkers, isMachineName, uvWordFor } from '../../model/platforms.ts';
 import type { Venv } from '../../project/workspace.ts';
 import { placeholdersIn } from '../../requirements/locations.ts';
+import { keepsPlatforms } from '../../snapshot/listed-platforms.ts';
 import type { Snapshot } from '../../snapshot/snapshot.ts';
 import { linkedVenvs } from '../../snapshot/venv-groups.ts';
 import { unique } from '../../support/collections.ts';
 import type { Diagnostic } from '../../support/diagnostics.ts';
-import { error } from '../../support/diagnostics.ts';
+import { error, fail } from '../../support/diagnostics.ts';
 import { isFolder } from '../../support/files.ts';
 import { relativePosix } from '../../support/paths.ts';
 import { shellWord } from '../../support/words.ts';
 import type { OpenResolver } from '../../tools/resolver/open.ts';
+import type { PlatformContext } from '../../tools/resolver/other-platform.ts';
 import type { Tools, VenvContext } from '../../tools/tools.ts';
 import { locationLines, requireVariables } from './placeholders.ts';
 
@@ -46,8 +50,48 @@ export function venvContext(
   };
 }
 
+/**
+ * How a venv is resolved for its listed platform. pip-compile serves only this machine. Among several platforms, uv is
+ * told even of this machine's, so that the result does not depend on who runs it.
+ */
+export function onListedPlatform({ machine }: Snapshot, venv: Venv, runsOn: RunsOn): RunsOn {
+  const { folder, settings } = runsOn;
+  const platform = platformOf(venv);
+  if (!keepsPlatforms(venv)) return runsOn;
+  const python_platform = uvWordFor(platform);
+  const isThisMachine = isMachineName(platform) && haveSameMarkers(platform, machine);
+  const isListed = venv.siblings.length > 1 || settings.platforms !== undefined;
+  const isAsItIs = isThisMachine && !(isListed && python_platform && settings.resolver === 'uv');
+  return isAsItIs
+    ? runsOn
+    : { folder, settings: { ...settings, resolver: 'uv', python_platform: python_platform ?? platform } };
+}
+
+function resolverContext(
+  snapshot: Snapshot,
+  setup: ResolverSetup,
+  env: NodeJS.ProcessEnv,
+): VenvContext & Pick<PlatformContext, 'standsInForPip'> {
+  const { venv } = setup;
+  const runsOn = onListedPlatform(snapshot, venv, setup.runsOn ?? venv);
+  const context = venvContext(snapshot, { ...setup, runsOn }, env);
+  const { python_platform: platform } = runsOn.settings;
+  if (!platform || !keepsPlatforms(venv)) return context;
+  if (isMachineName(platform)) {
+    fail('unlisted-platform', 'uv cannot resolve for this platform, and the locks do not record all that it needs', {
+      venv: venv.name,
+      hints: [`run \`reqs fix\` on ${platform}, or leave it out of \`platforms\``],
+    });
+  }
+  return {
+    ...context,
+    standsInForPip: venv.settings.resolver === 'pip-compile',
+    siteOfSetting: (key, value) => venv.siteOf(key === 'python_platform' ? 'platforms' : key, value),
+  };
+}
+
 /** With `python_version` set, the venv need not exist. */
-export function missingFolder({ name, folder, settings }: Venv): Diagnostic[] {
+export function missingFolder({ ownName: name, folder, settings }: Venv): Diagnostic[] {
   if (settings.python_version || isFolder(folder)) return [];
   const python = process.platform === 'win32' ? 'py' : 'python3';
   const path = relativePosix(process.cwd(), folder).replace(/^-/, './-');
@@ -71,7 +115,7 @@ export function resolversOf(snapshot: Snapshot, tools: Tools): Resolvers {
       const { venv } = setup;
       const opening =
         opened.get(venv) ??
-        tools.openResolver(venvContext(snapshot, setup, tools.env), publishedOutputs(snapshot.inputs, venv));
+        tools.openResolver(resolverContext(snapshot, setup, tools.env), publishedOutputs(snapshot.inputs, venv));
       opened.set(venv, opening);
       return opening;
     },

@@ -1,4 +1,5 @@
 // Opens a venv's resolver, and wraps it in the retries and checks that pip-compile and uv share.
+
 import type { Diagnostic } from '../../support/diagnostics.ts';
 import { ignoredSettings } from '../index/ignored-settings.ts';
 import type { Secrets } from '../index/secrets.ts';
@@ -6,7 +7,9 @@ import { PipCompile } from '../pip/resolver.ts';
 import { Uv } from '../uv/resolver.ts';
 import { solveFollowingBranches } from './follow-branches.ts';
 import { withFreshPages } from './fresh-pages.ts';
-import type { Resolver, ResolverContext } from './resolver.ts';
+import type { PlatformContext } from './other-platform.ts';
+import { UvInPlaceOfPip } from './other-platform.ts';
+import type { Resolver } from './resolver.ts';
 import { watchForVanishedPins } from './vanished-pins.ts';
 
 export interface OpenResolver {
@@ -16,8 +19,13 @@ export interface OpenResolver {
   warnings: Diagnostic[];
 }
 
-export function openResolver(context: ResolverContext): OpenResolver {
-  const tool = context.settings.resolver === 'uv' ? new Uv(context) : new PipCompile(context);
+function toolFor(context: PlatformContext): Uv | PipCompile {
+  if (context.standsInForPip) return new UvInPlaceOfPip(context);
+  return context.settings.resolver === 'uv' ? new Uv(context) : new PipCompile(context);
+}
+
+export function openResolver(context: PlatformContext): OpenResolver {
+  const tool = toolFor(context);
   const once = tool.solve.bind(tool);
   const solve = tool.usesIndexes ? withFreshPages(once, context.revalidate) : once;
   const watched = watchForVanishedPins(solve);
@@ -37,7 +45,8 @@ export function openResolver(context: ResolverContext): OpenResolver {
     secrets: tool.tools.secrets,
     // Computed on demand, so that it does not delay the resolver's start.
     get warnings() {
-      warnings ??= ignoredSettings(context);
+      const resolver = context.standsInForPip ? 'pip-compile' : context.settings.resolver;
+      warnings ??= ignoredSettings({ ...context, settings: { ...context.settings, resolver } });
       return warnings;
     },
   };

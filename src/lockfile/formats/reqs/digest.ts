@@ -2,6 +2,7 @@ import type { Pin } from '../../../model/pin.ts';
 import { identityOf } from '../../../model/pin.ts';
 import type { TargetInputs } from '../../../project/inputs.ts';
 import { LOCK_SHAPING_KEYS, type Settings, settingText } from '../../../project/settings.ts';
+import { isShared } from '../../../project/siblings.ts';
 import type { Flattened } from '../../../requirements/flatten.ts';
 import { type DirectUrl, formatLocation, isRemote, placeholdersIn } from '../../../requirements/locations.ts';
 import type { RequirementsFile } from '../../../requirements/reader.ts';
@@ -49,7 +50,7 @@ export function settingsDigest(loaded: TargetInputs): string {
   // Every venv's keys count, so that reordering the venvs does not change the digest.
   const environments = venvs.flatMap((venv) => keyFacts(venv.settings, ENVIRONMENT_KEYS));
   // A venv that joins a shared lock may be on a Python that the lock does not cover.
-  const sharers = venvs.length > 1 ? venvs.map(({ name }) => `venv ${name}`) : [];
+  const sharers = isShared(loaded.target) ? venvs.map(({ ownName }) => `venv ${ownName}`) : [];
   const overrides = loaded.overrides.map(
     (line) => `override ${requirementKey({ ...line, url: line.source && formatLocation(line.source, project.root) })}`,
   );

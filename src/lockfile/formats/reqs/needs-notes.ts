@@ -5,6 +5,7 @@
 import type { LockEntry, LockEnvironment } from '../../../model/lock.ts';
 import type { Needs } from '../../../model/pin.ts';
 import { identityOf } from '../../../model/pin.ts';
+import { isMachineName } from '../../../model/platforms.ts';
 import { formatLocation } from '../../../requirements/locations.ts';
 import { tryParse } from '../../../standards/cursor.ts';
 import { formatMarker, parseMarker } from '../../../standards/markers.ts';
@@ -27,16 +28,13 @@ export interface NoteContext {
   environments: string;
 }
 
-/** A platform that no setting declares, such as `linux-x86_64`. */
-const UNDECLARED_PLATFORM = /^(?:linux|darwin|win32|aix|sunos|\w+bsd)-/;
-
 /**
  * Needs are recorded only where they are in force, so an entry that a merge brings from a lock for another Python must
- * not pass. A platform counts only if it is declared, or teammates' locks would differ in every entry.
+ * not pass, and neither must one that lacks a platform of the list. A lone machine's platform does not count.
  */
 export function noteContext(root: string, environments: LockEnvironment[]): NoteContext {
-  const names = environments.map(({ python, platform }) =>
-    UNDECLARED_PLATFORM.test(platform) ? python : `${python} ${platform}`,
+  const names = environments.map(({ python, platform, processor }) =>
+    processor === undefined && isMachineName(platform) ? python : `${python} ${platform}`,
   );
   return { root, environments: String(sortedUnique(names)) };
 }

@@ -13,7 +13,7 @@ import { formatRequirement, formatTail } from '../../../standards/requirement.ts
 import { compareText, memoize, sortedUnique } from '../../../support/collections.ts';
 import type { LockContent, LockDraft, RenderContext, RenderedLock } from '../../lock-draft.ts';
 import { nameInLock, shortDigest } from './digest.ts';
-import { LOCK_FORMAT } from './header.ts';
+import { formatFor } from './header.ts';
 import { type NoteContext, needsNotes, noteContext } from './needs-notes.ts';
 
 export function pinLine({ name, version, isExact, source, marker }: Pin, root: string): string {
@@ -66,18 +66,23 @@ function entryText(entry: LockEntry, context: NoteContext): string {
 const factLine = ({ marker, holds, onlyFor }: MarkerFact): string =>
   `# ${holds} ${onlyFor ? `for ${venvsWord(onlyFor)}` : 'here'}: ${marker}`;
 
-function headerLines({
+const mainEnvironments = ({ environment, siblingEnvironments = [] }: LockContent): LockEnvironment[] => [
   environment,
-  otherEnvironments,
-  settingsDigest,
-  optionLines,
-  hasOverrides,
-}: LockContent): string[] {
-  const fieldsOf = ({ python, platform }: LockEnvironment): string => `python=${python} platform=${platform}`;
+  ...siblingEnvironments,
+];
+
+const allEnvironments = (content: LockContent): LockEnvironment[] =>
+  [mainEnvironments(content), ...content.otherEnvironments.values()].flat();
+
+function headerLines(content: LockContent): string[] {
+  const { otherEnvironments, settingsDigest, optionLines, hasOverrides } = content;
+  const fieldsOf = (environments: LockEnvironment[]): string =>
+    `python=${environments[0]?.python} platform=${environments.map(({ platform }) => platform)}`;
+  const format = formatFor(allEnvironments(content));
   const options = optionLines.length > 0 ? ` options=${shortDigest(optionLines)}` : '';
   return [
     '# Written by `reqs fix`. Edit the .in file instead.',
-    `# reqs: format=${LOCK_FORMAT} ${fieldsOf(environment)} settings=${settingsDigest}${options}`,
+    `# reqs: format=${format} ${fieldsOf(mainEnvironments(content))} settings=${settingsDigest}${options}`,
     ...[...otherEnvironments].map(([name, other]) => `# reqs: for=${venvWord(name)} ${fieldsOf(other)}`).sort(),
     ...(hasOverrides
       ? ["# Overrides replace some packages' own bounds: install it with `pip install --no-deps`."]
@@ -96,7 +101,7 @@ function compareEntries(a: LockEntry, b: LockEntry): number {
 
 export function renderLock(content: LockContent): string {
   const { entries, optionLines, markerFacts, root } = content;
-  const context = noteContext(root, [content.environment, ...content.otherEnvironments.values()]);
+  const context = noteContext(root, allEnvironments(content));
   // pip takes no marker on an editable.
   const written = entries.map((entry) =>
     entry.source?.editable || entry.isExcluded
@@ -132,6 +137,7 @@ export function renderInOwnStyle(
     old?.inputsDigest !== undefined &&
     !force &&
     !mustRewrite &&
+    formatFor(allEnvironments(content)) === 2 &&
     isSameEnvironment(old.environments[0] ?? {}, content.environment) &&
     inputs.ofTarget(target).includedLocks.every((included) => rendered.get(included.target)?.text === undefined) &&
     installTheSame(old.pins, pins, content.otherEnvironments.size === 0 ? scope.marker : undefined);

@@ -1,0 +1,73 @@
+// pip-compile resolves only for the machine that it runs on. For a lock's other platforms, uv takes its place.
+
+import { demandOf, type Pin } from '../../model/pin.ts';
+import type { Marker } from '../../standards/markers.ts';
+import { versionKey } from '../../standards/versions.ts';
+import { sortedUnique } from '../../support/collections.ts';
+import { diagnosticsOf, ReqsError } from '../../support/diagnostics.ts';
+import { Uv } from '../uv/resolver.ts';
+import type { Failure, ResolveRequest, ResolverContext, Solution } from './resolver.ts';
+
+export interface PlatformContext extends ResolverContext {
+  /** The venv's own resolver is pip-compile, so uv must see the sources that pip would. */
+  standsInForPip?: boolean;
+}
+
+const PIP_ONLY_OPTIONS = ['all-releases', 'only-final', 'prefer-binary'];
+
+function withPipSources(context: ResolverContext): ResolverContext {
+  const shared = Object.entries(context.env).filter(([name]) => !name.startsWith('UV_') || name === 'UV_CACHE_DIR');
+  return {
+    ...context,
+    env: { ...Object.fromEntries(shared), UV_NO_CONFIG: '1' },
+    options: context.options.filter(({ name }) => !PIP_ONLY_OPTIONS.includes(name)),
+  };
+}
+
+export class UvInPlaceOfPip extends Uv {
+  private readonly context: ResolverContext;
+
+  constructor(given: ResolverContext) {
+    super(withPipSources(given));
+    this.context = withPipSources(given);
+  }
+
+  override async solve(request: ResolveRequest): Promise<Solution | Failure> {
+    const result = await super.solve(request).catch((cause) => this.failForWantOfUv(cause));
+    return result.solved && request.hashes ? { ...result, pins: await this.withEveryFileHashed(result.pins) } : result;
+  }
+
+  override holds(markers: Marker[]): Promise<boolean[]> {
+    return super.holds(markers).catch((cause) => this.failForWantOfUv(cause));
+  }
+
+  private failForWantOfUv(cause: unknown): never {
+    const why = `pip-compile resolves only for this machine, so uv is needed for ${this.context.settings.python_platform}`;
+    const hint = 'or leave that platform out of `platforms`';
+    throw new ReqsError(
+      ...diagnosticsOf(cause).map((each) =>
+        each.code === 'broken-resolver'
+          ? { ...each, details: [why, ...each.details], hints: [...each.hints, hint] }
+          : each,
+      ),
+    );
+  }
+
+  /** pip-compile hashes every file of a release. Where a source gives no hashes, uv hashes only its platform's. */
+  private async withEveryFileHashed(pins: Pin[]): Promise<Pin[]> {
+    const lacking = pins.filter(({ version, hashes }) => version && hashes.length === 1);
+    if (lacking.length === 0) return pins;
+    const settings = { ...this.context.settings, python_platform: undefined, universal: true };
+    const artifacts = await new Uv({ ...this.context, settings }).artifacts(
+      lacking.map((pin) => demandOf({ ...pin, marker: undefined }, 'requirement')),
+    );
+    return pins.map((pin) => {
+      const { downloads = [] } =
+        artifacts.find(
+          ({ name, version = '' }) => name === pin.name && versionKey(version) === versionKey(pin.version ?? ''),
+        ) ?? {};
+      const more = downloads.flatMap(({ hashes }) => (hashes.sha256 ? `sha256:${hashes.sha256}` : []));
+      return { ...pin, hashes: sortedUnique([...pin.hashes, ...more]) };
+    });
+  }
+}
