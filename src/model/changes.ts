@@ -78,8 +78,13 @@ function movesIn(edits: LockEdit[]): Move[] {
   return [...byName.keys()].sort().flatMap((name) => byName.get(name) ?? []);
 }
 
-/** What moved in a venv's locks. */
-export function changesIn(edits: LockEdit[], wasRequested: (name: string) => boolean, base: string): Change[] {
+/** What moved in a venv's locks. `causes` go by the old pins' `pinKey`. */
+export function changesIn(
+  edits: LockEdit[],
+  wasRequested: (name: string) => boolean,
+  base: string,
+  causes?: ReadonlyMap<string, string>,
+): Change[] {
   const wasLocked = new Set(edits.flatMap(({ before }) => before.map(pinKey)));
   const namesBefore = new Set(edits.flatMap(({ before }) => before.map(({ name }) => name)));
   const namesAfter = new Set(edits.flatMap(({ after }) => after.map(({ name }) => name)));
@@ -93,6 +98,7 @@ export function changesIn(edits: LockEdit[], wasRequested: (name: string) => boo
       to: shown(to),
       size: from?.version && to?.version ? sizeOf(from.version, to.version) : undefined,
       reason: from && to ? reason : undefined,
+      cause: (from && to && causes?.get(pinKey(from))) || undefined,
       partial: from ? !to && namesAfter.has(name) : namesBefore.has(name),
       locks,
     };

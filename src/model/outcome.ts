@@ -10,6 +10,8 @@ export interface Change {
   size?: 'major' | 'minor' | 'patch';
   /** Asked for with `-U` or `-P`; brought in line with another lock; or forced, because the old version no longer fits. */
   reason?: 'requested' | 'aligned' | 'forced';
+  /** For a move that was not asked for: the line or the need that rules the old version out. */
+  cause?: string;
   locks: string[];
   /** An addition or a removal concerns only these locks: the venv as a whole had, or keeps, the package. */
   partial: boolean;

@@ -8,7 +8,7 @@ import { pinKey } from '../model/pin.ts';
 import type { Target, Venv } from '../project/workspace.ts';
 import type { Snapshot } from '../snapshot/snapshot.ts';
 import { solutionWarnings } from '../solve/explain/solution-warnings.ts';
-import type { GroupSolution } from '../solve/group/negotiate.ts';
+import type { SolvedGroup } from '../solve/group/group-problem.ts';
 import type { VenvSolution } from '../solve/venv/solution.ts';
 import { installedPins } from '../solve/venv/solution.ts';
 import type { Resolvers } from '../solve/venv/venv-context.ts';
@@ -31,7 +31,7 @@ async function resolverWarnings(solution: VenvSolution, resolvers: Resolvers): P
 export async function describeChanges(
   { workspace, reader, inputs, locks, oldLocks }: Snapshot,
   { group, asked }: GroupPlan,
-  solved: GroupSolution,
+  { solution: solved, causes }: SolvedGroup,
   rendered: ReadonlyMap<Target, RenderedLock>,
   resolvers: Resolvers,
 ): Promise<{ venvs: GroupPlan['venvs']; notes: Diagnostic[] }> {
@@ -53,7 +53,10 @@ export async function describeChanges(
       const before = oldLocks.ofTarget(target)?.pins ?? [];
       return { label: reader.label(target.lock), before, after: rendered.get(target)?.pins ?? before };
     });
-    venvs.set(venv, { edits, changes: changesIn(pins, solution.problem.upgrade.moves, workspace.base) });
+    venvs.set(venv, {
+      edits,
+      changes: changesIn(pins, solution.problem.upgrade.moves, workspace.base, causes?.get(venv)),
+    });
     notes.push(
       ...hashesDropped(venv, locks),
       ...(await resolverWarnings(solution, resolvers)),

@@ -38,11 +38,11 @@ async function planLocks(snapshot: Snapshot, start: GroupPlan, request: FixReque
   return advance(plan, async () => {
     const resolvers = resolversOf(snapshot, tools);
     const solved = await solveStale(snapshot, plan.group, stale, request, resolvers);
-    const hashed = await collectHashes(snapshot, solved.solution, resolvers);
-    const drafts = sliceLocks(snapshot, plan, solved.solution, hashed.byPin);
+    const hashed = request.skipHashes ? undefined : await collectHashes(snapshot, solved.solution, resolvers);
+    const drafts = sliceLocks(snapshot, plan, solved.solution, hashed?.byPin ?? new Map());
     const locks = renderLocks(drafts, { ...snapshot, force: request.force });
-    const { venvs, notes } = await describeChanges(snapshot, plan, solved.solution, locks, resolvers);
-    return withDiagnostics({ ...plan, venvs }, [...solved.diagnostics, ...hashed.diagnostics, ...notes]);
+    const { venvs, notes } = await describeChanges(snapshot, plan, solved, locks, resolvers);
+    return withDiagnostics({ ...plan, venvs }, [...solved.diagnostics, ...(hashed?.diagnostics ?? []), ...notes]);
   });
 }
 

@@ -1,8 +1,10 @@
 // Everything that reqs asks of other programs and of the network. The pipeline gets it as an argument, so tests can
 // run it in memory. Each tool is loaded at its first use, which keeps them all out of `check` and of an idle `fix`.
+
 import type { PublishedOutput } from '../lockfile/published-outputs.ts';
 import type { Include } from '../requirements/include-graph.ts';
 import type { Log } from '../support/log.ts';
+import type { NeedsCache } from './cache/needs-cache.ts';
 import type { OpenResolver } from './resolver/open.ts';
 import type { ResolverContext, RunOptions } from './resolver/resolver.ts';
 import { createRunCaches } from './run-caches.ts';
@@ -16,6 +18,7 @@ export interface Tools {
   env: NodeJS.ProcessEnv;
   /** Local packages are built with the stand-ins in place of the outputs that they read. */
   openResolver(venv: VenvContext, standIns?: PublishedOutput[]): Promise<OpenResolver>;
+  openNeedsCache(venv: VenvContext): Promise<NeedsCache>;
   /** For starting any other program, such as an installer, with the venv's indexes and secrets. */
   openToolContext(venv: VenvContext): Promise<ToolContext>;
   /** The `METADATA` of the project in a folder, from its build back end. */
@@ -45,6 +48,7 @@ export function createTools(run: RunOptions): Tools {
       const { withStandInFolders } = await import('./resolver/stand-in-folders.ts');
       return { ...opened, resolver: withStandInFolders(opened.resolver, standIns) };
     },
+    openNeedsCache: async (venv) => (await import('./cache/needs-cache.ts')).openNeedsCache(contextOf(venv)),
     openToolContext: async (venv) => (await import('./tool-context.ts')).openToolContext(contextOf(venv)),
     askBackEnd: async (venv, folder) => (await import('./resolver/back-end.ts')).askBackEnd(contextOf(venv), folder),
     hasOwnPython: async (venv) => (await import('./resolver/back-end.ts')).hasOwnPython(contextOf(venv)),

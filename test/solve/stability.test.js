@@ -52,7 +52,7 @@ scenarios({
       { run: 'fix -P my_g', pins: { 'a.lock': 'my-g==3 x==3 y==1', 'b.lock': 'my-g==3 x==3' } },
       { run: 'fix -P x<3', pins: { 'a.lock': 'my-g==3 x==2 y==1' } },
       { run: 'fix -P my-h', unchanged: true, says: ['no lock has `my-h`', 'did you mean `my-g`'] },
-      { run: 'fix -U', pins: { 'a.lock': 'my-g==3 x==3 y==2' }, never: 'freed' },
+      { run: 'fix -U', pins: { 'a.lock': 'my-g==3 x==3 y==2' }, never: 'no longer fits' },
       {
         release: { 'z 1': [], 'z 2': [] },
         write: { 'b.in': 'z' },

@@ -5,10 +5,11 @@
 // A solution is a list with one { name: version } for each venv.
 import { accepts } from './universe.js';
 
-const holds = ({ when }, python) => !when || (when.operator === '<' ? python < when.minor : python >= when.minor);
+export const holds = ({ when }, python) =>
+  !when || (when.operator === '<' ? python < when.minor : python >= when.minor);
 
 /** A target's requirements, with those of what it includes with `-r`. */
-function needsOf(model, name) {
+export function needsOf(model, name) {
   const { needs, includes } = model.targets[name];
   return [...needs, ...includes.filter(({ flag }) => flag === '-r').flatMap(({ target }) => needsOf(model, target))];
 }

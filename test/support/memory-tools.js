@@ -77,6 +77,18 @@ export class MemoryTools {
     return { resolver: Object.fromEntries(recorded), secrets: { scrub: (text) => text }, warnings: [] };
   };
 
+  /** Stands in for the user's cache, which has tests of its own on disk. */
+  cachedNeeds = new Map();
+  openNeedsCache = async () => ({
+    needsOf: (key) => this.cachedNeeds.get(key),
+    versionsOf: (name) =>
+      [...this.cachedNeeds.keys()].flatMap((key) => (key.startsWith(`${name} `) ? key.split(' ')[1] : [])).reverse(),
+    truthOf: () => undefined,
+    store: ({ needs = [] }) => {
+      for (const [key, lists] of needs) this.cachedNeeds.set(key, lists);
+    },
+  });
+
   openToolContext = async () => unsupported('a program');
   askBackEnd = async () => unsupported('a build');
   hasOwnPython = async () => true;

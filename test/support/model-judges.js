@@ -1,6 +1,6 @@
 // What must be true of a random project's locks after each kind of step, by the brute-force search.
 import { expect } from 'vitest';
-import { agree, findSolution, walkTarget, walkVenv } from './brute-force.js';
+import { agree, findSolution, holds, needsOf, walkTarget, walkVenv } from './brute-force.js';
 import { lockedOn, NAMES } from './model.js';
 
 export const pinsOf = (project, { venvs }) =>
@@ -28,25 +28,51 @@ export function areRight(project, model) {
 
 export const keeps = (pins, versions) =>
   Object.entries(pins).every(([name, version]) => (versions[name] ?? version) === version);
-const keptIn = (old, now) =>
-  Object.fromEntries(Object.entries(old).filter(([name, version]) => (now[name] ?? version) === version));
 
 /** A shared lock's line is not split to keep or to raise a pin, so the judge does not split one either. */
 export const splitIn = (project) => (name) => project.read('shared.lock').split(`\n${name}==`).length > 2;
 
-/** No moved pin could have stayed beside those that did. So when some solution keeps them all, none has moved. */
+const namedIn = (model, venv) =>
+  venv.targets.flatMap((target) =>
+    needsOf(model, target)
+      .filter((need) => holds(need, venv.python))
+      .map(({ name }) => name),
+  );
+const only = (pins, test) => Object.fromEntries(Object.entries(pins).filter(([name]) => test(name)));
+const isNoLower = (floors, versions) =>
+  Object.entries(floors).every(([name, version]) => (versions[name] ?? version) >= version);
+
+/**
+ * No moved pin could have stayed beside those that did, and no lowered pin could be higher. A package that drops out
+ * has not stayed. A lowered package that a line names is as high as it can be, whatever else must move for that.
+ */
 export function expectOnlyForcedMoves(project, model, old, also = () => true) {
   const now = pinsOf(project, model);
-  const kept = old.map((pins, at) => keptIn(pins, now[at]));
+  const isNamed = model.venvs.map((venv) => (name) => namedIn(model, venv).includes(name));
+  const kept = old.map((pins, at) => only(pins, (name) => now[at][name] === pins[name]));
+  const lowered = old.map((pins, at) => only(now[at], (name) => now[at][name] < pins[name]));
+  const floors = old.map((pins, at) => ({ ...only(pins, (name) => name in now[at]), ...lowered[at] }));
+  const stays = (pins, versions) => Object.entries(pins).every(([name, version]) => versions[name] === version);
+  const find = (allows) =>
+    findSolution(model, (at, versions) => allows(at, versions) && also(at, versions), splitIn(project));
   for (const [venv, pins] of old.entries()) {
-    for (const name of Object.keys(pins).filter((each) => !(each in kept[venv]))) {
-      const wanted = kept.map((each, at) => (at === venv ? { ...each, [name]: pins[name] } : each));
-      const better = findSolution(
-        model,
-        (at, versions) => keeps(wanted[at], versions) && also(at, versions),
-        splitIn(project),
+    for (const name of Object.keys(pins).filter((each) => each in now[venv] && !(each in kept[venv]))) {
+      const staying = find(
+        (at, versions) =>
+          stays(kept[at], versions) &&
+          isNoLower(only(lowered[at], isNamed[at]), versions) &&
+          (at !== venv || versions[name] === pins[name]),
       );
-      expect(better, `${name} need not have moved in venv ${venv}`).toBeUndefined();
+      expect(staying, `${name} need not have moved in venv ${venv}`).toBeUndefined();
+      if (!(name in lowered[venv])) continue;
+      const counts = (at) => (isNamed[venv](name) ? isNamed[at] : () => true);
+      const higher = find(
+        (at, versions) =>
+          stays(only(kept[at], counts(at)), versions) &&
+          isNoLower(only(floors[at], counts(at)), versions) &&
+          (at !== venv || versions[name] > now[venv][name]),
+      );
+      expect(higher, `${name} went lower than it had to in venv ${venv}`).toBeUndefined();
     }
   }
 }

@@ -29,6 +29,16 @@ export async function fixes(project, model, request = {}) {
   return true;
 }
 
+const locksIn = (files) => Object.fromEntries(Object.entries(files).filter(([name]) => name.endsWith('.lock')));
+
+/** From the same old locks, `--force` gives the resolver each whole venv, and must arrive at the same bytes. */
+async function expectSameAsWholeResolution(project, before, request) {
+  const inParts = locksIn(project.snapshot());
+  project.write(locksIn(before));
+  await project.expectFix({ ...request, force: true }, true);
+  expect(locksIn(project.snapshot()), 'the locks of a whole resolution').toEqual(inParts);
+}
+
 /** Returns the model that the project is in afterwards. An edit that has no solution is taken back. */
 export async function takeStep(project, random, model, kind, target) {
   const old = pinsOf(project, model);
@@ -37,7 +47,7 @@ export async function takeStep(project, random, model, kind, target) {
     kind === 'release' || kind[0] === '-' ? withNewReleases(random, model) : withEdit(random, model, kind, target);
   const request = { '-P': { upgradePackage: name }, '-U': { upgradeAll: true }, release: { force: true } }[kind];
   project.story.push(`${kind} ${request?.upgradePackage ?? ''} from ${JSON.stringify(old)}`);
-  const before = kind === 'release' && project.snapshot();
+  const before = project.snapshot();
   if (!(await fixes(project, next, request))) {
     project.write(filesOf(model));
     return model;
@@ -45,7 +55,8 @@ export async function takeStep(project, random, model, kind, target) {
   if (kind === '-P') expectUpgraded(project, next, old, name);
   else if (kind === '-U') expectNothingNewer(project, next);
   else expectOnlyForcedMoves(project, next, old);
-  if (before) expect(project.snapshot()).toEqual(before);
+  if (kind === 'release') expect(project.snapshot()).toEqual(before);
+  else if (kind !== '-U') await expectSameAsWholeResolution(project, before, request);
   return next;
 }
 

@@ -37,11 +37,11 @@ export const versionsOf = ({ from, to }: Change): string => [from, to].filter(Bo
 const REASONS = {
   requested: '',
   aligned: 'to agree with the other locks',
-  forced: 'freed: the old pin is gone or no longer fits',
+  forced: 'the old version is gone or no longer fits',
 };
 
-export const remarksOf = ({ size, reason }: Change): string =>
-  [size, reason && REASONS[reason]].filter(Boolean).join('; ');
+export const remarksOf = ({ size, reason, cause }: Change): string =>
+  [size, reason === 'forced' && cause ? cause : reason && REASONS[reason]].filter(Boolean).join('; ');
 
 /** All that a change's line says after its versions. `quote` marks the user's own names. */
 export function noteOn(change: FoldedChange, quote: (name: string) => string = String): string {

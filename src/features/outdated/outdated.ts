@@ -18,7 +18,7 @@ import { type Blockers, blockersOf } from '../../solve/upgrade/blockers.ts';
 import { resolversOf } from '../../solve/venv/venv-context.ts';
 import { canHoldTogether } from '../../standards/marker-logic.ts';
 import { compareVersionTexts } from '../../standards/versions.ts';
-import { sortBy, unique, uniqueBy } from '../../support/collections.ts';
+import { groupBy, sortBy, unique, uniqueBy } from '../../support/collections.ts';
 import {
   type Diagnostic,
   diagnosticsOf,
@@ -125,26 +125,41 @@ async function explain(snapshot: Snapshot, venv: Venv, newer: Pin, resolver: Res
   );
 }
 
-async function outdatedIn(
+interface Lookup {
+  resolver: Resolver;
+  released: Map<string, string | undefined>;
+}
+
+async function lookUpNewest(
   snapshot: Snapshot,
   venv: Venv,
   pins: Pin[],
   tools: Tools,
   warnings: Diagnostic[],
-): Promise<OutdatedPackage[]> {
+): Promise<Lookup> {
   const runsOn = { folder: venv.folder, settings: { ...venv.settings, resolution: undefined } };
   const { resolver } = await resolversOf(snapshot, tools).open({ venv, runsOn, revalidate: true });
   tools.log.step(`${venv.name}: looking up the newest releases`);
-  const released = await newestReleases(resolver, unique(pins.map(({ name }) => name)), warnings);
-  const upgraded = entriesOf(snapshot, venv);
+  return {
+    resolver,
+    released: new Map(await newestReleases(resolver, unique(pins.map(({ name }) => name)), warnings)),
+  };
+}
+
+async function outdatedIn(
+  snapshot: Snapshot,
+  venv: Venv,
+  pins: Pin[],
+  { resolver, released }: Lookup,
+): Promise<OutdatedPackage[]> {
+  const upgraded = groupBy(entriesOf(snapshot, venv), ({ name }) => name);
   const rows = sortBy(pins, ({ name }) => name).map(async ({ name, version: locked = '', marker }) => {
-    const after = upgraded
-      .filter((pin) => pin.name === name && canHoldTogether(pin.marker, marker))
+    const after = (upgraded.get(name) ?? [])
+      .filter((pin) => canHoldTogether(pin.marker, marker))
       .map(({ version }) => version);
     // `-U` may lower one package to raise another, but what is locked fits too.
     const fits = highest(...after) && highest(locked, ...after);
-    const newest =
-      highest(locked, fits, ...released.flatMap(([each, version]) => (each === name ? version : []))) ?? locked;
+    const newest = highest(locked, fits, released.get(name)) ?? locked;
     if (compareVersionTexts(newest, locked) === 0) return [];
     const isHeld = fits && compareVersionTexts(fits, newest) < 0;
     const newer: Pin = { name, version: newest, marker, hashes: [], parents: [] };
@@ -172,12 +187,15 @@ export async function outdated(start: Snapshot, venvs: Venv[], tools: Tools, str
       ({ name, version, isExcluded }) => version && (!isExcluded || isNamed(venv, name)),
     ),
   );
-  const upgrade = await planFix(snapshot, { ...plainRequest(venvs), upgradeAll: true }, tools);
+  const diagnostics = [...snapshot.workspace.warnings];
+  const [upgrade, lookups] = await Promise.all([
+    planFix(snapshot, { ...plainRequest(venvs), upgradeAll: true, skipHashes: true }, tools),
+    Promise.all(venvs.map((venv, at) => lookUpNewest(snapshot, venv, locked[at] ?? [], tools, diagnostics))),
+  ]);
   const errors = upgrade.diagnostics.filter(isError);
   if (errors.length > 0) throw new ReqsError(...errors);
-  const diagnostics = [...snapshot.workspace.warnings];
   const found = await Promise.all(
-    venvs.map((venv, at) => outdatedIn(upgrade.next, venv, locked[at] ?? [], tools, diagnostics)),
+    venvs.map((venv, at) => outdatedIn(upgrade.next, venv, locked[at] ?? [], lookups[at] as Lookup)),
   );
   const result: Outdated = { venvs: [], diagnostics, summaries: new Map(), packages: found.flat() };
   for (const [at, venv] of venvs.entries()) {

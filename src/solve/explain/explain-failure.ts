@@ -65,6 +65,8 @@ async function narrow(
     if (isSameKind) failure = result;
     return isSameKind;
   };
+  // The resolver has yet to give its reasons for these very lines.
+  if (known.isPartial) await fails(items.filter(({ name }) => known.involved.includes(name)));
   const suspects = items.filter(({ name }) => known.involved.includes(name));
   const { core, isSmallest } = await smallestFailing(items, suspects, fails, MAX_CALLS);
   // Every trial had the URLs, so one that decides a contested package is part of the cause.

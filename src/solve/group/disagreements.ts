@@ -1,4 +1,5 @@
 // Where linked venvs have chosen differently, and the ways in which they could agree.
+
 import { ancestorsOf, markerOfRoutes } from '../../model/closure.ts';
 import { allOf, areApart } from '../../model/environments.ts';
 import type { Pin } from '../../model/pin.ts';
@@ -12,6 +13,7 @@ import type { Specifier } from '../../standards/specifiers.ts';
 import { compareVersionTexts } from '../../standards/versions.ts';
 import { uniqueBy } from '../../support/collections.ts';
 import type { VenvSolution } from '../venv/solution.ts';
+import { above, boundOn, withoutLocalLabel } from '../versions.ts';
 
 /** A constraint that one venv of a group is put under. */
 export interface VenvConstraint {
@@ -75,29 +77,12 @@ export function disagreementsAmong(links: LockLink[], solutions: Map<Venv, VenvS
   );
 }
 
-export const boundOn = ({ name, marker }: Pick<Pin, 'name' | 'marker'>, ...specifiers: Specifier[]): Demand => ({
-  name,
-  marker,
-  specifiers,
-  extras: [],
-  role: 'constraint',
-});
-
-export const withoutLocalLabel = (version: string): string => version.replace(/\+.*/, '');
-
 /** Two ranges that together hold every version, and that have the two given versions on different sides. */
 function halves(low: string, high: string): Specifier[][] {
   const cut = withoutLocalLabel(low);
   if (compareVersionTexts(cut, withoutLocalLabel(high)) === 0)
     return [[{ operator: '!=', version: high }], [{ operator: '==', version: high }]];
-  // `>1.0` would leave out `1.0.post1`.
-  return [
-    [{ operator: '<=', version: cut }],
-    [
-      { operator: '>=', version: cut },
-      { operator: '!=', version: cut },
-    ],
-  ];
+  return [[{ operator: '<=', version: cut }], above(cut)];
 }
 
 /** The ways to one version. The lower half comes first: a venv that chose the lower one mostly has no choice. */

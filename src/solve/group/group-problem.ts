@@ -19,4 +19,6 @@ export interface GroupProblem extends UpgradeRequest {
 export interface SolvedGroup {
   solution: GroupSolution;
   diagnostics: Diagnostic[];
+  /** For each venv, why its old pins moved, by their `pinKey`. */
+  causes?: ReadonlyMap<Venv, ReadonlyMap<string, string>>;
 }

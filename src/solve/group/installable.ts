@@ -2,7 +2,7 @@ import type { Demand } from '../../requirements/flatten.ts';
 import type { Failure } from '../../tools/resolver/resolver.ts';
 import type { VenvSolution } from '../venv/solution.ts';
 import type { VenvSolver } from '../venv/solver.ts';
-import { boundOn } from './disagreements.ts';
+import { boundOn } from '../versions.ts';
 
 /**
  * uv ignores the upper bound of `Requires-Python`, so an old pin or another venv's choice could hold it to a release

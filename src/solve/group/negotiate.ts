@@ -15,11 +15,11 @@ import { fail } from '../../support/diagnostics.ts';
 import { listOf, quoted } from '../../support/words.ts';
 import type { Failure } from '../../tools/resolver/resolver.ts';
 import { sourceConstraints } from '../venv/name-sources.ts';
-import { allows, appliesTo } from '../venv/recorded-solution.ts';
+import { allows, appliesTo } from '../venv/partial-solution.ts';
 import type { VenvSolution } from '../venv/solution.ts';
-import type { VenvSolver } from '../venv/solver.ts';
+import type { VenvFailure, VenvSolver } from '../venv/solver.ts';
+import { boundOn } from '../versions.ts';
 import {
-  boundOn,
   type Disagreement,
   disagreementsAmong,
   noVersionOf,
@@ -39,7 +39,7 @@ export interface GroupSolution {
 export interface DeadEnd {
   solver: VenvSolver;
   concessions: VenvConstraint[];
-  failure: Failure;
+  failure: VenvFailure;
 }
 
 export interface GroupFailure {
@@ -72,14 +72,11 @@ export const meets = ({ byName, problem }: VenvSolution, demand: Demand): boolea
       (demand.source ? demand.source.location === pin.source?.location : allows(demand, pin)),
   );
 
-export function negotiate({
-  solvers,
-  links,
-  constraints,
-  required,
-  forked: forkedBefore,
-  mayFork,
-}: Negotiation): Promise<GroupSolution | GroupFailure> {
+/** A venv keeps its `earlier` solution for as long as that meets the constraints. */
+export function negotiate(
+  { solvers, links, constraints, required, forked: forkedBefore, mayFork }: Negotiation,
+  earlier?: GroupSolution,
+): Promise<GroupSolution | GroupFailure> {
   let rounds = 0;
   const solve = (solver: VenvSolver, concessions: VenvConstraint[]): Promise<VenvSolution | Failure> =>
     solveInstallable(
@@ -198,5 +195,7 @@ export function negotiate({
     return settle(open.find(({ name }) => blamed.has(name)) ?? open[0], concessions, start);
   }
 
-  return search([], forkedBefore);
+  const stillFits = ([venv, solution]: [Venv, VenvSolution]): boolean =>
+    demandsOn(venv, constraints).every((demand) => meets(solution, demand));
+  return search([], forkedBefore, earlier && { ...earlier, venvs: new Map([...earlier.venvs].filter(stillFits)) });
 }

@@ -3,10 +3,12 @@
 
 import type { Pin } from '../../model/pin.ts';
 import { pinKey } from '../../model/pin.ts';
-import { atLeast } from '../preferences/old-pins.ts';
-import { isNewer, newestOf } from '../upgrade/held-back-note.ts';
+import type { Venv } from '../../project/workspace.ts';
+import type { Demand } from '../../requirements/flatten.ts';
+import type { LockLink } from '../../snapshot/venv-groups.ts';
 import type { VenvSolution } from '../venv/solution.ts';
-import { boundOn, type VenvConstraint, withoutLocalLabel } from './disagreements.ts';
+import { atLeast, boundOn, isNewer, newestOf, withoutLocalLabel } from '../versions.ts';
+import { type VenvConstraint } from './disagreements.ts';
 import { demandsOn, type GroupSolution, type Negotiation, negotiate } from './negotiate.ts';
 
 const isFromIndex = ({ version, source }: Pin): boolean => version !== undefined && !source;
@@ -31,6 +33,18 @@ export async function raiseConceded(terms: Negotiation, agreed: GroupSolution): 
       const now = best.venvs.get(alone.problem.venv);
       return now?.byName.get(pin.name)?.some((each) => each.version === pin.version) && gaveNothingUp(now, alone);
     });
+  /** A linked venv that would not choose a higher version alone, and cannot take one, settles the matter in one call. */
+  async function isCapped(venv: Venv, pin: Pin, higher: Demand): Promise<boolean> {
+    const holdsIt = ({ producer, target }: LockLink): boolean =>
+      producer === venv && best.venvs.get(venv)?.closureOf(target).reached.has(pin) === true;
+    const linked = best.forked.has(pin.name) ? [] : terms.links.filter(holdsIt).map(({ consumer }) => consumer);
+    const capping = ownChoices.find(
+      ({ problem, byName }) =>
+        linked.includes(problem.venv) && byName.get(pin.name)?.every((own) => !isNewer(own, pin)),
+    );
+    const solver = terms.solvers.find((each) => each.venv === capping?.problem.venv);
+    return solver !== undefined && !(await solver.solve([...demandsOn(solver.venv, terms.constraints), higher])).solved;
+  }
   for (const alone of ownChoices) {
     const { venv } = alone.problem;
     for (const wanted of alone.pins.filter(isFromIndex)) {
@@ -42,8 +56,9 @@ export async function raiseConceded(terms: Negotiation, agreed: GroupSolution): 
           { operator: '>', version: withoutLocalLabel(pin.version ?? '') },
           { operator: '<=', version: withoutLocalLabel(wanted.version ?? '') },
         );
+        if (await isCapped(venv, pin, higher)) break;
         const constraints = [...terms.constraints, ...floorsOf(best), { venv, demand: higher }];
-        const trial = await negotiate({ ...terms, constraints, forked: best.forked, mayFork: () => false });
+        const trial = await negotiate({ ...terms, constraints, forked: best.forked, mayFork: () => false }, best);
         if (!trial.solved) break;
         best = trial;
       }

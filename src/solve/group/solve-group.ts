@@ -8,11 +8,13 @@ import { canHoldTogether } from '../../standards/marker-logic.ts';
 import { satisfies } from '../../standards/specifiers.ts';
 import { groupBy, memoize, unique } from '../../support/collections.ts';
 import { type Diagnostic, ReqsError, warning } from '../../support/diagnostics.ts';
+import { heldByOldPins, newestOfAdded } from '../explain/added-packages.ts';
 import { explainFailure } from '../explain/explain-failure.ts';
-import { type PinPreference, type SolveGroup, solveKeepingPins } from '../preferences/keep-pins.ts';
+import { causesOfMoves } from '../explain/forced-moves.ts';
+import type { PinPreference, SolveGroup } from '../preferences/free-pins.ts';
+import { solveKeepingPins } from '../preferences/keep-pins.ts';
 import { mergeWinner } from '../preferences/merge-winner.ts';
 import {
-  atLeast,
   type LockedVersions,
   lineAgainst,
   lockedVersionsOf,
@@ -22,7 +24,8 @@ import {
 } from '../preferences/old-pins.ts';
 import { upgradePackages } from '../upgrade/upgrade-packages.ts';
 import type { VenvProblem } from '../venv/problem.ts';
-import { boundOn, type VenvConstraint } from './disagreements.ts';
+import { atLeast, boundOn } from '../versions.ts';
+import { type VenvConstraint } from './disagreements.ts';
 import type { GroupProblem, SolvedGroup } from './group-problem.ts';
 import { negotiate } from './negotiate.ts';
 import { raiseConceded } from './raise-conceded.ts';
@@ -165,8 +168,20 @@ export async function solveGroup(group: GroupProblem): Promise<SolvedGroup> {
   const choices = await Promise.all(
     solvers.map((solver) => lockedVersionsOf(solver, mergeWinner(solver.venv, snapshot.locks, tools))),
   );
-  const kept = await solveWithRequests(group, solve, flags, followingIncludedLocks(choices.flat(), group));
-  if (packages.length === 0) return kept;
-  const { solution, diagnostics } = await upgradePackages(group, solve, flags, kept.solution);
-  return { solution, diagnostics: [...kept.diagnostics, ...diagnostics] };
+  const [kept, newest] = await Promise.all([
+    solveWithRequests(group, solve, flags, followingIncludedLocks(choices.flat(), group)),
+    Promise.all(solvers.map(newestOfAdded)),
+  ]);
+  const upgraded =
+    packages.length > 0 ? await upgradePackages(group, solve, flags, kept.solution) : { ...kept, diagnostics: [] };
+  const { solution } = upgraded;
+  const diagnostics = [...kept.diagnostics, ...upgraded.diagnostics];
+  for (const [at, solver] of solvers.entries())
+    for (const release of newest[at] ?? [])
+      diagnostics.push(...(await heldByOldPins(solve, solution, solver, release)));
+  return {
+    solution,
+    diagnostics,
+    causes: new Map(solvers.map((solver) => [solver.venv, causesOfMoves(solution, solver)])),
+  };
 }

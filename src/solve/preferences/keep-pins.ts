@@ -1,58 +1,56 @@
 // Solves a group with as few moved pins as it can. Old pins are constraints, so a solution that keeps them all is
 // the one found. Otherwise those that a failure blames are let go, upward first, and each that moved is tried again.
-import type { Demand } from '../../requirements/flatten.ts';
+// A pin that must go down takes the highest release that fits, those that lines name before the others.
+
+import type { Pin } from '../../model/pin.ts';
+import { demandOf, pinKey } from '../../model/pin.ts';
+import type { Venv } from '../../project/workspace.ts';
+import { canHoldTogether } from '../../standards/marker-logic.ts';
+import type { Specifier } from '../../standards/specifiers.ts';
+import { parseVersion } from '../../standards/versions.ts';
+import { memoize } from '../../support/collections.ts';
 import type { VenvConstraint } from '../group/disagreements.ts';
-import { type GroupFailure, type GroupSolution, meets } from '../group/negotiate.ts';
+import type { GroupFailure, GroupSolution } from '../group/negotiate.ts';
+import { meets } from '../group/negotiate.ts';
+import { above, atLeast, boundOn, isNewer, isPrereleasePin } from '../versions.ts';
+import type { PinPreference, SolveGroup } from './free-pins.ts';
+import { dependenciesOf, namedPackages, solveFreeing } from './free-pins.ts';
 
-/** An old pin, as a constraint that is dropped if there is no solution with it. */
-export interface PinPreference extends VenvConstraint {
-  /** The fallback: this version or a higher one. */
-  floor?: Demand;
-}
-
-/** Solves under constraints that must hold, and ones that keep old pins. */
-export type SolveGroup = (
-  required: VenvConstraint[],
-  preferred: VenvConstraint[],
-  last?: GroupSolution,
-) => Promise<GroupSolution | GroupFailure>;
-
-const MAX_FREEING_ROUNDS = 10;
+const versionIn = ({ venvs }: GroupSolution, { venv, demand }: VenvConstraint): Pin | undefined =>
+  venvs
+    .get(venv)
+    ?.byName.get(demand.name)
+    ?.find(({ version, marker }) => version && canHoldTogether(marker, demand.marker));
 
 export function isMet({ venvs }: GroupSolution, { venv, demand }: VenvConstraint): boolean {
   const solution = venvs.get(venv);
   return !solution || meets(solution, demand);
 }
 
-const isBlamedBy =
-  ({ deadEnds }: GroupFailure) =>
-  ({ venv, demand: { name } }: VenvConstraint): boolean =>
-    deadEnds.some(
-      ({ solver, failure, concessions }) =>
-        solver.venv === venv &&
-        (failure.involved.includes(name) || concessions.some(({ demand }) => demand.name === name)),
-    );
+const isLoweredIn = (solution: GroupSolution, { venv, floor }: PinPreference): boolean =>
+  floor !== undefined && !isMet(solution, { venv, demand: floor });
 
-async function solveFreeing(
-  solve: SolveGroup,
-  required: VenvConstraint[],
-  preferences: PinPreference[],
-  last?: GroupSolution,
-): Promise<GroupSolution | GroupFailure> {
-  let preferred = preferences;
-  for (let round = 1; ; round++) {
-    const result = await solve(required, preferred, last);
-    if (result.solved || preferred.length === 0) return result;
-    const blamed = preferred.filter(isBlamedBy(result));
-    const loosened = blamed.some(({ floor }) => floor) ? blamed.filter(({ floor }) => floor) : blamed;
-    const next = (preference: PinPreference): PinPreference[] =>
-      !loosened.includes(preference)
-        ? [preference]
-        : preference.floor
-          ? [{ venv: preference.venv, demand: preference.floor }]
-          : [];
-    preferred = blamed.length > 0 && round < MAX_FREEING_ROUNDS ? preferred.flatMap(next) : [];
-  }
+/** Beyond this many minor versions, a package such as boto3 has a thousand releases in between. */
+const MAX_MINORS_SEARCHED = 10;
+
+/**
+ * Where to look for a higher release than the one that the resolver chose. To prove that there is none it must read
+ * every release above again, so after a long way down only the next minor versions are tried.
+ */
+function rangeToSearch(version: string, { floor }: PinPreference): Specifier[] {
+  const [[major, minor = 0] = [], [oldMajor, oldMinor = 0] = []] = [version, floor?.specifiers[0]?.version ?? ''].map(
+    (text) => parseVersion(text)?.release,
+  );
+  const isFar = major === oldMajor && oldMinor - minor > MAX_MINORS_SEARCHED && !version.includes('!');
+  return isFar ? [...above(version), { operator: '<', version: `${major}.${minor + 2}` }] : above(version);
+}
+
+/** Whether a trial meets some of these constraints only by lowering a pin until their packages drop out. */
+function dropsByLowering(before: GroupSolution, trial: GroupSolution, constraints: VenvConstraint[]): boolean {
+  const lowersAPin = [...trial.venvs].some(([venv, { pins }]) =>
+    pins.some((pin) => isNewer(versionIn(before, { venv, demand: demandOf(pin, 'constraint') }) ?? pin, pin)),
+  );
+  return lowersAPin && constraints.some((constraint) => versionIn(before, constraint) && !versionIn(trial, constraint));
 }
 
 /** No preference that the result leaves unmet could be met as well as those that it does meet. */
@@ -62,37 +60,99 @@ export async function solveKeepingPins(
   preferences: PinPreference[],
   last?: GroupSolution,
 ): Promise<GroupSolution | GroupFailure> {
-  const first = await solveFreeing(solve, required, preferences, last);
-  if (!first.solved) return first;
+  const first = await solveFreeing(solve, required, preferences, { last });
+  if (!first.solved || preferences.every((preference) => isMet(first, preference))) return first;
   let best = first;
+  const namedIn = memoize((venv: Venv) => namedPackages(first.venvs.get(venv)?.problem));
+  const isNamed = ({ venv, demand }: VenvConstraint): boolean => namedIn(venv).has(demand.name);
+  const metSoFar = (constraints: VenvConstraint[]): VenvConstraint[] =>
+    constraints.filter((constraint) => isMet(best, constraint));
+  const lowered = (among: PinPreference[]): PinPreference[] =>
+    among.filter((preference) => isLoweredIn(best, preference));
+  /** A constraint to the version that the package has now, or to a range from it. */
+  const fromPresent = (constraint: VenvConstraint, clauses: (version: string) => Specifier[]): VenvConstraint[] => {
+    const version = versionIn(best, constraint)?.version;
+    return version ? [{ venv: constraint.venv, demand: boundOn(constraint.demand, ...clauses(version)) }] : [];
+  };
 
-  /** Tries the constraints on top of those that are met so far, in groups that are halved when they fail. */
-  async function restore(candidates: VenvConstraint[], metSoFar: () => VenvConstraint[]): Promise<void> {
+  /** Tries the candidates on top of what is held, in groups that are halved when they fail. */
+  async function restore(candidates: VenvConstraint[], held: () => VenvConstraint[]): Promise<void> {
     const pending = candidates.filter((constraint) => !isMet(best, constraint));
     if (pending.length === 0) return;
-    const kept = metSoFar();
-    const trial = await solve(required, [...kept, ...pending], best);
-    if (trial.solved) best = trial;
+    const wanted = [...held(), ...pending];
+    const trial = await solve(required, wanted, best);
+    if (trial.solved && !dropsByLowering(best, trial, wanted)) best = trial;
     else if (pending.length > 1) {
-      const blamed = pending.filter(({ demand }) =>
-        trial.deadEnds.some(({ failure }) => failure.contested.includes(demand.name)),
+      const blamed = pending.filter(
+        ({ demand }) => !trial.solved && trial.deadEnds.some(({ failure }) => failure.contested.includes(demand.name)),
       );
       const suspects = blamed.length > 0 && blamed.length < pending.length ? blamed : pending.slice(pending.length / 2);
       await restore(
         pending.filter((constraint) => !suspects.includes(constraint)),
-        metSoFar,
+        held,
       );
-      await restore(suspects, metSoFar);
+      await restore(suspects, held);
     }
   }
 
-  const metSoFar = (constraints: VenvConstraint[]): VenvConstraint[] =>
-    constraints.filter((constraint) => isMet(best, constraint));
-  await restore(preferences, () => metSoFar(preferences));
+  /** Takes each lowered pin as high as it goes. `mayMove` are kept only where they are not in its way. */
+  async function raise(
+    candidates: PinPreference[],
+    held: () => VenvConstraint[],
+    mayMove: PinPreference[] = [],
+  ): Promise<void> {
+    const atTheirHighest = new Set<string>();
+    for (const preference of candidates) {
+      for (
+        let pin = versionIn(best, preference);
+        pin && isLoweredIn(best, preference);
+        pin = versionIn(best, preference)
+      ) {
+        // Venvs that share a lock have one version of its packages, so one of them speaks for all.
+        const sharedLock = preference.venv.targets.find(
+          (target) => target.venvs.length > 1 && best.venvs.get(preference.venv)?.closureOf(target).reached.has(pin),
+        );
+        const key = `${sharedLock && !best.forked.has(pin.name) ? sharedLock.lock : preference.venv.name} ${pinKey(pin)}`;
+        if (atTheirHighest.has(key)) break;
+        const noLower = candidates.flatMap((each) => fromPresent(each, (version) => [atLeast(version)]));
+        const free = dependenciesOf(best.venvs.get(preference.venv)?.problem, [pin.name]);
+        const hard = [
+          ...required,
+          ...held(),
+          ...noLower,
+          ...fromPresent(preference, (version) => rangeToSearch(version, preference)),
+        ];
+        const trial = await solveFreeing(
+          solve,
+          hard,
+          metSoFar(mayMove).filter(({ demand }) => !free.has(demand.name)),
+          { last: best, onlyBlamed: true },
+        );
+        const found = trial.solved && versionIn(trial, preference);
+        if (trial.solved && found && isNewer(found, pin) && (!isPrereleasePin(found) || isPrereleasePin(pin)))
+          best = trial;
+        else atTheirHighest.add(key);
+      }
+    }
+  }
+
+  const [named, unnamed] = [preferences.filter(isNamed), preferences.filter((preference) => !isNamed(preference))];
+  const floorsOf = (some: PinPreference[]): VenvConstraint[] =>
+    some.flatMap(({ venv, floor }) => (floor ? { venv, demand: floor } : []));
+  if (lowered(named).length > 0) {
+    await restore(named, () => metSoFar(preferences));
+    await raise(lowered(named), () => metSoFar([...named, ...floorsOf(named)]), unnamed);
+  }
+  const settled = lowered(named);
+  const fixed = settled.flatMap((preference) => fromPresent(preference, (version) => [{ operator: '==', version }]));
+  const rest = preferences.filter((preference) => !settled.includes(preference));
+  await restore(rest, () => [...fixed, ...metSoFar(rest)]);
   // A pin may have gone down that could as well have gone up.
-  const floors = preferences.flatMap((preference) =>
-    preference.floor && !isMet(best, preference) ? { ...preference, demand: preference.floor } : [],
+  const floors = floorsOf(rest.filter((preference) => !isMet(best, preference)));
+  await restore(floors, () => [...fixed, ...metSoFar([...rest, ...floors])]);
+  await raise(
+    lowered([...named, ...unnamed]).filter((preference) => !settled.includes(preference)),
+    () => [...fixed, ...metSoFar([...rest, ...floors])],
   );
-  await restore(floors, () => metSoFar([...preferences, ...floors]));
   return best;
 }

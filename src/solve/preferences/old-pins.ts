@@ -12,10 +12,10 @@ import { canHoldTogether } from '../../standards/marker-logic.ts';
 import type { Specifier } from '../../standards/specifiers.ts';
 import { compareVersionTexts, parseVersion } from '../../standards/versions.ts';
 import { groupBy } from '../../support/collections.ts';
-import { boundOn, withoutLocalLabel } from '../group/disagreements.ts';
 import type { UpgradeRequest } from '../upgrade/request.ts';
 import type { VenvProblem } from '../venv/problem.ts';
-import type { PinPreference } from './keep-pins.ts';
+import { atLeast, boundOn } from '../versions.ts';
+import type { PinPreference } from './free-pins.ts';
 
 /** One version that the old locks have of a package. */
 export interface OldPin extends Pin {
@@ -87,8 +87,6 @@ export const lineAgainst = ({ scope }: VenvProblem, linesOnIt: Line[], pin: Pin)
       ? !isOverridden(scope, line) && applyTogether(scope, [line.marker], pin.marker)
       : rulesOut(scope, line, pin),
   );
-
-export const atLeast = (version: string): Specifier => ({ operator: '>=', version: withoutLocalLabel(version) });
 
 export const preferenceFor = ({ venv }: VenvProblem, pin: Pin): PinPreference => ({
   venv,

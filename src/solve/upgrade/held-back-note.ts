@@ -3,21 +3,13 @@
 import type { Pin } from '../../model/pin.ts';
 import { pinKey } from '../../model/pin.ts';
 import { isInForce } from '../../model/scope.ts';
-import { canHoldTogether } from '../../standards/marker-logic.ts';
-import { compareVersionTexts } from '../../standards/versions.ts';
 import { type Diagnostic, note } from '../../support/diagnostics.ts';
 import { shellWord } from '../../support/words.ts';
 import type { GroupFailure, GroupSolution } from '../group/negotiate.ts';
 import type { VenvSolution } from '../venv/solution.ts';
 import type { VenvSolver } from '../venv/solver.ts';
+import { isNewer, newestOf } from '../versions.ts';
 import { blockersOf } from './blockers.ts';
-
-export const isNewer = (a: Pin, b: Pin): boolean => compareVersionTexts(a.version ?? '', b.version ?? '') > 0;
-
-export const newestOf = (pins: Pin[], like: Pin): Pin | undefined =>
-  pins
-    .filter(({ name, version, marker }) => name === like.name && version && canHoldTogether(marker, like.marker))
-    .sort((a, b) => Number(isNewer(b, a)) - Number(isNewer(a, b)))[0];
 
 /** Where a linked venv has failed, that is the cause: the venv's own failure only says that it could not follow. */
 function resolversReason(solver: VenvSolver, failure: GroupFailure | undefined): string[] {

@@ -14,7 +14,7 @@ import type { GroupSolution } from '../group/negotiate.ts';
 import { withinLimit } from '../preferences/old-pins.ts';
 import type { VenvProblem } from '../venv/problem.ts';
 import type { VenvSolution } from '../venv/solution.ts';
-import { newestOf } from './held-back-note.ts';
+import { newestOf } from '../versions.ts';
 import type { UpgradeRequest } from './request.ts';
 
 type Size = NonNullable<UpgradeRequest['limit']>;

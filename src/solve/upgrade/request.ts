@@ -12,6 +12,8 @@ export interface UpgradeRequest {
   packages: Demand[];
   /** Who asks for `packages`, for the words of an error. By default it is `-P`. */
   requestedBy?: 'flag' | 'security fix';
+  /** The plan is only looked at, and never written, so its locks need no hashes. */
+  skipHashes?: boolean;
   /** The largest change that an upgrade may make. */
   limit?: (typeof UPGRADE_LIMITS)[number];
 }

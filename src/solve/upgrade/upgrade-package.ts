@@ -5,15 +5,16 @@ import { demandOf, requirementsOf } from '../../model/pin.ts';
 import { isInForce } from '../../model/scope.ts';
 import type { Demand } from '../../requirements/flatten.ts';
 import { isUpperBound, type Specifier } from '../../standards/specifiers.ts';
-import { isPrereleaseText } from '../../standards/versions.ts';
 import type { Diagnostic } from '../../support/diagnostics.ts';
-import { boundOn, type VenvConstraint, withoutLocalLabel } from '../group/disagreements.ts';
+import { type VenvConstraint } from '../group/disagreements.ts';
 import type { GroupFailure, GroupSolution } from '../group/negotiate.ts';
-import { type PinPreference, type SolveGroup, solveKeepingPins } from '../preferences/keep-pins.ts';
-import { atLeast, preferenceFor, withinLimit } from '../preferences/old-pins.ts';
+import type { PinPreference, SolveGroup } from '../preferences/free-pins.ts';
+import { solveKeepingPins } from '../preferences/keep-pins.ts';
+import { preferenceFor, withinLimit } from '../preferences/old-pins.ts';
 import { sourceConstraints } from '../venv/name-sources.ts';
 import type { VenvSolver } from '../venv/solver.ts';
-import { heldBackNote, isNewer, newestOf } from './held-back-note.ts';
+import { above, atLeast, boundOn, isNewer, isPrereleasePin, newestOf } from '../versions.ts';
+import { heldBackNote } from './held-back-note.ts';
 import { limitNote } from './limit-notes.ts';
 import type { UpgradeRequest } from './request.ts';
 
@@ -33,8 +34,6 @@ export function dependantsOf(name: string, pins: Pin[]): Set<string> {
   return found;
 }
 
-const isPre = ({ version = '' }: Pin): boolean => isPrereleaseText(version);
-
 /** The package by itself, from its present version up. No pins come back when it has been yanked or removed. */
 async function solveAlone(
   solver: VenvSolver,
@@ -52,7 +51,7 @@ async function solveAlone(
     role: 'requirement',
     extras: own.flatMap(({ extras }) => extras),
   };
-  const result = await (await solver.resolver()).solve({ demands: [wanted, ...sources] });
+  const result = await solver.ask([wanted, ...sources]);
   const isYanked =
     result.solved &&
     (result.remarks ?? []).some((remark) => remark.package === pin.name && remark.warning.code === 'yanked');
@@ -109,16 +108,22 @@ export async function upgradePackage(
     const quick = await solve([...required, pinning(newest)], preferences, start);
     if (quick.solved) return { solution: quick, notes: [] };
   }
-  const above = ({ version = '' }: Pin, more: Specifier[]): VenvConstraint => ({
+  const higherThan = ({ version = '' }: Pin, more: Specifier[]): VenvConstraint => ({
     venv,
-    demand: boundOn(pin, atLeast(version), { operator: '!=', version: withoutLocalLabel(version) }, ...more),
+    demand: boundOn(pin, ...above(version), ...more),
   });
   while (newest && isNewer(newest, reached)) {
-    const trial = await solve([...required, above(reached, clauses)], guards, best);
+    const trial = await solve([...required, higherThan(reached, clauses)], guards, best);
     const found = trial.solved ? newestOf(trial.venvs.get(venv)?.pins ?? [], pin) : undefined;
     if (!trial.solved) failure = trial;
     // A range that no final release is left in lets pre-releases through.
-    if (!trial.solved || !found || !isNewer(found, reached) || (isPre(found) && !isPre(newest) && !isPre(pin))) break;
+    if (
+      !trial.solved ||
+      !found ||
+      !isNewer(found, reached) ||
+      (isPrereleasePin(found) && !isPrereleasePin(newest) && !isPrereleasePin(pin))
+    )
+      break;
     [best, reached] = [trial, found];
   }
   if (reached !== pin) {
@@ -134,12 +139,12 @@ export async function upgradePackage(
   const isHeld = newest !== undefined && isNewer(newest, reached);
   if (limit && (isHeld || reached === pin)) {
     const freed = await solve(
-      [...required, above(reached, isHeld ? clauses : bounds.ofFlag)],
+      [...required, higherThan(reached, isHeld ? clauses : bounds.ofFlag)],
       guardsWithoutLimit,
       best,
     );
     const further = freed.solved ? newestOf(freed.venvs.get(venv)?.pins ?? [], pin) : undefined;
-    if (freed.solved && further && isNewer(further, reached) && (!isPre(further) || isPre(pin)))
+    if (freed.solved && further && isNewer(further, reached) && (!isPrereleasePin(further) || isPrereleasePin(pin)))
       return { solution: best, notes: limitNote(solver, limit, { reached, further }, best, freed) };
   }
   return { solution: best, notes: heldBackNote(solver, pin, best, alone.pins, failure) };

@@ -4,7 +4,7 @@ import type { Diagnostic } from '../../support/diagnostics.ts';
 import type { VenvConstraint } from '../group/disagreements.ts';
 import type { GroupProblem, SolvedGroup } from '../group/group-problem.ts';
 import type { GroupSolution } from '../group/negotiate.ts';
-import type { SolveGroup } from '../preferences/keep-pins.ts';
+import type { SolveGroup } from '../preferences/free-pins.ts';
 import { withinLimit } from '../preferences/old-pins.ts';
 import { overriddenLimitNotes } from './limit-notes.ts';
 import { dependantsOf, upgradePackage } from './upgrade-package.ts';

@@ -1,39 +1,40 @@
-// One venv, solved under whatever constraints its group puts on it: from its locks where they know the answer,
-// and else by its resolver.
+// One venv, solved under whatever constraints its group puts on it. The resolver is asked only about the part that
+// the known releases cannot answer.
 
 import { namesNeedingExactPins } from '../../lockfile/line-effects.ts';
 import type { Pin } from '../../model/pin.ts';
-import { requirementsOf } from '../../model/pin.ts';
-import { isInForce, type Scope } from '../../model/scope.ts';
+import { demandOf, pinKey, requirementsOf } from '../../model/pin.ts';
+import type { Scope } from '../../model/scope.ts';
+import { isInForce } from '../../model/scope.ts';
 import { prefersLowest } from '../../project/settings.ts';
 import type { Demand } from '../../requirements/flatten.ts';
 import type { Snapshot } from '../../snapshot/snapshot.ts';
 import { formatRequirement } from '../../standards/requirement.ts';
+import { sortedUnique, unique } from '../../support/collections.ts';
 import type { Log } from '../../support/log.ts';
 import { plural } from '../../support/words.ts';
-import type { Failure, Resolver } from '../../tools/resolver/resolver.ts';
+import type { Failure, Resolver, Solution } from '../../tools/resolver/resolver.ts';
+import { cachedReleases, releaseFromViaNotes, storeReleases } from './cached-releases.ts';
+import type { KnownRelease } from './known-releases.ts';
+import { answeredReleases, recordedReleases, walk, withReleases } from './known-releases.ts';
+import { blamingSettled, joined, solutionAmong, solveFromKnown } from './partial-solution.ts';
 import type { VenvProblem } from './problem.ts';
-import { type RecordedPin, recordedPins, recordedSolution, solutionAmong } from './recorded-solution.ts';
 import type { VenvSolution } from './solution.ts';
 import { solutionOf } from './solution.ts';
 import type { Resolvers } from './venv-context.ts';
+import { venvContext } from './venv-context.ts';
+
+/** `isPartial` when the resolver did not see the whole venv, so that its words may not fit the user's lines. */
+export type VenvFailure = Failure & { isPartial?: boolean };
 
 export interface VenvSolver extends VenvProblem {
   log: Log;
   resolver(): Promise<Resolver>;
-  solve(constraints: Demand[]): Promise<VenvSolution | Failure>;
-}
-
-/** An excluded package holds nothing back, but keeps its recorded version where that fits, so the lock does not change. */
-function withOldExcluded(pins: Pin[], recorded: RecordedPin[], demands: Demand[], scope: Scope): Pin[] {
-  return recorded
-    .filter(
-      ({ isExcluded, name, version }) => isExcluded && pins.some((pin) => pin.name === name && pin.version !== version),
-    )
-    .reduce(
-      (kept, old) => solutionAmong([...kept.filter(({ name }) => name !== old.name), old], demands, scope) ?? kept,
-      pins,
-    );
+  solve(constraints: Demand[]): Promise<VenvSolution | VenvFailure>;
+  /** Asks the resolver about any demands, and keeps the needs that it tells of. */
+  ask(demands: Demand[]): Promise<Solution | Failure>;
+  /** A release with its needs, if those are known by now. */
+  knownRelease(pin: Pin): Pin | undefined;
 }
 
 function withExactPins(pins: Pin[], demands: Demand[], scope: Scope): Pin[] {
@@ -46,48 +47,103 @@ function withExactPins(pins: Pin[], demands: Demand[], scope: Scope): Pin[] {
   });
 }
 
-export function createSolver(snapshot: Snapshot, problem: VenvProblem, resolvers: Resolvers): VenvSolver {
-  const {
-    venv,
-    runsOn: { settings },
-    scope,
-    upgrade,
-    force,
-    lines,
-  } = problem;
-  const { log } = resolvers.tools;
+export async function createSolver(
+  snapshot: Snapshot,
+  problem: VenvProblem,
+  resolvers: Resolvers,
+): Promise<VenvSolver> {
+  const { venv, runsOn, scope, upgrade, force, lines, oldLocks } = problem;
+  const { tools } = resolvers;
   const resolver = async (): Promise<Resolver> => (await resolvers.open(problem)).resolver;
-  const recorded = recordedPins(snapshot, problem).filter(
-    ({ name, isExcluded }) => !(isExcluded && upgrade.moves(name)),
-  );
-  const trustsRecord = !force && !prefersLowest(settings);
-  const results = new Map<string, Promise<VenvSolution | Failure>>();
+  const recordsNeeds = venv.targets.some(({ settings }) => settings.lock_style === 'reqs');
+  const cache = recordsNeeds ? undefined : await tools.openNeedsCache(venvContext(snapshot, problem, tools.env));
+  const remembered = [
+    ...(cache && !force ? cachedReleases(cache, snapshot, problem) : []),
+    ...recordedReleases(snapshot, problem),
+  ].filter(({ name, isExcluded }) => !(isExcluded && upgrade.moves(name)));
+  // Under a lowest resolution it matters which requirements are direct, so the resolver must see them all.
+  const solvesInParts = !prefersLowest(runsOn.settings);
+  let known = withReleases(new Map(), force ? [] : remembered, scope);
   let hasAnnounced = false;
 
-  async function solveAnew(demands: Demand[]): Promise<VenvSolution | Failure> {
-    const known = trustsRecord && recordedSolution(recorded, demands, scope);
-    if (known) return solutionOf(problem, withExactPins(known, demands, scope));
+  async function ask(demands: Demand[]): Promise<(Solution & { pins: KnownRelease[] }) | Failure> {
     if (!hasAnnounced)
-      log.step(`${venv.name}: resolving ${plural(venv.targets.length, 'target')} with ${settings.resolver}`);
+      tools.log.step(
+        `${venv.name}: resolving ${plural(venv.targets.length, 'target')} with ${runsOn.settings.resolver}`,
+      );
     hasAnnounced = true;
     const result = await (await resolver()).solve({ demands });
     if (!result.solved) return result;
-    return solutionOf(
-      problem,
-      withExactPins(withOldExcluded(result.pins, recorded, demands, scope), demands, scope),
-      result.remarks,
-    );
+    const pins = answeredReleases(result, demands, scope);
+    known = withReleases(known, pins, scope);
+    if (cache) storeReleases(cache, pins, snapshot, problem);
+    return { ...result, pins };
   }
 
-  function solve(constraints: Demand[]): Promise<VenvSolution | Failure> {
-    const key = constraints
-      .map((each) => formatRequirement({ ...each, url: each.source?.location }))
-      .sort()
-      .join('\n');
+  /** Whether the failure is the build of a locked release, whose needs the lock's notes can stand in for. */
+  function avoidsBuild({ kind, contested: [name = ''] }: Failure): boolean {
+    const release =
+      cache && !force && kind === 'compile-failed' && !upgrade.moves(name) && releaseFromViaNotes(name, problem);
+    if (!release || known.has(pinKey(release))) return false;
+    known = withReleases(known, [release], scope);
+    return true;
+  }
+
+  async function solveDemands(demands: Demand[]): Promise<Solution | VenvFailure> {
+    const byUrl = [...oldLocks.flatMap(({ pins }) => pins), ...known.values()].filter(({ source }) => source);
+    const progress = solvesInParts ? solveFromKnown(known, demands, scope, byUrl) : undefined;
+    if (progress?.kind === 'conflict') return { ...progress.failure, isPartial: true };
+    const solved = (pins: KnownRelease[]): Solution => ({
+      solved: true,
+      pins,
+      remarks: pins.flatMap(({ remarks = [] }) => remarks),
+    });
+    if (progress?.kind === 'solved') return solved(progress.pins);
+    const part = progress?.settled.reached.size && progress.settled.gaps.length > 0 ? progress : undefined;
+    const result = await ask(part?.demands ?? demands);
+    if (!result.solved && avoidsBuild(result)) return solveDemands(demands);
+    if (!part) return result;
+    if (!result.solved) return { ...blamingSettled(result, part.settled, scope), isPartial: true };
+    const pins = joined(part.settled, result.pins, demands, scope);
+    return pins
+      ? { ...solved(pins), remarks: unique([...(solved(pins).remarks ?? []), ...(result.remarks ?? [])]) }
+      : ask(demands);
+  }
+
+  /** An excluded package holds nothing back, but keeps its recorded version where that fits, so the lock does not change. */
+  async function withOldExcluded(first: Solution, demands: Demand[]): Promise<Solution> {
+    let best = first;
+    for (const old of remembered.filter(({ isExcluded }) => isExcluded)) {
+      if (!best.pins.some(({ name, version }) => name === old.name && version !== old.version)) continue;
+      const others = best.pins.filter(({ name }) => name !== old.name);
+      const swapped = solutionAmong([...others, old], demands, scope);
+      if (swapped) best = { ...best, pins: swapped };
+      else if (requirementsOf(old).length > 0) {
+        // The old release needs other packages than the new one, so the resolver has to find them.
+        const shared = walk(others, demands, scope).reached.keys();
+        const trial = await solveDemands([...demands, ...[old, ...shared].map((pin) => demandOf(pin, 'constraint'))]);
+        if (trial.solved) best = trial;
+      }
+    }
+    return best;
+  }
+
+  async function solveAnew(demands: Demand[]): Promise<VenvSolution | VenvFailure> {
+    const result = await solveDemands(demands);
+    if (!result.solved) return result;
+    const { pins, remarks } = await withOldExcluded(result, demands);
+    return solutionOf(problem, withExactPins(pins, demands, scope), remarks);
+  }
+
+  const results = new Map<string, Promise<VenvSolution | VenvFailure>>();
+  function solve(constraints: Demand[]): Promise<VenvSolution | VenvFailure> {
+    const key = sortedUnique(
+      constraints.map((each) => formatRequirement({ ...each, url: each.source?.location })),
+    ).join('\n');
     const result = results.get(key) ?? solveAnew([...lines, ...constraints]);
     results.set(key, result);
     return result;
   }
 
-  return { ...problem, log, resolver, solve };
+  return { ...problem, log: tools.log, resolver, solve, ask, knownRelease: (pin) => known.get(pinKey(pin)) };
 }

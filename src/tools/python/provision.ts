@@ -1,6 +1,6 @@
 // Installs a tool that the user lacks into a private venv in the cache folder.
+
 import { mkdirSync, rmSync } from 'node:fs';
-import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { type Interpreter, programIn, programOnPath } from '../../project/interpreter.ts';
 import { unique } from '../../support/collections.ts';
@@ -8,6 +8,7 @@ import { fail } from '../../support/diagnostics.ts';
 import { isFile, realPath, writeAll, writeFailure } from '../../support/files.ts';
 import { fingerprint } from '../../support/fingerprint.ts';
 import { withFolderLock } from '../../support/mutex.ts';
+import { cacheFolder } from '../cache/cache-folder.ts';
 import { lastErrorLines } from '../process/subprocess.ts';
 import { RETRIES } from '../resolver/resolver.ts';
 import type { ToolContext } from '../tool-context.ts';
@@ -18,13 +19,6 @@ export interface ProvisionedTool {
   requirements: string[];
   /** The name of the executable to run from that venv. */
   program: string;
-}
-
-function cacheFolder(env: NodeJS.ProcessEnv): string {
-  if (env.REQS_CACHE_DIR) return env.REQS_CACHE_DIR;
-  if (env.XDG_CACHE_HOME) return join(env.XDG_CACHE_HOME, 'reqs');
-  if (process.platform === 'win32' && env.LOCALAPPDATA) return join(env.LOCALAPPDATA, 'reqs', 'cache');
-  return join(homedir(), process.platform === 'darwin' ? 'Library/Caches' : '.cache', 'reqs');
 }
 
 async function install(

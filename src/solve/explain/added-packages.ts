@@ -1,0 +1,104 @@
+// Old pins stay when a package is added, so the new one may get an old release. This says so.
+
+import type { Pin } from '../../model/pin.ts';
+import { pinKey, releaseName } from '../../model/pin.ts';
+import { isInForce } from '../../model/scope.ts';
+import { prefersLowest } from '../../project/settings.ts';
+import { isSatisfiable } from '../../standards/ranges.ts';
+import type { Specifier } from '../../standards/specifiers.ts';
+import { satisfies } from '../../standards/specifiers.ts';
+import { compareVersionTexts } from '../../standards/versions.ts';
+import { unique } from '../../support/collections.ts';
+import type { Diagnostic } from '../../support/diagnostics.ts';
+import { diagnosticsOf, note } from '../../support/diagnostics.ts';
+import { listOf, quoted, shellWord } from '../../support/words.ts';
+import type { GroupSolution } from '../group/negotiate.ts';
+import type { SolveGroup } from '../preferences/free-pins.ts';
+import { namedPackages, solveFreeing } from '../preferences/free-pins.ts';
+import { preferenceFor } from '../preferences/old-pins.ts';
+import type { VenvSolver } from '../venv/solver.ts';
+import { above, boundOn, isPrereleasePin, newestOf } from '../versions.ts';
+import { causesOfMoves } from './forced-moves.ts';
+
+type Newest = Pick<Pin, 'name' | 'version'>;
+
+/** The newest release of each package that a line newly names. It is looked up while the venv is being solved. */
+export async function newestOfAdded(solver: VenvSolver): Promise<Newest[]> {
+  const { oldLocks, lines, venv, upgrade, runsOn } = solver;
+  const locked = new Set(oldLocks.flatMap(({ entries }) => entries.map(({ name }) => name)));
+  const isLeftToChoose = (name: string): boolean =>
+    !lines.some(
+      (line) => line.name === name && (line.source || line.specifiers.some(({ operator }) => operator === '==')),
+    );
+  const added = [...namedPackages(solver)].filter(
+    (name) =>
+      !locked.has(name) && !venv.settings.exclude.includes(name) && !upgrade.moves(name) && isLeftToChoose(name),
+  );
+  if (locked.size === 0 || added.length === 0 || prefersLowest(runsOn.settings)) return [];
+  try {
+    return await (await solver.resolver()).newestReleases(added);
+  } catch (cause) {
+    // Solving meets the same fault, and reports it.
+    diagnosticsOf(cause);
+    return [];
+  }
+}
+
+export async function heldByOldPins(
+  solve: SolveGroup,
+  solved: GroupSolution,
+  solver: VenvSolver,
+  { name, version = '' }: Newest,
+): Promise<Diagnostic[]> {
+  const { venv, lines, scope } = solver;
+  const taken = solved.venvs
+    .get(venv)
+    ?.byName.get(name)
+    ?.find((pin) => pin.version && compareVersionTexts(version, pin.version) > 0);
+  const asked = lines
+    .filter((line) => line.name === name && isInForce(scope, line.marker))
+    .flatMap(({ specifiers }) => specifiers);
+  if (!taken || !isSatisfiable([...asked, ...above(taken.version ?? '')])) return [];
+  const preferences = [...solved.venvs.values()].flatMap(({ problem, pins }) =>
+    pins.filter((pin) => pin.version && pin.name !== name).map((pin) => preferenceFor(problem, pin)),
+  );
+  const ranges: Specifier[][] = [
+    ...(satisfies(version, asked) ? [[{ operator: '==' as const, version }]] : []),
+    above(taken.version ?? ''),
+  ];
+  for (const range of ranges) {
+    const trial = await solveFreeing(solve, [{ venv, demand: boundOn(taken, ...range) }], preferences, {
+      onlyBlamed: true,
+    });
+    const higher = trial.solved && newestOf(trial.venvs.get(venv)?.pins ?? [], taken);
+    if (!trial.solved || !higher || isPrereleasePin(higher)) continue;
+    const causes = [...causesOfMoves(trial, solver)].filter(
+      ([key, cause]) => cause && solved.venvs.get(venv)?.pins.some((pin) => pinKey(pin) === key),
+    );
+    if (causes.length === 0) return [];
+    const pins = listOf(
+      causes.map(([key]) =>
+        quoted(
+          solver.oldLocks
+            .flatMap((lock) => lock.pins)
+            .filter((pin) => pinKey(pin) === key)
+            .map(releaseName)[0] ?? '',
+        ),
+      ),
+    );
+    const flags = `-P ${name}==${higher.version}${solved.venvs.size > 1 ? ` -e ${shellWord(venv.tableName)}` : ''}`;
+    return [
+      note(
+        'held-back',
+        `\`${name}\` is locked at ${taken.version}: the old ${causes.length > 1 ? 'pins' : 'pin'} of ${pins} ${causes.length > 1 ? 'hold' : 'holds'} ${higher.version} back`,
+        {
+          venv: venv.name,
+          package: name,
+          details: unique(causes.map(([, cause]) => cause)),
+          hints: [`\`reqs fix ${flags}\` takes it, and moves what it must`],
+        },
+      ),
+    ];
+  }
+  return [];
+}

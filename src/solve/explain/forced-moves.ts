@@ -1,0 +1,70 @@
+// Why an old pin could not stay: the line or the need that rules it out.
+
+import type { Pin } from '../../model/pin.ts';
+import { describeNeed, pinKey, requirementsOf } from '../../model/pin.ts';
+import { applyTogether, mayHold, rulesOut } from '../../model/scope.ts';
+import type { Line } from '../../requirements/flatten.ts';
+import { canHoldTogether } from '../../standards/marker-logic.ts';
+import { isSatisfiable } from '../../standards/ranges.ts';
+import type { Requirement } from '../../standards/requirement.ts';
+import { formatRequirement } from '../../standards/requirement.ts';
+import { satisfies } from '../../standards/specifiers.ts';
+import { unique, uniqueBy } from '../../support/collections.ts';
+import { where } from '../../support/diagnostics.ts';
+import type { GroupSolution } from '../group/negotiate.ts';
+import type { VenvSolution } from '../venv/solution.ts';
+import type { VenvSolver } from '../venv/solver.ts';
+
+const describeLine = (line: Line): string =>
+  `\`${formatRequirement({ ...line, marker: undefined })}\` (${where(line.origin)})`;
+
+/** `old` has its needs, if they are known. */
+function causeIn({ problem: { lines, scope }, pins, byName }: VenvSolution, old: Pin): string | undefined {
+  const line = lines.find((each) => each.name === old.name && rulesOut(scope, each, old));
+  if (line) return `${describeLine(line)} rules out ${old.version}`;
+  const applies = ({ name, marker }: Requirement): boolean => mayHold(scope, marker) && !scope.overrides?.has(name);
+  const shutsOut = (need: Requirement, { version, marker }: Pin): boolean =>
+    applies(need) &&
+    version !== undefined &&
+    !satisfies(version, need.specifiers) &&
+    canHoldTogether(need.marker, marker);
+  const ownNeeds = requirementsOf(old).filter(applies);
+  for (const need of ownNeeds) {
+    const against = lines.find(
+      (each) =>
+        each.name === need.name &&
+        applyTogether(scope, [each.marker], need.marker) &&
+        !isSatisfiable([...each.specifiers, ...need.specifiers]),
+    );
+    if (against) return `${describeNeed(old, need)}, which ${describeLine(against)} rules out`;
+  }
+  for (const parent of pins) {
+    const need = requirementsOf(parent).find((each) => each.name === old.name && shutsOut(each, old));
+    if (need) return describeNeed(parent, need);
+  }
+  for (const need of ownNeeds) {
+    const pin = byName.get(need.name)?.find((each) => shutsOut(need, each));
+    if (pin) return `${describeNeed(old, need)}, and ${need.name} is at ${pin.version}`;
+  }
+  return undefined;
+}
+
+/** Looks in the venv itself, then in those that were solved with it. */
+export function causeOfMove({ venvs }: GroupSolution, solver: VenvSolver, pin: Pin): string | undefined {
+  const old = { ...pin, needs: solver.knownRelease(pin)?.needs ?? pin.needs };
+  for (const venv of unique([solver.venv, ...venvs.keys()])) {
+    const solution = venvs.get(venv);
+    const cause = solution?.byName.has(old.name) && causeIn(solution, old);
+    if (cause) return venv === solver.venv ? cause : `in ${venv.name}, ${cause}`;
+  }
+  return undefined;
+}
+
+/** The causes of a venv's moves, by the old pins' `pinKey`. */
+export function causesOfMoves(solved: GroupSolution, solver: VenvSolver): Map<string, string> {
+  const { byName } = solved.venvs.get(solver.venv) as VenvSolution;
+  const hasMoved = (old: Pin): boolean =>
+    !solver.upgrade.moves(old.name) && byName.get(old.name)?.every((pin) => pinKey(pin) !== pinKey(old)) === true;
+  const moved = uniqueBy(solver.oldLocks.flatMap(({ pins }) => pins).filter(hasMoved), pinKey);
+  return new Map(moved.map((old) => [pinKey(old), causeOfMove(solved, solver, old) ?? '']));
+}

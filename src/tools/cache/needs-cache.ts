@@ -1,0 +1,143 @@
+// What resolutions have learned, kept in the user's cache for locks that cannot record it: releases' needs, and the
+// values of markers. There is one file for each environment and set of sources. It is replaced whole and has a
+// checksum, so a damaged file counts as empty, and of two runs that write at once, one only loses what it added.
+
+import { createHash } from 'node:crypto';
+import { readFileSync, rmSync } from 'node:fs';
+import { machine } from 'node:os';
+import { basename, dirname, join } from 'node:path';
+import type { Needs } from '../../model/pin.ts';
+import { venvConfig } from '../../project/interpreter.ts';
+import { expandPlaceholders } from '../../requirements/locations.ts';
+import { tryParse } from '../../standards/cursor.ts';
+import type { Marker } from '../../standards/markers.ts';
+import { formatMarker, parseMarker } from '../../standards/markers.ts';
+import { formatRequirement, parseRequirement } from '../../standards/requirement.ts';
+import { memoize, tableAt } from '../../support/collections.ts';
+import { namesIn, statOf, writeAll } from '../../support/files.ts';
+import { readPipIndexes } from '../index/pip-config.ts';
+import type { Resolver, ResolverContext } from '../resolver/resolver.ts';
+import { readUvConfig } from '../uv/config.ts';
+import { cacheFolder } from './cache-folder.ts';
+
+const FOLDER = 'needs-v1';
+const MAX_FILES = 64;
+const MAX_RELEASES_IN_FILE = 5_000;
+
+export interface NeedsCache {
+  /** A key is `name version`, or else a name and a digest. It must hold no secret. */
+  needsOf(key: string): Needs[] | undefined;
+  /** The cached versions of a package, the most recently stored first. */
+  versionsOf(name: string): string[];
+  truthOf(marker: string): boolean | undefined;
+  store(learned: { needs?: [key: string, Needs[]][]; truths?: [marker: string, boolean][] }): void;
+}
+
+type StoredNeeds = { extra: string; where?: string; requirements: string[] }[];
+
+interface Content {
+  releases: Map<string, StoredNeeds>;
+  truths: Map<string, boolean>;
+}
+
+const sha256 = (text: string): string => createHash('sha256').update(text).digest('hex');
+
+function read(path: string): Content {
+  try {
+    const [checksum, body = ''] = readFileSync(path, 'utf8').split('\n');
+    const { releases, truths } =
+      checksum === sha256(basename(path) + body) ? JSON.parse(body) : { releases: [], truths: [] };
+    return { releases: new Map(releases), truths: new Map(truths) };
+  } catch {
+    return { releases: new Map(), truths: new Map() };
+  }
+}
+
+function write(path: string, { releases, truths }: Content): void {
+  const body = JSON.stringify({
+    releases: [...releases].slice(-MAX_RELEASES_IN_FILE),
+    truths: [...truths].slice(-MAX_RELEASES_IN_FILE),
+  });
+  try {
+    writeAll([{ path, label: path, content: `${sha256(basename(path) + body)}\n${body}` }]);
+    const files = namesIn(dirname(path)).map((name) => join(dirname(path), name));
+    const ageOf = memoize((file: string) => -(statOf(file)?.mtimeMs ?? 0));
+    for (const old of files.sort((a, b) => ageOf(a) - ageOf(b)).slice(MAX_FILES)) rmSync(old, { force: true });
+  } catch {
+    // A cache that cannot be written only costs time.
+  }
+}
+
+/** All that may make the same release mean other needs: where packages come from, and the interpreter. */
+function identityOfSetup(venv: ResolverContext): string {
+  const { folder, root, pyproject, options, overrides = [], settings, env } = venv;
+  const { version, version_info, implementation, home } = venvConfig(folder);
+  const { resolver, universal, python_version, python_platform, index_strategy, package_indexes, build_isolation } =
+    settings;
+  const setup = [
+    [process.platform, machine(), version ?? version_info, implementation, home],
+    [resolver, universal, python_version, python_platform, index_strategy, package_indexes, build_isolation],
+    options.map(({ name, value, source }) => [name, source?.location ?? expandPlaceholders(value, env)]),
+    overrides.map((each) => formatRequirement({ ...each, url: each.source?.location })),
+    readPipIndexes(folder, root, pyproject, env),
+    resolver === 'uv' && [readUvConfig(venv), tableAt(pyproject, 'tool', 'uv')],
+    Object.entries(env)
+      .filter(([name]) => /^UV_(?:\w*INDEX(?:_URL)?|FIND_LINKS)$/.test(name))
+      .sort(),
+  ];
+  // A token that is renewed for each job must not empty the cache.
+  return sha256(JSON.stringify(setup).replace(/(?<=:\/\/)[^/"\s]*@/g, '')).slice(0, 32);
+}
+
+const toStored = (lists: Needs[]): StoredNeeds =>
+  lists.map(({ extra, where, requirements }) => ({
+    extra,
+    where: where && formatMarker(where),
+    requirements: requirements.map(formatRequirement),
+  }));
+
+const fromStored = (lists: StoredNeeds): Needs[] =>
+  lists.map(({ extra, where, requirements }) => ({
+    extra,
+    where: where ? parseMarker(where) : undefined,
+    requirements: requirements.map((text) => parseRequirement(text)),
+  }));
+
+export function openNeedsCache(venv: ResolverContext): NeedsCache {
+  const path = join(cacheFolder(venv.env), FOLDER, identityOfSetup(venv));
+  const { releases, truths } = read(path);
+  return {
+    needsOf: (key) => (releases.has(key) ? tryParse(() => fromStored(releases.get(key) ?? []), key) : undefined),
+    versionsOf: (name) =>
+      [...releases.keys()].flatMap((key) => (key.startsWith(`${name} `) ? key.slice(name.length + 1) : [])).reverse(),
+    truthOf: (marker) => truths.get(marker),
+    store(learned) {
+      const latest = read(path);
+      for (const [key, lists] of learned.needs ?? []) {
+        latest.releases.delete(key);
+        latest.releases.set(key, toStored(lists));
+      }
+      write(path, { ...latest, truths: new Map([...latest.truths, ...(learned.truths ?? [])]) });
+    },
+  };
+}
+
+/** The kernel's version changes under the same interpreter. */
+const isLasting = (marker: string): boolean => !/platform_(?:release|version)/.test(marker);
+
+/** Answers `holds` from the cache where it can, since each answer costs a process. */
+export function withCachedMarkers(resolver: Resolver, cache: NeedsCache): Resolver {
+  async function holds(markers: Marker[]): Promise<boolean[]> {
+    const texts = markers.map(formatMarker);
+    const cached = texts.map(cache.truthOf);
+    if (cached.every((truth) => truth !== undefined)) return cached;
+    const truths = await resolver.holds(markers);
+    cache.store({
+      truths: texts
+        .map((text, at): [string, boolean] => [text, truths[at] ?? false])
+        .filter(([text]) => isLasting(text)),
+    });
+    return truths;
+  }
+  return { ...resolver, holds };
+}
