@@ -83,7 +83,7 @@ export function changesIn(
   edits: LockEdit[],
   wasRequested: (name: string) => boolean,
   base: string,
-  causes?: ReadonlyMap<string, string>,
+  causes?: ReadonlyMap<string, string | undefined>,
 ): Change[] {
   const wasLocked = new Set(edits.flatMap(({ before }) => before.map(pinKey)));
   const namesBefore = new Set(edits.flatMap(({ before }) => before.map(({ name }) => name)));
@@ -98,7 +98,7 @@ export function changesIn(
       to: shown(to),
       size: from?.version && to?.version ? sizeOf(from.version, to.version) : undefined,
       reason: from && to ? reason : undefined,
-      cause: (from && to && causes?.get(pinKey(from))) || undefined,
+      cause: from && to && causes?.get(pinKey(from)),
       partial: from ? !to && namesAfter.has(name) : namesBefore.has(name),
       locks,
     };

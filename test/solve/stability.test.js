@@ -12,7 +12,7 @@ scenarios({
     steps: [
       {
         pins: { 'a.lock': 'g==2 top==1 x==2 y==1' },
-        says: [/upgraded +g 1 -> 2 \(major; freed/, /upgraded +x 1 -> 2/],
+        says: [/upgraded +g 1 -> 2 \(major; g 1 needs x<2, which `x>=2` \(a.in:3\) rules out/, /upgraded +x 1 -> 2/],
       },
     ],
   },
@@ -37,7 +37,7 @@ scenarios({
     resolvers: RESOLVERS,
     index: { ...X, ...Y },
     files: { 'a.in': 'x\ny', 'a.lock': 'gone==1\nx==1.5\ny==1\n' },
-    steps: [{ pins: { 'a.lock': 'x==3 y==1' }, says: [/x 1.5 -> 3 .*freed/, /removed +gone 1/] }],
+    steps: [{ pins: { 'a.lock': 'x==3 y==1' }, says: [/x 1.5 -> 3 .*is gone/, /removed +gone 1/] }],
   },
   'a lock with conflict markers is rebuilt from both sides': {
     index: { ...X, ...Y },

@@ -18,7 +18,7 @@ import { namedPackages, solveFreeing } from '../preferences/free-pins.ts';
 import { preferenceFor } from '../preferences/old-pins.ts';
 import type { VenvSolver } from '../venv/solver.ts';
 import { above, boundOn, isPrereleasePin, newestOf } from '../versions.ts';
-import { causesOfMoves } from './forced-moves.ts';
+import { forcedMoves } from './forced-moves.ts';
 
 type Newest = Pick<Pin, 'name' | 'version'>;
 
@@ -72,29 +72,20 @@ export async function heldByOldPins(
     });
     const higher = trial.solved && newestOf(trial.venvs.get(venv)?.pins ?? [], taken);
     if (!trial.solved || !higher || isPrereleasePin(higher)) continue;
-    const causes = [...causesOfMoves(trial, solver)].filter(
-      ([key, cause]) => cause && solved.venvs.get(venv)?.pins.some((pin) => pinKey(pin) === key),
-    );
+    const wasKept = (old: Pin): boolean =>
+      solved.venvs.get(venv)?.pins.some((pin) => pinKey(pin) === pinKey(old)) ?? false;
+    const causes = (await forcedMoves(trial, solver)).filter(({ old, cause }) => cause && wasKept(old));
     if (causes.length === 0) return [];
-    const pins = listOf(
-      causes.map(([key]) =>
-        quoted(
-          solver.oldLocks
-            .flatMap((lock) => lock.pins)
-            .filter((pin) => pinKey(pin) === key)
-            .map(releaseName)[0] ?? '',
-        ),
-      ),
-    );
+    const pins = listOf(causes.map(({ old }) => quoted(releaseName(old))));
     const flags = `-P ${name}==${higher.version}${solved.venvs.size > 1 ? ` -e ${shellWord(venv.tableName)}` : ''}`;
     return [
       note(
         'held-back',
-        `\`${name}\` is locked at ${taken.version}: the old ${causes.length > 1 ? 'pins' : 'pin'} of ${pins} ${causes.length > 1 ? 'hold' : 'holds'} ${higher.version} back`,
+        `\`${name}\` is locked at ${taken.version}: the locked ${pins} ${causes.length > 1 ? 'hold' : 'holds'} ${higher.version} back`,
         {
           venv: venv.name,
           package: name,
-          details: unique(causes.map(([, cause]) => cause)),
+          details: unique(causes.flatMap(({ cause }) => cause ?? [])),
           hints: [`\`reqs fix ${flags}\` takes it, and moves what it must`],
         },
       ),

@@ -1,7 +1,7 @@
 // Why an old pin could not stay: the line or the need that rules it out.
 
 import type { Pin } from '../../model/pin.ts';
-import { describeNeed, pinKey, requirementsOf } from '../../model/pin.ts';
+import { demandOf, describeNeed, pinKey, requirementsOf } from '../../model/pin.ts';
 import { applyTogether, mayHold, rulesOut } from '../../model/scope.ts';
 import type { Line } from '../../requirements/flatten.ts';
 import { canHoldTogether } from '../../standards/marker-logic.ts';
@@ -12,6 +12,7 @@ import { satisfies } from '../../standards/specifiers.ts';
 import { unique, uniqueBy } from '../../support/collections.ts';
 import { where } from '../../support/diagnostics.ts';
 import type { GroupSolution } from '../group/negotiate.ts';
+import { sourceConstraints } from '../venv/name-sources.ts';
 import type { VenvSolution } from '../venv/solution.ts';
 import type { VenvSolver } from '../venv/solver.ts';
 
@@ -50,7 +51,7 @@ function causeIn({ problem: { lines, scope }, pins, byName }: VenvSolution, old:
 }
 
 /** Looks in the venv itself, then in those that were solved with it. */
-export function causeOfMove({ venvs }: GroupSolution, solver: VenvSolver, pin: Pin): string | undefined {
+function causeOfMove({ venvs }: GroupSolution, solver: VenvSolver, pin: Pin): string | undefined {
   const old = { ...pin, needs: solver.knownRelease(pin)?.needs ?? pin.needs };
   for (const venv of unique([solver.venv, ...venvs.keys()])) {
     const solution = venvs.get(venv);
@@ -60,11 +61,30 @@ export function causeOfMove({ venvs }: GroupSolution, solver: VenvSolver, pin: P
   return undefined;
 }
 
-/** The causes of a venv's moves, by the old pins' `pinKey`. */
-export function causesOfMoves(solved: GroupSolution, solver: VenvSolver): Map<string, string> {
+/** Each look costs a call, and is needed only for a lock that records no needs. */
+const MAX_LOOKS = 3;
+
+/** A venv's old pins that moved unasked, each with its cause where one is found. */
+export async function forcedMoves(solved: GroupSolution, solver: VenvSolver): Promise<{ old: Pin; cause?: string }[]> {
   const { byName } = solved.venvs.get(solver.venv) as VenvSolution;
+  const locked = solver.oldLocks.flatMap(({ pins }) => pins);
   const hasMoved = (old: Pin): boolean =>
     !solver.upgrade.moves(old.name) && byName.get(old.name)?.every((pin) => pinKey(pin) !== pinKey(old)) === true;
-  const moved = uniqueBy(solver.oldLocks.flatMap(({ pins }) => pins).filter(hasMoved), pinKey);
-  return new Map(moved.map((old) => [pinKey(old), causeOfMove(solved, solver, old) ?? '']));
+  const moved = uniqueBy(locked.filter(hasMoved), pinKey);
+  const wasLocked = (pin: Pin): boolean => locked.some((old) => pinKey(old) === pinKey(pin));
+  const unexplained = moved.filter(
+    (old) =>
+      old.version &&
+      !old.needs &&
+      !solver.knownRelease(old) &&
+      !byName.get(old.name)?.some(wasLocked) &&
+      !causeOfMove(solved, solver, old),
+  );
+  // Their own needs may be the cause.
+  await Promise.all(
+    unexplained
+      .slice(0, MAX_LOOKS)
+      .map((old) => solver.ask([demandOf(old, 'requirement'), ...sourceConstraints(solver.lines)])),
+  );
+  return moved.map((old) => ({ old, cause: causeOfMove(solved, solver, old) }));
 }

@@ -20,5 +20,5 @@ export interface SolvedGroup {
   solution: GroupSolution;
   diagnostics: Diagnostic[];
   /** For each venv, why its old pins moved, by their `pinKey`. */
-  causes?: ReadonlyMap<Venv, ReadonlyMap<string, string>>;
+  causes?: ReadonlyMap<Venv, ReadonlyMap<string, string | undefined>>;
 }

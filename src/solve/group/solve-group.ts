@@ -1,8 +1,8 @@
 // From a group's old pins and the command line to its new pins: first the requests in the locks, then `-P`.
 
-import { demandOf, identityOf } from '../../model/pin.ts';
+import { demandOf, identityOf, pinKey } from '../../model/pin.ts';
 import { prefersLowest } from '../../project/settings.ts';
-import type { Target } from '../../project/workspace.ts';
+import type { Target, Venv } from '../../project/workspace.ts';
 import { siteOf } from '../../requirements/flatten.ts';
 import { canHoldTogether } from '../../standards/marker-logic.ts';
 import { satisfies } from '../../standards/specifiers.ts';
@@ -10,7 +10,7 @@ import { groupBy, memoize, unique } from '../../support/collections.ts';
 import { type Diagnostic, ReqsError, warning } from '../../support/diagnostics.ts';
 import { heldByOldPins, newestOfAdded } from '../explain/added-packages.ts';
 import { explainFailure } from '../explain/explain-failure.ts';
-import { causesOfMoves } from '../explain/forced-moves.ts';
+import { forcedMoves } from '../explain/forced-moves.ts';
 import type { PinPreference, SolveGroup } from '../preferences/free-pins.ts';
 import { solveKeepingPins } from '../preferences/keep-pins.ts';
 import { mergeWinner } from '../preferences/merge-winner.ts';
@@ -179,9 +179,11 @@ export async function solveGroup(group: GroupProblem): Promise<SolvedGroup> {
   for (const [at, solver] of solvers.entries())
     for (const release of newest[at] ?? [])
       diagnostics.push(...(await heldByOldPins(solve, solution, solver, release)));
-  return {
-    solution,
-    diagnostics,
-    causes: new Map(solvers.map((solver) => [solver.venv, causesOfMoves(solution, solver)])),
-  };
+  const causes = new Map<Venv, Map<string, string | undefined>>();
+  for (const solver of solvers)
+    causes.set(
+      solver.venv,
+      new Map((await forcedMoves(solution, solver)).map(({ old, cause }) => [pinKey(old), cause])),
+    );
+  return { solution, diagnostics, causes };
 }
