@@ -3,7 +3,9 @@
 import { renderLocks } from '../lockfile/render-locks.ts';
 import type { Snapshot } from '../snapshot/snapshot.ts';
 import { venvGroups } from '../snapshot/venv-groups.ts';
+import type { GroupSolution } from '../solve/group/negotiate.ts';
 import { resolversOf } from '../solve/venv/venv-context.ts';
+import { ReqsError } from '../support/diagnostics.ts';
 import type { Tools } from '../tools/tools.ts';
 import { deriveUnlocks } from './derive.ts';
 import { describeChanges } from './describe.ts';
@@ -17,6 +19,7 @@ import type { FixRequest, GroupPlan, Plan } from './plan.ts';
 import { advance, plannedEdits, planOf, withDiagnostics } from './plan.ts';
 import { sliceLocks } from './slice.ts';
 import { solveStale } from './solve.ts';
+import { sourceChanges } from './source-changes.ts';
 
 /** The locks and unlocks that bring the asked venvs up to date, and all there is to say about them. */
 export async function planFix(start: Snapshot, request: FixRequest, tools: Tools): Promise<Plan> {
@@ -38,6 +41,7 @@ async function planLocks(snapshot: Snapshot, start: GroupPlan, request: FixReque
   return advance(plan, async () => {
     const resolvers = resolversOf(snapshot, tools);
     const solved = await solveStale(snapshot, plan.group, stale, request, resolvers);
+    requireSameSources(snapshot, solved.solution);
     const hashed = request.skipHashes ? undefined : await collectHashes(snapshot, solved.solution, resolvers);
     const drafts = sliceLocks(snapshot, plan, solved.solution, hashed?.byPin ?? new Map());
     const locks = renderLocks(drafts, { ...snapshot, force: request.force });
@@ -55,4 +59,9 @@ function askedGroups(snapshot: Snapshot, request: FixRequest): GroupPlan[] {
       diagnostics: [],
     }))
     .filter(({ asked }) => asked.length > 0);
+}
+
+function requireSameSources(snapshot: Snapshot, { venvs }: GroupSolution): void {
+  const errors = [...venvs.values()].flatMap((solution) => sourceChanges(snapshot, solution));
+  if (errors.length > 0) throw new ReqsError(...errors);
 }

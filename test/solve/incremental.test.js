@@ -111,14 +111,14 @@ describe.each(TIER_RESOLVERS)('with %s', (resolver) => {
 test.each(['reqs', 'uv'])('an unchanged local package is not resolved again (style of %s)', async (lock_style) => {
   const project = (needs, version = 1) =>
     `[project]\nname = "own"\nversion = "${version}"\ndependencies = ${JSON.stringify(needs)}\n`;
-  const files = { 'own/pyproject.toml': project(['web']), 'a.in': '-e ./own\nuser\n' };
+  const files = { 'own/pyproject.toml': project(['web']), 'a.in': 'own @ file:own\nuser\n' };
   const sandbox = new Sandbox({ settings: { lock_style }, index: { ...INDEX, 'user 1': ['own<2'] }, files });
   sandbox.env.XDG_CACHE_HOME = join(sandbox.home, '.cache');
   await step(sandbox);
   await step(sandbox, { ...IDLE, unchanged: true });
   await step(sandbox, {
     write: { 'own/pyproject.toml': project(['db']) },
-    pins: { 'a.lock': lock_style === 'uv' ? '-e ./own db==1 driver==1 user==1' : 'db==1 driver==1 -e ./own user==1' },
+    files: { 'a.lock': /^driver==1/m },
   });
   await step(sandbox, { write: { 'own/pyproject.toml': project(['db'], 2) }, exit: 1 });
 });

@@ -9,6 +9,7 @@ import type { Diagnostic } from '../../support/diagnostics.ts';
 import { type VenvConstraint } from '../group/disagreements.ts';
 import type { GroupFailure, GroupSolution } from '../group/negotiate.ts';
 import type { PinPreference, SolveGroup } from '../preferences/free-pins.ts';
+import { solveFreeing } from '../preferences/free-pins.ts';
 import { solveKeepingPins } from '../preferences/keep-pins.ts';
 import { preferenceFor, withinLimit } from '../preferences/old-pins.ts';
 import { sourceConstraints } from '../venv/name-sources.ts';
@@ -74,6 +75,8 @@ export async function upgradePackage(
   const { venv } = solver;
   const clauses = [...bounds.ofFlag, ...bounds.ofLimit];
   const preferences: PinPreference[] = [];
+  /** Those of `preferences` that may give way, upward. */
+  const movable: PinPreference[] = [];
   const guards: VenvConstraint[] = [];
   const guardsWithoutLimit: VenvConstraint[] = [];
   for (const { problem: owner, pins } of start.venvs.values()) {
@@ -83,6 +86,8 @@ export async function upgradePackage(
     )) {
       const preference = preferenceFor(owner, each);
       if (owner.venv !== venv || each !== pin) preferences.push(preference);
+      if (!dependants.has(each.name) && each.name !== pin.name)
+        movable.push({ venv: owner.venv, demand: preference.demand });
       const noLower = boundOn(
         each,
         atLeast(each.version ?? ''),
@@ -112,8 +117,15 @@ export async function upgradePackage(
     venv,
     demand: boundOn(pin, ...above(version), ...more),
   });
+  const guardedBy =
+    (held: VenvConstraint[]): SolveGroup =>
+    (hard, preferred, last) =>
+      solve(hard, [...held, ...preferred], last);
+  /** Other pins stay exact until a failure blames them, so the resolver sees only what the upgrade reaches. */
+  const tryHigher = (more: Specifier[], held: VenvConstraint[]): ReturnType<SolveGroup> =>
+    solveFreeing(guardedBy(held), [...required, higherThan(reached, more)], movable, { last: best, onlyBlamed: true });
   while (newest && isNewer(newest, reached)) {
-    const trial = await solve([...required, higherThan(reached, clauses)], guards, best);
+    const trial = await tryHigher(clauses, guards);
     const found = trial.solved ? newestOf(trial.venvs.get(venv)?.pins ?? [], pin) : undefined;
     if (!trial.solved) failure = trial;
     // A range that no final release is left in lets pre-releases through.
@@ -127,8 +139,7 @@ export async function upgradePackage(
     [best, reached] = [trial, found];
   }
   if (reached !== pin) {
-    const guarded: SolveGroup = (hard, preferred, last) => solve(hard, [...guards, ...preferred], last);
-    const tidied = await solveKeepingPins(guarded, [...required, pinning(reached)], preferences, best);
+    const tidied = await solveKeepingPins(guardedBy(guards), [...required, pinning(reached)], preferences, best);
     if (tidied.solved) best = tidied;
   } else if ((alone.isYanked || newest?.version !== pin.version) && (await isWithdrawn(solver, pin))) {
     const elsewhere = { venv, demand: boundOn(pin, { operator: '!=', version: pin.version ?? '' }) };
@@ -138,11 +149,7 @@ export async function upgradePackage(
   // The limit is the cause if the package would go further without it.
   const isHeld = newest !== undefined && isNewer(newest, reached);
   if (limit && (isHeld || reached === pin)) {
-    const freed = await solve(
-      [...required, higherThan(reached, isHeld ? clauses : bounds.ofFlag)],
-      guardsWithoutLimit,
-      best,
-    );
+    const freed = await tryHigher(isHeld ? clauses : bounds.ofFlag, guardsWithoutLimit);
     const further = freed.solved ? newestOf(freed.venvs.get(venv)?.pins ?? [], pin) : undefined;
     if (freed.solved && further && isNewer(further, reached) && (!isPrereleasePin(further) || isPrereleasePin(pin)))
       return { solution: best, notes: limitNote(solver, limit, { reached, further }, best, freed) };

@@ -2,6 +2,7 @@ import type { Pin } from '../../model/pin.ts';
 import { demandOf, pinKey } from '../../model/pin.ts';
 import type { Line } from '../../requirements/flatten.ts';
 import { fail, warning } from '../../support/diagnostics.ts';
+import { isFolder } from '../../support/files.ts';
 import type { Remark, Resolver } from '../../tools/resolver/resolver.ts';
 
 /** The hashes on the user's own lines, by pin. */
@@ -63,7 +64,14 @@ export async function withHashes(
 ): Promise<{ pins: Pin[]; remarks: Remark[] }> {
   const [locked, lockedElsewhere] = [reusableHashes(trusted), reusableHashes(elsewhere)];
   const own = ownHashes(pins, lines);
-  const wanted = pins.filter((pin) => !own.has(pinKey(pin)) && (!locked.has(pinKey(pin)) || recheck(pin.name)));
+  // Only uv's style allows such a line beside hashes, which the check of the inputs sees to.
+  const hasNoFile = ({ name, source }: Pin): boolean =>
+    source !== undefined &&
+    (source.kind === 'vcs' || source.editable || isFolder(source.location)) &&
+    lines.some((line) => line.name === name && line.source);
+  const wanted = pins.filter(
+    (pin) => !hasNoFile(pin) && !own.has(pinKey(pin)) && (!locked.has(pinKey(pin)) || recheck(pin.name)),
+  );
   const fetched = await fetchHashes(resolver, wanted, pins);
   const offered = new Map(fetched.pins.map((pin) => [pinKey(pin), pin.hashes]));
   const remarks = (fetched.remarks ?? []).filter((remark) => wanted.some(({ name }) => name === remark.package));
@@ -82,7 +90,7 @@ export async function withHashes(
 
   const hashed = pins.map((pin) => {
     const hashes = hashesOf(pin);
-    if (hashes.length > 0) return { ...pin, hashes };
+    if (hashes.length > 0 || hasNoFile(pin)) return { ...pin, hashes };
     return fail('unhashable', `\`${pin.name}\` has no hash, and \`hashes = true\` needs one for every package`, {
       package: pin.name,
       details: pin.source ? [`it comes from ${pin.source.location}`] : [],
