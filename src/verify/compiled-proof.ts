@@ -4,7 +4,10 @@
 import { viaItems } from '../lockfile/formats/compiled/compiled-file.ts';
 import { layoutOf } from '../lockfile/formats/compiled/layout.ts';
 import { isLineFor, placeOf, repositoryOf } from '../lockfile/formats/compiled/pin-text.ts';
+import { isSortedByHook } from '../lockfile/formats/compiled/sorted-by-hook.ts';
+import { isOwnPackage, isPinnedByBot } from '../lockfile/formats/compiled/surplus-pins.ts';
 import { type ToolLine, toolInputs } from '../lockfile/formats/compiled/tool-lines.ts';
+import { holdsStartingPins } from '../lockfile/formats/starting-pins.ts';
 import type { StoredLocks } from '../lockfile/stored-locks.ts';
 import { recordedScope } from '../lockfile/venv-environment.ts';
 import type { Lock, StoredEntry } from '../model/lock.ts';
@@ -31,11 +34,13 @@ function read({ inputs, locks }: Snapshot, loaded: TargetInputs, lock: Lock) {
   const { target } = loaded;
   const { settings } = target;
   const fileOf = locks.compiledFileOf;
-  const { lines } = toolInputs(loaded, inputs.workspace.targets, (each) => fileOf(each).entries);
+  const file = fileOf(target);
+  const given = toolInputs(loaded, inputs.workspace.targets, (each) => fileOf(each).entries);
+  const { lines } = given;
   // The lock does not say which platform it is for, so only a declared one is known.
   const platform = settings.universal ? 'universal' : settings.python_platform;
   const scope: Scope = {
-    ...scopeOf({ python: settings.python_version ?? lock.environments[0]?.python, platform }),
+    ...scopeOf({ python: settings.python_version ?? file.python, platform }),
     overrides: overridesByName(loaded.overrides),
   };
   const pins = [...lock.pins, ...locks.includedPins(target)];
@@ -45,8 +50,7 @@ function read({ inputs, locks }: Snapshot, loaded: TargetInputs, lock: Lock) {
     if (!url) return byName.get(line.name) ?? byName.get('')?.filter(({ parents }) => parents.length > 0) ?? [];
     return pins.filter((pin) => isLineFor({ name: line.name, url }, pin, target.project.root));
   };
-  const file = fileOf(target);
-  return { loaded, lock, file, toolLines: lines, layout: layoutOf(file, target, lines), scope, pinsFor };
+  return { loaded, lock, file, given, toolLines: lines, layout: layoutOf(file, target, lines), scope, pinsFor };
 }
 
 type Reading = ReturnType<typeof read>;
@@ -90,10 +94,12 @@ function unmetLines({ loaded, lock, file, toolLines, layout, scope, pinsFor }: R
 }
 
 /** The entries to which no line leads through the `# via` notes. */
-function orphans({ loaded, lock, file, toolLines, layout, scope, pinsFor }: Reading): StoredEntry[] {
-  if (!file.annotation) return [];
-  const roots = toolLines.filter(({ role, marker }) => role === 'requirement' && mayHold(scope, marker));
-  const reached = new Set(roots.flatMap(pinsFor));
+function orphans({ loaded, lock, file, given, toolLines, layout, scope, pinsFor }: Reading): StoredEntry[] {
+  if (!file.annotation || isSortedByHook(file, layout)) return [];
+  const roots = toolLines.filter(
+    ({ role, marker, losesMarker }) => role === 'requirement' && (losesMarker || mayHold(scope, marker)),
+  );
+  const reached = new Set([...roots.flatMap(pinsFor), ...lock.pins.filter((pin) => isOwnPackage(pin, given))]);
   const notes = new Map(file.requirements.map((entry) => [entry.origin.line, viaItems(entry)]));
   const notesOn = (pin: StoredEntry): string[] => notes.get(pin.origin.line) ?? [];
   const own = new Set(lock.pins.map(({ name }) => name));
@@ -111,17 +117,22 @@ function orphans({ loaded, lock, file, toolLines, layout, scope, pinsFor }: Read
   return lock.pins.filter((pin) => !reached.has(pin));
 }
 
+/** The pins that `fix` would drop, as far as the notes show. */
+export const unneededPins = (snapshot: Snapshot, loaded: TargetInputs, lock: Lock): StoredEntry[] =>
+  orphans(read(snapshot, loaded, lock));
+
 export function compiledFindings(snapshot: Snapshot, loaded: TargetInputs, lock: Lock): Finding[] {
   const { settings, venvs } = loaded.target;
   if (lock.writer === 'reqs')
     return [staleLock(lock, `it is in the style of reqs, and \`lock_style\` is "${settings.lock_style}"`)];
+  if (holdsStartingPins(lock)) return [staleLock(lock, 'it has only the pins that its first lock will start from')];
   const reading = read(snapshot, loaded, lock);
   const about = (pins: StoredEntry[], reason: (names: string) => string): Finding[] => {
     const sites = pins.map(({ origin }) => origin);
     return pins.length > 0 ? [staleLock(lock, reason(namesOf(pins)), sites)] : [];
   };
   const pythons = venvs.map((venv) => venv.settings.python_version);
-  const madeFor = lock.environments[0]?.python;
+  const madeFor = reading.file.python;
   const isForOtherPython = madeFor && pythons.every((python) => python && minorOf(python) !== madeFor);
   const loose = lock.others.filter(({ kind }) => kind === 'requirement').map(({ origin }) => origin);
   return [
@@ -130,7 +141,12 @@ export function compiledFindings(snapshot: Snapshot, loaded: TargetInputs, lock:
     ...unmetLines(reading, snapshot.locks),
     ...about(orphans(reading), (names) => `nothing needs ${names}`),
     ...about(
-      lock.pins.filter(({ name }) => reading.layout.omitted.has(name) && settings.exclude.includes(name)),
+      lock.pins.filter(
+        (pin) =>
+          reading.layout.omitted.has(pin.name) &&
+          settings.exclude.includes(pin.name) &&
+          !isPinnedByBot(pin, reading.layout),
+      ),
       (names) => `\`exclude\` leaves out ${names}`,
     ),
     ...about(

@@ -20,7 +20,7 @@ const TAKES_VALUE = new Set(
   config-file config-setting config-settings-package constraint custom-compile-command default-index directory
   exclude exclude-newer exclude-newer-package extra extra-index-url find-links fork-strategy format group index
   index-strategy index-url keyring-provider link-mode max-rounds newline no-binary no-build-isolation-package
-  no-emit-package only-binary output-file override pip-args prerelease project python python-platform python-version
+  no-emit-package no-sources-package only-binary output-file override pip-args prerelease project python python-platform python-version
   refresh-package resolution resolver torch-backend trusted-host unsafe-package upgrade-package uploaded-prior-to`.split(
     /\s+/,
   ),
@@ -53,6 +53,9 @@ const PROGRAMS: [Tool, RegExp][] = [
   ['pip-compile', /^(?:(?:\S*[/\\])?pip-compile(?:\.exe)?|\S*python\S* -m piptools compile)(?= |$)/],
 ];
 
+/** A header that went through a web page or a chat may have non-breaking spaces. */
+export const withPlainSpaces = (text: string): string => text.replace(/[\u00a0\u2007\u202f]/g, ' ');
+
 /** word = ( "'" text "'" | '"' text '"' | other )+. A backslash is kept, since it is Windows' separator. */
 export const WORD = /(?:'[^']*'|"[^"]*"|\S)+/g;
 
@@ -79,13 +82,16 @@ export function readArguments(words: string[], tool: Tool): Omit<CompileCommand,
 }
 
 /** `undefined` for a custom command, such as `make upgrade`, and for one that only a shell could read. */
-export function parseCommand(text: string): CompileCommand | undefined {
+export function parseCommand(written: string): CompileCommand | undefined {
+  const text = withPlainSpaces(written);
   for (const [tool, program] of PROGRAMS) {
     const start = program.exec(text)?.[0];
     if (!start) continue;
     const words = splitWords(text.slice(start.length));
     if (words.some((word) => /^(?:&&|\|\|?|>+)$|;$|\$\(|`/.test(word))) return undefined;
-    return { tool, ...readArguments(words, tool) };
+    const { inputs, options } = readArguments(words, tool);
+    // Some releases of pip-tools write the options that were not given, as `--cert=None`.
+    return { tool, inputs, options: options.filter(({ value }) => tool === 'uv' || value !== 'None') };
   }
   return undefined;
 }

@@ -11,6 +11,7 @@ import { groupBy, memoize, sortedUnique } from '../../../support/collections.ts'
 import type { LockDraft, RenderContext, RenderedLock } from '../../lock-draft.ts';
 import { parseLock } from '../../parse-lock.ts';
 import { includedPaths } from '../../stored-locks.ts';
+import { holdsStartingPins } from '../starting-pins.ts';
 import { type CompiledFile, readCompiledFile } from './compiled-file.ts';
 import { newHeader } from './head.ts';
 import { environmentEdits, hashEdits, withEdits } from './kept-command.ts';
@@ -18,6 +19,7 @@ import { layoutOf } from './layout.ts';
 import { needsNewNotes } from './old-notes.ts';
 import { releaseKey, repositoryOf } from './pin-text.ts';
 import { type CompiledDraft, renderCompiled } from './render-compiled.ts';
+import { isOwnPackage, isPinnedByBot, pinsOfFalseMarkers } from './surplus-pins.ts';
 import { toolInputs } from './tool-lines.ts';
 
 /** The packages that the lock leaves to the locks that it includes, as pip-compile-multi's do. */
@@ -68,13 +70,20 @@ function assess(draft: LockDraft, inputs: Inputs, fileOf: (target: Target) => Co
   const { python } = content.environment;
   const loaded = inputs.ofTarget(target);
   const given = toolInputs(loaded, targets, (each) => fileOf(each).entries);
-  const isNew = !old || old.writer === 'reqs' || fileOf(target).header.length + old.pins.length === 0;
+  const isNew =
+    !old || old.writer === 'reqs' || holdsStartingPins(old) || fileOf(target).header.length + old.pins.length === 0;
   const names = content.entries.map(({ name }) => name);
   const file = isNew
     ? readCompiledFile(newHeader(target, python, names, given.options).join('\n'), inputs.reader.label(target.lock))
     : fileOf(target);
   const layout = layoutOf(file, target, given.lines);
-  const entries = content.entries.map((entry) => asTheToolHasIt(entry, draft, inputs, layout.tool === 'uv'));
+  const solved = content.entries.map((entry) => asTheToolHasIt(entry, draft, inputs, layout.tool === 'uv'));
+  const agreesWithOthers = ({ name, version }: Pin): boolean =>
+    target.venvs
+      .flatMap((venv) => venv.targets.flatMap((each) => fileOf(each).requirements))
+      .every(({ requirement }) => requirement.name !== name || requirement.specifiers[0]?.version === version);
+  const entries = [...solved, ...pinsOfFalseMarkers(isNew ? [] : old.pins, solved, given, agreesWithOthers)];
+  const oldPins = old?.pins.filter((pin) => !isOwnPackage(pin, given) && !isPinnedByBot(pin, layout)) ?? [];
   const elsewhere = includedNames(target, targets, fileOf);
   const pins = entries.filter(({ name }) => !layout.omitted.has(name) && !elsewhere.has(name));
   const compiled = { loaded, file, layout, given, content: { ...content, entries }, pins, scope };
@@ -83,7 +92,7 @@ function assess(draft: LockDraft, inputs: Inputs, fileOf: (target: Target) => Co
   return {
     compiled,
     edits: [...hashEdits(target.settings, layout), ...moved],
-    isRight: !isNew && !draft.mustRewrite && keepsCommand && arePinsTheSame(old.pins, compiled),
+    isRight: !isNew && !draft.mustRewrite && keepsCommand && arePinsTheSame(oldPins, compiled),
   };
 }
 

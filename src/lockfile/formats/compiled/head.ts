@@ -86,7 +86,7 @@ export function newHeader(target: Target, python: string, names: string[], given
 /** The header, with the Python that it names brought up to date. */
 export const headerFor = ({ header }: CompiledFile, python: string): string[] =>
   header.map((line) =>
-    line.replace(/(?<=by pip-compile with [Pp]ython |--python-version[= ])3\.\d+(?:\.\d+)?/, (old) =>
+    line.replace(/(?<=by\spip-compile\swith\s[Pp]ython\s|--python-version[=\s])3\.\d+(?:\.\d+)?/, (old) =>
       minorOf(old) === minorOf(python) ? old : minorOf(python),
     ),
   );

@@ -4,8 +4,9 @@ import { dirname } from 'node:path';
 import type { Target } from '../../../project/workspace.ts';
 import { resolvePath } from '../../../requirements/locations.ts';
 import { normalizeName } from '../../../standards/names.ts';
+import { realPath } from '../../../support/files.ts';
 import { type CommandOption, switchOf, type Tool, valuesOf } from './compile-command.ts';
-import { type CompiledFile, configuredOptions, foldersAbove, viaItems, workingFolder } from './compiled-file.ts';
+import { type CompiledFile, configuredOptions, foldersAbove, notedInputs, workingFolder } from './compiled-file.ts';
 import type { ToolLine } from './tool-lines.ts';
 
 export const UNSAFE_PACKAGES = ['distribute', 'pip', 'setuptools'];
@@ -36,11 +37,15 @@ function notedPaths(file: CompiledFile, { lock, project }: Target, lines: ToolLi
   const folders = [fromCommand ?? project.root, ...foldersAbove(lock, project.root), ...[...known].map(dirname)];
   const spellings = new Map<string, string>();
   let folder: string | undefined;
-  for (const item of new Set(file.requirements.flatMap(viaItems))) {
-    const written = /^-[rc] (.+)/.exec(item)?.[1] ?? /\(([^:]+).*\)$/.exec(item)?.[1];
-    const base = written && folders.find((each) => known.has(resolvePath(each, written)));
-    if (!written || !base) continue;
-    spellings.set(resolvePath(base, written), written);
+  // The command may have gone through a link to a folder.
+  const fileAt = (base: string, written: string): string | undefined => {
+    const path = resolvePath(base, written);
+    return known.has(path) ? path : [realPath(path)].find((real) => known.has(real));
+  };
+  for (const { written } of notedInputs(file).filter(({ kind }) => kind !== '--override')) {
+    const base = folders.find((each) => fileAt(each, written));
+    if (!base) continue;
+    spellings.set(fileAt(base, written) as string, written);
     folder ??= base;
   }
   return { spellings, folder: folder ?? fromCommand ?? project.root };

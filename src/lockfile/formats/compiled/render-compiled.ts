@@ -11,6 +11,7 @@ import { groupBy, sortBy, sortedUnique } from '../../../support/collections.ts';
 import type { LockContent } from '../../lock-draft.ts';
 import type { CompiledFile } from './compiled-file.ts';
 import { headerFor, optionLinesFor } from './head.ts';
+import { indexNotes } from './index-notes.ts';
 import { type CommandEdit, withEdits } from './kept-command.ts';
 import type { Layout } from './layout.ts';
 import { copiedMarker, isLineFor, markerText, pinText } from './pin-text.ts';
@@ -38,6 +39,7 @@ const EXCLUDED_HEADING = '# The following packages were excluded from the output
 function entryWriter({ loaded, file, layout, given, content, scope }: CompiledDraft): (entry: LockEntry) => string {
   const { entries, root } = content;
   const lines = given.lines
+    .map((line) => (line.losesMarker && !scope.universal ? { ...line, marker: undefined } : line))
     .filter(({ marker }) => isInForce(scope, marker) !== false)
     .map((line) =>
       line.name ? line : { ...line, name: entries.find((pin) => isLineFor(line, pin, root))?.name ?? '' },
@@ -49,6 +51,7 @@ function entryWriter({ loaded, file, layout, given, content, scope }: CompiledDr
     scope,
   );
   const lockedUrls = file.requirements.flatMap(({ requirement }) => requirement.url ?? []).filter((url) => !isUrl(url));
+  const indexNoteOn = indexNotes(file, layout);
   const servesSeveral = content.otherEnvironments.size > 0;
 
   function markerOf({ name, marker, source }: LockEntry, own: ToolLine[]): string | undefined {
@@ -103,11 +106,8 @@ function entryWriter({ loaded, file, layout, given, content, scope }: CompiledDr
         variants.length === 1 ? parents : parents.filter((parent) => asks(parent, name, variant.extras, at === 0));
       const marker = markerOf(variant.entry, own);
       const pin = pinText(entry, variant.extras, locked ?? urls[0], layout, root);
-      return annotated(
-        pin + (marker ? ` ; ${marker}` : '') + hashes.join(''),
-        { lines: own, overrides, parents: asking },
-        layout,
-      );
+      const text = pin + (marker ? ` ; ${marker}` : '') + hashes.join('');
+      return annotated(text, { lines: own, overrides, parents: asking }, layout) + indexNoteOn(entry);
     });
     return texts.join('\n');
   };
