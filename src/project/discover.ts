@@ -30,6 +30,7 @@ export function findFiles(root: string, { enters }: { enters?: RegExp } = {}): s
   return filesIn(root);
 }
 
-/** The project's `.in` files, without templates such as `MANIFEST.in`. */
-export const findInFiles = (root: string): string[] =>
-  findFiles(root).filter((path) => path.endsWith('.in') && !TEMPLATE.test(basename(path)));
+/** False for templates such as `MANIFEST.in`. */
+export const isInFile = (path: string): boolean => path.endsWith('.in') && !TEMPLATE.test(basename(path));
+
+export const findInFiles = (root: string): string[] => findFiles(root).filter(isInFile);

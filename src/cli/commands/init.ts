@@ -1,6 +1,8 @@
 import { join } from 'node:path';
 import type { Command } from 'commander';
 import type { InitPlan } from '../../features/init/init.ts';
+import type { LockVerdict } from '../../features/init/verdict.ts';
+import { isError, ReqsError } from '../../support/diagnostics.ts';
 import { isFolder, writeAll } from '../../support/files.ts';
 import { withFolderLock } from '../../support/mutex.ts';
 import { shellWord } from '../../support/words.ts';
@@ -8,13 +10,25 @@ import { printDiagnostics } from '../report/print.ts';
 import { print, safe } from '../report/terminal.ts';
 import { examples } from './options.ts';
 
+const MAX_REASONS = 3;
+
+function verdictLines({ label, status, reasons }: LockVerdict): string[] {
+  if (status === 'kept')
+    return [`  ${label}: kept as it is${reasons.length > 0 ? `, unless ${reasons.join('; or ')}` : ''}`];
+  if (reasons.length === 1) return [`  ${label}: ${status}: ${reasons[0]}`];
+  const more = reasons.length > MAX_REASONS ? [`and ${reasons.length - MAX_REASONS} more`] : [];
+  return [`  ${label}: ${status}:`, ...[...reasons.slice(0, MAX_REASONS), ...more].map((reason) => `    ${reason}`)];
+}
+
 function init(root: string, write: boolean, plan: InitPlan): void {
-  const { layout, tables, found, warnings } = plan;
+  const { layout, tables, found, verdicts, diagnostics } = plan;
   if (write) writeAll(plan.outputs);
   if (found.length > 0) print('stderr', ['found:', ...found.map((line) => `  ${safe(line)}`), '']);
-  if (!layout) print('stdout', ['pyproject.toml has its venvs already, and was left alone']);
+  if (verdicts.length > 0) print('stderr', ['locks:', ...verdicts.flatMap(verdictLines).map(safe), '']);
+  if (plan.isConfigured) print('stdout', ['pyproject.toml has its venvs already, and was left alone']);
   if (tables) print('stdout', tables.trimEnd().split('\n').map(safe));
-  if (warnings.length > 0) printDiagnostics(warnings);
+  if (diagnostics.some(isError)) throw new ReqsError(...diagnostics);
+  if (diagnostics.length > 0) printDiagnostics(diagnostics);
   if (!layout) return;
   // With a declared Python, `fix` needs no venv.
   const missing = layout.venvs.filter(
@@ -36,7 +50,7 @@ export function register(program: Command): void {
     .action(async ({ path, dryRun }: { path: string; dryRun?: boolean }) => {
       const { initRoot, planInit } = await import('../../features/init/init.ts');
       const root = initRoot(path);
-      if (dryRun) init(root, false, planInit(root));
-      else await withFolderLock(root, () => init(root, true, planInit(root)));
+      const run = async (): Promise<void> => init(root, !dryRun, await planInit(root, process.env));
+      await (dryRun ? run() : withFolderLock(root, run));
     });
 }

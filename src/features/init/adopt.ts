@@ -1,107 +1,99 @@
-// Works out `[tool.wreck]` for a project that has requirements already.
-import { extname, join } from 'node:path';
-import { configuredOptions } from '../../lockfile/formats/compiled/compiled-file.ts';
-import { LOCK_SUFFIXES } from '../../project/discover.ts';
-import type { TableSettings } from '../../project/matrix.ts';
-import { groupBy, tableAt } from '../../support/collections.ts';
-import { warning } from '../../support/diagnostics.ts';
-import { isFile, readBytes } from '../../support/files.ts';
-import { type Candidate, type InitContext, notCarriedOver } from './candidates.ts';
-import { indexTables } from './index-options.ts';
-import { localPathWarnings } from './local-paths.ts';
-import { settingsOfOptions, withPipArguments } from './lock-settings.ts';
-import { type PlannedTarget, planTargets } from './plan-targets.ts';
-import { planVenvs, settingsKey, tablesOf } from './plan-venvs.ts';
-import { type InitConfig, tomlValue } from './render-tables.ts';
+// Adopts what a project has. Each configuration is tested against the locks, and planned again without those that it
+// does not account for.
+
+import { basename } from 'node:path';
+import type { Snapshot } from '../../snapshot/snapshot.ts';
+import { type Diagnostic, diagnosticsOf, warning } from '../../support/diagnostics.ts';
+import type { Candidate, CompiledCandidate } from './candidate.ts';
+import { compiledCandidate, reportCompilation } from './compiled-candidates.ts';
+import type { InitContext } from './context.ts';
+import { judgeLocks, refusals, unaccountedLocks, withPlace } from './judge.ts';
+import { type PlannedLayout, planLayout } from './plan-layout.ts';
 import { withoutSuffix } from './requirement-files.ts';
+import { trialSnapshot } from './trial.ts';
+import { uncompiledCandidates } from './uncompiled-candidates.ts';
+import { type LockVerdict, leftOut, RECOMPILE } from './verdict.ts';
 
-function mostCommon<T>(items: T[], keyOf: (item: T) => unknown): T | undefined {
-  return [...groupBy(items, keyOf).values()].sort((a, b) => b.length - a.length)[0]?.[0];
+export interface Adoption {
+  /** Absent when nothing can be adopted. */
+  adopted?: PlannedLayout & { trial: Snapshot };
+  verdicts: LockVerdict[];
 }
 
-/** The suffix that most compiled files have, or else that the `.in` files use when they include each other's locks. */
-function lockSuffixOf(candidates: Candidate[], { reader, files }: InitContext): string {
-  const compiled = candidates.flatMap(({ compiled }) => compiled?.path ?? []);
-  const expected = files.inFiles
-    .flatMap((path) => reader.file(path)?.entries ?? [])
-    .flatMap((entry) => (entry.kind === 'include' ? entry.written : []))
-    .filter((written) =>
-      files.inFiles.some((path) => path.endsWith(`${withoutSuffix(written.replace(/.*\//, ''))}.in`)),
-    );
-  const suffixes = (compiled.length > 0 ? compiled : expected).map((path) => extname(path));
-  const usable = suffixes.filter((suffix) => LOCK_SUFFIXES.includes(suffix));
-  return mostCommon(usable, String) ?? '.lock';
+/** A context whose findings and warnings can be dropped along with the plan that they are about. */
+const scratchContext = (context: InitContext): InitContext => ({ ...context, found: [], warnings: [] });
+
+function tryLayout(candidates: Candidate[], context: InitContext) {
+  const layout = planLayout(candidates, context);
+  const trial = trialSnapshot(layout.config, layout.files, context);
+  return { ...layout, trial, errors: trial.workspace.venvs.flatMap((venv) => refusals(trial, venv)) };
 }
 
-function pinnedPython({ reader }: InitContext): string | undefined {
-  const path = join(reader.base, '.python-version');
-  const text = isFile(path) ? readBytes(path)?.toString() : '';
-  return /^(?:cpython-?|python)?(3\.\d+)/m.exec(text ?? '')?.[1];
+/** The locks that `fix` would refuse even alone. An include of a lock that is yet to be made is no reason. */
+function refusedAlone(candidates: CompiledCandidate[], planned: Candidate[], context: InitContext): LockVerdict[] {
+  const stems = new Set(planned.map(({ stem }) => basename(stem)));
+  const isToBeMade = ({ code, sites }: Diagnostic): boolean =>
+    code === 'missing-input' && stems.has(withoutSuffix(/[^\s/=]*$/.exec(sites[0]?.text ?? '')?.[0] ?? ''));
+  return candidates.flatMap((candidate) => {
+    let errors: Diagnostic[];
+    try {
+      errors = tryLayout([candidate], scratchContext(context)).errors;
+    } catch (cause) {
+      errors = diagnosticsOf(cause);
+    }
+    const first = errors.find((each) => !isToBeMade(each));
+    return first ? leftOut(candidate.compiled.lock.label, withPlace(first), first.hints[0] ?? RECOMPILE) : [];
+  });
 }
 
-/** For a project that has compiled nothing yet, the settings come from the configuration of uv or pip-tools. */
-function configuredSettings({ reader, pyproject, warnings }: InitContext): Partial<TableSettings> {
-  const [forUv, forPip] = (['uv', 'pip-compile'] as const).map((tool) =>
-    configuredOptions(tool, reader.base, pyproject),
-  );
-  const { settings, lost } = settingsOfOptions(withPipArguments((forUv?.length ? forUv : forPip) ?? []));
-  warnings.push(...lost.map((option) => notCarriedOver(option, 'pyproject.toml')));
-  return { ...(forUv?.length && { resolver: 'uv' }), ...settings };
+function reportLeftToDo({ trial, errors }: ReturnType<typeof tryLayout>, { warnings }: InitContext): void {
+  warnings.push(...errors.map((error) => ({ ...error, severity: 'warning' as const })));
+  const sites = trial.workspace.targets
+    .filter(({ settings }) => !settings.python_version && settings.lock_style !== 'reqs')
+    .flatMap((target) => trial.locks.of(target) ?? [])
+    .map(({ label }) => ({ file: label }));
+  if (sites.length === 0) return;
+  const message = "these locks name no Python, and will change if their venv's is not the one they were compiled for";
+  warnings.push(warning('python-changed', message, { sites, hints: ['set `python_version` in `[tool.wreck]`'] }));
 }
 
-/** A target that was never compiled gets the settings that most compiled ones have. */
-function withAllSettings(targets: PlannedTarget[], context: InitContext): PlannedTarget[] {
-  const isCompiled = ({ candidates }: PlannedTarget): boolean => candidates[0].compiled !== undefined;
-  const usual = mostCommon(targets.filter(isCompiled), ({ settings }) => settingsKey(settings))?.settings;
-  const fallback = usual ?? configuredSettings(context);
-  const python = pinnedPython(context);
-  const withSettings = targets.map((target) => (isCompiled(target) ? target : { ...target, settings: fallback }));
-  if (!python || withSettings.every(({ settings }) => settings.python_version)) return withSettings;
-  context.found.push(`.python-version: Python ${python}`);
-  return withSettings.map((target) => ({ ...target, settings: { python_version: python, ...target.settings } }));
-}
-
-/** `[tool.uv]` may hold requirements, which uv applies to every compile. */
-function reportUvLists({ pyproject, warnings }: InitContext): void {
-  const keys = { 'constraint-dependencies': 'include it with `-c`', 'override-dependencies': 'name it in `overrides`' };
-  for (const [key, remedy] of Object.entries(keys)) {
-    if (!(key in tableAt(pyproject, 'tool', 'uv'))) continue;
-    const details = { sites: [{ file: 'pyproject.toml' }], hints: [`put its lines in a file, and ${remedy}`] };
-    warnings.push(warning('not-carried-over', `\`${key}\` of \`[tool.uv]\` was not carried over`, details));
-  }
-}
-
-/** Takes out of the venvs what `[tool.wreck]` has already, and returns the keys that they all agree on. */
-function liftShared(venvs: InitConfig['venvs'], { pyproject, found }: InitContext): Partial<TableSettings> {
-  const given = tableAt(pyproject, 'tool', 'wreck');
-  const all = venvs.map(({ settings }) => settings as Record<string, unknown>);
-  const shared: Record<string, unknown> = {};
-  for (const [key, value] of all.flatMap(Object.entries)) {
-    const isShared = all.every((own) => key in own && tomlValue(own[key]) === tomlValue(value));
-    if (key in given && isShared && String(given[key]) !== String(value))
-      found.push(`pyproject.toml: ${key} is set already and stays, though the files suggest ${tomlValue(value)}`);
-    if (isShared && !(key in given)) shared[key] = value;
-    if (isShared || key in given) for (const own of all) delete own[key];
-  }
-  return shared;
-}
-
-export function adopt(candidates: Candidate[], context: InitContext): InitConfig {
-  const { lock_suffix: given } = tableAt(context.pyproject, 'tool', 'wreck');
-  const suffix = typeof given === 'string' ? given : lockSuffixOf(candidates, context);
-  const targets = withAllSettings(planTargets(candidates, suffix, given !== undefined, context), context);
-  const hasUnlocks = context.files.inFiles.some((path) => isFile(`${withoutSuffix(path)}.unlock`));
-  if (!hasUnlocks) context.found.push('there is no .unlock file, so none will be written');
-  reportUvLists(context);
-  context.warnings.push(...candidates.flatMap((candidate) => localPathWarnings(candidate, context)));
-  const general = {
-    ...(suffix !== '.lock' && { lock_suffix: suffix }),
-    ...(hasUnlocks ? { create_pins_unlock: false } : { unlocks: false }),
+/** The compiled files that may be adopted, and the verdicts on the rest. */
+export function readCompiledFiles(context: InitContext): { candidates: CompiledCandidate[]; verdicts: LockVerdict[] } {
+  const results = context.files.locks.map((found) => compiledCandidate(found, context));
+  return {
+    candidates: results.filter((each) => 'compiled' in each),
+    verdicts: results.filter((each) => 'status' in each),
   };
-  const venvs = planVenvs(targets, suffix, context).map((venv) => ({
-    ...venv,
-    settings: { ...venv.settings, ...general },
-  }));
-  const tables = new Map([...tablesOf(targets), ...indexTables(candidates, context)]);
-  return { settings: liftShared(venvs, context), venvs, tables };
+}
+
+export function adopt(context: InitContext): Adoption {
+  let { candidates, verdicts } = readCompiledFiles(context);
+  for (;;) {
+    const attempt = scratchContext(context);
+    for (const candidate of candidates) reportCompilation(candidate, attempt);
+    const uncompiled = uncompiledCandidates(candidates, attempt, true);
+    if (candidates.length + uncompiled.length === 0) return { verdicts };
+    let tried: ReturnType<typeof tryLayout> | undefined;
+    let out: LockVerdict[];
+    try {
+      tried = tryLayout([...candidates, ...uncompiled], attempt);
+      out = tried.errors.length > 0 ? refusedAlone(candidates, uncompiled, context) : [];
+      if (out.length === 0) out = unaccountedLocks(tried.targets, tried.trial);
+    } catch (cause) {
+      diagnosticsOf(cause);
+      // An error in what `[tool.wreck]` has already is not the fault of any lock.
+      trialSnapshot({ settings: {}, venvs: [{ name: context.mainVenv, targets: [] }] }, [], context);
+      out = refusedAlone(candidates, uncompiled, context);
+      if (out.length === 0) throw cause;
+    }
+    if (tried && out.length === 0) {
+      reportLeftToDo(tried, attempt);
+      context.found.push(...attempt.found);
+      context.warnings.push(...attempt.warnings);
+      return { adopted: tried, verdicts: [...verdicts, ...judgeLocks(tried.targets, tried.trial)] };
+    }
+    const labels = new Set(out.map(({ label }) => label));
+    candidates = candidates.filter(({ compiled }) => !labels.has(compiled.lock.label));
+    verdicts = [...verdicts, ...out];
+  }
 }

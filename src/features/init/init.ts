@@ -1,37 +1,40 @@
 import { dirname, join, resolve } from 'node:path';
 import { parse } from 'smol-toml';
 import { venvsPath } from '../../project/config.ts';
-import { uniqueDiagnostics } from '../../project/inputs.ts';
+import { interpreterOf } from '../../project/interpreter.ts';
 import { readToml } from '../../project/pyproject.ts';
 import { valueAt } from '../../project/toml-positions.ts';
 import { Reader } from '../../requirements/reader.ts';
-import { tableAt } from '../../support/collections.ts';
-import { fail } from '../../support/diagnostics.ts';
-import { isFolder, type Output, readBytes, realPath, statOf } from '../../support/files.ts';
+import { sortBy, tableAt, unique } from '../../support/collections.ts';
+import { type Diagnostic, error, fail, warning } from '../../support/diagnostics.ts';
+import { isFile, isFolder, type Output, readBytes, realPath } from '../../support/files.ts';
 import { asLines, decodeText, encodeText, lineEndOf, terminated } from '../../support/text-file.ts';
+import { trackedFiles } from '../../tools/git/tracked-files.ts';
+import { pythonAtHand } from '../../tools/python/python-at-hand.ts';
 import { adopt } from './adopt.ts';
-import { candidatesOf, type InitContext } from './candidates.ts';
+import { type InitContext, mergeWarnings } from './context.ts';
 import { offerNewTargets } from './new-targets.ts';
-import { mainVenvName } from './plan-venvs.ts';
+import { pinnedPythonOf } from './project-python.ts';
 import { type InitConfig, renderTables } from './render-tables.ts';
 import { findRequirementFiles } from './requirement-files.ts';
+import { starter } from './starter.ts';
+import { startingPinFiles } from './starting-pins.ts';
+import { trialSnapshot } from './trial.ts';
+import { mainVenvName } from './venv-names.ts';
+import type { LockVerdict } from './verdict.ts';
 
 const LABEL = 'pyproject.toml';
 
-const STARTER_FILES = {
-  'requirements/prod.in': '# What the project needs to run, one requirement a line.\n',
-  'requirements/dev.in': '-r prod.in\n\n# What is needed to work on it.\n',
-};
-const starter = (root: string, ownTable: boolean): InitConfig => ({
-  settings: ownTable ? { create_pins_unlock: false } : {},
-  venvs: [{ name: mainVenvName(root), targets: ['requirements/prod', 'requirements/dev'] }],
-});
-
-export interface InitPlan extends Pick<InitContext, 'found' | 'warnings'> {
-  /** Absent when the project has its venvs already. `tables` is then only an offer. */
+export interface InitPlan {
+  /** The project has its venvs already. `tables` is then only an offer. */
+  isConfigured: boolean;
+  /** Absent when there is nothing to write. */
   layout?: InitConfig;
   tables: string;
   outputs: Output[];
+  found: string[];
+  verdicts: LockVerdict[];
+  diagnostics: Diagnostic[];
 }
 
 /** `init` makes a project, so it does not search upward for one. */
@@ -42,22 +45,25 @@ export function initRoot(path: string): string {
     : fail('no-project', `\`${path}\` does not exist`, { hints: ['give `--path` a folder'] });
 }
 
-export function planInit(root: string): InitPlan {
-  const path = join(root, LABEL);
-  const toml = readToml(path, LABEL);
-  const pyproject = toml.data;
-  const tool = tableAt(pyproject, 'tool');
+async function readProject(
+  root: string,
+  pyproject: InitContext['pyproject'],
+  env: NodeJS.ProcessEnv,
+): Promise<InitContext> {
   const reader = new Reader(root);
-  const context: InitContext = { reader, pyproject, files: findRequirementFiles(reader), found: [], warnings: [] };
-  const findings = () => ({ found: context.found, warnings: uniqueDiagnostics(context.warnings) });
-  if (valueAt(toml, venvsPath(toml))) {
-    const tables = offerNewTargets(context);
-    return { tables, outputs: [], ...(tables ? findings() : { found: [], warnings: [] }) };
-  }
-  const candidates = candidatesOf(context, true);
-  const adopted = candidates.length > 0 ? adopt(candidates, context) : undefined;
-  const layout = adopted ?? starter(root, tool.wreck === undefined);
-  const tables = renderTables(layout, tool.wreck === undefined);
+  const files = findRequirementFiles(reader, await trackedFiles(root, env));
+  const mainVenv = mainVenvName(root);
+  const [pinnedPython, venvPython] = [pinnedPythonOf(root), interpreterOf(join(root, mainVenv))?.version];
+  const isNamed = pinnedPython ?? venvPython ?? files.locks.find(({ file }) => file.python);
+  return {
+    ...{ reader, pyproject, env, files, mainVenv, pinnedPython, venvPython },
+    pythonAtHand: isNamed ? undefined : await pythonAtHand(root, env),
+    found: [],
+    warnings: [],
+  };
+}
+
+function withTables(path: string, tables: string): Output {
   const file = decodeText(readBytes(path, LABEL) ?? Buffer.alloc(0), LABEL);
   const text = terminated(file.text) + asLines(file.text.trim() ? `\n${tables}` : tables, lineEndOf(file.text));
   try {
@@ -68,18 +74,49 @@ export function planInit(root: string): InitPlan {
       hints: ['give it a header of its own, or add the above by hand'],
     });
   }
-  const starters = Object.entries(adopted ? {} : STARTER_FILES).map(([label, content]) => ({
-    path: join(root, label),
-    label,
-    content,
-  }));
+  return { path, label: LABEL, content: encodeText(file, text) };
+}
+
+/** One warning for the project's own locks that are left out. It is an error where that leaves nothing to adopt. */
+function leftOutDiagnostics(verdicts: LockVerdict[], isAll: boolean): Diagnostic[] {
+  const own = verdicts.filter(({ remedy }) => remedy);
+  const hints = unique(own.flatMap(({ remedy }) => remedy ?? []));
+  const sites = own.map(({ label }) => ({ file: label }));
+  if (!isAll)
+    return own.length > 0
+      ? [warning('left-out', 'reqs will neither check nor update these locks', { sites, hints })]
+      : [];
+  const details = own.length > 0 ? {} : { hints: ['list the requirements in an `.in` file or in `[project]`'] };
+  return [error('left-out', 'no lock can be adopted as it is, so nothing was written', { sites, hints, ...details })];
+}
+
+export async function planInit(root: string, env: NodeJS.ProcessEnv): Promise<InitPlan> {
+  const path = join(root, LABEL);
+  const toml = readToml(path, LABEL);
+  const context = await readProject(root, toml.data, env);
+  const { found, warnings, files } = context;
+  const nothing = { isConfigured: false, tables: '', outputs: [], found: [], verdicts: [], diagnostics: [] };
+  if (valueAt(toml, venvsPath(toml))) {
+    const { tables, verdicts } = offerNewTargets(context);
+    return {
+      ...nothing,
+      isConfigured: true,
+      tables,
+      verdicts,
+      ...(tables && { found, diagnostics: mergeWarnings(warnings) }),
+    };
+  }
+  const { adopted, verdicts: judged } = adopt(context);
+  const verdicts = sortBy([...judged, ...files.passedOver], ({ label }) => label);
+  const hasRequirements = files.locks.length > 0 && !isFile(join(root, 'Pipfile'));
+  if (!adopted && hasRequirements) return { ...nothing, verdicts, diagnostics: leftOutDiagnostics(verdicts, true) };
+  const { config, files: newFiles } = adopted ?? starter(context);
+  const tables = renderTables(config, tableAt(toml.data, 'tool').wreck === undefined);
+  const pyproject = withTables(path, tables);
+  const startingPins = startingPinFiles(adopted?.trial ?? trialSnapshot(config, newFiles, context), context);
   return {
-    ...findings(),
-    layout,
-    tables,
-    outputs: [
-      { path, label: LABEL, content: encodeText(file, text) },
-      ...starters.filter((each) => !statOf(each.path)),
-    ],
+    ...{ isConfigured: false, layout: config, tables, found, verdicts },
+    outputs: [pyproject, ...newFiles, ...startingPins],
+    diagnostics: [...mergeWarnings(warnings), ...leftOutDiagnostics(verdicts, false)],
   };
 }

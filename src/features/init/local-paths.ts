@@ -1,44 +1,56 @@
-// Warns of local paths that reqs would read from another folder than the lock's command did, or that are absolute.
+// Local paths that reqs would read from another folder than the lock's command did, or that are absolute.
 
 import { isAbsolute, join } from 'node:path';
 import { foldersAbove } from '../../lockfile/formats/compiled/compiled-file.ts';
 import { formatLocation, isRemote, isUrl, resolvePath, sourceOf } from '../../requirements/locations.ts';
-import { type Diagnostic, warning } from '../../support/diagnostics.ts';
+import type { Origin } from '../../requirements/parse.ts';
+import { type Diagnostic, warning, where } from '../../support/diagnostics.ts';
 import { isFile } from '../../support/files.ts';
-import type { Candidate, InitContext } from './candidates.ts';
+import type { CompiledCandidate } from './candidate.ts';
+import type { InitContext } from './context.ts';
 import { includedBy, isPackageFile } from './lock-inputs.ts';
+import type { LockVerdict } from './verdict.ts';
+import { leftOut } from './verdict.ts';
 
 const isPackage = (path: string): boolean =>
   [path, join(path, 'pyproject.toml'), join(path, 'setup.py')].some((each) => isFile(each));
 
-export function localPathWarnings({ compiled, inputs }: Candidate, { reader, files }: InitContext): Diagnostic[] {
-  if (!compiled) return [];
-  const { path, file, folder, lock } = compiled;
+type Compiled = Pick<CompiledCandidate, 'compiled' | 'inputs'>;
+
+function relativePathsIn({ inputs }: Compiled, { reader }: InitContext): { url: string; origin: Origin }[] {
   const given = inputs.files.filter((each) => !isRemote(each));
-  const relative = [...given, ...includedBy(given, reader)]
-    .filter((each) => !isPackageFile(each) && files.locks.every((other) => other.path !== each))
-    .flatMap((each) => reader.file(each)?.entries ?? [])
+  return [...given, ...includedBy(given, reader)]
+    .flatMap((each) => (isPackageFile(each) ? [] : (reader.file(each) ?? [])))
+    .filter(({ isCompiled }) => !isCompiled)
+    .flatMap(({ entries }) => entries)
     .flatMap((entry) => {
       const url = entry.kind === 'requirement' && entry.requirement.url;
       return url && !isUrl(url) && !isAbsolute(url) ? { url, origin: entry.origin } : [];
     });
+}
 
-  const misread = relative.flatMap(({ url, origin }) => {
-    const folders = file.command ? [folder] : foldersAbove(path, reader.base);
+export function misreadPath(candidate: Compiled, context: InitContext): LockVerdict | undefined {
+  const { base } = context.reader;
+  const { path, file, folder, lock } = candidate.compiled;
+  const folders = file.command ? [folder] : foldersAbove(path, base);
+  for (const { url, origin } of relativePathsIn(candidate, context)) {
     const ranIn = folders.find((each) => isPackage(resolvePath(each, url)));
-    if (!ranIn || resolvePath(ranIn, url) === resolvePath(reader.base, url)) return [];
-    const meant = formatLocation(sourceOf(url, false, ranIn), reader.base);
-    const message = `\`${url}\` counted from \`${reader.label(ranIn)}\`, and to reqs it counts from the project's folder`;
-    const hints = [
-      `write \`${meant}\` for \`${url}\`, and compile \`${lock.label}\` once more, from the project's folder`,
-      "from then on, install it from the project's folder too",
-    ];
-    return warning('not-carried-over', message, { sites: [origin], hints });
-  });
+    if (!ranIn || resolvePath(ranIn, url) === resolvePath(base, url)) continue;
+    const meant = formatLocation(sourceOf(url, false, ranIn), base);
+    return leftOut(
+      lock.label,
+      `\`${url}\` (${where(origin)}) counted from \`${context.reader.label(ranIn)}\`, and to reqs it counts from the project's folder`,
+      `write \`${meant}\` for \`${url}\`, then compile and install from the project's folder`,
+    );
+  }
+  return undefined;
+}
 
-  const sites = lock.pins.filter(({ source }) => source?.location.startsWith('file://')).map(({ origin }) => origin);
-  if (misread.length > 0 || relative.length === 0 || sites.length === 0) return misread;
-  const message = `\`${lock.label}\` holds a path of one machine, so \`reqs check\` fails in any other checkout`;
-  const hints = ['`reqs fix --force` makes it relative, as does any `fix` that writes this lock'];
+export function absolutePathWarnings(candidate: Compiled, context: InitContext): Diagnostic[] {
+  const { pins } = candidate.compiled.lock;
+  const sites = pins.filter(({ source }) => source?.location.startsWith('file://')).map(({ origin }) => origin);
+  if (sites.length === 0 || relativePathsIn(candidate, context).length === 0) return [];
+  const message = 'these locks hold a path of one machine, so `reqs check` fails in any other checkout';
+  const hints = ['`reqs fix --force` makes it relative, as does any `fix` that writes the lock'];
   return [warning('uninstallable', message, { sites, hints })];
 }

@@ -4,6 +4,7 @@ import {
   readArguments,
   splitWords,
   switchOf,
+  type Tool,
   valuesOf,
 } from '../../lockfile/formats/compiled/compile-command.ts';
 import { SETTING_RULES, type Settings } from '../../project/settings.ts';
@@ -22,11 +23,26 @@ export const INDEX_OPTIONS = [
 /** Read as inputs, kept by the lock's own layout, or of no consequence to a lock. `no-` may come before each. */
 const NEEDS_NO_KEY = new Set(
   `all-extras allow-unsafe annotate annotation-style cache cache-dir color constraint custom-compile-command dry-run
-  emit-build-options emit-find-links emit-index-url emit-options emit-package emit-trusted-host extra generate-hashes
-  header link-mode max-rounds newline only-build-deps output-file override progress quiet rebuild refresh reuse-hashes
+  emit-build-options emit-find-links emit-index-annotation emit-index-url emit-marker-expression
+  emit-options emit-package emit-trusted-host extra generate-hashes header link-mode max-rounds newline
+  only-build-deps output-file override progress quiet rebuild refresh refresh-package reuse-hashes managed-python
   src-files strip-extras strip-markers system universal unsafe-package upgrade upgrade-package verbose build-isolation
   native-tls system-certs offline python-downloads`.split(/\s+/),
 );
+
+/**
+ * With no key, these only steer the choice of a new release or a build, so a lock's pins stay without them. Any other
+ * option that has no key may have shaped the lock, and it is left out.
+ */
+const SPARES_OLD_PINS = new Set(
+  `all-build-deps build-constraint build-deps-for config config-file config-setting config-settings-package
+  disable-pip-version-check exclude-newer exclude-newer-package fork-strategy index-strategy isolated no-binary no-build
+  no-build-isolation-package no-config only-binary pre prefer-binary prerelease prerelease-package preview
+  preview-features proxy python resolver retries timeout default-timeout uploaded-prior-to no-input
+  no-cache-dir use-feature use-pep517 use-deprecated`.split(/\s+/),
+);
+
+export const mayShapeLock = ({ name }: CommandOption): boolean => !SPARES_OLD_PINS.has(name);
 
 /** `--pip-args` holds further options. */
 export const withPipArguments = (options: CommandOption[]): CommandOption[] =>
@@ -75,6 +91,11 @@ function keysOf(option: CommandOption, earlier: Partial<Settings>): Partial<Sett
     case 'all-build-deps':
       // `build = true` covers `[build-system] requires`, and not what the back end then asks for.
       return undefined;
+    case 'config':
+      // pip-compile names the file that it found by itself.
+      return /^(?:\.\/)?(?:pyproject|\.pip-tools)\.toml$/.test(value) ? {} : undefined;
+    case 'format':
+      return value === 'requirements.txt' ? {} : undefined;
     case 'resolver':
       return value === 'backtracking' ? {} : undefined;
     case 'group':
@@ -103,11 +124,12 @@ export function settingsOfOptions(options: CommandOption[]): ConvertedOptions {
   return { settings, lost };
 }
 
-export function settingsOf({ path, file, lock }: FoundLock, options: CommandOption[]): ConvertedOptions {
-  const python = lock.writer === 'reqs' ? undefined : lock.environments[0]?.python;
-  // With no header, `.lock` is the name that wreck gives, and the other suffixes are those of pip-tools' users.
-  const style =
-    lock.writer === 'reqs' ? undefined : (file.tool ?? (path.endsWith('.lock') ? undefined : 'pip-compile'));
+export function settingsOf(
+  { file, lock }: FoundLock,
+  style: Tool | undefined,
+  options: CommandOption[],
+): ConvertedOptions {
+  const { python } = file;
   const converted = settingsOfOptions(options);
   const settings: Partial<Settings> = {
     ...(style && { lock_style: style }),
@@ -115,18 +137,20 @@ export function settingsOf({ path, file, lock }: FoundLock, options: CommandOpti
     ...(python && { python_version: python }),
     ...converted.settings,
   };
-  // uv writes markers only when asked to, and that is nearly always by `--universal`.
-  const hasMarkers = !file.command && style === 'uv' && lock.pins.some(({ marker }) => marker);
-  if (hasMarkers && !settings.python_platform) settings.universal = true;
   if (lock.pins.some(({ hashes }) => hashes.length > 0)) settings.hashes = true;
   else if (lock.pins.length > 0) delete settings.hashes;
   return { settings, lost: converted.lost };
 }
 
 /** The packages that the lock leaves out, or would. `unsafe` are those that pip-compile leaves out by default. */
-export function omittedBy({ file, lock }: FoundLock, options: CommandOption[], unsafe: string[]): string[] {
+export function omittedBy(
+  { file, lock }: FoundLock,
+  tool: Tool | undefined,
+  options: CommandOption[],
+  unsafe: string[],
+): string[] {
   const listed = valuesOf(options, 'unsafe-package', 'no-emit-package').map(normalizeName);
-  if (file.tool === 'uv') return [...listed, ...file.omitted];
+  if (tool === 'uv') return [...listed, ...file.omitted];
   const pinsUnsafe = file.tool && lock.pins.some(({ name }) => unsafe.includes(name));
   if (switchOf(options, 'allow-unsafe') ?? pinsUnsafe) return [];
   return [...(listed.length > 0 ? listed : unsafe), ...file.omitted];

@@ -1,14 +1,17 @@
 // From candidates to targets: a name and a table for each, and a matrix where one input has a lock for each Python.
 
-import { join } from 'node:path';
+import { dirname, extname, join } from 'node:path';
 import type { TableSettings } from '../../project/matrix.ts';
 import { isRemote } from '../../requirements/locations.ts';
 import { compareVersionTexts } from '../../standards/versions.ts';
 import { groupBy, unique } from '../../support/collections.ts';
 import { isFile } from '../../support/files.ts';
-import type { Candidate, InitContext } from './candidates.ts';
-import { filesRead, includedBy } from './lock-inputs.ts';
+import type { Candidate } from './candidate.ts';
+import type { InitContext } from './context.ts';
+import { pythonInName } from './lock-environment.ts';
+import { filesRead, includedBy, isPackageFile } from './lock-inputs.ts';
 import { withoutSuffix } from './requirement-files.ts';
+import { shortName } from './short-names.ts';
 
 export interface PlannedTarget {
   name: string;
@@ -20,16 +23,24 @@ export interface PlannedTarget {
 }
 
 /** Two locks of the same requirements are alternatives, whatever constrains each. */
-export function haveSameRequirements(a: Candidate, b: Candidate): boolean {
-  const keyOf = ({ inputs: { files, extras, groups, build } }: Candidate): string =>
-    JSON.stringify([files.toSorted(), extras, groups, build]);
-  return keyOf(a) === keyOf(b);
+export const requirementsKey = ({ inputs: { files, extras, groups, build } }: Candidate): string =>
+  JSON.stringify([files.toSorted(), extras, groups, build]);
+
+/** uv's header may lack the Python version, so among alternatives it is taken from a name such as `lock310.txt`. */
+function withPythonFromName(candidate: Candidate, { reader }: InitContext): Candidate {
+  const python_version = pythonInName(reader.label(candidate.stem), true);
+  return python_version ? { ...candidate, settings: { python_version, ...candidate.settings } } : candidate;
 }
 
-/** uv's header may lack the Python version, so it is taken from a name such as `requirements-3.10.txt`. */
-function withPythonFromName(candidate: Candidate, { reader }: InitContext): Candidate {
-  const minor = /(?:^|\D)3[._]?(\d{1,2})(?!\d)/.exec(reader.label(candidate.stem))?.[1];
-  return minor ? { ...candidate, settings: { python_version: `3.${minor}`, ...candidate.settings } } : candidate;
+/** Names for a target that cannot have its lock's, best first. */
+function otherNames({ stem, inputs }: Candidate, { reader }: InitContext): string[] {
+  const { files, extras, groups } = inputs;
+  const lists = [extras === 'all' ? ['all'] : extras, groups].flat().join('-');
+  const fromProject = files.some(isPackageFile) || groups.length > 0 ? [join(dirname(stem), lists || 'prod')] : [];
+  const others = files.filter((path) => withoutSuffix(path) !== stem && !isRemote(path) && !isPackageFile(path));
+  const words = others.map((path) => shortName(withoutSuffix(reader.label(path))));
+  const hasOwnInput = others.length < files.length && words.length === 1 && words[0];
+  return [...fromProject, ...(hasOwnInput ? [`${stem}-with-${words[0]}`] : []), `${stem}-locked`];
 }
 
 /** The lists and the `lock_path` of a matrix that would write exactly these locks, if there is one. */
@@ -58,24 +69,30 @@ export function planTargets(candidates: Candidate[], suffix: string, isSuffixGiv
   const { reader, files } = context;
   const read = candidates.flatMap(({ inputs }) => unique(filesRead(inputs)));
   const included = includedBy([...files.inFiles, ...read.filter((path) => !isRemote(path))], reader);
-  const timesRead = (path: string): number => read.filter((each) => each === path).length;
+  const timesRead = groupBy(read, String);
+  const alternatives = groupBy(candidates, requirementsKey);
+  const occupied = new Set([...files.handWritten, ...files.locks.map(({ path }) => path)]);
   const labels = (paths: string[]): string[] => paths.map((path) => (isRemote(path) ? path : reader.label(path)));
   const pyproject = join(reader.base, 'pyproject.toml');
   const taken = new Set<string>();
   const ownStems = new Set(candidates.map(({ stem }) => stem));
 
   /** The target is named after its `.in` file, unless its table would then add lines for others that include the file. */
-  function stemFor({ stem, inputs }: Candidate, cells: number, mayUseInputName: boolean): string {
+  function stemFor(candidate: Candidate, cells: number, mayUseInputName: boolean): string {
+    const { stem, inputs, compiled } = candidate;
     const addsMore = inputs.files.length > 1 || inputs.constraints.length + inputs.groups.length > 0 || inputs.build;
-    const isShared = (path: string): boolean => included.has(path) || timesRead(path) > cells;
+    const isShared = (path: string): boolean => included.has(path) || (timesRead.get(path)?.length ?? 0) > cells;
     const usable = inputs.files.filter((path) => path.endsWith('.in') && !(addsMore && isShared(path)));
     const stems = usable.map(withoutSuffix).filter((each) => !taken.has(each) && !reader.label(each).startsWith('..'));
     const inputName = mayUseInputName ? stems.find((each) => !ownStems.has(each)) : undefined;
-    let chosen = stems.includes(stem) ? stem : (inputName ?? stem);
     // An include of `NAME.txt` would mean the target `NAME` itself, so a target that reads that file needs another name.
-    if (inputs.files.includes(chosen + suffix)) chosen += '-locked';
-    for (let count = 2; taken.has(chosen) || (isFile(`${chosen}.in`) && !stems.includes(chosen)); count++)
-      chosen = `${stem}-${count}`;
+    const isFree = (name: string): boolean =>
+      !taken.has(name) && !inputs.files.includes(name + suffix) && (stems.includes(name) || !isFile(`${name}.in`));
+    const isUnused = (name: string): boolean => isFree(name) && !ownStems.has(name) && !occupied.has(name + suffix);
+    const bySuffix = compiled ? [`${stem}-${extname(compiled.path).slice(1)}`] : [];
+    let chosen = [stems.includes(stem) ? stem : (inputName ?? stem)].find(isFree);
+    chosen ??= [...otherNames(candidate, context), ...bySuffix].find(isUnused);
+    for (let count = 2; !chosen; count++) chosen = [`${stem}-${count}`].find(isUnused);
     taken.add(chosen);
     return chosen;
   }
@@ -87,7 +104,7 @@ export function planTargets(candidates: Candidate[], suffix: string, isSuffixGiv
     const named = common ? { ...first, stem: withoutSuffix(join(reader.base, common)) } : first;
     const stem = stemFor(named, matrix ? same.length : 1, mayUseInputName);
     const isBeside = compiled?.path === stem + suffix || (isSuffixGiven && compiled && first.stem === stem);
-    const isInTheWay = !compiled && files.handWritten.includes(stem + suffix);
+    const isInTheWay = !compiled && occupied.has(stem + suffix);
     const aside = `${reader.label(stem)}${suffix === '.lock' ? '.lock.txt' : '.lock'}`;
     const keys = {
       project: inputs.files.includes(pyproject),
@@ -105,7 +122,7 @@ export function planTargets(candidates: Candidate[], suffix: string, isSuffixGiv
   return [...groupBy(candidates, ({ inputs }) => JSON.stringify(inputs)).values()].flatMap((same): PlannedTarget[] => {
     const [first] = same;
     if (same.length === 1) {
-      const hasAlternative = candidates.some((other) => other !== first && haveSameRequirements(first, other));
+      const hasAlternative = alternatives.get(requirementsKey(first))?.length !== 1;
       return [planned([hasAlternative ? withPythonFromName(first, context) : first], !hasAlternative)];
     }
     const cells = same.map((each) => withPythonFromName(each, context)) as typeof same;

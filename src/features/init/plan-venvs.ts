@@ -1,21 +1,23 @@
-// Which targets share a venv, and what each venv is called.
-import { readdirSync } from 'node:fs';
-import { basename, join } from 'node:path';
-import { parse } from 'smol-toml';
+// The venvs of a project that is adopted: their targets, names and settings.
+
+import { join } from 'node:path';
 import { UNSAFE_PACKAGES } from '../../lockfile/formats/compiled/layout.ts';
-import { loadProject } from '../../project/config.ts';
-import { loadInputs } from '../../project/inputs.ts';
 import type { TableSettings } from '../../project/matrix.ts';
 import { withDefaults } from '../../project/settings.ts';
-import { type Target, workspaceOf } from '../../project/workspace.ts';
-import { groupBy, sortedUnique, uniqueBy } from '../../support/collections.ts';
-import { isFile } from '../../support/files.ts';
-import type { InitContext } from './candidates.ts';
-import { disagreements, disagreementWarnings } from './disagreements.ts';
+import type { Line } from '../../requirements/flatten.ts';
+import type { Snapshot } from '../../snapshot/snapshot.ts';
+import { groupBy, sortedUnique } from '../../support/collections.ts';
+import { note } from '../../support/diagnostics.ts';
+import { isFolder, type Output } from '../../support/files.ts';
+import { listOf, quoted } from '../../support/words.ts';
+import type { Compilation } from './candidate.ts';
+import type { InitContext } from './context.ts';
 import { omittedBy } from './lock-settings.ts';
-import { haveSameRequirements, type PlannedTarget } from './plan-targets.ts';
-import { type InitConfig, renderTables, targetHeader } from './render-tables.ts';
-import { splitIntoVenvs } from './split-venvs.ts';
+import type { PlannedTarget } from './plan-targets.ts';
+import { type InitConfig, targetHeader } from './render-tables.ts';
+import { splitIntoVenvs, type TargetGroup } from './split-venvs.ts';
+import { trialSnapshot } from './trial.ts';
+import { venvNames } from './venv-names.ts';
 
 export const tablesOf = (targets: PlannedTarget[]): Map<string, Record<string, unknown>> =>
   new Map(
@@ -25,68 +27,101 @@ export const tablesOf = (targets: PlannedTarget[]): Map<string, Record<string, u
 export const settingsKey = (settings: Partial<TableSettings>): string =>
   JSON.stringify(Object.entries(settings).sort());
 
-/** The venv that is there already, or else the usual name. */
-export function mainVenvName(root: string): string {
-  const names = ['.venv', 'venv', ...readdirSync(root).sort()];
-  return names.find((name) => isFile(join(root, name, 'pyvenv.cfg'))) ?? '.venv';
+const locksOf = (targets: PlannedTarget[]): Compilation[] =>
+  targets.flatMap(({ candidates }) => candidates.flatMap(({ compiled }) => compiled ?? []));
+
+interface PlannedVenv extends TargetGroup {
+  settings: Partial<TableSettings>;
 }
 
-/** Targets with the same settings are tried as one venv, and split where they cannot be installed together. */
-function split(same: [PlannedTarget, ...PlannedTarget[]], suffix: string, { reader, pyproject }: InitContext) {
-  const settings = { ...same[0].settings, lock_suffix: suffix };
-  const venvs = [{ name: '.venv', targets: same.map(({ name }) => name) }];
-  const text = renderTables({ settings, venvs, tables: tablesOf(same) }, true);
-  const path = join(reader.base, 'pyproject.toml');
-  const project = loadProject({ path, label: 'pyproject.toml', text, data: { ...pyproject, ...parse(text) } });
-  const inputs = loadInputs(workspaceOf(reader.base, [project]), reader, {});
-  const targets = uniqueBy(inputs.workspace.targets, ({ name }) => name);
-  const plansOf = (some: Target[]) => same.filter(({ name }) => some.some((each) => each.name === name));
-  const stayApart = (...pair: Target[]): boolean => {
-    const [a, b] = plansOf(pair);
-    return !!a && !!b && haveSameRequirements(a.candidates[0], b.candidates[0]) && disagreements([a, b]).length > 0;
-  };
-  return splitIntoVenvs(inputs, targets, stayApart).map(plansOf);
-}
-
-/** `exclude`: the packages that the venv's locks omit and none of them pins. Unset if that is the default. */
-function exclusions(targets: PlannedTarget[], hashes: boolean | undefined): Partial<TableSettings> {
-  const locks = targets.flatMap(({ candidates }) => candidates.flatMap(({ compiled }) => compiled ?? []));
-  const byDefault = withDefaults({ hashes }).exclude;
+/**
+ * `exclude`: the packages that the venv's locks omit and none of them pins. It stays unset if that is the default,
+ * unless a table asks for such a package, since `fix` would then warn on every run.
+ */
+function exclusions(targets: PlannedTarget[], askingTargets: Set<string>): Partial<TableSettings> {
+  const locks = locksOf(targets);
+  const byDefault = withDefaults({ hashes: targets[0]?.settings.hashes }).exclude;
+  const isAskedFor = byDefault.length > 0 && targets.some(({ name }) => askingTargets.has(name));
   const pinned = new Set(locks.flatMap(({ lock }) => lock.pins.map(({ name }) => name)));
-  const omitted = locks.flatMap((each) => omittedBy(each, each.options, each.file.tool ? UNSAFE_PACKAGES : byDefault));
+  const omitted = locks.flatMap((each) =>
+    omittedBy(each, each.tool, each.options, each.file.tool ? UNSAFE_PACKAGES : byDefault),
+  );
   const exclude = sortedUnique(omitted).filter((name) => !pinned.has(name));
-  return locks.length === 0 || String(exclude) === String(byDefault) ? {} : { exclude };
+  const isDefault = locks.length === 0 || String(exclude) === String(byDefault);
+  return isDefault && !isAskedFor ? {} : { exclude };
 }
 
-const emitsIndex = ({ candidates }: PlannedTarget): boolean =>
-  candidates.some(({ compiled }) => compiled?.file.optionLines.some((line) => !/^-[rc] /.test(line)));
+/** The names of the targets whose tables ask for a package that is excluded by default. */
+function askingForUnsafe({ workspace, inputs }: Snapshot): Set<string> {
+  const asks = ({ name, role, chain }: Line): boolean =>
+    role === 'requirement' && UNSAFE_PACKAGES.includes(name) && chain[0]?.file === 'pyproject.toml';
+  return new Set(
+    workspace.targets.filter((target) => inputs.ofTarget(target).lines.some(asks)).map(({ name }) => name),
+  );
+}
 
-export function planVenvs(targets: PlannedTarget[], suffix: string, context: InitContext): InitConfig['venvs'] {
-  const alike = [...groupBy(targets, ({ settings }) => settingsKey(settings)).values()];
-  const groups = alike.sort((a, b) => b.length - a.length).flatMap((same) => split(same, suffix, context));
-  const main = mainVenvName(context.reader.base);
-  const names = new Set<string>();
-  return groups.map((group, index) => {
-    const { settings, name: first } = group[0] as PlannedTarget;
-    const wanted = index === 0 ? main : `${main}-${basename(first)}`;
-    const name = names.has(wanted) ? `${wanted}-${index}` : wanted;
-    names.add(name);
-    if (index > 0) {
-      const isAlike = groups
-        .slice(0, index)
-        .some(([other]) => other && settingsKey(other.settings) === settingsKey(settings));
-      const why = isAlike ? 'cannot be installed with the others' : 'was compiled with other settings';
-      context.found.push(`${first}: ${why}, so it goes in ${name}`);
-    }
-    context.warnings.push(...disagreementWarnings(name, group));
-    return {
-      name,
+const emitsIndex = ({ file }: Compilation): boolean => file.optionLines.some((line) => !/^-[rc] /.test(line));
+
+/** Targets with the same settings are loaded as one venv, which is then split. */
+function venvsFor(same: [PlannedTarget, ...PlannedTarget[]], suffix: string, files: Output[], context: InitContext) {
+  const [{ settings }] = same;
+  const venvs = [{ name: context.mainVenv, targets: same.map(({ name }) => name) }];
+  const config = { settings: { ...settings, lock_suffix: suffix }, venvs, tables: tablesOf(same) };
+  const trial = trialSnapshot(config, files, context);
+  const asking = askingForUnsafe(trial);
+  return splitIntoVenvs(same, trial).map(
+    (group): PlannedVenv => ({
+      ...group,
       settings: {
         ...settings,
-        ...exclusions(group, settings.hashes),
-        ...(group.some(emitsIndex) && { emit_index: true }),
+        ...exclusions(group.targets, asking),
+        ...(locksOf(group.targets).some(emitsIndex) && { emit_index: true }),
       },
-      targets: group.map((target) => target.name),
-    };
+    }),
+  );
+}
+
+function differingKeys(a: PlannedVenv, b: PlannedVenv): string[] {
+  const [own, theirs] = [a, b].map(({ targets }) => ({ ...targets[0]?.settings }) as Record<string, unknown>);
+  return Object.keys({ ...own, ...theirs }).filter((key) => String(own?.[key]) !== String(theirs?.[key]));
+}
+
+/** The target with the most pins stands for its venv. */
+function leadOf({ targets }: PlannedVenv): PlannedTarget {
+  const size = ({ candidates }: PlannedTarget): number => candidates[0].compiled?.lock.pins.length ?? 0;
+  return targets.reduce((lead, each) => (size(each) > size(lead) ? each : lead));
+}
+
+function reportSplit([main, ...others]: PlannedVenv[], [, ...names]: string[], { warnings }: InitContext): void {
+  if (!main || others.length === 0) return;
+  const details = others.map((venv, at) => {
+    const keys = differingKeys(venv, main);
+    return `${names[at]}: ${keys.length > 0 ? `it differs in ${listOf(keys.map(quoted))}` : venv.apartBecause}`;
+  });
+  const hints = [
+    "to join two, move one's targets to the `reqs` of the other, and delete its table",
+    '`reqs fix --dry-run` then shows what would move',
+  ];
+  warnings.push(
+    note('locks-disagree', 'some targets have venvs of their own, so that no pin moves', { details, hints }),
+  );
+}
+
+export function planVenvs(
+  targets: PlannedTarget[],
+  suffix: string,
+  files: Output[],
+  context: InitContext,
+): InitConfig['venvs'] {
+  const { mainVenv, venvPython, reader } = context;
+  const alike = [...groupBy(targets, ({ settings }) => settingsKey(settings)).values()];
+  const venvs = alike.sort((a, b) => b.length - a.length).flatMap((same) => venvsFor(same, suffix, files, context));
+  const names = venvNames(mainVenv, venvs.slice(1).map(leadOf));
+  reportSplit(venvs, names, context);
+  return venvs.map(({ settings, targets: own }, at) => {
+    const name = names[at] as string;
+    // With the Python of the venv that is there, a venv that `init` adds need not be made.
+    const python = venvPython && !isFolder(join(reader.base, name)) ? { python_version: venvPython } : {};
+    return { name, settings: { ...python, ...settings }, targets: own.map((target) => target.name) };
   });
 }

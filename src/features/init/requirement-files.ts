@@ -1,17 +1,20 @@
 // The files of a project that hold requirements: inputs, compiled files, and hand-written lists.
 
-import { readdirSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
+import { basename, dirname, extname, join } from 'node:path';
+import { withPlainSpaces } from '../../lockfile/formats/compiled/compile-command.ts';
 import { type CompiledFile, readCompiledFile } from '../../lockfile/formats/compiled/compiled-file.ts';
 import { parseLock } from '../../lockfile/parse-lock.ts';
 import type { Lock } from '../../model/lock.ts';
-import { findInFiles, LOCK_SUFFIXES } from '../../project/discover.ts';
+import { findFiles, isInFile, LOCK_SUFFIXES } from '../../project/discover.ts';
 import { decodeRequirements } from '../../requirements/decode.ts';
 import type { Reader } from '../../requirements/reader.ts';
-import { unique } from '../../support/collections.ts';
+import { groupBy, memoize, sortedUnique, unique } from '../../support/collections.ts';
 import { isError, orNothing } from '../../support/diagnostics.ts';
-import { isFile, isFolder } from '../../support/files.ts';
+import { isFile, placeFinder } from '../../support/files.ts';
+import type { TrackedFiles } from '../../tools/git/tracked-files.ts';
 import { hasLockSignature } from '../../verify/hand-written.ts';
+import type { LockVerdict } from './verdict.ts';
+import { leftOut } from './verdict.ts';
 
 export interface FoundLock {
   path: string;
@@ -24,10 +27,15 @@ export interface FoundFiles {
   locks: FoundLock[];
   /** Files named like locks that no tool made. None of them may be overwritten. */
   handWritten: string[];
+  /** The compiled files that git tracks in places where this project has no locks. */
+  passedOver: LockVerdict[];
 }
 
-const MAX_DEPTH = 4;
-const SKIPPED_FOLDER = /^(?:\.(?!ci$|github$).*|node_modules|site-packages|build|dist|fixtures|testdata|data|vendor)$/;
+const MAX_UNTRACKED_DEPTH = 5;
+const FOLDERS_FOR_CI = /^\.(?:ci|github)$/;
+const NOT_THE_PROJECTS =
+  /(?:^|\/)(?:(?:tests?\/data|test[_-]?data|fixtures)|(_?vendor|third[_-]party|node_modules|site-packages))\//;
+const OTHER_LOCKS = /^(?:uv|poetry|pdm|Pipfile)\.lock$/;
 
 export const withoutSuffix = (path: string): string => path.replace(/\.[^./\\]+$/, '');
 
@@ -52,19 +60,25 @@ function holdsRequirements(path: string, reader: Reader): boolean {
   return isPlausible && (dirname(path) === reader.base || hasSibling);
 }
 
-function namedLikeLocks(folder: string, depth: number): string[] {
-  let names: string[];
-  try {
-    names = readdirSync(folder).sort();
-  } catch {
-    return [];
-  }
-  if (depth > 0 && (names.includes('pyvenv.cfg') || names.includes('pyproject.toml'))) return [];
-  return names.flatMap((name) => {
-    const path = join(folder, name);
-    if (LOCK_SUFFIXES.some((suffix) => name.endsWith(suffix))) return isFile(path) ? [path] : [];
-    return depth < MAX_DEPTH && !SKIPPED_FOLDER.test(name) && isFolder(path) ? namedLikeLocks(path, depth + 1) : [];
+/** Says why a file is none of this project's. */
+function foreignFileJudge(reader: Reader): (path: string) => string | undefined {
+  const reasonFor = memoize((folder: string): string | undefined => {
+    if (folder === reader.base) return undefined;
+    const label = reader.label(folder);
+    const [place, vendored] = NOT_THE_PROJECTS.exec(`${label}/`) ?? [];
+    if (place) return vendored ? "it is among other projects' code" : 'it is among test data';
+    if (isFile(join(folder, 'pyvenv.cfg'))) return 'it is in a venv';
+    if (isFile(join(folder, 'pyproject.toml'))) return `\`${label}\` is a project of its own; run \`reqs init\` there`;
+    return reasonFor(dirname(folder));
   });
+  return (path) => reasonFor(dirname(path));
+}
+
+/** A link and the file that it leads to count once, under the file's own name. */
+function withoutLinks(paths: string[]): string[] {
+  const placeOf = placeFinder();
+  const byFile = groupBy(paths.filter(isFile), (path) => placeOf(path).real);
+  return [...byFile].map(([real, names]) => (names.includes(real) ? real : names[0]));
 }
 
 /** Empty for a file that cannot be read as text, which is no lock. */
@@ -81,18 +95,48 @@ function pinsAllOf(input: string, { pins, others, malformed }: Lock, reader: Rea
   return isAllPins && pins.length > 0 && asked.every((name) => pinned.has(name));
 }
 
-export function findRequirementFiles(reader: Reader): FoundFiles {
-  const inFiles = findInFiles(reader.base).filter((path) => holdsRequirements(path, reader));
-  const siblings = inFiles.flatMap((path) => LOCK_SUFFIXES.map((suffix) => withoutSuffix(path) + suffix));
-  const found: FoundFiles = { inFiles, locks: [], handWritten: [] };
-  for (const path of unique([...namedLikeLocks(reader.base, 0), ...siblings.filter(isFile)])) {
-    if (/^(?:uv|poetry|pdm|Pipfile)\.lock$/.test(basename(path))) continue;
-    const [text, label] = [textOf(path, reader), reader.label(path)];
-    const isSigned = hasLockSignature(text);
-    const lock = isSigned || siblings.includes(path) ? parseLock(text, label, reader.base) : undefined;
-    if (lock && (isSigned || pinsAllOf(`${withoutSuffix(path)}.in`, lock, reader)))
-      found.locks.push({ path, lock, file: readCompiledFile(text, label) });
+/** `undefined` for a file that no tool compiled, such as a page of documentation that quotes a lock. */
+function compiledAt(path: string, hasInFile: boolean, reader: Reader): FoundLock | undefined {
+  const [text, label] = [textOf(path, reader), reader.label(path)];
+  const isSigned = hasLockSignature(withPlainSpaces(text));
+  if (!isSigned && !hasInFile) return undefined;
+  const lock = parseLock(text, label, reader.base);
+  if (!isSigned && !pinsAllOf(`${withoutSuffix(path)}.in`, lock, reader)) return undefined;
+  const file = readCompiledFile(text, label);
+  const isProse = !file.tool && !hasInFile && lock.malformed.length > 0 && !lock.mergeMarker;
+  return isProse ? undefined : { path, lock, file };
+}
+
+const hasLockSuffix = (path: string): boolean => LOCK_SUFFIXES.includes(extname(path));
+
+/** Build folders and hidden ones count as far as git tracks their files. */
+export function findRequirementFiles(reader: Reader, tracked: TrackedFiles): FoundFiles {
+  const whyForeign = foreignFileJudge(reader);
+  const walked = findFiles(reader.base, { enters: FOLDERS_FOR_CI });
+  const own = (paths: string[]): string[] => withoutLinks(sortedUnique(paths).filter((path) => !whyForeign(path)));
+  const inFiles = own([...walked, ...tracked.all].filter(isInFile)).filter((path) => holdsRequirements(path, reader));
+  const siblings = new Set(inFiles.flatMap((path) => LOCK_SUFFIXES.map((suffix) => withoutSuffix(path) + suffix)));
+  // A folder of data may have any number of `.txt` files.
+  const isWorthReading = (path: string): boolean => {
+    const parts = reader.label(path).split('/');
+    return parts.length <= MAX_UNTRACKED_DEPTH && !parts.includes('data');
+  };
+  const likeCompiled = tracked.likeCompiled.filter((path) => !/\.(?:in|toml|py|cfg|md|rst|patch|diff)$/.test(path));
+  const paths = own([
+    ...walked.filter(hasLockSuffix).filter(isWorthReading),
+    ...tracked.all.filter((path) => hasLockSuffix(path) && isNamedForRequirements(reader.label(path))),
+    ...likeCompiled,
+    ...siblings,
+  ]);
+  const found: FoundFiles = { inFiles, locks: [], handWritten: [], passedOver: [] };
+  for (const path of paths.filter((each) => !OTHER_LOCKS.test(basename(each)))) {
+    const compiled = compiledAt(path, siblings.has(path), reader);
+    if (compiled) found.locks.push(compiled);
     else found.handWritten.push(path);
+  }
+  for (const path of unique(likeCompiled)) {
+    const reason = whyForeign(path);
+    if (reason && compiledAt(path, false, reader)) found.passedOver.push(leftOut(reader.label(path), reason));
   }
   return found;
 }

@@ -1,6 +1,6 @@
 import { parse } from 'smol-toml';
 import { expect, test } from 'vitest';
-import { Sandbox } from '../../support/sandbox.js';
+import { PYTHON, Sandbox } from '../../support/sandbox.js';
 import { step } from '../../support/scenario.js';
 
 const X = { 'x 1': [], 'x 2': [], 'x 3': [] };
@@ -25,7 +25,7 @@ test('an existing layout is adopted, and its pins are kept', async () => {
     'other/requirements.in': 'x',
   });
   await step(sandbox, { run: 'init --dry-run', unchanged: true, says: '[[tool.wreck.venvs]]' });
-  await step(sandbox, { run: 'init', says: 'python3 -m venv .venv-oldest' });
+  await step(sandbox, { run: 'init', says: 'oldest.in:1 rules out x 2', never: '-m venv' });
   expect(sandbox.read('pyproject.toml').startsWith(`${OWN}\r\n\r\n[tool.wreck]\r\n`)).toBe(true);
   expect(wreckOf(sandbox)).toEqual({
     unlocks: false,
@@ -33,7 +33,7 @@ test('an existing layout is adopted, and its pins are kept', async () => {
     lock_style: 'pip-compile',
     venvs: [
       { venv_base_path: '.venv', reqs: ['requirements/base', 'requirements/dev'] },
-      { venv_base_path: '.venv-oldest', reqs: ['requirements/oldest'] },
+      { venv_base_path: '.venv-oldest', python_version: PYTHON, reqs: ['requirements/oldest'] },
     ],
   });
   await step(sandbox, {

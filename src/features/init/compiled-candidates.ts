@@ -1,0 +1,120 @@
+// Works out how each compiled file was made, and leaves out those that reqs could not make in the same way.
+
+import { basename } from 'node:path';
+import { type CommandOption, switchOf, valuesOf } from '../../lockfile/formats/compiled/compile-command.ts';
+import { configuredOptions, workingFolder } from '../../lockfile/formats/compiled/compiled-file.ts';
+import { isRemote } from '../../requirements/locations.ts';
+import { tableAt } from '../../support/collections.ts';
+import { warning } from '../../support/diagnostics.ts';
+import { isFile } from '../../support/files.ts';
+import { listOf, quoted } from '../../support/words.ts';
+import type { CompiledCandidate } from './candidate.ts';
+import { type InitContext, notCarriedOver, optionText } from './context.ts';
+import { absolutePathWarnings, misreadPath } from './local-paths.ts';
+import { inferEnvironment, pinsForElsewhere } from './lock-environment.ts';
+import { filesRead, inputsOfCommand, inputsOfNotes, type LockInputs } from './lock-inputs.ts';
+import { mayShapeLock, settingsOf, withPipArguments } from './lock-settings.ts';
+import { entriesAskedBy, toolOf } from './lock-tool.ts';
+import { isExported } from './other-locks.ts';
+import { type FoundLock, withoutSuffix } from './requirement-files.ts';
+import { type LockVerdict, leftOut, RECOMPILE } from './verdict.ts';
+
+const isScript = (path: string): boolean => path.endsWith('.py') && basename(path) !== 'setup.py';
+
+function whyInputsUnusable({ path, lock }: FoundLock, inputs: LockInputs, { reader }: InitContext) {
+  const out = (reason: string, remedy = RECOMPILE): LockVerdict => leftOut(lock.label, reason, remedy);
+  const read = filesRead(inputs);
+  const missing = read.find((each) => !isRemote(each) && !isFile(each));
+  if (missing) {
+    const name = basename(missing) === '-' ? 'standard input' : `${quoted(reader.label(missing))}, which is not here`;
+    return out(`it was compiled from ${name}`);
+  }
+  if (inputs.files.length + inputs.groups.length === 0 && !inputs.build)
+    return out('nothing says what it was compiled from');
+  if (read.includes(path))
+    return out('it was compiled onto itself', 'move the lines that you ask for to an `.in` file, and compile that');
+  const script = read.find(isScript);
+  if (!script) return undefined;
+  return out(
+    `it was compiled from the script ${quoted(reader.label(script))}, whose inline metadata reqs does not read`,
+    "move the script's dependencies to an `.in` file, and compile that",
+  );
+}
+
+function whyUnaccounted(candidate: CompiledCandidate, context: InitContext): LockVerdict | undefined {
+  const { lock, lost } = candidate.compiled;
+  const shaping = lost.filter(mayShapeLock).map((option) => quoted(optionText(option)));
+  if (shaping.length > 0) {
+    const reason = `no setting stands for ${listOf(shaping)}, so \`fix\` might write other pins`;
+    return leftOut(lock.label, reason, 'compile it without the options that reqs lacks');
+  }
+  const [pin] = candidate.compiled.tool ? pinsForElsewhere(lock.pins, candidate.settings, context) : [];
+  if (!pin) return misreadPath(candidate, context);
+  return leftOut(
+    lock.label,
+    `its pin of \`${pin.name}\` is for another Python or platform, and \`fix\` would drop it`,
+    'adopt a lock for another Python or platform in that environment, or name its Python in `.python-version`',
+  );
+}
+
+/** With neither a command nor notes, a pin may as well come from an input that nothing names. */
+function doubtsAboutInputs({ file, lock }: FoundLock, inputs: LockInputs, context: InitContext): string[] {
+  if (file.command || file.annotation || lock.writer === 'reqs') return [];
+  const asked = new Set(entriesAskedBy(inputs, context).map(({ requirement }) => requirement.name));
+  if (lock.pins.every(({ name }) => asked.has(name))) return [];
+  const names = inputs.files.map((path) => quoted(context.reader.label(path)));
+  return [`it has a pin that ${listOf(names)} does not need: it has no command or notes to tell`];
+}
+
+function optionsOf({ file }: FoundLock, tool: FoundLock['file']['tool'], context: InitContext): CommandOption[] {
+  const given = file.command?.options ?? [];
+  const isConfigured = tool && switchOf(given, 'config') !== false;
+  const configured = isConfigured ? configuredOptions(tool, context.reader.base, context.pyproject) : [];
+  const hasSources = 'sources' in tableAt(context.pyproject, 'tool', 'uv');
+  return withPipArguments([...configured, ...given]).filter(({ name }) => hasSources || !name.startsWith('no-sources'));
+}
+
+/** A candidate, or else the verdict that leaves the file out. */
+export function compiledCandidate(found: FoundLock, context: InitContext): CompiledCandidate | LockVerdict {
+  const { reader, pyproject } = context;
+  const { path, file, lock } = found;
+  if (isExported(found)) return leftOut(lock.label, "it is exported from another tool's lock");
+  const folder = workingFolder(file, path, reader.base) ?? reader.base;
+  const named =
+    file.command && inputsOfCommand(file.command.inputs, optionsOf(found, file.tool, context), folder, reader.base);
+  const inputs = named ?? inputsOfNotes(found, reader, pyproject);
+  const unusable = whyInputsUnusable(found, inputs, context);
+  if (unusable) return unusable;
+  const tool = toolOf(found, inputs, context);
+  const options = optionsOf(found, tool, context);
+  const { settings: given, lost } = settingsOf(found, tool, options);
+  if (inputs.overrides.length > 0) given.overrides = inputs.overrides.map((each) => reader.label(each));
+  const { settings, doubts } = inferEnvironment(found, inputs, given, context);
+  doubts.push(...doubtsAboutInputs(found, inputs, context));
+  const compiled = { ...found, tool, options, lost, folder, doubts, hasKnownInputs: named !== undefined };
+  const candidate = { stem: withoutSuffix(path), inputs, settings, compiled };
+  return whyUnaccounted(candidate, context) ?? candidate;
+}
+
+/** Warns of what is lost of the command, and says how it was read. */
+export function reportCompilation({ compiled, inputs, settings }: CompiledCandidate, context: InitContext): void {
+  const { reader, found, warnings } = context;
+  const { lock, file, lost, tool, options, hasKnownInputs } = compiled;
+  const { label } = lock;
+  const sources = [...inputs.files.map((each) => reader.label(each)), ...inputs.groups.map((name) => `group ${name}`)];
+  const python = settings.python_version ? ` for Python ${settings.python_version}` : '';
+  const why = hasKnownInputs ? 'says its header' : 'to judge by its name and notes';
+  found.push(`${label}: compiled${tool ? ` by ${tool}` : ''}${python} from ${sources.join(', ')}, ${why}`);
+  warnings.push(...lost.map((option) => notCarriedOver(option, label)));
+  const sites = [{ file: label }];
+  if (tool && !file.command && valuesOf(options, 'custom-compile-command').length === 0) {
+    const message = 'these locks have a custom command or none, so options that leave no trace were not carried over';
+    const hints = ['look in the command that makes them for a cooldown, an index or a platform'];
+    warnings.push(warning('not-carried-over', message, { sites, hints }));
+  }
+  if (settings.hashes && lock.pins.some(({ source, hashes }) => source && hashes.length === 0)) {
+    const message = 'these locks have hashes, and a repository or a folder that has none, so pip would refuse them';
+    warnings.push(warning('unhashable', message, { sites, hints: ['install them with uv'] }));
+  }
+  warnings.push(...absolutePathWarnings({ compiled, inputs }, context));
+}
