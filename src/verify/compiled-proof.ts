@@ -8,7 +8,6 @@ import { isSortedByHook } from '../lockfile/formats/compiled/sorted-by-hook.ts';
 import { isOwnPackage, isPinnedByBot } from '../lockfile/formats/compiled/surplus-pins.ts';
 import { type ToolLine, toolInputs } from '../lockfile/formats/compiled/tool-lines.ts';
 import { holdsStartingPins } from '../lockfile/formats/starting-pins.ts';
-import type { StoredLocks } from '../lockfile/stored-locks.ts';
 import { recordedScope } from '../lockfile/venv-environment.ts';
 import type { Lock, StoredEntry } from '../model/lock.ts';
 import {
@@ -21,14 +20,18 @@ import {
   scopeOf,
 } from '../model/scope.ts';
 import type { TargetInputs } from '../project/inputs.ts';
+import type { Venv } from '../project/workspace.ts';
 import { type Line, siteOf } from '../requirements/flatten.ts';
 import { isMovingRef } from '../requirements/locations.ts';
 import type { Snapshot } from '../snapshot/snapshot.ts';
 import { minorOf } from '../standards/versions.ts';
-import { groupBy } from '../support/collections.ts';
+import { groupBy, memoize } from '../support/collections.ts';
 import { listOf, quoted } from '../support/words.ts';
 import { type Finding, missingPins, pinsOutOfRange, staleLock } from './findings.ts';
 import { hasUnreadLines } from './lock-walk.ts';
+
+/** A venv's scope comes from all its locks, so it is not worked out again for each. */
+const scopesByVenv = ({ locks }: Snapshot) => memoize((venv: Venv) => recordedScope(venv, locks));
 
 function read({ inputs, locks }: Snapshot, loaded: TargetInputs, lock: Lock) {
   const { target } = loaded;
@@ -55,13 +58,15 @@ function read({ inputs, locks }: Snapshot, loaded: TargetInputs, lock: Lock) {
 
 type Reading = ReturnType<typeof read>;
 
+const readings = (snapshot: Snapshot) =>
+  memoize((loaded: TargetInputs) => memoize((lock: Lock) => read(snapshot, loaded, lock)));
+
 const namesOf = (pins: StoredEntry[]): string =>
   pins.length > 3 ? `${pins.length} packages` : listOf(pins.map(({ name, origin }) => quoted(name || origin.text)));
 
-function unmetLines({ loaded, lock, file, toolLines, layout, scope, pinsFor }: Reading, locks: StoredLocks): Finding[] {
+function unmetLines({ loaded, lock, file, toolLines, layout, scope, pinsFor }: Reading, agreed: Scope): Finding[] {
   const applies = ({ name, marker }: ToolLine): boolean => !layout.omitted.has(name) && applyTogether(scope, [marker]);
   const allLines = [...loaded.lines, ...toolLines.map((line) => ({ chain: [], ...line }) as unknown as Line)];
-  const agreed = recordedScope(loaded.target.firstVenv, locks);
   const unmet = loaded.lines.flatMap((line): Finding[] => {
     const { name, source, marker } = line;
     const pins = pinsFor(line).filter((pin) => applyTogether(scope, [marker], pin.marker));
@@ -119,14 +124,14 @@ function orphans({ loaded, lock, file, given, toolLines, layout, scope, pinsFor 
 
 /** The pins that `fix` would drop, as far as the notes show. */
 export const unneededPins = (snapshot: Snapshot, loaded: TargetInputs, lock: Lock): StoredEntry[] =>
-  orphans(read(snapshot, loaded, lock));
+  orphans(snapshot.cached(readings)(loaded)(lock));
 
 export function compiledFindings(snapshot: Snapshot, loaded: TargetInputs, lock: Lock): Finding[] {
   const { settings, venvs } = loaded.target;
   if (lock.writer === 'reqs')
     return [staleLock(lock, `it is in the style of reqs, and \`lock_style\` is "${settings.lock_style}"`)];
   if (holdsStartingPins(lock)) return [staleLock(lock, 'it has only the pins that its first lock will start from')];
-  const reading = read(snapshot, loaded, lock);
+  const reading = snapshot.cached(readings)(loaded)(lock);
   const about = (pins: StoredEntry[], reason: (names: string) => string): Finding[] => {
     const sites = pins.map(({ origin }) => origin);
     return pins.length > 0 ? [staleLock(lock, reason(namesOf(pins)), sites)] : [];
@@ -138,7 +143,7 @@ export function compiledFindings(snapshot: Snapshot, loaded: TargetInputs, lock:
   return [
     ...(isForOtherPython ? [staleLock(lock, `it is for Python ${madeFor}, and the venv is for ${pythons[0]}`)] : []),
     ...(loose.length > 0 ? [staleLock(lock, 'it has a requirement that is not pinned', loose)] : []),
-    ...unmetLines(reading, snapshot.locks),
+    ...unmetLines(reading, snapshot.cached(scopesByVenv)(loaded.target.firstVenv)),
     ...about(orphans(reading), (names) => `nothing needs ${names}`),
     ...about(
       lock.pins.filter(

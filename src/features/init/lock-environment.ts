@@ -1,9 +1,9 @@
 // The Python and the platform that a compiled file is for, where its command does not say, and whether its markers fit.
 
-import { platformOf } from '../../lockfile/venv-environment.ts';
+import { thisMachine } from '../../lockfile/venv-environment.ts';
 import type { StoredEntry } from '../../model/lock.ts';
 import { mayHold, scopeOf } from '../../model/scope.ts';
-import { type Settings, withDefaults } from '../../project/settings.ts';
+import { type Settings } from '../../project/settings.ts';
 import type { Marker } from '../../standards/markers.ts';
 import type { InitContext } from './context.ts';
 import type { LockInputs } from './lock-inputs.ts';
@@ -14,7 +14,7 @@ import type { FoundLock } from './requirement-files.ts';
 const scopeFor = (settings: Partial<Settings>, { pinnedPython, venvPython }: InitContext) =>
   scopeOf({
     python: settings.python_version ?? pinnedPython ?? venvPython,
-    platform: platformOf(withDefaults(settings)),
+    platform: settings.universal ? 'universal' : (settings.python_platform ?? thisMachine()),
   });
 
 /** The pins that `fix` would drop under these settings, since their markers hold nowhere. */

@@ -13,7 +13,7 @@ import { isUpperBound, satisfies } from '../../standards/specifiers.ts';
 import { getOrCompute, groupBy, sortedUnique } from '../../support/collections.ts';
 import { where } from '../../support/diagnostics.ts';
 import { conflictDirectly } from '../../verify/direct-conflicts.ts';
-import { type PlannedTarget } from './plan-targets.ts';
+import type { PlannedTarget } from './plan-targets.ts';
 
 /** What some targets say of one package. Each distinct pin and line is there once. */
 interface PackageFacts {

@@ -18,5 +18,5 @@ export function trialSnapshot(config: InitConfig, files: Output[], { reader, pyp
   const whole = stringify(data);
   const project = loadProject({ path, label: 'pyproject.toml', text: whole, data });
   const withFiles = reader.with({ files: [...files, { path, content: whole }] });
-  return takeSnapshot(workspaceOf(reader.base, [project]), env, withFiles);
+  return takeSnapshot(workspaceOf(reader.base, [project]), env, { reader: withFiles });
 }
