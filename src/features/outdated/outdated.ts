@@ -31,6 +31,7 @@ import {
 import { plural } from '../../support/words.ts';
 import type { Resolver } from '../../tools/resolver/resolver.ts';
 import type { Tools } from '../../tools/tools.ts';
+import { preferringUv } from './ask-uv.ts';
 
 export interface OutdatedPackage {
   venv: string;
@@ -177,7 +178,7 @@ async function outdatedIn(
   return (await Promise.all(rows)).flat();
 }
 
-export async function outdated(start: Snapshot, venvs: Venv[], tools: Tools, strict: boolean): Promise<Outdated> {
+async function outdatedWith(start: Snapshot, venvs: Venv[], tools: Tools, strict: boolean): Promise<Outdated> {
   let snapshot = start;
   for (const venv of venvs) snapshot = await requireCurrentLocks(snapshot, venv, tools);
   const isNamed = (venv: Venv, name: string): boolean =>
@@ -210,3 +211,6 @@ export async function outdated(start: Snapshot, venvs: Venv[], tools: Tools, str
   }
   return result;
 }
+
+export const outdated = (snapshot: Snapshot, venvs: Venv[], tools: Tools, strict: boolean): Promise<Outdated> =>
+  preferringUv(snapshot, venvs, tools, (chosen) => outdatedWith(snapshot, venvs, chosen, strict));
