@@ -1,14 +1,16 @@
-// Which venvs `reqs sync` works on, and which cell of a matrix fits a venv's folder.
+// Which venvs `reqs sync` works on, and which folders it refuses.
 
-import type { StoredLocks } from '../../lockfile/stored-locks.ts';
-import { recordedEnvironment, recordedScope } from '../../lockfile/venv-environment.ts';
+import { normalizeVenvName, venvsPath } from '../../project/config.ts';
+import { venvConfig } from '../../project/interpreter.ts';
 import { findTarget } from '../../project/target-names.ts';
+import { siteAt, valueAt } from '../../project/toml-positions.ts';
 import type { Venv, Workspace } from '../../project/workspace.ts';
-import { type Environment, evaluateMarker } from '../../standards/markers.ts';
-import { groupBy, sortBy, unique } from '../../support/collections.ts';
+import { groupBy, tableAt, unique } from '../../support/collections.ts';
+import type { Site } from '../../support/diagnostics.ts';
 import { fail } from '../../support/diagnostics.ts';
+import { realPath } from '../../support/files.ts';
+import { pathKey } from '../../support/paths.ts';
 import { listOf, quoted } from '../../support/words.ts';
-import type { VenvState } from '../../tools/installers/venv.ts';
 
 /** A venv, or the cells that take turns in one folder. */
 export type Cells = [Venv, ...Venv[]];
@@ -36,49 +38,35 @@ export function chooseVenvs(
   return { tables: unique(owners), stems };
 }
 
-export const pythonOf = (venv: Venv, locks: StoredLocks): string | undefined =>
-  venv.settings.python_version ?? recordedEnvironment(venv, locks)?.python;
-
-/** The processors of uv's short names, and other systems' names for its processors. */
-const PROCESSORS: Record<string, string> = {
-  linux: 'x86_64',
-  windows: 'x86_64',
-  macos: 'aarch64',
-  amd64: 'x86_64',
-  arm64: 'aarch64',
-  x86: 'i686',
-};
-const processorOf = (name = ''): string => PROCESSORS[name.toLowerCase()] ?? name.toLowerCase();
-
-/** Among the cells for the interpreter's Python and system: its processor counts most, then its C library, then its patch release. */
-export function cellFitting(cells: Venv[], locks: StoredLocks, { environment, isMusl }: VenvState): Venv | undefined {
-  const misfitOf = ({ settings: { python_platform: platform, python_version: python } }: Venv): string =>
-    [
-      platform !== undefined && processorOf(platform.split('-')[0]) !== processorOf(environment.platform_machine),
-      platform !== undefined && platform.endsWith('musl') !== isMusl,
-      python !== environment.python_full_version,
-    ]
-      .map(Number)
-      .join('');
-  const fitting = cells.filter((venv) => evaluateMarker(recordedScope(venv, locks).marker, environment));
-  return sortBy(fitting, misfitOf)[0];
+function siteOfFolder({ project: { pyproject }, tableName }: Venv): Site {
+  const path = venvsPath(pyproject);
+  const isOwn = (table: unknown): boolean => normalizeVenvName(String(tableAt(table).venv_base_path)) === tableName;
+  return siteAt(pyproject, [...path, [valueAt(pyproject, path)].flat().findIndex(isOwn), 'venv_base_path']);
 }
 
-export function failUnfit(cells: Cells, locks: StoredLocks, { python_version, sys_platform }: Environment): never {
-  const madeFor = cells.flatMap((venv) => recordedEnvironment(venv, locks) ?? []);
-  const [{ settings, tableName }] = cells;
-  const isDeclared = settings.python_version || settings.python_platform;
-  return fail(
-    'stale-lock',
-    `the locks are not for Python ${python_version} on ${sys_platform}, which \`${tableName}\` has`,
-    {
-      details: unique(madeFor.map(({ python, platform }) => `they are for Python ${python} (${platform})`)),
-      hints: [
-        isDeclared
-          ? 'add that to `python_version` or `python_platform`, and run `reqs fix`'
-          : '`reqs fix` locks for the venv as it is',
-        'or remove the venv, and `reqs sync` creates it on the Python of the locks',
-      ],
-    },
-  );
+/** Any table counts, chosen or not: syncing one of two that have one folder would strip the other. */
+export function requireOwnFolder([venv]: Cells, { venvs }: Workspace): void {
+  const { tableName, folder } = venv;
+  if (/^~[^/]*(?:\/|$)/.test(tableName) && !venvConfig(folder).home) {
+    fail(
+      'bad-config',
+      `\`~\` is not expanded in \`venv_base_path\`, so \`${tableName}\` would be made inside the project`,
+      {
+        sites: [siteOfFolder(venv)],
+        hints: ['write the whole path, or a path in the project that is a link to the venv'],
+      },
+    );
+  }
+  const placeOf = (path: string): string => pathKey(realPath(path));
+  const other = venvs.find((each) => each.tableName !== tableName && placeOf(each.folder) === placeOf(folder));
+  if (other) {
+    fail(
+      'bad-config',
+      `\`${tableName}\` and \`${other.tableName}\` are one folder, so each would remove the other's packages`,
+      {
+        sites: [siteOfFolder(venv), siteOfFolder(other)],
+        hints: ['give each a folder of its own, or list all the targets in one table'],
+      },
+    );
+  }
 }

@@ -1,159 +1,96 @@
-// What must be installed and removed for a venv to match its locks.
-import { fileURLToPath } from 'node:url';
+// What must be installed and removed for a venv to have the packages of its locks. Their files are judged apart.
 import type { Pin } from '../../model/pin.ts';
-import { requirementsOf } from '../../model/pin.ts';
-import {
-  type DirectUrl,
-  decodePercents,
-  expandPlaceholders,
-  isLocal,
-  splitRef,
-  urlOf,
-} from '../../requirements/locations.ts';
 import { type Environment, evaluateMarker } from '../../standards/markers.ts';
-import type { Requirement } from '../../standards/requirement.ts';
 import { satisfies } from '../../standards/specifiers.ts';
-import { sortedUnique, unique, uniqueBy } from '../../support/collections.ts';
-import { realPath } from '../../support/files.ts';
-import type { Installed, InstallOrigin, VenvState } from '../../tools/installers/venv.ts';
+import { groupBy } from '../../support/collections.ts';
+import { type Installed, needsOf } from '../../tools/installers/installed-packages.ts';
+import { followNeeds, isRequired, type Match, type Need } from './needs.ts';
+import type { Wanted } from './wanted.ts';
 
-type InstalledBound = Pick<Requirement, 'name' | 'specifiers' | 'marker'>;
-
-export interface Wanted {
-  pins: Pin[];
-  /** The names in `exclude`. They are never removed, and replaced only when they are out of bounds. */
-  excluded: string[];
-  /** Those that may be installed when they are missing or out of bounds, as `pip install -r` would. */
-  mayAdd: string[];
-  /** The excluded packages that the locks record as needed. */
-  recorded: Pin[];
-  /** The user's lines, which bound excluded packages as well. */
-  lines: InstalledBound[];
-  /** The names on which `overrides` replace what packages need. */
-  overridden: string[];
-  /** The folders of the projects, whose editable installs stay. */
-  roots: string[];
-  env: NodeJS.ProcessEnv;
+export interface VenvContents {
+  environment: Environment;
+  packages: Installed[];
+  /** What the venv sees outside itself, which is slow to read and seldom needed. */
+  outside(): Installed[];
+  /** The last `sync` did not finish. */
+  wasInterrupted: boolean;
+  isReleaseOf(pin: Pin, present: Installed): boolean;
+  hasSourceChanged(pin: Pin, present: Installed): boolean;
+  isOwnEditable(present: Installed): boolean;
 }
 
 export interface SyncPlan {
-  install: Pin[];
-  remove: Installed[];
-  /** Excluded packages that are out of bounds, and that may not be replaced. */
-  unfit: { present: Installed; bounds: InstalledBound[] }[];
+  /** What the venv is to have: the pins, and the excluded packages that are supplied. */
+  matches: Match[];
+  /** Of `matches`, those that are excluded. */
+  supplied: Match[];
+  /** Pins that nothing needs on this system. */
+  unneeded: Pin[];
+  strays: Installed[];
+  /** Half-written, or installed twice. No installer can remove these cleanly. */
+  broken: Installed[];
+  needs: Need[];
 }
 
 /** Removing one of these, or what it needs, would break the next `reqs` or `pip` command. */
 const TOOLS = ['pip', 'pip-tools', 'reqs', 'uv'];
 
-/** Installers record a URL without its credentials, fragment and `git+`, and each escapes a path in its own way. */
-function placeOf(url: string): string {
-  const bare = url
-    .replace(/^\w+\+/, '')
-    .replace(/#.*/, '')
-    .replace(/\/\/[^/]*@/, '//');
-  return bare.startsWith('file:///')
-    ? realPath(fileURLToPath(bare))
-    : decodePercents(bare).replace(/(?:\.git)?\/?$/, '');
+function keptNames({ excluded }: Wanted, { packages, environment }: VenvContents): Set<string> {
+  const kept = new Set(TOOLS);
+  for (const name of kept)
+    for (const need of packages.filter((each) => each.name === name).flatMap((each) => needsOf(each)))
+      if (evaluateMarker(need.marker, environment)) kept.add(need.name);
+  return new Set([...kept, ...excluded]);
 }
 
-function isFrom(origin: InstallOrigin, source: DirectUrl, env: NodeJS.ProcessEnv): boolean {
-  const url = expandPlaceholders(urlOf(source), env);
-  if (/[#&]subdirectory=([^&]*)/.exec(url)?.[1] !== origin.subdirectory && !origin.dir_info) return false;
-  if (source.kind !== 'vcs')
-    return placeOf(url) === placeOf(origin.url) && source.editable === Boolean(origin.dir_info?.editable);
-  const { repository, ref } = splitRef(url);
-  const { vcs_info: installed } = origin;
-  return (
-    installed !== undefined &&
-    placeOf(repository) === placeOf(origin.url) &&
-    [installed.commit_id, installed.requested_revision].includes(ref)
-  );
+/** An excluded package stays as it is while it is in bounds. Otherwise it gets the version that the locks record. */
+function supply(name: string, needs: Need[], present: Installed | undefined, recorded: Pin[]): Match | undefined {
+  const fits = (version: string): boolean => needs.every(({ specifiers }) => satisfies(version, specifiers));
+  const resolved = recorded.find((pin) => pin.name === name && pin.version && fits(pin.version));
+  const pin = resolved ?? { name, hashes: [], parents: [] };
+  if (!present) return { pin, name, isCurrent: false };
+  const isCurrent = fits(present.version);
+  return isCurrent || resolved ? { pin, name, present, isCurrent } : undefined;
 }
 
-function isMetBy(
-  { version, isExact, source }: Pin,
-  { version: installed, origin }: Installed,
-  env: NodeJS.ProcessEnv,
-): boolean {
-  if (source) return Boolean(origin && isFrom(origin, source, env));
-  return !origin && satisfies(installed, version ? [{ operator: isExact ? '===' : '==', version }] : []);
-}
+export function planSync(wanted: Wanted, contents: VenvContents): SyncPlan {
+  const { packages, environment, isOwnEditable, isReleaseOf, hasSourceChanged } = contents;
+  const byName = groupBy(packages, ({ name }) => name);
+  const isSound = (each: Installed): boolean => !each.isUnfinished && byName.get(each.name)?.length === 1;
+  const soundOne = (name: string): Installed | undefined => byName.get(name)?.find(isSound);
+  function matchOf(pin: Pin): Match {
+    const fromPath = pin.name ? [] : packages.filter((each) => isReleaseOf(pin, each));
+    // A package that was renamed is there under both names, and the old one was built from an older source.
+    const name = pin.name || ((fromPath.find((each) => !hasSourceChanged(pin, each)) ?? fromPath[0])?.name ?? '');
+    const present = soundOne(name);
+    return { pin, name, present, isCurrent: !!present && isReleaseOf(pin, present) && !hasSourceChanged(pin, present) };
+  }
+  const givesWayToProject = ({ pin, present }: Match): boolean =>
+    present !== undefined && isOwnEditable(present) && !isReleaseOf(pin, present);
+  const locked = wanted.pins.map(matchOf).filter((match) => !givesWayToProject(match));
+  const { needs, reached } = followNeeds(wanted, locked, environment);
 
-/** Whether a local package was installed when it had other needs than the lock now records. */
-function hasOldNeeds(pin: Pin, present: Installed, { pins, overridden }: Wanted, environment: Environment): boolean {
-  const own = pin.needs?.filter(({ extra, where }) => !extra && evaluateMarker(where, environment)) ?? [];
-  if (!pin.source || !isLocal(pin.source) || own.length === 0) return false;
-  const counts = ({ name, marker }: Pick<InstalledBound, 'name' | 'marker'>): boolean =>
-    name !== pin.name && !overridden.includes(name) && evaluateMarker(marker, environment);
-  const [now, then] = [own.flatMap(({ requirements }) => requirements).filter(counts), present.requires.filter(counts)];
-  const namesIn = (needs: InstalledBound[]): string => sortedUnique(needs.map(({ name }) => name)).join();
-  const shutsOutPin = ({ name, specifiers }: InstalledBound): boolean =>
-    pins.some((each) => each.name === name && counts(each) && each.version && !satisfies(each.version, specifiers));
-  return namesIn(now) !== namesIn(then) || then.some(shutsOutPin);
-}
-
-export function planSync(goal: Wanted, { environment, packages, outside }: VenvState): SyncPlan {
-  const { pins, excluded, mayAdd, recorded, lines, overridden, roots, env } = goal;
-  const byName = new Map(packages.map((each) => [each.name, each]));
-  const applies = ({ marker }: Pick<Pin, 'marker'>): boolean => evaluateMarker(marker, environment);
-  const needsOf = (name: string): string[] =>
-    byName
-      .get(name)
-      ?.requires.filter(applies)
-      .map((need) => need.name) ?? [];
-  const isOwnEditable = ({ origin }: Installed): boolean =>
-    Boolean(origin?.dir_info?.editable && roots.some((root) => realPath(root) === placeOf(origin.url)));
-
-  // Where one lock has a package as an editable and another does not, the editable is what the developer works on.
-  const wanted = uniqueBy(
-    pins.filter(applies).sort((a, b) => Number(b.source?.editable ?? false) - Number(a.source?.editable ?? false)),
-    ({ name, source }) => name || source?.location,
-  );
-  // A path in another tool's lock has no name.
-  const installedFor = (pin: Pin): Installed | undefined =>
-    pin.name ? byName.get(pin.name) : packages.find((each) => isMetBy(pin, each, env));
-  const unmet = wanted.filter((pin) => {
-    const present = installedFor(pin);
-    if (!present) return true;
-    return isMetBy(pin, present, env) ? hasOldNeeds(pin, present, goal, environment) : !isOwnEditable(present);
+  const kept = keptNames(wanted, contents);
+  const supplied = wanted.supplied.flatMap((name) => {
+    const own = needs.filter((need) => need.name === name);
+    const present = contents.wasInterrupted ? soundOne(name) : byName.get(name)?.[0];
+    if (reached.some((match) => match.name === name) || (present && isOwnEditable(present))) return [];
+    if (present ? own.length === 0 : !own.some(isRequired) || contents.outside().some((each) => each.name === name))
+      return [];
+    return supply(name, own, present, wanted.recorded) ?? [];
   });
 
-  // Locks of format 1 record no excluded packages, so there the need shows only once its dependant is installed.
-  const needed = wanted.filter((pin) => !unmet.includes(pin)).flatMap(({ name }) => needsOf(name));
-  const missing = uniqueBy(
-    [...recorded.filter(applies), ...unique(needed).map((name): Pin => ({ name, hashes: [], parents: [] }))],
-    ({ name }) => name,
-  ).filter(
-    ({ name }) =>
-      mayAdd.includes(name) && !byName.has(name) && !outside.includes(name) && !wanted.some((pin) => pin.name === name),
-  );
-
-  // Another tool's lock records no needs, and there the installed packages tell them.
-  const needs = [...wanted, ...recorded.filter(applies)].flatMap((pin) =>
-    pin.needs || unmet.includes(pin) ? requirementsOf(pin) : (installedFor(pin)?.requires ?? []),
-  );
-  const allBounds = [...lines, ...needs].filter((bound) => applies(bound) && !overridden.includes(bound.name));
-  const boundsAgainst = ({ name, version = '' }: Pick<Pin, 'name' | 'version'>): InstalledBound[] =>
-    allBounds.filter((bound) => bound.name === name && !satisfies(version, bound.specifiers));
-  const replacements = recorded.filter(
-    (pin) => pin.version && applies(pin) && mayAdd.includes(pin.name) && boundsAgainst(pin).length === 0,
-  );
-  const outOfBounds = packages
-    .filter(({ name }) => excluded.includes(name) && !wanted.some((pin) => pin.name === name))
-    .map((present) => ({
-      present,
-      bounds: isOwnEditable(present) ? [] : boundsAgainst(present),
-      replacement: replacements.find(({ name }) => name === present.name),
-    }))
-    .filter(({ bounds }) => bounds.length > 0);
-
-  const kept = new Set(TOOLS);
-  for (const name of kept) for (const need of needsOf(name)) kept.add(need);
-  for (const name of [...excluded, ...wanted.map((pin) => installedFor(pin)?.name ?? pin.name)]) kept.add(name);
+  const lockedNames = new Set(reached.map(({ name }) => name));
+  const isStray = (each: Installed): boolean =>
+    wanted.removesStrays && !lockedNames.has(each.name) && !kept.has(each.name) && !isOwnEditable(each);
   return {
-    install: [...unmet, ...missing, ...outOfBounds.flatMap(({ replacement }) => replacement ?? [])],
-    unfit: outOfBounds.filter(({ replacement }) => !replacement),
-    remove: packages.filter((each) => !kept.has(each.name) && !isOwnEditable(each)),
+    matches: [...reached, ...supplied],
+    supplied,
+    unneeded: locked.filter((match) => !reached.includes(match)).map(({ pin }) => pin),
+    strays: packages.filter((each) => isSound(each) && isStray(each)),
+    broken: packages.filter(
+      (each) => !isSound(each) && (lockedNames.has(each.name) || isStray(each) || contents.wasInterrupted),
+    ),
+    needs,
   };
 }

@@ -1,209 +1,166 @@
-import { changesIn } from '../../model/changes.ts';
-import { isFor } from '../../model/lock.ts';
-import { type Change, unchanged, type VenvOutcome } from '../../model/outcome.ts';
-import type { Pin } from '../../model/pin.ts';
-import { requireCurrentLocks, type Summarized } from '../../pipeline/current-locks.ts';
-import type { Target, Venv } from '../../project/workspace.ts';
+// `reqs sync`: after it succeeds, a venv's packages are file for file those of a fresh install of its locks.
+
+import { unchanged, type VenvOutcome } from '../../model/outcome.ts';
+import type { Summarized } from '../../pipeline/current-locks.ts';
+import type { Venv } from '../../project/workspace.ts';
+import { placeholdersIn } from '../../requirements/locations.ts';
 import type { Snapshot } from '../../snapshot/snapshot.ts';
+import { requireVariables } from '../../solve/venv/placeholders.ts';
 import { venvContext } from '../../solve/venv/venv-context.ts';
-import { formatRequirement } from '../../standards/requirement.ts';
-import { groupBy, unique } from '../../support/collections.ts';
-import { type Diagnostic, diagnosticsOf, fail, warning } from '../../support/diagnostics.ts';
-import { listOf, plural, quoted } from '../../support/words.ts';
-import { type Installer, openInstaller } from '../../tools/installers/installers.ts';
-import { basePython, createVenv, inspect, isVacant, openVenv, type VenvState } from '../../tools/installers/venv.ts';
+import { memoize, unique } from '../../support/collections.ts';
+import { type Diagnostic, diagnosticsOf, fail, isError, warning } from '../../support/diagnostics.ts';
+import { statOf } from '../../support/files.ts';
+import { didYouMean, listOf, plural, quoted } from '../../support/words.ts';
+import { readInstalled } from '../../tools/installers/installed-packages.ts';
+import { createVenv, openVenv } from '../../tools/installers/venv.ts';
 import type { ToolContext } from '../../tools/tool-context.ts';
 import type { Tools } from '../../tools/tools.ts';
-import { type Cells, cellFitting, chooseVenvs, failUnfit, pythonOf } from './choose-venvs.ts';
-import { planSync, type SyncPlan, type Wanted } from './sync-plan.ts';
+import { fixCommand } from '../../verify/hints.ts';
+import { narrowed, requireInstallableLocks } from './check-locks.ts';
+import { type ChosenCell, chooseCell, describeEnvironment, environmentOf } from './choose-cell.ts';
+import { type Cells, chooseVenvs, requireOwnFolder } from './choose-venvs.ts';
+import { isReleaseOf } from './pin-sources.ts';
+import { cacheWarnings, changesOf, damageNotes, unfinishedErrors, unmetNeeds } from './sync-report.ts';
+import { hasWork, type Survey, VenvSync } from './venv-sync.ts';
+import { type SyncRequest, type Wanted, wantedIn } from './wanted.ts';
 
-/** The cell to install and the venv's contents. `base` is the Python to create it with, when it is not there yet. */
-async function survey(
-  { locks }: Snapshot,
+/** A venv whose locks can be installed. Nothing has been changed yet. */
+interface Prepared extends ChosenCell {
+  snapshot: Snapshot;
+  tools: ToolContext;
+  wanted: Wanted;
+  madeFor: string;
+}
+
+interface Synced {
+  outcome: VenvOutcome;
+  summary: string;
+  diagnostics: Diagnostic[];
+}
+
+/** An index that one target names holds for the whole venv, so the other targets give theirs if they are there. */
+function toolsFor(snapshot: Snapshot, whole: Venv, venv: Venv, programs: Tools): Promise<ToolContext> {
+  const context = venvContext(snapshot, { venv }, programs.env);
+  if (whole === venv) return programs.openToolContext(context);
+  const options = snapshot.inputs.ofVenv(whole).options.filter(({ source }) => !source || statOf(source.location));
+  const origins = options.map(({ origin }) => origin);
+  requireVariables(origins, programs.env);
+  const placeholders = unique([...context.placeholders, ...origins.flatMap(({ text }) => placeholdersIn(text))]);
+  return programs.openToolContext({ ...context, options, placeholders });
+}
+
+async function prepare(
+  start: Snapshot,
   cells: Cells,
-  tools: ToolContext,
-): Promise<{ venv: Venv; state: VenvState; base?: string }> {
-  if (!isVacant(tools.folder)) {
-    const { state } = await openVenv(tools);
-    return { venv: cellFitting(cells, locks, state) ?? failUnfit(cells, locks, state.environment), state };
-  }
-  const versions = unique(cells.map((venv) => pythonOf(venv, locks)));
-  // A universal lock names only its lowest Python.
-  const choices = cells[0].settings.universal ? [...versions, undefined] : versions;
-  let unfit: VenvState | undefined;
-  for (const version of choices) {
-    const base = await basePython(tools, version);
-    if (!base) continue;
-    unfit = { ...(await inspect(tools, base)), packages: [], outside: [] };
-    const venv = cellFitting(cells, locks, unfit);
-    if (venv) return { venv, state: unfit, base };
-  }
-  if (unfit) failUnfit(cells, locks, unfit.environment);
-  return fail(
-    'missing-venv',
-    `\`${tools.venvName}\` needs Python ${listOf(versions.map(String), 'or')}, and none was found`,
+  stems: string[],
+  programs: Tools,
+  request: SyncRequest,
+): Promise<Prepared> {
+  requireOwnFolder(cells, start.workspace);
+  const partOf = memoize((cell: Venv) => narrowed(cell, stems));
+  const snapshot = await requireInstallableLocks(start, cells.map(partOf), programs, request.skipsLocal);
+  const open = memoize((cell: Venv) => toolsFor(snapshot, cell, partOf(cell), programs));
+  const chosen = await chooseCell(cells, snapshot.locks, { ...(await open(cells[0])), venvName: cells[0].tableName });
+  const { interpreter, isUnlisted } = chosen;
+  const [venv, tools] = [partOf(chosen.venv), await open(chosen.venv)];
+  const wanted = wantedIn(snapshot, venv, { environment: interpreter.environment, isUnlisted }, request, tools.env);
+  const madeFor = describeEnvironment(environmentOf(chosen.venv, snapshot.locks));
+  return { ...chosen, venv, snapshot, tools, wanted, madeFor };
+}
+
+/** A misspelt name would pass for a package that was installed again. */
+function requireLocked(names: string[], prepared: Prepared[]): void {
+  if (names.length === 0) return;
+  const known = prepared.flatMap(({ wanted, interpreter, isMissing, tools }) => {
+    const nameless = wanted.pins.filter(({ name }) => !name);
+    // Only what is installed from a path without a name tells that name.
+    const installed = isMissing || nameless.length === 0 ? [] : readInstalled(interpreter.siteFolders);
+    const fromPaths = installed.filter((each) => nameless.some((pin) => isReleaseOf(pin, each, tools.env)));
+    const supplied = wanted.recorded.filter(({ name }) => wanted.supplied.includes(name));
+    return [...wanted.pins, ...supplied, ...fromPaths].map(({ name }) => name);
+  });
+  const unknown = names.find((name) => !known.includes(name));
+  if (unknown === undefined) return;
+  fail('not-locked', `\`--reinstall\` names \`${unknown}\`, which is not among the packages to install`, {
+    package: unknown,
+    hints: didYouMean(unknown, known),
+  });
+}
+
+function unlistedWarning({ venv, interpreter, madeFor }: Prepared, { unneeded }: Survey): Diagnostic {
+  const { python_version, sys_platform } = interpreter.environment;
+  const names = listOf(unneeded.map(({ name }) => quoted(name)));
+  return warning(
+    'unlisted-platform',
+    `the locks are for ${madeFor}, and this is Python ${python_version} on ${sys_platform}`,
     {
-      hints: [`install it, such as with \`uv python install ${versions[0]}\` or \`pyenv install ${versions[0]}\``],
+      details: unneeded.length > 0 ? [`left out, since nothing needs them here: ${names}`] : [],
+      hints: [`${fixCommand(venv)} locks for this machine`],
     },
   );
 }
 
-function wantedIn(
-  { inputs, locks, workspace }: Snapshot,
-  venv: Venv,
-  targets: Target[],
-  env: NodeJS.ProcessEnv,
-): Wanted {
-  const { name, settings } = venv;
-  const entries = targets.flatMap((target) => locks.of(target)?.entries ?? []);
-  return {
-    pins: [...locks.pinsOf(targets), ...targets.flatMap((target) => locks.includedPins(target))],
-    excluded: settings.exclude,
-    // Whoever asks for hashes wants nothing installed without one.
-    mayAdd: settings.hashes ? [] : settings.exclude,
-    recorded: entries.filter((entry) => entry.isExcluded && isFor(entry, name)),
-    lines: targets.flatMap((target) => inputs.ofTarget(target).lines),
-    overridden: inputs.ofVenv(venv).overrides.map((line) => line.name),
-    roots: workspace.projects.map(({ root }) => root),
-    env,
-  };
-}
-
-async function apply(installer: Installer, { install, remove }: SyncPlan): Promise<void> {
-  // One line with a hash makes pip demand one of every line.
-  const batches = [...groupBy(install, ({ hashes }) => hashes.length > 0).values()];
-  for (const pins of batches) await installer.install(pins);
-  if (remove.length === 0) return;
-  // Strays go only once the rest is there. One may take along files of what replaces it, so that is put in again.
-  await installer.uninstall(remove.map(({ name }) => name));
-  for (const pins of batches) await installer.install(pins);
-}
-
-function changesOf(
-  { install, remove }: SyncPlan,
-  { packages }: VenvState,
-  { workspace, locks }: Snapshot,
-  targets: Target[],
-): Change[] {
-  const touched = new Set([...install, ...remove].map(({ name }) => name));
-  const before = packages
-    .filter(({ name }) => touched.has(name))
-    .map(
-      ({ name, version, origin }): Pin => ({
-        name,
-        ...(origin ? { source: { kind: 'url', location: origin.url, editable: false } } : { version }),
-        hashes: [],
-        parents: [],
-      }),
-    );
-  const pins = groupBy(locks.pinsOf(targets), ({ name }) => name);
-  return changesIn([{ label: '', before, after: install }], () => true, workspace.base).map((change) => ({
-    ...change,
-    locks: unique(pins.get(change.package)?.map(({ origin }) => origin.file) ?? []),
-  }));
-}
-
-/** Carries the plan out, and looks again: an installer's exit status does not prove what is in the venv. */
-async function install(tools: ToolContext, wanted: Wanted, first: SyncPlan): Promise<SyncPlan> {
-  const { python } = await openVenv(tools);
-  const installer = openInstaller(tools, python);
-  const replan = async (): Promise<SyncPlan> => planSync(wanted, await inspect(tools, python));
-  await apply(installer, first);
-  const left = await replan();
-  const excluded = left.install.filter(({ name }) => wanted.excluded.includes(name));
-  if (excluded.length > 0) await installer.install(excluded);
-  // What an editable clone is at cannot be told from its metadata.
-  const wrong = [
-    ...left.install.filter((pin) => !excluded.includes(pin) && !pin.source),
-    ...left.remove.filter(({ name }) => first.remove.some((each) => each.name === name)),
-  ];
-  if (wrong.length > 0) {
-    fail(
-      'install-failed',
-      `the venv still differs from its locks in ${listOf(wrong.map(({ name }) => quoted(name)))}`,
-      {
-        hints: ['remove the venv, and `reqs sync` creates it again'],
-      },
-    );
-  }
-  return { ...first, install: [...first.install, ...excluded], unfit: left.unfit };
-}
-
-function unfitWarning({ name: venv, settings }: Venv, { present, bounds }: SyncPlan['unfit'][number]): Diagnostic {
-  const { name, version } = present;
-  const asked = unique(bounds.map(({ specifiers }) => quoted(formatRequirement({ name, specifiers, extras: [] }))));
-  return warning('unverified', `\`${name}\` ${version} is installed, which does not meet ${listOf(asked)}`, {
-    venv,
-    package: name,
-    details: [`it is excluded, so the locks have no ${settings.hashes ? 'hash' : 'version'} to install it by`],
-    hints: ['take it out of `exclude` and run `reqs fix`, or install it yourself'],
-  });
-}
-
-async function syncVenv(
-  start: Snapshot,
-  programs: Tools,
-  cells: Cells,
-  stems: string[],
-  write: boolean,
-  warnings: Diagnostic[],
-): Promise<[VenvOutcome, string]> {
-  let snapshot = start;
-  for (const cell of cells) snapshot = await requireCurrentLocks(snapshot, cell, programs);
-  const toolsFor = (venv: Venv): Promise<ToolContext> =>
-    programs.openToolContext(venvContext(snapshot, { venv }, programs.env));
-  const { venv, state, base } = await survey(snapshot, cells, {
-    ...(await toolsFor(cells[0])),
-    venvName: cells[0].tableName,
-  });
-  const tools = await toolsFor(venv);
-  const targets = venv.targets.filter(({ stem }) => stems.length === 0 || stems.includes(stem));
-  const wanted = wantedIn(snapshot, venv, targets, tools.env);
-  const isCreated = base !== undefined;
-  if (write && isCreated) {
+async function syncVenv(prepared: Prepared, { write, reinstall }: SyncRequest): Promise<Synced> {
+  const { snapshot, venv, tools, wanted, isMissing, isUnlisted, madeFor } = prepared;
+  let { interpreter } = prepared;
+  if (isMissing && write) {
     tools.log.step(`${venv.name}: creating the venv`);
-    await createVenv(tools, base);
-  }
-  const before = write && isCreated ? (await openVenv(tools)).state : state;
-  let plan = planSync(wanted, before);
-  const count = (): number => plan.install.length + plan.remove.length;
-  if (write && count() > 0) {
-    tools.log.step(`${venv.name}: installing ${plan.install.length} and removing ${plan.remove.length}`);
-    plan = await install(tools, wanted, plan);
-  }
-  warnings.push(...plan.unfit.map((each) => unfitWarning(venv, each)));
+    await createVenv(tools, interpreter.executable);
+    interpreter = await openVenv(tools);
+  } else if (isMissing) interpreter = { ...interpreter, siteFolders: [], otherFolders: [] };
+
+  const work = new VenvSync(tools, interpreter, wanted, reinstall);
+  const first = work.survey();
+  if (write && hasWork(first))
+    tools.log.step(`${venv.name}: installing ${first.install.length} and removing ${first.strays.length}`);
+  const surveys = write ? await work.run(first) : [first];
+  const last = surveys.at(-1) ?? first;
+  const changes = changesOf(write ? surveys.slice(0, -1) : surveys, last, snapshot, venv);
+  const diagnostics = [
+    ...(isUnlisted ? [unlistedWarning(prepared, last)] : []),
+    ...damageNotes(first),
+    ...(write ? unfinishedErrors(last) : []),
+    ...(hasWork(last)
+      ? []
+      : [...cacheWarnings(work.spoiltInCache(last), venv), ...unmetNeeds(last, wanted, venv, madeFor)]),
+  ];
   const would = write ? '' : 'would be ';
   const done = [
-    ...(isCreated ? [`${would}created on Python ${state.environment.python_version}`] : []),
-    ...(count() > 0 ? [`${plural(count(), 'package')} ${would}changed`] : []),
+    ...(isMissing ? [`${would}created on Python ${interpreter.environment.python_version}`] : []),
+    ...(first.hasLeftovers ? [`the leftovers of an interrupted install ${would}removed`] : []),
+    ...(changes.length > 0 ? [`${plural(changes.length, 'package')} ${would}changed`] : []),
   ];
-  const outcome = {
-    ...unchanged(venv, done.length > 0 ? 'updated' : 'current'),
-    changes: changesOf(plan, before, snapshot, targets),
+  const hasFailed = diagnostics.some(isError);
+  return {
+    outcome: { ...unchanged(venv, hasFailed ? 'failed' : done.length > 0 ? 'updated' : 'current'), changes },
+    summary: [...done, ...(hasFailed ? ['not complete'] : [])].join('; ') || 'matches its locks',
+    diagnostics,
   };
-  return [outcome, done.join('; ') || 'matches its locks'];
 }
 
+const failed =
+  (name: string) =>
+  (cause: unknown): Synced => ({
+    outcome: unchanged({ name }, 'failed'),
+    summary: 'not synced',
+    diagnostics: diagnosticsOf(cause),
+  });
+
 /** Makes each venv hold what its locks say, or only those of the named targets. */
-export async function sync(
-  snapshot: Snapshot,
-  venvs: Venv[],
-  tools: Tools,
-  targets: string[],
-  write: boolean,
-): Promise<Summarized> {
-  const { tables, stems } = chooseVenvs(venvs, targets, snapshot.workspace);
+export async function sync(snapshot: Snapshot, venvs: Venv[], tools: Tools, request: SyncRequest): Promise<Summarized> {
+  const { tables, stems } = chooseVenvs(venvs, request.targets, snapshot.workspace);
+  const starts: (Prepared | Synced)[] = [];
+  for (const cells of tables)
+    starts.push(await prepare(snapshot, cells, stems, tools, request).catch(failed(cells[0].tableName)));
+  if (starts.every((each) => 'wanted' in each)) requireLocked(request.reinstall, starts);
+
   const result: Summarized = { venvs: [], diagnostics: [...snapshot.workspace.warnings], summaries: new Map() };
-  for (const cells of tables) {
-    const name = cells[0].tableName;
-    const [outcome, summary] = await syncVenv(snapshot, tools, cells, stems, write, result.diagnostics).catch(
-      (cause): [VenvOutcome, string] => {
-        result.diagnostics.push(...diagnosticsOf(cause).map((each) => ({ ...each, venv: each.venv ?? name })));
-        return [unchanged({ name }, 'failed'), 'not synced'];
-      },
-    );
+  for (const start of starts) {
+    const { outcome, summary, diagnostics } =
+      'wanted' in start ? await syncVenv(start, request).catch(failed(start.venv.tableName)) : start;
     result.venvs.push(outcome);
     result.summaries.set(outcome.name, summary);
+    result.diagnostics.push(...diagnostics.map((each) => ({ ...each, venv: each.venv ?? outcome.name })));
   }
   return result;
 }

@@ -1,4 +1,4 @@
-"""Writes what this interpreter is and what it has installed, as JSON, to the file that argv[1] names."""
+"""Writes what this interpreter is and where it looks for packages, as JSON, to the file that argv[1] names."""
 
 from __future__ import annotations
 
@@ -7,7 +7,6 @@ import os
 import platform
 import sys
 import sysconfig
-from importlib import metadata
 
 
 def marker_environment() -> dict[str, str]:
@@ -30,25 +29,6 @@ def marker_environment() -> dict[str, str]:
     }
 
 
-def describe(distribution: metadata.Distribution) -> list[dict[str, object]]:
-    try:
-        return [
-            {
-                "name": distribution.metadata["Name"] or "",
-                "version": distribution.version or "",
-                "requires": distribution.requires or [],
-                "origin": json.loads(distribution.read_text("direct_url.json") or "null"),
-            }
-        ]
-    except Exception:
-        # What an interrupted install left has no readable metadata, and counts as not installed.
-        return []
-
-
-def packages_in(folders: list[str]) -> list[dict[str, object]]:
-    return [each for distribution in metadata.distributions(path=folders) for each in describe(distribution)]
-
-
 own = sorted({os.path.realpath(sysconfig.get_path(name)) for name in ("purelib", "platlib")})
 with open(sys.argv[1], "w", encoding="utf-8") as file:
     json.dump(
@@ -56,8 +36,8 @@ with open(sys.argv[1], "w", encoding="utf-8") as file:
             "prefix": None if sys.prefix == sys.base_prefix else sys.prefix,
             "environment": marker_environment(),
             "isMusl": sys.platform == "linux" and platform.libc_ver()[0] != "glibc",
-            "own": packages_in(own),
-            "outside": packages_in([folder for folder in sys.path if os.path.realpath(folder) not in own]),
+            "siteFolders": own,
+            "otherFolders": [folder for folder in sys.path if os.path.realpath(folder) not in own],
         },
         file,
     )

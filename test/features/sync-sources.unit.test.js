@@ -1,6 +1,5 @@
 import { expect, test } from 'vitest';
-import { planSync } from '../../src/features/sync/sync-plan.ts';
-import { parseRequirement } from '../../src/standards/requirement.ts';
+import { isReleaseOf } from '../../src/features/sync/pin-sources.ts';
 
 const COMMIT = 'a'.repeat(40);
 const fromGit = (commit_id) => ({ url: 'https://example.invalid/x.git', vcs_info: { commit_id } });
@@ -10,7 +9,6 @@ test.each([
   [{ version: '1' }, { version: '1.0+gpu' }, false],
   [{ version: '1.0', isExact: true }, { version: '1.0+gpu' }, true],
   [{ version: '1' }, { origin: fromGit(COMMIT) }, true],
-  [{ version: '2', marker: parseRequirement('x ; os_name == "nt"').marker }, undefined, false],
   [source('vcs', `git+https://\${TOKEN}@example.invalid/x.git@${COMMIT}`), { origin: fromGit(COMMIT) }, false],
   [source('vcs', `git+https://example.invalid/x.git@${COMMIT}`), { origin: fromGit('b'.repeat(40)) }, true],
   [source('url', 'https://example.invalid/x-1.whl'), {}, true],
@@ -20,18 +18,5 @@ test.each([
     false,
   ],
 ])('the pin %j over %j is installed: %s', (pin, present, expected) => {
-  const wanted = {
-    pins: [{ name: 'x', ...pin }],
-    excluded: [],
-    mayAdd: [],
-    recorded: [],
-    lines: [],
-    overridden: [],
-    roots: [],
-    env: { TOKEN: 't' },
-  };
-  const packages = present ? [{ name: 'x', version: '1', requires: [], ...present }] : [];
-  expect(planSync(wanted, { environment: { os_name: 'posix' }, packages, outside: [] }).install.length > 0).toBe(
-    expected,
-  );
+  expect(!isReleaseOf({ name: 'x', ...pin }, { name: 'x', version: '1', ...present }, { TOKEN: 't' })).toBe(expected);
 });

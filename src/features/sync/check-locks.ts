@@ -1,0 +1,76 @@
+// The offline check, held to what one `sync` installs. A Docker layer may have one target's files and nothing else.
+import { declaredDigest } from '../../lockfile/local-metadata.ts';
+import type { Lock, StoredEntry } from '../../model/lock.ts';
+import { fetchInputs } from '../../pipeline/fetch.ts';
+import type { Target, Venv } from '../../project/workspace.ts';
+import { type Snapshot, takeSnapshot } from '../../snapshot/snapshot.ts';
+import { memoize } from '../../support/collections.ts';
+import { type Diagnostic, isError, ReqsError, where } from '../../support/diagnostics.ts';
+import type { Tools } from '../../tools/tools.ts';
+import { lockProblems } from '../../verify/lock-problems.ts';
+
+/** The venv with only these targets, or with all of them when none is named. */
+export const narrowed = (venv: Venv, stems: string[]): Venv =>
+  venv.targets.every(({ stem }) => stems.length === 0 || stems.includes(stem))
+    ? venv
+    : { ...venv, targets: venv.targets.filter(({ stem }) => stems.includes(stem)) };
+
+function withEntries(snapshot: Snapshot, change: (entry: StoredEntry) => StoredEntry): Snapshot {
+  const of = memoize((target: Target): Lock | undefined => {
+    const lock = snapshot.locks.of(target);
+    const changed = memoize(change);
+    return lock && { ...lock, entries: lock.entries.map(changed), pins: lock.pins.map(changed) };
+  });
+  const resultOf = memoize((compute: (snapshot: Snapshot) => unknown) => compute(view));
+  const view: Snapshot = {
+    ...snapshot,
+    locks: { ...snapshot.locks, of },
+    cached: <T>(compute: (snapshot: Snapshot) => T) => resultOf(compute) as T,
+  };
+  return view;
+}
+
+/** Takes the locks' word for what only absent files could confirm. */
+function trustingAbsentFiles(snapshot: Snapshot, skipsLocal: boolean): Snapshot {
+  const { inputs, workspace } = snapshot;
+  const lacksInput = memoize((all: Venv[]) =>
+    all.some((venv) => inputs.ofVenv(venv).diagnostics.some(({ code }) => code === 'missing-input')),
+  );
+  return withEntries(snapshot, (entry) => {
+    if (!entry.source) return entry;
+    const isUnreadable = skipsLocal && declaredDigest(entry, inputs) === undefined;
+    return {
+      ...entry,
+      declared: isUnreadable ? undefined : entry.declared,
+      // Any target's line may have given the URL.
+      isSourceIndirect: entry.isSourceIndirect || lacksInput(workspace.venvs),
+    };
+  });
+}
+
+function unreadInputs({ inputs }: Snapshot, venv: Venv, skipsLocal: boolean): Diagnostic[] {
+  const { lines, overrides, diagnostics } = inputs.ofVenv(venv);
+  const paths = [...lines, ...overrides].filter(({ source }) => skipsLocal && source?.kind === 'path');
+  const isOfSkippedPath = ({ code, sites: [site] }: Diagnostic): boolean =>
+    code === 'missing-input' && paths.some(({ origin }) => site && where(origin) === where(site));
+  return diagnostics.filter((each) => isError(each) && !isOfSkippedPath(each));
+}
+
+function stopAt(problems: Diagnostic[]): void {
+  if (problems.length > 0) throw new ReqsError(...problems);
+}
+
+/** Stops at whatever `reqs check` would hold against the cells' locks. Gives the snapshot with all their lines. */
+export async function requireInstallableLocks(
+  { workspace, reader }: Snapshot,
+  cells: Venv[],
+  tools: Tools,
+  skipsLocal: boolean,
+): Promise<Snapshot> {
+  // Targets share what they have read, errors included. So these are read first, in a snapshot of their own.
+  const snapshot = await fetchInputs(takeSnapshot(workspace, tools.env, reader), cells, tools);
+  for (const cell of cells) stopAt(unreadInputs(snapshot, cell, skipsLocal));
+  const view = trustingAbsentFiles(snapshot, skipsLocal);
+  for (const cell of cells) stopAt(lockProblems(view, cell).filter(isError));
+  return snapshot;
+}

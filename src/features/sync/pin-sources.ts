@@ -1,0 +1,78 @@
+// Whether an installed package is the release that a pin names, from the place that it names.
+
+import { resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import type { Pin } from '../../model/pin.ts';
+import {
+  type DirectUrl,
+  decodePercents,
+  expandPlaceholders,
+  isUrl,
+  splitRef,
+  urlOf,
+} from '../../requirements/locations.ts';
+import { satisfies } from '../../standards/specifiers.ts';
+import { realPath } from '../../support/files.ts';
+import { fingerprint } from '../../support/fingerprint.ts';
+import type { Installed, InstallOrigin } from '../../tools/installers/installed-packages.ts';
+import { buildInputs } from '../../tools/installers/local-sources.ts';
+
+/** Installers record a URL without its credentials, fragment and `git+`, and each escapes a path in its own way. */
+export function placeOf(url: string): string {
+  const bare = url
+    .replace(/^\w+\+/, '')
+    .replace(/#.*/, '')
+    .replace(/\/\/[^/]*@/, '//');
+  return /^file:\/\/(?:localhost)?\//.test(bare)
+    ? realPath(fileURLToPath(bare))
+    : decodePercents(bare).replace(/(?:\.git)?\/?$/, '');
+}
+
+/** A placeholder may stand for a path. */
+function expandedUrl(source: DirectUrl, env: NodeJS.ProcessEnv): string {
+  const url = expandPlaceholders(urlOf(source), env);
+  return isUrl(url) ? url : urlOf({ ...source, kind: 'path', location: resolve(url) });
+}
+
+/** The file or folder that the package is built from, if it is on this machine and no repository. */
+export function localPathOf(source: DirectUrl, env: NodeJS.ProcessEnv): string | undefined {
+  const url = expandedUrl(source, env);
+  return url.startsWith('file:') ? placeOf(url) : undefined;
+}
+
+function isFrom(origin: InstallOrigin, source: DirectUrl, env: NodeJS.ProcessEnv): boolean {
+  const url = expandedUrl(source, env);
+  const subdirectory = /[#&]subdirectory=([^&]*)/.exec(url)?.[1];
+  if (subdirectory !== origin.subdirectory && !origin.dir_info) return false;
+  if (!/^\w+\+/.test(url)) {
+    // For a folder, an installer may record the subdirectory as a part of the URL.
+    const places = [placeOf(url), resolve(placeOf(url), subdirectory ?? '.')];
+    return places.includes(placeOf(origin.url)) && source.editable === Boolean(origin.dir_info?.editable);
+  }
+  const { repository, ref } = splitRef(url);
+  const { vcs_info: installed } = origin;
+  return (
+    installed !== undefined &&
+    placeOf(repository) === placeOf(origin.url) &&
+    [installed.commit_id, installed.requested_revision].includes(ref)
+  );
+}
+
+/** pip records an editable repository as the folder of its clone, so its metadata does not tell the commit. */
+const isEditableClone = ({ kind, editable }: DirectUrl): boolean => kind === 'vcs' && editable;
+
+/** As far as its metadata tells. */
+export function isReleaseOf({ version, isExact, source }: Pin, present: Installed, env: NodeJS.ProcessEnv): boolean {
+  const { origin } = present;
+  if (!source)
+    return !origin && satisfies(present.version, version ? [{ operator: isExact ? '===' : '==', version }] : []);
+  if (!origin) return false;
+  return isEditableClone(source) ? Boolean(origin.dir_info?.editable) : isFrom(origin, source, env);
+}
+
+/** For a source that can change with no sign in the metadata: a digest of it as it is now, and of what is installed. */
+export function sourceKeyOf({ source }: Pin, { record = '' }: Installed, env: NodeJS.ProcessEnv): string | undefined {
+  const path = source && localPathOf(source, env);
+  if (!source || (!path && !isEditableClone(source))) return undefined;
+  return fingerprint([source.location, record, ...(path ? buildInputs(path, source.editable) : [])].join('\0'));
+}
