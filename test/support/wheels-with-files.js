@@ -6,9 +6,14 @@ import { strToU8, zipSync } from 'fflate';
 import { BUILD_SYSTEM } from './local-package.js';
 
 const rowOf = ([path, text]) =>
-  `${path},sha256=${createHash('sha256').update(text).digest('base64url')},${Buffer.byteLength(text)}\n`;
+  `"${path.replaceAll('"', '""')}",sha256=${createHash('sha256').update(text).digest('base64url')},${Buffer.byteLength(text)}\n`;
 
-/** `claims` are files as RECORD is to list them, for a wheel whose RECORD is wrong. */
+/**
+ * `claims` are files as RECORD is to list them, for a wheel whose RECORD is wrong.
+ * @param {string} folder
+ * @param {string} release
+ * @param {{ files?: object, needs?: string[], scripts?: string[], claims?: object, tag?: string }} content
+ */
 export function writeWheel(
   folder,
   release,

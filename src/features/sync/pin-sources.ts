@@ -11,7 +11,9 @@ import {
   splitRef,
   urlOf,
 } from '../../requirements/locations.ts';
+import { requirementKey } from '../../standards/requirement.ts';
 import { satisfies } from '../../standards/specifiers.ts';
+import { sortedUnique } from '../../support/collections.ts';
 import { realPath } from '../../support/files.ts';
 import { fingerprint } from '../../support/fingerprint.ts';
 import type { Installed, InstallOrigin } from '../../tools/installers/installed-packages.ts';
@@ -71,8 +73,18 @@ export function isReleaseOf({ version, isExact, source }: Pin, present: Installe
 }
 
 /** For a source that can change with no sign in the metadata: a digest of it as it is now, and of what is installed. */
-export function sourceKeyOf({ source }: Pin, { record = '' }: Installed, env: NodeJS.ProcessEnv): string | undefined {
+export function sourceKeyOf(
+  { source, needs = [] }: Pin,
+  { record = '' }: Installed,
+  env: NodeJS.ProcessEnv,
+): string | undefined {
   const path = source && localPathOf(source, env);
   if (!source || (!path && !isEditableClone(source))) return undefined;
-  return fingerprint([source.location, record, ...(path ? buildInputs(path, source.editable) : [])].join('\0'));
+  // A build may take its dependencies from anywhere, and then only the lock shows that they have changed.
+  const ownNeeds = needs.flatMap(({ extra, requirements }) => (extra ? [] : requirements.map(requirementKey)));
+  return fingerprint(
+    [source.location, record, ...sortedUnique(ownNeeds), ...(path ? buildInputs(path, source.editable) : [])].join(
+      '\0',
+    ),
+  );
 }

@@ -3,7 +3,7 @@ import { basename, join, resolve } from 'node:path';
 import { isFile, isFolder, namesIn, realPath, statOf } from '../../support/files.ts';
 import { textAt } from './installed-packages.ts';
 
-const BUILD_FILES = ['pyproject.toml', 'setup.py', 'setup.cfg', 'hatch.toml', 'MANIFEST.in'];
+const BUILD_FILES = ['pyproject.toml', 'setup.py', 'setup.cfg', 'MANIFEST.in', 'hatch.toml', 'hatch_build.py', 'pdm_build.py'];
 /** Hidden names, caches, and what builds write. */
 const NO_SOURCE = /^\.|^(?:__pycache__|node_modules)$|\.(?:egg-info|pyc)$/;
 const BUILD_OUTPUT = ['build', 'dist', 'target'];
@@ -48,11 +48,14 @@ function gitFacts(folder: string): string[] {
 function editableFacts(folder: string, buildText: string): string[] {
   const words = new Set(buildText.match(/[\w.-]+/g));
   const modulesNamed = new Set([...buildText.matchAll(/(\w+)\.\w*version/gi)].map(([, module]) => `${module}.py`));
+  const ownBackEnd = /backend-path/.test(buildText) && /build-backend *= *["'](\w+)/.exec(buildText)?.[1];
   return sourceFiles(folder, EDITABLE_DEPTH).flatMap((route) => {
     const name = basename(route);
     const isTopModule = /^(?:src\/)?(?:[^/]+\/__init__|[^/]+)\.py$/.test(route);
     const facts = isTopModule ? [route] : [];
-    if (!name.endsWith('.py')) return words.has(name) ? [route, textAt(join(folder, route)) ?? ''] : [];
+    if (name.endsWith('.py') ? name === `${ownBackEnd}.py` : words.has(name))
+      return [route, textAt(join(folder, route)) ?? ''];
+    if (!name.endsWith('.py')) return [];
     if (!isTopModule && !MAY_HOLD_VERSION.test(name) && !words.has(name) && !modulesNamed.has(name)) return [];
     return [...facts, ...(textAt(join(folder, route))?.match(/^_*version_*\b.*=.*/gim) ?? [])];
   });
