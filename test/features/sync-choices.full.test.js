@@ -112,6 +112,49 @@ test('on such a system, what a package, its extra or a line needs there is named
   await step(sandbox, { run: 'sync --dry-run', exit: 1, says });
 });
 
+test('of a lock for several platforms, sync installs the part for this one, under the name of the venv', async () => {
+  const sandbox = new Sandbox({
+    index: { ...index, 'web 1': [`core ; ${HERE}`, 'tool ; os_name == "nt"'] },
+    settings: { platforms: ['windows', 'i686-pc-windows-msvc'] },
+    files: { 'a.in': 'web' },
+  });
+  await step(sandbox);
+  await step(sandbox, {
+    run: 'sync',
+    exit: 1,
+    says: ['error: .venv: `core` is needed', 'set `platforms = '],
+    unchanged: false,
+  });
+  await step(sandbox, { configure: { platforms: ['windows', OWN_PLATFORM] } });
+  await step(sandbox, { run: 'sync a', says: '.venv: 1 package changed', never: ['warning', '.venv['] });
+  expect(installed(sandbox)).toBe('core-1 web-1');
+});
+
+test.each(['{ workspace = true }', '{ path = "lib" }'])(
+  '--no-local needs no folder for the source %s',
+  async (source) => {
+    const pyproject = `[project]
+name = "app"
+version = "1"
+dependencies = ["lib", "tool"]
+[tool.uv.workspace]
+members = ["lib"]
+[tool.uv.sources]
+lib = ${source}
+[tool.wreck]
+resolver = "uv"
+[tool.wreck.targets.prod]
+dependencies = true
+[[tool.wreck.venvs]]
+venv_base_path = ".venv"
+reqs = ["prod"]`;
+    const sandbox = new Sandbox({ index, files: { 'prod.in': '', ...localProject('lib', { needs: ['web'] }) } });
+    await step(sandbox, { write: { 'pyproject.toml': pyproject } });
+    await step(sandbox, { write: { lib: null }, run: 'sync --no-local' });
+    expect(installed(sandbox)).toBe('core-1 tool-1 web-1');
+  },
+);
+
 test("in uv's style, a matrix gives this platform's cell", async () => {
   const settings = { lock_style: 'uv', python_platform: ['windows', OWN_PLATFORM] };
   const sandbox = new Sandbox({ index, settings, files: { 'a.in': `tool ; os_name == "nt"\nweb ; ${HERE}` } });

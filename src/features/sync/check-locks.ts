@@ -1,13 +1,16 @@
 // The offline check, held to what one `sync` installs. A Docker layer may have one target's files and nothing else.
+
 import { declaredDigest } from '../../lockfile/local-metadata.ts';
 import type { Lock, StoredEntry } from '../../model/lock.ts';
 import { fetchInputs } from '../../pipeline/fetch.ts';
 import type { Target, Venv } from '../../project/workspace.ts';
-import { type Snapshot, takeSnapshot } from '../../snapshot/snapshot.ts';
-import { memoize } from '../../support/collections.ts';
+import { foldSiblingDiagnostics } from '../../snapshot/fold-siblings.ts';
+import { type Snapshot } from '../../snapshot/snapshot.ts';
+import { groupBy, memoize } from '../../support/collections.ts';
 import { type Diagnostic, isError, ReqsError, where } from '../../support/diagnostics.ts';
 import type { Tools } from '../../tools/tools.ts';
 import { lockProblems } from '../../verify/lock-problems.ts';
+import type { Cells } from './choose-venvs.ts';
 
 /** The venv with only these targets, or with all of them when none is named. */
 export const narrowed = (venv: Venv, stems: string[]): Venv =>
@@ -60,17 +63,24 @@ function stopAt(problems: Diagnostic[]): void {
   if (problems.length > 0) throw new ReqsError(...problems);
 }
 
+/** Targets share what they have read, errors included. An overlay, even of what is on disk, starts them afresh. */
+function withNothingLoaded(snapshot: Snapshot, { project: { pyproject } }: Venv): Snapshot {
+  return snapshot.with({ files: [{ path: pyproject.path, content: snapshot.reader.bytes(pyproject.path) ?? '' }] });
+}
+
 /** Stops at whatever `reqs check` would hold against the cells' locks. Gives the snapshot with all their lines. */
 export async function requireInstallableLocks(
-  { workspace, reader }: Snapshot,
-  cells: Venv[],
+  start: Snapshot,
+  cells: Cells,
   tools: Tools,
   skipsLocal: boolean,
 ): Promise<Snapshot> {
-  // Targets share what they have read, errors included. So these are read first, in a snapshot of their own.
-  const snapshot = await fetchInputs(takeSnapshot(workspace, tools.env, reader), cells, tools);
+  const snapshot = await fetchInputs(withNothingLoaded(start, cells[0]), cells, tools);
   for (const cell of cells) stopAt(unreadInputs(snapshot, cell, skipsLocal));
   const view = trustingAbsentFiles(snapshot, skipsLocal);
-  for (const cell of cells) stopAt(lockProblems(view, cell).filter(isError));
+  for (const siblings of groupBy(cells, ({ ownName }) => ownName).values()) {
+    const problems = siblings.flatMap((each) => lockProblems(view, each)).filter(isError);
+    stopAt(foldSiblingDiagnostics(snapshot.workspace, problems));
+  }
   return snapshot;
 }

@@ -3,8 +3,10 @@
 import type { StoredLocks } from '../../lockfile/stored-locks.ts';
 import { knownEnvironmentIn, recordedEnvironment } from '../../lockfile/venv-environment.ts';
 import type { LockEnvironment } from '../../model/lock.ts';
+import { haveSameMarkers } from '../../model/platforms.ts';
 import { scopeOf } from '../../model/scope.ts';
 import type { Venv } from '../../project/workspace.ts';
+import { keepsPlatforms } from '../../snapshot/listed-platforms.ts';
 import type { Environment } from '../../standards/markers.ts';
 import { evaluateMarker } from '../../standards/markers.ts';
 import { sortBy, unique } from '../../support/collections.ts';
@@ -24,38 +26,32 @@ export interface ChosenCell {
 }
 
 /** As much as is known. The locks of pip-compile and uv may leave either part to the settings, or not tell it. */
-export function environmentOf(venv: Venv, locks: StoredLocks): Partial<LockEnvironment> {
+function environmentOf(venv: Venv, locks: StoredLocks): Partial<LockEnvironment> {
   const { python_version, python_platform, universal } = venv.settings;
   const [known] = venv.targets.flatMap((target) => knownEnvironmentIn(locks.of(target), target, venv) ?? []);
   const recorded = recordedEnvironment(venv, locks) ?? known;
   return {
     python: python_version ?? recorded?.python,
-    platform: universal ? 'universal' : (python_platform ?? recorded?.platform),
+    platform: universal
+      ? 'universal'
+      : (python_platform ?? (keepsPlatforms(venv) ? venv.platform : undefined) ?? recorded?.platform),
   };
 }
 
-export const describeEnvironment = ({ python, platform }: Partial<LockEnvironment>): string =>
-  python ? `Python ${python}${platform ? ` (${platform})` : ''}` : (platform ?? 'an environment that they do not name');
-
-/** The processors of uv's short names, and other systems' names for its processors. */
-const PROCESSORS: Record<string, string> = {
-  linux: 'x86_64',
-  windows: 'x86_64',
-  macos: 'aarch64',
-  amd64: 'x86_64',
-  arm64: 'aarch64',
-  x86: 'i686',
-};
-const processorOf = (name = ''): string => PROCESSORS[name.toLowerCase()] ?? name.toLowerCase();
+/** Such as "Python 3.12 (darwin-arm64, linux-x86_64)". Empty when the locks name neither. */
+export function describeEnvironment(venv: Venv, locks: StoredLocks): string {
+  const { python } = environmentOf(venv, locks);
+  const platforms = venv.siblings.flatMap((each) => environmentOf(each, locks).platform ?? []).join(', ');
+  return python ? `Python ${python}${platforms && ` (${platforms})`}` : platforms;
+}
 
 /** Among the cells for the interpreter's Python and system: its processor counts most, then its C library, then its patch release. */
 function cellFitting(cells: Cells, locks: StoredLocks, { environment, isMusl }: InterpreterFacts): Venv | undefined {
+  const machine = `${environment.sys_platform}-${environment.platform_machine?.toLowerCase()}`;
   function misfitOf(venv: Venv): string {
     const { python, platform } = environmentOf(venv, locks);
-    // uv's names have the processor first, and a machine's own has it last, as in `linux-x86_64`.
-    const processor = platform?.replace(/^(?:linux|darwin|win32)-/, '').split('-')[0];
     return [
-      platform !== undefined && processorOf(processor) !== processorOf(environment.platform_machine),
+      platform !== undefined && !haveSameMarkers(platform, machine),
       platform !== undefined && platform.endsWith('musl') !== isMusl,
       python !== environment.python_full_version,
     ]
@@ -89,7 +85,7 @@ function failUnfit(cells: Cells, locks: StoredLocks, { python_version, sys_platf
     'stale-lock',
     `the locks are not for Python ${python_version} on ${sys_platform}, which \`${tableName}\` has`,
     {
-      details: unique(cells.map((venv) => `they are for ${describeEnvironment(environmentOf(venv, locks))}`)),
+      details: unique(cells.map((venv) => `they are for ${describeEnvironment(venv, locks)}`)),
       hints: [
         isDeclared
           ? 'add that to `python_version` or `python_platform`, and run `reqs fix`'

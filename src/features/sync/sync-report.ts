@@ -153,8 +153,11 @@ export function unmetNeeds(
     return error('broken-install', message, {
       package: name,
       sites: unmet.flatMap(({ line }) => (line ? siteOf(line) : [])),
-      details: [...unique(needers), `the locks are for ${madeFor}`],
-      hints: [`run ${fixCommand(venv)} on this machine; if you provide \`${name}\` yourself, add it to \`exclude\``],
+      details: [...unique(needers), ...(madeFor ? [`the locks are for ${madeFor}`] : [])],
+      hints: [
+        `run ${fixCommand(venv)} on this machine`,
+        `or, if you provide \`${name}\` yourself, add it to \`exclude\``,
+      ],
     });
   });
 }

@@ -15,9 +15,9 @@ import { readInstalled } from '../../tools/installers/installed-packages.ts';
 import { createVenv, openVenv } from '../../tools/installers/venv.ts';
 import type { ToolContext } from '../../tools/tool-context.ts';
 import type { Tools } from '../../tools/tools.ts';
-import { fixCommand } from '../../verify/hints.ts';
+import { unlistedMachine } from '../../verify/platform-findings.ts';
 import { narrowed, requireInstallableLocks } from './check-locks.ts';
-import { type ChosenCell, chooseCell, describeEnvironment, environmentOf } from './choose-cell.ts';
+import { type ChosenCell, chooseCell, describeEnvironment } from './choose-cell.ts';
 import { type Cells, chooseVenvs, requireOwnFolder } from './choose-venvs.ts';
 import { isReleaseOf } from './pin-sources.ts';
 import { cacheWarnings, changesOf, damageNotes, unfinishedErrors, unmetNeeds } from './sync-report.ts';
@@ -40,7 +40,7 @@ interface Synced {
 
 /** An index that one target names holds for the whole venv, so the other targets give theirs if they are there. */
 function toolsFor(snapshot: Snapshot, whole: Venv, venv: Venv, programs: Tools): Promise<ToolContext> {
-  const context = venvContext(snapshot, { venv }, programs.env);
+  const context = { ...venvContext(snapshot, { venv }, programs.env), venvName: venv.ownName };
   if (whole === venv) return programs.openToolContext(context);
   const options = snapshot.inputs.ofVenv(whole).options.filter(({ source }) => !source || statOf(source.location));
   const origins = options.map(({ origin }) => origin);
@@ -58,14 +58,15 @@ async function prepare(
 ): Promise<Prepared> {
   requireOwnFolder(cells, start.workspace);
   const partOf = memoize((cell: Venv) => narrowed(cell, stems));
-  const snapshot = await requireInstallableLocks(start, cells.map(partOf), programs, request.skipsLocal);
+  const snapshot = await requireInstallableLocks(start, cells.map(partOf) as Cells, programs, request.skipsLocal);
   const open = memoize((cell: Venv) => toolsFor(snapshot, cell, partOf(cell), programs));
   const chosen = await chooseCell(cells, snapshot.locks, { ...(await open(cells[0])), venvName: cells[0].tableName });
-  const { interpreter, isUnlisted } = chosen;
+  const { interpreter } = chosen;
+  const isUnlisted = chosen.isUnlisted || unlistedMachine(snapshot, chosen.venv).length > 0;
   const [venv, tools] = [partOf(chosen.venv), await open(chosen.venv)];
   const wanted = wantedIn(snapshot, venv, { environment: interpreter.environment, isUnlisted }, request, tools.env);
-  const madeFor = describeEnvironment(environmentOf(chosen.venv, snapshot.locks));
-  return { ...chosen, venv, snapshot, tools, wanted, madeFor };
+  const madeFor = describeEnvironment(chosen.venv, snapshot.locks);
+  return { ...chosen, isUnlisted, venv, snapshot, tools, wanted, madeFor };
 }
 
 /** A misspelt name would pass for a package that was installed again. */
@@ -87,24 +88,21 @@ function requireLocked(names: string[], prepared: Prepared[]): void {
   });
 }
 
-function unlistedWarning({ venv, interpreter, madeFor }: Prepared, { unneeded }: Survey): Diagnostic {
-  const { python_version, sys_platform } = interpreter.environment;
+function unlistedWarning({ snapshot, venv, interpreter, madeFor }: Prepared, { unneeded }: Survey): Diagnostic {
+  const { python_version, sys_platform, platform_machine } = interpreter.environment;
+  const here = `Python ${python_version} (${sys_platform}-${platform_machine?.toLowerCase()})`;
   const names = listOf(unneeded.map(({ name }) => quoted(name)));
-  return warning(
-    'unlisted-platform',
-    `the locks are for ${madeFor}, and this is Python ${python_version} on ${sys_platform}`,
-    {
-      details: unneeded.length > 0 ? [`left out, since nothing needs them here: ${names}`] : [],
-      hints: [`${fixCommand(venv)} locks for this machine`],
-    },
-  );
+  return warning('unlisted-platform', `the locks are for ${madeFor}, and this is ${here}`, {
+    details: unneeded.length > 0 ? [`left out, since nothing needs them here: ${names}`] : [],
+    hints: unlistedMachine(snapshot, venv)[0]?.hints ?? [],
+  });
 }
 
 async function syncVenv(prepared: Prepared, { write, reinstall }: SyncRequest): Promise<Synced> {
   const { snapshot, venv, tools, wanted, isMissing, isUnlisted, madeFor } = prepared;
   let { interpreter } = prepared;
   if (isMissing && write) {
-    tools.log.step(`${venv.name}: creating the venv`);
+    tools.log.step(`${venv.ownName}: creating the venv`);
     await createVenv(tools, interpreter.executable);
     interpreter = await openVenv(tools);
   } else if (isMissing) interpreter = { ...interpreter, siteFolders: [], otherFolders: [] };
@@ -112,7 +110,7 @@ async function syncVenv(prepared: Prepared, { write, reinstall }: SyncRequest): 
   const work = new VenvSync(tools, interpreter, wanted, reinstall);
   const first = work.survey();
   if (write && hasWork(first))
-    tools.log.step(`${venv.name}: installing ${first.install.length} and removing ${first.strays.length}`);
+    tools.log.step(`${venv.ownName}: installing ${first.install.length} and removing ${first.strays.length}`);
   const surveys = write ? await work.run(first) : [first];
   const last = surveys.at(-1) ?? first;
   const changes = changesOf(write ? surveys.slice(0, -1) : surveys, last, snapshot, venv);
@@ -132,7 +130,10 @@ async function syncVenv(prepared: Prepared, { write, reinstall }: SyncRequest): 
   ];
   const hasFailed = diagnostics.some(isError);
   return {
-    outcome: { ...unchanged(venv, hasFailed ? 'failed' : done.length > 0 ? 'updated' : 'current'), changes },
+    outcome: {
+      ...unchanged({ name: venv.ownName }, hasFailed ? 'failed' : done.length > 0 ? 'updated' : 'current'),
+      changes,
+    },
     summary: [...done, ...(hasFailed ? ['not complete'] : [])].join('; ') || 'matches its locks',
     diagnostics,
   };
