@@ -72,22 +72,18 @@ test("a target is installed with the links that another target's file gives", as
   expect(installed(sandbox)).toBe('core-1 web-1');
 });
 
-/** Locks for Windows, and makes the lock say that a machine of that kind made it with no setting. */
+/** A lock for Windows alone, with no setting that says so. */
 async function lockedOnWindows(index, text) {
-  const sandbox = new Sandbox({ index, files: { 'a.in': text } });
+  const sandbox = new Sandbox({ index, files: { 'a.in': text }, settings: { platforms: ['windows'] } });
   await step(sandbox);
-  const [, digest] = /(settings\W+\w+)/.exec(sandbox.read('a.lock'));
-  const plain = sandbox.read('pyproject.toml');
-  await step(sandbox, { write: { 'a.lock': null }, configure: { python_platform: 'windows' } });
-  const asOwn = (lock) => lock.replace(/settings\W+\w+/, digest).replace('windows', 'win32-amd64');
-  sandbox.write({ 'pyproject.toml': plain, 'a.lock': asOwn });
+  sandbox.write({ 'pyproject.toml': (toml) => toml.replace(/^platforms.*/m, '') });
   return sandbox;
 }
 
 test('on a system that the lock does not list, sync installs what is needed there', async () => {
   const releases = { 'web 1': ['core', 'console ; os_name == "nt"'], 'core 1': [], 'console 1 py3-none-win_amd64': [] };
   const sandbox = await lockedOnWindows(releases, 'web');
-  await step(sandbox, { run: 'sync', says: ['(win32-amd64)', 'nothing needs them here: `console`'] });
+  await step(sandbox, { run: 'sync', says: ['(win32-x86_64)', 'nothing needs them here: `console`'] });
   expect(installed(sandbox)).toBe('core-1 web-1');
   await step(sandbox, { run: 'sync', says: 'matches its locks' });
 });
@@ -144,7 +140,7 @@ lib = ${source}
 [tool.wreck]
 resolver = "uv"
 [tool.wreck.targets.prod]
-dependencies = true
+project = true
 [[tool.wreck.venvs]]
 venv_base_path = ".venv"
 reqs = ["prod"]`;

@@ -2,12 +2,14 @@
 
 import { declaredDigest } from '../../lockfile/local-metadata.ts';
 import type { Lock, StoredEntry } from '../../model/lock.ts';
+import type { Pin } from '../../model/pin.ts';
 import { fetchInputs } from '../../pipeline/fetch.ts';
 import type { Target, Venv } from '../../project/workspace.ts';
 import { foldSiblingDiagnostics } from '../../snapshot/fold-siblings.ts';
 import { type Snapshot } from '../../snapshot/snapshot.ts';
 import { groupBy, memoize } from '../../support/collections.ts';
 import { type Diagnostic, isError, ReqsError, where } from '../../support/diagnostics.ts';
+import { statOf } from '../../support/files.ts';
 import type { Tools } from '../../tools/tools.ts';
 import { lockProblems } from '../../verify/lock-problems.ts';
 import type { Cells } from './choose-venvs.ts';
@@ -33,30 +35,36 @@ function withEntries(snapshot: Snapshot, change: (entry: StoredEntry) => StoredE
   return view;
 }
 
+const isAbsentPath = ({ source }: Pick<Pin, 'source'>): boolean => source?.kind === 'path' && !statOf(source.location);
+
 /** Takes the locks' word for what only absent files could confirm. */
 function trustingAbsentFiles(snapshot: Snapshot, skipsLocal: boolean): Snapshot {
   const { inputs, workspace } = snapshot;
-  const lacksInput = memoize((all: Venv[]) =>
-    all.some((venv) => inputs.ofVenv(venv).diagnostics.some(({ code }) => code === 'missing-input')),
-  );
+  const lacksInput = memoize((all: Venv[]) => all.some((venv) => inputs.ofVenv(venv).diagnostics.some(isError)));
   return withEntries(snapshot, (entry) => {
     if (!entry.source) return entry;
     const isUnreadable = skipsLocal && declaredDigest(entry, inputs) === undefined;
     return {
       ...entry,
       declared: isUnreadable ? undefined : entry.declared,
-      // Any target's line may have given the URL.
+      // A file that could not be read may have given the URL.
       isSourceIndirect: entry.isSourceIndirect || lacksInput(workspace.venvs),
     };
   });
 }
 
-function unreadInputs({ inputs }: Snapshot, venv: Venv, skipsLocal: boolean): Diagnostic[] {
+function unreadInputs({ inputs, locks }: Snapshot, venv: Venv, skipsLocal: boolean): Diagnostic[] {
   const { lines, overrides, diagnostics } = inputs.ofVenv(venv);
-  const paths = [...lines, ...overrides].filter(({ source }) => skipsLocal && source?.kind === 'path');
-  const isOfSkippedPath = ({ code, sites: [site] }: Diagnostic): boolean =>
-    code === 'missing-input' && paths.some(({ origin }) => site && where(origin) === where(site));
-  return diagnostics.filter((each) => isError(each) && !isOfSkippedPath(each));
+  const errors = diagnostics.filter(isError);
+  if (!skipsLocal) return errors;
+  const absentLines = [...lines, ...overrides].filter(isAbsentPath).map(({ origin }) => where(origin));
+  // `[tool.uv.sources]` gives a folder apart from the line, so its errors name the package.
+  const absentPackages = locks.pinsOf(venv.targets).flatMap((pin) => (isAbsentPath(pin) ? pin.name : []));
+  return errors.filter(({ code, package: name, sites: [site] }) =>
+    name === undefined
+      ? !(code === 'missing-input' && site && absentLines.includes(where(site)))
+      : !(['missing-input', 'bad-config'].includes(code) && absentPackages.includes(name)),
+  );
 }
 
 function stopAt(problems: Diagnostic[]): void {
