@@ -83,6 +83,11 @@ export const SERIAL_PIP_COMPILE = {
 
 const PYTHONS = ['3.10', '3.11', '3.12', '3.13'];
 const PLATFORMS = ['linux', 'macos', 'windows'];
+export const MATRIX_KEYS = {
+  python_version: PYTHONS,
+  python_platform: PLATFORMS,
+  lock_path: '{dir}/{name}-{python}-{platform}.lock',
+};
 
 /**
  * Twelve cells. The locks of one of them are judged.
@@ -93,12 +98,7 @@ export const MATRIX = {
     ...reqs('fix', '--resolver=uv'),
     suffix: '-3.13-windows.lock',
     prepare(folder) {
-      const keys = {
-        python_version: PYTHONS,
-        python_platform: PLATFORMS,
-        lock_path: '{dir}/{name}-{python}-{platform}.lock',
-      };
-      appendFileSync(join(folder, 'pyproject.toml'), `\n${stringify(keys)}`);
+      appendFileSync(join(folder, 'pyproject.toml'), `\n${stringify(MATRIX_KEYS)}`);
     },
   },
   'uv loop': {

@@ -34,6 +34,21 @@ function generateUniverse(random, names) {
 }
 
 /**
+ * An index, and the fewest lines that ask for every package in it.
+ * @param {number} count
+ */
+export function generatePackages(count) {
+  const names = Array.from({ length: count }, (_, at) => `pkg${at}`);
+  const universe = generateUniverse(seededRandom(SEED), names);
+  const needs = Object.values(universe).flatMap((releases) => releases[1]);
+  const lines = names.filter((name) => !needs.some((need) => need.name === name && !need.underExtra));
+  return { index: indexOf(universe), names, lines };
+}
+
+/** @param {string} folder */
+export const onlyWheelsIn = (folder) => ({ PIP_CONFIG_FILE: '/dev/null', PIP_NO_INDEX: '1', PIP_FIND_LINKS: folder });
+
+/**
  * A project of one venv, whose targets all include the first. Version 2 of everything is a solution.
  * @param {string} folder
  * @param {number} packageCount
@@ -93,6 +108,6 @@ export function generateProject(folder, packageCount, targetCount) {
       pins.includes('added==1') === (withAdded && at === own.length - 1);
     return locks.filter((pins, at) => !isRight(pins, at)).length;
   }
-  const env = { PIP_CONFIG_FILE: '/dev/null', PIP_NO_INDEX: '1', PIP_FIND_LINKS: wheels };
+  const env = onlyWheelsIn(wheels);
   return { root, targets, venv: '.venv', env, uvFlags: ['--no-index', '--find-links', wheels], countWrong, wheels };
 }

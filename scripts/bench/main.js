@@ -1,14 +1,20 @@
 // @ts-check
-// Usage: npm run bench -- [--runs N] [--only CASE]... [--project FOLDER] [--earlier REQS_JS]
+// Usage: npm run bench -- [--runs N] [--only CASE]... [--local-tools] [--earlier REQS_JS]
+//          [--project FOLDER [--add NAME --upgrade NAME [--to TARGET]]]
 import { execFileSync, spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { delimiter, join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { binOf, run, systemPython } from '../python.js';
+import { installTools, toolsVenv } from '../tools.js';
 import { conflictTable } from './conflict.js';
 import { buildOfReqs, CONTENDERS, MATRIX, NODE_START, reqs, SERIAL_PIP_COMPILE } from './contenders.js';
+import { generatedDailyTable, realDailyTable } from './daily.js';
 import { generateProject } from './generate.js';
+import { growthTable } from './growth.js';
+import { linkedTable } from './linked.js';
+import { platformsTable } from './platforms.js';
 import { race } from './race.js';
 import { realProject } from './real-project.js';
 
@@ -19,17 +25,27 @@ const { values } = parseArgs({
     runs: { type: 'string', default: '5' },
     only: { type: 'string', multiple: true },
     project: { type: 'string' },
+    add: { type: 'string' },
+    upgrade: { type: 'string' },
+    to: { type: 'string' },
     earlier: { type: 'string' },
+    'local-tools': { type: 'boolean' },
   },
 });
+const { project: source, add, upgrade, to } = values;
+if ((add || upgrade || to || values.only?.includes('real-daily')) && !(source && add && upgrade))
+  throw new Error('daily work on a real project needs all of `--project`, `--add` and `--upgrade`');
 const folder = mkdtempSync(join(tmpdir(), 'reqs-bench-'));
 process.on('exit', () => rmSync(folder, { recursive: true, force: true }));
 
 const PEERS = ['wreck', 'pip-compile-multi', 'pip-tools', 'pip', 'uv'];
-const bin = binOf(join(folder, 'peers'));
+const bin = binOf(values['local-tools'] ? toolsVenv : join(folder, 'peers'));
 const python = join(bin, 'python');
-run(systemPython, ['-m', 'venv', join(folder, 'peers')]);
-run(python, ['-m', 'pip', 'install', '--quiet', '--upgrade', ...PEERS]);
+if (values['local-tools']) installTools();
+else {
+  run(systemPython, ['-m', 'venv', join(folder, 'peers')]);
+  run(python, ['-m', 'pip', 'install', '--quiet', '--upgrade', ...PEERS]);
+}
 const env = {
   PATH: [bin, '/usr/bin', '/bin'].join(delimiter),
   HOME: folder,
@@ -48,10 +64,16 @@ console.log(
 console.log(`${versions.join(', ')}; medians of ${values.runs} runs`);
 if (spawnSync(join(bin, 'reqs'), ['fix', '--help'], { env }).status !== 0) {
   console.log(
-    'wreck does not start here (set PYTHON to try another), so one pip-compile for each target stands in for it',
+    'wreck is missing or does not start (set PYTHON to try another), so one pip-compile for each target stands in for it',
   );
   CONTENDERS.wreck = SERIAL_PIP_COMPILE;
 }
+
+const PEERS_AT_HAND = Object.fromEntries(
+  Object.entries(CONTENDERS).filter(([name]) => !values['local-tools'] || !name.startsWith('pip-compile-multi')),
+);
+const setting = { python, env, runs: Number(values.runs) };
+const caseFolder = () => mkdtempSync(join(folder, 'case-'));
 
 /** @param {Project} project */
 function withVenv(project) {
@@ -60,8 +82,7 @@ function withVenv(project) {
 }
 
 /** @type {(packages: number, targets: number) => Project} */
-const generated = (packages, targets) =>
-  withVenv(generateProject(mkdtempSync(join(folder, 'case-')), packages, targets));
+const generated = (packages, targets) => withVenv(generateProject(caseFolder(), packages, targets));
 /** @param {(keyof typeof CONTENDERS)[]} names */
 const only = (...names) => Object.fromEntries(names.map((name) => [name, CONTENDERS[name]]));
 const OURS = only('reqs, pip-compile', 'reqs, uv');
@@ -86,7 +107,7 @@ const EARLIER = values.earlier && {
  * @param {Partial<RaceOptions>} [options]
  */
 function table(title, project, contenders, baseline, options) {
-  const rows = race(project, contenders, { python, env, runs: Number(values.runs), ...options });
+  const rows = race(project, contenders, { ...setting, ...options });
   const base = rows.find(({ name }) => name === baseline);
   if (!base) throw new Error(`\`${baseline}\` did not race`);
   const pins = Math.round(rows.find((row) => row.pins)?.pins ?? 0);
@@ -103,10 +124,10 @@ function table(title, project, contenders, baseline, options) {
   }
 }
 
-/** @type {Record<string, () => void>} */
+/** @type {Record<string, () => void | Promise<void>>} */
 const CASES = {
-  first: () => table('First run', generated(150, 8), CONTENDERS, 'wreck'),
-  wide: () => table('First run', generated(150, 32), CONTENDERS, 'wreck'),
+  first: () => table('First run', generated(150, 8), PEERS_AT_HAND, 'wreck'),
+  wide: () => table('First run', generated(150, 32), PEERS_AT_HAND, 'wreck'),
   added: () =>
     table('One added requirement', generated(150, 8), { ...OURS, ...only('wreck') }, 'wreck', {
       locked: true,
@@ -124,7 +145,7 @@ const CASES = {
       table('First run on uv', generated(150, targets), only('reqs, uv', 'uv loop', 'floor, uv'), 'floor, uv', options);
     }
   },
-  conflict: () => conflictTable(mkdtempSync(join(folder, 'case-')), { python, env, runs: Number(values.runs) }),
+  conflict: () => conflictTable(caseFolder(), setting),
   matrix: () => table('First run, 12 cells', generated(150, 8), MATRIX, 'reqs, uv'),
   rest: () =>
     table('Nothing changed', generated(150, 8), { ...AT_REST, ...EARLIER }, 'node -e 0', {
@@ -142,13 +163,20 @@ const CASES = {
       );
     }
   },
+  daily: () => generatedDailyTable(caseFolder(), setting),
+  linked: () => linkedTable(caseFolder(), setting),
+  growth: () => growthTable(caseFolder(), setting),
+  platforms: () => platformsTable(caseFolder(), setting),
   real() {
-    if (values.project)
-      table('A real project', withVenv(realProject(resolve(values.project), folder, python)), CONTENDERS, 'wreck');
+    if (source && !add)
+      table('A real project', withVenv(realProject(resolve(source), folder, python)), PEERS_AT_HAND, 'wreck');
+  },
+  async 'real-daily'() {
+    if (source && add && upgrade) await realDailyTable(caseFolder(), setting, resolve(source), { add, upgrade, to });
   },
 };
 for (const name of values.only ?? Object.keys(CASES)) {
   const runCase = CASES[name];
   if (!runCase) throw new Error(`there is no case \`${name}\`: choose from ${Object.keys(CASES).join(', ')}`);
-  runCase();
+  await runCase();
 }

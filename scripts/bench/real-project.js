@@ -11,6 +11,10 @@ const LEFT_OUT = /^(?:pip|setuptools)==/;
 /** @param {string} name */
 export const normalized = (name) => name.toLowerCase().replace(/[-_.]+/g, '-');
 
+/** @type {(from: string, to: string) => void} */
+export const copyProject = (from, to) =>
+  cpSync(from, to, { recursive: true, filter: (path) => !/[/\\]\.(?:git|venv|tox)$/.test(path) });
+
 /**
  * A copy of a project's first venv, without its locks, resolved against the index that the machine is set up for.
  * @param {string} source
@@ -20,7 +24,7 @@ export const normalized = (name) => name.toLowerCase().replace(/[-_.]+/g, '-');
  */
 export function realProject(source, folder, python) {
   const root = join(folder, 'project');
-  cpSync(source, root, { recursive: true, filter: (path) => !/[/\\]\.(?:git|venv|tox)$/.test(path) });
+  copyProject(source, root);
   const { tool } = parse(readFileSync(join(root, 'pyproject.toml'), 'utf8'));
   const { venvs } = /** @type {{ wreck: { venvs: [VenvTable, ...VenvTable[]] } }} */ (tool).wreck;
   const [{ venv_base_path: venv, reqs: targets }] = venvs;

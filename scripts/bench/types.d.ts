@@ -49,3 +49,33 @@ export interface Need {
   wantsExtra: boolean;
   underExtra: boolean;
 }
+
+/** What every case runs with. `env` has pip-compile and uv on its `PATH`. */
+export interface Setting {
+  python: string;
+  env: NodeJS.ProcessEnv;
+  runs: number;
+}
+
+/** Where a command runs. `requests` is the growing log of an index that counts them. */
+export interface Place {
+  cwd: string;
+  env: NodeJS.ProcessEnv;
+  requests?: string[];
+}
+
+export interface Timed {
+  seconds: number;
+  requests: number;
+  output: string;
+}
+
+/** The packages that daily work adds and upgrades. */
+export interface Change {
+  add: string;
+  upgrade: string;
+  /** The target to add to, by default the first. */
+  to?: string;
+  /** The package to upgrade is known to have a newer release. */
+  hasNewer?: boolean;
+}

@@ -1,17 +1,22 @@
 import { createHash } from 'node:crypto';
 import { createServer } from 'node:http';
 import { createServer as createSecureServer } from 'node:https';
+import { unzipSync } from 'fflate';
 import { onTestFinished } from 'vitest';
 import { buildWheels } from './wheels.js';
+
+const metadataIn = (wheel) =>
+  Buffer.from(Object.values(unzipSync(wheel, { filter: ({ name }) => name.endsWith('/METADATA') }))[0]);
 
 /**
  * A PEP 691 index on loopback, under `prefix`. It also serves `files`, and wheels under `/files/`.
  * `state.fault` may be set to `hang`, `reset`, `cut`, `{ page }` or a status at any time, and `state.faultAt` to a part of the paths
  * that it strikes. `release` adds or replaces files. `yanked` gives reasons by release, as `uploaded` gives times.
+ * `latency` delays every answer by so many milliseconds. `metadataFiles` serves each wheel's metadata beside it.
  */
-export async function serveIndex(index, options = {}) {
+export async function startIndex(index, options = {}) {
   const { password, prefix = '', uploaded = {}, yanked = {}, files = {}, fault, faultAt = '', tls } = options;
-  const { maxAge = 0, digest = 'sha256', absoluteLinks = false } = options;
+  const { maxAge = 0, fileMaxAge = maxAge, digest = 'sha256', absoluteLinks = false } = options;
   const wheels = buildWheels(index);
   const state = { fault, faultAt, requests: [] };
   const hashOf = (bytes) => (digest === 'none' ? '' : createHash(digest).update(bytes).digest('hex'));
@@ -22,7 +27,11 @@ export async function serveIndex(index, options = {}) {
   }
   const authorization = password && `Basic ${Buffer.from(`user:${password}`).toString('base64')}`;
 
+  const hasMetadataFile = (file) => Boolean(options.metadataFiles) && file.endsWith('.whl');
+
   function answer(path) {
+    const described = wheels.find(({ file }) => hasMetadataFile(file) && path === `/files/${file}.metadata`);
+    if (described) return { type: 'application/octet-stream', body: metadataIn(described.bytes) };
     const wheel = wheels.find(({ file }) => path === `/files/${file}`);
     if (wheel || files[path])
       return { type: 'application/octet-stream', body: wheel?.bytes ?? Buffer.from(files[path]) };
@@ -34,6 +43,7 @@ export async function serveIndex(index, options = {}) {
       hashes: digest === 'none' ? {} : { [digest]: hashOf(bytes) },
       yanked: yanked[`${name} ${version}`] ?? false,
       size: bytes.length,
+      ...(hasMetadataFile(file) && { 'core-metadata': true }),
       'upload-time': uploaded[`${name} ${version}`] ?? '2020-01-01T00:00:00Z',
     }));
     const page = {
@@ -59,7 +69,7 @@ export async function serveIndex(index, options = {}) {
     const headers = {
       'content-type': found.type,
       'content-length': found.body.length,
-      'cache-control': options.noStore ? 'no-store' : `max-age=${maxAge}`,
+      'cache-control': options.noStore ? 'no-store' : `max-age=${request.url.endsWith('/') ? maxAge : fileMaxAge}`,
       etag: `"${hashOf(found.body)}"`,
     };
     response.writeHead(200, headers);
@@ -67,12 +77,21 @@ export async function serveIndex(index, options = {}) {
     response.write(found.body.subarray(0, 40), () => request.socket.end());
   }
 
-  const server = tls ? createSecureServer(tls, handle) : createServer(handle);
+  const delayed = (request, response) => setTimeout(handle, options.latency, request, response);
+  const listener = options.latency ? delayed : handle;
+  const server = tls ? createSecureServer(tls, listener) : createServer(listener);
   await new Promise((resolve) => server.listen(0, '127.0.0.1', resolve));
-  onTestFinished(() => server.close().closeAllConnections());
+  const close = () => server.close().closeAllConnections();
   const host = `127.0.0.1:${server.address().port}`;
   const origin = `http${tls ? 's' : ''}://${host}`;
-  return { state, host, origin, url: `${origin}${prefix}/simple`, wheels, release };
+  return { state, host, origin, url: `${origin}${prefix}/simple`, wheels, release, close };
+}
+
+/** An index that lasts as long as the test. */
+export async function serveIndex(index, options) {
+  const served = await startIndex(index, options);
+  onTestFinished(served.close);
+  return served;
 }
 
 /** The environment that makes `url` the only source of packages. */
