@@ -1,7 +1,7 @@
-// A lock in the style of pip-compile or uv does not say which machine made it. When `fix` on another drops a pin, only
+// A lock that pip-compile or uv could have written does not say which machine made it. When `fix` on another drops a pin, only
 // the markers of the lines and of the packages that asked for it tell whether a teammate still needs it.
 
-import type { StoredEntry } from '../model/lock.ts';
+import type { Lock, StoredEntry } from '../model/lock.ts';
 import { requirementsUnder } from '../model/needs.ts';
 import { mayHold, scopeOf } from '../model/scope.ts';
 import { targetsOf } from '../project/target-names.ts';
@@ -28,6 +28,7 @@ const isForOtherPlatform = ({ marker }: Requirement, python: string): boolean =>
 async function needsElsewhere(
   { inputs }: Snapshot,
   target: Target,
+  old: Lock,
   dropped: StoredEntry[],
   solution: VenvSolution,
   resolvers: Resolvers,
@@ -35,7 +36,7 @@ async function needsElsewhere(
   const { problem } = solution;
   const { reached } = solution.closureOf(target);
   const lines = inputs.ofTarget(target).lines.filter(({ role }) => role === 'requirement');
-  const hasNotes = /^[^#]*# via\b|^\s+# via\b/m.test(inputs.reader.bytes(target.lock)?.toString() ?? '');
+  const hasNotes = /# via\b/.test(old.text);
   const parents = [...reached.keys()].filter(
     (pin) => !hasNotes || dropped.some((each) => each.parents.includes(pin.name)),
   );
@@ -48,6 +49,15 @@ async function needsElsewhere(
   );
 }
 
+function remediesFor({ settings: { lock_style } }: Target): string[] {
+  if (lock_style === 'reqs') return ['list that platform in `platforms`, or run `reqs fix` on it'];
+  const needs = lock_style === 'uv' ? '' : ', with `resolver` and `lock_style` set to "uv"';
+  return [
+    `to serve several platforms, use \`universal = true\` or a list in \`python_platform\`${needs}`,
+    'or remove `lock_style`, and the lock keeps every platform that runs `reqs fix`',
+  ];
+}
+
 async function warningFor(
   snapshot: Snapshot,
   target: Target,
@@ -55,16 +65,15 @@ async function warningFor(
   resolvers: Resolvers,
 ): Promise<Diagnostic[]> {
   const [solution] = solutions;
-  const old = snapshot.locks.of(target);
+  const old = snapshot.oldLocks.ofTarget(target);
   const kept = new Set(solutions.flatMap((each) => [...each.closureOf(target).reached.keys()].map(({ name }) => name)));
   const dropped = old?.pins.filter(({ name }) => name && !kept.has(name)) ?? [];
-  if (!old || !solution || dropped.length === 0) return [];
-  const needs = await needsElsewhere(snapshot, target, dropped, solution, resolvers);
+  if (!old || old.writer === 'reqs' || !solution || dropped.length === 0) return [];
+  const needs = await needsElsewhere(snapshot, target, old, dropped, solution, resolvers);
   const names = new Set(needs.map(({ name }) => name));
   for (const name of names) for (const pin of dropped) if (pin.parents.includes(name)) names.add(pin.name);
   if (names.size === 0) return [];
-  const message = `\`${old.label}\` loses ${listOf([...names].sort().map(quoted))}, which only another platform needs`;
-  const style = target.settings.lock_style === 'uv' ? '' : ', with `resolver` and `lock_style` set to "uv"';
+  const message = `\`${snapshot.reader.label(target.lock)}\` loses ${listOf([...names].sort().map(quoted))}, which only another platform needs`;
   return [
     warning('left-out', message, {
       venv: solution.problem.venv.name,
@@ -72,10 +81,7 @@ async function warningFor(
       details: unique(
         needs.flatMap(({ name, marker }) => (marker ? `${name} is needed where ${formatMarker(marker)}` : [])),
       ),
-      hints: [
-        `to serve several platforms, use \`universal = true\` or a list in \`python_platform\`${style}`,
-        'or remove `lock_style`, and the lock keeps every platform that runs `reqs fix`',
-      ],
+      hints: remediesFor(target),
     }),
   ];
 }
@@ -87,10 +93,7 @@ export async function pinsOfOtherPlatforms(
 ): Promise<Diagnostic[]> {
   const targets = targetsOf([...venvs.keys()]).filter(
     ({ settings, venvs: owners }) =>
-      settings.lock_style !== 'reqs' &&
-      !settings.universal &&
-      !settings.python_platform &&
-      owners.every((each) => venvs.has(each)),
+      !settings.universal && !settings.python_platform && owners.every((each) => venvs.has(each)),
   );
   const solutionsOf = (target: Target): VenvSolution[] => target.venvs.flatMap((venv) => venvs.get(venv) ?? []);
   return (await Promise.all(targets.map((each) => warningFor(snapshot, each, solutionsOf(each), resolvers)))).flat();

@@ -18,7 +18,7 @@ export function platformChanges({ oldLocks }: Snapshot, venv: Venv): Diagnostic[
   const context = { venv: venv.ownName };
   const hints = venv.settings.platforms
     ? []
-    : [`every \`reqs fix\` keeps them all; ${platformsSetting(now)} fixes the list`];
+    : [`every \`reqs fix\` keeps them all; ${platformsSetting(now)} declares the list`];
   return [
     ...(added.length > 0
       ? [

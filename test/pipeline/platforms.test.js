@@ -120,7 +120,11 @@ test('two branches that each add a package, on different systems, merge cleanly'
 test('why, audit and export cover every platform, and say once what is the same', async () => {
   const sandbox = sandboxWith({ platforms }, { files: { 'a.in': 'shell\n' } });
   await reqsOn(sandbox, LINUX);
-  await step(sandbox, { run: 'why tint', says: '.venv: tint 1 on windows', never: 'no lock' });
+  await step(sandbox, {
+    run: 'why tint',
+    says: '.venv: tint 1 on windows',
+    never: ['no lock', 'reading the metadata'],
+  });
   await step(sandbox, { run: 'why core', says: '.venv: core 1 on linux, macos and windows' });
 
   const vulns = { tint: [{ id: 'PYSEC-1', fix_versions: ['1.1'] }] };

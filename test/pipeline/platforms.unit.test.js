@@ -279,3 +279,11 @@ test.each(['pip-compile', 'uv'])(
     ]);
   },
 );
+
+test("another tool's lock from a Mac loses the Mac's pins with a warning, unless the Mac is listed", async () => {
+  const files = { 'a.in': 'shell', 'a.lock': 'core==1\nnap==1\npty==1\nshell==1\nyew==1\n' };
+  expect(messagesOf(await projectWith({ files }).fix())).toEqual([
+    '`a.lock` loses `nap`, which only another platform needs',
+  ]);
+  expect(messagesOf(await projectWith({ files, settings: { platforms: THREE } }).fix())).toEqual([]);
+});

@@ -133,6 +133,14 @@ export function notLocked({ inputs, locks }: Snapshot, venvs: Venv[], name: stri
   return error('not-locked', `no lock has \`${name}\``, { sites, hints });
 }
 
+/** Without the needs that the entry has only on the lock's other platforms or Pythons. */
+const withNeedsIn = (scope: Scope, entry: StoredEntry): StoredEntry => ({
+  ...entry,
+  needs: entry.needs
+    ?.filter(({ where }) => mayHold(scope, where))
+    .map((list) => ({ ...list, requirements: list.requirements.filter(({ marker }) => mayHold(scope, marker)) })),
+});
+
 export async function reasonsFor(
   snapshot: Snapshot,
   venv: Venv,
@@ -144,15 +152,15 @@ export async function reasonsFor(
   const scope = scopeOf(recordedEnvironment(venv, locks) ?? expectedEnvironment(venv));
   const isHere = (entry: StoredEntry): boolean =>
     !entry.needs || (isFor(entry, venv.name) && mayHold(scope, entry.marker));
-  const locked = venv.targets.flatMap((target) => locks.of(target)?.entries.filter(isHere) ?? []);
+  const locked = venv.targets
+    .flatMap((target) => locks.of(target)?.entries.filter(isHere) ?? [])
+    .map((entry) => withNeedsIn(scope, entry));
   const pins = groupBy(locked, (pin) => pin.name);
   const own = (pins.get(name) ?? []).filter(({ isExcluded }) => !isExcluded);
   const shown = ({ version = '', source }: Pin): string => (source ? formatLocation(source, workspace.base) : version);
   const parents = parentsOf(name, pins);
   const recordedNeeds = (parent: string): Requirement[] =>
-    (pins.get(parent) ?? [])
-      .flatMap(requirementsOf)
-      .filter((need) => need.name === name && mayHold(scope, need.marker));
+    (pins.get(parent) ?? []).flatMap(requirementsOf).filter((need) => need.name === name);
   // Only a lock that records no needs leaves something for the resolver to read.
   const parentPins = uniqueBy(
     parents.filter((parent) => recordedNeeds(parent).length === 0).flatMap((parent) => pins.get(parent) ?? []),
