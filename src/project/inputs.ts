@@ -10,7 +10,7 @@ import { type WithoutLocks, withoutLocks } from './included-locks.ts';
 import { localPackageSources } from './local-package-sources.ts';
 import { outputLookup } from './output-lookup.ts';
 import { overridesReader } from './overrides.ts';
-import { indexConflicts, indexOptionsOfLines, indexOptionsOfSetting } from './package-indexes.ts';
+import { indexConflicts, indexOptionsOfLines, indexOptionsOfSetting, overriddenIndexes } from './package-indexes.ts';
 import type { SourcedLists } from './sourced-lists.ts';
 import { withSourcesApplied } from './sourced-lists.ts';
 import { staticMetadata } from './static-metadata.ts';
@@ -175,6 +175,11 @@ export function loadInputs(workspace: Workspace, reader: Reader, env: NodeJS.Pro
         ...unique(targets.map(({ graph }) => graph)).flatMap(({ diagnostics }) => diagnostics),
         ...[...targets, ...overrides].flatMap(({ diagnostics }) => diagnostics),
         ...indexConflicts(venv, options),
+        ...overriddenIndexes(
+          venv,
+          options,
+          overrides.flatMap(({ lines }) => lines),
+        ),
       ]),
     };
   });

@@ -46,6 +46,21 @@ export function indexOptionsOfSetting({ settings, project, siteOf: siteOfKey }: 
   });
 }
 
+/** uv replaces a requirement by its override whole, and with it the index that the requirement was bound to. */
+export function overriddenIndexes({ name: venv }: Venv, options: Option[], overrides: Line[]): Diagnostic[] {
+  return overrides.flatMap((line) => {
+    const { name, source, marker } = line;
+    const option = options.find(({ ownIndex }) => ownIndex?.package === name && canHoldTogether(ownIndex.marker, marker));
+    if (!option || source) return [];
+    return error('option-conflict', `\`${name}\` has its own index, and uv would leave that for this override`, {
+      venv,
+      package: name,
+      sites: [siteOf(line), siteOf(option)],
+      hints: [`write the override as \`${name} @ URL\`, with a file of that index`],
+    });
+  });
+}
+
 /** A venv has one release of a package, so that cannot come from two indexes. */
 export function indexConflicts({ name: venv, project }: Venv, options: Option[]): Diagnostic[] {
   const own = options.flatMap((option) => (option.ownIndex ? { option, ...option.ownIndex } : []));

@@ -1,11 +1,14 @@
 // Prepares a venv for starting programs: its indexes, secrets and environment, and its Python.
+
 import { type Interpreter, interpreterOf, programOnPath, venvConfig } from '../project/interpreter.ts';
 import { expandPlaceholders } from '../requirements/locations.ts';
 import { getOrCompute } from '../support/collections.ts';
 import { fail } from '../support/diagnostics.ts';
 import { shellWord } from '../support/words.ts';
+import type { LocatedIndex } from './index/own-indexes.ts';
+import { locateOwnIndexes } from './index/own-indexes.ts';
 import { type PipIndexes, readPipIndexes } from './index/pip-config.ts';
-import { collectSecrets, requireEncodedVariables, type Secrets } from './index/secrets.ts';
+import { collectSecrets, requireEncodedPasswords, requireEncodedVariables, type Secrets } from './index/secrets.ts';
 import { venvEnvironment } from './process/environment.ts';
 import { createRunner, type RunProgram } from './process/subprocess.ts';
 import type { ResolverContext } from './resolver/resolver.ts';
@@ -15,6 +18,7 @@ import { createRunCaches } from './run-caches.ts';
 /** What either resolver needs to start programs for one venv. */
 export interface ToolContext extends ResolverContext {
   pipIndexes: PipIndexes;
+  ownIndexes: LocatedIndex[];
   secrets: Secrets;
   /** What `run` gives every program. */
   childEnv: NodeJS.ProcessEnv;
@@ -26,13 +30,17 @@ export function openToolContext(context: ResolverContext, otherSettings: unknown
   const { env, folder, root, pyproject, placeholders, options, settings, log } = context;
   requireEncodedVariables(env, settings.resolver === 'uv');
   const pipIndexes = readPipIndexes(folder, root, pyproject, env);
-  const secrets = collectSecrets(env, placeholders, [pipIndexes, otherSettings]);
+  const ownIndexes = locateOwnIndexes(options, env);
+  const ownUrls = ownIndexes.map(({ url }) => url);
+  requireEncodedPasswords("the URL of a package's own index", ownUrls);
+  const secrets = collectSecrets(env, placeholders, [pipIndexes, otherSettings, ownUrls]);
   for (const { value } of options) secrets.addCredentials(expandPlaceholders(value, env));
   const childEnv = venvEnvironment(env, pipIndexes, secrets);
   const progress = (message: string): void => log.progress(`${context.venvName}: ${message}`);
   return {
     ...context,
     pipIndexes,
+    ownIndexes,
     secrets,
     childEnv,
     caches: context.caches ?? createRunCaches(),

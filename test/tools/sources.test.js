@@ -63,7 +63,7 @@ test.each(RESOLVERS)('a setting that is not followed gets one warning, with its 
   sandbox.write({ 'pyproject.toml': (text) => `${tables}\n${text}` });
   expect(open(sandbox).warnings.map(({ message, sites, hints }) => `${sites[0].line} ${message}: ${hints}`)).toEqual([
     '6 the uv setting `exclude-newer` has no effect on locks: set `exclude_newer` in `[tool.wreck]`',
-    '8 the uv setting `sources` has no effect on locks: write `name @ URL` in an `.in` file',
+    ...(resolver === 'uv' ? [] : [expect.stringMatching(/^8 the uv setting `sources` .*: set `resolver = "uv"`/)]),
     '14 the pip-tools setting `pre` has no effect on locks: write `--pre` in an `.in` file',
     '13 the pip-tools setting `build-isolation` has no effect on locks: set `build_isolation = false` in `[tool.wreck]`',
   ]);

@@ -32,7 +32,15 @@ function valuesOf({ pip, options, env }: HttpAccess, key: 'index-url' | 'extra-i
 
 /** In pip's order: the URL's own password, that of an index on the same server, `.netrc`, and a user name alone. */
 function loginFor(url: URL, access: HttpAccess): string | undefined {
-  const index = [...valuesOf(access, 'index-url'), ...valuesOf(access, 'extra-index-url'), ...(access.indexes ?? [])]
+  const own = access.options.flatMap(({ ownIndex }) =>
+    ownIndex?.url ? expandPlaceholders(ownIndex.url, access.env) : [],
+  );
+  const index = [
+    ...valuesOf(access, 'index-url'),
+    ...valuesOf(access, 'extra-index-url'),
+    ...(access.indexes ?? []),
+    ...own,
+  ]
     .flatMap((each) => (URL.canParse(each) ? new URL(each) : []))
     .find(({ origin, username }) => username && origin === url.origin);
   const withPassword = [url, index].find((each) => each?.password);

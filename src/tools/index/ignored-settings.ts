@@ -46,7 +46,7 @@ const UV_KEYS: Record<string, Counterpart> = {
   'generate-hashes': ours('hashes'),
   'override-dependencies': ours('overrides'),
   'constraint-dependencies': line('-c FILE'),
-  sources: line('name @ URL'),
+  'no-sources-package': { hint: "remove the package's entry from `[tool.uv.sources]`" },
   'no-binary': option('no-binary', ' NAME'),
   ...each('prerelease prerelease-package', option('pre')),
   ...each('only-binary no-build', option('only-binary', ' NAME')),
@@ -58,9 +58,14 @@ const UV_KEYS: Record<string, Counterpart> = {
 };
 
 /** uv follows these, and pip-compile would go to its own indexes instead. */
-const UV_SOURCE_KEYS = each('index index-url extra-index-url find-links no-index', {
-  hint: 'set `resolver = "uv"`, or write the option in an `.in` file',
-});
+const UV_SOURCE_KEYS: Record<string, Counterpart> = {
+  sources: {
+    hint: 'set `resolver = "uv"`, or use `package_indexes` for an index and an `.in` file for a path or a URL',
+  },
+  ...each('index index-url extra-index-url find-links no-index', {
+    hint: 'set `resolver = "uv"`, or write the option in an `.in` file',
+  }),
+};
 
 const PIP_TOOLS_KEYS: Record<string, Counterpart> = {
   pre: option('pre'),
@@ -83,7 +88,8 @@ const UV_VARIABLES: Record<string, Counterpart> = {
   UV_CONSTRAINT: line('-c FILE'),
   UV_OVERRIDE: ours('overrides'),
   UV_EXCLUDE: ours('exclude'),
-  ...each('UV_TORCH_BACKEND UV_FORK_STRATEGY', NONE),
+  ...each('UV_TORCH_BACKEND UV_FORK_STRATEGY UV_NO_SOURCES_PACKAGE', NONE),
+  UV_NO_SOURCES: { hint: 'set `no-sources = true` in `[tool.uv]`' },
 };
 
 const PIP_VARIABLES: Record<string, Counterpart> = {
@@ -152,7 +158,7 @@ export function ignoredSettings({ root, pyproject, settings, options, env }: Res
 
   const isUv = settings.resolver === 'uv';
   const own = { path: join(root, 'pyproject.toml'), table: tableAt(pyproject, 'tool', 'uv') };
-  // uv takes some keys, such as `sources`, from the project's own table even where another file has its settings.
+  // uv takes some keys, such as `override-dependencies`, from the project's own table even where another file has its settings.
   const uvFiles = [own, ...(isUv ? uvConfigFiles({ root, pyproject, env }) : [])].filter(({ path }) => isFile(path));
   const uvKeys = isUv ? UV_KEYS : { ...UV_KEYS, ...UV_SOURCE_KEYS };
   const { path, table } = pipToolsSettings(root, pyproject);

@@ -321,7 +321,8 @@ def steer_indexes() -> None:
         if latest.page is not None or latest.has_files or latest.was_refused:
             homes[name] = url
         index = url.rsplit("/", 1)[0]
-        if latest.has_files and not POLICY.get("lookUp") and index != self.index_urls[0].rstrip("/"):
+        is_extra = index in [each.rstrip("/") for each in self.index_urls[1:] if each != self.index_urls[0]]
+        if latest.has_files and not POLICY.get("lookUp") and is_extra:
             report["extraIndexes"].setdefault(name, {})[index] = sorted({str(each.version) for each in candidates})
         return candidates
 

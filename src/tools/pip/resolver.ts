@@ -70,7 +70,9 @@ export class PipCompile implements Resolver {
   }
 
   get usesIndexes(): boolean {
-    return !isEnabled(this.tools.pipIndexes['no-index']) && !this.tools.options.some(({ name }) => name === 'no-index');
+    const { pipIndexes, options, ownIndexes } = this.tools;
+    const isOff = isEnabled(pipIndexes['no-index']) || options.some(({ name }) => name === 'no-index');
+    return !isOff || ownIndexes.length > 0;
   }
 
   private async run(args: string[], request: ResolveRequest, policy?: PipPolicy): Promise<Observed> {

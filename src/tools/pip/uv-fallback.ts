@@ -18,6 +18,7 @@ function asPipSees(context: ResolverContext, python: string): ResolverContext {
   const shared = Object.entries(env).filter(([name]) => !name.startsWith('UV_') || name === 'UV_CACHE_DIR');
   return {
     ...context,
+    ignoresUvSources: true,
     env: { ...Object.fromEntries(shared), UV_NO_CONFIG: '1' },
     settings: { ...settings, resolver: 'uv', python_version: isOnSamePython ? undefined : python },
     options: options.filter(({ name }) => !['all-releases', 'only-final', 'prefer-binary'].includes(name)),
@@ -52,6 +53,9 @@ export class UvFallback {
 
   /** A failure that holds for pip too, or a solution for pip to try, or `undefined` when uv cannot tell. */
   async solve(given: ResolveRequest): Promise<Solution | Failure | undefined> {
+    // uv can be told of a package's own index only with sources on, and would then follow those of local packages.
+    if (this.context.options.some(({ ownIndex }) => ownIndex) && given.demands.some(({ source }) => source))
+      return undefined;
     const request = { ...given, skipNeeds: true };
     try {
       const widest = await this.uv?.solve({ ...request, prereleases: true });

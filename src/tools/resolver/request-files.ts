@@ -1,4 +1,5 @@
 // Writes a request as the files that a resolver reads, and reads pins from its output.
+
 import { parsePins } from '../../lockfile/parse-pins.ts';
 import { demandOf, type Pin } from '../../model/pin.ts';
 import type { Demand } from '../../requirements/flatten.ts';
@@ -14,6 +15,7 @@ import {
 } from '../../standards/requirement.ts';
 import { groupBy, memoize, unique } from '../../support/collections.ts';
 import { fail, isError } from '../../support/diagnostics.ts';
+import { ownIndexVariables } from '../pip/own-indexes.ts';
 import { withoutHashSign } from '../process/scratch.ts';
 import type { ToolContext } from '../tool-context.ts';
 import { RETRIES, type ResolveRequest } from './resolver.ts';
@@ -32,7 +34,7 @@ export function inputFiles(
   optionLines: string[],
   tools: ToolContext,
 ): InputFiles {
-  const env: NodeJS.ProcessEnv = {};
+  const env = tools.settings.resolver === 'uv' ? {} : ownIndexVariables(tools);
   function urlFor(source: DirectUrl): string {
     const isLinked = source.kind === 'path' && tools.settings.resolver === 'uv';
     const url = urlOf(isLinked ? { ...source, location: withoutHashSign(source.location) } : source);
@@ -71,6 +73,7 @@ export function inputFiles(
 /** The venv's options, as lines for pip. `--index-url` drops the extra indexes before it, so it goes first. */
 export const pipOptionLines = ({ options }: ToolContext): string[] =>
   options
+    .filter(({ ownIndex }) => !ownIndex)
     .toSorted((a, b) => Number(b.name === 'index-url') - Number(a.name === 'index-url'))
     .map(({ name, value, source }) => formatOption({ name, value: source ? urlOf(source) : value }));
 
@@ -108,7 +111,8 @@ export function readOutput(text: string, demands: Demand[], { root, secrets }: T
     const asked = sourced.get(pin.name)?.flatMap(({ source }) => source ?? []) ?? [];
     const { location } = pin.source;
     // Markers may give one name two sources.
-    const same = asked.filter((source) => urlOf(source) === location);
+    const url = urlOf(pin.source);
+    const same = asked.filter((source) => urlOf(source) === url);
     const matching = same.length > 0 ? same : asked;
     const source = matching.find(({ editable }) => editable) ?? matching[0];
     return { ...pin, source: source ?? { ...pin.source, location: secrets.restore(location) } };

@@ -112,6 +112,8 @@ export interface ResolverContext extends RunOptions {
   placeholders: string[];
   /** Newer releases are being looked for, so cached index pages must be checked against the index. */
   revalidate: boolean;
+  /** uv stands in for pip, which does not read `[tool.uv.sources]`. */
+  ignoresUvSources?: boolean;
   /** Without them, nothing is shared with other venvs. */
   caches?: RunCaches;
 }

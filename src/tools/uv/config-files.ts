@@ -1,12 +1,12 @@
 // Finds the files that uv would take its settings from, were it run in the project.
+
 import { homedir } from 'node:os';
-import { dirname, join, posix, resolve } from 'node:path';
+import { join, resolve } from 'node:path';
 import { readToml } from '../../project/pyproject.ts';
+import { andAbove, workspaceRootOf } from '../../project/uv-workspace.ts';
 import { isRecord, tableAt } from '../../support/collections.ts';
 import { diagnosticsOf, fail } from '../../support/diagnostics.ts';
 import { isFile } from '../../support/files.ts';
-import { relativePosix } from '../../support/paths.ts';
-import { escapeRegExp } from '../../support/regexp.ts';
 import { isEnabled } from '../index/pip-config.ts';
 import type { ResolverContext } from '../resolver/resolver.ts';
 
@@ -16,11 +16,6 @@ export interface UvConfigFile {
   path: string;
   table: Record<string, unknown>;
 }
-
-const andAbove = (folder: string): string[] => [
-  folder,
-  ...(dirname(folder) === folder ? [] : andAbove(dirname(folder))),
-];
 
 /** Like uv, ignores a `pyproject.toml` that cannot be read: one in a parent folder may be another project's. */
 function pyprojectIn(folder: string): Record<string, unknown> | undefined {
@@ -35,32 +30,9 @@ function pyprojectIn(folder: string): Record<string, unknown> | undefined {
 const ownFile = (path: string): UvConfigFile | undefined =>
   isFile(path) ? { path, table: readToml(path, path).data } : undefined;
 
-function matchesAny(globs: unknown, path: string, star: string): boolean {
-  const WILDCARDS: Record<string, string> = { '**/': '(?:.*/)?', '**': '.*', '*': star, '?': '[^/]' };
-  const patternOf = (glob: string): string =>
-    posix
-      .normalize(glob)
-      .replace(/\/$/, '')
-      .replace(
-        /\*\*\/?|\[[^\]]+\]|./g,
-        (part) => WILDCARDS[part] ?? (part.length > 1 ? part.replace('[!', '[^') : escapeRegExp(part)),
-      );
-  return Array.isArray(globs) && globs.some((glob) => new RegExp(`^${patternOf(String(glob))}$`).test(path));
-}
-
 /** A member of a workspace has the settings of the workspace's root, and not its own. */
-function workspaceRootOf({ root, pyproject: own }: UvProject): string {
-  const { workspace: ownWorkspace, managed } = tableAt(own, 'tool', 'uv');
-  if (!own.project || ownWorkspace || managed === false) return root;
-  const above = andAbove(root).find((folder) => folder !== root && isFile(join(folder, 'pyproject.toml')));
-  if (!above) return root;
-  const { members, exclude } = tableAt(pyprojectIn(above), 'tool', 'uv', 'workspace');
-  const route = relativePosix(above, root);
-  return matchesAny(members, route, '[^/]*') && !matchesAny(exclude, route, '.*') ? above : root;
-}
-
 function projectFile(project: UvProject): UvConfigFile | undefined {
-  for (const folder of andAbove(workspaceRootOf(project))) {
+  for (const folder of andAbove(workspaceRootOf(project.root, project.pyproject, pyprojectIn))) {
     const own = ownFile(join(folder, 'uv.toml'));
     const table = own
       ? undefined

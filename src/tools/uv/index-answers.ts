@@ -24,8 +24,10 @@ export function loggedRefusals(log: string[]): (FailedRequest & { url: string })
 
 /** Fails if a package's page on an index that uv asked is no listing. A page that cannot be read is left to uv. */
 export async function requireListings({ sources, tools }: UvRunner, name: string): Promise<void> {
-  const indexes = [...sources.extraIndexes, sources.mainIndex ?? ''].map(urlOfIndex).filter(isRemote);
-  if (indexes.length === 0 || sources.noIndex || sources.offline) return;
+  const own = tools.ownIndexes.filter((index) => index.package === name).map(({ url }) => url);
+  const general = sources.noIndex ? [] : [...sources.extraIndexes, sources.mainIndex ?? ''].map(urlOfIndex);
+  const indexes = (own.length > 0 ? own : general).filter(isRemote);
+  if (sources.offline) return;
   for (const index of indexes) {
     const url = `${index.replace(/\/+$/, '')}/${name}/`;
     let bytes = Buffer.alloc(0);

@@ -19,7 +19,7 @@ const withFirst = (runner: UvRunner, index: string): NodeJS.ProcessEnv => ({
 /** Asks each index alone for a package, since only then does uv report a refusal. */
 export async function refusals(runner: UvRunner, name: string): Promise<FailedRequest[]> {
   const { mergesIndexes, mainIndex = '', extraIndexes } = runner.sources;
-  if (!mergesIndexes || !runner.usesIndexes) return [];
+  if (!mergesIndexes || !runner.usesIndexes || runner.sources.noIndex) return [];
   const ask = async (index: string): Promise<FailedRequest[]> => {
     const env = {
       UV_DEFAULT_INDEX: index,
@@ -62,7 +62,7 @@ export async function shadowed(runner: UvRunner, pins: Pin[]): Promise<Remark[]>
     );
     return [...(kind === 'no-matching-version' ? named.map((pin) => shadowedRemark(pin, shown)) : []), ...rest];
   }
-  const fromIndexes = pins.filter(({ version }) => version);
+  const fromIndexes = pins.filter(({ name, version }) => version && !runner.hasOwnIndex(name));
   const indexes = mayPassOverExtras && !noIndex ? extraIndexes : [];
   return (await Promise.all(indexes.map((index) => lackedBy(index, fromIndexes)))).flat();
 }

@@ -39,6 +39,8 @@ import { UvRemarks } from './remarks.ts';
 import { removedNeeds } from './removed-needs.ts';
 import { mayHideBranches, withBranchesRestored } from './restore-branches.ts';
 import { flagIf, type UvResult, UvRunner } from './runner.ts';
+import { withPathsNamed } from './sourced-paths.ts';
+import { unappliedSources } from './unapplied-sources.ts';
 import { installedMetadata } from './unpacked-metadata.ts';
 
 const NEEDS_PRERELEASE = /hint: `([a-z0-9-]+)` was requested with a pre-release marker/g;
@@ -154,7 +156,8 @@ export class Uv implements Resolver {
       this.failures.add(given, result.stderr, failure);
       return failure;
     }
-    const chosen = readOutput(result.stdout.replace(WEAK_HASH, ''), [...overrides, ...demands], this.tools);
+    const output = withPathsNamed(result.stdout.replace(WEAK_HASH, ''), result.log, demands, this.tools.root);
+    const chosen = readOutput(output, [...overrides, ...demands], this.tools);
     const pins = request.hashes ? await withAllHashes(this.runner, chosen) : chosen;
     const solution = mayHideBranches(pins) ? await this.onBranches(pins, request) : { solved: true as const, pins };
     if (!solution.solved || request.skipNeeds) return solution;
@@ -190,7 +193,7 @@ export class Uv implements Resolver {
         failure?.kind === 'unknown-package' ||
         (failure?.kind === 'no-matching-version' && !failure.message && isPinned(name)),
     );
-    this.sample ??= demands.find(({ source }) => !source)?.name;
+    this.sample ??= demands.find(({ name, source }) => !source && !this.runner.hasOwnIndex(name))?.name;
     const asked = missing ?? this.sample;
     const refusal = asked && (await this.refusalsOf(asked)).find(({ status }) => status !== 403 || missing);
     if (refusal) this.runner.failOn(refusal);
@@ -212,7 +215,7 @@ export class Uv implements Resolver {
         ...demandOf(pin, 'requirement'),
         extras: (pin.needs ?? []).flatMap(({ extra }) => extra || []),
       }));
-      const call = { logFilter: 'uv_requirements=trace', env: { UV_OFFLINE: '1' } };
+      const call = { logFilter: 'uv_requirements=trace', env: { UV_OFFLINE: '1' }, withoutSources: true };
       const { log } = await this.runner.start(['compile', INPUT], { demands: asked }, call);
       const followed = new RegExp(`^TRACE Performing lookahead for ${editable.name}(?:\\[.*\\])? @ `);
       if (log.some((line) => followed.test(line))) failOnEditable(editable, parents, demands);
@@ -223,7 +226,7 @@ export class Uv implements Resolver {
   async review(_pins: Pin[], newPins: Pin[]): Promise<Remark[]> {
     const passedOver = await shadowed(this.runner, newPins);
     await Promise.all(passedOver.map((remark) => this.requireListingsOf(remark.package)));
-    return [...forbiddenRemarks(newPins, this.forbidden), ...passedOver];
+    return [...forbiddenRemarks(newPins, this.forbidden), ...passedOver, ...unappliedSources(this.tools, newPins)];
   }
 
   artifacts(demands: Demand[]): Promise<Artifact[]> {

@@ -1,8 +1,12 @@
 // Starts uv with a venv's interpreter, indexes and settings, and tells a broken uv or index from a failed resolution.
+
 import { homedir } from 'node:os';
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { stringify } from 'smol-toml';
+import { anyVersionOf } from '../../model/pin.ts';
 import type { Interpreter } from '../../project/interpreter.ts';
+import { usesUvSources } from '../../project/uv-sources.ts';
 import { siteOf } from '../../requirements/flatten.ts';
 import { isRemote, isUrl } from '../../requirements/locations.ts';
 import { getOrCompute } from '../../support/collections.ts';
@@ -20,6 +24,8 @@ import { readUvConfig, type UvConfig } from './config.ts';
 import { uvFailure } from './failure.ts';
 import { LocalWheels } from './local-wheels.ts';
 import { LOG_LINE } from './logged-needs.ts';
+import { BuildConstraints } from './own-index-builds.ts';
+import { checkedOutput, withOwnIndexes } from './own-index-inputs.ts';
 import { uvPrograms, whyUvIsBroken } from './programs.ts';
 import { type UvSources, uvSources } from './sources.ts';
 
@@ -40,6 +46,8 @@ export interface UvCall {
   /** Changes to the variables and settings that say where packages come from. */
   env?: NodeJS.ProcessEnv;
   withoutSettings?: string[];
+  /** Reads packages as pip would, with no `[tool.uv.sources]`. No package has its own index then, so it must be offline. */
+  withoutSources?: boolean;
 }
 
 /** Logs the releases that uv skipped, and the metadata that it corrected. A later filter overrides it. */
@@ -52,6 +60,20 @@ const UNREADABLE_WHEEL = /^WARN (\S+==\S+) has an invalid package format: Failed
 const LARGE_STACKS = { RUST_MIN_STACK: String(2 ** 27), UV_STACK_SIZE: String(2 ** 27) };
 const hasOverflowed = ({ exitCode, stderr }: Finished): boolean =>
   ![0, 1, 2].includes(exitCode ?? -1) && /^thread .* has overflowed its stack/m.test(stderr);
+
+/** Empty values leave out the flags, so that uv takes the interpreter's own. */
+const NATIVE: UvTarget = { python: '', platform: '' };
+
+/** `--no-index` would turn off the own indexes of packages too, so an empty folder becomes the only general one. */
+const withoutGeneralIndexes = (): UvCall => ({
+  withoutSettings: ['no-index', 'index', 'index-url', 'extra-index-url'],
+  env: {
+    UV_DEFAULT_INDEX: pathToFileURL(scratchFolder()).href,
+    UV_INDEX: undefined,
+    UV_INDEX_URL: undefined,
+    UV_EXTRA_INDEX_URL: undefined,
+  },
+});
 
 export const flagIf = (name: string, value: string | undefined): string[] => (value ? [`--${name}=${value}`] : []);
 
@@ -83,6 +105,8 @@ export class UvRunner {
   private readonly config: UvConfig;
   readonly programs: FirstWorking;
   private readonly working = new Set<string>();
+  private readonly followsSources: boolean;
+  private readonly buildConstraints: BuildConstraints;
   private found?: Promise<Required<Interpreter>>;
 
   constructor(context: ResolverContext) {
@@ -97,12 +121,20 @@ export class UvRunner {
     this.tools = openToolContext(context, this.config);
     this.sources = uvSources(this.tools, this.config);
     this.cacheFolder = cacheFolderOf(this.tools.childEnv, this.config);
+    // Own indexes reach uv as sources.
+    this.followsSources =
+      this.tools.ownIndexes.length > 0 || (!context.ignoresUvSources && usesUvSources(context.root, context.pyproject));
+    this.buildConstraints = new BuildConstraints(this.tools.ownIndexes);
     this.programs = uvPrograms(this.tools, () => this.interpreter());
   }
 
   get usesIndexes(): boolean {
     const { noIndex, offline, links } = this.sources;
-    return !offline && (!noIndex || links.some(isRemote));
+    return !offline && (!noIndex || links.some(isRemote) || this.tools.ownIndexes.length > 0);
+  }
+
+  hasOwnIndex(name: string): boolean {
+    return this.tools.ownIndexes.some((index) => index.package === name);
   }
 
   get universalFlags(): string[] {
@@ -126,6 +158,38 @@ export class UvRunner {
 
   /** Like `run`, but leaves a failed request for the caller to judge. */
   async start(args: string[], request: ResolveRequest, call: UvCall = {}): Promise<UvResult> {
+    const indexes = call.withoutSources ? [] : this.tools.ownIndexes;
+    if (indexes.length === 0) return this.launch(args, request, call);
+    const own = withOwnIndexes(request, indexes, args.includes('--no-deps'));
+    const printsPins = args[0] === 'compile' && !args.includes('--format=pylock.toml');
+    const flags = [...own.flags, ...(printsPins ? ['--emit-index-annotation'] : [])];
+    const builds = this.buildConstraints.variables(this.tools.childEnv.UV_BUILD_CONSTRAINT);
+    const general = this.sources.noIndex ? withoutGeneralIndexes() : {};
+    const env = { ...own.env, ...builds.env, ...general.env, ...call.env };
+    const result = await this.launch([...args, ...flags], own.request, { ...call, ...general, env }, builds.files);
+    const wanted = result.ok ? undefined : this.buildConstraints.wantedIn(result.stderr);
+    if (wanted) {
+      await this.findForBuilds(wanted, request, call);
+      return this.start(args, request, call);
+    }
+    return result.ok && printsPins ? { ...result, stdout: checkedOutput(result.stdout, indexes) } : result;
+  }
+
+  /** Looks up the file of a package that a build needs, for the Python that builds, and in the version that is asked for. */
+  private async findForBuilds(name: string, { demands }: ResolveRequest, { interpreter }: UvCall): Promise<void> {
+    const bounds = demands.filter((demand) => demand.name === name && !demand.source);
+    const request = { demands: [anyVersionOf(name), ...bounds] };
+    const args = ['compile', INPUT, '--no-deps', '--format=pylock.toml'];
+    const result = await this.run(args, request, { interpreter, target: NATIVE, logFilter: 'uv_resolver=debug' });
+    if (result.ok && this.buildConstraints.learn(name, result)) return;
+    fail('compile-failed', `a build needs \`${name}\`, and its own index has no release for that`, {
+      package: name,
+      details: lastErrorLines(result.stderr),
+      hints: ['correct its URL in `package_indexes`, or install it in the venv and set `build_isolation = false`'],
+    });
+  }
+
+  private async launch(args: string[], request: ResolveRequest, call: UvCall, moreFiles = {}): Promise<UvResult> {
     const { run, settings, options, timeoutSeconds } = this.tools;
     const { target, logFilter, withoutSettings = [] } = call;
     // uv takes one package for each of these options, where pip takes a list.
@@ -139,13 +203,13 @@ export class UvRunner {
     const flags = [
       config.length > 0 ? '--config-file=uv.toml' : '--no-config',
       '--no-python-downloads',
-      '--no-sources',
+      ...(this.followsSources && !call.withoutSources ? [] : ['--no-sources']),
       `--python=${interpreter}`,
       ...flagIf('python-version', target?.python ?? settings.python_version),
       ...flagIf('python-platform', target?.platform ?? settings.python_platform),
       ...flagIf('prerelease', request.prereleases || options.some(({ name }) => name === 'pre') ? 'allow' : undefined),
       ...(settings.build_isolation ? [] : ['--no-build-isolation']),
-      ...(this.sources.noIndex ? ['--no-index'] : []),
+      ...(this.sources.noIndex && !withoutSettings.includes('no-index') ? ['--no-index'] : []),
     ];
     const isAllLocal = !this.usesIndexes && request.demands.every(({ source }) => !source || source.kind === 'path');
     const seconds = String(Math.ceil(timeoutSeconds));
@@ -164,7 +228,7 @@ export class UvRunner {
       ...call.env,
     };
     return this.programs.use(async (program) => {
-      const folder = scratchFolder(files);
+      const folder = scratchFolder({ ...files, ...moreFiles });
       const launch = { folder, env, logLine: LOG_LINE, progressLine: PROGRESS_LINE };
       const finished = await run(program, ['pip', ...args, ...flags], launch);
       if (hasOverflowed(finished)) return { ...finished, folder };
