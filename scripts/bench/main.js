@@ -17,6 +17,7 @@ import { linkedTable } from './linked.js';
 import { platformsTable } from './platforms.js';
 import { race } from './race.js';
 import { realProject } from './real-project.js';
+import { syncTable } from './sync.js';
 
 /** @import { Contender, Project, RaceOptions } from './types.d.ts' */
 
@@ -167,6 +168,7 @@ const CASES = {
   linked: () => linkedTable(caseFolder(), setting),
   growth: () => growthTable(caseFolder(), setting),
   platforms: () => platformsTable(caseFolder(), setting),
+  sync: () => console.log(`\n### A sync with nothing to do\n\n${syncTable(caseFolder(), { runs: setting.runs, bin })}`),
   real() {
     if (source && !add)
       table('A real project', withVenv(realProject(resolve(source), folder, python)), PEERS_AT_HAND, 'wreck');
