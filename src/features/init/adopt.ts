@@ -71,6 +71,10 @@ export function adopt(context: InitContext): Adoption {
   for (;;) {
     const attempt = scratchContext(context);
     for (const candidate of candidates) reportCompilation(candidate, attempt);
+    if (candidates.some(({ compiled }) => compiled.tool === 'uv' && compiled.file.optionLines.length === 0))
+      attempt.found.push(
+        "uv's header never names an index: if its command gives one, put that in the .in file before `fix`",
+      );
     const uncompiled = uncompiledCandidates(candidates, attempt, true);
     if (candidates.length + uncompiled.length === 0) return { verdicts };
     let tried: ReturnType<typeof tryLayout> | undefined;

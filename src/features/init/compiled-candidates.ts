@@ -3,7 +3,7 @@
 import { basename } from 'node:path';
 import { type CommandOption, switchOf, valuesOf } from '../../lockfile/formats/compiled/compile-command.ts';
 import { configuredOptions, workingFolder } from '../../lockfile/formats/compiled/compiled-file.ts';
-import { isRemote } from '../../requirements/locations.ts';
+import { isRemote, resolvePath } from '../../requirements/locations.ts';
 import { tableAt } from '../../support/collections.ts';
 import { warning } from '../../support/diagnostics.ts';
 import { isFile } from '../../support/files.ts';
@@ -78,7 +78,7 @@ function optionsOf({ file }: FoundLock, tool: FoundLock['file']['tool'], context
 export function compiledCandidate(found: FoundLock, context: InitContext): CompiledCandidate | LockVerdict {
   const { reader, pyproject } = context;
   const { path, file, lock } = found;
-  if (isExported(found)) return leftOut(lock.label, "it is exported from another tool's lock");
+  if (isExported(found)) return leftOut(lock.label, 'it is an exported list, with no inputs of its own');
   const folder = workingFolder(file, path, reader.base) ?? reader.base;
   const named =
     file.command && inputsOfCommand(file.command.inputs, optionsOf(found, file.tool, context), folder, reader.base);
@@ -91,7 +91,9 @@ export function compiledCandidate(found: FoundLock, context: InitContext): Compi
   if (inputs.overrides.length > 0) given.overrides = inputs.overrides.map((each) => reader.label(each));
   const { settings, doubts } = inferEnvironment(found, inputs, given, context);
   doubts.push(...doubtsAboutInputs(found, inputs, context));
-  const compiled = { ...found, tool, options, lost, folder, doubts, hasKnownInputs: named !== undefined };
+  const hasKnownInputs =
+    file.command?.inputs.every((each) => isRemote(each) || isFile(resolvePath(folder, each))) ?? false;
+  const compiled = { ...found, tool, options, lost, folder, doubts, hasKnownInputs };
   const candidate = { stem: withoutSuffix(path), inputs, settings, compiled };
   return whyUnaccounted(candidate, context) ?? candidate;
 }

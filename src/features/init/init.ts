@@ -87,7 +87,22 @@ function leftOutDiagnostics(verdicts: LockVerdict[], isAll: boolean): Diagnostic
       ? [warning('left-out', 'reqs will neither check nor update these locks', { sites, hints })]
       : [];
   const details = own.length > 0 ? {} : { hints: ['list the requirements in an `.in` file or in `[project]`'] };
-  return [error('left-out', 'no lock can be adopted as it is, so nothing was written', { sites, hints, ...details })];
+  return [
+    error('left-out', "none of the project's requirements can be adopted as they are, so nothing was written", {
+      sites,
+      hints,
+      ...details,
+    }),
+  ];
+}
+
+/** Starter files would hide that such a project has requirements. A Pipfile's can go in them. */
+function hasUnusableRequirements({ reader, files }: InitContext): boolean {
+  const isList = (path: string): boolean => {
+    const file = /^requirements|requirements\.\w+$/.test(reader.label(path)) ? reader.file(path) : undefined;
+    return file !== undefined && file.entries.length + file.diagnostics.length > 0;
+  };
+  return !isFile(join(reader.base, 'Pipfile')) && (files.locks.length > 0 || files.handWritten.some(isList));
 }
 
 export async function planInit(root: string, env: NodeJS.ProcessEnv): Promise<InitPlan> {
@@ -108,8 +123,8 @@ export async function planInit(root: string, env: NodeJS.ProcessEnv): Promise<In
   }
   const { adopted, verdicts: judged } = adopt(context);
   const verdicts = sortBy([...judged, ...files.passedOver], ({ label }) => label);
-  const hasRequirements = files.locks.length > 0 && !isFile(join(root, 'Pipfile'));
-  if (!adopted && hasRequirements) return { ...nothing, verdicts, diagnostics: leftOutDiagnostics(verdicts, true) };
+  if (!adopted && hasUnusableRequirements(context))
+    return { ...nothing, verdicts, diagnostics: leftOutDiagnostics(verdicts, true) };
   const { config, files: newFiles } = adopted ?? starter(context);
   const tables = renderTables(config, tableAt(toml.data, 'tool').wreck === undefined);
   const pyproject = withTables(path, tables);

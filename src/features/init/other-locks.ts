@@ -1,6 +1,7 @@
 // Reads the pins of other tools' locks: uv.lock, poetry.lock, pdm.lock, Pipfile.lock, pylock files and exported lists.
 
 import { basename, join } from 'node:path';
+import { notedInputs } from '../../lockfile/formats/compiled/compiled-file.ts';
 import type { StartingPin } from '../../lockfile/formats/starting-pins.ts';
 import { parseLock } from '../../lockfile/parse-lock.ts';
 import { anyOf } from '../../model/environments.ts';
@@ -15,7 +16,7 @@ import { diagnosticsOf, warning } from '../../support/diagnostics.ts';
 import { isFile, namesIn, readBytes } from '../../support/files.ts';
 import type { InitContext } from './context.ts';
 import type { FoundLock } from './requirement-files.ts';
-import { isNamedForRequirements } from './requirement-files.ts';
+import { isNamedForRequirements, withoutSuffix } from './requirement-files.ts';
 
 export interface ForeignPackage {
   name: string;
@@ -95,7 +96,11 @@ function packagesOfList({ pins }: Lock): ForeignPackage[] {
   }));
 }
 
-export const isExported = ({ file }: FoundLock): boolean => EXPORT_HEADER.test(file.header.join('\n'));
+/** Without a header, an export has notes that name only packages, and no `.in` file. */
+export function isExported({ path, file, lock }: FoundLock): boolean {
+  if (EXPORT_HEADER.test(file.header.join('\n'))) return true;
+  return !file.tool && !lock.writer && notedInputs(file).length === 0 && !isFile(`${withoutSuffix(path)}.in`);
+}
 
 const toolLocksIn = (root: string): string[] =>
   [

@@ -38,14 +38,13 @@ function lockSuffixOf(candidates: Candidate[], { reader, files }: InitContext): 
 }
 
 /** For a project that has compiled nothing yet, the settings come from the configuration of uv or pip-tools. */
-function configuredSettings(context: InitContext): Partial<TableSettings> {
-  const { reader, pyproject, warnings } = context;
+function configuredSettings({ reader, pyproject, warnings }: InitContext): Partial<TableSettings> {
   const [forUv, forPip] = (['uv', 'pip-compile'] as const).map((tool) =>
     configuredOptions(tool, reader.base, pyproject),
   );
   const { settings, lost } = settingsOfOptions(withPipArguments((forUv?.length ? forUv : forPip) ?? []));
   warnings.push(...lost.map((option) => notCarriedOver(option, 'pyproject.toml')));
-  return { ...(usesUv(context) && { resolver: 'uv' }), ...settings };
+  return settings;
 }
 
 /** A target that was never compiled gets the settings that most compiled ones have. */
@@ -53,7 +52,12 @@ function withAllSettings(targets: PlannedTarget[], context: InitContext): Planne
   const isCompiled = ({ candidates }: PlannedTarget): boolean => candidates[0].compiled !== undefined;
   const usual = mostCommon(targets.filter(isCompiled), ({ settings }) => settingsKey(settings))?.settings;
   const fallback = usual ?? configuredSettings(context);
-  const withSettings = targets.map((target) => (isCompiled(target) ? target : { ...target, settings: fallback }));
+  // Only uv follows the sources and the indexes of `[tool.uv]`. A lock in a tool's style keeps its tool.
+  const resolver = usesUv(context) ? { resolver: 'uv' as const } : {};
+  const withSettings = targets.map((target) => {
+    const settings = isCompiled(target) ? target.settings : fallback;
+    return { ...target, settings: settings.lock_style ? settings : { ...resolver, ...settings } };
+  });
   if (withSettings.every(({ settings }) => settings.python_version)) return withSettings;
   const python = projectPython(context, usual !== undefined);
   return withSettings.map((target) => ({ ...target, settings: { ...python, ...target.settings } }));

@@ -40,8 +40,10 @@ function uncompiledInFiles(read: Set<string>, { reader, files, found }: InitCont
 
 function handWrittenLists(context: InitContext): Candidate[] {
   const { reader, files, found } = context;
+  const hasListsElsewhere =
+    isFile(join(reader.base, 'Pipfile')) || pyprojectLists({ ...context, found: [] }, false).length > 0;
   return files.handWritten
-    .filter((path) => !isExportedList(path, context))
+    .filter((path) => !hasListsElsewhere || !isExportedList(path, context))
     .filter((path) => path.endsWith('.txt') && !/constraints|pins/.test(basename(path)))
     .filter((path) => isNamedForRequirements(reader.label(path)) && reader.file(path)?.entries.length)
     .filter((path) => !reader.file(path)?.diagnostics.some(({ code }) => code === 'malformed-line'))

@@ -300,3 +300,29 @@ test.each([
   ]);
   expect(tool.wreck).toMatchObject({ python_version: '3.11', ...settings });
 });
+
+test.each([
+  ['with no arguments', '', 'requirements.in'],
+  ['with no output', 'requirements.in', 'requirements.in'],
+  ['in a folder below', '--output-file=../requirements.txt ../requirements.in', '../requirements.in'],
+])("a subfolder's lock that was compiled %s is not taken for the root's", async (_, words, noted) => {
+  const own = { 'docs/requirements.in': 'y', 'docs/requirements.txt': byPip(words) + pin('y==1', `-r ${noted}`) };
+  const { verdicts, tool } = await init({ ...compiled('requirements', 'x', 'x==1'), ...own });
+  expect([verdicts, tool.wreck.targets]).toEqual([
+    ['docs/requirements.txt: kept', 'requirements.txt: kept'],
+    undefined,
+  ]);
+});
+
+test('an export with no header gives the first pins', async () => {
+  const files = {
+    'pyproject.toml': app('dependencies = ["x"]'),
+    'requirements.txt': pin('x==1', 'app') + pin('y==1', 'x'),
+  };
+  expect((await init(files)).project.pins('requirements/prod.lock')).toBe('x==1 y==1');
+});
+
+test('a list that cannot be read gets no starter files beside it', async () => {
+  const { written, said } = await init({ 'requirements.txt': 'x\n???' });
+  expect([written, said.map(({ code }) => code)]).toEqual([[], ['left-out']]);
+});

@@ -1,5 +1,5 @@
 // Reads a file that pip-compile, pip-compile-multi or uv wrote, for its header, options, notes and footer.
-import { dirname, join } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { pipToolsSettings } from '../../../project/pip-tools-settings.ts';
 import { readToml } from '../../../project/pyproject.ts';
 import { resolvePath } from '../../../requirements/locations.ts';
@@ -125,16 +125,24 @@ export function foldersAbove(lock: string, root: string): string[] {
   return folders;
 }
 
+/** What pip-compile writes when no output is named. uv's output is then redirected, most likely to the same place. */
+function defaultOutput([input = 'requirements.in']: string[]): string {
+  return /\.(?:toml|py|cfg)$/.test(input) ? join(dirname(input), 'requirements.txt') : input.replace(/\.\w+$/, '.txt');
+}
+
 /** The folder that the command was run in: the one from which its paths lead to the lock, or to files. */
 export function workingFolder({ command }: CompiledFile, lock: string, root: string): string | undefined {
   if (!command) return undefined;
-  const [output] = valuesOf(command.options, 'output-file');
-  const folders = foldersAbove(lock, root);
+  const [output = defaultOutput(command.inputs)] = valuesOf(command.options, 'output-file');
+  const above = foldersAbove(lock, root);
+  // Paths that start with `../` tell how deep the folder was, and its name does not matter to them.
+  const below = (/^(?:\.\.[/\\])+/.exec(output)?.[0] ?? '').replaceAll('\\', '/').replaceAll('..', 'subfolder');
+  const folders = [...above, ...(below ? above.map((folder) => resolve(folder, below)) : [])];
   const findsInputs = (folder: string): boolean =>
     command.inputs.length > 0 && command.inputs.every((input) => isFile(resolvePath(folder, input)));
-  const leadsToLock = (folder: string): boolean =>
-    output !== undefined && realPath(resolvePath(folder, output)) === realPath(lock);
-  return folders.find(leadsToLock) ?? folders.find(findsInputs);
+  const real = realPath(lock);
+  const leading = folders.filter((folder) => realPath(resolvePath(folder, output)) === real);
+  return leading.find(findsInputs) ?? leading[0] ?? above.find(findsInputs);
 }
 
 /** What the project's configuration adds to each of the tool's commands. */
