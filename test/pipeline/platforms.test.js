@@ -164,3 +164,26 @@ test('the export of a lock for Windows says so', async () => {
     'sys_platform == "win32" and platform_machine == "AMD64"',
   ]);
 });
+
+test('outdated has one row for a release, on whichever platforms it is locked', async () => {
+  const sandbox = sandboxWith({ platforms });
+  await step(sandbox);
+  sandbox.release({ 'nap 2': [], 'pty 1.2': [], ...native('core 2', [LINUX, MAC], ['turbo ; extra == "fast"']) });
+  const { venvs, packages } = JSON.parse((await sandbox.reqs('outdated --format json')).stdout);
+  expect(venvs).toMatchObject([{ name: '.venv' }]);
+  expect(packages).toMatchObject([
+    { venv: '.venv', package: 'core', fits: '1', held_back_by: { details: ['core 2 has no file for windows'] } },
+    { venv: '.venv', package: 'nap', fits: '2' },
+    { venv: '.venv', package: 'pty', fits: '1.2' },
+  ]);
+});
+
+test("another platform's build of a release is no upgrade", async () => {
+  const index = { ...native('tensor 2.0', [MAC]), ...native('tensor 2.0+cpu', [LINUX, WINDOWS]) };
+  const sandbox = sandboxWith({ universal: true }, { index, files: { 'a.in': 'tensor' } });
+  await step(sandbox, { files: { 'a.lock': /^tensor==2.0 ; .*darwin/m } });
+  await step(sandbox, { run: 'outdated --strict', says: 'nothing newer' });
+  await step(sandbox, { configure: { universal: undefined, platforms }, files: { 'a.lock': /^tensor==2.0\+cpu ; /m } });
+  await step(sandbox, { run: 'outdated --strict', says: 'nothing newer' });
+  for (const machine of THREE) await expectUvInstallsExactly(sandbox, ['a.lock'], machine);
+});

@@ -1,6 +1,6 @@
 // `reqs outdated`: compares each pin with what `reqs fix -U` would give, and with the newest release.
 
-import { recordedScope } from '../../lockfile/venv-environment.ts';
+import { platformOf, recordedScope } from '../../lockfile/venv-environment.ts';
 import { isFor } from '../../model/lock.ts';
 import { unchanged } from '../../model/outcome.ts';
 import type { Pin } from '../../model/pin.ts';
@@ -9,13 +9,16 @@ import { mayHold } from '../../model/scope.ts';
 import { requireCurrentLocks, type Summarized } from '../../pipeline/current-locks.ts';
 import { plainRequest } from '../../pipeline/plan.ts';
 import { planFix } from '../../pipeline/plan-fix.ts';
+import { uniqueDiagnostics } from '../../project/inputs.ts';
 import { prefersLowest } from '../../project/settings.ts';
+import { platformsInWords } from '../../project/siblings.ts';
 import type { Venv } from '../../project/workspace.ts';
 import type { Demand } from '../../requirements/flatten.ts';
 import type { Snapshot } from '../../snapshot/snapshot.ts';
 import { linkedVenvs } from '../../snapshot/venv-groups.ts';
 import { type Blockers, blockersOf } from '../../solve/upgrade/blockers.ts';
 import { resolversOf } from '../../solve/venv/venv-context.ts';
+import { withoutLocalLabel } from '../../solve/versions.ts';
 import { canHoldTogether } from '../../standards/marker-logic.ts';
 import { compareVersionTexts } from '../../standards/versions.ts';
 import { groupBy, sortBy, unique, uniqueBy } from '../../support/collections.ts';
@@ -147,12 +150,38 @@ async function lookUpNewest(
   };
 }
 
+/** A package keeps one version where it can, so a platform that has no file of a release holds the others back. */
+function platformsWithout(
+  { name, version = '' }: Pin,
+  venv: Venv,
+  lookups: ReadonlyMap<Venv, Lookup>,
+): Blockers | undefined {
+  const lacking = venv.siblings.filter((sibling) => {
+    const newest = lookups.get(sibling)?.released.get(name);
+    return newest !== undefined && compareVersionTexts(newest, version) < 0;
+  });
+  const details = [`${name} ${version} has no file for ${platformsInWords(lacking.map(platformOf))}`];
+  return lacking.length > 0 ? { sites: [], details } : undefined;
+}
+
+/** One row for each locked release of a venv: that of the platform which can go furthest. */
+function foldPlatforms(rows: OutdatedPackage[]): OutdatedPackage[] {
+  const furthestFirst = (a: OutdatedPackage, b: OutdatedPackage): number =>
+    compareVersionTexts(b.newest, a.newest) || compareVersionTexts(b.fits ?? b.locked, a.fits ?? a.locked);
+  const byRelease = groupBy(rows, ({ name, locked }) => `${name} ${locked}`);
+  return sortBy(
+    [...byRelease.values()].map((same) => same.sort(furthestFirst)[0]),
+    ({ name }) => name,
+  );
+}
+
 async function outdatedIn(
   snapshot: Snapshot,
   venv: Venv,
   pins: Pin[],
-  { resolver, released }: Lookup,
+  lookups: ReadonlyMap<Venv, Lookup>,
 ): Promise<OutdatedPackage[]> {
+  const { resolver, released } = lookups.get(venv) as Lookup;
   const upgraded = groupBy(entriesOf(snapshot, venv), ({ name }) => name);
   const rows = sortBy(pins, ({ name }) => name).map(async ({ name, version: locked = '', marker }) => {
     const after = (upgraded.get(name) ?? [])
@@ -162,16 +191,21 @@ async function outdatedIn(
     const fits = highest(...after) && highest(locked, ...after);
     const newest = highest(locked, fits, released.get(name)) ?? locked;
     if (compareVersionTexts(newest, locked) === 0) return [];
+    // A build such as `2.0+cpu` is the same release for other platforms, and no upgrade of this line.
+    const isOtherBuild = compareVersionTexts(withoutLocalLabel(newest), withoutLocalLabel(locked)) === 0;
+    if (isOtherBuild && fits === locked && (marker || venv.siblings.length > 1)) return [];
     const isHeld = fits && compareVersionTexts(fits, newest) < 0;
     const newer: Pin = { name, version: newest, marker, hashes: [], parents: [] };
     return [
       {
-        venv: venv.name,
+        venv: venv.ownName,
         name,
         locked,
         fits,
         newest,
-        heldBy: isHeld ? await explain(snapshot, venv, newer, resolver) : NO_BLOCKERS,
+        heldBy: isHeld
+          ? (platformsWithout(newer, venv, lookups) ?? (await explain(snapshot, venv, newer, resolver)))
+          : NO_BLOCKERS,
       },
     ];
   });
@@ -195,19 +229,31 @@ async function outdatedWith(start: Snapshot, venvs: Venv[], tools: Tools, strict
   ]);
   const errors = upgrade.diagnostics.filter(isError);
   if (errors.length > 0) throw new ReqsError(...errors);
-  const found = await Promise.all(
-    venvs.map((venv, at) => outdatedIn(upgrade.next, venv, locked[at] ?? [], lookups[at] as Lookup)),
-  );
-  const result: Outdated = { venvs: [], diagnostics, summaries: new Map(), packages: found.flat() };
-  for (const [at, venv] of venvs.entries()) {
-    const [count, total] = [found[at]?.length ?? 0, plural(locked[at]?.length ?? 0, 'package')];
+  const lookupOf = new Map(venvs.map((venv, at) => [venv, lookups[at] as Lookup]));
+  const found = await Promise.all(venvs.map((venv, at) => outdatedIn(upgrade.next, venv, locked[at] ?? [], lookupOf)));
+  const result: Outdated = {
+    venvs: [],
+    diagnostics: uniqueDiagnostics(diagnostics),
+    summaries: new Map(),
+    packages: [],
+  };
+  for (const [name, positions] of groupBy(venvs.keys(), (at) => venvs[at]?.ownName ?? '')) {
+    const packages = foldPlatforms(positions.flatMap((at) => found[at] ?? []));
+    const pins = uniqueBy(
+      positions.flatMap((at) => locked[at] ?? []),
+      pinKey,
+    );
+    const [count, total] = [packages.length, plural(pins.length, 'package')];
     const summary =
       count > 0 ? `${count} of ${total} ${count === 1 ? 'has' : 'have'} a newer release` : `nothing newer for ${total}`;
     const fails = strict && count > 0;
     if (fails)
-      diagnostics.push(error('outdated', summary, { venv: venv.name, hints: ['`reqs fix -U` takes those that fit'] }));
-    result.venvs.push(unchanged(venv, fails ? 'failed' : 'current'));
-    result.summaries.set(venv.name, summary);
+      result.diagnostics.push(
+        error('outdated', summary, { venv: name, hints: ['`reqs fix -U` takes those that fit'] }),
+      );
+    result.packages.push(...packages);
+    result.venvs.push(unchanged({ name }, fails ? 'failed' : 'current'));
+    result.summaries.set(name, summary);
   }
   return result;
 }

@@ -5,4 +5,9 @@ export default [
     steps: [5],
     parts: ['a.lock'],
   },
+  {
+    reason: 'An export names its platforms in `environments`, so that no installer takes it on another.',
+    cases: 'export overwrites a file that is no pylock only by force',
+    parts: ['pylock.a.toml'],
+  },
 ];
