@@ -163,7 +163,7 @@ const CLOUD = Object.fromEntries([
   ]).flat(),
   ...['net 1', 'net 3', 'other 1', 'other 2b1'].map((release) => [release, []]),
 ]);
-const REASON = '= every cloud from 1.5 to 1.29 needs engine, which needs net';
+const REASON = '= every cloud from 1.5 to 1.29 needs engine<1.30,>=1.5\n';
 const triedByPip = ({ all }) => all.match(/reading engine 1/g)?.length ?? 0;
 
 describe('a conflict behind many releases', () => {
@@ -235,7 +235,7 @@ test('an ordinary run of pip-compile starts no uv', () =>
   }));
 
 test("a build's long output is cut to its end", async () => {
-  const index = { 'x 1': { before: 'raise SystemExit("\\n".join(f"line {n}" for n in range(99)))' } };
+  const index = { 'x 1': { before: 'raise SystemExit("\\n".join(f"line {n}: ImportError" for n in range(99)))' } };
   const { all } = await step(new Sandbox({ resolver: 'uv', index, files: { 'a.in': 'x' } }), {
     exit: 1,
     says: ['line 98', 'more lines with `--verbose`'],

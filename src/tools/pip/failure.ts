@@ -1,11 +1,16 @@
 // Builds a `Failure` from the report of `observe_pip_compile.py`. pip's own output is unreliable: builds print to it.
+
 import type { Demand } from '../../requirements/flatten.ts';
 import { tryParse } from '../../standards/cursor.ts';
-import { parseSpecifiers } from '../../standards/specifiers.ts';
+import { comparisonsIn } from '../../standards/markers.ts';
+import { normalizeName } from '../../standards/names.ts';
+import { parseRequirement } from '../../standards/requirement.ts';
+import { formatSpecifiers, parseSpecifiers } from '../../standards/specifiers.ts';
 import { groupBy, unique, uniqueBy } from '../../support/collections.ts';
 import { type FailedRequest, failedClone } from '../index/index-errors.ts';
 import { lastErrorLines } from '../process/subprocess.ts';
 import { buildFailed, buildLacks, invalidMetadata, otherPython } from '../resolver/failure-wordings.ts';
+import type { TriedNeed } from '../resolver/reasons.ts';
 import { reasonsFor, type Tried } from '../resolver/reasons.ts';
 import type { Failure, ResolverContext } from '../resolver/resolver.ts';
 import { type Edge, hasInvalidMetadata, type PipReport } from './report.ts';
@@ -33,19 +38,31 @@ const parentsIn = (chain: Edge[]): string[] => chain.flatMap(({ parent }) => par
 /** pip names its requirement on the interpreter `<Python from Requires-Python>`. */
 const isPython = (name: string): boolean => name.startsWith('<');
 
-/** The needs of every release that was tried, between the packages of these steps. */
-function triedIn({ causes, edges }: PipReport, steps: Edge[]): Tried {
-  const links = new Set([...causes, ...steps].map(({ parent, name }) => `${parent} ${name}`));
+/** The needs of every release that was tried, between the packages that took part in a conflict. */
+function triedIn({ causes, edges }: PipReport, involved: string[]): Tried {
   const all = [...edges, ...causes].flatMap(({ parent, parentVersion: version, name, specifier, requirement }) => {
     const specifiers = (specifier && tryParse(parseSpecifiers, specifier)) || [];
     const text = specifier === null || isPython(name) ? requirement : undefined;
+    const { extras = [], marker } = tryParse(parseRequirement, requirement) ?? {};
+    const extra = normalizeName(
+      (marker && comparisonsIn(marker).find(({ variable }) => variable === 'extra')?.value) ?? '',
+    );
     // pip models `x[extra]` as needing `x`, which is no real need.
-    return parent && version && parent !== name ? { parent, version, name, specifiers, text } : [];
+    return parent && version && parent !== name ? { parent, version, extra, name, extras, specifiers, text } : [];
   });
+  const takesPart = (name: string): boolean => involved.includes(name) || causes.some((cause) => cause.name === name);
+  // pip also splits a need for `x[extra]>=1` into itself and `x>=1`.
+  const keyOf = ({ parent, version, extra, name, specifiers }: TriedNeed): string =>
+    `${parent} ${version} ${extra} ${name} ${formatSpecifiers(specifiers)}`;
+  const withExtras = new Set(all.filter(({ extras }) => extras.length > 0).map(keyOf));
+  const needs = all.filter(
+    (need) =>
+      takesPart(need.parent) && takesPart(need.name) && (need.extras.length > 0 || !withExtras.has(keyOf(need))),
+  );
   const byParent = [...groupBy(all, ({ parent }) => parent)];
   return {
-    needs: all.filter(({ parent, name }) => links.has(`${parent} ${name}`)),
-    releases: new Map(byParent.map(([parent, needs]) => [parent, unique(needs.map(({ version }) => version))])),
+    needs,
+    releases: new Map(byParent.map(([parent, own]) => [parent, unique(own.map(({ version }) => version))])),
   };
 }
 
@@ -75,8 +92,26 @@ function preparationFailure({ report, buildReport, stderr }: Observed, asked: Se
   if (hasInvalidMetadata(last)) return { ...named, ...invalidMetadata(release) };
   return last.exception.some((type) => /\.(?:MetadataGenerationFailed|BackendUnavailable)/.test(type)) ||
     /^\s*. Getting requirements to build/m.test(stderr)
-    ? { ...named, ...buildFailed(release) }
+    ? { ...named, ...buildFailed(release, stderr) }
     : named;
+}
+
+/** pip tells of no conflict where a bound merely kept it from trying a package's other releases, but that is a cause too. */
+function withLimitingParents(involved: string[], contested: string[], edges: Edge[], asked: Set<string>): string[] {
+  const all = new Set(involved);
+  const bounding = groupBy(
+    uniqueBy(
+      edges.filter(({ specifier }) => specifier),
+      ({ parent, name }) => `${parent} ${name}`,
+    ),
+    ({ name }) => name,
+  );
+  const hasNeeds = (name: string): boolean =>
+    !contested.includes(name) || edges.some((edge) => edge.parent === name && edge.name !== name && all.has(edge.name));
+  for (const name of all)
+    for (const edge of hasNeeds(name) ? (bounding.get(name) ?? []) : [])
+      for (const parent of parentsIn(chainTo(edge, edges, asked))) all.add(parent);
+  return [...all];
 }
 
 export function pipFailure(observed: Observed, demands: Demand[], context: ResolverContext): Failure {
@@ -88,15 +123,17 @@ export function pipFailure(observed: Observed, demands: Demand[], context: Resol
     causes.filter(({ parent }) => parent),
     ({ parent }) => parent,
   ).map((cause) => chainTo(cause, edges, asked));
-  const reasons = reasonsFor(unique(causes.map(({ name }) => name)), triedIn(report, chains.flat()), demands);
-  const explanation = reasons.map(({ text }) => text);
 
   const contested = unique(causes.map(({ name, parent }) => (isPython(name) ? (parent ?? name) : name)));
-  const involved = unique([
-    ...contested,
-    ...chains.flatMap(parentsIn),
-    ...report.rejected.filter((name) => !isPython(name)),
-  ]);
+  const involved = withLimitingParents(
+    [...contested, ...chains.flatMap(parentsIn), ...report.rejected.filter((name) => !isPython(name))],
+    contested,
+    edges,
+    asked,
+  );
+  const explanation = reasonsFor(unique(causes.map(({ name }) => name)), triedIn(report, involved), demands).map(
+    ({ text }) => text,
+  );
   const askedByUrl = causes
     .filter(({ parent, requirement }) => parent && /\(from (?:git|hg|svn|bzr)\+/.test(requirement))
     .map(({ name }) => name);

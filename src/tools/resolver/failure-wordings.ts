@@ -12,13 +12,22 @@ const ANOTHER_RELEASE = 'allow another release of it';
 /** A project that is given by its folder has no name until it has been built. */
 const subject = (release: string): string => (release ? quoted(release) : 'the package');
 
+/** uv resolves for `python_version`, but builds a source release with the venv's own interpreter. */
+const buildsOnOtherPython = (release: string, range: string, venvName: string, python: string): FailureWording => ({
+  message: `\`${release}\` must be built, which needs Python ${range}, and the interpreter of ${venvName} that builds it is not that`,
+  hints: [`make ${venvName} again with Python ${python}, or ${ANOTHER_RELEASE}`],
+});
+
 export function otherPython(
   release: string,
   range: string,
   python: string,
   { venvName, settings }: Pick<ResolverContext, 'venvName' | 'settings'>,
 ): FailureWording {
-  const floors = (tryParse(parseSpecifiers, range) ?? []).filter(({ operator }) => operator.startsWith('>'));
+  const clauses = tryParse(parseSpecifiers, range) ?? [];
+  if (settings.python_version && clauses.length > 0 && satisfies(python, clauses))
+    return buildsOnOtherPython(release, range, venvName, python);
+  const floors = clauses.filter(({ operator }) => operator.startsWith('>'));
   const isTooOld = !satisfies(python, floors);
   const whose = settings.python_version ? '`python_version`' : `the Python of ${venvName}`;
   const remedy = settings.python_version
@@ -35,10 +44,13 @@ export const buildLacks = (release: string, needs: string[]): FailureWording => 
   hints: ['add an index that has it; or install it in the venv, and set `build_isolation = false`'],
 });
 
-export const buildFailed = (release: string): FailureWording => ({
+/** `printed` is what the build said. */
+export const buildFailed = (release: string, printed: string): FailureWording => ({
   message: `the resolver failed to build ${subject(release)}`,
   hints: [
-    'if it imports a package that it does not declare, install that in the venv and set `build_isolation = false`',
+    ...(/\b(?:ModuleNotFound|Import)Error\b/.test(printed)
+      ? ['if it imports a package that it does not declare, install that in the venv and set `build_isolation = false`']
+      : []),
     '`--verbose` shows all that it printed',
   ],
 });

@@ -1,17 +1,24 @@
-// Words a conflict from the needs that a resolver went through. Hundreds of releases come down to a line:
+// Words a conflict from the needs that a resolver went through. Each statement is about releases that it read, and
+// every bound that it met is stated, so together they rule out what it ruled out. Hundreds of releases take a line:
 //
-//   every boto3 from 1.34.0 to 1.42.7 needs botocore, which needs urllib3<3,>=1.25.4
+//   every boto3 from 1.34.0 to 1.42.7 needs botocore<1.43.0,>=1.34.0
+
 import type { Demand } from '../../requirements/flatten.ts';
 import { isSatisfiable } from '../../standards/ranges.ts';
+import { formatExtras, formatRequirement } from '../../standards/requirement.ts';
 import { formatSpecifiers, type Specifier } from '../../standards/specifiers.ts';
 import { compareVersionTexts } from '../../standards/versions.ts';
 import { groupBy, unique, uniqueBy } from '../../support/collections.ts';
+import { listOf } from '../../support/words.ts';
 
 /** What one release asks of a package. */
 export interface TriedNeed {
   parent: string;
   version: string;
+  /** The extra of the parent that has the need. Empty for the release itself. */
+  extra: string;
   name: string;
+  extras: string[];
   specifiers: Specifier[];
   /** In place of a range, such as a URL. */
   text?: string;
@@ -29,7 +36,10 @@ export interface Reason {
   endsIn?: string;
 }
 
-const MAX_LINES = 5;
+const MAX_LINES = 12;
+const MAX_LINE_LENGTH = 100;
+/** Up to this many releases or ranges are named one by one. */
+const MAX_LISTED = 3;
 
 const rangesOf = (needs: Pick<TriedNeed, 'specifiers'>[]): Specifier[][] =>
   uniqueBy(
@@ -80,64 +90,103 @@ function loosestBound(ranges: Specifier[][], side: '>' | '<'): Specifier[] {
     .map(({ operator, version }) => ({ operator: operator === side ? side : `${side}=`, version }));
 }
 
-/** The range that covers all these needs. For a package that is not contested, differing ranges are left out. */
-function wanted(needs: [TriedNeed, ...TriedNeed[]], isContested: boolean): string {
-  const [{ name, text }] = needs;
+/** Some releases of one package, which all need another in about the same way. */
+interface Statement {
+  needs: [TriedNeed, ...TriedNeed[]];
+  versions: string[];
+  /** No other release that was tried lies between them. */
+  isUnbroken: boolean;
+}
+
+const wantedBy = ({ name, extras, specifiers, text }: TriedNeed): string =>
+  text ?? formatRequirement({ name, extras, specifiers });
+
+/** One edge of the graph, as a statement for each range if there are few, and else as one with the loosest bounds. */
+function statementsOn(edge: TriedNeed[], tried: string[]): Statement[] {
+  const byRange = [...groupBy(edge, wantedBy).values()];
+  return (byRange.length <= MAX_LISTED ? byRange : [edge as Statement['needs']])
+    .map((needs) => {
+      const versions = unique(needs.map(({ version }) => version)).sort(compareVersionTexts);
+      const isBetween = (each: string): boolean =>
+        compareVersionTexts(each, versions[0] ?? '') >= 0 && compareVersionTexts(each, versions.at(-1) ?? '') <= 0;
+      return { needs, versions, isUnbroken: tried.filter(isBetween).length <= versions.length };
+    })
+    .sort((a, b) => compareVersionTexts(a.versions[0] ?? '', b.versions[0] ?? ''));
+}
+
+/** `wasWalked`: the resolver took the releases in turn, so it skipped none between those that it tried. */
+function wordsOf({ needs, versions, isUnbroken }: Statement, wasWalked: boolean): string {
+  const [first] = needs;
+  const parent = first.parent + formatExtras(first.extra ? [first.extra] : []);
   const ranges = rangesOf(needs);
-  if (text) return text;
-  if (ranges.length > 1 && !isContested) return name;
-  // Two exact pins say more than the span between them.
-  const isSpanned =
-    ranges.length > 2 || (ranges.length === 2 && !ranges.flat().some(({ operator }) => operator === '=='));
-  const common = isSpanned ? [...loosestBound(ranges, '>'), ...loosestBound(ranges, '<')] : [];
-  if (common.length > 0) return name + formatSpecifiers(common);
-  const shown = ranges.slice(0, 3).map((range) => name + formatSpecifiers(range));
-  return shown.join(' or ') + (ranges.length > shown.length ? ', and the like' : '');
+  const extras = first.extras.filter((extra) => needs.every((need) => need.extras.includes(extra)));
+  const wanted = needs.every((need) => wantedBy(need) === wantedBy(first))
+    ? wantedBy(first)
+    : formatRequirement({
+        name: first.name,
+        extras,
+        specifiers: [...loosestBound(ranges, '>'), ...loosestBound(ranges, '<')],
+      });
+  if (versions.length <= MAX_LISTED)
+    return `${parent} ${listOf(versions)} ${versions.length > 1 ? 'need' : 'needs'} ${wanted}`;
+  const span = `from ${versions[0]} to ${versions.at(-1)}`;
+  if (isUnbroken && wasWalked) return `every ${parent} ${span} needs ${wanted}`;
+  return isUnbroken
+    ? `all ${versions.length} releases of ${parent} that fit, ${span}, need ${wanted}`
+    : `${versions.length} releases of ${parent} ${span} need ${wanted}`;
 }
 
-function whoNeeds(needs: [TriedNeed, ...TriedNeed[]], { releases }: Tried, isFirst: boolean): string {
-  const [{ parent }] = needs;
-  const versions = unique(needs.map(({ version }) => version)).sort(compareVersionTexts);
-  const [lowest = '', highest = ''] = [versions[0], versions.at(-1)];
-  const tried = releases.get(parent) ?? versions;
-  const between = tried.filter(
-    (each) => compareVersionTexts(each, lowest) >= 0 && compareVersionTexts(each, highest) <= 0,
-  );
-  const lead = isFirst ? '' : '; ';
-  if (versions.length === 1) return `${lead}${parent} ${lowest} needs`;
-  if (!isFirst && versions.length >= tried.length) return ', which needs';
-  return between.length > versions.length
-    ? `${lead}${versions.length} releases of ${parent} need`
-    : `${lead}every ${parent} from ${lowest} to ${highest} needs`;
-}
-
-/** The shortest route of names from one that the user asked for down to `last`. */
-function routeTo(last: string, needsOn: Map<string, TriedNeed[]>, asked: Set<string>): string[] {
-  const routes = new Map([[last, [last]]]);
-  for (const [name, route] of routes) {
-    if (asked.has(name)) return route;
-    for (const { parent } of needsOn.get(name) ?? []) if (!routes.has(parent)) routes.set(parent, [parent, ...route]);
+/** The edges that bound a package, and those that lead to one of them or to a contested package, from the lines down. */
+function relevantEdges({ needs }: Tried, contested: string[], demands: Demand[]): TriedNeed[][] {
+  const edges = [...groupBy(needs, ({ parent, extra, name }) => `${parent} ${extra} ${name}`).values()];
+  const matters = new Set([
+    ...contested,
+    ...demands.filter(({ specifiers }) => specifiers.length > 0).map(({ name }) => name),
+  ]);
+  const isRelevant = (edge: TriedNeed[]): boolean =>
+    edge.some(({ name, specifiers, text }) => specifiers.length > 0 || text || matters.has(name));
+  for (let known = 0; known < matters.size || known === 0; ) {
+    known = Math.max(matters.size, 1);
+    for (const [{ parent }] of edges.filter(isRelevant)) matters.add(parent);
   }
-  return [last];
+  const from = groupBy(edges.filter(isRelevant), ([{ parent }]) => parent);
+  const ordered = new Set<TriedNeed[]>();
+  function visit(parent: string): void {
+    for (const edge of from.get(parent) ?? []) {
+      if (ordered.has(edge)) continue;
+      ordered.add(edge);
+      visit(edge[0].name);
+    }
+  }
+  for (const name of [
+    ...demands.filter(({ role }) => role === 'requirement').map((demand) => demand.name),
+    ...from.keys(),
+  ])
+    visit(name);
+  return [...ordered];
 }
 
-/** A line for each package that bounds a contested one. With no bound on it, a line for each that needs it. */
+/** A line follows one route, for as long as it fits. */
 export function reasonsFor(contested: string[], tried: Tried, demands: Demand[]): Reason[] {
-  const asked = new Set(demands.filter(({ role }) => role === 'requirement').map(({ name }) => name));
-  const needsOn = groupBy(tried.needs, ({ name }) => name);
-  const byEdge = groupBy(tried.needs, ({ parent, name }) => `${parent} ${name}`);
-  const lines = contested.flatMap((name) => {
-    const all = needsOn.get(name) ?? [];
-    const bounding = all.filter(({ specifiers, text }) => specifiers.length > 0 || text);
-    return [...groupBy(bounding.length > 0 ? bounding : all, ({ parent }) => parent)].map(([parent, last]) => {
-      const route = routeTo(parent, needsOn, asked);
-      const steps = [...route.slice(1).flatMap((child, at) => [byEdge.get(`${route[at]} ${child}`)]), last].filter(
-        (step) => step !== undefined,
-      );
-      const parts = steps.map((step, at) => `${whoNeeds(step, tried, at === 0)} ${wanted(step, step === last)}`);
-      return { text: parts.join(''), endsIn: name };
-    });
-  });
+  const askers = groupBy([...demands, ...tried.needs], ({ name }) => name);
+  function wasWalked(name: string): boolean {
+    const ranges = rangesOf(askers.get(name) ?? []).filter((range) => range.length > 0);
+    return ranges.length <= 1 && ranges.flat().every(({ operator }) => operator !== '!=');
+  }
+  const lines: Reason[] = [];
+  let previous: TriedNeed | undefined;
+  for (const statement of relevantEdges(tried, contested, demands).flatMap((edge) =>
+    statementsOn(edge, tried.releases.get(edge[0]?.parent ?? '') ?? []),
+  )) {
+    const [need] = statement.needs;
+    const [text, last] = [wordsOf(statement, wasWalked(need.parent)), lines.at(-1)];
+    const continues =
+      previous?.name === need.parent || (previous?.parent === need.parent && previous.name === need.name);
+    if (last && continues && last.text.length + text.length < MAX_LINE_LENGTH)
+      lines.splice(-1, 1, { text: `${last.text}; ${text}`, endsIn: need.name });
+    else lines.push({ text, endsIn: need.name });
+    previous = need;
+  }
   return lines.length > MAX_LINES
     ? [...lines.slice(0, MAX_LINES - 1), { text: `and ${lines.length - MAX_LINES + 1} more` }]
     : lines;

@@ -25,9 +25,15 @@ function triedIn(log: string[], demands: Demand[], involved: string[]): Tried {
   const needs = [...releases].flatMap(([parent, versions]) =>
     versions.flatMap((version) =>
       ['', ...(extras.get(parent) ?? [])]
-        .flatMap((extra) => logged.of({ name: parent, version, hashes: [], parents: [] }, extra) ?? [])
-        .filter(({ name }) => releases.has(name))
-        .map(({ name, specifiers }) => ({ parent, version, name, specifiers })),
+        .flatMap((extra) =>
+          (logged.of({ name: parent, version, hashes: [], parents: [] }, extra) ?? []).map((need) => ({
+            ...need,
+            parent,
+            version,
+            extra,
+          })),
+        )
+        .filter(({ name }) => releases.has(name)),
     ),
   );
   return { needs, releases };

@@ -96,7 +96,9 @@ function preparationFailure({ causes, hints, printed }: Complaint): Failure {
     const missing = named(text, NOT_FOUND);
     return { ...failure, ...buildLacks(release, missing.length > 0 ? missing : named(needs, /`([\w.-]+)/g)) };
   }
-  return /^(?:The build backend returned|Call to `)/m.test(text) ? { ...failure, ...buildFailed(release) } : failure;
+  return /^(?:The build backend returned|Call to `)/m.test(text)
+    ? { ...failure, ...buildFailed(release, [...causes, ...printed].join('\n')) }
+    : failure;
 }
 
 export function uvFailure(stderr: string, context: FailureContext): Failure {
