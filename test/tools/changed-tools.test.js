@@ -112,7 +112,10 @@ describe("pip's internals", () => {
   }
 
   test.each([
-    ['cannot attach', 'import pip._internal.network.session, pip._vendor.requests as r\nr.Session = type("Session", (), {})'],
+    [
+      'cannot attach',
+      'import pip._internal.network.session, pip._vendor.requests as r\nr.Session = type("Session", (), {})',
+    ],
     ['is never called', 'from pip._internal.network.session import PipSession as S\nS.send = S.send'],
   ])('a private index is not passed over when the hook on requests %s', async (_, change) => {
     const [main, own] = [await serveIndex({ 'oak 9': [] }), await serveIndex({ 'oak 1': [] }, { fault: 503 })];
