@@ -14,6 +14,7 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { interruptibly, onExit } from './cleanup.ts';
 import { groupBy, memoize, unique } from './collections.ts';
 import { error, fail, ReqsError } from './diagnostics.ts';
+import { firstReadOf, forgetRead, noteRead } from './first-reads.ts';
 import { MAX_FILE_BYTES } from './limits.ts';
 import { ownedName, sweepAbandoned } from './owner.ts';
 import { pathKey } from './paths.ts';
@@ -34,7 +35,9 @@ const reasonOf = (cause: unknown): string => (cause as Error).message.replace(/^
 
 export function statOf(path: string, stat = statSync): Stats | undefined {
   try {
-    return stat(path, { throwIfNoEntry: false });
+    const stats = stat(path, { throwIfNoEntry: false });
+    if (!stats) noteRead(path, undefined);
+    return stats;
   } catch {
     return undefined;
   }
@@ -52,7 +55,9 @@ export function readBytes(path: string, label = path, stats = statOf(path)): Buf
     fail('limit-exceeded', `\`${label}\` is larger than 10 MB`, { sites, hints: ['split it into smaller files'] });
   }
   try {
-    return readFileSync(path);
+    const bytes = readFileSync(path);
+    noteRead(path, bytes);
+    return bytes;
   } catch (cause) {
     return fail('unreadable-file', `cannot read \`${label}\`: ${reasonOf(cause)}`, { sites });
   }
@@ -131,7 +136,29 @@ function requireOwnPlaces(outputs: Output[], placeOf: (path: string) => WriteDes
   }
 }
 
-/** Stages every output, then renames them all: each file is whole, old or new. Modes, owners and links survive. */
+/** Whether the write would undo what someone did to the file after this command read it. */
+function hasChanged({ path, label, content }: Output): boolean {
+  const first = firstReadOf(path);
+  if (!first) return false;
+  const now = readBytes(path, label);
+  if (!now) return first.bytes !== undefined;
+  return !first.bytes?.equals(now) && !now.equals(Buffer.from(content));
+}
+
+function requireUnchanged(outputs: Output[]): void {
+  const errors = outputs.filter(hasChanged).map(({ label }) =>
+    error('file-changed', `\`${label}\` changed while reqs was working, and was not overwritten`, {
+      sites: [{ file: label }],
+      hints: ['run the command again, to start from the file as it is now'],
+    }),
+  );
+  if (errors.length > 0) throw new ReqsError(...errors);
+}
+
+/**
+ * Stages every output, then renames them all: each file is whole, old or new. Modes, owners and links survive.
+ * Within `guardingReads`, none is written if one has changed since it was read.
+ */
 export function writeAll(outputs: Output[]): void {
   if (outputs.length === 0) return;
   const placeOf = placeFinder();
@@ -157,6 +184,8 @@ export function writeAll(outputs: Output[]): void {
       makeFolder(dirname(destination));
       stage(staged, content, stats);
     }
+    // As late as can be, since an editor takes no lock.
+    requireUnchanged(outputs);
     isRenaming = true;
     for (const { label, destination, staged } of moves) {
       current = label;
@@ -165,12 +194,13 @@ export function writeAll(outputs: Output[]): void {
   }
   try {
     interruptibly(stageAndRename);
+    for (const { path, destination } of moves) for (const each of [path, destination]) forgetRead(each);
     for (const folder of unique(moves.map(({ destination }) => dirname(destination)))) {
       sweepAbandoned(folder, STAGED, STAGED_MAX_AGE_MS);
     }
   } catch (cause) {
     for (const { staged } of waiting()) rmSync(staged);
-    throw writeFailure(current, cause);
+    throw cause instanceof ReqsError ? cause : writeFailure(current, cause);
   } finally {
     withdraw();
   }

@@ -3,6 +3,7 @@ import { existsSync, unlinkSync, utimes, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { heedSignals, interruptibly, onExit } from './cleanup.ts';
 import { writeFailure } from './files.ts';
+import { guardingReads } from './first-reads.ts';
 import { ownedName, sweepAbandoned } from './owner.ts';
 
 const PREFIX = '.reqs-busy-';
@@ -12,6 +13,7 @@ const ABANDONED_AFTER_MS = 60_000;
 /**
  * Runs `work` while no other `reqs` works in `folder`. Each contender makes a claim file of its own and goes on
  * only if it then sees no other. Unlike one shared lock file, a dead process's claim can be removed without a race.
+ * Other programs take no turns, so a file that they change after `work` has read it is not overwritten.
  */
 export async function withFolderLock<T>(folder: string, work: () => T | Promise<T>, onWait?: () => void): Promise<T> {
   const name = ownedName(PREFIX);
@@ -26,7 +28,8 @@ export async function withFolderLock<T>(folder: string, work: () => T | Promise<
     } catch (cause) {
       withdraw();
       // A folder that cannot be written to may still need no change.
-      if (['EROFS', 'EACCES', 'EPERM'].includes((cause as NodeJS.ErrnoException).code ?? '')) return work();
+      if (['EROFS', 'EACCES', 'EPERM'].includes((cause as NodeJS.ErrnoException).code ?? ''))
+        return guardingReads(work);
       throw writeFailure(folder, cause);
     }
     if (sweepAbandoned(folder, PREFIX, ABANDONED_AFTER_MS).every((other) => other === name)) break;
@@ -37,7 +40,7 @@ export async function withFolderLock<T>(folder: string, work: () => T | Promise<
   const heartbeat = setInterval(() => utimes(claim, new Date(), new Date(), () => {}), HEARTBEAT_MS).unref();
   try {
     await heedSignals();
-    return await interruptibly(work);
+    return await guardingReads(() => interruptibly(work));
   } finally {
     await heedSignals();
     clearInterval(heartbeat);

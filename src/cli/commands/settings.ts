@@ -9,6 +9,7 @@ import {
 } from '../../features/settings/build-settings.ts';
 import { fail } from '../../support/diagnostics.ts';
 import { writeAll } from '../../support/files.ts';
+import { guardingReads } from '../../support/first-reads.ts';
 import { print } from '../report/terminal.ts';
 import { examples } from './options.ts';
 
@@ -20,14 +21,16 @@ export function register(program: Command): void {
     .option('-o, --output <file>', 'the file to write (default: setuptools-build.toml in the temporary folder)')
     .option('--force', 'overwrite a file that holds anything but build settings')
     .addHelpText('after', examples(`reqs settings '{"set-lock": "1", "kind": "current"}'`))
-    .action((json: string, { output, force }: { output?: string; force?: boolean }) => {
+    .action(async (json: string, { output, force }: { output?: string; force?: boolean }) => {
       const content = renderBuildSettings(parseBuildSettings(json));
       const path = resolve(output ?? defaultSettingsPath());
       // The path goes on one line of standard output and of GitHub's files.
       if (/\p{Cc}/u.test(path))
         fail('usage', 'the output path holds a control character', { hints: ['choose another name'] });
-      if (!force) refuseForeignFile(path, output ?? path);
-      writeAll([{ path, label: path, content }]);
+      await guardingReads(() => {
+        if (!force) refuseForeignFile(path, output ?? path);
+        writeAll([{ path, label: path, content }]);
+      });
       announceToActions(path, process.env);
       print('stdout', [path]);
     });
