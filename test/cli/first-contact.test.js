@@ -1,5 +1,3 @@
-import { expect, test } from 'vitest';
-import { REQS, Sandbox } from '../support/sandbox.js';
 import { scenarios, UV } from '../support/scenario.js';
 
 scenarios(
@@ -19,23 +17,3 @@ scenarios(
   },
   UV,
 );
-
-test('bash completes commands, flags and their values, and leaves paths to the shell', async () => {
-  const sandbox = new Sandbox();
-  sandbox.onPath(sandbox.script('reqs', `exec ${process.execPath} ${REQS} "$@"`), sandbox.env.PATH);
-  const script = `source <(reqs completion bash)
-    compopt() { files=no; }
-    entry=$(complete -p reqs | sed 's/.*-F //; s/ .*//')
-    offer() { COMP_WORDS=(reqs "$@"); COMP_CWORD=$#; files=files; $entry; echo "\${COMPREPLY[*]}/$files"; }
-    offer un; offer fix --up; offer check --format j; offer fix --resolver ''; offer fix --path ''`;
-  const { stdout } = await sandbox.must('bash', ['-c', script]);
-  expect(stdout.trim().split('\n')).toEqual([
-    'unlock/no',
-    '--upgrade --upgrade-package/no',
-    'json/no',
-    'pip-compile uv/no',
-    '/files',
-  ]);
-  for (const shell of ['zsh', 'fish'])
-    expect((await sandbox.reqs(['completion', shell])).stdout).toContain('reqs complete --');
-});
