@@ -4,27 +4,46 @@ import { diagnosticsOf, EXIT_BY_CODE, exitStatus } from './support/diagnostics.t
 
 declare const REQS_VERSION: string;
 
-const COMMANDS = new Map<string, () => Promise<{ register(program: Command): void }>>([
-  ['fix', () => import('./cli/commands/fix.ts')],
-  ['check', () => import('./cli/commands/check.ts')],
-  ['unlock', () => import('./cli/commands/unlock.ts')],
-  ['add', () => import('./cli/commands/add.ts')],
-  ['remove', () => import('./cli/commands/remove.ts')],
-  ['sync', () => import('./cli/commands/sync.ts')],
-  ['outdated', () => import('./cli/commands/outdated.ts')],
-  ['audit', () => import('./cli/commands/audit.ts')],
-  ['why', () => import('./cli/commands/why.ts')],
-  ['graph', () => import('./cli/commands/graph.ts')],
-  ['pins', () => import('./cli/commands/pins.ts')],
-  ['init', () => import('./cli/commands/init.ts')],
-  ['export', () => import('./cli/commands/export.ts')],
-  ['use', () => import('./cli/commands/use.ts')],
-  ['settings', () => import('./cli/commands/settings.ts')],
-  ['snippet', () => import('./cli/commands/snippet.ts')],
-]);
+type LoadCommand = () => Promise<{ register(program: Command): void }>;
+
+/** By their heading in the help. `completion` and `help` join the last group. */
+const COMMANDS: Record<string, Record<string, LoadCommand>> = {
+  'Daily commands:': {
+    fix: () => import('./cli/commands/fix.ts'),
+    check: () => import('./cli/commands/check.ts'),
+    add: () => import('./cli/commands/add.ts'),
+    remove: () => import('./cli/commands/remove.ts'),
+    sync: () => import('./cli/commands/sync.ts'),
+  },
+  'Commands to look into the locks:': {
+    tree: () => import('./cli/commands/tree.ts'),
+    why: () => import('./cli/commands/why.ts'),
+    outdated: () => import('./cli/commands/outdated.ts'),
+    audit: () => import('./cli/commands/audit.ts'),
+    pins: () => import('./cli/commands/pins.ts'),
+    graph: () => import('./cli/commands/graph.ts'),
+  },
+  'Commands to set up and publish:': {
+    init: () => import('./cli/commands/init.ts'),
+    unlock: () => import('./cli/commands/unlock.ts'),
+    export: () => import('./cli/commands/export.ts'),
+    use: () => import('./cli/commands/use.ts'),
+    settings: () => import('./cli/commands/settings.ts'),
+    snippet: () => import('./cli/commands/snippet.ts'),
+  },
+};
 
 /** commander's complaint about the command line. It is held back until it is known whether there is a better hint. */
 let complaint = '';
+
+async function registerAll(program: Command): Promise<void> {
+  for (const [heading, commands] of Object.entries(COMMANDS)) {
+    program.commandsGroup(heading);
+    for (const load of Object.values(commands)) (await load()).register(program);
+  }
+  program.helpCommand(true);
+  (await import('./cli/commands/completion.ts')).register(program);
+}
 
 async function main(): Promise<void> {
   const program = new Command('reqs')
@@ -34,9 +53,9 @@ async function main(): Promise<void> {
     .configureOutput({ outputError: (text) => (complaint = text) })
     .exitOverride();
   // Only help, suggestions and completion need all the commands.
-  const named = COMMANDS.get(process.argv[2] ?? '');
-  for (const load of named ? [named] : COMMANDS.values()) (await load()).register(program);
-  if (!named) (await import('./cli/commands/completion.ts')).register(program);
+  const named = new Map(Object.values(COMMANDS).flatMap(Object.entries<LoadCommand>)).get(process.argv[2] ?? '');
+  if (named) (await named()).register(program);
+  else await registerAll(program);
   await program.parseAsync();
 }
 

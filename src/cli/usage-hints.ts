@@ -49,7 +49,7 @@ const LOCKING = ['lock', 'compile', 'freeze'];
 const UPGRADING = ['upgrade', 'update'];
 
 const LISTING_HINTS = [
-  'the `.lock` files list every package, with what needs it',
+  '`reqs tree` draws every locked package, with what it needs',
   '`reqs why NAME` shows how a package comes in, and `reqs outdated` which have a newer release',
 ];
 
@@ -111,7 +111,7 @@ export function habitHints(args: string[]): string[] {
   }
   if (command === 'uninstall') return [`run \`reqs remove ${named || 'NAME'}\`, then \`reqs sync\``];
   if (command === 'add' || command === 'remove') return editingHints(command, words);
-  if (['list', 'ls', 'show', 'tree'].includes(command)) return LISTING_HINTS;
+  if (['list', 'ls', 'show'].includes(command)) return LISTING_HINTS;
   if (!['', 'fix', ...LOCKING, ...UPGRADING].includes(command)) return [];
 
   const asksUpgrade = words.includes('-U') || words.includes('--upgrade');

@@ -26,8 +26,7 @@ test.each([
   ['add -e ./lib --to dev', ["`reqs add -- '-e ./lib'`"]],
   ['add web --editable=./lib', ["`reqs add -- '-e ./lib'`"]],
   ['add web -e .venv --wyh', []],
-  ['list', ['`.lock` files', '`reqs why NAME`']],
-  ['tree', ['`.lock` files', '`reqs why NAME`']],
+  ['list', ['`reqs tree`', '`reqs why NAME`']],
   ['why -o', []],
   ['constructor', []],
 ])('the hints for `reqs %s`', (line, hints) => {

@@ -1,4 +1,5 @@
 import type { GraphFile, IncludeEdge, IncludePicture } from '../../features/graph/graph.ts';
+import { dotText, mermaidText } from './diagram-text.ts';
 import { safe } from './terminal.ts';
 
 function remarksOf({ state, sharedBy }: GraphFile): string {
@@ -42,10 +43,6 @@ interface Dialect {
   lists(from: string, to: string): string;
   includes(from: string, to: string, text: string, constrains: boolean): string;
 }
-
-const mermaidText = (text: string): string =>
-  `"${safe(text).replace(/[^\p{L}\p{N} ./_,:[\]-]/gu, (each) => `#${each.codePointAt(0)};`)}"`;
-const dotText = (text: string): string => `"${safe(text).replace(/["\\]/g, '\\$&').replaceAll('&', '&amp;')}"`;
 
 const MERMAID: Dialect = {
   opening: ['flowchart LR', '  classDef shared stroke-width:3px'],

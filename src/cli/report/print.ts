@@ -7,11 +7,12 @@ import { markdownLines } from './markdown.ts';
 import type { Format, RunReport } from './run-report.ts';
 import type { Stream } from './streams.ts';
 import { colorsFor, print } from './terminal.ts';
-import { diffLines, venvLines } from './text.ts';
+import { diffLines, outcomeLines } from './text.ts';
 
 export interface ReportOptions {
   format: Format;
   quiet?: boolean;
+  verbose?: boolean;
   hideUnresolvables?: boolean;
   hideFixed?: boolean;
   hideResolvableShared?: boolean;
@@ -64,6 +65,9 @@ export function printReport(whole: RunReport, options: ReportOptions): void {
     printDiagnostics(report.diagnostics, isCheck && report.venvs.length > 0 ? 'stdout' : 'stderr');
     const colors = colorsFor('stdout');
     const venvs = report.venvs.filter(({ status }) => !options.quiet || status === 'failed');
-    print('stdout', [...diffLines(report.diff, colors), ...venvs.flatMap((venv) => venvLines(venv, report, colors))]);
+    print('stdout', [
+      ...diffLines(report.diff, colors),
+      ...outcomeLines({ ...report, venvs }, colors, options.verbose),
+    ]);
   }
 }

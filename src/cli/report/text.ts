@@ -1,24 +1,30 @@
-import type { VenvOutcome } from '../../model/outcome.ts';
+import type { Change, VenvOutcome } from '../../model/outcome.ts';
 import type { FoldedChange } from './fold-cells.ts';
 import { nameOf, noteOn, type RunReport, summaryOf, versionsOf } from './run-report.ts';
+import { changeCounts, isAlwaysListed, isLong } from './summed-up.ts';
 import { type Colors, safe } from './terminal.ts';
 
+const CHANGE_COLORS = {
+  added: 'green',
+  removed: 'red',
+  upgraded: 'cyan',
+  downgraded: 'yellow',
+  changed: 'cyan',
+} as const;
+
+const verbOf = (kind: Change['change'], colors: Colors): string => colors[CHANGE_COLORS[kind]](kind.padEnd(10));
+
 function changeLine(change: FoldedChange, colors: Colors): string {
-  const paint = {
-    added: colors.green,
-    removed: colors.red,
-    upgraded: colors.cyan,
-    downgraded: colors.yellow,
-    changed: colors.cyan,
-  };
   const remarks = safe(noteOn(change));
-  const verb = paint[change.change](change.change.padEnd(10));
-  return `  ${verb} ${safe([nameOf(change), versionsOf(change)].filter(Boolean).join(' '))}${remarks && colors.dim(` (${remarks})`)}`;
+  const what = safe([nameOf(change), versionsOf(change)].filter(Boolean).join(' '));
+  return `  ${verbOf(change.change, colors)} ${what}${remarks && colors.dim(` (${remarks})`)}`;
 }
 
 /** GitHub's runner would take a line that starts with `::` for a command. */
+export const headingText = (text: string, colors: Colors): string => colors.bold(safe(text).replace(/^\s*::/, ':\\:'));
+
 export const venvHeading = (name: string, summary: string | undefined, colors: Colors): string =>
-  `${colors.bold(safe(name).replace(/^\s*::/, ':\\:'))}: ${summary}`;
+  `${headingText(name, colors)}: ${summary}`;
 
 export function venvLines(venv: VenvOutcome, report: RunReport, colors: Colors): string[] {
   const verb = report.wrote ? 'wrote     ' : 'would write';
@@ -26,6 +32,22 @@ export function venvLines(venv: VenvOutcome, report: RunReport, colors: Colors):
     venvHeading(venv.name, summaryOf(venv, report), colors),
     ...venv.changes.map((change) => changeLine(change, colors)),
     ...(report.command === 'check' ? [] : venv.edits.map(({ label }) => `  ${colors.dim(verb)} ${safe(label)}`)),
+  ];
+}
+
+function summedUpLines(venv: VenvOutcome, report: RunReport, colors: Colors): string[] {
+  return [
+    venvHeading(venv.name, summaryOf(venv, report), colors),
+    ...venv.changes.filter(isAlwaysListed).map((change) => changeLine(change, colors)),
+    ...changeCounts(venv).map(([kind, count]) => `  ${verbOf(kind, colors)} ${count}`),
+  ];
+}
+
+export function outcomeLines(report: RunReport, colors: Colors, verbose = false): string[] {
+  if (verbose || !isLong(report)) return report.venvs.flatMap((venv) => venvLines(venv, report, colors));
+  return [
+    ...report.venvs.flatMap((venv) => summedUpLines(venv, report, colors)),
+    colors.dim('a report this long is summed up; with `--verbose` it lists every package and file'),
   ];
 }
 

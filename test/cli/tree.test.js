@@ -1,0 +1,173 @@
+import { expect, test } from 'vitest';
+import { Sandbox } from '../support/sandbox.js';
+import { NO_PROGRAMS } from '../support/scenario.js';
+import { TIER_RESOLVERS } from '../support/tiers.js';
+
+const INDEX = {
+  'web 1': [
+    'core>=1,<3',
+    'fast>=1 ; extra == "speed"',
+    'colors ; sys_platform == "win32"',
+    'old ; python_version < "3.11"',
+  ],
+  'core 2': ['leaf'],
+  'fast 1': ['core>1'],
+  'leaf 1': [],
+  'colors 1': [],
+  'old 1': [],
+  'hen 1': ['egg==1'],
+  'egg 1': ['hen'],
+  'builder 1': ['setuptools'],
+  'setuptools 1': [],
+};
+
+async function locked(files, settings, project) {
+  const sandbox = new Sandbox({ index: INDEX, files, settings: { python_version: '3.12', ...settings }, ...project });
+  expect(await sandbox.reqs('fix')).toMatchObject({ exitCode: 0 });
+  const run = (flags) => sandbox.reqs(`tree ${flags}`.trim(), { env: NO_PROGRAMS });
+  async function tree(flags = '') {
+    const result = await run(flags);
+    expect(result).toMatchObject({ exitCode: 0, stderr: '' });
+    return `\n${result.stdout}`;
+  }
+  return { sandbox, run, tree };
+}
+
+const ON_LINUX = { python_platform: 'linux' };
+
+test('each target has a tree of versions, bounds, extras, cycles and repeats', async () => {
+  const files = { 'prod.in': 'web<2\n', 'dev.in': '-r prod.in\nweb[speed]\nhen\nbuilder\n' };
+  const { tree, run } = await locked(files, ON_LINUX);
+  expect(await tree()).toMatchInlineSnapshot(`
+    "
+    .venv: prod
+    └── web 1  <2
+        └── core 2  <3,>=1
+            └── leaf 1  any
+    .venv: dev
+    ├── builder 1  any
+    │   └── setuptools 1 (excluded)  any
+    ├── hen 1  any
+    │   └── egg 1  ==1
+    │       └── hen 1  any (cycle)
+    ├── web 1  [speed] any
+    │   ├── core 2  <3,>=1
+    │   │   └── leaf 1  any
+    │   └── fast 1  >=1; for extra speed
+    │       └── core 2  >1 (*)
+    └── web 1  <2 (*)
+    (*) is unfolded elsewhere in the same tree
+    "
+  `);
+  expect(await tree('prod --depth 2')).toMatchInlineSnapshot(`
+    "
+    .venv: prod
+    └── web 1  <2
+        └── core 2  <3,>=1 ...
+    "
+  `);
+  expect(await tree('--invert Core')).toMatchInlineSnapshot(`
+    "
+    .venv: prod
+    └── core 2
+        └── web 1  <3,>=1
+            └── prod.in:1  <2
+    .venv: dev
+    └── core 2
+        ├── fast 1  >1
+        │   └── web 1  >=1; for extra speed (*)
+        └── web 1  <3,>=1
+            ├── dev.in:2  [speed] any
+            └── prod.in:1  <2
+    (*) is unfolded elsewhere in the same tree
+    "
+  `);
+  expect(await tree('--invert fast --depth 1 --format dot')).toMatchInlineSnapshot(`
+    "
+    digraph packages {
+      rankdir=LR;
+      node [shape=box];
+      t0 [label=".venv: dev", shape=ellipse];
+      t0p0 [label="fast 1"];
+      t0p1 [label="web 1"];
+      t0p1 -> t0p0 [label=">=1; for extra speed"];
+    }
+    "
+  `);
+  expect(await tree('prod --format mermaid')).toMatchInlineSnapshot(`
+    "
+    flowchart LR
+      t0([".venv: prod"])
+      t0p0["web 1"]
+      t0p1["core 2"]
+      t0p2["leaf 1"]
+      t0 -->|"#60;2"| t0p0
+      t0p0 -->|"#60;3,#62;#61;1"| t0p1
+      t0p1 -->|"any"| t0p2
+    "
+  `);
+  const venvs = ['.venv'];
+  const plain = { override: null, extras: [], for_extra: null, marker: null, venvs };
+  expect(JSON.parse(await tree('prod --depth 1 --format json'))).toEqual({
+    version: 1,
+    command: 'tree',
+    trees: [
+      {
+        target: 'prod',
+        locks: ['prod.lock'],
+        venvs,
+        packages: [{ id: 'web 1', name: 'web', version: '1', source: null, state: 'locked', venvs }],
+        dependencies: [{ from: null, to: 'web 1', line: 'prod.in:1', bound: '<2', ...plain }],
+      },
+    ],
+  });
+  for (const [flags, exitCode, words] of [
+    ['--invert cor', 1, 'did you mean `core`?'],
+    ['prod --invert hen', 1, 'none of these locks has `hen`'],
+    ['prd', 2, 'did you mean `prod`?'],
+    ['--depth 0', 2, 'from 1'],
+  ])
+    expect(await run(flags)).toMatchObject({ exitCode, stdout: '', stderr: expect.stringContaining(words) });
+});
+
+test.each([
+  ['a matrix', { ...ON_LINUX, python_version: ['3.10', '3.12'] }, '└── old 1  any; if python_version < "3.11"; only py3.10'],
+  ['several platforms', { platforms: ['linux', 'windows'] }, /├── colors 1 {2}any; (?:if .*; )?only windows/],
+  ['a universal lock', { universal: true }, /├── colors 1 {2}any; if sys_platform == .win32.\n/],
+])('%s gives one tree, which says where a branch applies', async (_, settings, branch) => {
+  const text = await (await locked({ 'a.in': 'web\n' }, settings)).tree();
+  expect(text).toMatch(branch);
+  expect(text.match(/web 1|leaf 1 .*/g)).toEqual(['web 1', 'leaf 1  any']);
+});
+
+test.each(TIER_RESOLVERS)('a lock in the style of %s has bounds from the cache, or else none', async (resolver) => {
+  const { sandbox, tree } = await locked(
+    { 'a.in': 'fast\n' },
+    { resolver, lock_style: resolver, python_version: undefined },
+  );
+  expect(await tree()).toBe('\n.venv: a\n└── fast 1  any\n    └── core 2  >1\n        └── leaf 1  any\n');
+  sandbox.env.HOME = sandbox.tmp;
+  expect(await tree()).toBe('\n.venv: a\n└── fast 1  any\n    └── core 2\n        └── leaf 1\n');
+});
+
+test('an override is shown beside the bound that it replaces', async () => {
+  const settings = { ...ON_LINUX, overrides: ['overrides.txt'] };
+  const { tree } = await locked({ 'a.in': 'fast\n', 'overrides.txt': 'core==2\n' }, settings);
+  expect(await tree()).toContain('core 2  >1; overridden by ==2\n');
+});
+
+test('a lock that is out of date or missing is told of, and no pin is left out', async () => {
+  const { sandbox, run } = await locked({ 'a.in': 'core\n', 'b.in': 'leaf\n' }, ON_LINUX);
+  sandbox.write({ 'a.in': 'hen\n', 'b.lock': null });
+  expect(await run('')).toMatchObject({
+    exitCode: 1,
+    stdout: '.venv: a\n├── core 2\n│   └── leaf 1  any\n└── hen (not locked)  any\n',
+    stderr: expect.stringMatching(/`a.lock` lacks a package.*`b.lock` does not exist/s),
+  });
+});
+
+test("users' text stays text in diagrams", async () => {
+  const { tree } = await locked({ 'a.in': 'leaf\n' }, ON_LINUX, { venvs: { 'v"]) <b>&`': ['a'] } });
+  expect(await tree('--format mermaid')).toContain('t0(["v#34;]#41; #60;b#62;#38;#96;: a"])');
+  expect(await tree('--format dot')).toContain('t0 [label="v\\"]) <b>&amp;`: a", shape=ellipse];');
+});
