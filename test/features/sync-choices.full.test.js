@@ -83,7 +83,7 @@ async function lockedOnWindows(index, text) {
 test('on a system that the lock does not list, sync installs what is needed there', async () => {
   const releases = { 'web 1': ['core', 'console ; os_name == "nt"'], 'core 1': [], 'console 1 py3-none-win_amd64': [] };
   const sandbox = await lockedOnWindows(releases, 'web');
-  await step(sandbox, { run: 'sync', says: ['(win32-x86_64)', 'nothing needs them here: `console`'] });
+  await step(sandbox, { run: 'sync', says: ['(win32-x86_64)', 'here to add it'] });
   expect(installed(sandbox)).toBe('core-1 web-1');
   await step(sandbox, { run: 'sync', says: 'matches its locks' });
 });
@@ -134,7 +134,7 @@ name = "app"
 version = "1"
 dependencies = ["lib", "tool"]
 [tool.uv.workspace]
-members = ["lib"]
+members = [${source.includes('workspace') ? '"lib"' : ''}]
 [tool.uv.sources]
 lib = ${source}
 [tool.wreck]

@@ -35,12 +35,8 @@ function ownNeeds({ pin, present, isCurrent }: Match, extra: string, environment
   return listed.filter(({ marker }) => evaluateMarker(marker, withExtra));
 }
 
-/** All the needs in force but the overridden ones, and the pins that are to be in the venv. */
-export function followNeeds(
-  { lines, overridden, onlyIfNeeded }: Wanted,
-  matches: Match[],
-  environment: Environment,
-): { needs: Need[]; reached: Match[] } {
+/** All the needs in force but the overridden ones. */
+export function followNeeds({ lines, overridden }: Wanted, matches: Match[], environment: Environment): Need[] {
   const byName = new Map(matches.map((match) => [match.name, match]));
   const extrasOf = new Map<Match, Set<string>>();
   const needs: Need[] = [];
@@ -58,10 +54,10 @@ export function followNeeds(
     if (line.name) needs.push({ ...line, line });
     else if (line.role === 'requirement') reach(fromPath, line.extras);
   }
-  for (const match of matches) if (!onlyIfNeeded || overridden.includes(match.name)) reach(match, []);
+  for (const match of matches) reach(match, []);
   // The list grows meanwhile.
   for (const need of needs) if (isRequired(need)) reach(byName.get(need.name), need.extras);
-  return { needs, reached: matches.filter((match) => extrasOf.has(match)) };
+  return needs;
 }
 
 /** A constraint bounds a package, but does not ask for it. */

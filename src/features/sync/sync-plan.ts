@@ -24,8 +24,6 @@ export interface SyncPlan {
   matches: Match[];
   /** Of `matches`, those that are excluded. */
   supplied: Match[];
-  /** Pins that nothing needs on this system. */
-  unneeded: Pin[];
   strays: Installed[];
   /** Half-written, or installed twice. No installer can remove these cleanly. */
   broken: Installed[];
@@ -68,25 +66,24 @@ export function planSync(wanted: Wanted, contents: VenvContents): SyncPlan {
   const givesWayToProject = ({ pin, present }: Match): boolean =>
     present !== undefined && isOwnEditable(present) && !isReleaseOf(pin, present);
   const locked = wanted.pins.map(matchOf).filter((match) => !givesWayToProject(match));
-  const { needs, reached } = followNeeds(wanted, locked, environment);
+  const needs = followNeeds(wanted, locked, environment);
 
   const kept = keptNames(wanted, contents);
   const supplied = wanted.supplied.flatMap((name) => {
     const own = needs.filter((need) => need.name === name);
     const present = contents.wasInterrupted ? soundOne(name) : byName.get(name)?.[0];
-    if (reached.some((match) => match.name === name) || (present && isOwnEditable(present))) return [];
+    if (locked.some((match) => match.name === name) || (present && isOwnEditable(present))) return [];
     if (present ? own.length === 0 : !own.some(isRequired) || contents.outside().some((each) => each.name === name))
       return [];
     return supply(name, own, present, wanted.recorded) ?? [];
   });
 
-  const lockedNames = new Set(reached.map(({ name }) => name));
+  const lockedNames = new Set(locked.map(({ name }) => name));
   const isStray = (each: Installed): boolean =>
     wanted.removesStrays && !lockedNames.has(each.name) && !kept.has(each.name) && !isOwnEditable(each);
   return {
-    matches: [...reached, ...supplied],
+    matches: [...locked, ...supplied],
     supplied,
-    unneeded: locked.filter((match) => !reached.includes(match)).map(({ pin }) => pin),
     strays: packages.filter((each) => isSound(each) && isStray(each)),
     broken: packages.filter(
       (each) => !isSound(each) && (lockedNames.has(each.name) || isStray(each) || contents.wasInterrupted),

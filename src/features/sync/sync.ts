@@ -10,7 +10,7 @@ import { venvContext } from '../../solve/venv/venv-context.ts';
 import { memoize, unique } from '../../support/collections.ts';
 import { type Diagnostic, diagnosticsOf, fail, isError, warning } from '../../support/diagnostics.ts';
 import { statOf } from '../../support/files.ts';
-import { didYouMean, listOf, plural, quoted } from '../../support/words.ts';
+import { didYouMean, plural } from '../../support/words.ts';
 import { readInstalled } from '../../tools/installers/installed-packages.ts';
 import { createVenv, openVenv } from '../../tools/installers/venv.ts';
 import type { ToolContext } from '../../tools/tool-context.ts';
@@ -21,7 +21,7 @@ import { type ChosenCell, chooseCell, describeEnvironment } from './choose-cell.
 import { type Cells, chooseVenvs, requireOwnFolder } from './choose-venvs.ts';
 import { isReleaseOf } from './pin-sources.ts';
 import { cacheWarnings, changesOf, damageNotes, unfinishedErrors, unmetNeeds } from './sync-report.ts';
-import { hasWork, type Survey, VenvSync } from './venv-sync.ts';
+import { hasWork, VenvSync } from './venv-sync.ts';
 import { type SyncRequest, type Wanted, wantedIn } from './wanted.ts';
 
 /** A venv whose locks can be installed. Nothing has been changed yet. */
@@ -64,7 +64,7 @@ async function prepare(
   const { interpreter } = chosen;
   const isUnlisted = chosen.isUnlisted || unlistedMachine(snapshot, chosen.venv).length > 0;
   const [venv, tools] = [partOf(chosen.venv), await open(chosen.venv)];
-  const wanted = wantedIn(snapshot, venv, { environment: interpreter.environment, isUnlisted }, request, tools.env);
+  const wanted = wantedIn(snapshot, venv, interpreter.environment, request, tools.env);
   const madeFor = describeEnvironment(chosen.venv, snapshot.locks);
   return { ...chosen, isUnlisted, venv, snapshot, tools, wanted, madeFor };
 }
@@ -88,12 +88,10 @@ function requireLocked(names: string[], prepared: Prepared[]): void {
   });
 }
 
-function unlistedWarning({ snapshot, venv, interpreter, madeFor }: Prepared, { unneeded }: Survey): Diagnostic {
+function unlistedWarning({ snapshot, venv, interpreter, madeFor }: Prepared): Diagnostic {
   const { python_version, sys_platform, platform_machine } = interpreter.environment;
   const here = `Python ${python_version} (${sys_platform}-${platform_machine?.toLowerCase()})`;
-  const names = listOf(unneeded.map(({ name }) => quoted(name)));
   return warning('unlisted-platform', `the locks are for ${madeFor}, and this is ${here}`, {
-    details: unneeded.length > 0 ? [`left out, since nothing needs them here: ${names}`] : [],
     hints: unlistedMachine(snapshot, venv)[0]?.hints ?? [],
   });
 }
@@ -115,12 +113,12 @@ async function syncVenv(prepared: Prepared, { write, reinstall }: SyncRequest): 
   const last = surveys.at(-1) ?? first;
   const changes = changesOf(write ? surveys.slice(0, -1) : surveys, last, snapshot, venv);
   const diagnostics = [
-    ...(isUnlisted ? [unlistedWarning(prepared, last)] : []),
+    ...(isUnlisted ? [unlistedWarning(prepared)] : []),
     ...damageNotes(first),
     ...(write ? unfinishedErrors(last) : []),
     ...(hasWork(last)
       ? []
-      : [...cacheWarnings(work.spoiltInCache(last), venv), ...unmetNeeds(last, wanted, venv, madeFor)]),
+      : [...cacheWarnings([...work.spoiltInCache], venv), ...unmetNeeds(last, wanted, venv, madeFor)]),
   ];
   const would = write ? '' : 'would be ';
   const done = [

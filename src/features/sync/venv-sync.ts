@@ -6,7 +6,7 @@ import type { Demand } from '../../requirements/flatten.ts';
 import { memoize } from '../../support/collections.ts';
 import { orNothing } from '../../support/diagnostics.ts';
 import { realPath } from '../../support/files.ts';
-import { type Damage, digestOf, findDamage, installedAt, sharedFiles } from '../../tools/installers/installed-files.ts';
+import { type Damage, digestOf, findDamage, installedAt, twinsOf } from '../../tools/installers/installed-files.ts';
 import { type Installed, readInstalled } from '../../tools/installers/installed-packages.ts';
 import { describeWork, pipBackupsIn, removeLeftovers } from '../../tools/installers/leftovers.ts';
 import type { Install } from '../../tools/installers/open-installer.ts';
@@ -35,17 +35,6 @@ export const hasWork = ({ install, strays, broken, hasLeftovers }: Survey): bool
 const MAX_INSTALLS = 3;
 const MAX_ROUNDS = 8;
 
-/** The other packages that have, with other bytes, a file of one that was just installed, or of such another. */
-function twinsOf(fresh: Installed[], all: Installed[]): Installed[] {
-  const groups = [...sharedFiles(all).values()]
-    .filter((owners) => owners.some(({ file }) => file.hash !== owners[0]?.file.hash))
-    .map((owners) => owners.map(({ owner }) => owner));
-  const reached = new Set<Installed>(fresh.filter((each) => groups.some((group) => group.includes(each))));
-  for (const each of reached)
-    for (const twin of groups.filter((group) => group.includes(each)).flat()) reached.add(twin);
-  return [...reached].every((each) => fresh.includes(each)) ? [] : [...reached];
-}
-
 export class VenvSync {
   private state: SyncState;
   private isStateSaved = true;
@@ -53,6 +42,8 @@ export class VenvSync {
   private readonly attempts = new Map<string, number>();
   /** The names to install again, whatever is there. */
   private readonly forced: Set<string>;
+  /** The names of the packages that were damaged each time they came from the installer's cache. */
+  readonly spoiltInCache = new Set<string>();
   private readonly removed = new Set<string>();
   private readonly twinsDone = new Set<string>();
   private readonly outside = memoize(readInstalled);
@@ -147,10 +138,10 @@ export class VenvSync {
   }
 
   /** Notes what the installer has really written. */
-  private noteInstalled(matches: Match[], since: number): void {
+  private noteInstalled(matches: Match[], before: Map<string, number>): void {
     const { env } = this.tools;
     const packages = readInstalled(this.interpreter.siteFolders).filter(({ isUnfinished }) => !isUnfinished);
-    const written = packages.filter((each) => installedAt(each) >= since);
+    const written = packages.filter((each) => installedAt(each) !== before.get(each.entry));
     for (const { pin } of matches) {
       const present = written.find((each) => (pin.name ? each.name === pin.name : isReleaseOf(pin, each, env)));
       if (!present) continue;
@@ -181,13 +172,13 @@ export class VenvSync {
     const constraints = needs
       .filter((need) => supplied.some(({ name, pin }) => name === need.name && !pin.version))
       .map(({ name, specifiers }): Demand => ({ name, specifiers, extras: [], role: 'constraint' }));
-    const withoutCache = survey.install.some((match) => this.attemptsOn(match) === MAX_INSTALLS - 1);
+    const withoutCache = survey.install.some(({ name }) => this.spoiltInCache.has(name));
     for (const { entry } of strays) this.removed.add(entry);
     for (const match of survey.install) this.attempts.set(keyOf(match.pin), this.attemptsOn(match) + 1);
 
     this.state.unfinished = describeWork(folder, this.interpreter.siteFolders, contents.packages, outgoing);
     this.save();
-    const startedAt = fileClock();
+    const before = new Map(contents.packages.map((each) => [each.entry, installedAt(each)]));
     try {
       const pins = survey.install.map(({ pin }) => pin);
       await install(pins, { outgoing: outgoing.map(({ name }) => name), constraints, withoutCache });
@@ -198,7 +189,7 @@ export class VenvSync {
       throw cause;
     }
     this.state.unfinished = undefined;
-    this.noteInstalled(survey.install, startedAt);
+    this.noteInstalled(survey.install, before);
     this.save();
   }
 
@@ -217,12 +208,11 @@ export class VenvSync {
     const suspects = survey.install.filter(isSuspect);
     if (suspects.length === 0) return survey;
     await this.acceptDeviations(install, suspects, survey.damage);
-    return this.survey();
+    const again = this.survey();
+    for (const { owner } of again.damage)
+      if (suspects.some(({ name }) => name === owner.name)) this.spoiltInCache.add(owner.name);
+    return again;
   }
-
-  /** The packages that were damaged each time they came from the installer's cache. */
-  spoiltInCache = ({ matches }: Survey): string[] =>
-    matches.filter((match) => this.attemptsOn(match) === MAX_INSTALLS).map(({ name }) => name);
 
   /** Gives the survey before each round of work, and last the one after them all. That has work only if it failed. */
   async run(first: Survey): Promise<Survey[]> {

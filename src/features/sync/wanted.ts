@@ -24,8 +24,6 @@ export interface SyncRequest {
 export interface Wanted {
   /** One for each package. A path in another tool's lock has no name. */
   pins: Pin[];
-  /** The locks are for another system, so a pin is installed only if something needs it here. */
-  onlyIfNeeded: boolean;
   /** The pins that `--no-local` leaves out. */
   skipped: Pin[];
   /** The names that the locks leave out on purpose. They are never removed. */
@@ -45,7 +43,7 @@ export interface Wanted {
 export function wantedIn(
   { inputs, locks, workspace }: Snapshot,
   venv: Venv,
-  { environment, isUnlisted }: { environment: Environment; isUnlisted: boolean },
+  environment: Environment,
   { inexact, skipsLocal }: SyncRequest,
   env: NodeJS.ProcessEnv,
 ): Wanted {
@@ -67,7 +65,6 @@ export function wantedIn(
   const { lines, overrides } = inputs.ofVenv(venv);
   return {
     pins: pins.filter((pin) => !isSkipped(pin)),
-    onlyIfNeeded: isUnlisted && pins.every(({ needs }) => needs),
     skipped: pins.filter(isSkipped),
     excluded,
     // Whoever asks for hashes wants nothing installed without one.

@@ -71,7 +71,7 @@ function hasHash(path: string, { hash }: RecordedFile): boolean {
 }
 
 /** The files that several of the packages have, by their absolute paths. */
-export function sharedFiles(packages: Installed[]): Map<string, { owner: Installed; file: RecordedFile }[]> {
+function sharedFiles(packages: Installed[]): Map<string, { owner: Installed; file: RecordedFile }[]> {
   const rows = packages.flatMap((owner) => recordedFiles(owner).map((file) => ({ owner, file })));
   const byPath = groupBy(rows, ({ owner, file }) => resolve(owner.site, file.path));
   return new Map([...byPath].filter(([, owners]) => owners.length > 1));
@@ -111,3 +111,14 @@ export function findDamage(packages: Installed[], state: SyncState): { damage: D
 /** When its installer finished with it. */
 export const installedAt = ({ site, entry, record }: Installed): number =>
   statOf(site + sep + entry + (record === undefined ? '' : `${sep}RECORD`))?.ctimeMs ?? 0;
+
+/** The packages that files with differing bytes tie to the `fresh` ones. None, if all of those are fresh. */
+export function twinsOf(fresh: Installed[], all: Installed[]): Installed[] {
+  const groups = [...sharedFiles(all).values()]
+    .filter((owners) => owners.some(({ file }) => file.hash !== owners[0]?.file.hash))
+    .map((owners) => owners.map(({ owner }) => owner));
+  const reached = new Set<Installed>(fresh.filter((each) => groups.some((group) => group.includes(each))));
+  for (const each of reached)
+    for (const twin of groups.filter((group) => group.includes(each)).flat()) reached.add(twin);
+  return [...reached].every((each) => fresh.includes(each)) ? [] : [...reached];
+}
