@@ -167,6 +167,18 @@ test('a venv whose creation was interrupted is created again', async () => {
   expect(installed(sandbox)).toBe('oak-1');
 });
 
+test('an idle sync starts no program, until the venv is another', async () => {
+  const sandbox = await synced('uv', OAK, { 'a.in': 'oak==1' });
+  await step(sandbox, IDLE);
+  await step(sandbox, { ...IDLE, run: 'sync --verbose', never: '$ ' });
+  await step(sandbox, {
+    run: 'sync --verbose',
+    write: { '.venv/pyvenv.cfg': (text) => `${text}prompt = x` },
+    says: '$ ',
+  });
+  await step(sandbox, { ...IDLE, write: { '.venv/reqs-sync.json': '{"format":1,"packa' } });
+});
+
 test('a RECORD cannot make sync delete a file outside the venv, or one of another package', async () => {
   const sandbox = await synced('uv', OAK, { 'a.in': 'oak==1', 'notes.txt': 'mine' });
   const record = `../../../../notes.txt,,\n${sandbox.path('notes.txt')},,\noak/__init__.py,,\nhalf.py,,`;

@@ -12,7 +12,9 @@ import { evaluateMarker } from '../../standards/markers.ts';
 import { sortBy, unique } from '../../support/collections.ts';
 import { fail } from '../../support/diagnostics.ts';
 import { listOf } from '../../support/words.ts';
-import { basePython, type InterpreterFacts, inspect, isVacant, openVenv } from '../../tools/installers/venv.ts';
+import type { InterpreterFacts } from '../../tools/installers/interpreter-facts.ts';
+import { inspect } from '../../tools/installers/interpreter-facts.ts';
+import { basePython, isVacant, openVenv } from '../../tools/installers/venv.ts';
 import type { ToolContext } from '../../tools/tool-context.ts';
 import type { Cells } from './choose-venvs.ts';
 

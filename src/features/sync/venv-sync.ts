@@ -8,10 +8,10 @@ import { orNothing } from '../../support/diagnostics.ts';
 import { realPath } from '../../support/files.ts';
 import { type Damage, digestOf, findDamage, installedAt, twinsOf } from '../../tools/installers/installed-files.ts';
 import { type Installed, readInstalled } from '../../tools/installers/installed-packages.ts';
+import type { InterpreterFacts } from '../../tools/installers/interpreter-facts.ts';
 import { describeWork, pipBackupsIn, removeLeftovers } from '../../tools/installers/leftovers.ts';
 import type { Install } from '../../tools/installers/open-installer.ts';
 import { fileClock, readSyncState, type SyncState, writeSyncState } from '../../tools/installers/sync-state.ts';
-import type { InterpreterFacts } from '../../tools/installers/venv.ts';
 import { scratchFolder } from '../../tools/process/scratch.ts';
 import type { ToolContext } from '../../tools/tool-context.ts';
 import type { Match } from './needs.ts';
@@ -37,7 +37,7 @@ const MAX_ROUNDS = 8;
 
 export class VenvSync {
   private state: SyncState;
-  private isStateSaved = true;
+  private isStateSaved: boolean;
   /** How often each package has been given to the installer, by `keyOf`. */
   private readonly attempts = new Map<string, number>();
   /** The names to install again, whatever is there. */
@@ -55,6 +55,7 @@ export class VenvSync {
     reinstall: string[],
   ) {
     this.state = readSyncState(tools.folder);
+    this.isStateSaved = this.state.interpreter?.key === interpreter.key;
     this.forced = new Set(reinstall);
   }
 
@@ -104,7 +105,7 @@ export class VenvSync {
   }
 
   private save(): void {
-    writeSyncState(this.tools.folder, this.state);
+    writeSyncState(this.tools.folder, { ...this.state, interpreter: this.interpreter });
     this.isStateSaved = true;
   }
 

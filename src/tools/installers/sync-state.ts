@@ -1,9 +1,11 @@
 // What one `sync` leaves in a venv for the next: what it has verified, and what it was in the middle of.
 // Without this file, the next `sync` hashes every file and builds the local packages again.
+
 import { mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { isRecord } from '../../support/collections.ts';
 import { writeFailure } from '../../support/files.ts';
+import type { InterpreterFacts } from './interpreter-facts.ts';
 
 export interface PackageNotes {
   /** Its files were as its RECORD says at `verifiedAt`. */
@@ -28,6 +30,7 @@ export interface SyncState {
   /** By the names of their `.dist-info` folders. */
   packages: Record<string, PackageNotes>;
   unfinished?: UnfinishedWork;
+  interpreter?: InterpreterFacts;
   isCreating?: boolean;
 }
 

@@ -1,40 +1,17 @@
-// Creates a venv, and asks its interpreter what it is.
-import { readdirSync, readFileSync, rmSync } from 'node:fs';
+// Creates a venv, or opens one.
+
+import { readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { venvConfig } from '../../project/interpreter.ts';
-import type { Environment } from '../../standards/markers.ts';
 import { fail } from '../../support/diagnostics.ts';
 import { isFolder, namesIn, realPath, statOf } from '../../support/files.ts';
 import { scratchFolder } from '../process/scratch.ts';
 import { lastErrorLines } from '../process/subprocess.ts';
 import { findPython } from '../python/declared-python.ts';
 import { interpreterOnPath, type ToolContext, venvInterpreter } from '../tool-context.ts';
+import type { InterpreterFacts } from './interpreter-facts.ts';
+import { inspect, stillHolds } from './interpreter-facts.ts';
 import { readSyncState, writeSyncState } from './sync-state.ts';
-
-export interface InterpreterFacts {
-  executable: string;
-  /** Its venv's folder, and `null` when it is in none. */
-  prefix: string | null;
-  environment: Environment;
-  isMusl: boolean;
-  /** Where it installs packages. */
-  siteFolders: string[];
-  /** Where else it finds them, as with `--system-site-packages`. Those are never touched. */
-  otherFolders: string[];
-}
-
-const INSPECTOR = join(import.meta.dirname, 'inspect_interpreter.py');
-
-export async function inspect({ run }: ToolContext, executable: string): Promise<InterpreterFacts> {
-  const folder = scratchFolder();
-  const { ok, stderr } = await run(executable, ['-I', '-B', INSPECTOR, 'facts.json'], { folder });
-  if (!ok)
-    fail('missing-venv', `\`${executable}\` does not run`, {
-      details: lastErrorLines(stderr, 3),
-      hints: ['create the venv again'],
-    });
-  return { ...JSON.parse(readFileSync(join(folder, 'facts.json'), 'utf8')), executable };
-}
 
 /** Whether there is nothing where the venv belongs, an empty folder, or a venv whose creation was interrupted. */
 export const isVacant = (folder: string): boolean =>
@@ -55,7 +32,8 @@ function isHalfCreated(folder: string): boolean {
 export async function openVenv(tools: ToolContext): Promise<InterpreterFacts> {
   const { folder, venvName } = tools;
   const python = venvConfig(folder).home === undefined ? undefined : (await venvInterpreter(tools))?.executable;
-  const facts = python ? await inspect(tools, python) : undefined;
+  const { interpreter: known } = readSyncState(folder);
+  const facts = python ? (known && stillHolds(known, python) ? known : await inspect(tools, python)) : undefined;
   if (facts?.prefix && realPath(facts.prefix) === realPath(folder)) return facts;
   return fail('missing-venv', `\`${venvName}\` is not a venv, and reqs installs nowhere else`, {
     hints: ['move the folder away and `reqs sync` creates one, or correct `venv_base_path`'],
