@@ -6,7 +6,7 @@ import type { Pin } from '../../model/pin.ts';
 import { fetchInputs } from '../../pipeline/fetch.ts';
 import type { Target, Venv } from '../../project/workspace.ts';
 import { foldSiblingDiagnostics } from '../../snapshot/fold-siblings.ts';
-import { type Snapshot } from '../../snapshot/snapshot.ts';
+import type { Snapshot } from '../../snapshot/snapshot.ts';
 import { groupBy, memoize } from '../../support/collections.ts';
 import { type Diagnostic, isError, ReqsError, where } from '../../support/diagnostics.ts';
 import { statOf } from '../../support/files.ts';

@@ -40,7 +40,9 @@ export function textAt(path: string): string | undefined {
 
 /** Most lines of real packages are for extras, so those are parsed only when asked for. */
 export const needsOf = ({ requires }: Installed, withExtras = false): Requirement[] =>
-  requires.filter((text) => withExtras || !/;[^;]*\bextra *==/.test(text) || / or /.test(text)).flatMap(parseDependency);
+  requires
+    .filter((text) => withExtras || !/;[^;]*\bextra *==/.test(text) || / or /.test(text))
+    .flatMap(parseDependency);
 
 function parseMetadata(text = ''): Pick<Installed, 'name' | 'version' | 'requires'> | undefined {
   const headers = text.slice(0, /\r?\n\r?\n/.exec(text)?.index).replace(/\r?\n[ \t]+/g, ' ');
@@ -116,5 +118,7 @@ export function readInstalled(sites: string[]): Installed[] {
     }),
   );
   // Some wheels have an `.egg-info` among their files.
-  return found.filter(({ entry }) => !entry.endsWith('.egg-info') || !found.some(({ record }) => record?.includes(entry)));
+  return found.filter(
+    ({ entry }) => !entry.endsWith('.egg-info') || !found.some(({ record }) => record?.includes(entry)),
+  );
 }

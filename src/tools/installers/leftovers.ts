@@ -91,7 +91,10 @@ function touchedBy({ unownedFiles, outgoingFiles }: UnfinishedWork, venv: string
 export function removeLeftovers(venvFolder: string, sites: string[], { broken, sound, unfinished }: Leftovers): void {
   const venv = realPath(venvFolder);
   try {
-    const suspects = [...broken.flatMap((each) => [...filesOf(each), ...scriptsOf(each, venv)]), ...(unfinished ? touchedBy(unfinished, venv, sites) : [])];
+    const suspects = [
+      ...broken.flatMap((each) => [...filesOf(each), ...scriptsOf(each, venv)]),
+      ...(unfinished ? touchedBy(unfinished, venv, sites) : []),
+    ];
     const owned = new Set(suspects.length > 0 ? sound.flatMap(filesOf) : []);
     const isInVenv = (path: string): boolean => [venv, ...sites].some((top) => isInside(top, realPath(dirname(path))));
     const files = unique(suspects).filter(

@@ -3,7 +3,15 @@ import { basename, join, resolve } from 'node:path';
 import { isFile, isFolder, namesIn, realPath, statOf } from '../../support/files.ts';
 import { textAt } from './installed-packages.ts';
 
-const BUILD_FILES = ['pyproject.toml', 'setup.py', 'setup.cfg', 'MANIFEST.in', 'hatch.toml', 'hatch_build.py', 'pdm_build.py'];
+const BUILD_FILES = [
+  'pyproject.toml',
+  'setup.py',
+  'setup.cfg',
+  'MANIFEST.in',
+  'hatch.toml',
+  'hatch_build.py',
+  'pdm_build.py',
+];
 /** Hidden names, caches, and what builds write. */
 const NO_SOURCE = /^\.|^(?:__pycache__|node_modules)$|\.(?:egg-info|pyc)$/;
 const BUILD_OUTPUT = ['build', 'dist', 'target'];
