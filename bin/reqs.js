@@ -39,6 +39,10 @@ function load(name) {
 }
 
 if (require.main === module) {
+  // Node's own source maps would be parsed at every start.
+  process.on('uncaughtExceptionMonitor', (error) => {
+    if (error?.stack) error.stack = require('./stack-trace.js').withSourcePlaces(error.stack, dist);
+  });
   // Exiting outright skips tearing the heap down. A Windows terminal may still be writing, so there it waits.
   load('main.bundle').finished.then(() => process.platform !== 'win32' && process.exit());
 }

@@ -86,6 +86,9 @@ const { metafile } = await build({
   minifySyntax: true,
   lineLimit: 200,
   legalComments: 'none',
+  // For bin/stack-trace.js.
+  sourcemap: 'external',
+  sourcesContent: false,
   metafile: true,
   plugins: [loadLate, startExecaSooner],
   supported: { 'dynamic-import': false },
@@ -93,7 +96,7 @@ const { metafile } = await build({
   banner: { js: '(function (require, module, exports, __dirname) {' },
   footer: { js: '})' },
 });
-for (const path of Object.keys(metafile.outputs)) {
+for (const path of Object.keys(metafile.outputs).filter((each) => each.endsWith('.js'))) {
   // esbuild escapes strings and names, but not regular expressions.
   if (!isAscii(readFileSync(join(root, path))))
     throw new Error(`${path} is not ASCII, and bin/reqs.js would misread it`);

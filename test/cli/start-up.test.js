@@ -1,6 +1,8 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { execa } from 'execa';
 import { expect, test } from 'vitest';
-import { REQS } from '../support/sandbox.js';
+import { CHECKOUT, REQS, Sandbox } from '../support/sandbox.js';
 
 test.each(['fix', 'check'])('V8 accepts the bytecode that the build saved for %s', async (command) => {
   const script = `
@@ -9,4 +11,19 @@ test.each(['fix', 'check'])('V8 accepts the bytecode that the build saved for %s
     load('main.bundle').finished.then(() => console.error([...scripts.values()][0].cachedDataRejected));`;
   const { stderr } = await execa(process.execPath, ['--input-type=commonjs', '-e', script]);
   expect(stderr).toBe('false');
+});
+
+test("the CLI has package.json's version", async () => {
+  const { version } = JSON.parse(readFileSync(join(CHECKOUT, 'package.json'), 'utf8'));
+  expect((await new Sandbox().reqs('--version')).stdout).toBe(`${version}\n`);
+});
+
+test('the stack trace of a crash names the lines of the source', async () => {
+  const fault = "require('node:fs').writeSync = () => { throw new Error('injected'); };";
+  const sandbox = new Sandbox({ files: { 'fault.cjs': fault } });
+  const { stderr, exitCode } = await sandbox.exec(process.execPath, ['--require=./fault.cjs', REQS, 'graph']);
+  const [, file, line] = /at writeTo \((src\/.*):(\d+):\d+\)/.exec(stderr) ?? [];
+  expect([exitCode, file], stderr).toEqual([1, 'src/cli/report/streams.ts']);
+  expect(readFileSync(join(CHECKOUT, file), 'utf8').split('\n')[line - 1]).toContain('writeSync(');
+  expect(stderr).not.toMatch(/at .*bundle/);
 });
