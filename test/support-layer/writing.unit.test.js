@@ -7,7 +7,8 @@ import { ProjectFolder } from '../support/project-folder.js';
 
 const output = (folder, label, content) => ({ path: folder.path(label), label, content });
 
-test('a rewritten file keeps its owner and its group', () => {
+// Node has no owners or groups on Windows.
+test.skipIf(process.platform === 'win32')('a rewritten file keeps its owner and its group', () => {
   const folder = new ProjectFolder({ venvs: {}, files: { f: 'old' } });
   // Only root can give a file away; anyone else can change just its group.
   const [uid, gid] = process.getuid() === 0 ? [1234, 5678] : [process.getuid(), process.getgroups().at(-1)];

@@ -1,5 +1,5 @@
 import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, join, sep } from 'node:path';
 import { stringify } from 'smol-toml';
 
 export const pyproject = (venvs, settings = {}) =>
@@ -60,7 +60,7 @@ export class ProjectFolder {
   snapshot(folder = this.root) {
     const files = readdirSync(folder, { recursive: true, withFileTypes: true }).filter((entry) => entry.isFile());
     const paths = files
-      .map((entry) => join(entry.parentPath ?? entry.path, entry.name))
+      .map((entry) => join(entry.parentPath ?? entry.path, entry.name).replaceAll(sep, '/'))
       .filter((path) => !path.includes('.venv') && !path.includes('/.git/'));
     return Object.fromEntries(paths.map((path) => [path.slice(folder.length + 1), readFileSync(path, 'latin1')]));
   }

@@ -15,7 +15,15 @@ export const REQS = resolve(process.env.REQS_TEST_BINARY || join(CHECKOUT, 'bin/
 export const RESOLVERS = ['pip-compile', 'uv'];
 const BARE_VENV = realpathSync(join(toolsVenv, '../bare-venv'));
 const isNeededInVenv = (path) => !/^(?:activate|include$)/i.test(basename(path));
-const SYSTEM_PATH = '/usr/bin:/bin';
+const IS_WINDOWS = process.platform === 'win32';
+const SYSTEM_PATH = IS_WINDOWS ? join(process.env.SystemRoot, 'System32') : '/usr/bin:/bin';
+
+/** What programs on Windows cannot start without, and where they look for a home and a temporary folder. */
+function windowsEnvironment(home, tmp) {
+  const { SystemRoot, ComSpec, PATHEXT, PROCESSOR_ARCHITECTURE } = process.env;
+  const folders = { USERPROFILE: home, APPDATA: join(home, 'Roaming'), LOCALAPPDATA: join(home, 'Local') };
+  return { SystemRoot, ComSpec, PATHEXT, PROCESSOR_ARCHITECTURE, ...folders, TEMP: tmp, TMP: tmp };
+}
 
 const versionOf = (venv) => /^version = (\d+\.\d+)/m.exec(readFileSync(join(venv, 'pyvenv.cfg'), 'utf8'))[1];
 export const PYTHON = versionOf(toolsVenv);
@@ -37,7 +45,8 @@ export class Sandbox extends ProjectFolder {
       TMPDIR: this.tmp,
       XDG_CONFIG_DIRS: this.home,
       XDG_DATA_DIRS: join(this.home, 'system'),
-      PIP_CONFIG_FILE: '/dev/null',
+      ...(IS_WINDOWS && windowsEnvironment(this.home, this.tmp)),
+      PIP_CONFIG_FILE: IS_WINDOWS ? 'nul' : '/dev/null',
       PIP_NO_INDEX: '1',
       PIP_FIND_LINKS: this.wheels,
       PIP_DISABLE_PIP_VERSION_CHECK: '1',

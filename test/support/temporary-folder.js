@@ -8,7 +8,8 @@ import { join } from 'node:path';
 import { beforeAll } from 'vitest';
 
 beforeAll(() => {
-  const folder = realpathSync(mkdtempSync(join(tmpdir(), 'reqs-tests-')));
+  // Only the native call spells out Windows' short names, such as `RUNNER~1`, as reqs does.
+  const folder = realpathSync.native(mkdtempSync(join(tmpdir(), 'reqs-tests-')));
   process.env.REQS_TEST_FOLDER = folder;
   return () => rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
 });
