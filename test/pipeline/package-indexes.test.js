@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { onlyIndex, serveIndex } from '../support/index-server.js';
-import { RESOLVERS, Sandbox } from '../support/sandbox.js';
+import { TOOLS } from '../support/open-resolver.js';
+import { Sandbox } from '../support/sandbox.js';
 import { step } from '../support/scenario.js';
 import { IS_FULL } from '../support/tiers.js';
 import { serveLocalVersions } from '../support/uv-projects.js';
@@ -10,13 +11,12 @@ const OWN = { 'tensor 2.0+cpu': ['oak'], 'oak 5': [], 'vision 5': [] };
 const LOCKED = { 'a.lock': 'oak==1 tensor==2.0+cpu vision==1' };
 const slow = test.runIf(IS_FULL);
 
-describe.each(RESOLVERS)('%s', (resolver) => {
+describe.each(TOOLS)('%s', (_, optionsWith) => {
   async function setUp(lines, { settings, serving, urlOf = ({ url }) => url } = {}) {
     const [general, own] = [await serveIndex(PUBLIC), await serveLocalVersions(OWN, serving)];
     const sandbox = new Sandbox({
-      resolver,
       index: { 'tensor 4.0': [] },
-      env: { ...onlyIndex(general.url), PIP_FIND_LINKS: undefined },
+      ...optionsWith(onlyIndex(general.url)),
       settings: { package_indexes: { Tensor: urlOf(own) }, ...settings },
       files: { 'a.in': lines },
     });

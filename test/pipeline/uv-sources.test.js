@@ -4,7 +4,8 @@ import { describe, expect, test } from 'vitest';
 import { parsePins } from '../../src/lockfile/parse-pins.ts';
 import { areSameMarker } from '../../src/standards/marker-logic.ts';
 import { onlyIndex, serveIndex } from '../support/index-server.js';
-import { commit } from '../support/local-package.js';
+import { BUILD_SYSTEM, commit, localPackage } from '../support/local-package.js';
+import { OLDEST_UV } from '../support/open-resolver.js';
 import { Sandbox } from '../support/sandbox.js';
 import { NO_PROGRAMS, SETTLED, step } from '../support/scenario.js';
 import { IS_FULL, inFullTier } from '../support/tiers.js';
@@ -73,6 +74,15 @@ const PROJECTS = [
     { universal: true },
   ],
   ...inFullTier(
+    [
+      "a member whose version another's bound does not allow",
+      () => ({
+        dependencies: ['lib'],
+        uv: { workspace: WORKSPACE, sources: { lib: { workspace: true }, core: { workspace: true } } },
+        files: { ...member('libs/a', 'lib', ['core>4']), ...member('libs/b', 'core') },
+        warns: 'lib needs core>4, and its source has 1',
+      }),
+    ],
     [
       'a path, whose version the bound does not allow',
       () => ({
@@ -190,9 +200,12 @@ describe.each(['reqs', ...inFullTier('uv', 'pip-compile')])('in the style of %s,
     async ({ project, settings }) => {
       const { sandbox, bare, warns } = await setUp(project, { ...settings, lock_style });
       const { stdout } = await sandbox.must('uv', ['pip', 'compile', ...bare]);
-      await step(sandbox, warns ? { says: warns } : { never: 'warning' });
+      await step(sandbox, warns ? { says: warns } : { never: /warning: (?!.*PEP 508 form)/ });
       // uv copies the path of a local package's source, though it counts from that package's folder.
-      const [theirs, ours] = [stdout.replace('-e ../', '-e ./'), sandbox.read('a.lock')].map((text) =>
+      const printed = stdout.replace('-e ../', '-e ./');
+    // pip-compile's style keeps a branch.
+    const expected = lock_style === 'pip-compile' ? printed.replace(/@[0-9a-f]{40}/, '@main') : printed;
+    const [theirs, ours] = [expected, sandbox.read('a.lock')].map((text) =>
         releasesIn(text, sandbox.root),
       );
       expect(ours.map(({ release }) => release)).toEqual(theirs.map(({ release }) => release));
@@ -230,6 +243,7 @@ test('`check`, `why`, `export`, `sync` and the unlock follow the sources', async
 });
 
 describe.each(['reqs', ...inFullTier('uv', 'pip-compile')])('a lock in the style of %s', (lock_style) => {
+  const check = lock_style === 'reqs' ? 'check' : 'check --resolve';
   const withPath = () => ({
     target: null,
     files: {
@@ -247,12 +261,17 @@ describe.each(['reqs', ...inFullTier('uv', 'pip-compile')])('a lock in the style
       await step(sandbox, {
         run: 'fix --force --resolver pip-compile',
         exit: 1,
+        unchanged: false,
         says: ['is locked from `./x/lib`', 'resolver = "uv"'],
       });
-    await step(sandbox, { write: edit('app/pyproject.toml', '../x', '../y'), run: 'check', exit: 1 });
+    await step(sandbox, {
+      write: edit('app/pyproject.toml', '../x', '../y'),
+      run: check,
+      exit: 1,
+    });
     await step(sandbox, { files: { 'a.lock': /y\/lib/ } });
     sandbox.write(member('app', 'app', ['lib']));
-    if (lock_style === 'reqs') await step(sandbox, { run: 'check', exit: 1 });
+    await step(sandbox, { run: check, exit: 1 });
     await step(sandbox, { files: { 'a.lock': /^lib==9/m } });
   });
 
@@ -265,7 +284,7 @@ describe.each(['reqs', ...inFullTier('uv', 'pip-compile')])('a lock in the style
     const { sandbox } = await setUp(project, { lock_style });
     await step(sandbox);
     await step(sandbox, { write: { 'a.in': 'lib' }, files: { 'a.lock': /^lib==9/m } });
-    await step(sandbox, { write: { 'pyproject.toml': monorepo({ dependencies: ['core'] }) }, run: 'check', exit: 1 });
+    await step(sandbox, { write: { 'pyproject.toml': monorepo({ dependencies: ['core'] }) }, run: check, exit: 1 });
     await step(sandbox, { pins: { 'a.lock': 'core==9 lib==9' } });
   });
 });
@@ -292,4 +311,47 @@ test.runIf(IS_FULL)('an index that is not declared is an error, unless a variabl
   }));
   await step(sandbox, { exit: 4, says: 'the index `gpu`, which is not declared' });
   await step(sandbox, { env: { UV_INDEX: `gpu=${index[1].url}` }, pins: { 'a.lock': 'tensor==2.0+gpu' } });
+});
+
+test.runIf(IS_FULL).each([
+  ['a workspace', workspaceProject],
+  [
+    'a path',
+    () => ({
+      dependencies: ['lib'],
+      uv: { sources: { lib: { path: 'x/lib' } } },
+      files: member('x/lib', 'lib', ['oak']),
+    }),
+  ],
+])('the lock that uv made of %s is adopted as it is', async (_, project) => {
+  const { sandbox } = await setUp(project);
+  sandbox.write({ 'pyproject.toml': (text) => text.replace(/\[+tool\.wreck.*/s, '') });
+  await sandbox.must('uv', ['pip', 'compile', 'pyproject.toml', '-o', 'requirements.txt']);
+  const files = { 'requirements.txt': sandbox.read('requirements.txt') };
+  for (const run of ['init', 'fix', 'check', 'check --resolve']) await step(sandbox, { run, files });
+});
+
+test.runIf(IS_FULL)('the oldest uv follows the sources too', async () => {
+  const { sandbox } = await setUp(workspaceProject);
+  await step(sandbox, { env: OLDEST_UV, pins: { 'a.lock': '-e ./libs/b -e ./libs/a oak==1 tensor==2.0+cpu' } });
+});
+
+test.runIf(IS_FULL)('a package that publishes its unlock keeps its sources outside its folder', async () => {
+  const app = `${BUILD_SYSTEM}[project]
+name = "app"
+version = "1"
+dynamic = ["dependencies"]
+[tool.setuptools.dynamic]
+dependencies = { file = ["b.unlock"] }
+[tool.uv.sources]
+lib = { path = "../x/lib" }
+`;
+  const files = { ...localPackage('app', 'app', ['lib']), 'app/pyproject.toml': app, ...member('x/lib', 'lib') };
+  const index = { 'lib 9': [] };
+  const sandbox = new Sandbox({
+    index,
+    venvs: { '.venv': ['a', 'app/b'] },
+    files: { ...files, 'a.in': './app', 'app/b.in': 'lib' },
+  });
+  await step(sandbox, { pins: { 'a.lock': './app ./x/lib' }, files: { 'app/b.unlock': 'lib\n' } });
 });

@@ -133,6 +133,12 @@ test('a member with no source is refused, as by uv', () => {
   expect(faults[0].hints).toEqual(['write `lib = { workspace = true }` in that table, as uv requires']);
 });
 
+test('an override may not take a package off its index', () => {
+  const settings = { overrides: ['o.txt'], package_indexes: { tensor: OWN.url } };
+  const codesOf = (line) => read({}, { 'o.txt': line }, settings).faults.map(({ code }) => code);
+  expect([codesOf('tensor>=2'), codesOf('tensor @ https://own.invalid/t.zip')]).toEqual([['option-conflict'], []]);
+});
+
 test('one venv cannot take a package from two indexes', () => {
   const tensor = [
     { index: 'own', extra: 'cpu' },

@@ -1,11 +1,15 @@
 // A package whose build reads outputs of this run is built in a mirror of its folder, where those outputs hold
 // their stand-ins. The real files stay as they are until the whole run has succeeded.
+
 import { copyFileSync, mkdirSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
-import { dirname, join, relative } from 'node:path';
+import { dirname, isAbsolute, join, relative, resolve } from 'node:path';
 import type { PublishedOutput } from '../../lockfile/published-outputs.ts';
 import type { Pin } from '../../model/pin.ts';
+import { readToml } from '../../project/pyproject.ts';
+import { andAbove, workspaceRootOf } from '../../project/uv-workspace.ts';
 import type { DirectUrl } from '../../requirements/locations.ts';
-import { groupBy, unique } from '../../support/collections.ts';
+import { groupBy, tableAt, unique } from '../../support/collections.ts';
+import { orNothing } from '../../support/diagnostics.ts';
 import { isFolder, statOf, writeFailure } from '../../support/files.ts';
 import { isInside } from '../../support/paths.ts';
 import { scratchFolder } from '../process/scratch.ts';
@@ -17,6 +21,17 @@ const MAX_COPIED_BYTES = 1_000_000;
 function repositoryAround(folder: string): string {
   for (let at = folder; dirname(at) !== at; at = dirname(at)) if (statOf(join(at, '.git'))) return at;
   return folder;
+}
+
+/** The highest folder that the package's build, its uv workspace or the paths of its sources may reach. */
+function topFolderOf(folder: string): string {
+  const dataIn = (each: string) => orNothing(() => [readToml(join(each, 'pyproject.toml'), each).data])[0] ?? {};
+  const paths = Object.values(tableAt(dataIn(folder), 'tool', 'uv', 'sources'))
+    .flat()
+    .map((entry) => tableAt(entry).path)
+    .flatMap((path) => (typeof path === 'string' && !isAbsolute(path) ? resolve(folder, path) : []));
+  const reached = [repositoryAround(folder), workspaceRootOf(folder, dataIn(folder), dataIn), ...paths];
+  return andAbove(folder).find((top) => reached.every((path) => isInside(top, path))) ?? folder;
 }
 
 /** Folders are linked. Small files are copied, so that a `setup.py` that resolves its own path stays in the mirror. */
@@ -36,7 +51,7 @@ function mirror(real: string, copy: string, standIns: Map<string, string>): void
 }
 
 function mirrorOf(folder: string, outputs: PublishedOutput[]): string {
-  const [top, copy] = [repositoryAround(folder), scratchFolder()];
+  const [top, copy] = [topFolderOf(folder), scratchFolder()];
   try {
     mirror(top, copy, new Map(outputs.map(({ path, standIn }) => [path, standIn])));
   } catch (cause) {

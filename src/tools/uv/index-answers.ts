@@ -3,7 +3,7 @@ import { isRemote } from '../../requirements/locations.ts';
 import { download } from '../index/http.ts';
 import type { FailedRequest } from '../index/index-errors.ts';
 import { requireProjectPages } from '../index/project-page.ts';
-import type { UvRunner } from './runner.ts';
+import type { ToolContext } from '../tool-context.ts';
 import { type UvSources, urlOfIndex } from './sources.ts';
 
 export const REFUSALS_FILTER = 'uv_client::base_client=trace,uv_client::retry=trace';
@@ -23,7 +23,10 @@ export function loggedRefusals(log: string[]): (FailedRequest & { url: string })
 }
 
 /** Fails if a package's page on an index that uv asked is no listing. A page that cannot be read is left to uv. */
-export async function requireListings({ sources, tools }: UvRunner, name: string): Promise<void> {
+export async function requireListings(
+  { sources, tools }: { sources: UvSources; tools: ToolContext },
+  name: string,
+): Promise<void> {
   const own = tools.ownIndexes.filter((index) => index.package === name).map(({ url }) => url);
   const general = sources.noIndex ? [] : [...sources.extraIndexes, sources.mainIndex ?? ''].map(urlOfIndex);
   const indexes = (own.length > 0 ? own : general).filter(isRemote);

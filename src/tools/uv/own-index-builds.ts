@@ -12,6 +12,13 @@ import type { LocatedIndex } from '../index/own-indexes.ts';
 const ABSENT = 'reqs-no-build-dependency';
 const SELECTED = /^DEBUG Selecting: \S+ \[\w+\] \((.+)\)/;
 
+interface BuildInputs {
+  files: Record<string, string>;
+  env: NodeJS.ProcessEnv;
+  /** The package for want of which a build has failed, in a call with these inputs. */
+  wantedIn(stderr: string): string | undefined;
+}
+
 export class BuildConstraints {
   private readonly indexes: LocatedIndex[];
   private readonly files = new Map<string, string>();
@@ -22,22 +29,21 @@ export class BuildConstraints {
   }
 
   /** `given` is the user's own `UV_BUILD_CONSTRAINT`. A file's URL travels in a variable, as it may hold a secret. */
-  variables(given: string | undefined): { files: Record<string, string>; env: NodeJS.ProcessEnv } {
-    if (this.indexes.length === 0) return { files: {}, env: {} };
+  inputs(given: string | undefined): BuildInputs {
+    if (this.indexes.length === 0) return { files: {}, env: {}, wantedIn: () => undefined };
     const env: NodeJS.ProcessEnv = { UV_BUILD_CONSTRAINT: [given || [], 'build-constraints.txt'].flat().join(' ') };
     const lines = this.indexes.map(({ package: name }, at) => {
-      const absent = pathToFileURL(`/${ABSENT}/${name}/${name.replaceAll('-', '_')}-0-py3-none-any.whl`).href;
-      const [scheme, ...rest] = (this.files.get(name) ?? absent).split('://');
+      const nowhere = pathToFileURL(`/${ABSENT}/${name}/${name.replaceAll('-', '_')}-0-py3-none-any.whl`).href;
+      const [scheme, ...rest] = (this.files.get(name) ?? nowhere).split('://');
       env[`REQS_BUILD_URL_${at}`] = rest.join('://');
       return `${name} @ ${scheme}://\${REQS_BUILD_URL_${at}}\n`;
     });
-    return { files: { 'build-constraints.txt': lines.join('') }, env };
-  }
-
-  /** The package that a build has failed for want of. */
-  wantedIn(stderr: string): string | undefined {
-    return this.indexes.find(({ package: name }) => !this.files.has(name) && stderr.includes(`/${ABSENT}/${name}/`))
-      ?.package;
+    const absent = this.indexes.map((index) => index.package).filter((name) => !this.files.has(name));
+    return {
+      files: { 'build-constraints.txt': lines.join('') },
+      env,
+      wantedIn: (stderr) => absent.find((name) => stderr.includes(`/${ABSENT}/${name}/`)),
+    };
   }
 
   /** Takes the file that uv chose when it resolved the package alone, from its log and its pylock output. */

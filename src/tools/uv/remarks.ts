@@ -10,9 +10,10 @@ import { getOrCompute, uniqueBy } from '../../support/collections.ts';
 import { diagnosticsOf } from '../../support/diagnostics.ts';
 import { uninstallableRemark, unknownExtraRemark, yankedRemark } from '../resolver/remarks.ts';
 import type { Remark } from '../resolver/resolver.ts';
+import type { UvResult } from './call.ts';
 import { type Metadata, parseMetadata } from './metadata.ts';
 import type { ReleaseMetadata } from './release-metadata.ts';
-import type { UvResult, UvRunner } from './runner.ts';
+import type { UvRunner } from './runner.ts';
 import { installedMetadata } from './unpacked-metadata.ts';
 
 const YANKED = /^warning: `([a-z0-9-]+)==([^`]+)` is yanked(?: \(reason: "(.*)"\))?/gm;

@@ -27,6 +27,8 @@ import {
 } from '../resolver/resolver.ts';
 import type { ToolContext } from '../tool-context.ts';
 import { uvArtifacts, withAllHashes } from './artifacts.ts';
+import type { UvResult } from './call.ts';
+import { withoutDroppedBounds } from './dropped-bounds.ts';
 import { explainFromLog } from './explain-from-log.ts';
 import { FailureCache } from './failure-cache.ts';
 import { hasSeveralSources, loggedRefusals, REFUSALS_FILTER, requireListings } from './index-answers.ts';
@@ -38,7 +40,7 @@ import { ReleaseMetadata } from './release-metadata.ts';
 import { UvRemarks } from './remarks.ts';
 import { removedNeeds } from './removed-needs.ts';
 import { mayHideBranches, withBranchesRestored } from './restore-branches.ts';
-import { flagIf, type UvResult, UvRunner } from './runner.ts';
+import { flagIf, UvRunner } from './runner.ts';
 import { withPathsNamed } from './sourced-paths.ts';
 import { unappliedSources } from './unapplied-sources.ts';
 import { installedMetadata } from './unpacked-metadata.ts';
@@ -181,7 +183,11 @@ export class Uv implements Resolver {
       ...(await this.remarks.about(graph, demands, result.stderr, python)),
       ...(await removedNeeds(this.runner, pins, request, this.flagsFor(request))),
     ];
-    return { solved: true, pins: graph, remarks };
+    const kept = withoutDroppedBounds(
+      graph,
+      overrides.map(({ name }) => name),
+    );
+    return { solved: true, pins: kept.pins, remarks: [...remarks, ...kept.remarks] };
   }
 
   /** Some indexes say 403 for a package they lack, so that matters only if it or its pinned release is missing. */

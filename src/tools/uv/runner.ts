@@ -2,9 +2,7 @@
 
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { stringify } from 'smol-toml';
-import { anyVersionOf } from '../../model/pin.ts';
 import type { Interpreter } from '../../project/interpreter.ts';
 import { usesUvSources } from '../../project/uv-sources.ts';
 import { siteOf } from '../../requirements/flatten.ts';
@@ -19,36 +17,15 @@ import type { FirstWorking } from '../python/first-working.ts';
 import { INPUT, inputFiles } from '../resolver/request-files.ts';
 import { type Failure, RETRIES, type ResolveRequest, type ResolverContext } from '../resolver/resolver.ts';
 import { interpreterOnPath, openToolContext, type ToolContext, venvInterpreter } from '../tool-context.ts';
+import type { StartUv, UvCall, UvResult } from './call.ts';
 import { failedRequest } from './complaint.ts';
 import { readUvConfig, type UvConfig } from './config.ts';
 import { uvFailure } from './failure.ts';
 import { LocalWheels } from './local-wheels.ts';
 import { LOG_LINE } from './logged-needs.ts';
-import { BuildConstraints } from './own-index-builds.ts';
-import { checkedOutput, withOwnIndexes } from './own-index-inputs.ts';
+import { keepingToOwnIndexes } from './own-index-calls.ts';
 import { uvPrograms, whyUvIsBroken } from './programs.ts';
 import { type UvSources, uvSources } from './sources.ts';
-
-export type UvResult = Finished & { folder: string };
-
-export interface UvTarget {
-  python?: string;
-  platform?: string;
-}
-
-export interface UvCall {
-  /** What to resolve or install for, in place of the venv's settings. */
-  target?: UvTarget;
-  /** The Python that builds, in place of the venv's. */
-  interpreter?: string;
-  /** Which lines of uv's debug log are wanted beside its warnings, in the form of `RUST_LOG`. */
-  logFilter?: string;
-  /** Changes to the variables and settings that say where packages come from. */
-  env?: NodeJS.ProcessEnv;
-  withoutSettings?: string[];
-  /** Reads packages as pip would, with no `[tool.uv.sources]`. No package has its own index then, so it must be offline. */
-  withoutSources?: boolean;
-}
 
 /** Logs the releases that uv skipped, and the metadata that it corrected. A later filter overrides it. */
 const WARNINGS_FILTER = 'uv_resolver=warn,uv_pypi_types=warn';
@@ -60,20 +37,6 @@ const UNREADABLE_WHEEL = /^WARN (\S+==\S+) has an invalid package format: Failed
 const LARGE_STACKS = { RUST_MIN_STACK: String(2 ** 27), UV_STACK_SIZE: String(2 ** 27) };
 const hasOverflowed = ({ exitCode, stderr }: Finished): boolean =>
   ![0, 1, 2].includes(exitCode ?? -1) && /^thread .* has overflowed its stack/m.test(stderr);
-
-/** Empty values leave out the flags, so that uv takes the interpreter's own. */
-const NATIVE: UvTarget = { python: '', platform: '' };
-
-/** `--no-index` would turn off the own indexes of packages too, so an empty folder becomes the only general one. */
-const withoutGeneralIndexes = (): UvCall => ({
-  withoutSettings: ['no-index', 'index', 'index-url', 'extra-index-url'],
-  env: {
-    UV_DEFAULT_INDEX: pathToFileURL(scratchFolder()).href,
-    UV_INDEX: undefined,
-    UV_INDEX_URL: undefined,
-    UV_EXTRA_INDEX_URL: undefined,
-  },
-});
 
 export const flagIf = (name: string, value: string | undefined): string[] => (value ? [`--${name}=${value}`] : []);
 
@@ -106,7 +69,7 @@ export class UvRunner {
   readonly programs: FirstWorking;
   private readonly working = new Set<string>();
   private readonly followsSources: boolean;
-  private readonly buildConstraints: BuildConstraints;
+  private readonly launchWithOwnIndexes: StartUv;
   private found?: Promise<Required<Interpreter>>;
 
   constructor(context: ResolverContext) {
@@ -124,7 +87,7 @@ export class UvRunner {
     // Own indexes reach uv as sources.
     this.followsSources =
       this.tools.ownIndexes.length > 0 || (!context.ignoresUvSources && usesUvSources(context.root, context.pyproject));
-    this.buildConstraints = new BuildConstraints(this.tools.ownIndexes);
+    this.launchWithOwnIndexes = keepingToOwnIndexes(this.launch.bind(this), this.tools, this.sources.noIndex);
     this.programs = uvPrograms(this.tools, () => this.interpreter());
   }
 
@@ -157,39 +120,11 @@ export class UvRunner {
   }
 
   /** Like `run`, but leaves a failed request for the caller to judge. */
-  async start(args: string[], request: ResolveRequest, call: UvCall = {}): Promise<UvResult> {
-    const indexes = call.withoutSources ? [] : this.tools.ownIndexes;
-    if (indexes.length === 0) return this.launch(args, request, call);
-    const own = withOwnIndexes(request, indexes, args.includes('--no-deps'));
-    const printsPins = args[0] === 'compile' && !args.includes('--format=pylock.toml');
-    const flags = [...own.flags, ...(printsPins ? ['--emit-index-annotation'] : [])];
-    const builds = this.buildConstraints.variables(this.tools.childEnv.UV_BUILD_CONSTRAINT);
-    const general = this.sources.noIndex ? withoutGeneralIndexes() : {};
-    const env = { ...own.env, ...builds.env, ...general.env, ...call.env };
-    const result = await this.launch([...args, ...flags], own.request, { ...call, ...general, env }, builds.files);
-    const wanted = result.ok ? undefined : this.buildConstraints.wantedIn(result.stderr);
-    if (wanted) {
-      await this.findForBuilds(wanted, request, call);
-      return this.start(args, request, call);
-    }
-    return result.ok && printsPins ? { ...result, stdout: checkedOutput(result.stdout, indexes) } : result;
+  start(args: string[], request: ResolveRequest, call: UvCall = {}): Promise<UvResult> {
+    return this.launchWithOwnIndexes(args, request, call);
   }
 
-  /** Looks up the file of a package that a build needs, for the Python that builds, and in the version that is asked for. */
-  private async findForBuilds(name: string, { demands }: ResolveRequest, { interpreter }: UvCall): Promise<void> {
-    const bounds = demands.filter((demand) => demand.name === name && !demand.source);
-    const request = { demands: [anyVersionOf(name), ...bounds] };
-    const args = ['compile', INPUT, '--no-deps', '--format=pylock.toml'];
-    const result = await this.run(args, request, { interpreter, target: NATIVE, logFilter: 'uv_resolver=debug' });
-    if (result.ok && this.buildConstraints.learn(name, result)) return;
-    fail('compile-failed', `a build needs \`${name}\`, and its own index has no release for that`, {
-      package: name,
-      details: lastErrorLines(result.stderr),
-      hints: ['correct its URL in `package_indexes`, or install it in the venv and set `build_isolation = false`'],
-    });
-  }
-
-  private async launch(args: string[], request: ResolveRequest, call: UvCall, moreFiles = {}): Promise<UvResult> {
+  private async launch(args: string[], request: ResolveRequest, call: UvCall): Promise<UvResult> {
     const { run, settings, options, timeoutSeconds } = this.tools;
     const { target, logFilter, withoutSettings = [] } = call;
     // uv takes one package for each of these options, where pip takes a list.
@@ -228,7 +163,7 @@ export class UvRunner {
       ...call.env,
     };
     return this.programs.use(async (program) => {
-      const folder = scratchFolder({ ...files, ...moreFiles });
+      const folder = scratchFolder({ ...files, ...call.files });
       const launch = { folder, env, logLine: LOG_LINE, progressLine: PROGRESS_LINE };
       const finished = await run(program, ['pip', ...args, ...flags], launch);
       if (hasOverflowed(finished)) return { ...finished, folder };
