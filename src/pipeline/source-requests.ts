@@ -48,7 +48,9 @@ function isAskedForNow({ snapshot, solution, old, pin }: SourceChange): boolean 
   const { venv, scope, lines } = solution.problem;
   const hasOwnIndex = snapshot.inputs
     .ofVenv(venv)
-    .options.some(({ ownIndex }) => ownIndex?.package === pin.name && applyTogether(scope, [ownIndex.marker], pin.marker));
+    .options.some(
+      ({ ownIndex }) => ownIndex?.package === pin.name && applyTogether(scope, [ownIndex.marker], pin.marker),
+    );
   const namesOther = lines
     .filter(({ name }) => name === pin.name)
     .some((line) =>
@@ -75,7 +77,10 @@ function beforeUnrelatedChanges({ loaded, lock }: SourceChange): TargetInputs[] 
     ...[undefined, lock.environments[0]?.platform].map((python_platform) => ({ python_platform })),
   ];
   const under = (keys: Partial<Settings>): TargetInputs => {
-    const changed = <T extends { settings: Settings }>(each: T): T => ({ ...each, settings: { ...each.settings, ...keys } });
+    const changed = <T extends { settings: Settings }>(each: T): T => ({
+      ...each,
+      settings: { ...each.settings, ...keys },
+    });
     const venvs = target.venvs.map(changed) as typeof target.venvs;
     return { ...loaded, target: { ...changed(target), venvs, firstVenv: changed(target.firstVenv) } };
   };
@@ -88,7 +93,9 @@ function beforeUnrelatedChanges({ loaded, lock }: SourceChange): TargetInputs[] 
 
 /** The digest does not say what has changed, so the usual changes that are no request are ruled out one by one. */
 const haveSettingsChanged = (change: SourceChange): boolean =>
-  [change.loaded, ...beforeUnrelatedChanges(change)].every((each) => settingsDigest(each) !== change.lock.settingsDigest);
+  [change.loaded, ...beforeUnrelatedChanges(change)].every(
+    (each) => settingsDigest(each) !== change.lock.settingsDigest,
+  );
 
 function isAskedForSinceOwnLock(change: SourceChange): boolean {
   const { snapshot, lock, old } = change;

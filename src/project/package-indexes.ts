@@ -50,7 +50,9 @@ export function indexOptionsOfSetting({ settings, project, siteOf: siteOfKey }: 
 export function overriddenIndexes({ name: venv }: Venv, options: Option[], overrides: Line[]): Diagnostic[] {
   return overrides.flatMap((line) => {
     const { name, source, marker } = line;
-    const option = options.find(({ ownIndex }) => ownIndex?.package === name && canHoldTogether(ownIndex.marker, marker));
+    const option = options.find(
+      ({ ownIndex }) => ownIndex?.package === name && canHoldTogether(ownIndex.marker, marker),
+    );
     if (!option || source) return [];
     return error('option-conflict', `\`${name}\` has its own index, and uv would leave that for this override`, {
       venv,

@@ -203,11 +203,9 @@ describe.each(['reqs', ...inFullTier('uv', 'pip-compile')])('in the style of %s,
       await step(sandbox, warns ? { says: warns } : { never: /warning: (?!.*PEP 508 form)/ });
       // uv copies the path of a local package's source, though it counts from that package's folder.
       const printed = stdout.replace('-e ../', '-e ./');
-    // pip-compile's style keeps a branch.
-    const expected = lock_style === 'pip-compile' ? printed.replace(/@[0-9a-f]{40}/, '@main') : printed;
-    const [theirs, ours] = [expected, sandbox.read('a.lock')].map((text) =>
-        releasesIn(text, sandbox.root),
-      );
+      // pip-compile's style keeps a branch.
+      const expected = lock_style === 'pip-compile' ? printed.replace(/@[0-9a-f]{40}/, '@main') : printed;
+      const [theirs, ours] = [expected, sandbox.read('a.lock')].map((text) => releasesIn(text, sandbox.root));
       expect(ours.map(({ release }) => release)).toEqual(theirs.map(({ release }) => release));
       if (settings?.universal)
         expect(ours.filter(({ marker }, at) => !areSameMarker(marker, theirs[at].marker))).toEqual([]);

@@ -84,3 +84,14 @@ test("a remote include is read with .netrc, an index's password, and a proxy", a
     ...sees('elm 1'),
   });
 });
+
+test.each([
+  [undefined, 1],
+  [[], 1],
+  [['pip'], 1],
+  [['big-one', 'pip'], 0],
+])('with `exclude = %j`, `exclude-dependencies` gets %i warnings', (exclude, count) => {
+  const sandbox = new Sandbox({ settings: { exclude } });
+  sandbox.write({ 'pyproject.toml': (text) => `[tool.uv]\nexclude-dependencies = ["Big_One"]\n${text}` });
+  expect(open(sandbox).warnings.filter(({ message }) => message.includes('exclude-dependencies'))).toHaveLength(count);
+});

@@ -1,10 +1,12 @@
 // The settings of uv and pip-tools that would change the bare tool's pins. Following them would change a lock without
 // `reqs check` knowing, so each gets a warning that names what to write instead.
+
 import { basename, join } from 'node:path';
 import { normalizeKey, pipToolsSettings } from '../../project/pip-tools-settings.ts';
 import { readToml } from '../../project/pyproject.ts';
 import type { Settings } from '../../project/settings.ts';
 import { siteAt } from '../../project/toml-positions.ts';
+import { normalizeName } from '../../standards/names.ts';
 import { isRecord, tableAt, uniqueBy } from '../../support/collections.ts';
 import { type Diagnostic, warning } from '../../support/diagnostics.ts';
 import { isFile } from '../../support/files.ts';
@@ -18,6 +20,8 @@ interface Counterpart {
   key?: keyof Settings;
   /** The option of an `.in` file that replaces it, to the same effect. */
   option?: string;
+  /** It lists packages, and is replaced only when `exclude` has them all. */
+  namesExcluded?: boolean;
 }
 
 const ours = (key: keyof Settings, value = ''): Counterpart => ({
@@ -27,6 +31,10 @@ const ours = (key: keyof Settings, value = ''): Counterpart => ({
 const line = (text: string): Counterpart => ({ hint: `write \`${text}\` in an \`.in\` file` });
 const option = (name: string, value = ''): Counterpart => ({ ...line(`--${name}${value}`), option: name });
 const NONE: Counterpart = { hint: 'reqs has no such setting' };
+const EXCLUDED: Counterpart = {
+  namesExcluded: true,
+  hint: 'list them under `exclude` in `[tool.wreck]`, which still locks what they need',
+};
 const ISOLATION = ours('build_isolation', ' = false');
 const TARGET: Counterpart = {
   hint: 'give the target a table under `[tool.wreck.targets]`, with `extras`, `groups` or `build`',
@@ -50,7 +58,8 @@ const UV_KEYS: Record<string, Counterpart> = {
   'no-binary': option('no-binary', ' NAME'),
   ...each('prerelease prerelease-package', option('pre')),
   ...each('only-binary no-build', option('only-binary', ' NAME')),
-  ...each('no-emit-package unsafe-package exclude-dependencies', ours('exclude')),
+  ...each('no-emit-package unsafe-package', ours('exclude')),
+  'exclude-dependencies': EXCLUDED,
   ...each('no-build-isolation no-build-isolation-package extra-build-dependencies', ISOLATION),
   ...each('extra all-extras group', TARGET),
   ...each('no-deps fork-strategy environments required-environments dependency-metadata torch-backend', NONE),
@@ -87,7 +96,7 @@ const UV_VARIABLES: Record<string, Counterpart> = {
   UV_PRERELEASE: option('pre'),
   UV_CONSTRAINT: line('-c FILE'),
   UV_OVERRIDE: ours('overrides'),
-  UV_EXCLUDE: ours('exclude'),
+  UV_EXCLUDE: EXCLUDED,
   ...each('UV_TORCH_BACKEND UV_FORK_STRATEGY UV_NO_SOURCES_PACKAGE', NONE),
   UV_NO_SOURCES: { hint: 'set `no-sources = true` in `[tool.uv]`' },
 };
@@ -125,7 +134,9 @@ const changesNothing = (value: unknown): boolean =>
   DEFAULT_VALUES.includes(value) || ((isRecord(value) || Array.isArray(value)) && Object.keys(value).length === 0);
 
 export function ignoredSettings({ root, pyproject, settings, options, env }: ResolverContext): Diagnostic[] {
-  const isReplaced = ({ key, option }: Counterpart): boolean => {
+  const isReplaced = ({ key, option, namesExcluded }: Counterpart, value?: unknown): boolean => {
+    if (namesExcluded)
+      return Array.isArray(value) && value.every((name) => settings.exclude.includes(normalizeName(String(name))));
     if (key === 'exclude')
       return tableAt(pyproject, 'tool', 'wreck').exclude !== undefined || settings.exclude.length === 0;
     if (key === 'build_isolation') return !settings.build_isolation;
@@ -139,7 +150,7 @@ export function ignoredSettings({ root, pyproject, settings, options, env }: Res
     known: Record<string, Counterpart>,
   ) {
     return Object.entries(known)
-      .filter(([key, counterpart]) => !changesNothing(table[key]) && !isReplaced(counterpart))
+      .filter(([key, counterpart]) => !changesNothing(table[key]) && !isReplaced(counterpart, table[key]))
       .map(([key, { hint }]) => {
         const file = readToml(path, relativePosix(root, path).startsWith('../') ? path : basename(path));
         const paths = TABLES[owner].flatMap((keys) =>
