@@ -131,7 +131,11 @@ test('each target has a tree of versions, bounds, extras, cycles and repeats', a
 });
 
 test.each([
-  ['a matrix', { ...ON_LINUX, python_version: ['3.10', '3.12'] }, '└── old 1  any; if python_version < "3.11"; only py3.10'],
+  [
+    'a matrix',
+    { ...ON_LINUX, python_version: ['3.10', '3.12'] },
+    '└── old 1  any; if python_version < "3.11"; only py3.10',
+  ],
   ['several platforms', { platforms: ['linux', 'windows'] }, /├── colors 1 {2}any; (?:if .*; )?only windows/],
   ['a universal lock', { universal: true }, /├── colors 1 {2}any; if sys_platform == .win32.\n/],
 ])('%s gives one tree, which says where a branch applies', async (_, settings, branch) => {
