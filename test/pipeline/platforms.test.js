@@ -3,6 +3,7 @@ import { parse } from 'smol-toml';
 import { expect, test } from 'vitest';
 import { tool } from '../../scripts/tools.js';
 import { commitAll, git } from '../support/git.js';
+import { onlyIndex, serveIndex } from '../support/index-server.js';
 import { expectUvInstallsExactly } from '../support/platform-judges.js';
 import { ARM_LINUX, LINUX, MAC, MACHINES, playing, WINDOWS } from '../support/platform-project.js';
 import { Sandbox } from '../support/sandbox.js';
@@ -187,3 +188,19 @@ test("another platform's build of a release is no upgrade", async () => {
   await step(sandbox, { run: 'outdated --strict', says: 'nothing newer' });
   for (const machine of THREE) await expectUvInstallsExactly(sandbox, ['a.lock'], machine);
 });
+
+test.runIf(isOnLinux)(
+  "in pip-compile's place, uv takes pip's index and not its own, and gives the same hashes",
+  async () => {
+    const [own, other] = await Promise.all([serveIndex(INDEX), serveIndex({ ...INDEX, 'nap 2': [] })]);
+    const env = { ...onlyIndex(own.url), UV_INDEX_URL: other.url, UV_INDEX: other.url };
+    const texts = [];
+    for (const machine of [LINUX, ARM_LINUX]) {
+      const sandbox = sandboxWith({ platforms, resolver: 'pip-compile', hashes: true }, { index: {}, env });
+      await reqsOn(sandbox, machine, { files: { 'a.lock': /^nap==1 /m } });
+      await reqsOn(sandbox, machine, { run: 'add ash' });
+      texts.push(sandbox.read('a.lock'));
+    }
+    expect(texts[1]).toBe(texts[0]);
+  },
+);
