@@ -5,7 +5,7 @@ import { tool } from '../../../scripts/tools.js';
 import { commitAll, git } from '../../support/git.js';
 import { PYTHON, Sandbox } from '../../support/sandbox.js';
 import { step } from '../../support/scenario.js';
-import { TIER_RESOLVERS } from '../../support/tiers.js';
+import { inFullTier, TIER_RESOLVERS } from '../../support/tiers.js';
 
 const releases = (version) => ({ [`web ${version}`]: ['core'], [`core ${version}`]: [], [`lint ${version}`]: [] });
 const APP =
@@ -63,8 +63,10 @@ const pipfileLock = JSON.stringify({
 
 test.each([
   ['uv.lock', (sandbox) => uv(sandbox, 'lock'), true],
-  ['a list from `uv export`', exportedAs('-o requirements.txt'), true],
-  ['pylock.toml', exportedAs('-o pylock.toml'), false],
+  ...inFullTier(
+    ['a list from `uv export`', exportedAs('-o requirements.txt'), true],
+    ['pylock.toml', exportedAs('-o pylock.toml'), false],
+  ),
   ['poetry.lock', written({ 'poetry.lock': packageTables('[package.dependencies]\ncore = "*"') }), true],
   ['pdm.lock', written({ 'pdm.lock': packageTables('dependencies = ["core>=1"]') }), true],
   [

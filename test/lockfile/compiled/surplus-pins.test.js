@@ -4,7 +4,7 @@ import { tool } from '../../../scripts/tools.js';
 import { localPackage } from '../../support/local-package.js';
 import { Sandbox } from '../../support/sandbox.js';
 import { step } from '../../support/scenario.js';
-import { IS_FULL } from '../../support/tiers.js';
+import { IS_FULL, inFullTier } from '../../support/tiers.js';
 
 const index = { 'ash 1': ['setuptools'], 'setuptools 1': [], 'oak 1': ['yew'], 'yew 1': [], 'late 1': [], 'zed 1': [] };
 const settings = (lock_style) => ({ lock_style, lock_suffix: '.txt', unlocks: false });
@@ -27,17 +27,18 @@ function withExtras(extras, asked) {
   return sandbox;
 }
 
-test('a marker in an extra is dropped, as pip-compile drops it', async () => {
-  const sandbox = withExtras(`x = ["ash ; os_name == 'posix'", "oak ; python_version < '3'"]`, 'x');
-  await step(sandbox, { pins: { 'a.txt': 'ash==1 zed==1' } });
-  await runHeader(sandbox);
-  expect(sandbox.pins('a.txt')).toMatch(/ash==1 oak==1 yew==1 zed==1$/);
-  await expectSettled(sandbox);
-  await step(sandbox, { write: { 'pyproject.toml': (text) => text.replace('["zed"]', '["zed", "late"]') } });
-  const ours = sandbox.read('a.txt');
-  await runHeader(sandbox);
-  expect(ours).toBe(sandbox.read('a.txt'));
-});
+if (IS_FULL)
+  test('a marker in an extra is dropped, as pip-compile drops it', async () => {
+    const sandbox = withExtras(`x = ["ash ; os_name == 'posix'", "oak ; python_version < '3'"]`, 'x');
+    await step(sandbox, { pins: { 'a.txt': 'ash==1 zed==1' } });
+    await runHeader(sandbox);
+    expect(sandbox.pins('a.txt')).toMatch(/ash==1 oak==1 yew==1 zed==1$/);
+    await expectSettled(sandbox);
+    await step(sandbox, { write: { 'pyproject.toml': (text) => text.replace('["zed"]', '["zed", "late"]') } });
+    const ours = sandbox.read('a.txt');
+    await runHeader(sandbox);
+    expect(ours).toBe(sandbox.read('a.txt'));
+  });
 
 test("pip-compile's pin of the package itself, for an extra that asks for another, can stay", async () => {
   const sandbox = withExtras('x = ["oak"]\nall = ["app[x]"]', 'all');
@@ -76,19 +77,18 @@ function sortedByHook(text) {
   return top + sorted.join('') + body.slice(blocks.join('').length);
 }
 
-test.each([
-  ['uv', './lib\n-e ./tool'],
-  ['uv', './lib'],
-  ['pip-compile', './lib\n-e ./tool'],
-])('a hook may sort a lock in the style of %s with %j', async (style, paths) => {
-  const packages = { ...localPackage('lib', 'mine', ['zed']), ...localPackage('tool', 'tool', ['late']) };
-  const files = { 'a.in': `oak\nash\n${paths}`, ...packages };
-  const sandbox = new Sandbox({ index, settings: { ...settings(style), exclude: [] }, files });
-  await step(sandbox);
-  const ours = sandbox.read('a.txt');
-  sandbox.write({ 'a.txt': sortedByHook });
-  expect(sandbox.read('a.txt')).not.toBe(ours);
-  await expectSettled(sandbox);
-  await step(sandbox, { write: { 'a.in': 'oak' } });
-  await step(sandbox, { write: files, files: { 'a.txt': ours } });
-});
+test.each([['uv', './lib\n-e ./tool'], ...inFullTier(['uv', './lib'], ['pip-compile', './lib\n-e ./tool'])])(
+  'a hook may sort a lock in the style of %s with %j',
+  async (style, paths) => {
+    const packages = { ...localPackage('lib', 'mine', ['zed']), ...localPackage('tool', 'tool', ['late']) };
+    const files = { 'a.in': `oak\nash\n${paths}`, ...packages };
+    const sandbox = new Sandbox({ index, settings: { ...settings(style), exclude: [] }, files });
+    await step(sandbox);
+    const ours = sandbox.read('a.txt');
+    sandbox.write({ 'a.txt': sortedByHook });
+    expect(sandbox.read('a.txt')).not.toBe(ours);
+    await expectSettled(sandbox);
+    await step(sandbox, { write: { 'a.in': 'oak' } });
+    await step(sandbox, { write: files, files: { 'a.txt': ours } });
+  },
+);
