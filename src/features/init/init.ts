@@ -5,6 +5,7 @@ import { interpreterOf } from '../../project/interpreter.ts';
 import { readToml } from '../../project/pyproject.ts';
 import { valueAt } from '../../project/toml-positions.ts';
 import { Reader } from '../../requirements/reader.ts';
+import type { Snapshot } from '../../snapshot/snapshot.ts';
 import { sortBy, tableAt, unique } from '../../support/collections.ts';
 import { type Diagnostic, error, fail, warning } from '../../support/diagnostics.ts';
 import { isFile, isFolder, type Output, readBytes, realPath } from '../../support/files.ts';
@@ -22,6 +23,7 @@ import { startingPinFiles } from './starting-pins.ts';
 import { trialSnapshot } from './trial.ts';
 import { mainVenvName } from './venv-names.ts';
 import type { LockVerdict } from './verdict.ts';
+import { leftOut } from './verdict.ts';
 
 const LABEL = 'pyproject.toml';
 
@@ -96,6 +98,18 @@ function leftOutDiagnostics(verdicts: LockVerdict[], isAll: boolean): Diagnostic
   ];
 }
 
+function unreadPinLists({ files }: InitContext, trial: Snapshot | undefined): LockVerdict[] {
+  const loaded = trial?.workspace.targets.map(trial.inputs.ofTarget) ?? [];
+  const read = new Set(
+    loaded.flatMap(({ asWritten, overrides }) =>
+      [...asWritten.files, ...overrides.map(({ file }) => file)].map(({ path }) => path),
+    ),
+  );
+  return [...files.pinLists]
+    .filter(([path]) => !read.has(path))
+    .map(([, { label }]) => leftOut(label, 'it has only pins, and nothing says what it was compiled from'));
+}
+
 /** Starter files would hide that such a project has requirements. A Pipfile's can go in them. */
 function hasUnusableRequirements({ reader, files }: InitContext): boolean {
   const isList = (path: string): boolean => {
@@ -122,7 +136,10 @@ export async function planInit(root: string, env: NodeJS.ProcessEnv): Promise<In
     };
   }
   const { adopted, verdicts: judged } = adopt(context);
-  const verdicts = sortBy([...judged, ...files.passedOver], ({ label }) => label);
+  const verdicts = sortBy(
+    [...judged, ...files.passedOver, ...unreadPinLists(context, adopted?.trial)],
+    ({ label }) => label,
+  );
   if (!adopted && hasUnusableRequirements(context))
     return { ...nothing, verdicts, diagnostics: leftOutDiagnostics(verdicts, true) };
   const { config, files: newFiles } = adopted ?? starter(context);

@@ -3,7 +3,6 @@
 import { basename, join } from 'node:path';
 import { notedInputs } from '../../lockfile/formats/compiled/compiled-file.ts';
 import type { StartingPin } from '../../lockfile/formats/starting-pins.ts';
-import { parseLock } from '../../lockfile/parse-lock.ts';
 import { anyOf } from '../../model/environments.ts';
 import type { Lock } from '../../model/lock.ts';
 import { readToml } from '../../project/pyproject.ts';
@@ -113,11 +112,9 @@ const toolLocksIn = (root: string): string[] =>
     .filter(isFile);
 
 /** Poetry, PDM and Pipenv export bare pins. Beside their lock, or under their header, such a list is not hand-written. */
-export function isExportedList(path: string, { reader }: InitContext): boolean {
-  const text = String(reader.file(path)?.entries.length ? reader.bytes(path) : '');
-  const { pins, others } = parseLock(text, reader.label(path), reader.base);
-  if (pins.length === 0 || others.some(({ kind }) => kind !== 'option')) return false;
-  return EXPORT_HEADER.test(text) || toolLocksIn(reader.base).length > 0;
+export function isExportedList(path: string, { reader, files }: InitContext): boolean {
+  const list = files.pinLists.get(path);
+  return list !== undefined && (EXPORT_HEADER.test(list.text) || toolLocksIn(reader.base).length > 0);
 }
 
 /** Best first. One that cannot be read gets a warning. */
@@ -136,9 +133,12 @@ export function otherLocks(context: InitContext): ForeignLock[] {
       return [];
     }
   });
-  const unsigned = files.handWritten
-    .filter((path) => isNamedForRequirements(reader.label(path)) && isExportedList(path, context))
-    .map((path) => parseLock(String(reader.bytes(path)), reader.label(path), reader.base));
+  const unsigned = [...files.pinLists]
+    .filter(
+      ([path, { label, pins }]) =>
+        pins[0]?.hashes.length || (isNamedForRequirements(label) && isExportedList(path, context)),
+    )
+    .map(([, list]) => list);
   const lists = [...files.locks.filter(isExported).map(({ lock }) => lock), ...unsigned];
   return [...ofTools, ...lists.map((lock) => ({ label: lock.label, packages: packagesOfList(lock) }))];
 }

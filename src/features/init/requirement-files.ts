@@ -27,6 +27,8 @@ export interface FoundFiles {
   locks: FoundLock[];
   /** Files named like locks that no tool made. None of them may be overwritten. */
   handWritten: string[];
+  /** Those of them that hold only pins, as a tool writes them with neither header nor notes. */
+  pinLists: Map<string, Lock>;
   /** The compiled files that git tracks in places where this project has no locks. */
   passedOver: LockVerdict[];
 }
@@ -85,14 +87,16 @@ function withoutLinks(paths: string[]): string[] {
 const textOf = (path: string, reader: Reader): string =>
   orNothing(() => [decodeRequirements(reader.bytes(path) ?? Buffer.alloc(0), reader.label(path)).text])[0] ?? '';
 
+const isAllPins = ({ pins, others, malformed }: Lock): boolean =>
+  pins.length > 0 && malformed.length === 0 && others.every(({ kind }) => kind === 'option');
+
 /** A file with no tool's header is the lock of an `.in` file only if it is all pins, and has each package of that file. */
-function pinsAllOf(input: string, { pins, others, malformed }: Lock, reader: Reader): boolean {
+function pinsAllOf(input: string, lock: Lock, reader: Reader): boolean {
   const asked = (reader.file(input)?.entries ?? []).flatMap((entry) =>
     entry.kind === 'requirement' && entry.requirement.name && !entry.requirement.marker ? entry.requirement.name : [],
   );
-  const pinned = new Set([...pins.map(({ name }) => name), 'pip', 'setuptools']);
-  const isAllPins = malformed.length === 0 && others.every(({ kind }) => kind === 'option');
-  return isAllPins && pins.length > 0 && asked.every((name) => pinned.has(name));
+  const pinned = new Set([...lock.pins.map(({ name }) => name), 'pip', 'setuptools']);
+  return isAllPins(lock) && asked.every((name) => pinned.has(name));
 }
 
 /** `undefined` for a file that no tool compiled, such as a page of documentation that quotes a lock. */
@@ -128,11 +132,16 @@ export function findRequirementFiles(reader: Reader, tracked: TrackedFiles): Fou
     ...likeCompiled,
     ...siblings,
   ]);
-  const found: FoundFiles = { inFiles, locks: [], handWritten: [], passedOver: [] };
+  const found: FoundFiles = { inFiles, locks: [], handWritten: [], pinLists: new Map(), passedOver: [] };
   for (const path of paths.filter((each) => !OTHER_LOCKS.test(basename(each)))) {
     const compiled = compiledAt(path, siblings.has(path), reader);
     if (compiled) found.locks.push(compiled);
     else found.handWritten.push(path);
+  }
+  for (const path of found.handWritten) {
+    const text = textOf(path, reader);
+    const list = /^[\w.[\], -]+==\d/m.test(text) ? parseLock(text, reader.label(path), reader.base) : undefined;
+    if (list && isAllPins(list)) found.pinLists.set(path, list);
   }
   for (const path of unique(likeCompiled)) {
     const reason = whyForeign(path);

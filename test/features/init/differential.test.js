@@ -27,11 +27,12 @@ test.each(cases)('the locks of %s are adopted without harm (seed %i)', async (to
     const { exitCode, all } = await sandbox.reqs(command, { env });
     expect(exitCode, `${story}\nreqs ${command}\n${all}`).toBe(0);
   }
-  for (const lock of locks) expect(verdictOn(lock), story).toMatch(/^(?:kept as it is|will change|left out)/);
+  for (const lock of locks) expect(verdictOn(lock) ?? '', story).toMatch(/^(?:kept as it is|will change|left out)/);
   // Leaving everything out would pass the rest. Only a lock that hides how it was made may be in doubt.
   const isPlain = !/--no-header|--no-deps|--custom/.test(description);
   if (isPlain) for (const lock of locks) expect(verdictOn(lock), story).toBe('kept as it is');
-  expect(init.exitCode, story).toBe(locks.every((lock) => verdictOn(lock).startsWith('left out')) ? 1 : 0);
+  const isAllLeftOut = locks.every((lock) => verdictOn(lock).startsWith('left out'));
+  expect(isAllLeftOut ? [0, 1] : [0], story).toContain(init.exitCode);
 
   // uv's header never names an index, and a custom command hides it. reqs then needs to be told of it too.
   const places = [sandbox.wheels, server.url];

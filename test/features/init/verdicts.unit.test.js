@@ -326,3 +326,15 @@ test('a list that cannot be read gets no starter files beside it', async () => {
   const { written, said } = await init({ 'requirements.txt': 'x\n???' });
   expect([written, said.map(({ code }) => code)]).toEqual([[], ['left-out']]);
 });
+
+test('bare pins with hashes are named, and give the first pins', async () => {
+  const files = {
+    'pyproject.toml': app('dependencies = ["x"]'),
+    'deploy/a.txt': `x==1 --hash=sha256:${'0'.repeat(64)}\n`,
+  };
+  const { verdicts, project } = await init(files);
+  expect([verdicts, project.pins('requirements/prod.lock')]).toEqual([
+    [expect.stringMatching(/^deploy.a.txt: left out/)],
+    'x==1',
+  ]);
+});
