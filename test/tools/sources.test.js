@@ -91,7 +91,7 @@ test.each([
   [['pip'], 1],
   [['big-one', 'pip'], 0],
 ])('with `exclude = %j`, `exclude-dependencies` gets %i warnings', (exclude, count) => {
-  const sandbox = new Sandbox({ settings: { exclude } });
+  const sandbox = new Sandbox({ settings: exclude && { exclude } });
   sandbox.write({ 'pyproject.toml': (text) => `[tool.uv]\nexclude-dependencies = ["Big_One"]\n${text}` });
   expect(open(sandbox).warnings.filter(({ message }) => message.includes('exclude-dependencies'))).toHaveLength(count);
 });
