@@ -6,9 +6,10 @@ import { pinKey } from '../../model/pin.ts';
 import type { Venv } from '../../project/workspace.ts';
 import type { Demand } from '../../requirements/flatten.ts';
 import type { LockLink } from '../../snapshot/venv-groups.ts';
+import { groupBy, memoize } from '../../support/collections.ts';
 import type { VenvSolution } from '../venv/solution.ts';
 import { atLeast, boundOn, isNewer, newestOf, withoutLocalLabel } from '../versions.ts';
-import { type VenvConstraint } from './disagreements.ts';
+import type { VenvConstraint } from './disagreements.ts';
 import { demandsOn, type GroupSolution, type Negotiation, negotiate } from './negotiate.ts';
 
 const isFromIndex = ({ version, source }: Pin): boolean => version !== undefined && !source;
@@ -18,15 +19,16 @@ const floorsOf = ({ venvs }: GroupSolution): VenvConstraint[] =>
     pins.filter(isFromIndex).map((pin) => ({ venv, demand: boundOn(pin, atLeast(pin.version ?? '')) })),
   );
 
-const gaveNothingUp = (now: VenvSolution, alone: VenvSolution): boolean =>
-  now === alone || String(now.pins.map(pinKey).sort()) === String(alone.pins.map(pinKey).sort());
-
 export async function raiseConceded(terms: Negotiation, agreed: GroupSolution): Promise<GroupSolution> {
   let best = agreed;
   const results = await Promise.all(
     terms.solvers.map((solver) => solver.solve(demandsOn(solver.venv, terms.constraints))),
   );
   const ownChoices = results.filter((result) => result.solved);
+  const releasesOf = memoize(({ pins }: VenvSolution) => String(pins.map(pinKey).sort()));
+  const gaveNothingUp = (now: VenvSolution, alone: VenvSolution): boolean =>
+    now === alone || releasesOf(now) === releasesOf(alone);
+  const linksFrom = groupBy(terms.links, ({ producer }) => producer);
   // A venv that has all it would choose alone cannot go higher, which saves nearly every resolver call.
   const isAtItsBest = (pin: Pin): boolean =>
     ownChoices.some((alone) => {
@@ -35,9 +37,11 @@ export async function raiseConceded(terms: Negotiation, agreed: GroupSolution): 
     });
   /** A linked venv that would not choose a higher version alone, and cannot take one, settles the matter in one call. */
   async function isCapped(venv: Venv, pin: Pin, higher: Demand): Promise<boolean> {
-    const holdsIt = ({ producer, target }: LockLink): boolean =>
-      producer === venv && best.venvs.get(venv)?.closureOf(target).reached.has(pin) === true;
-    const linked = best.forked.has(pin.name) ? [] : terms.links.filter(holdsIt).map(({ consumer }) => consumer);
+    const holdsIt = ({ target }: LockLink): boolean =>
+      best.venvs.get(venv)?.closureOf(target).reached.has(pin) === true;
+    const linked = best.forked.has(pin.name)
+      ? []
+      : (linksFrom.get(venv) ?? []).filter(holdsIt).map(({ consumer }) => consumer);
     const capping = ownChoices.find(
       ({ problem, byName }) =>
         linked.includes(problem.venv) && byName.get(pin.name)?.every((own) => !isNewer(own, pin)),
@@ -49,7 +53,7 @@ export async function raiseConceded(terms: Negotiation, agreed: GroupSolution): 
     const { venv } = alone.problem;
     for (const wanted of alone.pins.filter(isFromIndex)) {
       for (;;) {
-        const pin = newestOf(best.venvs.get(venv)?.pins ?? [], wanted);
+        const pin = newestOf(best.venvs.get(venv)?.byName.get(wanted.name) ?? [], wanted);
         if (!pin || !isFromIndex(pin) || !isNewer(wanted, pin) || isAtItsBest(pin)) break;
         const higher = boundOn(
           pin,

@@ -25,7 +25,7 @@ import {
 import { upgradePackages } from '../upgrade/upgrade-packages.ts';
 import type { VenvProblem } from '../venv/problem.ts';
 import { atLeast, boundOn } from '../versions.ts';
-import { type VenvConstraint } from './disagreements.ts';
+import type { VenvConstraint } from './disagreements.ts';
 import type { GroupProblem, SolvedGroup } from './group-problem.ts';
 import { negotiate } from './negotiate.ts';
 import { raiseConceded } from './raise-conceded.ts';

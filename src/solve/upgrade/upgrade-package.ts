@@ -6,7 +6,7 @@ import { isInForce } from '../../model/scope.ts';
 import type { Demand } from '../../requirements/flatten.ts';
 import { isUpperBound, type Specifier } from '../../standards/specifiers.ts';
 import type { Diagnostic } from '../../support/diagnostics.ts';
-import { type VenvConstraint } from '../group/disagreements.ts';
+import type { VenvConstraint } from '../group/disagreements.ts';
 import type { GroupFailure, GroupSolution } from '../group/negotiate.ts';
 import type { PinPreference, SolveGroup } from '../preferences/free-pins.ts';
 import { solveFreeing } from '../preferences/free-pins.ts';
