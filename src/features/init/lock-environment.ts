@@ -3,7 +3,7 @@
 import { thisMachine } from '../../lockfile/venv-environment.ts';
 import type { StoredEntry } from '../../model/lock.ts';
 import { mayHold, scopeOf } from '../../model/scope.ts';
-import { type Settings } from '../../project/settings.ts';
+import type { Settings } from '../../project/settings.ts';
 import type { Marker } from '../../standards/markers.ts';
 import type { InitContext } from './context.ts';
 import type { LockInputs } from './lock-inputs.ts';

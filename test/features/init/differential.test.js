@@ -36,7 +36,8 @@ test.each(cases)('the locks of %s are adopted without harm (seed %i)', async (to
 
   // uv's header never names an index, and a custom command hides it. reqs then needs to be told of it too.
   const places = [sandbox.wheels, server.url];
-  if (!places.some((place) => before[locks[0]].includes(place))) toldEnv.PIP_FIND_LINKS = sandbox.wheels;
+  if (isAllLeftOut || !places.some((place) => before[locks[0]].includes(place)))
+    toldEnv.PIP_FIND_LINKS = sandbox.wheels;
   if (init.exitCode === 0) {
     if (isPlain) await succeeds('check', NO_PROGRAMS);
     await succeeds('fix');
