@@ -18,6 +18,7 @@ test('JSON of a fix has every documented field', async () => {
     to: '1.1',
     size: 'minor',
     reason: 'requested',
+    cause: null,
     partial: false,
     locks: ['a.lock'],
   };
