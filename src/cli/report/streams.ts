@@ -6,11 +6,14 @@ export type Stream = 'stdout' | 'stderr';
 const DESCRIPTORS = { stdout: 1, stderr: 2 };
 const PAUSE = new Int32Array(new SharedArrayBuffer(4));
 
-export function isTerminal(stream: Stream): boolean {
+function mayBeTerminal(stream: Stream): boolean {
+  // Windows has no device numbers, and `fstat` may fail on an inherited handle.
+  if (process.platform === 'win32') return true;
   const { rdev } = fstatSync(DESCRIPTORS[stream]);
-  const mayBe = process.platform === 'win32' || (rdev !== 0 && rdev !== statSync('/dev/null').rdev);
-  return mayBe && process[stream].isTTY === true;
+  return rdev !== 0 && rdev !== statSync('/dev/null').rdev;
 }
+
+export const isTerminal = (stream: Stream): boolean => mayBeTerminal(stream) && process[stream].isTTY === true;
 
 export function writeTo(stream: Stream, content: string | Uint8Array): void {
   if (isTerminal(stream)) {
