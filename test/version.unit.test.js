@@ -9,7 +9,10 @@ test("package-lock.json has package.json's version, as `npm version` leaves it",
   expect([lock.version, lock.packages[''].version]).toEqual([version, version]);
 });
 
-test.each(['pyproject.toml', 'action.yml', 'python/reqs_backend.py', 'scripts/wheel.js', 'docs/ci-and-tox.md'])(
-  '%s has no copy of the version',
-  (name) => expect(read(name)).not.toContain(version),
-);
+test.each([
+  'pyproject.toml',
+  'action.yml',
+  'python/reqs_backend.py',
+  'scripts/wheel.js',
+  'docs/reference/resolvers.md',
+])('%s has no copy of the version', (name) => expect(read(name)).not.toContain(version));
