@@ -2,6 +2,7 @@
 // Where a source gives no hashes, uv computes only that of the file for one Python and platform. So hashes are taken
 // over only within one environment, and a release gets those of every venv that has it.
 
+import { settingsDigest } from '../lockfile/formats/reqs/digest.ts';
 import type { StoredLocks } from '../lockfile/stored-locks.ts';
 import { environmentIn } from '../lockfile/venv-environment.ts';
 import { isComplete, isSameEnvironment, type Lock, type LockEnvironment } from '../model/lock.ts';
@@ -28,7 +29,7 @@ function environmentsOf(lock: Lock, { venv, environment }: VenvProblem, locks: S
 
 /** `byPin` goes by `pinKey`. */
 export async function collectHashes(
-  { locks }: Snapshot,
+  { inputs, locks }: Snapshot,
   { venvs }: GroupSolution,
   resolvers: Resolvers,
 ): Promise<{ byPin: Map<string, string[]>; diagnostics: Diagnostic[] }> {
@@ -37,7 +38,17 @@ export async function collectHashes(
   const hashed = solutions.filter(({ problem }) => problem.venv.settings.hashes);
   const sources = (hashed.length > 0 ? solutions : []).flatMap(({ problem }) =>
     problem.oldLocks.flatMap((lock) => {
-      const pins = lock.pins.filter(({ isEdited }) => !isEdited);
+      // A release that has moved to an index of its own may be other files there.
+      const isUnderNewSettings = problem.venv.targets.some(
+        (target) =>
+          locks.of(target) === lock &&
+          lock.recordsNeeds &&
+          lock.settingsDigest !== settingsDigest(inputs.ofTarget(target)),
+      );
+      const moved = isUnderNewSettings
+        ? inputs.ofVenv(problem.venv).options.flatMap(({ ownIndex }) => ownIndex?.package ?? [])
+        : [];
+      const pins = lock.pins.filter(({ isEdited, name }) => !isEdited && !moved.includes(name));
       // One side of a merge conflict may be for other platforms than the header's. It then has no needs.
       const sides = groupBy(pins, ({ needs }) => !lock.recordsNeeds || needs !== undefined);
       return [...sides].map(([isUnderHeader, same]) => ({

@@ -4,7 +4,7 @@ import { basename, dirname } from 'node:path';
 import { resolvePath } from '../requirements/locations.ts';
 import { unique } from '../support/collections.ts';
 import { fail, type Site } from '../support/diagnostics.ts';
-import type { Place } from '../support/files.ts';
+import type { WriteDestination } from '../support/files.ts';
 import { isInside, relativePosix } from '../support/paths.ts';
 import type { Project, VenvTable } from './config.ts';
 import { cellLabel } from './matrix.ts';
@@ -28,7 +28,12 @@ export function lockPathSite({ targetTables }: Project, venv: VenvTable, stem: s
   return (own?.lock_path ? own : venv).siteOf('lock_path');
 }
 
-function whyUnusable({ root }: Project, { settings }: VenvTable, lock: string, { real }: Place): string | undefined {
+function whyUnusable(
+  { root }: Project,
+  { settings }: VenvTable,
+  lock: string,
+  { real }: WriteDestination,
+): string | undefined {
   if (!isInside(root, dirname(real))) return 'is outside the project';
   if (/(?:^|\/)\.git(?:\/|$)/i.test(relativePosix(root, real))) return "is among git's own files";
   if (/\.(?:in|unlock|toml|py|cfg)$/i.test(lock)) return 'is named like another kind of file';
@@ -39,7 +44,7 @@ export function lockPlaceOf(
   project: Project,
   venv: VenvTable,
   stem: string,
-  placeOf: (path: string) => Place,
+  placeOf: (path: string) => WriteDestination,
 ): LockPlace {
   const { settings, cell } = venv;
   const { python_version, python_platform, universal, lock_suffix } = settings;

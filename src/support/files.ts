@@ -93,8 +93,6 @@ export interface WriteDestination {
   identity: string;
 }
 
-export type Place = WriteDestination;
-
 /** Looks each path and each folder up once, so it is good only while no file changes. */
 export function placeFinder(platform = process.platform): (path: string) => WriteDestination {
   const realFolder = memoize((folder: string) => realPath(folder));

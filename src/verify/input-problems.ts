@@ -4,7 +4,7 @@ import type { Venv } from '../project/workspace.ts';
 import { type Option, siteOf } from '../requirements/flatten.ts';
 import { normalizeName } from '../standards/names.ts';
 import { uniqueBy } from '../support/collections.ts';
-import { type Diagnostic, error, isError } from '../support/diagnostics.ts';
+import { type Diagnostic, error, isError, warning } from '../support/diagnostics.ts';
 import { isFolder } from '../support/files.ts';
 import { directConflicts } from './direct-conflicts.ts';
 import { tableWarnings } from './table-warnings.ts';
@@ -42,13 +42,22 @@ function unhashableLines({ venv, lines }: VenvInputs): Diagnostic[] {
       ({ source }) =>
         source?.kind === 'vcs' || source?.editable || (source?.kind === 'path' && isFolder(source.location)),
     )
-    .map((line) =>
-      error('unhashable', 'a repository or a folder has no hash, and `hashes = true` needs one for every package', {
-        venv: venv.name,
-        sites: [siteOf(line)],
-        hints: ['point at a wheel or an archive, or install this one separately with `pip install --no-deps`'],
-      }),
-    );
+    .map((line) => {
+      const hints = ['point at a wheel or an archive, or install this one separately with `pip install --no-deps`'];
+      const context = { venv: venv.name, sites: [siteOf(line)], hints };
+      // uv writes such a lock, and installs it.
+      return venv.settings.lock_style === 'uv'
+        ? warning(
+            'unhashable',
+            'a repository or a folder has no hash, so pip will refuse this lock, though uv takes it',
+            context,
+          )
+        : error(
+            'unhashable',
+            'a repository or a folder has no hash, and `hashes = true` needs one for every package',
+            context,
+          );
+    });
 }
 
 /** All that is wrong with a venv's `.in` files and can be seen offline. */

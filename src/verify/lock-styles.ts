@@ -10,8 +10,9 @@ import type { Diagnostic } from '../support/diagnostics.ts';
 import { note } from '../support/diagnostics.ts';
 import { compiledFindings } from './compiled-proof.ts';
 import type { Finding } from './findings.ts';
+import { hasUnreadLines } from './lock-walk.ts';
 import { ownFindings } from './own-style.ts';
-import { hasStaleViaNotes } from './via-notes.ts';
+import { hasStaleViaNotes, hasUnaskedExtras } from './via-notes.ts';
 
 export interface LockStyle {
   /** Whether the lock is of this style at all. */
@@ -35,7 +36,10 @@ const OWN: LockStyle = {
   owns: ({ writer }) => writer === 'reqs',
   findings: ownFindings,
   cannotVerifyOffline: (loaded, lock, scope) =>
-    lock.recordsNeeds && (hasStaleViaNotes(loaded, lock, scope) || lostLineToOverride(loaded, lock)),
+    lock.recordsNeeds &&
+    (hasStaleViaNotes(loaded, lock, scope) ||
+      (!hasUnreadLines(loaded) && hasUnaskedExtras(loaded, lock)) ||
+      lostLineToOverride(loaded, lock)),
 };
 
 const COMPILED: LockStyle = {

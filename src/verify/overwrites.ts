@@ -6,7 +6,7 @@ import { decodeRequirements } from '../requirements/decode.ts';
 import { isRemote, resolvePath } from '../requirements/locations.ts';
 import { groupBy, memoize, unique, uniqueBy } from '../support/collections.ts';
 import { type Diagnostic, diagnosticsOf, error, orNothing, warning } from '../support/diagnostics.ts';
-import { type Place, placeFinder, readBytes } from '../support/files.ts';
+import { placeFinder, readBytes, type WriteDestination } from '../support/files.ts';
 import { plural } from '../support/words.ts';
 import { hasLockSignature, judgeLock, judgePylock, judgeUnlock, type OverwriteVerdict } from './hand-written.ts';
 
@@ -133,7 +133,7 @@ function contentProblems({ workspace, ofVenv }: Inputs, edit: FileEdit, force: b
 
 /** Where the workspace's inputs and outputs are on disk. */
 interface FilePlaces {
-  placeOf(path: string): Place;
+  placeOf(path: string): WriteDestination;
   /** These two go by a place's identity. */
   read: Map<string, string[]>;
   outputs: Map<string, string[]>;

@@ -2,6 +2,7 @@
 
 import { fileNotes } from '../lockfile/formats/reqs/render-lock.ts';
 import type { Lock } from '../model/lock.ts';
+import { requirementsOf } from '../model/pin.ts';
 import { isInForce, mayHold, type Scope } from '../model/scope.ts';
 import type { TargetInputs } from '../project/inputs.ts';
 import { groupBy } from '../support/collections.ts';
@@ -35,4 +36,13 @@ export function hasStaleViaNotes({ target, lines }: TargetInputs, lock: Lock, sc
     return isLacking;
   });
   return lacksNote || explained !== (text.match(FILE_NOTE)?.length ?? 0);
+}
+
+/** A note on an extra's needs outlives the last line that asked for the extra, where no pin goes with it. */
+export function hasUnaskedExtras({ lines }: TargetInputs, { entries }: Lock): boolean {
+  const noted = entries.filter(({ needs = [], source }) => !source && needs.some(({ extra }) => extra));
+  if (noted.length === 0) return false;
+  const askers = [...lines, ...entries.flatMap(requirementsOf)].filter(({ extras }) => extras.length > 0);
+  const asked = new Set(askers.flatMap(({ name, extras }) => extras.map((extra) => `${name}[${extra}]`)));
+  return noted.some(({ name, needs = [] }) => needs.some(({ extra }) => extra && !asked.has(`${name}[${extra}]`)));
 }

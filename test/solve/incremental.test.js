@@ -111,7 +111,7 @@ describe.each(TIER_RESOLVERS)('with %s', (resolver) => {
 test.each(['reqs', 'uv'])('an unchanged local package is not resolved again (style of %s)', async (lock_style) => {
   const project = (needs, version = 1) =>
     `[project]\nname = "own"\nversion = "${version}"\ndependencies = ${JSON.stringify(needs)}\n`;
-  const files = { 'own/pyproject.toml': project(['web']), 'a.in': 'own @ file:own\nuser\n' };
+  const files = { 'own/pyproject.toml': project(['web']), 'a.in': '-e ./own\nuser\n' };
   const sandbox = new Sandbox({ settings: { lock_style }, index: { ...INDEX, 'user 1': ['own<2'] }, files });
   sandbox.env.XDG_CACHE_HOME = join(sandbox.home, '.cache');
   await step(sandbox);
@@ -141,4 +141,33 @@ test('a universal lock gains a package and a platform without the rest being res
     run: 'fix --force',
     files: { 'a.lock': inParts },
   });
+});
+
+test('a local wheel that is built again under its version is read again', async () => {
+  const sandbox = new Sandbox({ settings: { lock_style: 'uv' }, index: INDEX, files: { 'a.in': 'lib\n' } });
+  await step(sandbox);
+  await step(sandbox, { release: { 'lib 1': ['driver'] }, pins: { 'a.lock': 'driver==1 lib==1' } });
+});
+
+test('a universal lock is split only where a whole resolution would split it', async () => {
+  const index = {
+    'app 1': ['term ; sys_platform == "win32"'],
+    'term 1': ['low<2'],
+    'other 1': ['low>=2 ; sys_platform == "linux"'],
+    'low 1': [],
+    'low 2': [],
+  };
+  const sandbox = new Sandbox({ settings: { universal: true }, index, files: { 'a.in': 'app\n' } });
+  await step(sandbox);
+  await step(sandbox, { run: 'add other', exit: 1, says: 'cannot be installed together' });
+});
+
+test("a line's marker on the processor is evaluated once for a lock that cannot record it", async () => {
+  const sandbox = new Sandbox({
+    settings: { lock_style: 'uv' },
+    index: INDEX,
+    files: { 'a.in': 'lib ; platform_machine != "vax"\n' },
+  });
+  await step(sandbox, { pins: { 'a.lock': 'lib==1' } });
+  await step(sandbox, { ...IDLE, unchanged: true });
 });

@@ -178,4 +178,9 @@ test.each([3, 6, 12])('%i linked venvs, each with a cap of its own, take a few c
   });
   expect(project.pins('shared.lock')).not.toContain('==2');
   expect(project.tools.solves.length).toBeLessThanOrEqual(3 * count);
+  project.release({ 'p0 0.5': [] });
+  project.write({ 'p0.in': 'p0<1' });
+  await project.fix();
+  expect(project.pins('shared.lock')).toContain('p0==0.5');
+  expect(project.tools.solves.length).toBeLessThanOrEqual(7 * count);
 });

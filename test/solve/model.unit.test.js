@@ -24,15 +24,14 @@ class ModelProject extends MemoryProject {
   }
 }
 
-// Seed 68 meets the known fault that the next test shows. The full tier can have hundreds of seeds once that is mended.
-test.each(seeds(40, 68))('project %i in memory', async (seed) => {
+test.each(seeds(40, 200))('project %i in memory', async (seed) => {
   const random = seededRandom(200_000 + seed);
   const first = solvableModel(random, [11, 13], seed % 3 === 0);
   const project = new ModelProject(first);
   await runSteps(project, first, 6, (model) => takeStep(project, random, model, random.pick(STEPS)));
 });
 
-test.fails("known fault: the note on an extra's needs goes with the last line that asks for the extra", async () => {
+test("the note on an extra's needs goes with the last line that asks for the extra", async () => {
   const project = new MemoryProject({ index: { 'a 1': ['a ; extra == "more"'] }, files: { 'a.in': 'a\na[more]' } });
   await project.fix();
   project.write({ 'a.in': 'a' });

@@ -19,11 +19,9 @@ import { unreadInput } from './noted-inputs.ts';
 import type { PlannedTarget } from './plan-targets.ts';
 import { type LockVerdict, leftOut, RECOMPILE } from './verdict.ts';
 
-/** What would make `fix` refuse the venv. uv writes hashes beside a repository, and its style keeps that. */
+/** What would make `fix` refuse the venv.  */
 export const refusals = ({ inputs, locks }: Snapshot, venv: Venv): Diagnostic[] =>
-  inputProblems(inputs, venv, recordedScope(venv, locks))
-    .filter(isError)
-    .filter(({ code }) => code !== 'unhashable' || venv.settings.lock_style !== 'uv');
+  inputProblems(inputs, venv, recordedScope(venv, locks)).filter(isError);
 
 export const withPlace = ({ message, sites: [site] }: Diagnostic): string =>
   site && site.file !== 'pyproject.toml' ? `${message} (${where(site)})` : message;

@@ -97,7 +97,8 @@ async function explain(snapshot: Snapshot, venv: Venv, newer: Pin, resolver: Res
   const blockersIn = (pin: Pin, alone?: Pin[]): Blockers | undefined =>
     unique([venv, ...linked])
       .map((each): Blockers => {
-        const lines = inputs.ofVenv(each).lines.filter(({ marker }) => mayHold(recordedScope(each, locks), marker));
+        const scope = recordedScope(each, locks);
+        const lines = inputs.ofVenv(each).lines.filter(({ marker }) => mayHold(scope, marker));
         const { sites, details } = blockersOf(pin, lines, entriesOf(snapshot, each), alone);
         if (each === venv) return { sites, details };
         return {

@@ -42,19 +42,25 @@ export interface Reasons {
 }
 
 /** What needs a package: by the recorded needs, and by the `# via` notes of a lock that records none. */
-function parentsOf(name: string, pins: Map<string, Pin[]>): string[] {
-  const needing = [...pins.values()].flat().filter((pin) => requirementsOf(pin).some((need) => need.name === name));
-  const noted = (pins.get(name) ?? []).flatMap(({ needs, parents }) => (needs ? [] : parents));
-  return sortedUnique([...needing.map((pin) => pin.name), ...noted]);
+function parentsByName(pins: Map<string, Pin[]>): Map<string, string[]> {
+  const edges = [...pins.values()]
+    .flat()
+    .flatMap((pin) => [
+      ...requirementsOf(pin).map(({ name }) => ({ child: name, parent: pin.name })),
+      ...(pin.needs ? [] : pin.parents.map((parent) => ({ child: pin.name, parent }))),
+    ]);
+  const byChild = [...groupBy(edges, ({ child }) => child)];
+  return new Map(byChild.map(([child, same]) => [child, sortedUnique(same.map(({ parent }) => parent))]));
 }
 
 /** A line that is reached under several markers is in the venv once for each. */
 const placeOf = (site: Site): string => `${where(site)} ${site.text}`;
 
 export function chainsTo(name: string, pins: Map<string, Pin[]>, lines: Line[]): Reasons['chains'] {
+  const parents = parentsByName(pins);
   const routes = new Map([[name, [name]]]);
   for (const [child, route] of routes) {
-    for (const parent of parentsOf(child, pins)) {
+    for (const parent of parents.get(child) ?? []) {
       if (!routes.has(parent)) routes.set(parent, [parent, ...route]);
     }
   }
@@ -158,7 +164,7 @@ export async function reasonsFor(
   const pins = groupBy(locked, (pin) => pin.name);
   const own = (pins.get(name) ?? []).filter(({ isExcluded }) => !isExcluded);
   const shown = ({ version = '', source }: Pin): string => (source ? formatLocation(source, workspace.base) : version);
-  const parents = parentsOf(name, pins);
+  const parents = parentsByName(pins).get(name) ?? [];
   const recordedNeeds = (parent: string): Requirement[] =>
     (pins.get(parent) ?? []).flatMap(requirementsOf).filter((need) => need.name === name);
   // Only a lock that records no needs leaves something for the resolver to read.

@@ -1,8 +1,9 @@
 // Why an old pin could not stay: the line or the need that rules it out.
 
+import { followsFloor, givesSource } from '../../lockfile/line-effects.ts';
 import type { Pin } from '../../model/pin.ts';
 import { demandOf, describeNeed, pinKey, requirementsOf } from '../../model/pin.ts';
-import { applyTogether, mayHold, rulesOut } from '../../model/scope.ts';
+import { applyTogether, isInForce, mayHold, rulesOut } from '../../model/scope.ts';
 import type { Line } from '../../requirements/flatten.ts';
 import { canHoldTogether } from '../../standards/marker-logic.ts';
 import { isSatisfiable } from '../../standards/ranges.ts';
@@ -19,10 +20,21 @@ import type { VenvSolver } from '../venv/solver.ts';
 const describeLine = (line: Line): string =>
   `\`${formatRequirement({ ...line, marker: undefined })}\` (${where(line.origin)})`;
 
+function needOf(parent: Pin, need: Requirement): string {
+  const extra = parent.needs?.find(({ requirements }) => requirements.includes(need))?.extra;
+  return describeNeed(extra ? { ...parent, name: `${parent.name}[${extra}]` } : parent, need);
+}
+
 /** `old` has its needs, if they are known. */
-function causeIn({ problem: { lines, scope }, pins, byName }: VenvSolution, old: Pin): string | undefined {
-  const line = lines.find((each) => each.name === old.name && rulesOut(scope, each, old));
+function causeIn({ problem: { lines, scope, runsOn }, pins, byName }: VenvSolution, old: Pin): string | undefined {
+  const own = lines.filter(({ name, marker }) => name === old.name && isInForce(scope, marker));
+  const elsewhere = own.find(({ source }) => source && !givesSource(source, old.source));
+  if (elsewhere || (old.source && own[0] && !own.some(({ source }) => source)))
+    return `${where((elsewhere ?? (own[0] as Line)).origin)} takes it from another place`;
+  const line = own.find((each) => rulesOut(scope, each, old));
   if (line) return `${describeLine(line)} rules out ${old.version}`;
+  if (followsFloor(runsOn.settings, own))
+    return `it takes the lowest version that fits${own[0] ? ` ${describeLine(own[0])}` : ''}`;
   const applies = ({ name, marker }: Requirement): boolean => mayHold(scope, marker) && !scope.overrides?.has(name);
   const shutsOut = (need: Requirement, { version, marker }: Pin): boolean =>
     applies(need) &&
@@ -37,15 +49,19 @@ function causeIn({ problem: { lines, scope }, pins, byName }: VenvSolution, old:
         applyTogether(scope, [each.marker], need.marker) &&
         !isSatisfiable([...each.specifiers, ...need.specifiers]),
     );
-    if (against) return `${describeNeed(old, need)}, which ${describeLine(against)} rules out`;
+    if (against) return `${needOf(old, need)}, which ${describeLine(against)} rules out`;
   }
   for (const parent of pins) {
     const need = requirementsOf(parent).find((each) => each.name === old.name && shutsOut(each, old));
-    if (need) return describeNeed(parent, need);
+    if (need) return needOf(parent, need);
   }
   for (const need of ownNeeds) {
     const pin = byName.get(need.name)?.find((each) => shutsOut(need, each));
-    if (pin) return `${describeNeed(old, need)}, and ${need.name} is at ${pin.version}`;
+    if (pin) return `${needOf(old, need)}, and ${need.name} is at ${pin.version}`;
+  }
+  for (const need of ownNeeds.filter(({ specifiers }) => specifiers.length > 0)) {
+    const line = lines.find(({ name, source }) => name === need.name && source);
+    if (line) return `${needOf(old, need)}, and ${where(line.origin)} gives ${need.name}`;
   }
   return undefined;
 }

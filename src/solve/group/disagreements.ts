@@ -1,17 +1,18 @@
 // Where linked venvs have chosen differently, and the ways in which they could agree.
 
+import type { Closure, Reached } from '../../model/closure.ts';
 import { ancestorsOf, markerOfRoutes } from '../../model/closure.ts';
 import { allOf, areApart } from '../../model/environments.ts';
 import type { Pin } from '../../model/pin.ts';
-import { demandOf, identityOf } from '../../model/pin.ts';
+import { demandOf, identityOf, pinKey } from '../../model/pin.ts';
 import type { Venv } from '../../project/workspace.ts';
-import type { Demand } from '../../requirements/flatten.ts';
+import type { Demand, Line } from '../../requirements/flatten.ts';
 import { isMovingRef } from '../../requirements/locations.ts';
 import type { LockLink } from '../../snapshot/venv-groups.ts';
 import { canHoldTogether } from '../../standards/marker-logic.ts';
 import type { Specifier } from '../../standards/specifiers.ts';
 import { compareVersionTexts } from '../../standards/versions.ts';
-import { uniqueBy } from '../../support/collections.ts';
+import { groupBy, memoize, unique, uniqueBy } from '../../support/collections.ts';
 import type { VenvSolution } from '../venv/solution.ts';
 import { above, boundOn, withoutLocalLabel } from '../versions.ts';
 
@@ -37,11 +38,16 @@ export interface Disagreement {
   canFork: boolean;
 }
 
-function disagreementsIn(link: LockLink, ours: VenvSolution, theirs: VenvSolution): Disagreement[] {
+function disagreementsIn(
+  link: LockLink,
+  ours: VenvSolution,
+  theirs: VenvSolution,
+  contested: Reached<Pin>[],
+): Disagreement[] {
   const [ourScope, theirScope] = [ours.problem.scope, theirs.problem.scope];
   const isApart = areApart(ourScope, theirScope);
   const canFork = link.isShared && isApart;
-  return [...ours.closureOf(link.target).reached.values()].flatMap((node) => {
+  return contested.flatMap((node) => {
     const { pin, routes } = node;
     if (link.target.settings.exclude.includes(pin.name)) return [];
     return (theirs.byName.get(pin.name) ?? []).flatMap((rival) => {
@@ -53,7 +59,8 @@ function disagreementsIn(link: LockLink, ours: VenvSolution, theirs: VenvSolutio
         markerOfRoutes(routes.get('')),
         rival.marker,
       ];
-      if (canFork ? !theirNode : !canHoldTogether(...places)) return [];
+      const overlaps = (): boolean => unique(places.filter(Boolean)).length < 2 || canHoldTogether(...places);
+      if (canFork ? !theirNode : !overlaps()) return [];
       const producer = { solution: ours, pin, ancestors: ancestorsOf(node) };
       const consumer = { solution: theirs, pin: rival, ancestors: theirNode ? ancestorsOf(theirNode) : [] };
       return { link, name: pin.name, producer, consumer, canFork };
@@ -63,9 +70,19 @@ function disagreementsIn(link: LockLink, ours: VenvSolution, theirs: VenvSolutio
 
 /** Nearest the lines first, since settling a parent often settles what it needs. */
 export function disagreementsAmong(links: LockLink[], solutions: Map<Venv, VenvSolution>): Disagreement[] {
+  const releases = groupBy(
+    uniqueBy(
+      [...solutions.values()].flatMap(({ pins }) => pins),
+      pinKey,
+    ),
+    ({ name }) => name,
+  );
+  const contestedIn = memoize((closure: Closure<Pin, Line>) =>
+    [...closure.reached.values()].filter(({ pin }) => (releases.get(pin.name)?.length ?? 0) > 1),
+  );
   const found = links.flatMap((link) => {
     const [ours, theirs] = [solutions.get(link.producer), solutions.get(link.consumer)];
-    return ours && theirs ? disagreementsIn(link, ours, theirs) : [];
+    return ours && theirs ? disagreementsIn(link, ours, theirs, contestedIn(ours.closureOf(link.target))) : [];
   });
   return uniqueBy(
     found.sort((a, b) => a.producer.ancestors.length - b.producer.ancestors.length),

@@ -55,13 +55,13 @@ export async function solveFreeing(
     const result = await solve(required, preferred, last);
     if (result.solved || preferred.length === 0) return result;
     const deadEndsOf = groupBy(result.deadEnds, ({ solver }) => solver.venv);
-    const blamed = preferred.filter(({ venv, demand: { name } }) =>
-      deadEndsOf
-        .get(venv)
-        ?.some(
-          ({ failure, concessions }) =>
-            failure.involved.includes(name) || concessions.some(({ demand }) => demand.name === name),
-        ),
+    const conceded = new Set(
+      result.deadEnds.flatMap(({ concessions }) => concessions.map(({ demand }) => demand.name)),
+    );
+    // A search stops at the first two venvs that cannot agree, but all that have the package must then follow.
+    const blamed = preferred.filter(
+      ({ venv, demand: { name } }) =>
+        conceded.has(name) || deadEndsOf.get(venv)?.some(({ failure }) => failure.involved.includes(name)),
     );
     if (blamed.length === 0 && onlyBlamed) return result;
     if (blamed.length === 0 || round >= MAX_FREEING_ROUNDS) preferred = [];
@@ -73,7 +73,7 @@ export async function solveFreeing(
       // These may have to go down. If their dependencies stayed, only releases too old to need them would fit.
       const freedIn = memoize((venv: Venv) =>
         dependenciesOf(
-          deadEndsOf.get(venv)?.[0].solver,
+          (deadEndsOf.get(venv) ?? result.deadEnds)[0]?.solver,
           blamed.filter((each) => each.venv === venv).map(({ demand }) => demand.name),
         ),
       );

@@ -8,7 +8,7 @@ import type { Venv } from '../../project/workspace.ts';
 import { canHoldTogether } from '../../standards/marker-logic.ts';
 import type { Specifier } from '../../standards/specifiers.ts';
 import { parseVersion } from '../../standards/versions.ts';
-import { memoize } from '../../support/collections.ts';
+import { memoize, unique } from '../../support/collections.ts';
 import type { VenvConstraint } from '../group/disagreements.ts';
 import type { GroupFailure, GroupSolution } from '../group/negotiate.ts';
 import { meets } from '../group/negotiate.ts';
@@ -29,6 +29,9 @@ export function isMet({ venvs }: GroupSolution, { venv, demand }: VenvConstraint
 
 const isLoweredIn = (solution: GroupSolution, { venv, floor }: PinPreference): boolean =>
   floor !== undefined && !isMet(solution, { venv, demand: floor });
+
+/** With more venvs than this, their pins of a package in a shared lock are restored together or not at all. */
+const MAX_VENVS_TRIED_ALONE = 3;
 
 /** Beyond this many minor versions, a package such as boto3 has a thousand releases in between. */
 const MAX_MINORS_SEARCHED = 10;
@@ -75,6 +78,18 @@ export async function solveKeepingPins(
     return version ? [{ venv: constraint.venv, demand: boundOn(constraint.demand, ...clauses(version)) }] : [];
   };
 
+  /** The lock that has a package for several venvs, which then move together, or else the one venv. */
+  function ownerOf(constraint: VenvConstraint): string {
+    const { venv, demand } = constraint;
+    const pin = !best.forked.has(demand.name) && versionIn(best, constraint);
+    const shared =
+      pin &&
+      venv.targets.find(
+        (target) => target.venvs.length > 1 && best.venvs.get(venv)?.closureOf(target).reached.has(pin),
+      );
+    return shared ? shared.lock : venv.name;
+  }
+
   /** Tries the candidates on top of what is held, in groups that are halved when they fail. */
   async function restore(candidates: VenvConstraint[], held: () => VenvConstraint[]): Promise<void> {
     const pending = candidates.filter((constraint) => !isMet(best, constraint));
@@ -82,11 +97,21 @@ export async function solveKeepingPins(
     const wanted = [...held(), ...pending];
     const trial = await solve(required, wanted, best);
     if (trial.solved && !dropsByLowering(best, trial, wanted)) best = trial;
-    else if (pending.length > 1) {
+    else if (
+      pending.length > MAX_VENVS_TRIED_ALONE
+        ? unique(pending.map((each) => `${ownerOf(each)} ${each.demand.name}`)).length > 1
+        : pending.length > 1
+    ) {
       const blamed = pending.filter(
         ({ demand }) => !trial.solved && trial.deadEnds.some(({ failure }) => failure.contested.includes(demand.name)),
       );
-      const suspects = blamed.length > 0 && blamed.length < pending.length ? blamed : pending.slice(pending.length / 2);
+      const names = unique(pending.map(({ demand }) => demand.name));
+      const laterNames = new Set(names.slice(names.length / 2));
+      const half =
+        names.length > 1 && best.venvs.size > MAX_VENVS_TRIED_ALONE
+          ? pending.filter(({ demand }) => laterNames.has(demand.name))
+          : pending.slice(pending.length / 2);
+      const suspects = blamed.length > 0 && blamed.length < pending.length ? blamed : half;
       await restore(
         pending.filter((constraint) => !suspects.includes(constraint)),
         held,
@@ -108,11 +133,7 @@ export async function solveKeepingPins(
         pin && isLoweredIn(best, preference);
         pin = versionIn(best, preference)
       ) {
-        // Venvs that share a lock have one version of its packages, so one of them speaks for all.
-        const sharedLock = preference.venv.targets.find(
-          (target) => target.venvs.length > 1 && best.venvs.get(preference.venv)?.closureOf(target).reached.has(pin),
-        );
-        const key = `${sharedLock && !best.forked.has(pin.name) ? sharedLock.lock : preference.venv.name} ${pinKey(pin)}`;
+        const key = `${ownerOf(preference)} ${pinKey(pin)}`;
         if (atTheirHighest.has(key)) break;
         const noLower = candidates.flatMap((each) => fromPresent(each, (version) => [atLeast(version)]));
         const free = dependenciesOf(best.venvs.get(preference.venv)?.problem, [pin.name]);

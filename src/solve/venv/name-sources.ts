@@ -1,9 +1,11 @@
 import { refOf } from '../../lockfile/line-effects.ts';
+import { staticMetadataAt } from '../../lockfile/local-metadata.ts';
 import type { Lock } from '../../model/lock.ts';
 import type { Pin } from '../../model/pin.ts';
 import { isInForce, type Scope } from '../../model/scope.ts';
+import type { Inputs } from '../../project/inputs.ts';
 import { type Demand, type Line, siteOf } from '../../requirements/flatten.ts';
-import { type DirectUrl, isMovingRef, withRef } from '../../requirements/locations.ts';
+import { type DirectUrl, isLocal, isMovingRef, withRef } from '../../requirements/locations.ts';
 import { groupBy } from '../../support/collections.ts';
 import { diagnosticsOf, ReqsError } from '../../support/diagnostics.ts';
 import type { Artifact, Resolver } from '../../tools/resolver/resolver.ts';
@@ -28,7 +30,13 @@ function lockedCommit({ location }: DirectUrl, locks: Lock[]): Pin | undefined {
 export async function lookUpSources(
   resolver: () => Promise<Resolver>,
   lines: Line[],
-  { locks, upgrade, scope, lookedUp }: { locks: Lock[]; upgrade: Upgrade; scope: Scope; lookedUp: LookedUp },
+  {
+    locks,
+    upgrade,
+    scope,
+    lookedUp,
+    inputs,
+  }: { locks: Lock[]; upgrade: Upgrade; scope: Scope; lookedUp: LookedUp; inputs: Inputs },
 ): Promise<SourceLookup> {
   const open = lines.filter(
     ({ name, source, marker }) => source && (!name || isMovingRef(source)) && isInForce(scope, marker),
@@ -42,6 +50,13 @@ export async function lookUpSources(
     const locked = ref ? lockedCommit(source, locks) : undefined;
     if (locked?.source && !upgrade.moves(locked.name)) {
       lookup.set(location, { name: locked.name, source: { location: locked.source.location, ref } });
+      return;
+    }
+    // A folder that is locked already has been built once, and a fixed URL is one package for good.
+    const earlier = locks.flatMap(({ pins }) => pins).find((pin) => pin.source?.location === location);
+    const knownName = earlier && (isLocal(source) ? staticMetadataAt(source, inputs)?.name : !ref && earlier.name);
+    if (knownName) {
+      lookup.set(location, { name: knownName, source: { location } });
       return;
     }
     const asking = lookedUp.get(location) ?? ask(line);

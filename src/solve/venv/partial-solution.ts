@@ -7,7 +7,7 @@ import type { Closure, Reached } from '../../model/closure.ts';
 import { ancestorsOf, markerOfRoutes } from '../../model/closure.ts';
 import { allOf } from '../../model/environments.ts';
 import type { Pin } from '../../model/pin.ts';
-import { describeNeed, requirementsOf } from '../../model/pin.ts';
+import { describeNeed, pinKey, requirementsOf } from '../../model/pin.ts';
 import type { Scope } from '../../model/scope.ts';
 import { isInForce, isOverridden, mayHold } from '../../model/scope.ts';
 import type { Demand } from '../../requirements/flatten.ts';
@@ -196,6 +196,9 @@ export function joined(
   const isReplaced = (old: KnownRelease): boolean =>
     old.isExcluded === true && answered.some((pin) => pin.name === old.name && pin.version !== old.version);
   const kept = [...settled.reached.keys()].filter((release) => !isReplaced(release));
+  // uv does not always split a universal resolution where it could, and a lock must be one that it can make again.
+  const answeredFor = groupBy(answered, ({ name }) => name);
+  if (kept.some((old) => answeredFor.get(old.name)?.every((pin) => pinKey(pin) !== pinKey(old)))) return undefined;
   return solutionAmong([...withReleases(new Map(), [...kept, ...answered], scope).values()], demands, scope);
 }
 

@@ -18,10 +18,11 @@ import type { Resolver } from '../../tools/resolver/resolver.ts';
 import type { Tools } from '../../tools/tools.ts';
 import type { Upgrade } from '../upgrade/request.ts';
 import { NO_UPGRADE } from '../upgrade/request.ts';
+import { withCachedMarkers } from './cached-markers.ts';
 import type { LookedUp } from './name-sources.ts';
 import { lookUpSources, withKnownSources } from './name-sources.ts';
 import type { ResolverSetup, Resolvers } from './venv-context.ts';
-import { missingFolder, onListedPlatform, resolversOf } from './venv-context.ts';
+import { missingFolder, onListedPlatform, resolversOf, venvContext } from './venv-context.ts';
 
 export interface VenvProblem extends Required<ResolverSetup> {
   environment: LockEnvironment;
@@ -40,6 +41,10 @@ export interface VenvProblem extends Required<ResolverSetup> {
 export interface ProblemSetup extends Pick<VenvProblem, 'venv' | 'runsOn' | 'upgrade' | 'force'> {
   lookedUp: LookedUp;
 }
+
+/** Whether its locks hold what a resolution learns. For other locks, the user's cache does. */
+export const recordsNeeds = ({ targets }: Venv): boolean =>
+  targets.some(({ settings }) => settings.lock_style === 'reqs');
 
 /** The scope, with the outcome of every line's marker that the Python and the platform leave open. */
 async function withFacts(scope: Scope, lines: Line[], resolver: () => Promise<Resolver>): Promise<Scope> {
@@ -71,6 +76,7 @@ export async function problemOf(
 ): Promise<VenvProblem> {
   const { inputs, locks } = snapshot;
   const { venv, upgrade, force } = given;
+  const { tools } = resolvers;
   requireCapableResolver(venv, given.runsOn.settings);
   const runsOn = onListedPlatform(snapshot, venv, given.runsOn);
   const setup = { ...given, runsOn, revalidate: upgrade.isAskedFor };
@@ -84,10 +90,13 @@ export async function problemOf(
   const scope = await withFacts(
     { ...scopeOf(environment), facts, overrides: overridesByName(overrides) },
     written,
-    resolver,
+    async () =>
+      force || recordsNeeds(venv)
+        ? resolver()
+        : withCachedMarkers(await resolver(), await tools.openNeedsCache(venvContext(snapshot, setup, tools.env))),
   );
   const oldLocks = snapshot.oldLocks.ofVenv(venv);
-  const sources = await lookUpSources(resolver, written, { locks: oldLocks, upgrade, scope, lookedUp });
+  const sources = await lookUpSources(resolver, written, { locks: oldLocks, upgrade, scope, lookedUp, inputs });
   const inForce = (target: Target): Line[] =>
     withKnownSources(inputs.ofTarget(target).lines, sources).filter(({ marker }) => isInForce(scope, marker));
   return {

@@ -10,7 +10,8 @@ import { prefersLowest } from '../../project/settings.ts';
 import type { Demand } from '../../requirements/flatten.ts';
 import type { Snapshot } from '../../snapshot/snapshot.ts';
 import { formatRequirement } from '../../standards/requirement.ts';
-import { sortedUnique, unique } from '../../support/collections.ts';
+import { compareVersionTexts } from '../../standards/versions.ts';
+import { compareText, unique } from '../../support/collections.ts';
 import type { Log } from '../../support/log.ts';
 import { plural } from '../../support/words.ts';
 import type { Failure, Resolver, Solution } from '../../tools/resolver/resolver.ts';
@@ -19,6 +20,7 @@ import type { KnownRelease } from './known-releases.ts';
 import { answeredReleases, recordedReleases, walk, withReleases } from './known-releases.ts';
 import { blamingSettled, joined, solutionAmong, solveFromKnown } from './partial-solution.ts';
 import type { VenvProblem } from './problem.ts';
+import { recordsNeeds } from './problem.ts';
 import type { VenvSolution } from './solution.ts';
 import { solutionOf } from './solution.ts';
 import type { Resolvers } from './venv-context.ts';
@@ -36,6 +38,10 @@ export interface VenvSolver extends VenvProblem {
   /** A release with its needs, if those are known by now. */
   knownRelease(pin: Pin): Pin | undefined;
 }
+
+/** The order in which the resolvers list them. */
+const byNameAndVersion = (a: Pin, b: Pin): number =>
+  compareText(a.name, b.name) || compareVersionTexts(a.version ?? '', b.version ?? '');
 
 function withExactPins(pins: Pin[], demands: Demand[], scope: Scope): Pin[] {
   const asked = [...demands.filter(({ marker }) => isInForce(scope, marker)), ...pins.flatMap(requirementsOf)];
@@ -55,8 +61,7 @@ export async function createSolver(
   const { venv, runsOn, scope, upgrade, force, lines, oldLocks } = problem;
   const { tools } = resolvers;
   const resolver = async (): Promise<Resolver> => (await resolvers.open(problem)).resolver;
-  const recordsNeeds = venv.targets.some(({ settings }) => settings.lock_style === 'reqs');
-  const cache = recordsNeeds ? undefined : await tools.openNeedsCache(venvContext(snapshot, problem, tools.env));
+  const cache = recordsNeeds(venv) ? undefined : await tools.openNeedsCache(venvContext(snapshot, problem, tools.env));
   const remembered = [
     ...(cache && !force ? cachedReleases(cache, snapshot, problem) : []),
     ...recordedReleases(snapshot, problem),
@@ -132,15 +137,16 @@ export async function createSolver(
     const result = await solveDemands(demands);
     if (!result.solved) return result;
     const { pins, remarks } = await withOldExcluded(result, demands);
-    return solutionOf(problem, withExactPins(pins, demands, scope), remarks);
+    return solutionOf(problem, withExactPins(pins.toSorted(byNameAndVersion), demands, scope), remarks);
   }
 
   const results = new Map<string, Promise<VenvSolution | VenvFailure>>();
   function solve(constraints: Demand[]): Promise<VenvSolution | VenvFailure> {
-    const key = sortedUnique(
-      constraints.map((each) => formatRequirement({ ...each, url: each.source?.location })),
-    ).join('\n');
-    const result = results.get(key) ?? solveAnew([...lines, ...constraints]);
+    const distinct = new Map(
+      constraints.map((each) => [formatRequirement({ ...each, url: each.source?.location }), each]),
+    );
+    const key = [...distinct.keys()].sort().join('\n');
+    const result = results.get(key) ?? solveAnew([...lines, ...distinct.values()]);
     results.set(key, result);
     return result;
   }

@@ -6,17 +6,19 @@ import { createHash } from 'node:crypto';
 import { readFileSync, rmSync } from 'node:fs';
 import { machine } from 'node:os';
 import { basename, dirname, join } from 'node:path';
+import { placeOf } from '../../lockfile/formats/compiled/pin-text.ts';
 import type { Needs } from '../../model/pin.ts';
+import { pinKey } from '../../model/pin.ts';
 import { venvConfig } from '../../project/interpreter.ts';
-import { expandPlaceholders } from '../../requirements/locations.ts';
+import { expandPlaceholders, isRemote } from '../../requirements/locations.ts';
 import { tryParse } from '../../standards/cursor.ts';
-import type { Marker } from '../../standards/markers.ts';
 import { formatMarker, parseMarker } from '../../standards/markers.ts';
+import { normalizeName } from '../../standards/names.ts';
 import { formatRequirement, parseRequirement } from '../../standards/requirement.ts';
-import { memoize, tableAt } from '../../support/collections.ts';
+import { groupBy, memoize, tableAt } from '../../support/collections.ts';
 import { namesIn, statOf, writeAll } from '../../support/files.ts';
-import { readPipIndexes } from '../index/pip-config.ts';
-import type { Resolver, ResolverContext } from '../resolver/resolver.ts';
+import { readPipIndexes, wordsOf } from '../index/pip-config.ts';
+import type { ResolverContext } from '../resolver/resolver.ts';
 import { readUvConfig } from '../uv/config.ts';
 import { cacheFolder } from './cache-folder.ts';
 
@@ -36,7 +38,7 @@ export interface NeedsCache {
 type StoredNeeds = { extra: string; where?: string; requirements: string[] }[];
 
 interface Content {
-  releases: Map<string, StoredNeeds>;
+  releases: Map<string, { files: string; needs: StoredNeeds }>;
   truths: Map<string, boolean>;
 }
 
@@ -103,11 +105,38 @@ const fromStored = (lists: StoredNeeds): Needs[] =>
     requirements: requirements.map((text) => parseRequirement(text)),
   }));
 
+/** A wheel in a local folder can be built again under the same version. This tells of a release's files there. */
+function localFilesFinder(venv: ResolverContext): (key: string) => string {
+  const { folder, root, pyproject, options, settings, env } = venv;
+  const links = [
+    ...options.flatMap(({ name, source }) => (name === 'find-links' && source ? source.location : [])),
+    ...wordsOf(readPipIndexes(folder, root, pyproject, env)['find-links']),
+    ...(settings.resolver === 'uv' ? [env.UV_FIND_LINKS?.split(','), readUvConfig(venv)['find-links']].flat() : []),
+  ].flatMap((link) => (typeof link === 'string' && !isRemote(link) ? placeOf({ location: link }) : []));
+  const keyOf = (path: string): string => {
+    const [, name = '', version = ''] = /^(.*?)-(\d[^-]*?)(?:-.*\.whl|\.tar\.\w+|\.zip)$/.exec(basename(path)) ?? [];
+    return pinKey({ name: normalizeName(name), version, hashes: [], parents: [] });
+  };
+  const byRelease = groupBy(
+    links.flatMap((link) =>
+      namesIn(link)
+        .sort()
+        .map((name) => join(link, name)),
+    ),
+    keyOf,
+  );
+  return (key) => String(byRelease.get(key)?.map((path) => `${statOf(path)?.size}@${statOf(path)?.mtimeMs}`) ?? '');
+}
+
 export function openNeedsCache(venv: ResolverContext): NeedsCache {
   const path = join(cacheFolder(venv.env), FOLDER, identityOfSetup(venv));
   const { releases, truths } = read(path);
+  const filesOf = localFilesFinder(venv);
   return {
-    needsOf: (key) => (releases.has(key) ? tryParse(() => fromStored(releases.get(key) ?? []), key) : undefined),
+    needsOf(key) {
+      const stored = releases.get(key);
+      return stored?.files === filesOf(key) ? tryParse(() => fromStored(stored.needs), key) : undefined;
+    },
     versionsOf: (name) =>
       [...releases.keys()].flatMap((key) => (key.startsWith(`${name} `) ? key.slice(name.length + 1) : [])).reverse(),
     truthOf: (marker) => truths.get(marker),
@@ -115,29 +144,9 @@ export function openNeedsCache(venv: ResolverContext): NeedsCache {
       const latest = read(path);
       for (const [key, lists] of learned.needs ?? []) {
         latest.releases.delete(key);
-        latest.releases.set(key, toStored(lists));
+        latest.releases.set(key, { files: filesOf(key), needs: toStored(lists) });
       }
       write(path, { ...latest, truths: new Map([...latest.truths, ...(learned.truths ?? [])]) });
     },
   };
-}
-
-/** The kernel's version changes under the same interpreter. */
-const isLasting = (marker: string): boolean => !/platform_(?:release|version)/.test(marker);
-
-/** Answers `holds` from the cache where it can, since each answer costs a process. */
-export function withCachedMarkers(resolver: Resolver, cache: NeedsCache): Resolver {
-  async function holds(markers: Marker[]): Promise<boolean[]> {
-    const texts = markers.map(formatMarker);
-    const cached = texts.map(cache.truthOf);
-    if (cached.every((truth) => truth !== undefined)) return cached;
-    const truths = await resolver.holds(markers);
-    cache.store({
-      truths: texts
-        .map((text, at): [string, boolean] => [text, truths[at] ?? false])
-        .filter(([text]) => isLasting(text)),
-    });
-    return truths;
-  }
-  return { ...resolver, holds };
 }
