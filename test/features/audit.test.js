@@ -135,7 +135,7 @@ test('a venv is not audited for the line that a shared lock has for another Pyth
   const sandbox = new Sandbox({ index: { ...releases('c', 1, 2), 'theme 1': ['c<2'] }, resolver: 'uv', files });
   await step(sandbox);
   await step(sandbox, { run: `${AUDIT} --fix -e .venv`, files: { 'a.lock': /^c==1 ;.*^c==2 ;/ms } });
-  await step(sandbox, { run: AUDIT, exit: 1, says: ['.venv: no known', '.old: 1 known'] });
+  await step(sandbox, { run: AUDIT, exit: 1, says: ['.venv: no package was audited', '.old: 1 known'] });
 });
 
 test("an advisory's text stays text in every format", async () => {

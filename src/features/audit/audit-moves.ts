@@ -80,7 +80,7 @@ export class Mover {
     if (Array.isArray(trial)) return trial;
     const taken = this.pinIn(trial, slot)?.version;
     const yanked = trial.diagnostics.find(
-      (each) => each.code === 'yanked' && each.package === slot.name && taken !== undefined,
+      (each) => each.code === 'yanked' && each.package === slot.name && each.version === taken,
     );
     return yanked ? [{ ...yanked, severity: 'error', hints: [] }] : trial;
   }

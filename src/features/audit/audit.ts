@@ -56,7 +56,7 @@ async function advisorFor(
 function summaryOf(found: Vulnerability[], audited: number): string {
   const open = found.filter(({ ignored }) => !ignored);
   const ignored = found.length > open.length ? `; ${found.length - open.length} ignored` : '';
-  if (audited === 0) return 'no package was audited';
+  if (audited === 0 && open.length === 0) return `no package was audited${ignored}`;
   if (open.length === 0) return `no known vulnerability in ${plural(audited, 'package')}${ignored}`;
   const packages = plural(unique(open.map(({ name }) => name)).length, 'package');
   return `${open.length} known ${open.length === 1 ? 'vulnerability' : 'vulnerabilities'} in ${packages}${ignored}`;

@@ -7,10 +7,11 @@ import { decodeText } from '../../support/text-file.ts';
 import {
   type Advisor,
   type Advisory,
+  type AuditedRelease,
   type AuditReport,
+  type AuditResult,
   parseAuditReport,
-  type Release,
-  type Verdict,
+  releaseKey,
   verdictIn,
 } from '../../tools/pip-audit/advisories.ts';
 
@@ -25,7 +26,7 @@ function isSurelyFixed({ fixes }: Advisory, vulnerable: string, version: string)
 }
 
 /** A later version than the report's is taken to have those of its advisories that are not surely fixed. */
-export function judgeByReport(report: AuditReport, release: Release): Verdict {
+export function judgeByReport(report: AuditReport, release: AuditedRelease): AuditResult {
   const verdict = verdictIn(report, release);
   const earlier = report.audited
     .filter(
@@ -34,8 +35,12 @@ export function judgeByReport(report: AuditReport, release: Release): Verdict {
     )
     .sort((a, b) => compareVersionTexts(b.version, a.version))[0];
   if ('advisories' in verdict || !earlier) return verdict;
+  const records = report.audited.filter((each) => releaseKey(each) === releaseKey(earlier));
   return {
-    advisories: earlier.advisories.filter((advisory) => !isSurelyFixed(advisory, earlier.version, release.version)),
+    advisories: records
+      .flatMap(({ advisories }) => advisories)
+      .filter((advisory) => !isSurelyFixed(advisory, earlier.version, release.version)),
+    inferredFrom: earlier.version,
   };
 }
 

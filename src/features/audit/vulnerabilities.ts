@@ -4,15 +4,23 @@ import { recordedScope } from '../../lockfile/venv-environment.ts';
 import { isFor, type StoredEntry } from '../../model/lock.ts';
 import { isInForce } from '../../model/scope.ts';
 import type { Venv } from '../../project/workspace.ts';
+import type { DirectUrl } from '../../requirements/locations.ts';
 import type { Snapshot } from '../../snapshot/snapshot.ts';
 import { compareVersionTexts } from '../../standards/versions.ts';
 import { groupBy, sortBy, unique, uniqueBy } from '../../support/collections.ts';
 import { type Diagnostic, error, type Site, warning } from '../../support/diagnostics.ts';
 import { listOf, quoted } from '../../support/words.ts';
-import { type Advisor, type Advisory, type Release, releaseKey } from '../../tools/pip-audit/advisories.ts';
+import {
+  type Advisor,
+  type Advisory,
+  type AuditedRelease,
+  mergedAdvisories,
+  releaseKey,
+} from '../../tools/pip-audit/advisories.ts';
+import { unrecordedPackages } from '../export/unrecorded-packages.ts';
 import { chainsTo } from '../why/why.ts';
 
-export interface Vulnerability extends Release {
+export interface Vulnerability extends AuditedRelease {
   venv: Venv;
   advisory: Advisory;
   ignored: boolean;
@@ -41,17 +49,30 @@ export function lockedEntries({ locks }: Snapshot, venv: Venv): StoredEntry[] {
     );
 }
 
-/** The excluded packages that a line asks for, where the locks are in a style that records no version of them. */
-function unrecordedExcluded({ inputs, locks }: Snapshot, venv: Venv, entries: StoredEntry[]): string[] {
-  const scope = recordedScope(venv, locks);
-  return inputs
-    .ofVenv(venv)
-    .lines.filter(({ role, marker }) => role === 'requirement' && isInForce(scope, marker) !== false)
-    .map(({ name }) => name)
-    .filter((name) => venv.settings.exclude.includes(name) && !entries.some((entry) => entry.name === name));
+/** Why each package that has no version in the venv's locks cannot be looked up. */
+function withoutVersions(snapshot: Snapshot, venv: Venv, entries: StoredEntry[]): string[] {
+  const unrecorded = venv.targets.map((target) => unrecordedPackages(snapshot, target));
+  const isUnlocked = (name: string): boolean => !entries.some((entry) => entry.name === name);
+  const needed = unrecorded.flatMap((each) => each.needed).filter(isUnlocked);
+  const possible = unrecorded
+    .flatMap((each) => each.possible)
+    .filter((name) => isUnlocked(name) && !needed.includes(name));
+  return [
+    ...entries.flatMap(({ name, source, origin }) =>
+      source && !isLocalProject(source)
+        ? `${name || origin.text}: it comes from a ${source.kind === 'path' ? 'file' : 'URL'}, and has no version to look up`
+        : [],
+    ),
+    ...needed.map((name) => `${name}: it is excluded, and no lock records its version`),
+    ...possible.map((name) => `${name}: it is excluded, and no lock records whether it is needed`),
+  ];
 }
 
-const releasesIn = (entries: StoredEntry[]): Release[] =>
+/** A folder holds the user's own code, of which no advisory tells. A local wheel or archive may be anyone's. */
+const isLocalProject = ({ kind, location }: DirectUrl): boolean =>
+  kind === 'path' && !/\.(?:whl|zip|tgz|tar(?:\.\w+)?)$/i.test(location);
+
+const releasesIn = (entries: StoredEntry[]): AuditedRelease[] =>
   uniqueBy(
     entries.flatMap(({ name, version }) => (version ? { name, version } : [])),
     ({ name, version }) => `${name} ${version}`,
@@ -74,11 +95,8 @@ export async function scan(snapshot: Snapshot, venvs: Venv[], advise: Advisor): 
   for (const venv of venvs) {
     const entries = lockedEntries(snapshot, venv);
     const byName = groupBy(entries, ({ name }) => name);
-    const unknown = entries.flatMap(({ name, source }) =>
-      source && source.kind !== 'path' ? `${name}: it comes from a URL, and has no version to look up` : [],
-    );
-    for (const name of unrecordedExcluded(snapshot, venv, entries))
-      unknown.push(`${name}: it is excluded, and no lock records its version`);
+    const unknown = withoutVersions(snapshot, venv, entries);
+    let isAnyJudged = false;
     result.counts.set(venv, 0);
     for (const release of sortBy(releasesIn(entries), releaseKey)) {
       const { name, version } = release;
@@ -87,8 +105,13 @@ export async function scan(snapshot: Snapshot, venvs: Venv[], advise: Advisor): 
         unknown.push(`${name} ${version}: ${verdict?.unknown}`);
         continue;
       }
-      result.counts.set(venv, (result.counts.get(venv) ?? 0) + 1);
-      for (const advisory of uniqueBy(verdict.advisories, ({ id }) => id)) {
+      isAnyJudged = true;
+      if (verdict.inferredFrom)
+        unknown.push(
+          `${name} ${version}: the report has only ${verdict.inferredFrom}, and this version may have other advisories`,
+        );
+      else result.counts.set(venv, (result.counts.get(venv) ?? 0) + 1);
+      for (const advisory of mergedAdvisories(verdict.advisories)) {
         result.found.push({
           ...release,
           venv,
@@ -100,7 +123,7 @@ export async function scan(snapshot: Snapshot, venvs: Venv[], advise: Advisor): 
       }
     }
     const context = { venv: venv.ownName, details: unique(unknown) };
-    if (result.counts.get(venv) === 0 && releasesIn(entries).length > 0) {
+    if (!isAnyJudged && releasesIn(entries).length > 0) {
       const hints = ['use a report or a service that covers these releases'];
       result.gaps.push(error('unverified', 'none of the locked packages was audited', { ...context, hints }));
     } else if (unknown.length > 0) result.gaps.push(warning('unverified', 'some packages were not audited', context));

@@ -13,6 +13,7 @@ import { sharedConflicts } from '../../verify/direct-conflicts.ts';
 import { inputProblems } from '../../verify/input-problems.ts';
 import { lockProblems } from '../../verify/lock-problems.ts';
 import { unlistedMachine } from '../../verify/platform-findings.ts';
+import { stalePylock } from './stale-pylocks.ts';
 
 export function check(snapshot: Snapshot, venvs: Venv[]): Outcome {
   const { inputs, locks, reader } = snapshot;
@@ -41,5 +42,6 @@ export function check(snapshot: Snapshot, venvs: Venv[]): Outcome {
       setuptoolsProblems(project, file, reader, snapshot.workspace.targets),
     ),
   );
-  return { ...outcome, diagnostics: [...outcome.diagnostics, ...dynamic] };
+  const pylocks = unique(venvs.flatMap(({ targets }) => targets)).flatMap((target) => stalePylock(snapshot, target));
+  return { ...outcome, diagnostics: [...outcome.diagnostics, ...dynamic, ...pylocks] };
 }

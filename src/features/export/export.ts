@@ -1,4 +1,4 @@
-import { basename, dirname, join } from 'node:path';
+import { dirname } from 'node:path';
 import { editFor } from '../../lockfile/edits.ts';
 import { knownEnvironmentIn } from '../../lockfile/venv-environment.ts';
 import type { Lock, LockEnvironment } from '../../model/lock.ts';
@@ -14,18 +14,15 @@ import { openVenvResolver } from '../../solve/venv/problem.ts';
 import { versionKey } from '../../standards/versions.ts';
 import { heedSignals } from '../../support/cleanup.ts';
 import { groupBy, unique, uniqueBy } from '../../support/collections.ts';
-import { fail, isError, ReqsError, warning } from '../../support/diagnostics.ts';
+import { type Diagnostic, fail, isError, ReqsError, warning } from '../../support/diagnostics.ts';
 import { isFolder, writeAll } from '../../support/files.ts';
+import { listOf, quoted } from '../../support/words.ts';
 import type { Artifact, Resolver } from '../../tools/resolver/resolver.ts';
 import type { Tools } from '../../tools/tools.ts';
 import { overwriteJudge } from '../../verify/overwrites.ts';
+import { exportedPins } from './exported-pins.ts';
 import { artifactOf, renderPylock } from './pylock.ts';
-
-/** PEP 751 allows no dot in the middle part of the name. */
-function pylockPath({ stem, venvs }: Target): string {
-  const name = [basename(stem), venvs[0]?.cell?.label ?? []].flat().join('-');
-  return join(dirname(stem), `pylock.${name.replaceAll('.', '-')}.toml`);
-}
+import { pylockPath } from './pylock-path.ts';
 
 /** What the lock is for, as far as it or the settings tell. */
 const lockedEnvironments = (lock: Lock | undefined, target: Target): Partial<LockEnvironment>[] =>
@@ -83,6 +80,12 @@ async function artifactsOnEachPlatform(
   }));
 }
 
+const leftOutWarning = (label: string, names: string[]): Diagnostic =>
+  warning('left-out', `\`${label}\` lacks ${listOf(names.map(quoted))}, which the lock excludes`, {
+    sites: [{ file: label }],
+    hints: ['an installer adds nothing to a pylock file: install what is excluded separately, or stop excluding it'],
+  });
+
 /** Writes a `pylock.<target>.toml` beside each lock, with that lock's versions. */
 export async function exportPylocks(
   start: Snapshot,
@@ -107,7 +110,8 @@ export async function exportPylocks(
     const { resolver, secrets } = await openVenvResolver(snapshot, venv, tools);
     // A shared lock is exported under the first of its venvs that was asked for.
     const targets = venv.targets.filter((target) => target.venvs.find((each) => venvs.includes(each)) === venv);
-    const pins = locks.pinsOf(targets);
+    const exported = await exportedPins(snapshot, venv, targets, tools);
+    const pins = [...exported.values()].flatMap((each) => each.pins);
     tools.log.step(`${venv.ownName}: looking up the files of ${uniqueBy(pins, pinKey).length} packages`);
     const others = unique(targets.flatMap((target) => target.venvs)).filter(
       (each) => !venv.siblings.includes(each) && isFolder(each.folder),
@@ -118,10 +122,11 @@ export async function exportPylocks(
       resolver,
       others.map((other) => async () => (await openVenvResolver(snapshot, other, tools)).resolver),
     );
-    const edits = targets.flatMap((target) => {
+    const edits = [...exported].flatMap(([target, { pins: own, leftOut }]) => {
       const lock = locks.of(target);
       const context = { folder: dirname(target.stem), root: target.project.root, secrets };
-      const text = renderPylock(lock?.pins ?? [], lockedEnvironments(lock, target), artifacts, context);
+      const text = renderPylock(own, lockedEnvironments(lock, target), artifacts, context);
+      if (leftOut.length > 0) outcome.diagnostics.push(leftOutWarning(reader.label(pylockPath(target)), leftOut));
       if (text.includes('${')) {
         const hints = ['substitute the variable before installing from it'];
         outcome.diagnostics.push(

@@ -1,7 +1,7 @@
 // Known vulnerabilities, as pip-audit's JSON gives them.
 import { normalizeName } from '../../standards/names.ts';
 import { compareVersionTexts, parseVersion, versionKey } from '../../standards/versions.ts';
-import { isRecord, tableAt } from '../../support/collections.ts';
+import { groupBy, isRecord, sortedUnique, tableAt, uniqueBy } from '../../support/collections.ts';
 
 export interface AuditedRelease {
   name: string;
@@ -16,8 +16,11 @@ export interface Advisory {
   fixes: string[];
 }
 
-/** What is known against a release, or why nothing could be learned. */
-export type AuditResult = { advisories: Advisory[] } | { unknown: string };
+/**
+ * What is known against a release, or why nothing could be learned. `inferredFrom` is the earlier version that was
+ * audited in its place, so the release may have more advisories.
+ */
+export type AuditResult = { advisories: Advisory[]; inferredFrom?: string } | { unknown: string };
 
 /** Answers for each release in turn. */
 export type Advisor = (releases: AuditedRelease[]) => Promise<AuditResult[]>;
@@ -78,5 +81,15 @@ export function verdictIn({ audited, skipped }: AuditReport, release: AuditedRel
   return { unknown: skipped.get(release.name) ?? 'the report does not have this version' };
 }
 
-export type Release = AuditedRelease;
-export type Verdict = AuditResult;
+/** One advisory for each ID. A service may have several records of it, each with its own aliases and fixes. */
+export function mergedAdvisories(records: Advisory[]): Advisory[] {
+  return [...groupBy(records, ({ id }) => id)].map(([id, same]) => ({
+    id,
+    aliases: sortedUnique(same.flatMap(({ aliases }) => aliases)),
+    description: same.find(({ description }) => description)?.description ?? '',
+    fixes: uniqueBy(
+      same.flatMap(({ fixes }) => fixes),
+      versionKey,
+    ).sort(compareVersionTexts),
+  }));
+}
