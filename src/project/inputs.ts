@@ -156,7 +156,9 @@ export function loadInputs(workspace: Workspace, reader: Reader, env: NodeJS.Pro
       );
     const requirements = inRole('requirement');
     const required = new Set(requirements.map(({ origin }) => origin));
-    const ownProjects = venv.targets.filter(({ firstVenv }) => firstVenv === venv).map(({ project }) => project);
+    const ownProjects = venv.targets
+      .filter(({ firstVenv }) => firstVenv.ownName === venv.ownName)
+      .map(({ project }) => project);
     const overrides = unique([venv.project, ...ownProjects]).map((project) => overridesOf(project, venv));
     const options = uniqueBy(
       [...targets.flatMap(({ options }) => options), ...indexOptionsOfSetting(venv)],

@@ -8,6 +8,7 @@ import type { Venv } from '../../project/workspace.ts';
 import type { Snapshot } from '../../snapshot/snapshot.ts';
 import { missingFolder } from '../../solve/venv/venv-context.ts';
 import { heedSignals } from '../../support/cleanup.ts';
+import { unique } from '../../support/collections.ts';
 import { fail, isError } from '../../support/diagnostics.ts';
 import { type Output, writeAll } from '../../support/files.ts';
 import { decodeText, encodeText, type TextFile } from '../../support/text-file.ts';
@@ -77,8 +78,8 @@ export class InputEdits {
       diagnostics,
       next,
       venvs: locked.map((outcome, at) => {
-        const own = asked.filter(({ name }) => name === outcome.name).flatMap(editsReadBy);
-        const edits = [...own, ...(at === 0 ? unread : []), ...outcome.edits];
+        const own = asked.filter(({ ownName }) => ownName === outcome.name).flatMap(editsReadBy);
+        const edits = [...unique(own), ...(at === 0 ? unread : []), ...outcome.edits];
         return { ...outcome, edits, status: edits.length > 0 ? 'updated' : 'current' };
       }),
     };
