@@ -10,7 +10,8 @@ import { unique, uniqueBy } from '../../support/collections.ts';
 import { type Diagnostic, error, type Site, where } from '../../support/diagnostics.ts';
 import type { Log } from '../../support/log.ts';
 import { listOf, quoted } from '../../support/words.ts';
-import type { Failure } from '../../tools/resolver/resolver.ts';
+import { availableLine, VERSIONS_SHOWN } from '../../tools/resolver/failure-wordings.ts';
+import type { Failure, Resolver } from '../../tools/resolver/resolver.ts';
 import { noSharedVersion, sharingHints } from '../../verify/direct-conflicts.ts';
 import { conflictHints, looseningHint } from '../../verify/hints.ts';
 import type { VenvConstraint } from '../group/disagreements.ts';
@@ -21,6 +22,7 @@ import { smallestFailing } from './smallest-failing.ts';
 
 interface NarrowedCause {
   venv: Venv;
+  resolver: Resolver;
   lines: Line[];
   /** What the command line or a lock asked for. */
   asked: Demand[];
@@ -73,9 +75,20 @@ async function narrow(
   const decides = ({ name, source }: Line): boolean => Boolean(source && failure.contested.includes(name));
   const inCore = (demands: Demand[]): Demand[] => demands.filter((demand) => core.includes(demand));
   return {
-    ...{ venv, failure, isSmallest, asked: inCore(asked), concessions: inCore(conceded) },
+    ...{ venv, resolver, failure, isSmallest, asked: inCore(asked), concessions: inCore(conceded) },
     lines: lines.filter((line) => core.includes(line) || decides(line)),
   };
+}
+
+/** Listing the releases costs calls, so it is done only for the failure that is shown. */
+async function withReleasesListed(cause: NarrowedCause): Promise<NarrowedCause> {
+  const { resolver, failure, lines } = cause;
+  const [name, ...others] = failure.contested;
+  if (failure.kind !== 'no-matching-version' || !name || others.length > 0) return cause;
+  if (!resolver.releasesOf || lines.some((line) => line.name === name && line.source)) return cause;
+  const versions = await resolver.releasesOf(name, VERSIONS_SHOWN + 1);
+  const reasons = failure.explanation.filter((line) => line !== failure.availableRangeLine);
+  return { ...cause, failure: { ...failure, explanation: [...reasons, availableLine(versions.toReversed())] } };
 }
 
 function detailsOf({ failure, asked, isSmallest }: NarrowedCause, asker: Requester): string[] {
@@ -160,7 +173,8 @@ async function explainWhole(
   );
   const causes = await Promise.all((alone ? [alone] : distinct).map((deadEnd) => narrow(deadEnd, required)));
   const own = causes.find(({ concessions }) => concessions.length === 0);
-  if (own) return explainOwn(inputs, own, asker);
+  // A security fix tries many versions, and shows few of its failures.
+  if (own) return explainOwn(inputs, asker === 'security fix' ? own : await withReleasesListed(own), asker);
   const named = unique(causes.map(({ venv }) => venv));
   const direct = links.filter(({ producer, consumer }) => named.includes(producer) && named.includes(consumer));
   const involved =

@@ -5,6 +5,7 @@ import { parseSpecifiers, type Specifier, satisfies } from '../../standards/spec
 import { compareVersionTexts, parseVersion } from '../../standards/versions.ts';
 import { unique } from '../../support/collections.ts';
 import {
+  availableLine,
   type FailureWording,
   invalidMetadata,
   onlySource,
@@ -16,8 +17,6 @@ import {
 } from '../resolver/failure-wordings.ts';
 import type { Failure, ResolverContext } from '../resolver/resolver.ts';
 import { hasInvalidMetadata, type JudgedFile, type PipReport } from './report.ts';
-
-const VERSIONS_SHOWN = 10;
 
 function versionOf({ file, verdict, detail }: JudgedFile): string {
   if (verdict === 'candidate') return detail;
@@ -69,14 +68,10 @@ export function whyUnavailable(
   if (!unmet || unmet.some(isUsable)) return undefined;
 
   const versions = unique(files.filter(isUsable).map(versionOf));
-  const shown = `${versions.length > VERSIONS_SHOWN ? '..., ' : ''}${versions.slice(-VERSIONS_SHOWN).join(', ')}`;
   const best = unmet.findLast(({ verdict }) => verdict !== 'platform_mismatch') ?? unmet.at(-1);
   return {
     kind: 'no-matching-version',
-    explanation: [
-      ...unreadable.slice(0, 1).flatMap(({ reason }) => reason.split('\n')),
-      `available: ${shown || 'none'}`,
-    ],
+    explanation: [...unreadable.slice(0, 1).flatMap(({ reason }) => reason.split('\n')), availableLine(versions)],
     ...(best && causeOf(name, best, python, context)),
   };
 }

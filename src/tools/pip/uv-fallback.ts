@@ -4,6 +4,7 @@ import { interpreterOf, programIn, programOnPath } from '../../project/interpret
 import { isPrereleaseText } from '../../standards/versions.ts';
 import { diagnosticsOf } from '../../support/diagnostics.ts';
 import type { Failure, ResolveRequest, ResolverContext, Solution } from '../resolver/resolver.ts';
+import { withPipSources } from '../uv/pip-sources.ts';
 import { Uv } from '../uv/resolver.ts';
 
 /** How many releases of one package pip may try before uv is asked: more if uv must be installed first. */
@@ -11,18 +12,11 @@ const PATIENCE = { installed: 3, provisioned: 40 };
 
 const hasPrerelease = ({ pins }: Solution): boolean => pins.some(({ version = '' }) => isPrereleaseText(version));
 
-/** A context in which uv uses only pip's indexes, and resolves for the Python that pip runs on. */
-function asPipSees(context: ResolverContext, python: string): ResolverContext {
-  const { env, settings, options, folder } = context;
+/** Makes uv resolve for the Python that pip runs on. */
+function onPythonOfPip(context: ResolverContext, python: string): ResolverContext {
+  const { settings, folder } = context;
   const isOnSamePython = !settings.python_version && interpreterOf(folder) !== undefined;
-  const shared = Object.entries(env).filter(([name]) => !name.startsWith('UV_') || name === 'UV_CACHE_DIR');
-  return {
-    ...context,
-    ignoresUvSources: true,
-    env: { ...Object.fromEntries(shared), UV_NO_CONFIG: '1' },
-    settings: { ...settings, resolver: 'uv', python_version: isOnSamePython ? undefined : python },
-    options: options.filter(({ name }) => !['all-releases', 'only-final', 'prefer-binary'].includes(name)),
-  };
+  return { ...context, settings: { ...settings, resolver: 'uv', python_version: isOnSamePython ? undefined : python } };
 }
 
 export class UvFallback {
@@ -48,7 +42,7 @@ export class UvFallback {
 
   activate(stuckOn: string, python: string): void {
     this.stuckOn ??= stuckOn;
-    this.uv ??= new Uv(asPipSees(this.context, python));
+    this.uv ??= new Uv(withPipSources(onPythonOfPip(this.context, python)));
   }
 
   /** A failure that holds for pip too, or a solution for pip to try, or `undefined` when uv cannot tell. */

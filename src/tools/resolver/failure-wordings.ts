@@ -90,6 +90,14 @@ export const onlyFirstIndex = (name: string): FailureWording => ({
   hints: ['change the requirement; or, if all the indexes are trusted alike, set `index_strategy = "best"`'],
 });
 
+export const VERSIONS_SHOWN = 10;
+
+/** `versions` are lowest first. */
+export function availableLine(versions: string[]): string {
+  const shown = `${versions.length > VERSIONS_SHOWN ? '..., ' : ''}${versions.slice(-VERSIONS_SHOWN).join(', ')}`;
+  return `available: ${shown || 'none'}`;
+}
+
 /** A metadata query cannot return a `Failure`, so it throws. */
 export function failToRead(tool: string, { message, hints = [], explanation }: Failure): never {
   return fail('compile-failed', message ?? `${tool} could not read a package's metadata`, {

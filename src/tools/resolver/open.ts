@@ -36,6 +36,7 @@ export function openResolver(context: PlatformContext): OpenResolver {
     metadataOf: (pins) => tool.metadataOf(pins),
     projectMetadata: (folder) => tool.projectMetadata(folder),
     newestReleases: (names) => tool.newestReleases(names),
+    releasesOf: tool instanceof Uv ? (name, limit) => tool.releasesOf(name, limit) : undefined,
     holds: (markers) => tool.holds(markers),
     pythonVersion: () => tool.pythonVersion(),
   };

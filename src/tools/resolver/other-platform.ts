@@ -5,23 +5,13 @@ import type { Marker } from '../../standards/markers.ts';
 import { versionKey } from '../../standards/versions.ts';
 import { sortedUnique } from '../../support/collections.ts';
 import { diagnosticsOf, ReqsError } from '../../support/diagnostics.ts';
+import { withPipSources } from '../uv/pip-sources.ts';
 import { Uv } from '../uv/resolver.ts';
 import type { Failure, ResolveRequest, ResolverContext, Solution } from './resolver.ts';
 
 export interface PlatformContext extends ResolverContext {
   /** The venv's own resolver is pip-compile, so uv must see the sources that pip would. */
   standsInForPip?: boolean;
-}
-
-const PIP_ONLY_OPTIONS = ['all-releases', 'only-final', 'prefer-binary'];
-
-function withPipSources(context: ResolverContext): ResolverContext {
-  const shared = Object.entries(context.env).filter(([name]) => !name.startsWith('UV_') || name === 'UV_CACHE_DIR');
-  return {
-    ...context,
-    env: { ...Object.fromEntries(shared), UV_NO_CONFIG: '1' },
-    options: context.options.filter(({ name }) => !PIP_ONLY_OPTIONS.includes(name)),
-  };
 }
 
 export class UvInPlaceOfPip extends Uv {

@@ -4,6 +4,8 @@
 //   every boto3 from 1.34.0 to 1.42.7 needs botocore<1.43.0,>=1.34.0
 
 import type { Demand } from '../../requirements/flatten.ts';
+import { canHoldTogether } from '../../standards/marker-logic.ts';
+import { formatMarker, type Marker } from '../../standards/markers.ts';
 import { isSatisfiable } from '../../standards/ranges.ts';
 import { formatExtras, formatRequirement } from '../../standards/requirement.ts';
 import { formatSpecifiers, type Specifier } from '../../standards/specifiers.ts';
@@ -20,6 +22,8 @@ export interface TriedNeed {
   name: string;
   extras: string[];
   specifiers: Specifier[];
+  /** Where the need applies, in a universal resolution. For one environment, every need that is met applies. */
+  marker?: Marker;
   /** In place of a range, such as a URL. */
   text?: string;
 }
@@ -41,6 +45,8 @@ const MAX_LINE_LENGTH = 100;
 /** Up to this many releases or ranges are named one by one. */
 const MAX_LISTED = 3;
 
+const markerKey = (marker: Marker | undefined): string => (marker ? formatMarker(marker) : '');
+
 const rangesOf = (needs: Pick<TriedNeed, 'specifiers'>[]): Specifier[][] =>
   uniqueBy(
     needs.map(({ specifiers }) => specifiers),
@@ -52,17 +58,23 @@ export function clashingPackages({ needs }: Tried, demands: Demand[]): string[] 
   const own = groupBy(demands, ({ name }) => name);
   const askers = [...groupBy(needs, ({ name }) => name)].map(([name, same]) => ({
     name,
-    ranges: [
-      ...[...groupBy(same, ({ parent }) => parent).values()].map(rangesOf),
-      [(own.get(name) ?? []).flatMap(({ specifiers }) => specifiers)],
+    wants: [
+      ...[...groupBy(same, ({ parent, marker }) => `${parent} ${markerKey(marker)}`).values()].map((each) => ({
+        marker: each[0].marker,
+        ranges: rangesOf(each),
+      })),
+      { marker: undefined, ranges: [(own.get(name) ?? []).flatMap(({ specifiers }) => specifiers)] },
     ],
   }));
   const clashing = (quantifier: 'every' | 'some'): string[] =>
     askers
-      .filter(({ ranges }) =>
-        ranges.some((one) =>
-          ranges.some(
-            (other) => other !== one && one[quantifier]((a) => other.every((b) => !isSatisfiable([...a, ...b]))),
+      .filter(({ wants }) =>
+        wants.some((one) =>
+          wants.some(
+            (other) =>
+              other !== one &&
+              canHoldTogether(one.marker, other.marker) &&
+              one.ranges[quantifier]((a) => other.ranges.every((b) => !isSatisfiable([...a, ...b]))),
           ),
         ),
       )
@@ -120,13 +132,14 @@ function wordsOf({ needs, versions, isUnbroken }: Statement, wasWalked: boolean)
   const parent = first.parent + formatExtras(first.extra ? [first.extra] : []);
   const ranges = rangesOf(needs);
   const extras = first.extras.filter((extra) => needs.every((need) => need.extras.includes(extra)));
-  const wanted = needs.every((need) => wantedBy(need) === wantedBy(first))
+  const range = needs.every((need) => wantedBy(need) === wantedBy(first))
     ? wantedBy(first)
     : formatRequirement({
         name: first.name,
         extras,
         specifiers: [...loosestBound(ranges, '>'), ...loosestBound(ranges, '<')],
       });
+  const wanted = first.marker ? `${range} where ${formatMarker(first.marker)}` : range;
   if (versions.length <= MAX_LISTED)
     return `${parent} ${listOf(versions)} ${versions.length > 1 ? 'need' : 'needs'} ${wanted}`;
   const span = `from ${versions[0]} to ${versions.at(-1)}`;
@@ -138,7 +151,9 @@ function wordsOf({ needs, versions, isUnbroken }: Statement, wasWalked: boolean)
 
 /** The edges that bound a package, and those that lead to one of them or to a contested package, from the lines down. */
 function relevantEdges({ needs }: Tried, contested: string[], demands: Demand[]): TriedNeed[][] {
-  const edges = [...groupBy(needs, ({ parent, extra, name }) => `${parent} ${extra} ${name}`).values()];
+  const edges = [
+    ...groupBy(needs, ({ parent, extra, name, marker }) => `${parent} ${extra} ${name} ${markerKey(marker)}`).values(),
+  ];
   const matters = new Set([
     ...contested,
     ...demands.filter(({ specifiers }) => specifiers.length > 0).map(({ name }) => name),

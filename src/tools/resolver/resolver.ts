@@ -50,6 +50,8 @@ export interface Failure {
   explanation: string[];
   /** Those of its lines that end in a need on an overridden package. uv gives the override's range as that need. */
   overriddenLines?: string[];
+  /** Its line that gives the available releases only as a range. */
+  availableRangeLine?: string;
   /** pip would fail too: uv's failure involves nothing on which the two differ. */
   holdsForPip?: boolean;
   /** Set when the cause is known, and then shown in place of the caller's general message. */
@@ -83,6 +85,8 @@ export interface Resolver {
   projectMetadata(folder: string): Promise<string>;
   /** The newest release of each name that suits this Python and `exclude_newer`. Dependencies are ignored. */
   newestReleases(names: string[]): Promise<Pick<Pin, 'name' | 'version'>[]>;
+  /** Up to `limit` usable versions of a package, newest first. Absent where a failure lists them itself. It is slow. */
+  releasesOf?(name: string, limit: number): Promise<string[]>;
   /** Whether each marker is true in the one environment that is resolved for. */
   holds(markers: Marker[]): Promise<boolean[]>;
   /** The minor version of the Python that resolves. */

@@ -3,7 +3,7 @@ import type { Demand } from '../../requirements/flatten.ts';
 import { unique } from '../../support/collections.ts';
 import { clashingPackages, reasonsFor, type Tried } from '../resolver/reasons.ts';
 import type { Failure, ResolveRequest } from '../resolver/resolver.ts';
-import { loggedNeeds } from './logged-needs.ts';
+import { inMinorVersions, loggedNeeds } from './logged-needs.ts';
 
 const RELEASE = /^DEBUG (?:Selecting:|Adding transitive dependency for) ([a-z0-9-]+)==([^\s:]+)/;
 const EXTRA = /^DEBUG Searching for a compatible version of ([a-z0-9-]+)\[([^\]]+)\]/;
@@ -19,7 +19,7 @@ function valuesByName(log: string[], pattern: RegExp, names: string[]): Map<stri
   return new Map([...found].map(([name, values]) => [name, [...values]]));
 }
 
-function triedIn(log: string[], demands: Demand[], involved: string[]): Tried {
+function triedIn(log: string[], demands: Demand[], involved: string[], isUniversal: boolean): Tried {
   const logged = loggedNeeds(log, demands);
   const [releases, extras] = [valuesByName(log, RELEASE, involved), valuesByName(log, EXTRA, involved)];
   const needs = [...releases].flatMap(([parent, versions]) =>
@@ -28,6 +28,7 @@ function triedIn(log: string[], demands: Demand[], involved: string[]): Tried {
         .flatMap((extra) =>
           (logged.of({ name: parent, version, hashes: [], parents: [] }, extra) ?? []).map((need) => ({
             ...need,
+            marker: isUniversal && need.marker ? inMinorVersions(need.marker) : undefined,
             parent,
             version,
             extra,
@@ -40,18 +41,26 @@ function triedIn(log: string[], demands: Demand[], involved: string[]): Tried {
 }
 
 /** Replaces uv's derivation with a few lines. A short derivation stays if the log gives no reason. */
-export function explainFromLog(failure: Failure, log: string[], { demands, overrides = [] }: ResolveRequest): Failure {
+export function explainFromLog(
+  failure: Failure,
+  log: string[],
+  { demands, overrides = [] }: ResolveRequest,
+  isUniversal = false,
+): Failure {
   const { kind, explanation, involved, askedByUrl } = failure;
   if (kind === 'compile-failed' || askedByUrl) return failure;
-  const tried = triedIn(log, demands, involved);
+  const tried = triedIn(log, demands, involved, isUniversal);
   const clashing = failure.message || kind === 'unknown-package' ? [] : clashingPackages(tried, demands);
   const contested = clashing.length > 0 ? clashing : failure.contested;
   const isConflict = kind === 'conflict' || clashing.length > 0;
   const reasons = reasonsFor(contested, tried, demands);
   const derivation = explanation.filter((line) => DERIVATION.test(line));
   const available = isConflict ? [] : derivation.flatMap((line) => /only (\S+) is available/.exec(line)?.[1] ?? []);
+  const range = available.find((each) => each.split(/[<>=]/)[0] === contested[0]);
+  const availableRangeLine = range && `available: ${range}`;
   return {
     ...failure,
+    availableRangeLine,
     kind: isConflict ? 'conflict' : kind,
     contested,
     involved: unique([...contested, ...involved]),
@@ -60,10 +69,7 @@ export function explainFromLog(failure: Failure, log: string[], { demands, overr
       .map(({ text }) => text),
     explanation: [
       ...(isConflict && reasons.length === 0 ? derivation : reasons.map(({ text }) => text)),
-      ...available
-        .filter((range) => range.split(/[<>=]/)[0] === contested[0])
-        .slice(0, 1)
-        .map((range) => `available: ${range}`),
+      ...(availableRangeLine ? [availableRangeLine] : []),
       ...explanation.filter((line) => !derivation.includes(line)).slice(0, MAX_FACTS),
     ],
   };

@@ -152,7 +152,7 @@ export class Uv implements Resolver {
     const told = result.ok ? undefined : await this.runner.failure(result.stderr);
     if (told && told.kind !== 'compile-failed' && (told.kind !== 'conflict' || hasSeveralSources(this.runner.sources)))
       await Promise.all(told.contested.map(this.requireListingsOf));
-    const failure = told && explainFromLog(told, result.log, request);
+    const failure = told && explainFromLog(told, result.log, request, this.tools.settings.universal);
     await this.requireAccess(demands, failure);
     if (failure) {
       this.failures.add(given, result.stderr, failure);
@@ -262,6 +262,23 @@ export class Uv implements Resolver {
       .filter((pin) => this.remarks.isLocalWheelForOtherPython(pin, python))
       .map(({ name, version = '' }): Demand => ({ ...anyVersionOf(name), specifiers: [{ operator: '!=', version }] }));
     return unfit.length > 0 ? this.newestReleases(names, [...passedOver, ...unfit]) : pins;
+  }
+
+  /** uv has no command that lists releases, so it is asked for the newest that it has not yet given. */
+  async releasesOf(name: string, limit: number): Promise<string[]> {
+    const flags = ['--no-deps', '--resolution=highest', ...this.cutoffFlags()];
+    const python = minorOf(await this.runner.python());
+    const specifiers: Specifier[] = [];
+    const versions: string[] = [];
+    while (versions.length < limit) {
+      const demands = [{ ...anyVersionOf(name), specifiers }];
+      const { ok, stdout } = await this.runner.compile(flags, { demands, prereleases: true });
+      const [pin] = ok ? readOutput(stdout, [], this.tools) : [];
+      if (!pin?.version) break;
+      specifiers.push({ operator: '!=', version: pin.version });
+      if (!this.remarks.isLocalWheelForOtherPython(pin, python)) versions.push(pin.version);
+    }
+    return versions;
   }
 
   /** uv cannot print its marker values. But a need for a missing package resolves exactly when its marker is false. */

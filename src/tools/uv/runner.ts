@@ -51,11 +51,12 @@ function cacheFolderOf(env: NodeJS.ProcessEnv, config: UvConfig): string {
 }
 
 /** Which platforms there are depends on the release of uv, so only uv can tell. */
-function requireKnownPlatform(stderr: string, { siteOfSetting }: ToolContext): void {
+function requireKnownPlatform(stderr: string, { settings, siteOfSetting }: ToolContext): void {
   const platform = /^error: invalid value '(.*)' for '--python-platform/.exec(stderr)?.[1];
   if (!platform) return;
-  fail('bad-config', `\`python_platform\` has "${platform}", which uv does not know`, {
-    sites: siteOfSetting ? [siteOfSetting('python_platform', platform)] : [],
+  const key = settings.platforms ? 'platforms' : 'python_platform';
+  fail('bad-config', `\`${key}\` has "${platform}", which uv does not know`, {
+    sites: siteOfSetting ? [siteOfSetting(key, platform)] : [],
     hints: ['write "linux", "macos", "windows", or another that `uv help pip compile` lists under `--python-platform`'],
   });
 }
