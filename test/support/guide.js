@@ -11,7 +11,10 @@ import { blocksOf } from './markdown.js';
 import { LINUX, MAC, playing } from './platform-project.js';
 import { PYTHON, REQS } from './sandbox.js';
 
-const GUIDES_PYTHON = '3.11';
+/** How the guides name their Python, and what stands for it here. */
+const PYTHON_STAND_INS = { 'Python 3.11': `Python ${PYTHON}`, '"3.11"': `"${PYTHON}"` };
+/** On a busy machine, a slow step's progress line is repeated with the time so far. */
+const REPEATED_PROGRESS = /^.* \(\d+ s\)\n/gm;
 const MACHINES = { mac: MAC, linux: LINUX };
 const PROMPT = /^(mac|linux)?\$ (.*)\n/;
 
@@ -21,13 +24,10 @@ const commandsOf = (body) =>
     return { promptLine, machine, command, shown: text.slice(promptLine.length) };
   });
 
-/** Hides what depends on the Python and the platform that run the test. */
-const portable = (text) => text.replace(/\([0-9a-f]{6}\)$|settings=\w+|platform=[\w-]+(?= )/gm, '*');
-
 function isShownBy(shown, printed) {
-  const parts = portable(shown).split(/^\.\.\.\n/m);
+  const parts = shown.split(/^\.\.\.\n/m);
   const literals = parts.map((part) => part.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'));
-  return new RegExp(`^${literals.join('(?:.*\\n)*?')}$`).test(portable(printed));
+  return new RegExp(`^${literals.join('(?:.*\\n)*?')}$`).test(printed);
 }
 
 const replaceAll = (text, pairs) => pairs.reduce((result, [from, to]) => result.replaceAll(from, to), text);
@@ -46,7 +46,7 @@ function writeBlock(sandbox, lead, body) {
  * and `standIns` what the test uses for a word of the page, such as a loopback URL.
  */
 export async function followGuide(path, sandbox, { before = {}, failing = [], standIns = {} } = {}) {
-  const toTest = [[GUIDES_PYTHON, PYTHON], ...Object.entries(standIns)];
+  const toTest = Object.entries({ ...PYTHON_STAND_INS, ...standIns });
   const toPage = toTest.map(([onPage, inTest]) => [inTest, onPage]);
   const [events, failures] = [new Map(Object.entries(before)), new Set(failing)];
   sandbox.env.PATH = [sandbox.script('reqs', `exec '${process.execPath}' '${REQS}' "$@"`), sandbox.env.PATH].join(
@@ -58,7 +58,7 @@ export async function followGuide(path, sandbox, { before = {}, failing = [], st
     events.delete(command);
     const env = machine ? playing(MACHINES[machine]) : {};
     const { stdout, exitCode } = await sandbox.exec('sh', ['-c', `exec 2>&1; ${replaceAll(command, toTest)}`], { env });
-    const printed = replaceAll(stdout, toPage);
+    const printed = replaceAll(stdout.replace(REPEATED_PROGRESS, ''), toPage);
     expect.soft(exitCode, `${command}\n${printed}`).toBe(failures.delete(command) ? 1 : 0);
     if (isShownBy(shown, printed)) return promptLine + shown;
     if (!process.env.REQS_UPDATE_GUIDES) expect.soft(printed, command).toBe(shown);
