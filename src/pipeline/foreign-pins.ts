@@ -3,6 +3,8 @@
 
 import type { Lock, StoredEntry } from '../model/lock.ts';
 import { requirementsUnder } from '../model/needs.ts';
+import type { Pin } from '../model/pin.ts';
+import { requirementsOf } from '../model/pin.ts';
 import { mayHold, scopeOf } from '../model/scope.ts';
 import { targetsOf } from '../project/target-names.ts';
 import type { Target } from '../project/workspace.ts';
@@ -37,9 +39,10 @@ async function needsElsewhere(
   const { reached } = solution.closureOf(target);
   const lines = inputs.ofTarget(target).lines.filter(({ role }) => role === 'requirement');
   const hasNotes = /# via\b/.test(old.text);
-  const parents = [...reached.keys()].filter(
-    (pin) => !hasNotes || dropped.some((each) => each.parents.includes(pin.name)),
-  );
+  // A need that is known here, and yet not followed, belongs to an extra that nothing asks for any more.
+  const isUnexplained = (parent: Pin, child: StoredEntry): boolean =>
+    child.parents.includes(parent.name) && !requirementsOf(parent).some(({ name }) => name === child.name);
+  const parents = [...reached.keys()].filter((pin) => !hasNotes || dropped.some((each) => isUnexplained(pin, each)));
   const metadata = parents.length > 0 ? await (await resolvers.open(problem)).resolver.metadataOf(parents) : [];
   const needs = [...metadata].flatMap(([pin, requirements]) =>
     [...(reached.get(pin)?.routes.keys() ?? [])].flatMap((extra) => requirementsUnder(extra, pin.name, requirements)),

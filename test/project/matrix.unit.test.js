@@ -1,17 +1,22 @@
+import { join, resolve } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { loadProject } from '../../src/project/config.ts';
 import { workspaceOf } from '../../src/project/workspace.ts';
 import { diagnosticsOf } from '../../src/support/diagnostics.ts';
+import { relativePosix } from '../../src/support/paths.ts';
 
+const ROOT = resolve('/p');
 const PYTHONS = { python_version: ['3.10', '3.13'] };
 const BOTH = { ...PYTHONS, python_platform: ['linux', 'windows'] };
 
 function workspaceWith(wreck) {
   const venvs = [{ venv_base_path: '.venv', reqs: ['r/prod'] }];
   const data = { tool: { wreck: { venvs, ...wreck } } };
-  return workspaceOf('/p', [loadProject({ path: '/p/pyproject.toml', label: 'pyproject.toml', text: '', data })]);
+  return workspaceOf(ROOT, [
+    loadProject({ path: join(ROOT, 'pyproject.toml'), label: 'pyproject.toml', text: '', data }),
+  ]);
 }
-const short = (paths) => paths.map((path) => path.slice(3)).join(' ');
+const short = (paths) => paths.map((path) => relativePosix(ROOT, path)).join(' ');
 const locksOf = (targets) => short(targets.map(({ lock }) => lock));
 const venv = (name, reqs, settings) => ({ venv_base_path: name, reqs, ...settings });
 

@@ -56,6 +56,7 @@ describe('the cache of needs', () => {
       await step(sandbox, { unchanged: true, says: 'resolving' });
     }
     await step(sandbox, { ...IDLE, unchanged: true });
+    await step(sandbox, { ...IDLE, run: 'why lib --no-provision', says: 'web 1 needs lib<3' });
     const withCache = await step(sandbox, { run: 'check' });
     rmSync(cacheOf(sandbox), { recursive: true });
     expect((await step(sandbox, { run: 'check' })).all).toBe(withCache.all);

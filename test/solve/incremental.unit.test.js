@@ -52,6 +52,9 @@ describe.each(['reqs', 'pip-compile', 'uv'])('in the style of %s', (lock_style) 
     await project.fix();
     expect(requiredOf(project)).toEqual([['web[speed]']]);
     expect(project.pins('a.lock')).toBe('db==1 driver==1 fast==1 lib==1 web==1');
+    project.write({ 'a.in': 'web\ndb' });
+    await project.fix();
+    expect([project.tools.calls, project.pins('a.lock')]).toEqual([[], 'db==1 driver==1 lib==1 web==1']);
   });
 
   test("-P keeps to its dependants' bounds without asking about them", async () => {

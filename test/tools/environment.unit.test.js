@@ -1,4 +1,5 @@
 import { mkdirSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { pathOfFileUrl } from '../../src/features/export/pylock.ts';
 import { programsOnPath } from '../../src/project/interpreter.ts';
@@ -25,7 +26,7 @@ describe('other platforms', () => {
     expect(Object.keys(child).filter((name) => /GIT_DIR|PYTHONUTF8/i.test(name))).toEqual([]);
     const folder = new ProjectFolder({ files: { 'pip.ini': Buffer.from('[global]\ncert = /caf\xe9.pem', 'latin1') } });
     expect(readPipIndexes(folder.home, folder.root, {}, { PIP_CONFIG_FILE: folder.path('pip.ini') }).cert).toBe(
-      '/café.pem',
+      resolve(process.cwd(), '/café.pem'),
     );
   });
 
@@ -45,10 +46,12 @@ describe('other platforms', () => {
   test("on macOS, pip reads Homebrew's file, and one user folder of two", () => {
     const { home, root } = new ProjectFolder({ files: { 'pyvenv.cfg': 'home = /opt/homebrew/opt/python@3.13/bin' } });
     const folders = () =>
-      pipConfigFiles(root, {}, 'darwin', home).map((path) => path.replace(home, '~').replace('/pip.conf', ''));
+      pipConfigFiles(root, {}, 'darwin', home).map((path) =>
+        path.replace(home, '~').replace(root, 'venv').replaceAll('\\', '/').replace('/pip.conf', ''),
+      );
     const shared = ['/opt/homebrew/share/pip', '/Library/Application Support/pip', '~/.pip'];
-    expect(folders()).toEqual([...shared, '~/.config/pip', root]);
+    expect(folders()).toEqual([...shared, '~/.config/pip', 'venv']);
     mkdirSync(`${home}/Library/Application Support/pip`, { recursive: true });
-    expect(folders()).toEqual([...shared, '~/Library/Application Support/pip', root]);
+    expect(folders()).toEqual([...shared, '~/Library/Application Support/pip', 'venv']);
   });
 });

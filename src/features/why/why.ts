@@ -1,7 +1,7 @@
 import { expectedEnvironment, recordedEnvironment, recordedScope } from '../../lockfile/venv-environment.ts';
 import { isFor, type StoredEntry } from '../../model/lock.ts';
 import type { Pin } from '../../model/pin.ts';
-import { requirementsOf } from '../../model/pin.ts';
+import { pinKey, requirementsOf } from '../../model/pin.ts';
 import { isInForce, mayHold, type Scope, scopeOf } from '../../model/scope.ts';
 import { fetchInputs } from '../../pipeline/fetch.ts';
 import { oneSiblingEach } from '../../project/siblings.ts';
@@ -10,6 +10,7 @@ import { type Line, siteOf } from '../../requirements/flatten.ts';
 import { formatLocation } from '../../requirements/locations.ts';
 import type { Snapshot } from '../../snapshot/snapshot.ts';
 import { openVenvResolver } from '../../solve/venv/problem.ts';
+import { venvContext } from '../../solve/venv/venv-context.ts';
 import { canHoldTogether } from '../../standards/marker-logic.ts';
 import { formatMarker, reduceMarker } from '../../standards/markers.ts';
 import { formatRequirement, type Requirement } from '../../standards/requirement.ts';
@@ -177,9 +178,17 @@ export async function reasonsFor(
   let requirements = new Map<string, Requirement[]>();
   try {
     if (tools && parentPins.length > 0) {
-      tools.log.step(`${venv.name}: reading the metadata of what needs ${name}`);
-      const metadata = await (await openVenvResolver(snapshot, venv, tools)).resolver.metadataOf(parentPins);
-      requirements = new Map([...metadata].map(([pin, lines]) => [pin.name, lines]));
+      const cache = await tools.openNeedsCache(venvContext(snapshot, { venv }, tools.env));
+      const cached = parentPins.map(
+        (pin) => [pin.name, requirementsOf({ ...pin, needs: cache.needsOf(pinKey(pin)) })] as const,
+      );
+      requirements = new Map(cached.filter(([, needs]) => needs.some((need) => need.name === name)));
+      const unread = parentPins.filter((pin) => !requirements.has(pin.name));
+      if (unread.length > 0) {
+        tools.log.step(`${venv.name}: reading the metadata of what needs ${name}`);
+        const metadata = await (await openVenvResolver(snapshot, venv, tools)).resolver.metadataOf(unread);
+        for (const [pin, needs] of metadata) requirements.set(pin.name, needs);
+      }
     }
   } catch (cause) {
     const [{ message = '', hints = [] } = {}] = diagnosticsOf(cause);

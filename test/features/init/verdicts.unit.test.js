@@ -129,8 +129,11 @@ test.each([
   ],
   ['the notes of an old pip-tools', { 'a.in': 'x', 'a.txt': `${byPip('a.in')}x==1  # via -r a.in (line 1)\n` }, {}],
   [
-    'no header, and pins for Windows',
-    { 'a.in': 'x', 'a.txt': pin("w==1 ; sys_platform == 'win32'", 'x') + X },
+    'no header, and pins for another system',
+    {
+      'a.in': 'x',
+      'a.txt': pin(`w==1 ; sys_platform == '${process.platform === 'win32' ? 'linux' : 'win32'}'`, 'x') + X,
+    },
     { lock_style: 'uv', universal: true },
   ],
   [
