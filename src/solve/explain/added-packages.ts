@@ -1,7 +1,7 @@
 // Old pins stay when a package is added, so the new one may get an old release. This says so.
 
 import type { Pin } from '../../model/pin.ts';
-import { pinKey, releaseName } from '../../model/pin.ts';
+import { demandOf, pinKey, releaseName } from '../../model/pin.ts';
 import { isInForce } from '../../model/scope.ts';
 import { prefersLowest } from '../../project/settings.ts';
 import { isSatisfiable } from '../../standards/ranges.ts';
@@ -15,6 +15,7 @@ import { listOf, quoted, shellWord } from '../../support/words.ts';
 import type { GroupSolution } from '../group/negotiate.ts';
 import type { SolveGroup } from '../preferences/free-pins.ts';
 import { namedPackages, solveFreeing } from '../preferences/free-pins.ts';
+import { solveKeepingPins } from '../preferences/keep-pins.ts';
 import { preferenceFor } from '../preferences/old-pins.ts';
 import type { VenvSolver } from '../venv/solver.ts';
 import { above, boundOn, isPrereleasePin, newestOf } from '../versions.ts';
@@ -74,7 +75,10 @@ export async function heldByOldPins(
     if (!trial.solved || !higher || isPrereleasePin(higher)) continue;
     const wasKept = (old: Pin): boolean =>
       solved.venvs.get(venv)?.pins.some((pin) => pinKey(pin) === pinKey(old)) ?? false;
-    const causes = (await forcedMoves(trial, solver)).filter(({ old, cause }) => cause && wasKept(old));
+    const least = await solveKeepingPins(solve, [{ venv, demand: demandOf(higher, 'constraint') }], preferences);
+    const causes = (await forcedMoves(least.solved ? least : trial, solver)).filter(
+      ({ old, cause }) => cause && wasKept(old),
+    );
     if (causes.length === 0) return [];
     const pins = listOf(causes.map(({ old }) => quoted(releaseName(old))));
     const flags = `-P ${name}==${higher.version}${solved.venvs.size > 1 ? ` -e ${shellWord(venv.tableName)}` : ''}`;
