@@ -5,6 +5,7 @@ import { formatOption } from '../requirements/options.ts';
 import { type Entry, MERGE_MARKER } from '../requirements/parse.ts';
 import { uniqueBy } from '../support/collections.ts';
 import { splitLines } from '../support/encoding.ts';
+import { withPlainSpaces } from './formats/compiled/compile-command.ts';
 import { format1PinsDigest, shortDigest } from './formats/reqs/digest.ts';
 import type { Header } from './formats/reqs/header.ts';
 import { formatFor, parseHeader } from './formats/reqs/header.ts';
@@ -68,9 +69,10 @@ function parsePlain(text: string, label: string, root: string): Lock {
 }
 
 function parseForeign(text: string, label: string, root: string): Lock {
-  const python = FOREIGN_PYTHON.exec(text)?.[1];
-  const writer = FOREIGN_HEADER.exec(text.slice(0, HEADER_LENGTH))?.[1] as Lock['writer'];
-  const [, universal, declared] = UV_PLATFORM.exec(text) ?? [];
+  const plain = withPlainSpaces(text);
+  const python = FOREIGN_PYTHON.exec(plain)?.[1];
+  const writer = FOREIGN_HEADER.exec(plain.slice(0, HEADER_LENGTH))?.[1] as Lock['writer'];
+  const [, universal, declared] = UV_PLATFORM.exec(plain) ?? [];
   const platform = universal ?? declared;
   // The command has one platform, though the lock may be shared by venvs on others.
   const environments = platform ? [{ python, platform, isForFirstVenvOnly: true }] : python ? [{ python }] : [];
@@ -109,7 +111,7 @@ function parseWithNeeds(text: string, label: string, root: string, { digests, en
 /** Never fails: whatever pins can be read are a starting point, those on both sides of a merge conflict too. */
 export function parseLock(text: string, label: string, root: string): Lock {
   if (ANY_MERGE_MARKER.test(text)) return parseConflicted(text, label, root);
-  const header = parseHeader(text);
+  const header = parseHeader(withPlainSpaces(text));
   if (!header) return parseForeign(text, label, root);
   const { format, environments } = header;
   const known = formatFor(environments);
@@ -120,5 +122,5 @@ export function parseLock(text: string, label: string, root: string): Lock {
 /** The environments in the header of a lock of reqs, without reading its entries. A merge conflict has two headers. */
 export function headerEnvironments(text: string): RecordedEnvironment[][] {
   const sides = ANY_MERGE_MARKER.test(text) ? sidesOf(splitLines(text)) : [text];
-  return sides.map((side) => parseHeader(side)?.environments ?? []);
+  return sides.map((side) => parseHeader(withPlainSpaces(side))?.environments ?? []);
 }

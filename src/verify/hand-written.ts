@@ -1,5 +1,6 @@
 // Tells what a person wrote from what a tool wrote, in a file that an output is about to replace.
 
+import { withPlainSpaces } from '../lockfile/formats/compiled/compile-command.ts';
 import { parsePins } from '../lockfile/parse-pins.ts';
 import { type Entry, MERGE_MARKER, parseRequirementsText, type RequirementEntry } from '../requirements/parse.ts';
 import { requirementKey } from '../standards/requirement.ts';
@@ -28,7 +29,9 @@ const EXCLUDED_PACKAGES = /^# The following packages (?:are considered|were excl
 /** A line that may be a requirement and no pin. A lock with none need not be parsed. */
 const LOOSE_LINE = /^[ \t]*(?![\w.-]+==[\w.!+]+(?:\s|$)|--hash=)[^\s#]/m;
 
-export const hasLockSignature = (text: string): boolean => LOCK_HEADER.test(text) || VIA_NOTE.test(text);
+const hasLockHeader = (text: string): boolean => LOCK_HEADER.test(withPlainSpaces(text));
+
+export const hasLockSignature = (text: string): boolean => hasLockHeader(text) || VIA_NOTE.test(text);
 
 function commentedLines(text: string, file: string): Site[] {
   if (!text.includes('#')) return [];
@@ -77,7 +80,7 @@ export function judgeLock(
   if (hasLockSignature(text)) {
     const loose = others.filter((entry) => entry.kind === 'requirement');
     const kept = new Set(loose.length > 0 ? parsePins(replacement, label, root).pins.map(({ name }) => name) : []);
-    const unnamed = LOCK_HEADER.test(text) ? [] : lostOptions(others, replacement, label, options);
+    const unnamed = hasLockHeader(text) ? [] : lostOptions(others, replacement, label, options);
     const dropped = loose.filter(({ requirement }) => !kept.has(requirement.name));
     return { isForeign: false, lost: inFileOrder([...dropped.map(({ origin }) => origin), ...unnamed]) };
   }

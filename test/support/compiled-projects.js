@@ -23,6 +23,15 @@ const OPTIONS = {
   ],
 };
 
+/** What shapes a lock of uv, and shows in no header or has no key. */
+const UNTOLD = [
+  { setting: 'exclude-dependencies = ["oak", "elm"]' },
+  { setting: 'dependency-metadata = [{ name = "ash" }, { name = "birch" }, { name = "cedar" }]' },
+  { setting: 'environments = ["sys_platform == \'linux\'"]', words: '--universal' },
+  { words: '--resolution lowest --prerelease allow' },
+  { words: '--python-platform windows --custom-compile-command make' },
+];
+
 /** What other releases of pip-tools write in place of today's header. */
 const OTHER_HEADERS = [
   (text) => text.replace(/with Python (\S+)\n# by the following command:/, 'with python $1\n# To update, run:'),
@@ -82,7 +91,8 @@ const SOURCES = {
 export async function compiledProject(seed, toolName) {
   const random = seededRandom(seed);
   const releasesOf = releases(random);
-  const index = { ...releasesOf(1), 'leaf 1': [], 'late 1': ['oak'] };
+  const leaf = `leaf ${random.pick(['1', '1', '1+cpu'])}`;
+  const index = { ...releasesOf(1), [leaf]: [], 'leaf 1a1': [], 'late 1': ['oak'] };
   const [server, empty] = [await serveIndex(index), await serveIndex({})];
   const sandbox = new Sandbox({ index, venvs: { '.venv': [] }, files: { 'pyproject.toml': '' } });
   const [[layoutName, layout], [sourceName, source]] = [LAYOUTS, SOURCES].map((all) =>
@@ -107,10 +117,12 @@ export async function compiledProject(seed, toolName) {
   sandbox.write(Object.fromEntries(Object.entries(files).map(([path, own]) => [path, `${own.join('\n')}\n`])));
   sandbox.write({ [`${folder}README`]: '' });
 
-  const options = OPTIONS[toolName]
-    .filter(() => random.chance(0.25))
-    .flatMap((choices) => random.pick(choices).split(' '));
-  const isOldest = toolName === 'uv' && random.chance(0.4);
+  const { setting, words } = toolName === 'uv' && random.chance(0.25) ? random.pick(UNTOLD) : {};
+  if (setting) sandbox.write({ 'pyproject.toml': (text) => `${text}\n[tool.uv]\n${setting}\n` });
+  const options =
+    words?.split(' ') ??
+    OPTIONS[toolName].filter(() => random.chance(0.25)).flatMap((choices) => random.pick(choices).split(' '));
+  const isOldest = toolName === 'uv' && !setting && random.chance(0.4);
   const [program, ...start] =
     toolName === 'uv' ? [isOldest ? join(oldestUvFolder, 'uv') : tool('uv'), 'pip', 'compile'] : [tool(toolName)];
   const commands = Object.entries(inputs).map(([name, words]) => ({
@@ -135,7 +147,7 @@ export async function compiledProject(seed, toolName) {
     /** The `.in` file of the first lock, where it has one. */
     input: files[`${folder}base.in`] && `${folder}base.in`,
     otherHeader: toolName === 'pip-compile' && random.chance(0.6) ? random.pick(OTHER_HEADERS) : undefined,
-    description: `${layoutName}, ${sourceName}, in ./${cwd} on ${PYTHON}${isOldest ? ', oldest uv' : ''}: ${commands.at(-1).args.join(' ')}`,
+    description: `${layoutName}, ${sourceName}, in ./${cwd} on ${PYTHON}${isOldest ? ', oldest uv' : ''}${setting ? `, [tool.uv] ${setting}` : ''}: ${commands.at(-1).args.join(' ')}`,
     async compile() {
       for (const command of commands) await run(command);
     },

@@ -75,6 +75,8 @@ export function adopt(context: InitContext): Adoption {
       attempt.found.push(
         "uv's header never names an index: if its command gives one, put that in the .in file before `fix`",
       );
+    if (candidates.some(({ compiled, settings }) => compiled.tool && !settings.universal && !settings.python_platform))
+      attempt.found.push("a lock that names no platform is taken to be for this one: `fix` drops another's pins");
     const uncompiled = uncompiledCandidates(candidates, attempt, true);
     if (candidates.length + uncompiled.length === 0) return { verdicts };
     let tried: ReturnType<typeof tryLayout> | undefined;
@@ -82,7 +84,7 @@ export function adopt(context: InitContext): Adoption {
     try {
       tried = tryLayout([...candidates, ...uncompiled], attempt);
       out = tried.errors.length > 0 ? refusedAlone(candidates, uncompiled, context) : [];
-      if (out.length === 0) out = unaccountedLocks(tried.targets, tried.trial);
+      if (out.length === 0) out = unaccountedLocks(tried.targets, tried.trial, context);
     } catch (cause) {
       diagnosticsOf(cause);
       // An error in what `[tool.wreck]` has already is not the fault of any lock.

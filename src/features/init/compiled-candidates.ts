@@ -9,14 +9,18 @@ import { warning } from '../../support/diagnostics.ts';
 import { isFile } from '../../support/files.ts';
 import { listOf, quoted } from '../../support/words.ts';
 import type { CompiledCandidate } from './candidate.ts';
-import { type InitContext, notCarriedOver, optionText } from './context.ts';
+import { type InitContext, notCarriedOver } from './context.ts';
 import { absolutePathWarnings, misreadPath } from './local-paths.ts';
+import { hiddenCommand, hiddenInput, laterEdit, notLowest } from './lock-doubts.ts';
 import { inferEnvironment, pinsForElsewhere } from './lock-environment.ts';
 import { filesRead, inputsOfCommand, inputsOfNotes, type LockInputs } from './lock-inputs.ts';
-import { mayShapeLock, settingsOf, withPipArguments } from './lock-settings.ts';
-import { entriesAskedBy, toolOf } from './lock-tool.ts';
+import { settingsOf, withPipArguments } from './lock-settings.ts';
+import { toolOf } from './lock-tool.ts';
+import { weighLost } from './lost-options.ts';
 import { isExported } from './other-locks.ts';
+import { ADOPT_THERE, pinForElsewhere } from './other-platform.ts';
 import { type FoundLock, withoutSuffix } from './requirement-files.ts';
+import { lostUvSettings } from './uv-settings.ts';
 import { type LockVerdict, leftOut, RECOMPILE } from './verdict.ts';
 
 const isScript = (path: string): boolean => path.endsWith('.py') && basename(path) !== 'setup.py';
@@ -41,29 +45,18 @@ function whyInputsUnusable({ path, lock }: FoundLock, inputs: LockInputs, { read
   );
 }
 
-function whyUnaccounted(candidate: CompiledCandidate, context: InitContext): LockVerdict | undefined {
-  const { lock, lost } = candidate.compiled;
-  const shaping = lost.filter(mayShapeLock).map((option) => quoted(optionText(option)));
+function whyUnaccounted(
+  candidate: CompiledCandidate,
+  shaping: string[],
+  context: InitContext,
+): LockVerdict | undefined {
+  const { lock } = candidate.compiled;
   if (shaping.length > 0) {
     const reason = `no setting stands for ${listOf(shaping)}, so \`fix\` might write other pins`;
-    return leftOut(lock.label, reason, 'compile it without the options that reqs lacks');
+    return leftOut(lock.label, reason, 'compile it without the options and settings that reqs lacks');
   }
   const [pin] = candidate.compiled.tool ? pinsForElsewhere(lock.pins, candidate.settings, context) : [];
-  if (!pin) return misreadPath(candidate, context);
-  return leftOut(
-    lock.label,
-    `its pin of \`${pin.name}\` is for another Python or platform, and \`fix\` would drop it`,
-    'adopt a lock for another Python or platform in that environment, or name its Python in `.python-version`',
-  );
-}
-
-/** With neither a command nor notes, a pin may as well come from an input that nothing names. */
-function doubtsAboutInputs({ file, lock }: FoundLock, inputs: LockInputs, context: InitContext): string[] {
-  if (file.command || file.annotation || lock.writer === 'reqs') return [];
-  const asked = new Set(entriesAskedBy(inputs, context).map(({ requirement }) => requirement.name));
-  if (lock.pins.every(({ name }) => asked.has(name))) return [];
-  const names = inputs.files.map((path) => quoted(context.reader.label(path)));
-  return [`it has a pin that ${listOf(names)} does not need: it has no command or notes to tell`];
+  return pin ? leftOut(lock.label, pinForElsewhere(pin.name), ADOPT_THERE) : misreadPath(candidate, context);
 }
 
 function optionsOf({ file }: FoundLock, tool: FoundLock['file']['tool'], context: InitContext): CommandOption[] {
@@ -90,12 +83,16 @@ export function compiledCandidate(found: FoundLock, context: InitContext): Compi
   const { settings: given, lost } = settingsOf(found, tool, options);
   if (inputs.overrides.length > 0) given.overrides = inputs.overrides.map((each) => reader.label(each));
   const { settings, doubts } = inferEnvironment(found, inputs, given, context);
-  doubts.push(...doubtsAboutInputs(found, inputs, context));
+  const ofUv = tool === 'uv' ? lostUvSettings(options, settings.universal ?? false, context) : [];
+  const { shaping, steering } = weighLost([...lost, ...ofUv], settings);
+  if (steering.length > 0) doubts.push(`a pin depends on ${listOf(steering, 'or')}, which no setting stands for`);
+  doubts.push(...hiddenCommand(found, tool, options), ...hiddenInput(found, inputs, context));
+  doubts.push(...laterEdit(found), ...notLowest(settings));
   const hasKnownInputs =
     file.command?.inputs.every((each) => isRemote(each) || isFile(resolvePath(folder, each))) ?? false;
   const compiled = { ...found, tool, options, lost, folder, doubts, hasKnownInputs };
   const candidate = { stem: withoutSuffix(path), inputs, settings, compiled };
-  return whyUnaccounted(candidate, context) ?? candidate;
+  return whyUnaccounted(candidate, shaping, context) ?? candidate;
 }
 
 /** Warns of what is lost of the command, and says how it was read. */

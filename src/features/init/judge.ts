@@ -15,7 +15,11 @@ import { mustRewrite } from '../../verify/lock-problems.ts';
 import { styleOf } from '../../verify/lock-styles.ts';
 import { agreementFindings } from '../../verify/venv-agreement.ts';
 import type { Compilation } from './candidate.ts';
+import type { InitContext } from './context.ts';
+import { changeOnRendering } from './dry-render.ts';
+import { hasAnyIndex, localVersionsIn } from './local-versions.ts';
 import { unreadInput } from './noted-inputs.ts';
+import { ADOPT_THERE, signOfOtherPlatform } from './other-platform.ts';
 import type { PlannedTarget } from './plan-targets.ts';
 import { type LockVerdict, leftOut, RECOMPILE } from './verdict.ts';
 
@@ -51,6 +55,17 @@ function whyUnaccounted(compiled: Compilation, target: Target, trial: Snapshot, 
   return leftOut(lock.label, `none of the inputs that were found needs ${names}`, RECOMPILE);
 }
 
+/** The verdict that leaves a lock out, if `fix` could not make it on this machine. */
+function whyNotHere(compiled: Compilation, target: Target, trial: Snapshot, context: InitContext) {
+  const { lock } = compiled;
+  const sign = signOfOtherPlatform(compiled, target, trial);
+  if (sign) return leftOut(lock.label, sign, ADOPT_THERE);
+  const [local] = localVersionsIn(lock);
+  if (!local || hasAnyIndex(target, trial, context)) return undefined;
+  const remedy = 'write the index of a local version as `--extra-index-url` in the `.in` file';
+  return leftOut(lock.label, `nothing names the index that ${local} came from`, remedy);
+}
+
 /** The errors that concern a lock along with others. Where locks disagree, the highest version is tried first. */
 function sharedFaults(trial: Snapshot): Map<string, Diagnostic[]> {
   const { venvs, targets } = trial.workspace;
@@ -73,8 +88,20 @@ function sharedFaults(trial: Snapshot): Map<string, Diagnostic[]> {
   );
 }
 
+function renderingFaults(target: Target, trial: Snapshot): string[] {
+  const moving = changeOnRendering(target, trial);
+  if (!moving) return [];
+  if (moving.length === 0) return ['its command or its notes must follow the settings'];
+  return [`\`fix\` would drop or respell ${someOf(moving.map(({ name, origin }) => name || origin.text))}`];
+}
+
+function doubtsAbout({ doubts, lock }: Compilation): string[] {
+  const local = localVersionsIn(lock).slice(0, 1);
+  return [...doubts, ...local.map((pin) => `\`fix\` is not given the index that has ${pin}`)];
+}
+
 function ownFaults({ lock, tool }: Compilation, target: Target, trial: Snapshot): string[] {
-  if (!mustRewrite(trial, target)) return [];
+  if (!mustRewrite(trial, target)) return styleOf(target).owns(lock) && tool ? renderingFaults(target, trial) : [];
   if (lock.mergeMarker) return ['it holds git conflict markers'];
   const findings = styleOf(target).findings(trial, trial.inputs.ofTarget(target), trial.locks.of(target) ?? lock);
   const errors = [...lock.malformed, ...findings.map((finding) => finding(target.firstVenv))].filter(isError);
@@ -110,11 +137,12 @@ function locksWithTargets(planned: PlannedTarget[], trial: Snapshot): { compiled
 }
 
 /** The verdicts on the locks that must be left out. */
-export function unaccountedLocks(planned: PlannedTarget[], trial: Snapshot): LockVerdict[] {
+export function unaccountedLocks(planned: PlannedTarget[], trial: Snapshot, context: InitContext): LockVerdict[] {
   const byInput = groupBy(trial.workspace.targets, ({ input }) => input);
   const locksOf = (input: string): string[] => byInput.get(input)?.map(({ lock }) => lock) ?? [];
   return locksWithTargets(planned, trial).flatMap(
-    ({ compiled, target }) => whyUnaccounted(compiled, target, trial, locksOf) ?? [],
+    ({ compiled, target }) =>
+      whyUnaccounted(compiled, target, trial, locksOf) ?? whyNotHere(compiled, target, trial, context) ?? [],
   );
 }
 
@@ -137,7 +165,7 @@ export function judgeLocks(planned: PlannedTarget[], trial: Snapshot): LockVerdi
       target,
       reasons.length > 0
         ? { label, status: 'will change', reasons }
-        : { label, status: 'kept', reasons: [...compiled.doubts] },
+        : { label, status: 'kept', reasons: doubtsAbout(compiled) },
     );
   }
   addKnockOnDoubts(verdicts, trial);

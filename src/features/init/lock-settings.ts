@@ -27,22 +27,9 @@ const NEEDS_NO_KEY = new Set(
   emit-options emit-package emit-trusted-host extra generate-hashes header link-mode max-rounds newline
   only-build-deps output-file override progress quiet rebuild refresh refresh-package reuse-hashes managed-python
   src-files strip-extras strip-markers system universal unsafe-package upgrade upgrade-package verbose build-isolation
-  native-tls system-certs offline python-downloads`.split(/\s+/),
+  native-tls system-certs offline python-downloads strict break-system-packages compile-bytecode require-hashes
+  verify-hashes reinstall reinstall-package allow-empty-requirements`.split(/\s+/),
 );
-
-/**
- * With no key, these only steer the choice of a new release or a build, so a lock's pins stay without them. Any other
- * option that has no key may have shaped the lock, and it is left out.
- */
-const SPARES_OLD_PINS = new Set(
-  `all-build-deps build-constraint build-deps-for config config-file config-setting config-settings-package
-  disable-pip-version-check exclude-newer exclude-newer-package fork-strategy index-strategy isolated no-binary no-build
-  no-build-isolation-package no-config only-binary pre prefer-binary prerelease prerelease-package preview
-  preview-features proxy python resolver retries timeout default-timeout uploaded-prior-to no-input
-  no-cache-dir use-feature use-pep517 use-deprecated`.split(/\s+/),
-);
-
-export const mayShapeLock = ({ name }: CommandOption): boolean => !SPARES_OLD_PINS.has(name);
 
 /** `--pip-args` holds further options. */
 export const withPipArguments = (options: CommandOption[]): CommandOption[] =>
@@ -94,6 +81,8 @@ function keysOf(option: CommandOption, earlier: Partial<Settings>): Partial<Sett
     case 'config':
       // pip-compile names the file that it found by itself.
       return /^(?:\.\/)?(?:pyproject|\.pip-tools)\.toml$/.test(value) ? {} : undefined;
+    case 'config-file':
+      return /^(?:\.\/)?uv\.toml$/.test(value) ? {} : undefined;
     case 'format':
       return value === 'requirements.txt' ? {} : undefined;
     case 'resolver':

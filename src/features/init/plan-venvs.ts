@@ -13,6 +13,7 @@ import { listOf, quoted } from '../../support/words.ts';
 import type { Compilation } from './candidate.ts';
 import type { InitContext } from './context.ts';
 import { omittedBy } from './lock-settings.ts';
+import { mainFirst } from './main-venv.ts';
 import type { PlannedTarget } from './plan-targets.ts';
 import { type InitConfig, targetHeader } from './render-tables.ts';
 import { splitIntoVenvs, type TargetGroup } from './split-venvs.ts';
@@ -113,9 +114,12 @@ export function planVenvs(
   files: Output[],
   context: InitContext,
 ): InitConfig['venvs'] {
-  const { mainVenv, venvPython, reader } = context;
+  const { mainVenv, venvPython, pinnedPython, reader } = context;
   const alike = [...groupBy(targets, ({ settings }) => settingsKey(settings)).values()];
-  const venvs = alike.sort((a, b) => b.length - a.length).flatMap((same) => venvsFor(same, suffix, files, context));
+  // Each set of settings is ranked by its own first venv, which the reasons of its others refer to.
+  const sets = alike.map((same) => venvsFor(same, suffix, files, context));
+  const firsts = sets.map((own) => ({ own, targets: own[0]?.targets ?? [] }));
+  const venvs = mainFirst(firsts, venvPython ?? pinnedPython).flatMap(({ own }) => own);
   const names = venvNames(mainVenv, venvs.slice(1).map(leadOf));
   reportSplit(venvs, names, context);
   return venvs.map(({ settings, targets: own }, at) => {

@@ -1,7 +1,6 @@
 // The files of a project that hold requirements: inputs, compiled files, and hand-written lists.
 
 import { basename, dirname, extname, join } from 'node:path';
-import { withPlainSpaces } from '../../lockfile/formats/compiled/compile-command.ts';
 import { type CompiledFile, readCompiledFile } from '../../lockfile/formats/compiled/compiled-file.ts';
 import { parseLock } from '../../lockfile/parse-lock.ts';
 import type { Lock } from '../../model/lock.ts';
@@ -102,7 +101,7 @@ function pinsAllOf(input: string, lock: Lock, reader: Reader): boolean {
 /** `undefined` for a file that no tool compiled, such as a page of documentation that quotes a lock. */
 function compiledAt(path: string, hasInFile: boolean, reader: Reader): FoundLock | undefined {
   const [text, label] = [textOf(path, reader), reader.label(path)];
-  const isSigned = hasLockSignature(withPlainSpaces(text));
+  const isSigned = hasLockSignature(text);
   if (!isSigned && !hasInFile) return undefined;
   const lock = parseLock(text, label, reader.base);
   if (!isSigned && !pinsAllOf(`${withoutSuffix(path)}.in`, lock, reader)) return undefined;

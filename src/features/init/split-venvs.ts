@@ -13,6 +13,7 @@ import { isUpperBound, satisfies } from '../../standards/specifiers.ts';
 import { getOrCompute, groupBy, sortedUnique } from '../../support/collections.ts';
 import { where } from '../../support/diagnostics.ts';
 import { conflictDirectly } from '../../verify/direct-conflicts.ts';
+import { mainFirst } from './main-venv.ts';
 import type { PlannedTarget } from './plan-targets.ts';
 
 /** What some targets say of one package. Each distinct pin and line is there once. */
@@ -32,7 +33,8 @@ interface Group extends TargetGroup {
   packages: Map<string, PackageFacts>;
   options: Set<string>;
   isCompiled: boolean;
-  staysAlone?: boolean;
+  /** Why no other group may join it. */
+  clash?: string;
   /** The group that has taken its targets. */
   mergedInto?: Group;
 }
@@ -154,26 +156,25 @@ export function splitIntoVenvs(planned: PlannedTarget[], trial: Snapshot): Targe
     [...packages.values()]
       .flatMap(({ lines }) => [...lines.values()])
       .filter(({ specifiers }) => specifiers.some(isUpperBound)).length;
-  // The first venv goes to the locks that exist, the largest group first. Of the rest, the most restricted leaves.
-  const ordered = [...groups.values()]
-    .filter(({ mergedInto }) => !mergedInto)
-    .map((group) => ({ group, rank: group.isCompiled ? -group.targets.length : caps(group) }))
-    .sort((a, b) => a.rank - b.rank);
+  // The locks that exist choose first. Of the rest, the most restricted leaves.
+  const separate = [...groups.values()].filter(({ mergedInto }) => !mergedInto);
+  const ordered = [
+    ...mainFirst(separate.filter(({ isCompiled }) => isCompiled)),
+    ...separate.filter(({ isCompiled }) => !isCompiled).sort((a, b) => caps(a) - caps(b)),
+  ];
   const homes: Group[] = [];
-  for (const { group } of ordered) {
+  for (const group of ordered) {
     const [first] = homes;
     // Lines that hold another's pin down, such as those for testing old releases, would hold down a first lock too.
     const clash = first?.isCompiled && !group.isCompiled ? obstacle(group, first, scope, true) : undefined;
-    const home = clash ? undefined : homes.find((each) => !each.staysAlone && !obstacle(group, each, scope, false));
+    const home = clash ? undefined : homes.find((each) => !each.clash && !obstacle(group, each, scope, false));
     if (home) merge(home, group);
-    else {
-      const apartBecause = clash ?? (first && obstacle(group, first, scope, false));
-      homes.push({ ...group, apartBecause, staysAlone: clash !== undefined });
-    }
+    else homes.push({ ...group, clash });
   }
+  const ranked = homes[0]?.isCompiled ? mainFirst(homes) : homes;
   const order = new Map(planned.map((each, at) => [each, at]));
-  return homes.map(({ targets: own, apartBecause }) => ({
-    targets: own.sort((a, b) => (order.get(a) ?? 0) - (order.get(b) ?? 0)),
-    apartBecause,
+  return ranked.map((home, at, [first = home]) => ({
+    targets: home.targets.sort((a, b) => (order.get(a) ?? 0) - (order.get(b) ?? 0)),
+    apartBecause: at === 0 ? undefined : (home.clash ?? obstacle(home, first, scope, false) ?? 'it could move a pin'),
   }));
 }

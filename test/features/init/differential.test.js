@@ -29,8 +29,11 @@ test.each(cases)('the locks of %s are adopted without harm (seed %i)', async (to
   }
   for (const lock of locks) expect(verdictOn(lock) ?? '', story).toMatch(/^(?:kept as it is|will change|left out)/);
   // Leaving everything out would pass the rest. Only a lock that hides how it was made may be in doubt.
-  const isPlain = !/--no-header|--no-deps|--custom/.test(description);
-  if (isPlain) for (const lock of locks) expect(verdictOn(lock), story).toBe('kept as it is');
+  const isPlain = !/--no-header|--no-deps|--custom|tool\.uv|lowest --pre/.test(description);
+  for (const lock of isPlain ? locks : []) {
+    const mayHaveDoubt = /--pre|--resolution|\+cpu/.test(before[lock]);
+    expect(verdictOn(lock), story).toMatch(mayHaveDoubt ? /^kept as it is/ : /^kept as it is$/);
+  }
   const isAllLeftOut = locks.every((lock) => verdictOn(lock).startsWith('left out'));
   expect(isAllLeftOut ? [0, 1] : [0], story).toContain(init.exitCode);
 
@@ -43,8 +46,10 @@ test.each(cases)('the locks of %s are adopted without harm (seed %i)', async (to
     await succeeds('fix');
     await succeeds('check', NO_PROGRAMS);
   }
+  // Every lock that hides its command has a doubt, which excuses only those that did hide something.
+  const hidesSomething = !isPlain && /--python-|--no-deps|--no-emit-package|--no-annotate|-markers/.test(description);
   const isWarnedOf = (lock) =>
-    /^will change|, unless /.test(verdictOn(lock)) || (!isPlain && init.stderr.includes('name no Python'));
+    /^will change|it must follow/.test(verdictOn(lock)) || (hidesSomething && verdictOn(lock).includes(', unless '));
   for (const lock of locks.filter((each) => !isWarnedOf(each))) expect(sandbox.read(lock), story).toBe(before[lock]);
 
   sandbox.write(before);

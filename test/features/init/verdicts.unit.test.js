@@ -1,12 +1,15 @@
 // What `init` says of each lock, and the configuration that it plans. No program is on `PATH`.
 import { symlinkSync } from 'node:fs';
+import { join } from 'node:path';
 import { parse } from 'smol-toml';
 import { expect, test } from 'vitest';
 import { check } from '../../../src/features/check/check.ts';
 import { planInit } from '../../../src/features/init/init.ts';
+import { parseLock } from '../../../src/lockfile/parse-lock.ts';
 import { loadWorkspace } from '../../../src/project/workspace.ts';
 import { takeSnapshot } from '../../../src/snapshot/snapshot.ts';
 import { writeAll } from '../../../src/support/files.ts';
+import { hasLockSignature } from '../../../src/verify/hand-written.ts';
 import { ProjectFolder } from '../../support/project-folder.js';
 
 const byPip = (words) =>
@@ -27,7 +30,9 @@ async function init(files, { env = {}, prepare } = {}) {
     files: { 'pyproject.toml': '', '.python-version': '3.11', ...files },
   });
   prepare?.(project);
-  const plan = await planInit(project.root, { HOME: project.home, PIP_CONFIG_FILE: '/dev/null', ...env });
+  const config = join(project.home, '.config');
+  const own = { HOME: project.home, XDG_CONFIG_HOME: config, APPDATA: config, PIP_CONFIG_FILE: '/dev/null' };
+  const plan = await planInit(project.root, { ...own, ...env });
   writeAll(plan.outputs);
   const snapshot = plan.layout && takeSnapshot(loadWorkspace([project.root]), {});
   const checked = snapshot ? check(snapshot, snapshot.workspace.venvs).diagnostics : [];
@@ -44,6 +49,13 @@ async function init(files, { env = {}, prepare } = {}) {
 }
 
 const X = pin('x==1', '-r a.in');
+const ELSEWHERE = `sys_platform == "${process.platform === 'win32' ? 'linux' : 'win32'}"`;
+const HERE = `sys_platform == "${process.platform}"`;
+const uvLock = (words = '', pins = X) => ({
+  'a.in': 'x',
+  'a.txt': byUv(`uv pip compile a.in -o a.txt ${words}`.trim()) + pins,
+});
+const uvSetting = (line, words) => ({ 'pyproject.toml': `[tool.uv]\n${line}\n`, ...uvLock(words) });
 
 test.each([
   [
@@ -94,6 +106,26 @@ test.each([
     compiled('a', 'x ; sys_platform == "sunos5"', 'x==1 ; sys_platform == "sunos5"'),
     'another Python or platform',
   ],
+  ['excluded dependencies', uvSetting('exclude-dependencies = ["y"]'), '`exclude-dependencies` in `pyproject.toml`'],
+  ['other metadata', uvSetting('dependency-metadata = [{ name = "x" }]'), '`dependency-metadata`'],
+  ['some environments', uvSetting(`environments = ['${HERE}']`, '--universal'), '`environments`'],
+  ['overrides that no note shows', uvSetting('override-dependencies = ["y ; os_name == \'none\'"]'), '`override-'],
+  ['an unknown setting', { 'uv.toml': 'new-trick = true', ...uvLock() }, '`new-trick` in `uv.toml`'],
+  [
+    'a setting beside `uv.toml`',
+    { 'uv.toml': '', ...uvSetting('exclude-dependencies = ["y"]') },
+    '`exclude-dependencies`',
+  ],
+  ["a setting of the user's", { '../home/.config/uv/uv.toml': '[pip]\nno-deps = true', ...uvLock() }, '`no-deps`'],
+  ['pre-releases, at the lowest versions', uvLock('--prerelease allow --resolution lowest'), '`--prerelease=allow`'],
+  ['another file of settings', uvLock('--config-file ci.toml'), '`--config-file=ci.toml`'],
+  [
+    'a hidden platform that has a pin more',
+    { 'a.in': `x\nw ; ${ELSEWHERE}`, 'a.txt': byUv('make') + pin('w==1', '-r a.in') + X },
+    'its pin of `w` is for another',
+  ],
+  ['a hidden platform that has a pin less', { 'a.in': `x\nw ; ${HERE}`, 'a.txt': byUv('make') + X }, 'lacks `w`'],
+  ['an index that nothing names', uvLock('', pin('x==2.0+cpu', '-r a.in')), '`x==2.0+cpu`'],
   ['a line that cannot be read', compiled('a', 'x\n???', 'x==1'), '(a.in:2)'],
   [
     'a path from another folder',
@@ -122,6 +154,12 @@ test.each([
     { 'a.in': 'x', 'a.txt': byPip('a.in').replace('3.11', '3.9').replaceAll(' ', '\u00a0') + X },
     { python_version: '3.9' },
   ],
+  [
+    'settings that shape no lock',
+    uvSetting('package = false\nexclude-dependencies = []\nenvironments = ["os_name == \'posix\'"]'),
+    {},
+  ],
+  ['a line for another platform', { ...uvLock(), 'a.in': `x\nw ; ${ELSEWHERE}` }, {}],
   [
     "another machine's paths",
     { 'a.in': 'x', 'a.txt': byPip('--output-file=/ci/app/a.txt /ci/app/a.in') + pin('x==1', '-r /ci/app/a.in') },
@@ -172,7 +210,8 @@ test.each([
   ],
 ])('a lock with %s is kept', async (_, files, settings) => {
   const { verdicts, tool, problems, written } = await init(files);
-  expect([verdicts, problems, written]).toEqual([['a.txt: kept'], [], ['pyproject.toml']]);
+  const verdict = files['a.txt'].startsWith('#') ? 'a.txt: kept' : expect.stringMatching(/^a.txt: kept: .*no command/);
+  expect([verdicts, problems, written]).toEqual([[verdict], [], ['pyproject.toml']]);
   expect(tool.wreck).toMatchObject(settings);
   expect(tool['pip-tools']).toBeUndefined();
 });
@@ -185,7 +224,25 @@ test.each([
   [
     'has neither a header nor notes',
     { 'a.in': 'x', 'a.txt': 'x==1\ny==1\n' },
-    /^a.txt: kept: it has a pin that `a.in` does not need/,
+    /^a.txt: kept: .*it has a pin that `a.in` does not need/,
+  ],
+  ['may depend on an option', uvLock('--prerelease allow'), /^a.txt: kept: .*`--prerelease=allow`/],
+  ['may depend on a setting', uvSetting('prerelease = "allow"'), /^a.txt: kept: .*`prerelease` in `pyproject.toml`/],
+  ['hides its command', { 'a.in': 'x', 'a.txt': byUv('make') + X }, /^a.txt: kept: .*another platform.*setuptools/],
+  [
+    'may need another index',
+    { ...uvLock('', pin('x==2.0+cpu', '-r a.in')), 'a.in': '--extra-index-url https://example.invalid/simple\nx' },
+    /^a.txt: kept: .*`x==2.0\+cpu`/,
+  ],
+  [
+    'repeats a hash',
+    uvLock('--generate-hashes', pin(`x==1${` \\\n    --hash=sha256:${'0'.repeat(64)}`.repeat(2)}`, '-r a.in')),
+    /^a.txt: kept: .*repeated 1 hash/,
+  ],
+  [
+    'gets another command',
+    { ...uvLock(), 'pyproject.toml': '[tool.wreck]\npython_platform = "linux"\n' },
+    /^a.txt: will change: .*command/,
   ],
   [
     'is included by a file with no lock',
@@ -202,6 +259,30 @@ test.each([
     'disagree',
     { ...compiled('a', 'x', 'x==1'), ...compiled('requirements-b', 'x', 'x==2') },
     { '.venv': ['a'], '.venv-b': ['requirements-b'] },
+  ],
+  [
+    'test the oldest releases',
+    {
+      ...compiled('build', 'z', 'z==1'),
+      ...compiled('tests-min', 'x==1\ny', 'x==1', 'y==1'),
+      ...compiled('tests', 'x', 'x==2'),
+    },
+    { '.venv': ['build', 'tests'], '.venv-tests-min': ['tests-min'] },
+  ],
+  [
+    'are a list and its variant',
+    { ...compiled('tests-django4', 'x', 'x==1'), ...compiled('tests', 'x', 'x==2') },
+    { '.venv': ['tests'], '.venv-tests-django4': ['tests-django4'] },
+  ],
+  [
+    "are the program's and its tools'",
+    { ...compiled('docs', 'x', 'x==1'), ...compiled('lint', 'x', 'x==1'), ...compiled('requirements', 'x', 'x==2') },
+    { '.venv': ['requirements'], '.venv-docs': ['docs', 'lint'] },
+  ],
+  [
+    'agree but for the first',
+    { ...compiled('a', 'x', 'x==1'), ...compiled('b', 'x', 'x==2'), ...compiled('c', 'x', 'x==2') },
+    { '.venv': ['b', 'c'], '.venv-a': ['a'] },
   ],
   [
     "bound each other's pins",
@@ -340,4 +421,17 @@ test('bare pins with hashes are named, and give the first pins', async () => {
     [expect.stringMatching(/^deploy.a.txt: left out/)],
     'x==1',
   ]);
+});
+
+test.each([
+  byPip('a.in'),
+  byUv('uv pip compile a.in --python-version 3.9 --python-platform windows'),
+  byUv('uv pip compile a.in --universal'),
+  '# reqs: format=2 python=3.11 platform=linux-x86_64 settings=0\n',
+])('non-breaking spaces hide nothing of a header (%#)', (header) => {
+  const [plain, pasted] = [header, header.replaceAll(' ', '\u00a0')].map((text) => {
+    const { writer, environments } = parseLock(`${text}x==1\n`, 'a.txt', '/');
+    return { writer, environments, isSigned: hasLockSignature(text) };
+  });
+  expect(pasted).toEqual(plain);
 });
