@@ -5,6 +5,7 @@ import type { Pin } from '../model/pin.ts';
 import type { Scope } from '../model/scope.ts';
 import type { Inputs } from '../project/inputs.ts';
 import type { Target } from '../project/workspace.ts';
+import type { Line } from '../requirements/flatten.ts';
 import type { StoredLocks } from './stored-locks.ts';
 
 export interface LockContent {
@@ -31,6 +32,8 @@ export interface LockDraft {
   mustRewrite: boolean;
   /** Whether an upgrade of the package is asked for. */
   isUpgraded(name: string): boolean;
+  /** The venv's lines, with branches pinned to commits. */
+  pinnedLines: Line[];
 }
 
 export interface RenderedLock {

@@ -203,8 +203,16 @@ export function sliceLocks(
     if (!isNeeded && (!hasOwnLocks || solutions.some(({ problem }) => pythonNotAtHand(problem, locks)))) return [];
     const old = locks.of(target);
     const hashesOf = (pin: Pin): string[] => (target.settings.hashes && hashes.get(pinKey(pin))) || [];
-    const { scope, upgrade } = (solutions[0] as VenvSolution).problem;
+    const { scope, upgrade, lines: pinnedLines } = (solutions[0] as VenvSolution).problem;
     const content = lockContent(inputs, target, solutions.map(spelled), hashesOf, old);
-    return { target, old, content, scope, mustRewrite: mustRewrite(snapshot, target), isUpgraded: upgrade.moves };
+    return {
+      target,
+      old,
+      content,
+      scope,
+      mustRewrite: mustRewrite(snapshot, target),
+      isUpgraded: upgrade.moves,
+      pinnedLines,
+    };
   });
 }

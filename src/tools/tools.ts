@@ -5,6 +5,7 @@ import type { PublishedOutput } from '../lockfile/published-outputs.ts';
 import type { Include } from '../requirements/include-graph.ts';
 import type { Log } from '../support/log.ts';
 import type { NeedsCache } from './cache/needs-cache.ts';
+import type { OriginsCache } from './cache/origins-cache.ts';
 import type { OpenResolver } from './resolver/open.ts';
 import type { ResolverContext, RunOptions } from './resolver/resolver.ts';
 import { createRunCaches } from './run-caches.ts';
@@ -19,6 +20,7 @@ export interface Tools {
   /** Local packages are built with the stand-ins in place of the outputs that they read. */
   openResolver(venv: VenvContext, standIns?: PublishedOutput[]): Promise<OpenResolver>;
   openNeedsCache(venv: VenvContext): Promise<NeedsCache>;
+  openOriginsCache(root: string): Promise<OriginsCache>;
   /** For starting any other program, such as an installer, with the venv's indexes and secrets. */
   openToolContext(venv: VenvContext): Promise<ToolContext>;
   /** The `METADATA` of the project in a folder, from its build back end. */
@@ -31,6 +33,8 @@ export interface Tools {
   ): Promise<Buffer>;
   /** A file with a merge conflict, as the common ancestor had it. */
   ancestorText(path: string): Promise<string | undefined>;
+  /** Whether a commit is in the history of the branch that a repository's URL names. */
+  isOnBranch(venv: VenvContext, url: string, commit: string): Promise<boolean>;
   /** git's diffs of recent changes to these files, newest first. */
   recentDiffs(folder: string, paths: string[]): Promise<string[]>;
 }
@@ -49,6 +53,7 @@ export function createTools(run: RunOptions): Tools {
       return { ...opened, resolver: withStandInFolders(opened.resolver, standIns) };
     },
     openNeedsCache: async (venv) => (await import('./cache/needs-cache.ts')).openNeedsCache(contextOf(venv)),
+    openOriginsCache: async (root) => (await import('./cache/origins-cache.ts')).openOriginsCache(root, env),
     openToolContext: async (venv) => (await import('./tool-context.ts')).openToolContext(contextOf(venv)),
     askBackEnd: async (venv, folder) => (await import('./resolver/back-end.ts')).askBackEnd(contextOf(venv), folder),
     hasOwnPython: async (venv) => (await import('./resolver/back-end.ts')).hasOwnPython(contextOf(venv)),
@@ -57,6 +62,10 @@ export function createTools(run: RunOptions): Tools {
       return (await import('./index/remote-include.ts')).downloadInclude(include, pip, run, options);
     },
     ancestorText: async (path) => (await import('./git/history.ts')).ancestorText(path, env),
+    async isOnBranch(venv, url, commit) {
+      const tools = (await import('./tool-context.ts')).openToolContext(contextOf(venv));
+      return (await import('./git/branch-history.ts')).isOnBranch(tools, url, commit);
+    },
     recentDiffs: async (folder, paths) => (await import('./git/history.ts')).recentDiffs(folder, paths, env),
   };
 }

@@ -89,6 +89,7 @@ export class MemoryTools {
     },
   });
 
+  openOriginsCache = async () => unsupported('a commit or a hash');
   openToolContext = async () => unsupported('a program');
   askBackEnd = async () => unsupported('a build');
   hasOwnPython = async () => true;

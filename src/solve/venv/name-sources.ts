@@ -1,15 +1,16 @@
+import { repositoryOf } from '../../lockfile/formats/compiled/pin-text.ts';
 import { refOf } from '../../lockfile/line-effects.ts';
 import { staticMetadataAt } from '../../lockfile/local-metadata.ts';
 import type { Lock } from '../../model/lock.ts';
-import type { Pin } from '../../model/pin.ts';
 import { isInForce, type Scope } from '../../model/scope.ts';
 import type { Inputs } from '../../project/inputs.ts';
 import { type Demand, type Line, siteOf } from '../../requirements/flatten.ts';
 import { type DirectUrl, isLocal, isMovingRef, withRef } from '../../requirements/locations.ts';
-import { groupBy } from '../../support/collections.ts';
+import { groupBy, unique } from '../../support/collections.ts';
 import { diagnosticsOf, ReqsError } from '../../support/diagnostics.ts';
 import type { Artifact, Resolver } from '../../tools/resolver/resolver.ts';
 import type { Upgrade } from '../upgrade/request.ts';
+import type { CommitRefs } from './commit-refs.ts';
 
 /** A source with its package's name known, and its branch or tag replaced by a commit. */
 export type SourceLookup = Map<string, { name: string; source: Pick<DirectUrl, 'location' | 'ref'> }>;
@@ -17,27 +18,59 @@ export type SourceLookup = Map<string, { name: string; source: Pick<DirectUrl, '
 /** What a resolver said of each location in this run. Venvs share it, so that a branch is one commit for all. */
 export type LookedUp = Map<string, Promise<Artifact | undefined>>;
 
-function lockedCommit({ location }: DirectUrl, locks: Lock[]): Pin | undefined {
-  const isSame = (locked: DirectUrl, { writer }: Lock): boolean =>
-    withRef(locked.location, undefined) === withRef(location, undefined) &&
-    !isMovingRef(locked) &&
-    // Other tools do not note the branch, so their commit is taken to be of this one.
-    (locked.ref === refOf(location) || writer !== 'reqs');
-  return locks.flatMap((lock) => lock.pins.filter(({ name, source }) => name && source && isSame(source, lock)))[0];
+export interface LookUpContext {
+  locks: Lock[];
+  upgrade: Upgrade;
+  scope: Scope;
+  lookedUp: LookedUp;
+  inputs: Inputs;
+  commits: CommitRefs;
+}
+
+/** A commit that may stay, with the refs that it is known to have been taken from. */
+interface LockedCommit {
+  name: string;
+  location: string;
+  refs: string[];
+}
+
+function lockedCommits(written: DirectUrl, { locks, upgrade, commits }: LookUpContext): Promise<LockedCommit[]> {
+  const found = locks.flatMap(({ pins, writer }) =>
+    pins.flatMap(({ name, source }) => {
+      if (!name || !source || isMovingRef(source) || upgrade.moves(name)) return [];
+      if (repositoryOf(source) !== repositoryOf(written)) return [];
+      const { location, ref = refOf(location) } = source;
+      return Promise.resolve(writer === 'reqs' ? [ref] : commits.refsOf(location)).then((refs) => ({
+        name,
+        location,
+        refs,
+      }));
+    }),
+  );
+  return Promise.all(found);
+}
+
+/** A commit of unknown origin stays if the branch has merely moved on from it, to `head`. */
+async function commitOnBranch(
+  locked: LockedCommit[],
+  branchUrl: string,
+  head: string,
+  commits: CommitRefs,
+): Promise<string | undefined> {
+  const unknown = unique(locked.filter(({ refs }) => refs.length === 0).map(({ location }) => location));
+  const atHead = unknown.find((location) => refOf(location) === head);
+  if (atHead) return atHead;
+  for (const location of unknown) if (await commits.isOnBranch(location, branchUrl)) return location;
+  return undefined;
 }
 
 /** Asks the resolver about each source that has no name or no commit yet. */
 export async function lookUpSources(
   resolver: () => Promise<Resolver>,
   lines: Line[],
-  {
-    locks,
-    upgrade,
-    scope,
-    lookedUp,
-    inputs,
-  }: { locks: Lock[]; upgrade: Upgrade; scope: Scope; lookedUp: LookedUp; inputs: Inputs },
+  context: LookUpContext,
 ): Promise<SourceLookup> {
+  const { locks, scope, lookedUp, inputs, commits } = context;
   const open = lines.filter(
     ({ name, source, marker }) => source && (!name || isMovingRef(source)) && isInForce(scope, marker),
   );
@@ -47,9 +80,10 @@ export async function lookUpSources(
   const lookUp = async (line: Line, source: DirectUrl): Promise<void> => {
     const { location } = source;
     const ref = isMovingRef(source) ? refOf(location) : undefined;
-    const locked = ref ? lockedCommit(source, locks) : undefined;
-    if (locked?.source && !upgrade.moves(locked.name)) {
-      lookup.set(location, { name: locked.name, source: { location: locked.source.location, ref } });
+    const locked = ref ? await lockedCommits(source, context) : [];
+    const kept = locked.find(({ refs }) => ref && refs.includes(ref));
+    if (kept) {
+      lookup.set(location, { name: kept.name, source: { location: kept.location, ref } });
       return;
     }
     // A folder that is locked already has been built once, and a fixed URL is one package for good.
@@ -64,9 +98,18 @@ export async function lookUpSources(
     const artifact = await asking.catch((cause) => {
       throw new ReqsError(...diagnosticsOf(cause).map((each) => ({ ...each, sites: [siteOf(line)] })));
     });
-    const exact = ref && artifact?.commit ? { location: withRef(location, artifact.commit), ref } : { location };
-    if (artifact) lookup.set(location, { name: artifact.name, source: exact });
+    if (!artifact) return;
+    if (!ref || !artifact.commit) {
+      lookup.set(location, { name: artifact.name, source: { location } });
+      return;
+    }
+    const exact =
+      (await commitOnBranch(locked, location, artifact.commit, commits)) ?? withRef(location, artifact.commit);
+    await commits.remember(exact, ref);
+    lookup.set(location, { name: artifact.name, source: { location: exact, ref } });
   };
+  for (const { source } of lines)
+    if (source?.kind === 'vcs' && !isMovingRef(source)) await commits.remember(source.location, refOf(source.location));
   const distinct = [...groupBy(open, ({ source }) => source?.location).values()];
   await Promise.all(distinct.map(([line]) => line.source && lookUp(line, line.source)));
   return lookup;

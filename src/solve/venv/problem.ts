@@ -19,6 +19,7 @@ import type { Tools } from '../../tools/tools.ts';
 import type { Upgrade } from '../upgrade/request.ts';
 import { NO_UPGRADE } from '../upgrade/request.ts';
 import { withCachedMarkers } from './cached-markers.ts';
+import { commitRefs } from './commit-refs.ts';
 import type { LookedUp } from './name-sources.ts';
 import { lookUpSources, withKnownSources } from './name-sources.ts';
 import type { ResolverSetup, Resolvers } from './venv-context.ts';
@@ -96,7 +97,15 @@ export async function problemOf(
         : withCachedMarkers(await resolver(), await tools.openNeedsCache(venvContext(snapshot, setup, tools.env))),
   );
   const oldLocks = snapshot.oldLocks.ofVenv(venv);
-  const sources = await lookUpSources(resolver, written, { locks: oldLocks, upgrade, scope, lookedUp, inputs });
+  const commits = commitRefs(tools, venv, () => venvContext(snapshot, setup, tools.env));
+  const sources = await lookUpSources(resolver, written, {
+    locks: oldLocks,
+    upgrade,
+    scope,
+    lookedUp,
+    inputs,
+    commits,
+  });
   const inForce = (target: Target): Line[] =>
     withKnownSources(inputs.ofTarget(target).lines, sources).filter(({ marker }) => isInForce(scope, marker));
   return {

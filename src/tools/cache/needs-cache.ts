@@ -1,11 +1,8 @@
 // What resolutions have learned, kept in the user's cache for locks that cannot record it: releases' needs, and the
-// values of markers. There is one file for each environment and set of sources. It is replaced whole and has a
-// checksum, so a damaged file counts as empty, and of two runs that write at once, one only loses what it added.
+// values of markers. There is one file for each environment and set of sources.
 
-import { createHash } from 'node:crypto';
-import { readFileSync, rmSync } from 'node:fs';
 import { machine } from 'node:os';
-import { basename, dirname, join } from 'node:path';
+import { basename, join } from 'node:path';
 import { placeOf } from '../../lockfile/formats/compiled/pin-text.ts';
 import type { Needs } from '../../model/pin.ts';
 import { pinKey } from '../../model/pin.ts';
@@ -15,15 +12,15 @@ import { tryParse } from '../../standards/cursor.ts';
 import { formatMarker, parseMarker } from '../../standards/markers.ts';
 import { normalizeName } from '../../standards/names.ts';
 import { formatRequirement, parseRequirement } from '../../standards/requirement.ts';
-import { groupBy, memoize, tableAt } from '../../support/collections.ts';
-import { namesIn, statOf, writeAll } from '../../support/files.ts';
+import { groupBy, tableAt } from '../../support/collections.ts';
+import { namesIn, statOf } from '../../support/files.ts';
 import { readPipIndexes, wordsOf } from '../index/pip-config.ts';
 import type { ResolverContext } from '../resolver/resolver.ts';
 import { readUvConfig } from '../uv/config.ts';
+import { readCacheFile, sha256, writeCacheFile } from './cache-file.ts';
 import { cacheFolder } from './cache-folder.ts';
 
 const FOLDER = 'needs-v1';
-const MAX_FILES = 64;
 const MAX_RELEASES_IN_FILE = 5_000;
 
 export interface NeedsCache {
@@ -36,39 +33,23 @@ export interface NeedsCache {
 }
 
 type StoredNeeds = { extra: string; where?: string; requirements: string[] }[];
+type StoredRelease = { files: string; needs: StoredNeeds };
 
 interface Content {
-  releases: Map<string, { files: string; needs: StoredNeeds }>;
+  releases: Map<string, StoredRelease>;
   truths: Map<string, boolean>;
 }
 
-const sha256 = (text: string): string => createHash('sha256').update(text).digest('hex');
-
 function read(path: string): Content {
-  try {
-    const [checksum, body = ''] = readFileSync(path, 'utf8').split('\n');
-    const { releases, truths } =
-      checksum === sha256(basename(path) + body) ? JSON.parse(body) : { releases: [], truths: [] };
-    return { releases: new Map(releases), truths: new Map(truths) };
-  } catch {
-    return { releases: new Map(), truths: new Map() };
-  }
+  const stored = readCacheFile<{ releases: [string, StoredRelease][]; truths: [string, boolean][] }>(path);
+  return { releases: new Map(stored?.releases), truths: new Map(stored?.truths) };
 }
 
-function write(path: string, { releases, truths }: Content): void {
-  const body = JSON.stringify({
+const write = (path: string, { releases, truths }: Content): void =>
+  writeCacheFile(path, {
     releases: [...releases].slice(-MAX_RELEASES_IN_FILE),
     truths: [...truths].slice(-MAX_RELEASES_IN_FILE),
   });
-  try {
-    writeAll([{ path, label: path, content: `${sha256(basename(path) + body)}\n${body}` }]);
-    const files = namesIn(dirname(path)).map((name) => join(dirname(path), name));
-    const ageOf = memoize((file: string) => -(statOf(file)?.mtimeMs ?? 0));
-    for (const old of files.sort((a, b) => ageOf(a) - ageOf(b)).slice(MAX_FILES)) rmSync(old, { force: true });
-  } catch {
-    // A cache that cannot be written only costs time.
-  }
-}
 
 /** All that may make the same release mean other needs: where packages come from, and the interpreter. */
 function identityOfSetup(venv: ResolverContext): string {

@@ -17,7 +17,7 @@ import { newHeader } from './head.ts';
 import { environmentEdits, hashEdits, withEdits } from './kept-command.ts';
 import { layoutOf } from './layout.ts';
 import { needsNewNotes } from './old-notes.ts';
-import { releaseKey, repositoryOf } from './pin-text.ts';
+import { placeOf, releaseKey } from './pin-text.ts';
 import { type CompiledDraft, renderCompiled } from './render-compiled.ts';
 import { isOwnPackage, isPinnedByBot, pinsOfFalseMarkers } from './surplus-pins.ts';
 import { toolInputs } from './tool-lines.ts';
@@ -35,7 +35,7 @@ function includedNames(start: Target, all: Target[], fileOf: (target: Target) =>
 /** As with the tools, a pin keeps the hashes that this lock gave it. uv locks a branch to a commit; pip-compile does not. */
 function asTheToolHasIt(
   entry: LockEntry,
-  { old, isUpgraded, target }: LockDraft,
+  { old, isUpgraded, target, pinnedLines }: LockDraft,
   inputs: Inputs,
   isUv: boolean,
 ): LockEntry {
@@ -44,11 +44,15 @@ function asTheToolHasIt(
   const earlier = isUpgraded(name) ? [] : (old?.pins.filter((pin) => pin.name === name && !pin.isEdited) ?? []);
   const branch = source && lines.find((line) => line.source && isMovingRef(line.source))?.source;
   if (branch) {
-    const locked = earlier.find((pin) => pin.source && repositoryOf(pin.source) === repositoryOf(branch))?.source;
+    // The solution has the branch itself where a package asks for that, though the lock's commit is still the right one.
+    const commits = pinnedLines.flatMap((line) => (line.name === name && line.source ? placeOf(line.source) : []));
+    const locked = earlier.find((pin) => pin.source && commits.includes(placeOf(pin.source)))?.source;
     return { ...entry, source: isUv ? (locked ?? source) : branch };
   }
   const { hashes = [] } = earlier.find((pin) => releaseKey(pin) === releaseKey(entry)) ?? {};
-  const keeps = hashes.length > 0 && entry.hashes.length > 0 && !source && lines.every((line) => !line.hashes.length);
+  // Hashes that the venv has none of were not trusted.
+  const keeps =
+    hashes.some((hash) => entry.hashes.includes(hash)) && !source && lines.every((line) => !line.hashes.length);
   return keeps ? { ...entry, hashes } : entry;
 }
 
