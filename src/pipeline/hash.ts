@@ -17,6 +17,7 @@ import { installedPins } from '../solve/venv/solution.ts';
 import type { Resolvers } from '../solve/venv/venv-context.ts';
 import { groupBy, unique } from '../support/collections.ts';
 import type { Diagnostic } from '../support/diagnostics.ts';
+import { checkLockedHashes, rememberHashes } from './locked-hashes.ts';
 import { placedRemark } from './notices.ts';
 
 /** What an old lock of the venv was made for. One that does not say counts as its own, unless it is another cell's. */
@@ -29,13 +30,16 @@ function environmentsOf(lock: Lock, { venv, environment }: VenvProblem, locks: S
 
 /** `byPin` goes by `pinKey`. */
 export async function collectHashes(
-  { inputs, locks }: Snapshot,
+  snapshot: Snapshot,
   { venvs }: GroupSolution,
   resolvers: Resolvers,
 ): Promise<{ byPin: Map<string, string[]>; diagnostics: Diagnostic[] }> {
+  const { inputs, locks } = snapshot;
   const solutions = [...venvs.values()];
-  const diagnostics: Diagnostic[] = [];
   const hashed = solutions.filter(({ problem }) => problem.venv.settings.hashes);
+  const checked = await Promise.all(hashed.map((solution) => checkLockedHashes(snapshot, solution, resolvers)));
+  const diagnostics = checked.flatMap((each) => each.diagnostics);
+  const edited = new Set(checked.flatMap((each) => each.edited));
   const sources = (hashed.length > 0 ? solutions : []).flatMap(({ problem }) =>
     problem.oldLocks.flatMap((lock) => {
       // A release that has moved to an index of its own may be other files there.
@@ -48,7 +52,7 @@ export async function collectHashes(
       const moved = isUnderNewSettings
         ? inputs.ofVenv(problem.venv).options.flatMap(({ ownIndex }) => ownIndex?.package ?? [])
         : [];
-      const pins = lock.pins.filter(({ isEdited, name }) => !isEdited && !moved.includes(name));
+      const pins = lock.pins.filter((pin) => !pin.isEdited && !edited.has(pin) && !moved.includes(pin.name));
       // One side of a merge conflict may be for other platforms than the header's. It then has no needs.
       const sides = groupBy(pins, ({ needs }) => !lock.recordsNeeds || needs !== undefined);
       return [...sides].map(([isUnderHeader, same]) => ({
@@ -81,6 +85,15 @@ export async function collectHashes(
     for (const pin of pins.filter((each) => !done.has(pinKey(each))))
       all.set(pinKey(pin), unique([...(all.get(pinKey(pin)) ?? []), ...pin.hashes]));
     diagnostics.push(...remarks.map((remark) => placedRemark(solution, remark)));
+  }
+  const unconfirmed = new Set(checked.flatMap((each) => each.unconfirmed.map(pinKey)));
+  for (const solution of hashed) {
+    const confirmed = installedPins(solution).filter((pin) => !unconfirmed.has(pinKey(pin)));
+    await rememberHashes(
+      resolvers.tools,
+      solution,
+      confirmed.map((pin) => ({ ...pin, hashes: all.get(pinKey(pin)) ?? [] })),
+    );
   }
   return { byPin: all, diagnostics };
 }

@@ -3,7 +3,7 @@ import { demandOf, pinKey } from '../../model/pin.ts';
 import type { Line } from '../../requirements/flatten.ts';
 import { fail, warning } from '../../support/diagnostics.ts';
 import { isFolder } from '../../support/files.ts';
-import type { Remark, Resolver } from '../../tools/resolver/resolver.ts';
+import type { Remark, ResolveRequest, Resolver } from '../../tools/resolver/resolver.ts';
 
 /** The hashes on the user's own lines, by pin. */
 function ownHashes(pins: Pin[], lines: Line[]): Map<string, string[]> {
@@ -20,17 +20,19 @@ function reusableHashes(pins: Pin[]): Map<string, string[]> {
   return new Map(reusable.map((pin) => [pinKey(pin), pin.hashes]));
 }
 
+export const hashRequest = (wanted: Pin[], pins: Pin[]): ResolveRequest => ({
+  demands: [...wanted.map((pin) => demandOf(pin, 'requirement')), ...pins.map((pin) => demandOf(pin, 'constraint'))],
+  hashes: true,
+  skipNeeds: true,
+});
+
 async function fetchHashes(
   resolver: Resolver,
   wanted: Pin[],
   pins: Pin[],
 ): Promise<{ pins: Pin[]; remarks?: Remark[] }> {
   if (wanted.length === 0) return { pins: [] };
-  const demands = [
-    ...wanted.map((pin) => demandOf(pin, 'requirement')),
-    ...pins.map((pin) => demandOf(pin, 'constraint')),
-  ];
-  const result = await resolver.solve({ demands, hashes: true, skipNeeds: true });
+  const result = await resolver.solve(hashRequest(wanted, pins));
   if (result.solved) return result;
   const { message = 'the hashes could not be fetched', explanation: details, hints = [] } = result;
   return fail('compile-failed', message, { details, hints });
