@@ -77,18 +77,23 @@ function sortedByHook(text) {
   return top + sorted.join('') + body.slice(blocks.join('').length);
 }
 
-test.each([['uv', './lib\n-e ./tool'], ...inFullTier(['uv', './lib'], ['pip-compile', './lib\n-e ./tool'])])(
-  'a hook may sort a lock in the style of %s with %j',
-  async (style, paths) => {
-    const packages = { ...localPackage('lib', 'mine', ['zed']), ...localPackage('tool', 'tool', ['late']) };
-    const files = { 'a.in': `oak\nash\n${paths}`, ...packages };
-    const sandbox = new Sandbox({ index, settings: { ...settings(style), exclude: [] }, files });
-    await step(sandbox);
-    const ours = sandbox.read('a.txt');
-    sandbox.write({ 'a.txt': sortedByHook });
-    expect(sandbox.read('a.txt')).not.toBe(ours);
-    await expectSettled(sandbox);
-    await step(sandbox, { write: { 'a.in': 'oak' } });
-    await step(sandbox, { write: files, files: { 'a.txt': ours } });
-  },
-);
+test.each([
+  ['uv', './lib\n-e ./tool'],
+  ...inFullTier(
+    ['uv', './lib'],
+    ['pip-compile', './lib\n-e ./tool'],
+    ['reqs', './lib\n-e ./tool'],
+    ['reqs', '-e ./tool'],
+  ),
+])('a hook may sort a lock in the style of %s with %j', async (style, paths) => {
+  const packages = { ...localPackage('lib', 'mine', ['zed']), ...localPackage('tool', 'tool', ['late']) };
+  const files = { 'a.in': `oak\nash\n${paths}`, ...packages };
+  const sandbox = new Sandbox({ index, settings: { ...settings(style), exclude: [] }, files });
+  await step(sandbox);
+  const ours = sandbox.read('a.txt');
+  sandbox.write({ 'a.txt': sortedByHook });
+  expect(sandbox.read('a.txt')).not.toBe(ours);
+  await expectSettled(sandbox);
+  await step(sandbox, { write: { 'a.in': 'oak' } });
+  await step(sandbox, { write: files, files: { 'a.txt': ours } });
+});

@@ -6,6 +6,7 @@ import type { Site } from '../../../support/diagnostics.ts';
 import { splitLines } from '../../../support/encoding.ts';
 import { parsePins } from '../../parse-pins.ts';
 import { NOTE_END, NOTE_START, type NoteContext, vouchedNeeds } from './needs-notes.ts';
+import { inWrittenOrder } from './sorted-by-hook.ts';
 
 export type LockBody = Pick<Lock, 'entries' | 'others' | 'markerFacts' | 'malformed'>;
 
@@ -45,11 +46,11 @@ function entryAt(text: string, line: number, file: string, root: string, body: L
   };
 }
 
-export function parseEntries(written: string, label: string, context: NoteContext): LockBody {
+function readEntries(written: string, label: string, context: NoteContext, lineNumbers?: number[]): LockBody {
   const { root } = context;
   const body: LockBody = { entries: [], others: [], markerFacts: [], malformed: [] };
   const text = written.includes('\r') ? splitLines(written).join('\n') : written;
-  let [offset, lineNumber] = [0, 0];
+  let [offset, linesRead, lineNumber] = [0, 0, 0];
   let entry: StoredEntry | undefined;
   let notes: string[] = [];
   let inside: 'needs' | 'via' | undefined;
@@ -58,7 +59,8 @@ export function parseEntries(written: string, label: string, context: NoteContex
     const end = text.indexOf('\n', offset);
     const line = text.slice(offset, end < 0 ? undefined : end);
     offset += line.length + 1;
-    lineNumber++;
+    lineNumber = lineNumbers?.[linesRead] ?? linesRead + 1;
+    linesRead++;
     return line;
   }
 
@@ -106,4 +108,18 @@ export function parseEntries(written: string, label: string, context: NoteContex
   }
   start(undefined);
   return body;
+}
+
+const editsIn = ({ entries }: LockBody): number => entries.filter(({ isEdited }) => isEdited).length;
+
+export function parseEntries(text: string, label: string, context: NoteContext): LockBody {
+  const body = readEntries(text, label, context);
+  const unsorted =
+    editsIn(body) > 0 &&
+    inWrittenOrder(
+      text,
+      body.entries.filter(({ isExcluded }) => !isExcluded),
+    );
+  const restored = unsorted && readEntries(unsorted.text, label, context, unsorted.lineNumbers);
+  return restored && editsIn(restored) < editsIn(body) ? restored : body;
 }

@@ -10,11 +10,13 @@ import { installTheSame } from '../../../model/same-pins.ts';
 import type { Line } from '../../../requirements/flatten.ts';
 import { formatLocation } from '../../../requirements/locations.ts';
 import { formatRequirement, formatTail } from '../../../standards/requirement.ts';
-import { compareText, memoize, sortedUnique } from '../../../support/collections.ts';
+import { memoize, sortedUnique } from '../../../support/collections.ts';
 import type { LockContent, LockDraft, RenderContext, RenderedLock } from '../../lock-draft.ts';
 import { nameInLock, shortDigest } from './digest.ts';
+import { compareEntries } from './entry-order.ts';
 import { formatFor } from './header.ts';
 import { type NoteContext, needsNotes, noteContext } from './needs-notes.ts';
+import { isSortedCopy } from './sorted-by-hook.ts';
 
 export function pinLine({ name, version, isExact, source, marker }: Pin, root: string): string {
   if (!source) return `${name}${isExact ? '===' : '=='}${version}${formatTail(marker)}`;
@@ -90,15 +92,6 @@ function headerLines(content: LockContent): string[] {
   ];
 }
 
-const tieBreaker = ({ marker, onlyFor }: LockEntry): string => `${formatTail(marker)} ${onlyFor ?? ''}`;
-
-/** By name, with excluded packages last. */
-function compareEntries(a: LockEntry, b: LockEntry): number {
-  if (!a.isExcluded !== !b.isExcluded) return a.isExcluded ? 1 : -1;
-  if (a.name !== b.name) return a.name < b.name ? -1 : 1;
-  return compareText(tieBreaker(a), tieBreaker(b));
-}
-
 export function renderLock(content: LockContent): string {
   const { entries, optionLines, markerFacts, root } = content;
   const context = noteContext(root, allEnvironments(content));
@@ -141,5 +134,7 @@ export function renderInOwnStyle(
     isSameEnvironment(old.environments[0] ?? {}, content.environment) &&
     inputs.ofTarget(target).includedLocks.every((included) => rendered.get(included.target)?.text === undefined) &&
     installTheSame(old.pins, pins, content.otherEnvironments.size === 0 ? scope.marker : undefined);
-  return { text: stays ? undefined : renderLock(content), pins };
+  if (stays) return { pins };
+  const text = renderLock(content);
+  return old && !mustRewrite && isSortedCopy(old.text, old.pins, text) ? { pins } : { text, pins };
 }
