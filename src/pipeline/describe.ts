@@ -2,6 +2,7 @@
 
 import { editFor } from '../lockfile/edits.ts';
 import type { RenderedLock } from '../lockfile/lock-draft.ts';
+import { withMovedPathsNamed } from '../lockfile/path-names.ts';
 import { changesIn } from '../model/changes.ts';
 import type { FileEdit, VenvOutcome } from '../model/outcome.ts';
 import { pinKey } from '../model/pin.ts';
@@ -51,7 +52,8 @@ export async function describeChanges(
     }
     const pins = venv.targets.map((target) => {
       const before = oldLocks.ofTarget(target)?.pins ?? [];
-      return { label: reader.label(target.lock), before, after: rendered.get(target)?.pins ?? before };
+      const after = rendered.get(target)?.pins ?? before;
+      return { label: reader.label(target.lock), ...withMovedPathsNamed(before, after, target.project.root, reader) };
     });
     venvs.set(venv, {
       edits,

@@ -13,6 +13,7 @@ import { missingFolder } from '../solve/venv/venv-context.ts';
 import type { Diagnostic } from '../support/diagnostics.ts';
 import { error, isError, warning } from '../support/diagnostics.ts';
 import type { Log } from '../support/log.ts';
+import { sourcesAgainstHeader } from '../verify/compiled-sources.ts';
 import { sharedConflicts } from '../verify/direct-conflicts.ts';
 import { inputProblems } from '../verify/input-problems.ts';
 import { lockFaults } from '../verify/lock-problems.ts';
@@ -92,6 +93,10 @@ export function findStale(
     () => sharedConflicts(inputs, group.venvs, scopeFor),
     () => asked.flatMap(missingFolder),
     () => asked.flatMap(tooNew),
+    () =>
+      group.venvs.flatMap((venv) =>
+        venv.targets.flatMap((target) => sourcesAgainstHeader(snapshot, target)).map((finding) => finding(venv)),
+      ),
     () => asked.flatMap(unnamedSystems),
     () => group.venvs.flatMap((venv) => platformsAddedMeanwhile(snapshot, venv)),
     () => asked.flatMap((venv) => unlistedMachine(snapshot, venv)),

@@ -5,7 +5,7 @@ import type { Snapshot } from '../snapshot/snapshot.ts';
 import { venvGroups } from '../snapshot/venv-groups.ts';
 import type { GroupSolution } from '../solve/group/negotiate.ts';
 import { resolversOf } from '../solve/venv/venv-context.ts';
-import { ReqsError } from '../support/diagnostics.ts';
+import { type Diagnostic, isError, ReqsError } from '../support/diagnostics.ts';
 import type { Tools } from '../tools/tools.ts';
 import { deriveUnlocks } from './derive.ts';
 import { describeChanges } from './describe.ts';
@@ -41,12 +41,17 @@ async function planLocks(snapshot: Snapshot, start: GroupPlan, request: FixReque
   return advance(plan, async () => {
     const resolvers = resolversOf(snapshot, tools);
     const solved = await solveStale(snapshot, plan.group, stale, request, resolvers);
-    requireSameSources(snapshot, solved.solution);
+    const sourceWarnings = requireAskedSources(snapshot, solved.solution);
     const hashed = request.skipHashes ? undefined : await collectHashes(snapshot, solved.solution, resolvers);
     const drafts = sliceLocks(snapshot, plan, solved.solution, hashed?.byPin ?? new Map());
     const locks = renderLocks(drafts, { ...snapshot, force: request.force });
     const { venvs, notes } = await describeChanges(snapshot, plan, solved, locks, resolvers);
-    return withDiagnostics({ ...plan, venvs }, [...solved.diagnostics, ...(hashed?.diagnostics ?? []), ...notes]);
+    return withDiagnostics({ ...plan, venvs }, [
+      ...solved.diagnostics,
+      ...sourceWarnings,
+      ...(hashed?.diagnostics ?? []),
+      ...notes,
+    ]);
   });
 }
 
@@ -61,7 +66,8 @@ function askedGroups(snapshot: Snapshot, request: FixRequest): GroupPlan[] {
     .filter(({ asked }) => asked.length > 0);
 }
 
-function requireSameSources(snapshot: Snapshot, { venvs }: GroupSolution): void {
-  const errors = [...venvs.values()].flatMap((solution) => sourceChanges(snapshot, solution));
-  if (errors.length > 0) throw new ReqsError(...errors);
+function requireAskedSources(snapshot: Snapshot, { venvs }: GroupSolution): Diagnostic[] {
+  const found = [...venvs.values()].flatMap((solution) => sourceChanges(snapshot, solution));
+  if (found.some(isError)) throw new ReqsError(...found.filter(isError));
+  return found;
 }

@@ -28,6 +28,8 @@ export interface TargetInputs extends Flattened, WithoutLocks {
   asWritten: Flattened;
   /** The lines of the `overrides` files that its lock follows. */
   overrides: Line[];
+  /** Those of `lines` that have their source or index from `[tool.uv.sources]`. */
+  sourcedByUv: Line[];
 }
 
 export interface VenvInputs {
@@ -132,6 +134,8 @@ export function loadInputs(workspace: Workspace, reader: Reader, env: NodeJS.Pro
         )
       : { lines: [], diagnostics: [] };
     const lines = [...own.lines, ...local.lines];
+    const written = new Set(flattened === asWritten ? [] : asWritten.lines.map(({ origin }) => origin));
+    const placed = flattened === asWritten ? [] : flattened.lines.filter(({ origin }) => !written.has(origin));
     const sourceFaults = [...(filesOfTarget(target).sourced?.diagnostics ?? []), ...local.diagnostics];
     return {
       target,
@@ -142,6 +146,7 @@ export function loadInputs(workspace: Workspace, reader: Reader, env: NodeJS.Pro
       ...flattened,
       ...own,
       lines,
+      sourcedByUv: [...placed.filter(({ source, index }) => source || index), ...local.lines],
       options: [...own.options, ...indexOptionsOfLines(lines, target.project.root)],
       diagnostics: [...flattened.diagnostics, ...sourceFaults],
     };

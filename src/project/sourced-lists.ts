@@ -3,7 +3,7 @@
 import { dirname } from 'node:path';
 import { listIn } from '../requirements/declared.ts';
 import type { FileNode } from '../requirements/include-graph.ts';
-import { formatLocation } from '../requirements/locations.ts';
+import { formatLocation, resolvePath } from '../requirements/locations.ts';
 import type { Entry, RequirementEntry } from '../requirements/parse.ts';
 import { formatTail } from '../standards/requirement.ts';
 import { uniqueBy } from '../support/collections.ts';
@@ -44,8 +44,14 @@ function ownersBelow(start: FileNode): Map<FileNode, Owner[]> {
 }
 
 /** uv drops the bounds of a requirement that it gives a path or a URL. */
-function placed(entry: RequirementEntry, { marker, source, index }: Placement, root: string): RequirementEntry {
-  const located = source && { specifiers: [], url: formatLocation(source, root) };
+function placed(
+  entry: RequirementEntry,
+  { marker, source, index, written = '' }: Placement,
+  root: string,
+): RequirementEntry {
+  // uv copies the entry's spelling into its lock. That will do where it is a path that is right from the project's folder.
+  const isUsable = /^[^/:\\]+\/[^\\]*$/.test(written) && resolvePath(root, written) === source?.location;
+  const located = source && { specifiers: [], url: isUsable ? written : formatLocation(source, root) };
   return {
     ...entry,
     requirement: { ...entry.requirement, marker, ...(index && { url: undefined }), ...located },

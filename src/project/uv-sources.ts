@@ -31,6 +31,8 @@ export interface Placement {
   /** With neither of these, it comes from where the requirement itself says. */
   source?: DirectUrl;
   index?: PackageIndex;
+  /** The source's path as the entry spells it. */
+  written?: string;
   /** The entry that says so. */
   entry?: Pick<SourceEntry, 'file' | 'origin'>;
 }
@@ -113,7 +115,11 @@ export function uvSourceTables(reader: Reader, projects: { pyproject: TomlFile }
     return { kind: 'path', location: folderOf(member), editable: editable && isPackage };
   }
 
-  function placeOf(name: string, entry: SourceEntry, files: TomlFile[]): Pick<Placement, 'source' | 'index'> {
+  function placeOf(
+    name: string,
+    entry: SourceEntry,
+    files: TomlFile[],
+  ): Pick<Placement, 'source' | 'index' | 'written'> {
     const { index, workspace, path, editable = false, file, origin } = entry;
     if (index) return { index: indexNamed(index, files) };
     if (workspace) return { source: memberSource(name, entry, files) };
@@ -122,7 +128,7 @@ export function uvSourceTables(reader: Reader, projects: { pyproject: TomlFile }
       const hints = [`correct the path, which counts from the folder of \`${file.label}\``];
       fail('missing-input', `the path \`${path}\` does not exist`, { package: name, sites: [origin], hints });
     }
-    return { source };
+    return { source, written: path };
   }
 
   /** Otherwise an index's package of the same name would take the member's place. */

@@ -3,11 +3,13 @@
 
 import { viaItems } from '../lockfile/formats/compiled/compiled-file.ts';
 import { layoutOf } from '../lockfile/formats/compiled/layout.ts';
-import { isLineFor, placeOf, repositoryOf } from '../lockfile/formats/compiled/pin-text.ts';
+import { isLineFor } from '../lockfile/formats/compiled/pin-text.ts';
 import { isSortedByHook } from '../lockfile/formats/compiled/sorted-by-hook.ts';
 import { isOwnPackage, isPinnedByBot } from '../lockfile/formats/compiled/surplus-pins.ts';
 import { type ToolLine, toolInputs } from '../lockfile/formats/compiled/tool-lines.ts';
 import { holdsStartingPins } from '../lockfile/formats/starting-pins.ts';
+import { staticMetadataAt } from '../lockfile/local-metadata.ts';
+import { namesOfPin } from '../lockfile/path-names.ts';
 import { recordedScope } from '../lockfile/venv-environment.ts';
 import type { Lock, StoredEntry } from '../model/lock.ts';
 import {
@@ -22,18 +24,18 @@ import {
 import type { TargetInputs } from '../project/inputs.ts';
 import type { Venv } from '../project/workspace.ts';
 import { type Line, siteOf } from '../requirements/flatten.ts';
-import { isMovingRef } from '../requirements/locations.ts';
 import type { Snapshot } from '../snapshot/snapshot.ts';
 import { minorOf } from '../standards/versions.ts';
 import { groupBy, memoize } from '../support/collections.ts';
 import { listOf, quoted } from '../support/words.ts';
+import { fromOtherIndexes, isLockedFrom, sourcesAgainstHeader, ungivenSources } from './compiled-sources.ts';
 import { type Finding, missingPins, pinsOutOfRange, staleLock } from './findings.ts';
 import { hasUnreadLines } from './lock-walk.ts';
 
 /** A venv's scope comes from all its locks, so it is not worked out again for each. */
 const scopesByVenv = ({ locks }: Snapshot) => memoize((venv: Venv) => recordedScope(venv, locks));
 
-function read({ inputs, locks }: Snapshot, loaded: TargetInputs, lock: Lock) {
+function read({ inputs, locks, reader }: Snapshot, loaded: TargetInputs, lock: Lock) {
   const { target } = loaded;
   const { settings } = target;
   const fileOf = locks.compiledFileOf;
@@ -48,10 +50,22 @@ function read({ inputs, locks }: Snapshot, loaded: TargetInputs, lock: Lock) {
   };
   const pins = [...lock.pins, ...locks.includedPins(target)];
   const byName = groupBy(pins, ({ name }) => name);
+  const { root } = target.project;
+  const unnamed = (byName.get('') ?? []).map((pin) => ({ pin, names: namesOfPin(pin, pins, root, reader) }));
+  const pathsNamed = (name: string): StoredEntry[] =>
+    unnamed.filter(({ names }) => names.includes(name)).map(({ pin }) => pin);
+  // Only its build would tell the name of such a path.
+  const unknown = unnamed
+    .map(({ pin }) => pin)
+    .filter(({ parents, source }) => parents.length > 0 && !staticMetadataAt(source, inputs));
   const pinsFor = (line: Line | ToolLine): StoredEntry[] => {
     const url = 'editable' in line ? line.url : line.source?.location;
-    if (!url) return byName.get(line.name) ?? byName.get('')?.filter(({ parents }) => parents.length > 0) ?? [];
-    return pins.filter((pin) => isLineFor({ name: line.name, url }, pin, target.project.root));
+    const found = url
+      ? pins.filter((pin) => isLineFor({ name: line.name, url }, pin, root))
+      : (byName.get(line.name) ?? []);
+    if (found.length > 0) return found;
+    const paths = pathsNamed(line.name);
+    return url || paths.length > 0 ? paths : unknown;
   };
   return { loaded, lock, file, given, toolLines: lines, layout: layoutOf(file, target, lines), scope, pinsFor };
 }
@@ -73,9 +87,10 @@ function unmetLines({ loaded, lock, file, toolLines, layout, scope, pinsFor }: R
     const [pin] = pins;
     if (!pin || isOverridden(scope, line)) return [];
     const sites = [siteOf(line), pin.origin];
-    const keyOf = source && isMovingRef(source) ? repositoryOf : placeOf;
-    if (source && !pins.some((each) => each.source && keyOf(each.source) === keyOf(source)))
-      return [staleLock(lock, `\`${name}\` is locked from another place than this line gives`, sites)];
+    if (source && !pins.some((each) => isLockedFrom(source, each)))
+      return [
+        staleLock(lock, `\`${name || line.origin.text}\` is locked from another place than this line gives`, sites),
+      ];
     // The check of the venv's locks together does not know this lock's Python, and skips a line with a marker.
     return rulesOut(agreed, line, pin) ? [] : pinsOutOfRange(line, [pin], scope);
   });
@@ -98,9 +113,12 @@ function unmetLines({ loaded, lock, file, toolLines, layout, scope, pinsFor }: R
   ];
 }
 
+const hasUsableNotes = ({ file, layout }: Pick<Reading, 'file' | 'layout'>): boolean =>
+  file.annotation !== undefined && !isSortedByHook(file, layout);
+
 /** The entries to which no line leads through the `# via` notes. */
 function orphans({ loaded, lock, file, given, toolLines, layout, scope, pinsFor }: Reading): StoredEntry[] {
-  if (!file.annotation || isSortedByHook(file, layout)) return [];
+  if (!hasUsableNotes({ file, layout })) return [];
   const roots = toolLines.filter(
     ({ role, marker, losesMarker }) => role === 'requirement' && (losesMarker || mayHold(scope, marker)),
   );
@@ -131,6 +149,8 @@ export function compiledFindings(snapshot: Snapshot, loaded: TargetInputs, lock:
   if (lock.writer === 'reqs')
     return [staleLock(lock, `it is in the style of reqs, and \`lock_style\` is "${settings.lock_style}"`)];
   if (holdsStartingPins(lock)) return [staleLock(lock, 'it has only the pins that its first lock will start from')];
+  const refused = sourcesAgainstHeader(snapshot, loaded.target);
+  if (refused.length > 0) return refused;
   const reading = snapshot.cached(readings)(loaded)(lock);
   const about = (pins: StoredEntry[], reason: (names: string) => string): Finding[] => {
     const sites = pins.map(({ origin }) => origin);
@@ -140,11 +160,21 @@ export function compiledFindings(snapshot: Snapshot, loaded: TargetInputs, lock:
   const madeFor = reading.file.python;
   const isForOtherPython = madeFor && pythons.every((python) => python && minorOf(python) !== madeFor);
   const loose = lock.others.filter(({ kind }) => kind === 'requirement').map(({ origin }) => origin);
+  const unneeded = orphans(reading);
+  const sourced = lock.pins.filter((pin) => pin.source && !unneeded.includes(pin) && !isOwnPackage(pin, reading.given));
   return [
     ...(isForOtherPython ? [staleLock(lock, `it is for Python ${madeFor}, and the venv is for ${pythons[0]}`)] : []),
     ...(loose.length > 0 ? [staleLock(lock, 'it has a requirement that is not pinned', loose)] : []),
     ...unmetLines(reading, snapshot.cached(scopesByVenv)(loaded.target.firstVenv)),
-    ...about(orphans(reading), (names) => `nothing needs ${names}`),
+    ...about(unneeded, (names) => `nothing needs ${names}`),
+    ...about(
+      ungivenSources(snapshot, loaded.target, sourced, hasUsableNotes(reading)),
+      (names) => `no line or source gives the path or URL of ${names}`,
+    ),
+    ...about(
+      fromOtherIndexes(snapshot, loaded.target, lock),
+      (names) => `the settings give another index for ${names}`,
+    ),
     ...about(
       lock.pins.filter(
         (pin) =>

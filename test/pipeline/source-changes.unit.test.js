@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { check } from '../../src/features/check/check.ts';
 import { errorsOf, MemoryProject } from '../support/memory-project.js';
 
 const index = { 'lib 9': [], 'app 1': ['lib'], 'tensor 2.0': [], 'tensor 3.0': [] };
@@ -22,6 +23,7 @@ describe.each(['reqs', 'pip-compile', 'uv'])('from a compiled lock to the style 
     ['a path that only a package needed', 'app', 'app==1\n    # via -r a.in\n./libs/one\n    # via app\n'],
     ['a path with no notes and no line', 'app', 'app==1\n./libs/one\n'],
     ['a folder that is gone', 'app', 'app==1\n    # via -r a.in\n./gone/lib\n    # via app\n'],
+    ['a path of another checkout', 'app', 'app==1\n    # via -r a.in\n-e file:///gone/libs/one\n    # via app\n'],
     ['a repository', 'lib', `lib @ git+https://example.invalid/lib@${'a'.repeat(40)}\n    # via --override o.txt\n`],
     ['a local version', 'tensor', 'tensor==2.0+cpu\n    # via -r a.in\n'],
     ['a local version, though a range rules it out', 'tensor>2.5', 'tensor==2.0+cpu\n    # via -r a.in\n'],
@@ -50,6 +52,19 @@ describe.each(['reqs', 'pip-compile', 'uv'])('from a compiled lock to the style 
     const project = projectWith(lines, entries);
     expect(errorsOf(await project.fix())).toEqual([]);
     expect(project.pins('a.lock')).toBe(pins);
+  });
+
+  test('a path that was removed from a line is one change, with a warning', async () => {
+    const { venvs, diagnostics } = await projectWith('lib', './libs/one\n    # via -r a.in\n').plan();
+    expect(venvs[0].changes).toMatchObject([{ package: 'lib', change: 'changed', from: './libs/one', to: '9' }]);
+    expect(diagnostics.filter(({ code }) => code === 'source-changed')).toMatchObject([
+      { severity: 'warning', message: "`lib` was locked from `./libs/one`, and is now an index's `lib 9`" },
+    ]);
+  });
+
+  test('the refusal does not claim to know that no setting has changed', async () => {
+    const [{ details }] = errorsOf(await projectWith('app', 'app==1\n./libs/one\n').plan());
+    expect(details[0]).toMatch('does not record');
   });
 
   test('a path is known by the name in its `setup.py`', async () => {
@@ -91,4 +106,85 @@ describe('a local version in a lock of our own', () => {
     project.configure({ index_strategy: 'best' });
     expect(await refusalsOf(project, { upgradeAll: true })).toEqual([]);
   });
+});
+
+describe('offline, a lock in the style of uv', () => {
+  const REPOSITORY = `lib @ git+https://example.invalid/lib@${'a'.repeat(40)}`;
+  const app = (need, more = '') => ({
+    'app/pyproject.toml': `[project]\nname = "app"\nversion = "1"\ndependencies = ["${need}"]\n${more}`,
+  });
+  const SOURCE = '[tool.uv.sources]\nlib = { path = "../libs/one" }\n';
+  const VIA_APP = './app\n    # via -r a.in\n';
+
+  function projectWith(files, entries, { header = UV_HEADER, ...settings } = {}) {
+    const all = { ...LIB, ...files, 'a.lock': header + entries };
+    return new MemoryProject({ index, settings: { lock_style: 'uv', unlocks: false, ...settings }, files: all });
+  }
+  function faultsOf(project) {
+    const snapshot = project.takeSnapshot();
+    return errorsOf(check(snapshot, snapshot.workspace.venvs)).map(({ code }) => code);
+  }
+
+  test.each([
+    ['a repository that no line gives', { 'a.in': 'lib' }, `${REPOSITORY}\n    # via -r a.in\n`],
+    ['the same, with no notes', { 'a.in': 'lib' }, `${REPOSITORY}\n`],
+    [
+      'a path that its parent no longer gives',
+      { 'a.in': './app', ...app('lib') },
+      `${VIA_APP}./libs/one\n    # via app\n`,
+    ],
+    [
+      'a release that its parent gives a path',
+      { 'a.in': './app', ...app('lib', SOURCE) },
+      `${VIA_APP}lib==9\n    # via app\n`,
+    ],
+    [
+      'another path than its parent gives',
+      { 'a.in': './app', ...app('lib', SOURCE) },
+      `${VIA_APP}./old/lib\n    # via app\n`,
+    ],
+    ['a path that is now editable', { 'a.in': '-e ./libs/one' }, './libs/one\n    # via -r a.in\n'],
+  ])('fails for %s', (_, files, entries) => expect(faultsOf(projectWith(files, entries))).toEqual(['stale-lock']));
+
+  test.each([
+    [
+      'the path that its parent gives',
+      { 'a.in': './app', ...app('lib', SOURCE) },
+      `${VIA_APP}./libs/one\n    # via app\n`,
+    ],
+    [
+      'a URL in the metadata of its parent',
+      { 'a.in': './app', ...app(REPOSITORY) },
+      `${VIA_APP}${REPOSITORY}\n    # via app\n`,
+    ],
+    [
+      'a parent with dynamic metadata',
+      { 'a.in': './app', 'app/setup.py': '' },
+      `${VIA_APP}${REPOSITORY}\n    # via app\n`,
+    ],
+    [
+      'a URL that another target of the venv gives',
+      { 'a.in': 'lib', 'b.in': REPOSITORY, 'b.lock': `${UV_HEADER}${REPOSITORY}\n    # via -r b.in\n` },
+      `${REPOSITORY}\n    # via -r a.in\n`,
+    ],
+  ])('passes with %s', (_, files, entries) => expect(faultsOf(projectWith(files, entries))).toEqual([]));
+
+  test('fails where its note names another index than the package has', async () => {
+    const header = UV_HEADER.replace('a.in', '--emit-index-annotation a.in');
+    const settings = { header, package_indexes: { lib: 'https://own.invalid/simple/' } };
+    const from = (host) =>
+      projectWith({ 'a.in': 'lib' }, `lib==9\n    # via -r a.in\n    # from https://${host}/simple\n`, settings);
+    expect([faultsOf(from('own.invalid')), faultsOf(from('other.invalid'))]).toEqual([[], ['stale-lock']]);
+  });
+
+  test.each(['--no-sources', '--no-sources-package lib'])(
+    'is refused with `%s`, where a source applies',
+    async (flag) => {
+      const settings = { header: UV_HEADER.replace('a.in', `${flag} a.in`) };
+      const entries = `${VIA_APP}lib==9\n    # via app\n`;
+      const project = projectWith({ 'a.in': './app', ...app('lib', SOURCE) }, entries, settings);
+      expect([faultsOf(project), await refusalsOf(project)]).toEqual([['option-conflict'], ['option-conflict']]);
+      expect(faultsOf(projectWith({ 'a.in': './app', ...app('lib') }, entries, settings))).toEqual([]);
+    },
+  );
 });

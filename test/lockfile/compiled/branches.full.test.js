@@ -60,6 +60,12 @@ test('with no cache, a commit that is not of the tag or branch is replaced', asy
   expect(sandbox.read('a.lock')).not.toMatch('@side');
 });
 
+test('a repository with no name on its line is found in the lock', async () => {
+  const { sandbox, url, at } = await setUp();
+  await step(sandbox, { configure: { unlocks: false }, write: { 'a.in': `git+${url}@v1` }, files: at('v1') });
+  await step(sandbox, { run: 'check' });
+});
+
 test("`check` sees another tag in pip-compile's style, which keeps the tag", async () => {
   const { sandbox, url } = await setUp('pip-compile');
   await step(sandbox, { write: { 'a.in': `lib @ git+${url}@v1` } });

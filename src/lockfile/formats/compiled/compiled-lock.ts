@@ -14,6 +14,7 @@ import { includedPaths } from '../../stored-locks.ts';
 import { holdsStartingPins } from '../starting-pins.ts';
 import { type CompiledFile, readCompiledFile } from './compiled-file.ts';
 import { newHeader } from './head.ts';
+import { ownIndexNotes } from './index-notes.ts';
 import { environmentEdits, hashEdits, withEdits } from './kept-command.ts';
 import { layoutOf } from './layout.ts';
 import { needsNewNotes } from './old-notes.ts';
@@ -90,7 +91,8 @@ function assess(draft: LockDraft, inputs: Inputs, fileOf: (target: Target) => Co
   const oldPins = old?.pins.filter((pin) => !isOwnPackage(pin, given) && !isPinnedByBot(pin, layout)) ?? [];
   const elsewhere = includedNames(target, targets, fileOf);
   const pins = entries.filter(({ name }) => !layout.omitted.has(name) && !elsewhere.has(name));
-  const compiled = { loaded, file, layout, given, content: { ...content, entries }, pins, scope };
+  const ownIndexes = ownIndexNotes(inputs, target);
+  const compiled = { loaded, file, layout, given, content: { ...content, entries }, pins, scope, ownIndexes };
   const moved = content.otherEnvironments.size === 0 ? environmentEdits(target.settings, python, layout) : [];
   const keepsCommand = file.header.every((line) => withEdits(line, moved) === line);
   return {

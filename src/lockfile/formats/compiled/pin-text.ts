@@ -2,7 +2,14 @@
 import { isAbsolute } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Pin } from '../../../model/pin.ts';
-import { type DirectUrl, formatLocation, sourceOf, urlOf, withRef } from '../../../requirements/locations.ts';
+import {
+  type DirectUrl,
+  formatLocation,
+  isMovingRef,
+  sourceOf,
+  urlOf,
+  withRef,
+} from '../../../requirements/locations.ts';
 import { formatMarker, type Marker } from '../../../standards/markers.ts';
 import { versionKey } from '../../../standards/versions.ts';
 import type { Layout } from './layout.ts';
@@ -23,10 +30,13 @@ export const repositoryOf = (source: DirectUrl): string => withRef(placeOf(sourc
 export const releaseKey = ({ name, version = '', source }: Pin): string =>
   source ? `${source.editable} ${placeOf(source)}` : `${name} ${versionKey(version)}`;
 
-export const isLineFor = (line: Pick<ToolLine, 'name' | 'url'>, { name, source }: Pin, root: string): boolean =>
-  line.name && name
-    ? line.name === name
-    : line.url !== undefined && source !== undefined && placeOf(sourceOf(line.url, false, root)) === placeOf(source);
+export function isLineFor(line: Pick<ToolLine, 'name' | 'url'>, { name, source }: Pin, root: string): boolean {
+  if (line.name && name) return line.name === name;
+  if (line.url === undefined || !source) return false;
+  const written = sourceOf(line.url, false, root);
+  const keyOf = isMovingRef(written) ? repositoryOf : placeOf;
+  return keyOf(written) === keyOf(source);
+}
 
 /** uv speaks only of full versions: `python_version > "3.9"` is `python_full_version >= '3.10'`. */
 function withFullVersions(marker: Marker): Marker {

@@ -28,6 +28,8 @@ export interface CompiledDraft {
   /** The entries that get a line. */
   pins: LockEntry[];
   scope: Scope;
+  /** From `ownIndexNotes`. */
+  ownIndexes: Map<string, string>;
 }
 
 const UNSAFE_HEADING = '# The following packages are considered to be unsafe in a requirements file:';
@@ -36,7 +38,15 @@ const UNPINNED_HEADING = `# WARNING: The following packages were not pinned, but
 # satisfied by a package already installed. Consider using the --allow-unsafe flag.`;
 const EXCLUDED_HEADING = '# The following packages were excluded from the output:';
 
-function entryWriter({ loaded, file, layout, given, content, scope }: CompiledDraft): (entry: LockEntry) => string {
+function entryWriter({
+  loaded,
+  file,
+  layout,
+  given,
+  content,
+  scope,
+  ownIndexes,
+}: CompiledDraft): (entry: LockEntry) => string {
   const { entries, root } = content;
   const lines = given.lines
     .map((line) => (line.losesMarker && !scope.universal ? { ...line, marker: undefined } : line))
@@ -51,7 +61,7 @@ function entryWriter({ loaded, file, layout, given, content, scope }: CompiledDr
     scope,
   );
   const lockedUrls = file.requirements.flatMap(({ requirement }) => requirement.url ?? []).filter((url) => !isUrl(url));
-  const indexNoteOn = indexNotes(file, layout);
+  const indexNoteOn = indexNotes(file, layout, ownIndexes);
   const servesSeveral = content.otherEnvironments.size > 0;
 
   function markerOf({ name, marker, source }: LockEntry, own: ToolLine[]): string | undefined {
