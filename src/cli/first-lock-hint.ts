@@ -15,7 +15,7 @@ export const pipCanInstall = ({ inputs }: Snapshot, venvs: Venv[]): boolean =>
 
 export function installHint(
   { path = [], venvRelpath }: { path?: string[]; venvRelpath?: string },
-  offersPip = true,
+  offersPip: boolean,
 ): string {
   const flags = [...path.map((each) => `--path=${each}`), ...(venvRelpath ? [`--venv-relpath=${venvRelpath}`] : [])];
   const byPip = offersPip ? ', as does `pip install -r LOCK`' : '';

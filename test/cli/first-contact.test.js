@@ -1,4 +1,7 @@
-import { scenarios, UV } from '../support/scenario.js';
+import { test } from 'vitest';
+import { onlyIndex, serveIndex } from '../support/index-server.js';
+import { Sandbox } from '../support/sandbox.js';
+import { scenarios, step, UV } from '../support/scenario.js';
 
 scenarios(
   {
@@ -17,3 +20,13 @@ scenarios(
   },
   UV,
 );
+
+test('a first fix does not offer pip for a package with an index of its own', async () => {
+  const { url } = await serveIndex({ 'x 1': [] });
+  const sandbox = new Sandbox({
+    env: onlyIndex(url),
+    settings: { package_indexes: { x: url } },
+    files: { 'a.in': 'x' },
+  });
+  await step(sandbox, { says: 'next: `reqs sync`', never: 'pip install' });
+});

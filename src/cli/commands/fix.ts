@@ -3,7 +3,7 @@ import { planFix } from '../../pipeline/plan-fix.ts';
 import { writePlan } from '../../pipeline/write.ts';
 import { parseUpgradePackage, UPGRADE_LIMITS, type UpgradeRequest } from '../../solve/upgrade/request.ts';
 import { fail } from '../../support/diagnostics.ts';
-import { installHint, madeFirstLock } from '../first-lock-hint.ts';
+import { installHint, madeFirstLock, pipCanInstall } from '../first-lock-hint.ts';
 import { createLog } from '../report/terminal.ts';
 import { runCheck } from './check.ts';
 import { addResolverFlags, collect, examples } from './options.ts';
@@ -20,7 +20,7 @@ interface FixFlags extends ReportFlags {
 
 async function runFix(flags: FixFlags): Promise<void> {
   const write = !flags.dryRun;
-  let isFirst = false;
+  let hint: string | undefined;
   await runAndReport({ command: 'fix', wrote: write }, flags, async ({ snapshot, venvs: asked, tools }) => {
     const packages = (flags.upgradePackage ?? []).map(parseUpgradePackage);
     const { upgrade: upgradeAll = false, limit, force = false } = flags;
@@ -29,10 +29,10 @@ async function runFix(flags: FixFlags): Promise<void> {
     }
     const plan = await planFix(snapshot, { asked, packages, upgradeAll, limit, force }, tools);
     const outcome = write ? await writePlan(plan) : plan;
-    isFirst = write && madeFirstLock(outcome, asked);
+    if (write && madeFirstLock(outcome, asked)) hint = installHint(flags, pipCanInstall(snapshot, asked));
     return outcome;
   });
-  if (isFirst && !process.exitCode && flags.format === 'text') createLog(flags).info(installHint(flags));
+  if (hint && !process.exitCode && flags.format === 'text') createLog(flags).info(hint);
 }
 
 export function register(program: Command): void {
