@@ -16,12 +16,12 @@ import { heedSignals } from '../../support/cleanup.ts';
 import { groupBy, unique, uniqueBy } from '../../support/collections.ts';
 import { type Diagnostic, fail, isError, ReqsError, warning } from '../../support/diagnostics.ts';
 import { isFolder, writeAll } from '../../support/files.ts';
-import { listOf, quoted } from '../../support/words.ts';
+import { listOf, plural, quoted } from '../../support/words.ts';
 import type { Artifact, Resolver } from '../../tools/resolver/resolver.ts';
 import type { Tools } from '../../tools/tools.ts';
 import { overwriteJudge } from '../../verify/overwrites.ts';
 import { exportedPins } from './exported-pins.ts';
-import { artifactOf, renderPylock } from './pylock.ts';
+import { artifactOf, hostsNeedingCredentials, renderPylock } from './pylock.ts';
 import { pylockPath } from './pylock-path.ts';
 
 /** What the lock is for, as far as it or the settings tell. */
@@ -86,6 +86,13 @@ const leftOutWarning = (label: string, names: string[]): Diagnostic =>
     hints: ['an installer adds nothing to a pylock file: install what is excluded separately, or stop excluding it'],
   });
 
+const credentialsWarning = (label: string, hosts: string[]): Diagnostic =>
+  warning('left-out', `\`${label}\` lacks the credentials for ${listOf(hosts)}`, {
+    sites: [{ file: label }],
+    details: ['a password would be given away, and installers expand no placeholder in a pylock file'],
+    hints: ['put them in `.netrc` where the file is installed'],
+  });
+
 /** Writes a `pylock.<target>.toml` beside each lock, with that lock's versions. */
 export async function exportPylocks(
   start: Snapshot,
@@ -104,6 +111,8 @@ export async function exportPylocks(
         { hints: ['rename one'] },
       );
   }
+  // Read before the slow look-ups, so that the writer notices an edit that is made during them.
+  for (const target of venvs.flatMap(({ targets }) => targets)) reader.bytes(pylockPath(target));
   const outcome: Outcome = { venvs: [], diagnostics: [...workspace.warnings] };
   for (const venv of oneSiblingEach(venvs)) {
     snapshot = await requireCurrentLocks(snapshot, venv, tools);
@@ -112,7 +121,7 @@ export async function exportPylocks(
     const targets = venv.targets.filter((target) => target.venvs.find((each) => venvs.includes(each)) === venv);
     const exported = await exportedPins(snapshot, venv, targets, tools);
     const pins = [...exported.values()].flatMap((each) => each.pins);
-    tools.log.step(`${venv.ownName}: looking up the files of ${uniqueBy(pins, pinKey).length} packages`);
+    tools.log.step(`${venv.ownName}: looking up the files of ${plural(uniqueBy(pins, pinKey).length, 'package')}`);
     const others = unique(targets.flatMap((target) => target.venvs)).filter(
       (each) => !venv.siblings.includes(each) && isFolder(each.folder),
     );
@@ -127,6 +136,8 @@ export async function exportPylocks(
       const context = { folder: dirname(target.stem), root: target.project.root, secrets };
       const text = renderPylock(own, lockedEnvironments(lock, target), artifacts, context);
       if (leftOut.length > 0) outcome.diagnostics.push(leftOutWarning(reader.label(pylockPath(target)), leftOut));
+      const hosts = hostsNeedingCredentials(text, own, secrets, tools.env);
+      if (hosts.length > 0) outcome.diagnostics.push(credentialsWarning(reader.label(pylockPath(target)), hosts));
       if (text.includes('${')) {
         const hints = ['substitute the variable before installing from it'];
         outcome.diagnostics.push(

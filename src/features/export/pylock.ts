@@ -6,7 +6,7 @@ import type { LockEnvironment } from '../../model/lock.ts';
 import { isComplete } from '../../model/lock.ts';
 import type { LocatedPin, Pin } from '../../model/pin.ts';
 import { processorOf, sysPlatformOf } from '../../model/platforms.ts';
-import { decodePercents, isMovingRef, splitRef } from '../../requirements/locations.ts';
+import { decodePercents, expandPlaceholders, isMovingRef, splitRef } from '../../requirements/locations.ts';
 import { formatMarker } from '../../standards/markers.ts';
 import { compareVersionTexts, minorOf, versionKey } from '../../standards/versions.ts';
 import { sortBy, sortedUnique, unique } from '../../support/collections.ts';
@@ -44,6 +44,16 @@ function publicUrl(url: string, pin: LocatedPin, { secrets }: PylockContext): st
       hints: ['give the index its credentials as a user and a password, or in `.netrc`'],
     },
   );
+}
+
+/** The hosts in a pylock file's text that an index or a pin has credentials for. The file has none of them. */
+export function hostsNeedingCredentials(text: string, pins: Pin[], secrets: Secrets, env: NodeJS.ProcessEnv): string[] {
+  const ofPins = pins.flatMap(
+    ({ source }) =>
+      /^(?:\w+\+)?https?:\/\/[^/]+@([^/?#]+)/i.exec(expandPlaceholders(source?.location ?? '', env))?.[1] ?? [],
+  );
+  const hosts = [...secrets.guardedHosts, ...ofPins].map((host) => secrets.restore(host));
+  return sortedUnique(hosts).filter((host) => text.includes(`://${host}/`));
 }
 
 function fileTable({ url, hashes }: Download, pin: LocatedPin, context: PylockContext): Record<string, unknown> {

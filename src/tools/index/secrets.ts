@@ -15,6 +15,8 @@ export class Secrets {
   private readonly segments = new Set<string>();
   /** A URL's path may hold a token. Resolvers put whole URLs in their caches. */
   inUrlPaths = false;
+  /** The hosts that a configured URL has credentials for. */
+  readonly guardedHosts = new Set<string>();
 
   addPlaceholder(name: string, value: string): void {
     this.add(value, `\${${name}}`);
@@ -40,6 +42,8 @@ export class Secrets {
   /** The password in a URL, a user name that is a token, and the two as an `Authorization` header spells them. */
   addCredentials(url: string): void {
     const [, user = '', password = ''] = /:\/\/([^/:]*)(?::([^/]*))?@/.exec(url) ?? [];
+    const host = /^https?:\/\/[^/]+@([^/?#]+)/i.exec(url)?.[1];
+    if (host) this.guardedHosts.add(host.toLowerCase());
     if (!password && !looksLikeToken(user)) return;
     const header = Buffer.from(decodePercents(`${user}:${password}`)).toString('base64');
     for (const secret of [password, looksLikeToken(user) ? user : '', header]) this.add(secret, MASK);
