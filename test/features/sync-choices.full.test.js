@@ -105,7 +105,9 @@ test('on such a system, what a package, its extra or a line needs there is named
   ];
   await step(sandbox, { run: 'sync', exit: 1, says, unchanged: false });
   expect(installed(sandbox)).toBe('web-1');
-  await step(sandbox, { run: 'sync --dry-run', exit: 1, says });
+  await step(sandbox, { run: 'sync --dry-run', exit: 1, says, never: '--force' });
+  await step(sandbox, { run: 'fix --venv-relpath=.venv' });
+  await step(sandbox, { run: 'sync' });
 });
 
 test('of a lock for several platforms, sync installs the part for this one, under the name of the venv', async () => {
@@ -118,7 +120,7 @@ test('of a lock for several platforms, sync installs the part for this one, unde
   await step(sandbox, {
     run: 'sync',
     exit: 1,
-    says: ['error: .venv: `core` is needed', 'set `platforms = '],
+    says: ['error: .venv: `core` is needed', /is needed[^]*set `platforms = /],
     unchanged: false,
   });
   await step(sandbox, { configure: { platforms: ['windows', OWN_PLATFORM] } });
@@ -169,6 +171,8 @@ test("another tool's lock that lacks a need, or has it out of bounds, fails by n
   });
   const says = ['`core` is needed here', '`tool` 1 is installed, which', 'web 1 needs tool>1', 'for Python 3.7'];
   await step(sandbox, { run: 'sync', exit: 1, says, unchanged: false });
+  await step(sandbox, { release: { 'tool 2': [] }, run: 'fix --venv-relpath=.venv --force' });
+  await step(sandbox, { run: 'sync' });
 });
 
 test('what a lock omits stays out, and only setuptools is supplied, within its bounds', async () => {

@@ -32,7 +32,8 @@ export function summaryOf({ name, status, edits }: VenvOutcome, { command, wrote
 /** Empty for a package known only by its URL, which `versionsOf` shows already. */
 export const nameOf = ({ package: name, from, to }: Change): string => (name === from || name === to ? '' : name);
 
-export const versionsOf = ({ from, to }: Change): string => [from, to].filter(Boolean).join(' -> ');
+export const versionsOf = ({ from, to }: Change): string =>
+  (from === to ? [to] : [from, to]).filter(Boolean).join(' -> ');
 
 const REASONS = {
   requested: '',
@@ -41,7 +42,7 @@ const REASONS = {
 };
 
 export const remarksOf = ({ size, reason, cause }: Change): string =>
-  [size, reason === 'forced' && cause ? cause : reason && REASONS[reason]].filter(Boolean).join('; ');
+  [size, (reason ?? 'forced') === 'forced' && cause ? cause : reason && REASONS[reason]].filter(Boolean).join('; ');
 
 /** All that a change's line says after its versions. `quote` marks the user's own names. */
 export function noteOn(change: FoldedChange, quote: (name: string) => string = String): string {

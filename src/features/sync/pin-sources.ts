@@ -14,7 +14,7 @@ import {
 import { requirementKey } from '../../standards/requirement.ts';
 import { satisfies } from '../../standards/specifiers.ts';
 import { sortedUnique } from '../../support/collections.ts';
-import { realPath } from '../../support/files.ts';
+import { isFolder, realPath } from '../../support/files.ts';
 import { fingerprint } from '../../support/fingerprint.ts';
 import type { Installed, InstallOrigin } from '../../tools/installers/installed-packages.ts';
 import { buildInputs } from '../../tools/installers/local-sources.ts';
@@ -42,9 +42,11 @@ export function localPathOf(source: DirectUrl, env: NodeJS.ProcessEnv): string |
   return url.startsWith('file:') ? placeOf(url) : undefined;
 }
 
+const subdirectoryIn = (url: string): string | undefined => /[#&]subdirectory=([^&]*)/.exec(url)?.[1];
+
 function isFrom(origin: InstallOrigin, source: DirectUrl, env: NodeJS.ProcessEnv): boolean {
   const url = expandedUrl(source, env);
-  const subdirectory = /[#&]subdirectory=([^&]*)/.exec(url)?.[1];
+  const subdirectory = subdirectoryIn(url);
   if (subdirectory !== origin.subdirectory && !origin.dir_info) return false;
   if (!/^\w+\+/.test(url)) {
     // For a folder, an installer may record the subdirectory as a part of the URL.
@@ -72,19 +74,28 @@ export function isReleaseOf({ version, isExact, source }: Pin, present: Installe
   return isEditableClone(source) ? Boolean(origin.dir_info?.editable) : isFrom(origin, source, env);
 }
 
-/** For a source that can change with no sign in the metadata: a digest of it as it is now, and of what is installed. */
+/** The folder in which the pin is built into a wheel, if that is one of the user's. */
+export function buildFolderOf({ source }: Pin, env: NodeJS.ProcessEnv): string | undefined {
+  const path = source && !source.editable && localPathOf(source, env);
+  return path && isFolder(path) ? resolve(path, subdirectoryIn(expandedUrl(source, env)) ?? '.') : undefined;
+}
+
+/**
+ * For a pin that can change with no sign in the metadata: a digest of it as it is now, and of what is installed.
+ * No installer records the hash of a file from an index, so a release that was built again looks like the old one.
+ */
 export function sourceKeyOf(
-  { source, needs = [] }: Pin,
+  { source, hashes, needs = [] }: Pin,
   { record = '' }: Installed,
   env: NodeJS.ProcessEnv,
 ): string | undefined {
-  const path = source && localPathOf(source, env);
-  if (!source || (!path && !isEditableClone(source))) return undefined;
+  if (!source) return hashes.length > 0 ? fingerprint([record, ...sortedUnique(hashes)].join('\0')) : undefined;
+  if (source.kind === 'vcs' && !isEditableClone(source)) return undefined;
+  const path = localPathOf(source, env);
   // A build may take its dependencies from anywhere, and then only the lock shows that they have changed.
   const ownNeeds = needs.flatMap(({ extra, requirements }) => (extra ? [] : requirements.map(requirementKey)));
+  const locked = sortedUnique([...ownNeeds, ...hashes]);
   return fingerprint(
-    [source.location, record, ...sortedUnique(ownNeeds), ...(path ? buildInputs(path, source.editable) : [])].join(
-      '\0',
-    ),
+    [source.location, record, ...locked, ...(path ? buildInputs(path, source.editable) : [])].join('\0'),
   );
 }

@@ -1,69 +1,33 @@
-// Words what a `sync` changed, and what is still wrong with the venv.
-import { changesIn } from '../../model/changes.ts';
-import type { Change } from '../../model/outcome.ts';
-import type { Pin } from '../../model/pin.ts';
+// Words what was wrong with a venv, and what still is.
 import type { Venv } from '../../project/workspace.ts';
 import { siteOf } from '../../requirements/flatten.ts';
-import type { Snapshot } from '../../snapshot/snapshot.ts';
 import { formatRequirement } from '../../standards/requirement.ts';
 import { satisfies } from '../../standards/specifiers.ts';
-import { groupBy, sortBy, unique, uniqueBy } from '../../support/collections.ts';
+import { groupBy, unique } from '../../support/collections.ts';
 import { type Diagnostic, error, note, warning } from '../../support/diagnostics.ts';
+import { realPath } from '../../support/files.ts';
+import { relativePosix } from '../../support/paths.ts';
 import { listOf, quoted } from '../../support/words.ts';
 import type { Damage } from '../../tools/installers/installed-files.ts';
 import type { Installed } from '../../tools/installers/installed-packages.ts';
-import { fixCommand } from '../../verify/hints.ts';
+import { unownedPaths } from '../../tools/installers/leftovers.ts';
 import { isRequired, type Need } from './needs.ts';
 import { hasWork, type Survey } from './venv-sync.ts';
 import type { Wanted } from './wanted.ts';
 
 const MAX_FILES_NAMED = 3;
 
-const asPin = ({ name, version, origin }: Installed): Pin => ({
-  name,
-  ...(origin ? { source: { kind: 'url', location: origin.url, editable: false } } : { version }),
-  hashes: [],
-  parents: [],
-});
-
-/** `rounds` are the surveys whose work was done, or would be. `last` names the paths that had no name. */
-export function changesOf(rounds: Survey[], last: Survey, { workspace, locks }: Snapshot, { targets }: Venv): Change[] {
-  const after = uniqueBy(
-    rounds
-      .flatMap(({ install }) => install)
-      .map(({ pin }) => ({ ...pin, name: pin.name || (last.matches.find((match) => match.pin === pin)?.name ?? '') })),
-    ({ name, source }) => name || source?.location,
-  );
-  const gone = rounds.flatMap(({ strays, broken }) => [...strays, ...broken]);
-  const touched = new Set([...after, ...gone].map(({ name }) => name));
-  const before = (rounds[0]?.contents.packages ?? []).filter(({ name }) => touched.has(name)).map(asPin);
-  const moved = changesIn([{ label: '', before, after }], () => true, workspace.base);
-  const again = after
-    .filter(({ name }) => name && !moved.some((change) => change.package === name))
-    .map(
-      ({ name, version }): Change => ({
-        package: name,
-        change: 'changed',
-        from: version,
-        to: version,
-        locks: [],
-        partial: false,
-      }),
-    );
-  const pins = groupBy(locks.pinsOf(targets), ({ name }) => name);
-  return sortBy([...moved, ...again], (change) => change.package).map((change) => ({
-    ...change,
-    locks: unique(pins.get(change.package)?.map(({ origin }) => origin.file) ?? []),
-  }));
-}
+export const firstFew = (items: string[]): string[] =>
+  items.length > MAX_FILES_NAMED
+    ? [...items.slice(0, MAX_FILES_NAMED), `${items.length - MAX_FILES_NAMED} more`]
+    : items;
 
 function describeDamage({ owner, missing, changed }: Damage): string {
   const faults = [
     ...missing.map((path) => `${quoted(path)} is missing`),
     ...changed.map((path) => `${quoted(path)} has changed`),
   ];
-  const more = faults.length > MAX_FILES_NAMED ? [`${faults.length - MAX_FILES_NAMED} more`] : [];
-  return `${owner.name}: ${listOf([...faults.slice(0, MAX_FILES_NAMED), ...more])}`;
+  return `${owner.name}: ${listOf(firstFew(faults))}`;
 }
 
 const faultsIn = ({ damage, broken }: Survey): string[] => [
@@ -79,6 +43,24 @@ export function damageNotes(first: Survey): Diagnostic[] {
   return names.length > 0
     ? [note('broken-install', `found damage to ${listOf(names)}`, { details: faultsIn(first) })]
     : [];
+}
+
+/** Without a RECORD nothing tells a package's files from the user's own, so those that are in doubt stay. */
+export function unownedWarnings({ broken, contents }: Survey, last: Survey, { project }: Venv): Diagnostic[] {
+  // After an interruption it is known which files were there before.
+  const unlisted = contents.wasInterrupted ? [] : broken.filter(({ isUnfinished }) => isUnfinished);
+  const paths = unownedPaths(
+    unique(unlisted.map(({ site }) => site)),
+    unlisted.length > 0 ? last.contents.packages : [],
+  );
+  if (paths.length === 0) return [];
+  const names = listOf(unique(unlisted.map(({ name }) => quoted(name))));
+  return [
+    warning('broken-install', `${names} had no complete RECORD, so files may be left; these belong to no package`, {
+      details: paths.map((path) => relativePosix(realPath(project.root), path)),
+      hints: ['delete those that are not yours; or remove the venv, and `reqs sync` creates it again'],
+    }),
+  ];
 }
 
 export function cacheWarnings(names: string[], { settings }: Venv): Diagnostic[] {
@@ -127,6 +109,7 @@ export function unmetNeeds(
   wanted: Wanted,
   venv: Venv,
   madeFor: string,
+  remedy: string,
 ): Diagnostic[] {
   const installed = new Map(contents.packages.map((each) => [each.name, each]));
   // A path in another tool's lock has no name, but its `# via` note has those of the packages that need it.
@@ -154,10 +137,7 @@ export function unmetNeeds(
       package: name,
       sites: unmet.flatMap(({ line }) => (line ? siteOf(line) : [])),
       details: [...unique(needers), ...(madeFor ? [`the locks are for ${madeFor}`] : [])],
-      hints: [
-        `run ${fixCommand(venv)} on this machine`,
-        `or, if you provide \`${name}\` yourself, add it to \`exclude\``,
-      ],
+      hints: [remedy, `or, if you provide \`${name}\` yourself, add it to \`exclude\``],
     });
   });
 }

@@ -15,12 +15,14 @@ import { readInstalled } from '../../tools/installers/installed-packages.ts';
 import { createVenv, openVenv } from '../../tools/installers/venv.ts';
 import type { ToolContext } from '../../tools/tool-context.ts';
 import type { Tools } from '../../tools/tools.ts';
+import { fixCommand } from '../../verify/hints.ts';
 import { unlistedMachine } from '../../verify/platform-findings.ts';
 import { narrowed, requireInstallableLocks } from './check-locks.ts';
 import { type ChosenCell, chooseCell, describeEnvironment } from './choose-cell.ts';
 import { type Cells, chooseVenvs, requireOwnFolder } from './choose-venvs.ts';
 import { isReleaseOf } from './pin-sources.ts';
-import { cacheWarnings, changesOf, damageNotes, unfinishedErrors, unmetNeeds } from './sync-report.ts';
+import { changesOf } from './sync-changes.ts';
+import { cacheWarnings, damageNotes, unfinishedErrors, unmetNeeds, unownedWarnings } from './sync-report.ts';
 import { hasWork, VenvSync } from './venv-sync.ts';
 import { type SyncRequest, type Wanted, wantedIn } from './wanted.ts';
 
@@ -96,6 +98,17 @@ function unlistedWarning({ snapshot, venv, interpreter, madeFor }: Prepared): Di
   });
 }
 
+/** What makes the locks hold all that is needed here. */
+function howToRelock({ snapshot, venv, isUnlisted }: Prepared): string {
+  const { python_version, python_platform } = venv.settings;
+  const [howToList] = unlistedMachine(snapshot, venv)[0]?.hints ?? [];
+  if (howToList) return howToList;
+  if (isUnlisted && (python_version || python_platform))
+    return `make \`python_version\` and \`python_platform\` cover this venv, and run ${fixCommand(venv)}`;
+  // The locks have passed `check`, so a plain `fix` may find nothing to do.
+  return `run ${fixCommand(venv, ' --force')} on this machine`;
+}
+
 async function syncVenv(prepared: Prepared, { write, reinstall }: SyncRequest): Promise<Synced> {
   const { snapshot, venv, tools, wanted, isMissing, isUnlisted, madeFor } = prepared;
   let { interpreter } = prepared;
@@ -111,14 +124,17 @@ async function syncVenv(prepared: Prepared, { write, reinstall }: SyncRequest): 
     tools.log.step(`${venv.ownName}: installing ${first.install.length} and removing ${first.strays.length}`);
   const surveys = write ? await work.run(first) : [first];
   const last = surveys.at(-1) ?? first;
-  const changes = changesOf(write ? surveys.slice(0, -1) : surveys, last, snapshot, venv);
+  const changes = changesOf(write ? surveys.slice(0, -1) : surveys, last, snapshot, venv, reinstall);
   const diagnostics = [
     ...(isUnlisted ? [unlistedWarning(prepared)] : []),
     ...damageNotes(first),
-    ...(write ? unfinishedErrors(last) : []),
+    ...(write ? [...unownedWarnings(first, last, venv), ...unfinishedErrors(last)] : []),
     ...(hasWork(last)
       ? []
-      : [...cacheWarnings([...work.spoiltInCache], venv), ...unmetNeeds(last, wanted, venv, madeFor)]),
+      : [
+          ...cacheWarnings([...work.spoiltInCache], venv),
+          ...unmetNeeds(last, wanted, venv, madeFor, howToRelock(prepared)),
+        ]),
   ];
   const would = write ? '' : 'would be ';
   const done = [

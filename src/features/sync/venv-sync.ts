@@ -174,6 +174,7 @@ export class VenvSync {
       .filter((need) => supplied.some(({ name, pin }) => name === need.name && !pin.version))
       .map(({ name, specifiers }): Demand => ({ name, specifiers, extras: [], role: 'constraint' }));
     const withoutCache = survey.install.some(({ name }) => this.spoiltInCache.has(name));
+    const refresh = survey.install.some(({ name, pin }) => pin.source?.kind === 'url' && this.forced.has(name));
     for (const { entry } of strays) this.removed.add(entry);
     for (const match of survey.install) this.attempts.set(keyOf(match.pin), this.attemptsOn(match) + 1);
 
@@ -182,7 +183,7 @@ export class VenvSync {
     const before = new Map(contents.packages.map((each) => [each.entry, installedAt(each)]));
     try {
       const pins = survey.install.map(({ pin }) => pin);
-      await install(pins, { outgoing: outgoing.map(({ name }) => name), constraints, withoutCache });
+      await install(pins, { outgoing: outgoing.map(({ name }) => name), constraints, withoutCache, refresh });
     } catch (cause) {
       // The installer may have died halfway, as on a full disk.
       this.cleanUp([]);
@@ -215,15 +216,19 @@ export class VenvSync {
     return again;
   }
 
+  private async openInstaller(): Promise<Install> {
+    const { openInstaller } = await import('../../tools/installers/open-installer.ts');
+    const { withCleanBuilds } = await import('./clean-builds.ts');
+    const { executable, siteFolders } = this.interpreter;
+    return withCleanBuilds(openInstaller(this.tools, executable), siteFolders, this.tools);
+  }
+
   /** Gives the survey before each round of work, and last the one after them all. That has work only if it failed. */
   async run(first: Survey): Promise<Survey[]> {
     const surveys = [first];
     let install: Install | undefined;
     for (let survey = first; hasWork(survey) && !this.isStuck(survey) && surveys.length <= MAX_ROUNDS; ) {
-      install ??= (await import('../../tools/installers/open-installer.ts')).openInstaller(
-        this.tools,
-        this.interpreter.executable,
-      );
+      install ??= await this.openInstaller();
       await this.apply(install, survey);
       survey = await this.surveyAfterInstall(install);
       surveys.push(survey);

@@ -12,7 +12,7 @@ export interface InstallOrigin {
   url: string;
   subdirectory?: string;
   dir_info?: { editable?: boolean };
-  vcs_info?: { commit_id: string; requested_revision?: string };
+  vcs_info?: { vcs: string; commit_id: string; requested_revision?: string };
 }
 
 export interface Installed {

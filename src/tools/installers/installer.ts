@@ -12,6 +12,10 @@ export interface InstallOptions {
   constraints?: Demand[];
   /** uv links a venv's files to its cache, so editing one in place spoils the cached copy too. */
   withoutCache?: boolean;
+  /** A URL may have other content by now. uv always asks the server, and pip trusts its cache. */
+  refresh?: boolean;
+  /** Variables for the builds. */
+  env?: NodeJS.ProcessEnv;
   /** Install under this folder, and leave the venv alone. */
   prefix?: string;
 }

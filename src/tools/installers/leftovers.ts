@@ -63,6 +63,24 @@ function filesOf(owner: Installed): string[] {
   return [...filesUnder(metadata), ...(listed?.map((path) => resolve(metadata, path)) ?? likelyFiles(owner))];
 }
 
+function unownedFiles(sites: string[], packages: Installed[]): string[] {
+  const owned = new Set(packages.flatMap(filesOf));
+  return sites.flatMap(filesUnder).filter((path) => !owned.has(path));
+}
+
+/** The files of no package. A folder that has only such files stands for them all. */
+export function unownedPaths(sites: string[], packages: Installed[]): string[] {
+  // virtualenv and uv put these in every venv.
+  const files = new Set(unownedFiles(sites, packages).filter((path) => !/^_virtualenv\./.test(basename(path))));
+  return sites
+    .flatMap((site) => namesIn(site).flatMap((name) => (name === '__pycache__' ? [] : join(site, name))))
+    .flatMap((top) => {
+      const all = filesUnder(top);
+      const unowned = all.filter((path) => files.has(path));
+      return unowned.length > 0 && unowned.length === all.length ? top : unowned;
+    });
+}
+
 /** What the next `sync` needs in order to clean up, should this one be interrupted. */
 export function describeWork(
   venvFolder: string,
@@ -71,10 +89,9 @@ export function describeWork(
   outgoing: Installed[],
 ): UnfinishedWork {
   const venv = realPath(venvFolder);
-  const owned = new Set(packages.flatMap(filesOf));
   const fromVenv = (paths: string[]): string[] => paths.map((path) => relativePosix(venv, path));
   return {
-    unownedFiles: fromVenv(sites.flatMap(filesUnder).filter((path) => !owned.has(path))),
+    unownedFiles: fromVenv(unownedFiles(sites, packages)),
     outgoingFiles: fromVenv(outgoing.flatMap(filesOf).filter((path) => !sites.some((site) => isInside(site, path)))),
   };
 }

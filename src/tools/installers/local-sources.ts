@@ -1,6 +1,7 @@
 // Tells when a local package must be built again. pip never notices, and uv notices only a changed build file.
 import { basename, join, resolve } from 'node:path';
 import { isFile, isFolder, namesIn, realPath, statOf } from '../../support/files.ts';
+import { digestOf } from './installed-files.ts';
 import { textAt } from './installed-packages.ts';
 
 const BUILD_FILES = [
@@ -19,9 +20,11 @@ const MAY_HOLD_VERSION = /^(?:__init__|__about__|_{0,2}version_{0,2})\.py$/;
 const VERSION_FROM_GIT = /setuptools[-_]scm|hatch-vcs|versioneer|versioningit|dynamic-versioning|"scm"/;
 /** Deep enough for `src/namespace/package/__init__.py`. */
 const EDITABLE_DEPTH = 4;
+/** Reading a larger archive would slow every `sync`. */
+const MAX_HASHED_BYTES = 20_000_000;
 
 /** Paths from the package's folder. */
-function sourceFiles(root: string, maxDepth: number): string[] {
+export function sourceFiles(root: string, maxDepth: number): string[] {
   const seen = new Set<string>();
   function walk(route: string, depth: number): string[] {
     const folder = realPath(join(root, route));
@@ -71,7 +74,8 @@ function editableFacts(folder: string, buildText: string): string[] {
 
 /** What a build of this file or folder depends on. It is built again when any of it changes. */
 export function buildInputs(path: string, isEditable: boolean): string[] {
-  if (!isFolder(path)) return [sizeAndTime(path)];
+  // A reproducible build gives an archive the same time, and a small edit may leave its size.
+  if (!isFolder(path)) return [(statOf(path)?.size ?? 0) > MAX_HASHED_BYTES ? sizeAndTime(path) : digestOf(path)];
   const buildText = BUILD_FILES.map((name) => textAt(join(path, name)) ?? '').join('\n');
   const sources = isEditable
     ? editableFacts(path, buildText)

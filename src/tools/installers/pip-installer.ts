@@ -3,7 +3,6 @@
 import { pathToFileURL } from 'node:url';
 import type { Pin } from '../../model/pin.ts';
 import { mayHaveModule, programOnPath } from '../../project/interpreter.ts';
-import type { Demand } from '../../requirements/flatten.ts';
 import { unique } from '../../support/collections.ts';
 import { fail } from '../../support/diagnostics.ts';
 import { realPath } from '../../support/files.ts';
@@ -57,12 +56,15 @@ export function pipInstaller(tools: ToolContext, python: string): Installer {
     const [program, start] = await found;
     return run(program, [...start, ...args], launch);
   }
-  async function fromSources(args: string[], pins: Pin[], constraints: Demand[] = []): Promise<Finished> {
-    const request = { demands: constraints, installs: pins.map(withEggName) };
-    const { files, env } = inputFiles(request, pipOptionLines(tools), tools);
+  async function fromSources(args: string[], pins: Pin[], options: InstallOptions = {}): Promise<Finished> {
+    const request = { demands: options.constraints ?? [], installs: pins.map(withEggName) };
+    const { files, env: urls } = inputFiles(request, pipOptionLines(tools), tools);
+    const env = { ...urls, ...options.env };
     const start = (...more: string[]): Promise<Finished> =>
       pip([...args, ...more, '--no-deps', ...pipFlags(tools), '-r', INPUT], { folder: scratchFolder(files), env });
-    const finished = await start();
+    let finished = await start();
+    // pip's cache goes by the URL, and may hold the file as it was before it was built again.
+    if (!finished.ok && finished.stderr.includes('DO NOT MATCH THE HASHES')) finished = await start('--no-cache-dir');
     let failed = finished.ok ? undefined : failedPipRequest(finished.stderr);
     if (!failed && !finished.ok && finished.stderr.includes('No matching distribution')) {
       // pip takes an index that answers with an error for one that lacks the package, and tells only its debug log.
@@ -70,8 +72,8 @@ export function pipInstaller(tools: ToolContext, python: string): Installer {
     }
     return failed ? failOnRequest(failed, timeoutSeconds) : finished;
   }
-  async function requireFromSources(args: string[], pins: Pin[], { constraints }: InstallOptions): Promise<void> {
-    for (const batch of batchesOf(pins)) requireSuccess(await fromSources(args, batch, constraints), NOT_INSTALLED);
+  async function requireFromSources(args: string[], pins: Pin[], options: InstallOptions): Promise<void> {
+    for (const batch of batchesOf(pins)) requireSuccess(await fromSources(args, batch, options), NOT_INSTALLED);
   }
   async function uninstall(names: string[]): Promise<void> {
     // pip would take a namesake on `PYTHONPATH` for the installed package, and leave both alone.
@@ -87,8 +89,8 @@ export function pipInstaller(tools: ToolContext, python: string): Installer {
   }
   return {
     async install(pins, options = {}) {
-      const { outgoing = [], prefix, withoutCache } = options;
-      const cache = withoutCache ? ['--no-cache-dir'] : [];
+      const { outgoing = [], prefix, withoutCache, refresh } = options;
+      const cache = withoutCache || refresh ? ['--no-cache-dir'] : [];
       const install = [...(prefix ? ['install', '--ignore-installed', `--prefix=${prefix}`] : INSTALL), ...cache];
       // A URL or a path must be installed as such, for pip to record it. pip itself is needed to the end.
       const inPlace = pins.filter(({ name, source }) => source || name === 'pip');

@@ -10,7 +10,7 @@ import type { InterpreterFacts } from './interpreter-facts.ts';
 export interface PackageNotes {
   /** Its files were as its RECORD says at `verifiedAt`. */
   isVerified?: boolean;
-  /** For a package from a URL or a path: covers that source as it was, and what was installed from it. */
+  /** For a package with hashes, a URL or a path: covers those as they were, and what was installed from it. */
   sourceKey?: string;
   /** The files in which a fresh install differs from its own RECORD, each with its digest there. */
   deviations?: Record<string, string>;

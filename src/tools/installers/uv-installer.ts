@@ -17,7 +17,7 @@ export function uvInstaller(tools: ToolContext, python: string): Installer {
     const { constraints = [], withoutCache } = options;
     const args = ['install', '--no-deps', '--reinstall', '--verify-hashes', ...flags, '-r', INPUT];
     // The installer's metadata is how the next `sync` knows a finished install, and where it came from.
-    const env = { UV_NO_INSTALLER_METADATA: undefined, ...(withoutCache && withOwnCache()) };
+    const env = { ...options.env, UV_NO_INSTALLER_METADATA: undefined, ...(withoutCache && withOwnCache()) };
     const finished = await runner.start(args, { demands: constraints, installs }, { env });
     // uv words a wrong hash as a failed download, but trying again would not help.
     const failed = !finished.ok && !finished.stderr.includes('Hash mismatch') && failedRequest(finished.stderr);
