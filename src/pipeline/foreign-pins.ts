@@ -39,9 +39,10 @@ async function needsElsewhere(
   const { reached } = solution.closureOf(target);
   const lines = inputs.ofTarget(target).lines.filter(({ role }) => role === 'requirement');
   const hasNotes = /# via\b/.test(old.text);
-  // A need that is known here, and yet not followed, belongs to an extra that nothing asks for any more.
+  // A need that is known to hold here, and yet is not followed, belongs to an extra that nothing asks for any more.
   const isUnexplained = (parent: Pin, child: StoredEntry): boolean =>
-    child.parents.includes(parent.name) && !requirementsOf(parent).some(({ name }) => name === child.name);
+    child.parents.includes(parent.name) &&
+    !requirementsOf(parent).some(({ name, marker }) => name === child.name && mayHold(problem.scope, marker));
   const parents = [...reached.keys()].filter((pin) => !hasNotes || dropped.some((each) => isUnexplained(pin, each)));
   const metadata = parents.length > 0 ? await (await resolvers.open(problem)).resolver.metadataOf(parents) : [];
   const needs = [...metadata].flatMap(([pin, requirements]) =>
