@@ -5,7 +5,7 @@ import { allOf, anyOf } from '../model/environments.ts';
 import type { LockEnvironment } from '../model/lock.ts';
 import type { Pin } from '../model/pin.ts';
 import { processorOf, sysPlatformOf } from '../model/platforms.ts';
-import { comparison, mayHold, scopeOf } from '../model/scope.ts';
+import { comparison, machinePartOf, mayHold, scopeOf } from '../model/scope.ts';
 import { canHoldTogether } from '../standards/marker-logic.ts';
 import type { Marker } from '../standards/markers.ts';
 import { areSameRange, implies } from '../standards/ranges.ts';
@@ -85,11 +85,14 @@ function byPlatformAlone(marker: Marker, python: string, listed: string[]): Mark
 }
 
 /** The pins of one of the `listed` platforms, with their needs respelled. */
-export function withPortableNeeds(pins: Pin[], { python }: LockEnvironment, listed: string[]): Pin[] {
+export function withPortableNeeds(pins: Pin[], environment: LockEnvironment, listed: string[]): Pin[] {
+  const scope = scopeOf(environment);
   const respelled = (need: Requirement): Requirement => ({
     ...need,
     specifiers: need.specifiers.length > 0 ? plainestRange(formatSpecifiers(need.specifiers)) : need.specifiers,
-    marker: need.marker && byPlatformAlone(need.marker, python, listed),
+    marker:
+      need.marker &&
+      allOf([byPlatformAlone(need.marker, environment.python, listed), machinePartOf(scope, need.marker)]),
   });
   return pins.map((pin) => ({
     ...pin,

@@ -5,7 +5,7 @@ import { canHoldTogether, markersImply, platformMarkers } from '../standards/mar
 import { combine, formatMarker, type Marker } from '../standards/markers.ts';
 import type { Requirement } from '../standards/requirement.ts';
 import { satisfies } from '../standards/specifiers.ts';
-import { groupBy, memoize } from '../support/collections.ts';
+import { groupBy, memoize, sortBy } from '../support/collections.ts';
 import type { LockEnvironment } from './lock.ts';
 import type { Pin } from './pin.ts';
 import { sysPlatformOf } from './platforms.ts';
@@ -66,6 +66,24 @@ export function isInForce(scope: Scope, marker: Marker | undefined): boolean | u
 /** Whether only a recorded fact, or the resolver, can tell if the marker holds. */
 export const isLeftOpen = (scope: Scope, marker: Marker): boolean =>
   !scope.universal && verdictOn(marker, scope.marker) === undefined;
+
+const CPYTHON = comparison('implementation_name', '==', 'cpython');
+const onCPython = memoize((within: Marker | undefined) => (within ? combine('and', [within, CPYTHON]) : CPYTHON));
+
+export const mayHoldOnCPython = (scope: Scope, marker: Marker | undefined): boolean =>
+  !marker || verdictOn(marker, onCPython(scope.marker)) !== false;
+
+/** Whether two machines of one listed platform may differ on the marker, as by Python's patch release or the kernel. */
+export const variesByMachine = (scope: Scope, marker: Marker | undefined): boolean =>
+  marker !== undefined && verdictOn(marker, onCPython(scope.marker)) === undefined;
+
+/** The conditions that make a marker vary by machine, in a fixed order. */
+export function machinePartOf(scope: Scope, marker: Marker | undefined): Marker | undefined {
+  if (!marker || !variesByMachine(scope, marker)) return undefined;
+  if (marker.kind === 'compare') return marker;
+  const parts = marker.operands.flatMap((each) => machinePartOf(scope, each) ?? []);
+  return combine(marker.kind, sortBy(parts, formatMarker));
+}
 
 /** Whether lines with these markers surely apply together, somewhere in the scope that `given` narrows. */
 export function applyTogether(scope: Scope, markers: (Marker | undefined)[], given?: Marker): boolean {

@@ -185,7 +185,7 @@ test("another platform's build of a release is no upgrade", async () => {
   await step(sandbox, { files: { 'a.lock': /^tensor==2.0 ; .*darwin/m } });
   await step(sandbox, { run: 'outdated --strict', says: 'nothing newer' });
   await step(sandbox, { configure: { universal: undefined, platforms }, files: { 'a.lock': /^tensor==2.0\+cpu ; /m } });
-  await step(sandbox, { run: 'outdated --strict', says: 'nothing newer' });
+  await step(sandbox, { run: 'outdated --strict', says: 'nothing newer for 1 package' });
   for (const machine of THREE) await expectUvInstallsExactly(sandbox, ['a.lock'], machine);
 });
 

@@ -157,6 +157,40 @@ describe('versions', () => {
     );
   });
 
+  describe('where the newest release has no file for one platform', () => {
+    const index = { 'top 1': ['oak'], 'top 2': ['oak>=2'], 'oak 1': [], [`oak 2 ${only(LINUX)}`]: [] };
+    const lowered = [
+      { package: 'oak', change: 'downgraded', cause: 'oak 2 has no file for windows' },
+      { package: 'top', change: 'downgraded', cause: expect.stringContaining('oak>=2') },
+    ];
+
+    test('go down when that platform joins, with the cause, and an upgrade leaves them there', async () => {
+      const project = projectWith({ index, files: { 'a.in': 'top' } });
+      await fixOn(project, LINUX);
+      expect((await fixOn(project, WINDOWS)).venvs[0].changes).toMatchObject(lowered);
+      expect(project.pins('a.lock')).toBe('oak==1 top==1');
+      expect(editsOf((await fixOn(project, LINUX, { upgradeAll: true })).venvs)).toEqual([]);
+    });
+
+    test('name the cause when `-U` lowers them to join their lines', async () => {
+      const { 'oak 1': needs, ...rest } = index;
+      const project = projectWith({ index: { ...rest, [`oak 1 ${only(WINDOWS)}`]: [] }, files: { 'a.in': 'oak' } });
+      for (const machine of [LINUX, WINDOWS]) await fixOn(project, machine);
+      project.index['oak 1'] = needs;
+      expect((await fixOn(project, LINUX, { upgradeAll: true })).venvs[0].changes).toMatchObject([lowered[0]]);
+    });
+  });
+
+  test('that move on one platform are reported once', async () => {
+    const project = projectWith({ settings });
+    await fixOn(project, LINUX);
+    project.index['tint 2'] = [];
+    project.write({ 'a.in': 'shell\ntint>=2 ; os_name == "nt"' });
+    expect((await fixOn(project, LINUX)).venvs[0].changes).toMatchObject([
+      { package: 'tint', cause: '`tint>=2` (a.in:2) rules out 1' },
+    ]);
+  });
+
   test('tell two processors of one system apart', async () => {
     const index = {
       [`oak 2 ${only(LINUX)}`]: ['gpu ; platform_machine == "x86_64"'],

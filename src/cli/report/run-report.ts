@@ -42,7 +42,7 @@ const REASONS = {
 };
 
 export const remarksOf = ({ size, reason, cause }: Change): string =>
-  [size, (reason ?? 'forced') === 'forced' && cause ? cause : reason && REASONS[reason]].filter(Boolean).join('; ');
+  [size, reason !== 'aligned' && cause ? cause : reason && REASONS[reason]].filter(Boolean).join('; ');
 
 /** All that a change's line says after its versions. `quote` marks the user's own names. */
 export function noteOn(change: FoldedChange, quote: (name: string) => string = String): string {

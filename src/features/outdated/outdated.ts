@@ -240,11 +240,10 @@ async function outdatedWith(start: Snapshot, venvs: Venv[], tools: Tools, strict
   };
   for (const [name, positions] of groupBy(venvs.keys(), (at) => venvs[at]?.ownName ?? '')) {
     const packages = foldPlatforms(positions.flatMap((at) => found[at] ?? []));
-    const pins = uniqueBy(
-      positions.flatMap((at) => locked[at] ?? []),
-      pinKey,
-    );
-    const [count, total] = [packages.length, plural(pins.length, 'package')];
+    // A package may have a line for each platform.
+    const countOf = (some: { name: string }[]): number => unique(some.map((each) => each.name)).length;
+    const count = countOf(packages);
+    const total = plural(countOf(positions.flatMap((at) => locked[at] ?? [])), 'package');
     const summary =
       count > 0 ? `${count} of ${total} ${count === 1 ? 'has' : 'have'} a newer release` : `nothing newer for ${total}`;
     const fails = strict && count > 0;

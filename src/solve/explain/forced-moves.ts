@@ -17,6 +17,11 @@ import { sourceConstraints } from '../venv/name-sources.ts';
 import type { VenvSolution } from '../venv/solution.ts';
 import type { VenvSolver } from '../venv/solver.ts';
 
+export interface Move {
+  old: Pin;
+  cause?: string;
+}
+
 const describeLine = (line: Line): string =>
   `\`${formatRequirement({ ...line, marker: undefined })}\` (${where(line.origin)})`;
 
@@ -67,7 +72,7 @@ function causeIn({ problem: { lines, scope, runsOn }, pins, byName }: VenvSoluti
 }
 
 /** Looks in the venv itself, then in those that were solved with it. */
-function causeOfMove({ venvs }: GroupSolution, solver: VenvSolver, pin: Pin): string | undefined {
+export function causeOfMove({ venvs }: GroupSolution, solver: VenvSolver, pin: Pin): string | undefined {
   const old = { ...pin, needs: solver.knownRelease(pin)?.needs ?? pin.needs };
   for (const venv of unique([solver.venv, ...venvs.keys()])) {
     const solution = venvs.get(venv);
@@ -81,7 +86,7 @@ function causeOfMove({ venvs }: GroupSolution, solver: VenvSolver, pin: Pin): st
 const MAX_LOOKS = 3;
 
 /** A venv's old pins that moved unasked, each with its cause where one is found. */
-export async function forcedMoves(solved: GroupSolution, solver: VenvSolver): Promise<{ old: Pin; cause?: string }[]> {
+export async function forcedMoves(solved: GroupSolution, solver: VenvSolver): Promise<Move[]> {
   const { byName } = solved.venvs.get(solver.venv) as VenvSolution;
   const locked = solver.oldLocks.flatMap(({ pins }) => pins);
   const hasMoved = (old: Pin): boolean =>

@@ -3,7 +3,7 @@
 import { join } from 'node:path';
 import type { Pin } from '../../model/pin.ts';
 import { requirementsOf } from '../../model/pin.ts';
-import { isInForce, mayHold } from '../../model/scope.ts';
+import { isInForce, mayHold, variesByMachine } from '../../model/scope.ts';
 import type { Inputs } from '../../project/inputs.ts';
 import { unmetRequiresPython } from '../../project/requires-python.ts';
 import { listIn } from '../../requirements/declared.ts';
@@ -11,6 +11,7 @@ import { type Line, siteOf } from '../../requirements/flatten.ts';
 import { isMovingRef } from '../../requirements/locations.ts';
 import { canHoldTogether } from '../../standards/marker-logic.ts';
 import { normalizeName } from '../../standards/names.ts';
+import { formatRequirement } from '../../standards/requirement.ts';
 import { satisfies } from '../../standards/specifiers.ts';
 import { groupBy, tableAt, unique, uniqueBy } from '../../support/collections.ts';
 import { type Diagnostic, warning } from '../../support/diagnostics.ts';
@@ -126,7 +127,31 @@ function overrideEffects(solution: VenvSolution, inputs: Inputs): Diagnostic[] {
   });
 }
 
+/** A lock has one version of a package for a platform, and none for each kernel or patch release. */
+function linesForOtherMachines({ problem: { venv, lines, scope } }: VenvSolution): Diagnostic[] {
+  return (venv.siblings.length > 1 ? lines : [])
+    .filter(({ marker }) => variesByMachine(scope, marker) && isInForce(scope, marker) === false)
+    .map((line) =>
+      warning(
+        'left-out',
+        `\`${formatRequirement({ ...line, marker: undefined })}\` is left out, though its marker holds on some machines`,
+        {
+          venv: venv.name,
+          package: line.name,
+          sites: [siteOf(line)],
+          details: ['a line with that marker contradicts another, and a lock has one version for a platform'],
+          hints: ['allow a version that suits both, or use `universal = true`'],
+        },
+      ),
+    );
+}
+
 export const solutionWarnings = (solution: VenvSolution, inputs: Inputs): Diagnostic[] =>
-  [packagesOnBranches, localPackagesForOtherPythons, excludedUnderHashes, projectsFromIndex, overrideEffects].flatMap(
-    (find) => find(solution, inputs),
-  );
+  [
+    packagesOnBranches,
+    localPackagesForOtherPythons,
+    excludedUnderHashes,
+    projectsFromIndex,
+    overrideEffects,
+    linesForOtherMachines,
+  ].flatMap((find) => find(solution, inputs));

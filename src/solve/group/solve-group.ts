@@ -11,6 +11,7 @@ import { type Diagnostic, ReqsError, warning } from '../../support/diagnostics.t
 import { heldByOldPins, newestOfAdded } from '../explain/added-packages.ts';
 import { explainFailure } from '../explain/explain-failure.ts';
 import { forcedMoves } from '../explain/forced-moves.ts';
+import { movesAcrossPlatforms } from '../explain/platform-moves.ts';
 import type { PinPreference, SolveGroup } from '../preferences/free-pins.ts';
 import { solveKeepingPins } from '../preferences/keep-pins.ts';
 import { mergeWinner } from '../preferences/merge-winner.ts';
@@ -180,10 +181,11 @@ export async function solveGroup(group: GroupProblem): Promise<SolvedGroup> {
     for (const release of newest[at] ?? [])
       diagnostics.push(...(await heldByOldPins(solve, solution, solver, release)));
   const causes = new Map<Venv, Map<string, string | undefined>>();
-  for (const solver of solvers)
-    causes.set(
-      solver.venv,
-      new Map((await forcedMoves(solution, solver)).map(({ old, cause }) => [pinKey(old), cause])),
-    );
+  for (const siblings of groupBy(solvers, ({ venv }) => venv.siblings).values()) {
+    const moves = await (siblings.length > 1
+      ? movesAcrossPlatforms(solution, siblings)
+      : forcedMoves(solution, siblings[0]));
+    for (const { venv } of siblings) causes.set(venv, new Map(moves.map(({ old, cause }) => [pinKey(old), cause])));
+  }
   return { solution, diagnostics, causes };
 }

@@ -21,6 +21,12 @@ export type SolveGroup = (
   last?: GroupSolution,
 ) => Promise<GroupSolution | GroupFailure>;
 
+/** Solves with these constraints too. They count as old pins, for whose sake no line of a shared lock is split. */
+export const holding =
+  (solve: SolveGroup, held: VenvConstraint[]): SolveGroup =>
+  (required, preferred, last) =>
+    solve(required, [...held, ...preferred], last);
+
 const MAX_FREEING_ROUNDS = 10;
 
 export const namedPackages = (problem: VenvProblem | undefined): Set<string> =>

@@ -14,7 +14,7 @@ import type { GroupFailure, GroupSolution } from '../group/negotiate.ts';
 import { meets } from '../group/negotiate.ts';
 import { above, atLeast, boundOn, isNewer, isPrereleasePin } from '../versions.ts';
 import type { PinPreference, SolveGroup } from './free-pins.ts';
-import { dependenciesOf, namedPackages, solveFreeing } from './free-pins.ts';
+import { dependenciesOf, holding, namedPackages, solveFreeing } from './free-pins.ts';
 
 const versionIn = ({ venvs }: GroupSolution, { venv, demand }: VenvConstraint): Pin | undefined =>
   venvs
@@ -137,15 +137,14 @@ export async function solveKeepingPins(
         if (atTheirHighest.has(key)) break;
         const noLower = candidates.flatMap((each) => fromPresent(each, (version) => [atLeast(version)]));
         const free = dependenciesOf(best.venvs.get(preference.venv)?.problem, [pin.name]);
-        const hard = [
-          ...required,
+        const kept = [
           ...held(),
           ...noLower,
           ...fromPresent(preference, (version) => rangeToSearch(version, preference)),
         ];
         const trial = await solveFreeing(
-          solve,
-          hard,
+          holding(solve, kept),
+          required,
           metSoFar(mayMove).filter(({ demand }) => !free.has(demand.name)),
           { last: best, onlyBlamed: true },
         );

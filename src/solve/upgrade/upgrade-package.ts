@@ -9,7 +9,7 @@ import type { Diagnostic } from '../../support/diagnostics.ts';
 import type { VenvConstraint } from '../group/disagreements.ts';
 import type { GroupFailure, GroupSolution } from '../group/negotiate.ts';
 import type { PinPreference, SolveGroup } from '../preferences/free-pins.ts';
-import { solveFreeing } from '../preferences/free-pins.ts';
+import { holding, solveFreeing } from '../preferences/free-pins.ts';
 import { solveKeepingPins } from '../preferences/keep-pins.ts';
 import { preferenceFor, withinLimit } from '../preferences/old-pins.ts';
 import { sourceConstraints } from '../venv/name-sources.ts';
@@ -117,13 +117,12 @@ export async function upgradePackage(
     venv,
     demand: boundOn(pin, ...above(version), ...more),
   });
-  const guardedBy =
-    (held: VenvConstraint[]): SolveGroup =>
-    (hard, preferred, last) =>
-      solve(hard, [...held, ...preferred], last);
   /** Other pins stay exact until a failure blames them, so the resolver sees only what the upgrade reaches. */
   const tryHigher = (more: Specifier[], held: VenvConstraint[]): ReturnType<SolveGroup> =>
-    solveFreeing(guardedBy(held), [...required, higherThan(reached, more)], movable, { last: best, onlyBlamed: true });
+    solveFreeing(holding(solve, held), [...required, higherThan(reached, more)], movable, {
+      last: best,
+      onlyBlamed: true,
+    });
   while (newest && isNewer(newest, reached)) {
     const trial = await tryHigher(clauses, guards);
     const found = trial.solved ? newestOf(trial.venvs.get(venv)?.pins ?? [], pin) : undefined;
@@ -139,7 +138,7 @@ export async function upgradePackage(
     [best, reached] = [trial, found];
   }
   if (reached !== pin) {
-    const tidied = await solveKeepingPins(guardedBy(guards), [...required, pinning(reached)], preferences, best);
+    const tidied = await solveKeepingPins(holding(solve, guards), [...required, pinning(reached)], preferences, best);
     if (tidied.solved) best = tidied;
   } else if ((alone.isYanked || newest?.version !== pin.version) && (await isWithdrawn(solver, pin))) {
     const elsewhere = { venv, demand: boundOn(pin, { operator: '!=', version: pin.version ?? '' }) };

@@ -19,7 +19,14 @@ import type { Tools } from '../../tools/tools.ts';
 import type { Upgrade } from '../upgrade/request.ts';
 import { NO_UPGRADE } from '../upgrade/request.ts';
 import { withCachedMarkers } from './cached-markers.ts';
+
+
 import { commitRefs } from './commit-refs.ts';
+
+
+import { machineFacts } from './machine-markers.ts';
+
+
 import type { LookedUp } from './name-sources.ts';
 import { lookUpSources, withKnownSources } from './name-sources.ts';
 import type { ResolverSetup, Resolvers } from './venv-context.ts';
@@ -87,7 +94,10 @@ export async function problemOf(
   const isForIt = (target: Target): boolean =>
     isSameEnvironment(environmentIn(locks.of(target), target, venv) ?? {}, environment);
   const { lines: written, overrides } = inputs.ofVenv(venv);
-  const facts = force ? undefined : recordedFacts(venv, venv.targets.filter(isForIt).map(locks.of));
+  const facts = new Map([
+    ...(force ? [] : recordedFacts(venv, venv.targets.filter(isForIt).map(locks.of))),
+    ...(venv.siblings.length > 1 ? machineFacts(scopeOf(environment), python, written) : []),
+  ]);
   const scope = await withFacts(
     { ...scopeOf(environment), facts, overrides: overridesByName(overrides) },
     written,

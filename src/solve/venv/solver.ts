@@ -18,6 +18,7 @@ import type { Failure, Resolver, Solution } from '../../tools/resolver/resolver.
 import { cachedReleases, releaseFromViaNotes, storeReleases } from './cached-releases.ts';
 import type { KnownRelease } from './known-releases.ts';
 import { answeredReleases, recordedReleases, walk, withReleases } from './known-releases.ts';
+import { forEveryMachine } from './machine-markers.ts';
 import { blamingSettled, joined, solutionAmong, solveFromKnown } from './partial-solution.ts';
 import type { VenvProblem } from './problem.ts';
 import { recordsNeeds } from './problem.ts';
@@ -60,7 +61,10 @@ export async function createSolver(
 ): Promise<VenvSolver> {
   const { venv, runsOn, scope, upgrade, force, lines, oldLocks } = problem;
   const { tools } = resolvers;
-  const resolver = async (): Promise<Resolver> => (await resolvers.open(problem)).resolver;
+  async function resolver(): Promise<Resolver> {
+    const opened = (await resolvers.open(problem)).resolver;
+    return venv.siblings.length > 1 ? forEveryMachine(opened, scope, lines) : opened;
+  }
   const cache = recordsNeeds(venv) ? undefined : await tools.openNeedsCache(venvContext(snapshot, problem, tools.env));
   const remembered = [
     ...(cache && !force ? cachedReleases(cache, snapshot, problem) : []),

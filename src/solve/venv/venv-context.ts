@@ -71,7 +71,7 @@ function resolverContext(
   snapshot: Snapshot,
   setup: ResolverSetup,
   env: NodeJS.ProcessEnv,
-): VenvContext & Pick<PlatformContext, 'standsInForPip'> {
+): VenvContext & Pick<PlatformContext, 'standsInForPip' | 'isListedPlatform'> {
   const { venv } = setup;
   const runsOn = onListedPlatform(snapshot, venv, setup.runsOn ?? venv);
   const context = venvContext(snapshot, { ...setup, runsOn }, env);
@@ -85,6 +85,7 @@ function resolverContext(
   }
   return {
     ...context,
+    isListedPlatform: true,
     standsInForPip: venv.settings.resolver === 'pip-compile',
     siteOfSetting: (key, value) => venv.siteOf(key === 'python_platform' ? 'platforms' : key, value),
   };

@@ -152,7 +152,9 @@ export class PipCompile implements Resolver {
       );
       if (parent) failOnEditable(editable, [parent], demands);
     }
-    return { solved: true, pins: graph, remarks: graph.flatMap((pin) => pipRemarks(pin, report)) };
+    const requiresDistOf = ({ name }: Pin): string[] | undefined =>
+      Object.hasOwn(report.metadata, name) ? report.metadata[name] : undefined;
+    return { solved: true, pins: graph, remarks: graph.flatMap((pin) => pipRemarks(pin, report)), requiresDistOf };
   }
 
   async review(_pins: Pin[], newPins: Pin[]): Promise<Remark[]> {

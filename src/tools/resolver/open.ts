@@ -8,7 +8,7 @@ import { Uv } from '../uv/resolver.ts';
 import { solveFollowingBranches } from './follow-branches.ts';
 import { withFreshPages } from './fresh-pages.ts';
 import type { PlatformContext } from './other-platform.ts';
-import { UvInPlaceOfPip } from './other-platform.ts';
+import { onRecentSystem, UvInPlaceOfPip } from './other-platform.ts';
 import type { Resolver } from './resolver.ts';
 import { watchForVanishedPins } from './vanished-pins.ts';
 
@@ -21,7 +21,7 @@ export interface OpenResolver {
 
 function toolFor(context: PlatformContext): Uv | PipCompile {
   if (context.standsInForPip) return new UvInPlaceOfPip(context);
-  return context.settings.resolver === 'uv' ? new Uv(context) : new PipCompile(context);
+  return context.settings.resolver === 'uv' ? new Uv(onRecentSystem(context)) : new PipCompile(context);
 }
 
 export function openResolver(context: PlatformContext): OpenResolver {

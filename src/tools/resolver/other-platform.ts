@@ -1,6 +1,7 @@
 // pip-compile resolves only for the machine that it runs on. For a lock's other platforms, uv takes its place.
 
 import { demandOf, type Pin } from '../../model/pin.ts';
+import { sysPlatformOf } from '../../model/platforms.ts';
 import type { Marker } from '../../standards/markers.ts';
 import { versionKey } from '../../standards/versions.ts';
 import { sortedUnique } from '../../support/collections.ts';
@@ -12,13 +13,37 @@ import type { Failure, ResolveRequest, ResolverContext, Solution } from './resol
 export interface PlatformContext extends ResolverContext {
   /** The venv's own resolver is pip-compile, so uv must see the sources that pip would. */
   standsInForPip?: boolean;
+  /** `python_platform` is one of a lock's listed platforms, and not the user's setting. */
+  isListedPlatform?: boolean;
+}
+
+/** By uv's word for a system, the newest C library that every supported uv has a name for. */
+const NEWEST_LINUX = new Map([
+  ['linux', 'x86_64-manylinux_2_40'],
+  ['aarch64-unknown-linux-gnu', 'aarch64-manylinux_2_40'],
+]);
+const RECENT_MACOS = '15.0';
+
+/**
+ * uv takes `linux` and `macos` for old systems. But a teammate's own machine takes newer wheels too, and a release
+ * that was locked there must not look gone from here.
+ */
+export function onRecentSystem(context: PlatformContext): PlatformContext {
+  const { isListedPlatform, settings, env } = context;
+  const { python_platform: word = '' } = settings;
+  if (!isListedPlatform) return context;
+  return {
+    ...context,
+    settings: { ...settings, python_platform: NEWEST_LINUX.get(word) ?? word },
+    env: sysPlatformOf(word) === 'darwin' ? { MACOSX_DEPLOYMENT_TARGET: RECENT_MACOS, ...env } : env,
+  };
 }
 
 export class UvInPlaceOfPip extends Uv {
   private readonly context: ResolverContext;
 
-  constructor(given: ResolverContext) {
-    super(withPipSources(given));
+  constructor(given: PlatformContext) {
+    super(withPipSources(onRecentSystem(given)));
     this.context = withPipSources(given);
   }
 

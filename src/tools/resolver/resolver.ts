@@ -36,6 +36,8 @@ export interface Solution {
   solved: true;
   pins: Pin[];
   remarks?: Remark[];
+  /** A pin's `Requires-Dist` lines, where the resolution has left them at hand. */
+  requiresDistOf?(pin: Pin): string[] | undefined;
 }
 
 export interface Failure {

@@ -187,7 +187,8 @@ export class Uv implements Resolver {
       graph,
       overrides.map(({ name }) => name),
     );
-    return { solved: true, pins: kept.pins, remarks: [...remarks, ...kept.remarks] };
+    const requiresDistOf = (pin: Pin): string[] | undefined => this.metadata.of(pin)?.requiresDist;
+    return { solved: true, pins: kept.pins, remarks: [...remarks, ...kept.remarks], requiresDistOf };
   }
 
   /** Some indexes say 403 for a package they lack, so that matters only if it or its pinned release is missing. */
