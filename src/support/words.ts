@@ -7,6 +7,11 @@ export function listOf(items: string[], conjunction = 'and'): string {
   return items.length < 2 ? items.join('') : `${items.slice(0, -1).join(', ')} ${conjunction} ${items.at(-1)}`;
 }
 
+const MAX_NAMED = 3;
+
+export const firstFew = (items: string[]): string[] =>
+  items.length > MAX_NAMED ? [...items.slice(0, MAX_NAMED), `${items.length - MAX_NAMED} more`] : items;
+
 export const quoted = (text: string): string => `\`${text}\``;
 
 /** A hint that names the nearest known word, or no hint when none is near. */

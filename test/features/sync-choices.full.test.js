@@ -120,7 +120,7 @@ test('of a lock for several platforms, sync installs the part for this one, unde
   await step(sandbox, {
     run: 'sync',
     exit: 1,
-    says: ['error: .venv: `core` is needed', /is needed[^]*set `platforms = /],
+    says: ['error: .venv: `core` is needed', /is needed.*set `platforms = /s],
     unchanged: false,
   });
   await step(sandbox, { configure: { platforms: ['windows', OWN_PLATFORM] } });

@@ -127,7 +127,9 @@ test('every command has help with an example', async () => {
   const sandbox = new Sandbox();
   const commandsIn = async (...words) =>
     [
-      ...(await sandbox.reqs([...words, '--help'])).stdout.split('Commands:')[1].matchAll(/^ {2}(?!help|reqs)(\w+)/gm),
+      ...(await sandbox.reqs([...words, '--help'])).stdout
+        .split(/^(?:Daily c|C)ommands:$/m)[1]
+        .matchAll(/^ {2}(?!help|reqs)(\w+)/gm),
     ].map(([, name]) => [...words, name]);
   const commands = [...(await commandsIn()), ...(await commandsIn('snippet'))];
   expect(commands).toEqual(expect.arrayContaining([['fix'], ['settings'], ['snippet', 'sync']]));

@@ -15,7 +15,7 @@ export function changeOnRendering(target: Target, { inputs, locks }: Snapshot): 
   const expected = expectedEnvironment(target.firstVenv);
   const python = expected.python ?? locks.compiledFileOf(target).python ?? '';
   const draft: LockDraft = {
-    ...{ target, old, scope: scopeOf(expected), mustRewrite: false, isUpgraded: () => false },
+    ...{ target, old, scope: scopeOf(expected), mustRewrite: false, isUpgraded: () => false, pinnedLines: [] },
     content: {
       environment: { python, platform: platformOf(target.firstVenv) },
       ...{ entries: old.pins, root: target.project.root, otherEnvironments: new Map() },

@@ -3,13 +3,13 @@ import { join } from 'node:path';
 import { fail } from '../../support/diagnostics.ts';
 import { realPath } from '../../support/files.ts';
 import { relativePosix } from '../../support/paths.ts';
+import { firstFew } from '../../support/words.ts';
 import { filesOfEarlierBuilds, withNewBuildFolders } from '../../tools/installers/build-folders.ts';
 import { readInstalled } from '../../tools/installers/installed-packages.ts';
 import type { Install } from '../../tools/installers/open-installer.ts';
 import { fileClock } from '../../tools/installers/sync-state.ts';
 import type { ToolContext } from '../../tools/tool-context.ts';
 import { buildFolderOf, isReleaseOf } from './pin-sources.ts';
-import { firstFew } from './sync-report.ts';
 
 export function withCleanBuilds(install: Install, sites: string[], { env, root }: ToolContext): Install {
   return async (pins, options) => {

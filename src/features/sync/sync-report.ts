@@ -7,20 +7,13 @@ import { groupBy, unique } from '../../support/collections.ts';
 import { type Diagnostic, error, note, warning } from '../../support/diagnostics.ts';
 import { realPath } from '../../support/files.ts';
 import { relativePosix } from '../../support/paths.ts';
-import { listOf, quoted } from '../../support/words.ts';
+import { firstFew, listOf, quoted } from '../../support/words.ts';
 import type { Damage } from '../../tools/installers/installed-files.ts';
 import type { Installed } from '../../tools/installers/installed-packages.ts';
 import { unownedPaths } from '../../tools/installers/leftovers.ts';
 import { isRequired, type Need } from './needs.ts';
 import { hasWork, type Survey } from './venv-sync.ts';
 import type { Wanted } from './wanted.ts';
-
-const MAX_FILES_NAMED = 3;
-
-export const firstFew = (items: string[]): string[] =>
-  items.length > MAX_FILES_NAMED
-    ? [...items.slice(0, MAX_FILES_NAMED), `${items.length - MAX_FILES_NAMED} more`]
-    : items;
 
 function describeDamage({ owner, missing, changed }: Damage): string {
   const faults = [
