@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { seededRandom } from '../../scripts/random.js';
-import { RESOLVERS, Sandbox } from '../support/sandbox.js';
+import { Sandbox } from '../support/sandbox.js';
 import { step } from '../support/scenario.js';
-import { seeds } from '../support/tiers.js';
+import { seeds, TIER_RESOLVERS } from '../support/tiers.js';
 import {
   accepts,
   closure,
@@ -28,8 +28,8 @@ function expectExact(sandbox, universe, targets) {
     expect(sandbox.pins(`${name}.lock`), name).toBe(closure(universe, versions, needs));
 }
 
-describe.each(RESOLVERS)('%s', (resolver) => {
-  test.each(resolver === 'uv' ? seeds(2, 24) : seeds(0, 4))(
+describe.each(TIER_RESOLVERS)('%s', (resolver) => {
+  test.each(resolver === 'uv' ? seeds(2, 24) : seeds(4))(
     'solvable project %i gets exact, compatible locks from any old pins',
     async (seed) => {
       const random = seededRandom(seed);
@@ -62,7 +62,7 @@ describe.each(RESOLVERS)('%s', (resolver) => {
     },
   );
 
-  test.each(resolver === 'uv' ? seeds(2, 24) : seeds(0, 2))(
+  test.each(resolver === 'uv' ? seeds(2, 24) : seeds(2))(
     'venvs that share a target, case %i, fail only when no choice suits both',
     async (seed) => {
       const random = seededRandom(1000 + seed);

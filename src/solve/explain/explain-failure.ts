@@ -87,10 +87,10 @@ async function withReleasesListed(cause: NarrowedCause): Promise<NarrowedCause> 
   if (failure.kind !== 'no-matching-version' || !name || others.length > 0) return cause;
   if (!resolver.releasesOf || lines.some((line) => line.name === name && line.source)) return cause;
   const versions = await resolver.releasesOf(name, VERSIONS_SHOWN + 1);
-  // The list has only the releases that can be used here, and a known cause has said why the others cannot.
-  if (versions.length === 0 && failure.message) return cause;
   const reasons = failure.explanation.filter((line) => line !== failure.availableRangeLine);
-  return { ...cause, failure: { ...failure, explanation: [...reasons, availableLine(versions.toReversed())] } };
+  // The list has only the releases that can be used here, and a known cause has said why the others cannot.
+  const listed = versions.length === 0 && failure.message ? [] : [availableLine(versions.toReversed())];
+  return { ...cause, failure: { ...failure, explanation: [...reasons, ...listed] } };
 }
 
 function detailsOf({ failure, asked, isSmallest }: NarrowedCause, asker: Requester): string[] {
