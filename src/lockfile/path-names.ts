@@ -40,6 +40,16 @@ export function namesOfPin({ name, source }: Pin, pins: Pin[], root: string, rea
   return unique([...meant, ...likelyNamesAt(source, reader)]);
 }
 
+/** For reports. Of the names that a path may have, the one in the `# via` notes is taken, or else the likeliest. */
+export function withPathsNamed<T extends Pin>(pins: T[], root: string, reader: Reader): T[] {
+  return pins.map((pin) => {
+    if (pin.name) return pin;
+    const names = namesOfPin(pin, pins, root, reader);
+    const noted = names.find((name) => pins.some(({ parents }) => parents.includes(name)));
+    return { ...pin, name: noted ?? names[0] ?? '' };
+  });
+}
+
 /** Names each path that leaves or enters a lock while its package stays, so that the two entries are one change. */
 export function withMovedPathsNamed(
   before: Pin[],

@@ -2,12 +2,14 @@
 
 import type { Snapshot } from '../snapshot/snapshot.ts';
 import { heedSignals } from '../support/cleanup.ts';
-import { writeAll } from '../support/files.ts';
+import { unique } from '../support/collections.ts';
+import { type Diagnostic, warning } from '../support/diagnostics.ts';
+import { hasChanged, writeAll } from '../support/files.ts';
 import { withFolderLocks } from '../support/mutex.ts';
 import { sweepScratch } from '../tools/process/scratch.ts';
 import type { Tools } from '../tools/tools.ts';
 import type { GroupPlan, Plan } from './plan.ts';
-import { advance, plannedEdits, planOf } from './plan.ts';
+import { advance, plannedEdits, planOf, withDiagnostics } from './plan.ts';
 
 /** Work that writes runs while no other `reqs` writes in these projects. The snapshot must not have read a file yet. */
 export function asOnlyWriter<T>(
@@ -21,6 +23,17 @@ export function asOnlyWriter<T>(
   return withFolderLocks(roots, work, () => log.step('waiting for another reqs in this project'));
 }
 
+/** The new locks follow the inputs as they were read, so one that was saved since leaves them behind. */
+const changedInputs = ({ inputs }: Snapshot, { group }: GroupPlan): Diagnostic[] =>
+  unique(group.venvs.flatMap(({ targets }) => targets).flatMap((target) => [...inputs.ofTarget(target).files]))
+    .filter(hasChanged)
+    .map(({ label }) =>
+      warning('file-changed', `\`${label}\` changed while reqs was working, so the locks may be out of date`, {
+        sites: [{ file: label }],
+        hints: ['run `reqs fix`'],
+      }),
+    );
+
 /** Writes each group's files together. A group whose write fails has failed in the result. */
 export async function writePlan(plan: Plan): Promise<Plan> {
   await heedSignals();
@@ -30,7 +43,7 @@ export async function writePlan(plan: Plan): Promise<Plan> {
     const edits = plannedEdits([group]).filter(({ path }) => !written.has(path));
     writeAll(edits);
     for (const { path } of edits) written.add(path);
-    return group;
+    return edits.length > 0 ? withDiagnostics(group, changedInputs(plan.next, group)) : group;
   }
   const groups: GroupPlan[] = [];
   for (const group of plan.groups) groups.push(await advance(group, write));

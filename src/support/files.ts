@@ -134,13 +134,13 @@ function requireOwnPlaces(outputs: Output[], placeOf: (path: string) => WriteDes
   }
 }
 
-/** Whether the write would undo what someone did to the file after this command read it. */
-function hasChanged({ path, label, content }: Output): boolean {
+/** Whether someone has changed the file since this command read it, and to something other than `content`. */
+export function hasChanged({ path, label, content }: Pick<Output, 'path' | 'label'> & Partial<Output>): boolean {
   const first = firstReadOf(path);
   if (!first) return false;
   const now = readBytes(path, label);
   if (!now) return first.bytes !== undefined;
-  return !first.bytes?.equals(now) && !now.equals(Buffer.from(content));
+  return !first.bytes?.equals(now) && (content === undefined || !now.equals(Buffer.from(content)));
 }
 
 function requireUnchanged(outputs: Output[]): void {

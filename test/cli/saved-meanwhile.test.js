@@ -20,3 +20,16 @@ test.each([['add elm', 'a.in'], ...inFullTier(['add elm', 'a.lock'], ['fix -U', 
     expect(await sandbox.reqs(command)).toMatchObject({ exitCode: 0 });
   },
 );
+
+test('`reqs fix` warns of an input that is saved while the resolver runs', async () => {
+  const sandbox = new Sandbox({ index: { 'oak 1': [] }, files: { 'a.in': '-r pins.txt\n', 'pins.txt': 'oak\n' } });
+  const saves = `echo 'oak<9' > '${sandbox.path('pins.txt')}'; exec '${tool('uv')}' "$@"`;
+  const { exitCode, stderr } = await sandbox.reqs('fix', {
+    env: { PATH: `${sandbox.script('uv', saves)}:${sandbox.env.PATH}` },
+  });
+  expect([exitCode, stderr]).toEqual([
+    0,
+    expect.stringContaining('warning: `pins.txt` changed while reqs was working'),
+  ]);
+  expect((await sandbox.reqs('fix')).stderr).not.toContain('warning');
+});

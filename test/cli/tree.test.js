@@ -175,3 +175,46 @@ test("users' text stays text in diagrams", async () => {
   expect(await tree('--format mermaid')).toContain('t0(["v#34;]#41; #60;b#62;#38;#96;: a"])');
   expect(await tree('--format dot')).toContain('t0 [label="v\\"]) <b>&amp;`: a", shape=ellipse];');
 });
+
+test('a need of an extra is only on the routes that ask for that extra', async () => {
+  const index = {
+    ...{ 'oak 1': ['kit[a]'], 'elm 1': ['kit[b]'], 'ash 1': ['kit[all]'], 'nut 1': [], 'sap 1': [] },
+    'kit 1': ['nut ; extra == "a"', 'sap ; extra == "b"', 'kit[a,b] ; extra == "all"'],
+  };
+  const { sandbox, tree } = await locked({ 'a.in': 'oak\nelm\n', 'b.in': 'ash\noak\n' }, ON_LINUX, { index });
+  expect(await tree('a')).toBe(`
+.venv: a
+├── elm 1  any
+│   └── kit 1  [b] any
+│       └── sap 1  any; for extra b
+└── oak 1  any
+    └── kit 1  [a] any
+        └── nut 1  any; for extra a
+`);
+  expect(await tree('a --invert sap')).toBe(`
+.venv: a
+└── sap 1
+    └── kit 1  any; for extra b
+        └── elm 1  [b] any
+            └── a.in:2  any
+`);
+  expect(await tree('b')).toContain(`
+    └── kit 1  [a] any
+        └── nut 1  any; for extra a
+`);
+  const [{ chains }] = JSON.parse((await sandbox.reqs('why sap --format json')).stdout).venvs;
+  expect(chains.map(({ packages }) => packages.join(' ')).sort()).toEqual(['ash kit sap', 'elm kit sap']);
+});
+
+test("a folder has its name in `tree` and `why`, though a lock in uv's style gives it none", async () => {
+  const files = {
+    'a.in': './lib\n',
+    'lib/pyproject.toml': '[project]\nname = "mine"\nversion = "1"\ndependencies = ["leaf"]\n',
+  };
+  const { sandbox, tree, run } = await locked(files, { lock_style: 'uv' });
+  expect(await tree()).toMatch(/^\n\.venv: a\n└── mine \.\/lib {2}any\n {4}└── leaf 1/);
+  expect(await tree('--invert ./lib')).toBe(await tree('--invert mine'));
+  expect(await run('--invert=')).toMatchObject({ exitCode: 2, stdout: '' });
+  expect((await sandbox.reqs('why leaf --offline')).stdout).toContain('mine -> leaf');
+  expect(await sandbox.reqs('why mine --offline')).toMatchObject({ exitCode: 0 });
+});

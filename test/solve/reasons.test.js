@@ -95,6 +95,43 @@ describe.each(RESOLVERS)('with %s', (resolver) => {
     );
   });
 
+  test('a release that only its Python rules out is named', async () => {
+    const index = {
+      'gap 1': ['reed<2'],
+      'gap 2': ['python>=3.98'],
+      'gap 3': ['python>=3.99'],
+      'reed 1': [],
+      'reed 2': [],
+    };
+    const sandbox = new Sandbox({ resolver, index, files: { 'a.in': 'gap\nreed>=2' } });
+    const reasons = ['gap 2 needs Python >=3.98', 'gap 3 needs Python >=3.99'];
+    await step(sandbox, { exit: 1, says: ['gap 1 needs reed<2', ...reasons] });
+    await step(sandbox, {
+      write: { 'a.in': 'gap>=2' },
+      exit: 1,
+      says: [/gap 2`? needs Python >=3.98/, /gap 3`? needs Python >=3.99/],
+    });
+  });
+
+  test('each need that no release meets is named', async () => {
+    const index = { 'wader 1': ['ghost'], 'wader 2': ['reed>=9'], 'reed 1': [] };
+    const { message, details } = await conflictOf(resolver, index, ['wader']);
+    const said = [message, ...details].join('\n');
+    expect(said).toMatch(/ghost`? (?:was not found|is not) in the index/);
+    expect(said).toMatch(/`reed` fits|available: reed<=1|available: reed==1/);
+  });
+
+  test("a line that clashes with `-P` is not called impossible, and no resolver's prose is shown", async () => {
+    const sandbox = new Sandbox({ resolver, index: { 'reed 1': [], 'reed 2': [] }, files: { 'a.in': 'reed<2' } });
+    await step(sandbox);
+    await step(sandbox, {
+      run: ['fix', '-P', 'reed>=2'],
+      exit: 1,
+      says: 'this line cannot be installed with what the command line asks for',
+      never: 'Because',
+    });
+  });
+
   test('a build that lacks a system program gets no hint on build isolation', async () => {
     const { message, hints } = await conflictOf(
       resolver,

@@ -12,6 +12,12 @@ import { examples } from './options.ts';
 
 const MAX_REASONS = 3;
 
+/** A bot that raises one pin can leave its old dependencies behind, and only metadata shows that. */
+const offlineLimit = (verdicts: LockVerdict[]): string[] =>
+  verdicts.some(({ status }) => status === 'kept')
+    ? ['  `fix` also mends a dependency that is missing or no longer needed; `reqs fix --dry-run` shows any']
+    : [];
+
 function verdictLines({ label, status, reasons }: LockVerdict): string[] {
   if (status === 'kept')
     return [`  ${label}: kept as it is${reasons.length > 0 ? `, unless ${reasons.join('; or ')}` : ''}`];
@@ -24,7 +30,8 @@ function init(root: string, write: boolean, plan: InitPlan): void {
   const { layout, tables, found, verdicts, diagnostics } = plan;
   if (write) writeAll(plan.outputs);
   if (found.length > 0) print('stderr', ['found:', ...found.map((line) => `  ${safe(line)}`), '']);
-  if (verdicts.length > 0) print('stderr', ['locks:', ...verdicts.flatMap(verdictLines).map(safe), '']);
+  if (verdicts.length > 0)
+    print('stderr', ['locks:', ...verdicts.flatMap(verdictLines).map(safe), ...offlineLimit(verdicts), '']);
   if (plan.isConfigured) print('stdout', ['pyproject.toml has its venvs already, and was left alone']);
   if (tables) print('stdout', tables.trimEnd().split('\n').map(safe));
   if (diagnostics.some(isError)) throw new ReqsError(...diagnostics);

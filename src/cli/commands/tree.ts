@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import type { TreeOptions } from '../../features/tree/branches.ts';
+import { isCalled, type TreeOptions } from '../../features/tree/branches.ts';
 import { type TargetTree, targetTrees } from '../../features/tree/tree.ts';
 import { uniqueDiagnostics } from '../../project/inputs.ts';
 import { normalizeName } from '../../standards/names.ts';
@@ -15,10 +15,19 @@ function levels(text: string): number {
   return Number(text);
 }
 
+function onePackage(text: string, earlier: string | undefined): string {
+  if (!text || earlier) throw new InvalidArgumentError('Give one package.');
+  return text;
+}
+
 function unknownPackage(trees: TargetTree[], name: string | undefined): Diagnostic[] {
-  const names = trees.flatMap(({ packages }) => [...packages.values()].map((each) => each.name));
-  if (name === undefined || names.includes(name)) return [];
-  return [error('not-locked', `none of these locks has \`${name}\``, { hints: didYouMean(name, names) })];
+  const all = trees.flatMap(({ packages }) => [...packages.values()]);
+  if (name === undefined || all.some((each) => isCalled(each, name))) return [];
+  const hints = didYouMean(
+    normalizeName(name),
+    all.map((each) => each.name),
+  );
+  return [error('not-locked', `none of these locks has \`${name}\``, { hints })];
 }
 
 async function runTree(targets: string[], flags: ProjectFlags & TreeOptions & { format: TreeFormat }): Promise<void> {
@@ -35,7 +44,7 @@ export function register(program: Command): void {
     .command('tree')
     .description('draw the locked packages, and the bound on each')
     .argument('[target...]', "only these targets' locks")
-    .option('--invert <package>', 'start from this package, and draw what needs it', normalizeName)
+    .option('--invert <package>', 'start from this package, and draw what needs it', onePackage)
     .option('--depth <levels>', 'how many levels to draw', levels);
   addProjectFlags(command)
     .addOption(formatFlag(TREE_FORMATS))

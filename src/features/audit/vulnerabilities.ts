@@ -18,7 +18,7 @@ import {
   releaseKey,
 } from '../../tools/pip-audit/advisories.ts';
 import { unrecordedPackages } from '../export/unrecorded-packages.ts';
-import { chainsTo } from '../why/why.ts';
+import { chainsTo } from '../why/chains.ts';
 
 export interface Vulnerability extends AuditedRelease {
   venv: Venv;
@@ -97,6 +97,7 @@ export async function scan(snapshot: Snapshot, venvs: Venv[], advise: Advisor): 
     const byName = groupBy(entries, ({ name }) => name);
     const unknown = withoutVersions(snapshot, venv, entries);
     let isAnyJudged = false;
+    const { lines, overrides } = snapshot.inputs.ofVenv(venv);
     result.counts.set(venv, 0);
     for (const release of sortBy(releasesIn(entries), releaseKey)) {
       const { name, version } = release;
@@ -118,7 +119,7 @@ export async function scan(snapshot: Snapshot, venvs: Venv[], advise: Advisor): 
           advisory,
           ignored: isIgnored(venv, advisory),
           entries: byName.get(name)?.filter((entry) => entry.version === version) ?? [],
-          chains: chainsTo(name, byName, snapshot.inputs.ofVenv(venv).lines),
+          chains: chainsTo(name, byName, lines, overrides),
         });
       }
     }
@@ -156,7 +157,7 @@ export function vulnerabilityError(
         ),
         `it is locked in ${listOf(unique(entries.map(({ origin }) => quoted(origin.file))))}`,
         ...(entries.every(({ isExcluded }) => isExcluded)
-          ? ['it is excluded: `reqs sync` installs this version where it is missing, and a venv may have another']
+          ? ['it is excluded, so a venv may have another version, or none']
           : []),
         fixes.length > 0 ? `it is fixed in ${listOf(fixes)}` : 'no fixed version is known',
       ],

@@ -1,6 +1,6 @@
 // One lock as a graph for one venv: from the target's lines, through what the lock records of each package's needs.
 
-import { isFor, type Lock, type StoredEntry } from '../../model/lock.ts';
+import { isFor, type StoredEntry } from '../../model/lock.ts';
 import type { Needs, Pin } from '../../model/pin.ts';
 import { isInForce, mayHold, type Scope } from '../../model/scope.ts';
 import type { TargetInputs } from '../../project/inputs.ts';
@@ -46,7 +46,7 @@ export interface LockGraph {
 
 export interface LockView {
   loaded: TargetInputs;
-  lock: Lock;
+  lockEntries: StoredEntry[];
   venvName: string;
   scope: Scope;
   /** The folder that local paths count from. */
@@ -68,8 +68,8 @@ function packageOf({ name, version, source: url, isExcluded }: StoredEntry, base
   return { id, name, version, source, state: isExcluded ? 'excluded' : 'locked' };
 }
 
-export function lockGraph({ loaded, lock, venvName, scope, base, cachedNeeds }: LockView): LockGraph {
-  const entries = lock.entries.filter((entry) => isFor(entry, venvName) && mayHold(scope, entry.marker));
+export function lockGraph({ loaded, lockEntries, venvName, scope, base, cachedNeeds }: LockView): LockGraph {
+  const entries = lockEntries.filter((entry) => isFor(entry, venvName) && mayHold(scope, entry.marker));
   const byName = groupBy(entries, ({ name }) => name);
   const notedChildren = groupBy(
     entries.flatMap((child) => child.parents.map((parent) => ({ parent, child }))),

@@ -1,5 +1,6 @@
 // What `reqs tree` shows: one graph for each target, which joins its locks for all the chosen venvs, cells and platforms.
 
+import { withPathsNamed } from '../../lockfile/path-names.ts';
 import { platformOf, recordedScope } from '../../lockfile/venv-environment.ts';
 import { pinKey } from '../../model/pin.ts';
 import { platformWord } from '../../model/platforms.ts';
@@ -91,7 +92,8 @@ export async function targetTrees(
       } else diagnostics.push(...lock.malformed);
       const cache = lock.recordsNeeds ? undefined : await cacheOf(venv);
       const graph = lockGraph({
-        ...{ loaded, lock, scope, venvName: venv.name, base: workspace.base },
+        ...{ loaded, scope, venvName: venv.name, base: workspace.base },
+        lockEntries: withPathsNamed(lock.entries, target.project.root, reader),
         cachedNeeds: (pin) => (pin.source ? undefined : cache?.needsOf(pinKey(pin))),
       });
       if (graph.packages.some(({ state }) => state === 'missing'))

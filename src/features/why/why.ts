@@ -1,3 +1,4 @@
+import { withPathsNamed } from '../../lockfile/path-names.ts';
 import { expectedEnvironment, recordedEnvironment, recordedScope } from '../../lockfile/venv-environment.ts';
 import { isFor, type StoredEntry } from '../../model/lock.ts';
 import type { Pin } from '../../model/pin.ts';
@@ -6,7 +7,7 @@ import { isInForce, mayHold, type Scope, scopeOf } from '../../model/scope.ts';
 import { fetchInputs } from '../../pipeline/fetch.ts';
 import { oneSiblingEach } from '../../project/siblings.ts';
 import type { Venv } from '../../project/workspace.ts';
-import { type Line, siteOf } from '../../requirements/flatten.ts';
+import { siteOf } from '../../requirements/flatten.ts';
 import { formatLocation } from '../../requirements/locations.ts';
 import type { Snapshot } from '../../snapshot/snapshot.ts';
 import { openVenvResolver } from '../../solve/venv/problem.ts';
@@ -14,10 +15,11 @@ import { venvContext } from '../../solve/venv/venv-context.ts';
 import { canHoldTogether } from '../../standards/marker-logic.ts';
 import { formatMarker, reduceMarker } from '../../standards/markers.ts';
 import { formatRequirement, type Requirement } from '../../standards/requirement.ts';
-import { groupBy, sortedUnique, unique, uniqueBy } from '../../support/collections.ts';
-import { type Diagnostic, diagnosticsOf, error, type Site, warning, where } from '../../support/diagnostics.ts';
+import { groupBy, unique, uniqueBy } from '../../support/collections.ts';
+import { type Diagnostic, diagnosticsOf, error, type Site, warning } from '../../support/diagnostics.ts';
 import { didYouMean } from '../../support/words.ts';
 import type { Tools } from '../../tools/tools.ts';
+import { type Chain, chainsTo, parentsOf, placeOf } from './chains.ts';
 
 export interface Dependant {
   name: string;
@@ -34,45 +36,11 @@ export interface Reasons {
   /** Empty when no lock has it. */
   versions: { version: string; locks: string[] }[];
   excluded: boolean;
-  /** From a line of the user's down to the package, by the shortest route. */
-  chains: { site: Site; packages: string[] }[];
+  chains: Chain[];
   bounds: Site[];
   /** The lines that replace every requirement on it. */
   overrides: Site[];
   dependants: Dependant[];
-}
-
-/** What needs a package: by the recorded needs, and by the `# via` notes of a lock that records none. */
-function parentsByName(pins: Map<string, Pin[]>): Map<string, string[]> {
-  const edges = [...pins.values()]
-    .flat()
-    .flatMap((pin) => [
-      ...requirementsOf(pin).map(({ name }) => ({ child: name, parent: pin.name })),
-      ...(pin.needs ? [] : pin.parents.map((parent) => ({ child: pin.name, parent }))),
-    ]);
-  const byChild = [...groupBy(edges, ({ child }) => child)];
-  return new Map(byChild.map(([child, same]) => [child, sortedUnique(same.map(({ parent }) => parent))]));
-}
-
-/** A line that is reached under several markers is in the venv once for each. */
-const placeOf = (site: Site): string => `${where(site)} ${site.text}`;
-
-export function chainsTo(name: string, pins: Map<string, Pin[]>, lines: Line[]): Reasons['chains'] {
-  const parents = parentsByName(pins);
-  const routes = new Map([[name, [name]]]);
-  for (const [child, route] of routes) {
-    for (const parent of parents.get(child) ?? []) {
-      if (!routes.has(parent)) routes.set(parent, [parent, ...route]);
-    }
-  }
-  const asksFor = (line: Line, top: string): boolean =>
-    line.role === 'requirement' &&
-    (line.name === top ||
-      (!line.name && (pins.get(top) ?? []).some(({ source }) => source?.location === line.source?.location)));
-  const chains = [...routes].flatMap(([top, packages]) =>
-    lines.filter((line) => asksFor(line, top)).map((line) => ({ site: siteOf(line), packages })),
-  );
-  return uniqueBy(chains, ({ site, packages }) => `${placeOf(site)} ${packages}`);
 }
 
 /** Those of a dependant's requirements that can apply. Which extras its own dependants ask for is not recorded. */
@@ -154,18 +122,18 @@ export async function reasonsFor(
   name: string,
   tools: Tools | undefined,
 ): Promise<{ reasons: Reasons; warnings: Diagnostic[] }> {
-  const { inputs, locks, workspace } = snapshot;
+  const { inputs, locks, workspace, reader } = snapshot;
   const { lines, overrides } = inputs.ofVenv(venv);
   const scope = scopeOf(recordedEnvironment(venv, locks) ?? expectedEnvironment(venv));
   const isHere = (entry: StoredEntry): boolean =>
     !entry.needs || (isFor(entry, venv.name) && mayHold(scope, entry.marker));
   const locked = venv.targets
-    .flatMap((target) => locks.of(target)?.entries.filter(isHere) ?? [])
+    .flatMap((target) => withPathsNamed(locks.of(target)?.entries.filter(isHere) ?? [], target.project.root, reader))
     .map((entry) => withNeedsIn(scope, entry));
   const pins = groupBy(locked, (pin) => pin.name);
   const own = (pins.get(name) ?? []).filter(({ isExcluded }) => !isExcluded);
   const shown = ({ version = '', source }: Pin): string => (source ? formatLocation(source, workspace.base) : version);
-  const parents = parentsByName(pins).get(name) ?? [];
+  const parents = parentsOf(name, pins);
   const recordedNeeds = (parent: string): Requirement[] =>
     (pins.get(parent) ?? []).flatMap(requirementsOf).filter((need) => need.name === name);
   // Only a lock that records no needs leaves something for the resolver to read.
@@ -214,7 +182,7 @@ export async function reasonsFor(
       locks: unique(same.map(({ origin }) => origin.file)),
     })),
     excluded: own.length === 0 && venv.settings.exclude.includes(name),
-    chains: chainsTo(name, pins, lines),
+    chains: chainsTo(name, pins, lines, overrides),
     bounds: uniqueBy(lines.filter((line) => line.name === name && line.specifiers.length > 0).map(siteOf), placeOf),
     overrides: overrides.filter((line) => line.name === name).map(siteOf),
     dependants,

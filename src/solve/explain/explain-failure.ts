@@ -5,6 +5,7 @@ import type { Inputs } from '../../project/inputs.ts';
 import type { Venv } from '../../project/workspace.ts';
 import { type Demand, type Line, siteOf } from '../../requirements/flatten.ts';
 import { reduceMarker } from '../../standards/markers.ts';
+import { isSatisfiable } from '../../standards/ranges.ts';
 import { formatRequirement, requirementKey } from '../../standards/requirement.ts';
 import { unique, uniqueBy } from '../../support/collections.ts';
 import { type Diagnostic, error, type Site, where } from '../../support/diagnostics.ts';
@@ -82,12 +83,18 @@ async function narrow(
 
 /** Listing the releases costs calls, so it is done only for the failure that is shown. */
 async function withReleasesListed(cause: NarrowedCause): Promise<NarrowedCause> {
-  const { resolver, failure, lines } = cause;
+  const { resolver, failure, lines, asked } = cause;
   const [name, ...others] = failure.contested;
-  if (failure.kind !== 'no-matching-version' || !name || others.length > 0) return cause;
+  const bounds = [...lines, ...asked];
+  // No package's needs take part, so the bounds and the releases are the whole reason.
+  const isAboutBounds =
+    failure.kind === 'conflict' && failure.involved.every((each) => each === name) && bounds.length > 1;
+  if ((failure.kind !== 'no-matching-version' && !isAboutBounds) || !name || others.length > 0) return cause;
   if (!resolver.releasesOf || lines.some((line) => line.name === name && line.source)) return cause;
+  if (isAboutBounds && !isSatisfiable(bounds.flatMap(({ specifiers }) => specifiers)))
+    return { ...cause, failure: { ...failure, explanation: [] } };
   const versions = await resolver.releasesOf(name, VERSIONS_SHOWN + 1);
-  const reasons = failure.explanation.filter((line) => line !== failure.availableRangeLine);
+  const reasons = isAboutBounds ? [] : failure.explanation.filter((line) => line !== failure.availableRangeLine);
   // The list has only the releases that can be used here, and a known cause has said why the others cannot.
   const listed = versions.length === 0 && failure.message ? [] : [availableLine(versions.toReversed())];
   return { ...cause, failure: { ...failure, explanation: [...reasons, ...listed] } };
@@ -138,7 +145,8 @@ function explainOwn(inputs: Inputs, cause: NarrowedCause, asker: Requester): Dia
   const bounds = [...overrides, ...lines.filter(({ role }) => role === 'constraint')];
   const remedies = overrides.length > 0 ? [looseningHint(bounds)] : conflictHints(inputs, venv, lines);
   const loosening = [...(asked.length > 0 && asker === 'flag' ? ['change the `-P` flag, or:'] : []), ...remedies];
-  const subject = lines.length > 1 ? 'these lines cannot be installed together' : 'this line cannot be installed';
+  const alone = `this line cannot be installed${asked.length > 0 ? ` with what ${ASKS_FOR[asker]}` : ''}`;
+  const subject = lines.length > 1 ? 'these lines cannot be installed together' : alone;
   const wordings: Record<Failure['kind'], [string, string[]]> = {
     'unknown-package': [
       `the package ${names} was not found in the index`,

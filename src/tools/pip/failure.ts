@@ -9,13 +9,15 @@ import { formatSpecifiers, parseSpecifiers } from '../../standards/specifiers.ts
 import { groupBy, unique, uniqueBy } from '../../support/collections.ts';
 import { type FailedRequest, failedClone } from '../index/index-errors.ts';
 import { lastErrorLines } from '../process/subprocess.ts';
-import { buildFailed, buildLacks, invalidMetadata, otherPython } from '../resolver/failure-wordings.ts';
+import { buildFailed, buildLacks, invalidMetadata, notInIndexLine, otherPython } from '../resolver/failure-wordings.ts';
 import type { TriedNeed } from '../resolver/reasons.ts';
 import { reasonsFor, type Tried } from '../resolver/reasons.ts';
 import type { Failure, ResolverContext } from '../resolver/resolver.ts';
 import { type Edge, hasInvalidMetadata, type PipReport } from './report.ts';
 import type { Observed } from './runner.ts';
-import { whyUnavailable } from './unavailable.ts';
+import { otherPythonLines, whyUnavailable } from './unavailable.ts';
+
+const MAX_DEAD_ENDS = 4;
 
 /** The edges from a package that the user asked for down to `cause`. */
 function chainTo(cause: Edge, edges: Edge[], asked: Set<string>): Edge[] {
@@ -137,18 +139,36 @@ export function pipFailure(observed: Observed, demands: Demand[], context: Resol
   const askedByUrl = causes
     .filter(({ parent, requirement }) => parent && /\(from (?:git|hg|svn|bzr)\+/.test(requirement))
     .map(({ name }) => name);
-  const failure = { solved: false, contested, involved, askedByUrl, explanation } as const;
   const python = report.environment.python_full_version ?? '';
   const unfit = causes.find(({ name }) => isPython(name));
+  const unavailable = contested.flatMap((name) => {
+    const why = whyUnavailable(name, report, demands, python, context);
+    return why ? { name, why } : [];
+  });
+  // The message tells of the first, and these are the other causes.
+  const deadEnds = [
+    ...involved.flatMap((name) => {
+      const lines = otherPythonLines(name, report, demands);
+      return name === unavailable[0]?.name && lines.length === 1 ? [] : lines;
+    }),
+    ...unavailable
+      .slice(1)
+      .flatMap(({ name, why }) =>
+        why.kind === 'unknown-package'
+          ? notInIndexLine(name)
+          : (why.message ?? `no available version of \`${name}\` fits`),
+      ),
+  ];
+  explanation.push(...deadEnds.slice(0, MAX_DEAD_ENDS));
+  const failure = { solved: false, contested, involved, askedByUrl, explanation } as const;
   if (unfit) {
-    const cause = otherPython(`${unfit.parent} ${unfit.parentVersion}`, unfit.specifier ?? '', python, context);
+    const { parent, parentVersion, specifier } = unfit;
+    const cause = otherPython(`${parent} ${parentVersion}`, specifier ?? '', python, context);
     return { ...failure, kind: 'no-matching-version', ...cause };
   }
-  for (const name of contested) {
-    const why = whyUnavailable(name, report, demands, python, context);
-    if (why) return { ...failure, ...why, contested: [name], explanation: [...explanation, ...why.explanation] };
-  }
-  return { ...failure, kind: 'conflict' };
+  if (!unavailable[0]) return { ...failure, kind: 'conflict' };
+  const { name, why } = unavailable[0];
+  return { ...failure, ...why, contested: [name], explanation: [...explanation, ...why.explanation] };
 }
 
 /** The refused request or failed clone that caused the failure, if there is one. */

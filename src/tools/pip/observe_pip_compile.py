@@ -143,10 +143,12 @@ def record_solution(result: Any) -> None:
 def record_conflict(causes: Any, edges: list[tuple[Any, Any]]) -> None:
     report["causes"] = [describe(cause.requirement, cause.parent) for cause in causes]
     report["edges"] = [describe(*edge) for edge in edges]
-    for name in {cause.requirement.project_name for cause in causes}:
+    contested = {cause.requirement.project_name for cause in causes}
+    for name in contested | {parent.project_name for _, parent in edges if parent}:
         report["files"][name] = [
             {"file": link.filename, "verdict": kind.name, "detail": detail, "yanked": link.yanked_reason}
             for link, (kind, detail) in verdicts.get(name, [])
+            if name in contested or kind.name == "requires_python_mismatch"
         ]
 
 

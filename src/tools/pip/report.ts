@@ -62,7 +62,7 @@ export interface PipReport {
   edges: Edge[];
   /** The packages of the conflicts that pip backtracked from. */
   rejected: string[];
-  /** The files that pip saw for each package in `causes`. */
+  /** The files that pip saw for each package in `causes`, and those of their dependants that need another Python. */
   files: Record<string, JudgedFile[]>;
   /** The versions that each extra index has, by package. */
   extraIndexes: Record<string, Record<string, string[]>>;

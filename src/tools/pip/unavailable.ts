@@ -3,11 +3,12 @@ import type { Demand } from '../../requirements/flatten.ts';
 import { tryParse } from '../../standards/cursor.ts';
 import { parseSpecifiers, type Specifier, satisfies } from '../../standards/specifiers.ts';
 import { compareVersionTexts, parseVersion } from '../../standards/versions.ts';
-import { unique } from '../../support/collections.ts';
+import { groupBy, unique } from '../../support/collections.ts';
 import {
   availableLine,
   type FailureWording,
   invalidMetadata,
+  needsPythonLine,
   onlySource,
   onlyWheels,
   onlyYanked,
@@ -23,13 +24,34 @@ function versionOf({ file, verdict, detail }: JudgedFile): string {
   return (file.endsWith('.whl') ? file.split('-')[1] : /.*-(\d.*?)\.(?:tar|zip|tgz)\b/.exec(file)?.[1]) ?? '';
 }
 
+const pythonRangeOf = ({ detail }: JudgedFile): string => detail.replace(/.*Requires-Python /, '');
+const needsOtherPython = ({ verdict }: JudgedFile): boolean => verdict === 'requires_python_mismatch';
+
+/** The releases of a package that its bounds allow, and that pip passed over for their Python. */
+export function otherPythonLines(name: string, report: PipReport, demands: Demand[]): string[] {
+  const own = demands.filter((demand) => demand.name === name).flatMap(({ specifiers }) => specifiers);
+  const asked = report.edges
+    .filter((edge) => edge.name === name && edge.parent !== name)
+    .map(({ specifier }) => (specifier && tryParse(parseSpecifiers, specifier)) || []);
+  const isAllowed = (version: string): boolean =>
+    satisfies(version, own) && (asked.length === 0 || asked.some((range) => satisfies(version, range)));
+  const files = (Object.hasOwn(report.files, name) ? (report.files[name] ?? []) : []).filter(
+    (file) => needsOtherPython(file) && parseVersion(versionOf(file)) && isAllowed(versionOf(file)),
+  );
+  return [...groupBy(files, pythonRangeOf)].map(([range, same]) => {
+    const [lowest, ...others] = unique(same.map(versionOf)).sort(compareVersionTexts);
+    const span =
+      others.length > 0 ? `each of ${others.length + 1} releases of ${name} from ${lowest} to ${others.at(-1)}` : '';
+    return needsPythonLine(span || `${name} ${lowest}`, range);
+  });
+}
+
 function causeOf(name: string, file: JudgedFile, python: string, context: ResolverContext): FailureWording | undefined {
   const { verdict, detail } = file;
   const release = `${name} ${versionOf(file)}`;
   if (verdict === 'candidate')
     return file.yanked === null ? invalidMetadata(release) : onlyYanked(release, file.yanked);
-  if (verdict === 'requires_python_mismatch')
-    return otherPython(release, detail.replace(/.*Requires-Python /, ''), python, context);
+  if (verdict === 'requires_python_mismatch') return otherPython(release, pythonRangeOf(file), python, context);
   if (verdict === 'platform_mismatch') return otherPlatform(release);
   if (verdict.startsWith('upload_')) return tooRecent(name);
   if (detail.startsWith('No binaries')) return onlyWheels(name);
@@ -68,7 +90,9 @@ export function whyUnavailable(
   if (!unmet || unmet.some(isUsable)) return undefined;
 
   const versions = unique(files.filter(isUsable).map(versionOf));
-  const best = unmet.findLast(({ verdict }) => verdict !== 'platform_mismatch') ?? unmet.at(-1);
+  const newest = unmet.findLast(({ verdict }) => verdict !== 'platform_mismatch') ?? unmet.at(-1);
+  // The oldest release that fits asks for the smallest step up in Python.
+  const best = newest && needsOtherPython(newest) ? unmet.find(needsOtherPython) : newest;
   return {
     kind: 'no-matching-version',
     explanation: [...unreadable.slice(0, 1).flatMap(({ reason }) => reason.split('\n')), availableLine(versions)],

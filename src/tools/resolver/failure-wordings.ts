@@ -90,6 +90,10 @@ export const onlyFirstIndex = (name: string): FailureWording => ({
   hints: ['change the requirement; or, if all the indexes are trusted alike, set `index_strategy = "best"`'],
 });
 
+// A failure has one message, but its other releases may each be ruled out by something else.
+export const needsPythonLine = (releases: string, range: string): string => `${releases} needs Python ${range}`;
+export const notInIndexLine = (name: string): string => `${name} is not in the index`;
+
 export const VERSIONS_SHOWN = 10;
 
 /** `versions` are lowest first. */

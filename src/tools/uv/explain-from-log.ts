@@ -67,10 +67,10 @@ export function explainFromLog(
     overriddenLines: reasons
       .filter(({ endsIn }) => overrides.some(({ name }) => name === endsIn))
       .map(({ text }) => text),
-    explanation: [
+    explanation: unique([
       ...(isConflict && reasons.length === 0 ? derivation : reasons.map(({ text }) => text)),
       ...(availableRangeLine ? [availableRangeLine] : []),
       ...explanation.filter((line) => !derivation.includes(line)).slice(0, MAX_FACTS),
-    ],
+    ]),
   };
 }

@@ -6,6 +6,8 @@ import {
   buildLacks,
   type FailureWording,
   invalidMetadata,
+  needsPythonLine,
+  notInIndexLine,
   onlyFirstIndex,
   onlySource,
   onlyWheels,
@@ -52,6 +54,26 @@ function unusable(
   const [, name, why] =
     /^`([\w-]+)` was (filtered by `exclude-newer|found on .* but not at the requested)/m.exec(hints) ?? [];
   return name ? { name, cause: why?.startsWith('filtered') ? tooRecent(name) : onlyFirstIndex(name) } : undefined;
+}
+
+/** The releases that another Python would allow, and the needs that no release meets. */
+function deadEndsIn(text: string): string[] {
+  const matches = (pattern: RegExp): RegExpExecArray[] => [...text.matchAll(pattern)];
+  const forPython = matches(
+    /(all versions of )?([a-z0-9-]+)(\S*) (?:requires|depends? on) Python ?([<>=!~]\S*[^\s,.])/g,
+  ).map(([, all, name = '', range = '', python = '']) =>
+    needsPythonLine(all ? `every ${name}` : name + range.replace(/^==/, ' '), python),
+  );
+  const outOfRange = [
+    ...matches(/only (([a-z0-9-]+)[<>=]\S+) is available and \S+ depends? on \2[<>=!~]/g).map(([, range]) => range),
+    ...matches(/depends? on ([a-z0-9-]+)[<>=!~]\S+ and only (\1[<>=]\S+) is available/g).map(([, , range]) => range),
+  ];
+  return unique([
+    ...forPython,
+    ...named(text, NOT_FOUND).map(notInIndexLine),
+    ...outOfRange.map((range) => `available: ${range}`),
+    ...matches(/there is no version of (\S*[^\s,.])/g).map(([, release]) => `there is no ${release}`),
+  ]);
 }
 
 /** The packages that the derivation requires in two different ranges. */
@@ -115,22 +137,23 @@ export function uvFailure(stderr: string, context: FailureContext): Failure {
   // uv's advice is about its own flags and settings, so only the hints that state a fact are kept.
   const facts = complaint.hints.filter((hint) => !/`--|`exclude-newer|tool\.uv|requires-python|^\^+$/.test(hint));
   const split = /(?:for split|split) \((.*)\)/.exec(first)?.[1];
-  const explanation = [
-    ...(split ? [`where ${split.replace(/^markers: /, '')}:`] : []),
-    ...ifShort(derivation),
-    ...facts,
-  ];
-  const failure = { solved: false, involved: packagesIn(text), explanation, holdsForPip: holdsForPip(text) } as const;
-  const about = (contested: string[]) => ({
-    ...failure,
-    contested,
-    involved: unique([...contested, ...failure.involved]),
+  const deadEnds = deadEndsIn(text.replace(/\s+/g, ' '));
+  /** A lone dead end is the message itself, unless that tells of a clash. */
+  const about = (contested: string[], isClash = false) => ({
+    ...({ solved: false, holdsForPip: holdsForPip(text), contested } as const),
+    involved: unique([...contested, ...packagesIn(text)]),
+    explanation: [
+      ...(split ? [`where ${split.replace(/^markers: /, '')}:`] : []),
+      ...ifShort(derivation),
+      ...facts,
+      ...(isClash || deadEnds.length > 1 ? deadEnds : []),
+    ],
   });
 
   const unknown = named(text, NOT_FOUND);
   if (unknown.length > 0) return { ...about(unknown), kind: 'unknown-package' };
   const contested = inConflict(text);
-  if (contested.length > 0) return { ...about(contested), kind: 'conflict' };
+  if (contested.length > 0) return { ...about(contested, true), kind: 'conflict' };
   const unfit = unusable(text, complaint.hints.join('\n'), context);
   if (unfit) return { ...about([unfit.name]), kind: 'no-matching-version', ...unfit.cause };
   // With an extra, uv has other words for a package that no index has.
