@@ -50,21 +50,36 @@ export function withPathsNamed<T extends Pin>(pins: T[], root: string, reader: R
   });
 }
 
-/** Names each path that leaves or enters a lock while its package stays, so that the two entries are one change. */
+export const isAtSamePlace = ({ source: one }: Pin, { source: other }: Pin): boolean =>
+  one !== undefined && other !== undefined && placeOf(one) === placeOf(other);
+
+/**
+ * Names each path that leaves or enters a lock while its package stays, so that the two entries are one change.
+ * `solved` are the resolver's pins, whose names are no guesses.
+ */
 export function withMovedPathsNamed(
-  before: Pin[],
-  after: Pin[],
+  { before, after, solved }: Record<'before' | 'after' | 'solved', Pin[]>,
   root: string,
   reader: Reader,
 ): { before: Pin[]; after: Pin[] } {
   if (before === after || [before, after].every((pins) => pins.every(({ name }) => name))) return { before, after };
+  const realNames = new Map(
+    after
+      .filter(({ name }) => !name)
+      .flatMap((pin) => {
+        const real = solved.find((each) => isAtSamePlace(each, pin))?.name;
+        return real ? namesOfPin(pin, after, root, reader).map((guess) => [guess, real] as const) : [];
+      }),
+  );
   function named(pins: Pin[], others: Pin[]): Pin[] {
     const changed = (some: Pin[], rest: Pin[]): Pin[] =>
       some.filter(({ source }) => !source || rest.every((other) => other.source?.location !== source.location));
     const counterparts = new Set(changed(others, pins).flatMap((pin) => namesOfPin(pin, others, root, reader)));
     const moved = changed(pins, others).filter(({ name }) => !name);
-    const nameOf = (pin: Pin): string =>
-      namesOfPin(pin, pins, root, reader).find((name) => counterparts.has(name)) ?? '';
+    function nameOf(pin: Pin): string {
+      const guess = namesOfPin(pin, pins, root, reader).find((name) => counterparts.has(name)) ?? '';
+      return realNames.get(guess) ?? guess;
+    }
     return pins.map((pin) => (moved.includes(pin) ? { ...pin, name: nameOf(pin) } : pin));
   }
   return { before: named(before, after), after: named(after, before) };

@@ -2,8 +2,8 @@
 
 import { editFor } from '../lockfile/edits.ts';
 import type { RenderedLock } from '../lockfile/lock-draft.ts';
-import { withMovedPathsNamed } from '../lockfile/path-names.ts';
-import { changesIn } from '../model/changes.ts';
+import { isAtSamePlace, withMovedPathsNamed } from '../lockfile/path-names.ts';
+import { changesIn, type LockEdit } from '../model/changes.ts';
 import type { FileEdit, VenvOutcome } from '../model/outcome.ts';
 import { pinKey } from '../model/pin.ts';
 import type { Target, Venv } from '../project/workspace.ts';
@@ -29,6 +29,15 @@ async function resolverWarnings(solution: VenvSolution, resolvers: Resolvers): P
   return [...warnings, ...remarks.map((remark) => placedRemark(solution, remark))];
 }
 
+/** pip-compile writes a folder as an absolute URL, and `fix` as a relative path. The causes go by `pinKey`. */
+const respelledPaths = (edits: LockEdit[]): [string, string][] =>
+  edits.flatMap(({ before, after }) =>
+    before
+      .filter(({ source }) => source?.location.startsWith('file:'))
+      .filter((old) => after.some((pin) => isAtSamePlace(old, pin) && pin.source?.kind === 'path'))
+      .map((old): [string, string] => [pinKey(old), 'the same place, as a path']),
+  );
+
 export async function describeChanges(
   { workspace, reader, inputs, locks, oldLocks }: Snapshot,
   { group, asked }: GroupPlan,
@@ -53,11 +62,17 @@ export async function describeChanges(
     const pins = venv.targets.map((target) => {
       const before = oldLocks.ofTarget(target)?.pins ?? [];
       const after = rendered.get(target)?.pins ?? before;
-      return { label: reader.label(target.lock), ...withMovedPathsNamed(before, after, target.project.root, reader) };
+      const named = withMovedPathsNamed({ before, after, solved: solution.pins }, target.project.root, reader);
+      return { label: reader.label(target.lock), ...named };
     });
     venvs.set(venv, {
       edits,
-      changes: changesIn(pins, solution.problem.upgrade.moves, workspace.base, causes?.get(venv)),
+      changes: changesIn(
+        pins,
+        solution.problem.upgrade.moves,
+        workspace.base,
+        new Map([...(causes?.get(venv) ?? []), ...respelledPaths(pins)]),
+      ),
     });
     notes.push(
       ...hashesDropped(venv, locks),

@@ -22,6 +22,12 @@ const inOrder = (first, second) => ({
 
 scenarios({
   'one lock suits both venvs, which may differ in the rest': inOrder('.venv', '.docs'),
+  'the reason says what brings the package into the shared lock': {
+    index: { ...X, 'theme 1': ['x<2'], 'tool 1': ['x>=2'], 'web 1': ['x'] },
+    venvs,
+    files: { ...files('tool', 'theme'), 'prod.in': 'web' },
+    steps: [{ exit: 1, says: '`prod` has it through web -> x' }],
+  },
   'no version suits both': {
     index: { ...X, 'theme 1': ['x<2'], 'tool 1': ['x>=2'], 'y 1': [] },
     venvs,

@@ -1,9 +1,11 @@
 // Turns a group's failure into the few lines of the user's that cause it.
 
 import { staticMetadataAt } from '../../lockfile/local-metadata.ts';
+import { ancestorsOf } from '../../model/closure.ts';
 import type { Inputs } from '../../project/inputs.ts';
 import type { Venv } from '../../project/workspace.ts';
 import { type Demand, type Line, siteOf } from '../../requirements/flatten.ts';
+import type { LockLink } from '../../snapshot/venv-groups.ts';
 import { reduceMarker } from '../../standards/markers.ts';
 import { isSatisfiable } from '../../standards/ranges.ts';
 import { formatRequirement, requirementKey } from '../../standards/requirement.ts';
@@ -19,6 +21,7 @@ import type { VenvConstraint } from '../group/disagreements.ts';
 import type { GroupProblem } from '../group/group-problem.ts';
 import type { DeadEnd, GroupFailure } from '../group/negotiate.ts';
 import { sourceConstraints } from '../venv/name-sources.ts';
+import type { VenvSolver } from '../venv/solver.ts';
 import { smallestFailing } from './smallest-failing.ts';
 
 interface NarrowedCause {
@@ -169,8 +172,22 @@ function explainOwn(inputs: Inputs, cause: NarrowedCause, asker: Requester): Dia
   });
 }
 
+/** Venvs need agree on a package only because a shared lock has it, so that is a part of the reason. */
+async function routesIntoSharedLocks(names: string[], links: LockLink[], solvers: VenvSolver[]): Promise<string[]> {
+  const routes: string[] = [];
+  for (const { producer, target } of uniqueBy(links, (link) => link.target.name)) {
+    const alone = await solvers.find(({ venv }) => venv === producer)?.solve([]);
+    for (const node of alone?.solved ? alone.closureOf(target).reached.values() : []) {
+      if (!names.includes(node.pin.name) || !node.from) continue;
+      const route = [node.pin, ...ancestorsOf(node)].map(({ name }) => name).reverse();
+      routes.push(`\`${target.name}\` has it through ${route.join(' -> ')}`);
+    }
+  }
+  return routes;
+}
+
 async function explainWhole(
-  { snapshot: { inputs }, links }: GroupProblem,
+  { snapshot: { inputs }, links, solvers }: GroupProblem,
   { deadEnds }: GroupFailure,
   required: VenvConstraint[],
   asker: Requester,
@@ -200,7 +217,10 @@ async function explainWhole(
   return error('conflict', noSharedVersion(names, venvs, unique(involved.map(({ target }) => target.name))), {
     package: names[0],
     sites: uniqueBy(sites, ({ file, line, venv }) => `${file} ${line} ${venv}`),
-    details: unique(causes.flatMap((cause) => detailsOf(cause, asker).map((text) => `${cause.venv.name}: ${text}`))),
+    details: unique([
+      ...causes.flatMap((cause) => detailsOf(cause, asker).map((text) => `${cause.venv.name}: ${text}`)),
+      ...(await routesIntoSharedLocks(names, involved, solvers)),
+    ]),
     hints: sharingHints(
       inputs,
       venvs,

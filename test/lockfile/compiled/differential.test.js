@@ -128,7 +128,11 @@ test.each(TIER_RESOLVERS)('folders and URLs are spelled as %s spells them', asyn
   await step(sandbox, { write, unchanged: true, files: { [LOCKS[0]]: absolute } });
   await step(sandbox, { run: 'check --resolve' });
   const moved = { [LOCKS[1]]: (text) => text.replace(/^-e .*/m, '-e file:///elsewhere/lib') };
-  await step(sandbox, { write: moved, files, says: /changed +file:\/\/\/elsewhere\/lib -> \.\/lib/ });
+  await step(sandbox, {
+    write: moved,
+    files,
+    says: [/changed +mine file:\/\/\/elsewhere\/lib -> \.\/lib/, /theirs \S+ -> \.\/other \(the same place/],
+  });
   for (const lock of LOCKS) expect(sandbox.read(lock)).not.toMatch(/^(?:-e|theirs @) file:\/\//m);
 });
 
