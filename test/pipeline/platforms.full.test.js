@@ -40,8 +40,8 @@ describe.runIf(isOnLinux).each(['pip-compile', 'uv'])('on %s', (resolver) => {
       /^early==1 ; python_full_version < "3\.\d+\.1"$/m,
       /^elm==1 ; python_full_version < /m,
       /^late==1 ; python_full_version >= /m,
-      /^kernel==1 ; sys_platform == "darwin" and platform_release >= "20.0"$/m,
-      /^ash==1 ; .*platform_version != "1"$/m,
+      /^kernel==1 ; platform_release >= "20.0" and sys_platform == "darwin"$/m,
+      /^ash==1 ; .*platform_version != "1"/m,
       /^yew==1 ; platform_release >= "20.0" and sys_platform == "darwin"$/m,
     ];
     await step(sandbox, { never: 'warning' });

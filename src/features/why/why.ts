@@ -1,9 +1,10 @@
 import { withPathsNamed } from '../../lockfile/path-names.ts';
 import { expectedEnvironment, recordedEnvironment, recordedScope } from '../../lockfile/venv-environment.ts';
+import { allOf } from '../../model/environments.ts';
 import { isFor, type StoredEntry } from '../../model/lock.ts';
-import type { Pin } from '../../model/pin.ts';
+import type { Needs, Pin } from '../../model/pin.ts';
 import { pinKey, requirementsOf } from '../../model/pin.ts';
-import { isInForce, mayHold, type Scope, scopeOf } from '../../model/scope.ts';
+import { comparison, isInForce, mayHold, type Scope, scopeOf } from '../../model/scope.ts';
 import { fetchInputs } from '../../pipeline/fetch.ts';
 import { oneSiblingEach } from '../../project/siblings.ts';
 import type { Venv } from '../../project/workspace.ts';
@@ -42,6 +43,14 @@ export interface Reasons {
   overrides: Site[];
   dependants: Dependant[];
 }
+
+/** With each extra as a marker again. */
+const asInMetadata = (needs: Needs[]): Requirement[] =>
+  needs.flatMap(({ extra, requirements }) =>
+    requirements.map((need) =>
+      extra ? { ...need, marker: allOf([comparison('extra', '==', extra), need.marker]) } : need,
+    ),
+  );
 
 /** Those of a dependant's requirements that can apply. Which extras its own dependants ask for is not recorded. */
 function applying(requirements: Requirement[], extras: string[], scope: Scope): Requirement[] {
@@ -147,9 +156,7 @@ export async function reasonsFor(
   try {
     if (tools && parentPins.length > 0) {
       const cache = await tools.openNeedsCache(venvContext(snapshot, { venv }, tools.env));
-      const cached = parentPins.map(
-        (pin) => [pin.name, requirementsOf({ ...pin, needs: cache.needsOf(pinKey(pin)) })] as const,
-      );
+      const cached = parentPins.map((pin) => [pin.name, asInMetadata(cache.needsOf(pinKey(pin)) ?? [])] as const);
       requirements = new Map(cached.filter(([, needs]) => needs.some((need) => need.name === name)));
       const unread = parentPins.filter((pin) => !requirements.has(pin.name));
       if (unread.length > 0) {

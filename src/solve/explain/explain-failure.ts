@@ -86,9 +86,9 @@ async function narrow(
 
 /** Listing the releases costs calls, so it is done only for the failure that is shown. */
 async function withReleasesListed(cause: NarrowedCause): Promise<NarrowedCause> {
-  const { resolver, failure, lines, asked } = cause;
+  const { resolver, failure, lines, asked, concessions } = cause;
   const [name, ...others] = failure.contested;
-  const bounds = [...lines, ...asked];
+  const bounds = [...lines, ...asked, ...concessions];
   // No package's needs take part, so the bounds and the releases are the whole reason.
   const isAboutBounds =
     failure.kind === 'conflict' && failure.involved.every((each) => each === name) && bounds.length > 1;
@@ -214,11 +214,12 @@ async function explainWhole(
   const names = unique(causes.flatMap(({ concessions }) => concessions.map(({ name }) => name)));
   const sites = causes.flatMap(({ venv, lines }) => lines.map((line) => ({ ...siteOf(line), venv: venv.name })));
   const lines = causes.flatMap((cause) => cause.lines);
+  const listed = asker === 'security fix' ? causes : await Promise.all(causes.map(withReleasesListed));
   return error('conflict', noSharedVersion(names, venvs, unique(involved.map(({ target }) => target.name))), {
     package: names[0],
     sites: uniqueBy(sites, ({ file, line, venv }) => `${file} ${line} ${venv}`),
     details: unique([
-      ...causes.flatMap((cause) => detailsOf(cause, asker).map((text) => `${cause.venv.name}: ${text}`)),
+      ...listed.flatMap((cause) => detailsOf(cause, asker).map((text) => `${cause.venv.name}: ${text}`)),
       ...(await routesIntoSharedLocks(names, involved, solvers)),
     ]),
     hints: sharingHints(

@@ -69,7 +69,9 @@ function isSettled(release: KnownRelease, onIt: Demand[], scope: Scope): boolean
   if (source) {
     const given = own.filter((demand) => demand.source?.location === source.location);
     const isAsWritten = given.length > 0 && given.some((demand) => demand.source?.editable) === source.editable;
-    const isFixed = isLocal(source) ? release.unchangedFolder !== undefined : !isMovingRef(source);
+    // A linked venv may ask for the branch itself, which its commit does not satisfy.
+    const isOnBranch = [release, ...own].some((each) => each.source && isMovingRef(each.source));
+    const isFixed = isLocal(source) ? release.unchangedFolder !== undefined : !isOnBranch;
     return (
       isAsWritten && isFixed && own.every((demand) => allows(demand, release) && fitsFolder(release, demand.specifiers))
     );

@@ -19,6 +19,9 @@ export function uvInstaller(tools: ToolContext, python: string): Installer {
     // The installer's metadata is how the next `sync` knows a finished install, and where it came from.
     const env = { ...options.env, UV_NO_INSTALLER_METADATA: undefined, ...(withoutCache && withOwnCache()) };
     const finished = await runner.start(args, { demands: constraints, installs }, { env });
+    // uv links a venv's files to its cache, so damage to a venv can spoil a wheel for every later install.
+    if (!finished.ok && !withoutCache && finished.stderr.includes('The wheel is invalid'))
+      return start(installs, flags, { ...options, withoutCache: true });
     // uv words a wrong hash as a failed download, but trying again would not help.
     const failed = !finished.ok && !finished.stderr.includes('Hash mismatch') && failedRequest(finished.stderr);
     return failed ? runner.failOn(failed) : finished;
