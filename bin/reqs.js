@@ -23,13 +23,18 @@ function readCodeCache(path) {
  */
 const stopOptimizing = () => setImmediate(() => require('node:v8').setFlagsFromString('--no-opt'));
 
+/** `fix` and the offline `check` start sooner from bundles that hold nothing else. */
+function bundleFor([command, ...args]) {
+  return command === 'fix' || (command === 'check' && !args.includes('--resolve'))
+    ? `${command}.bundle`
+    : 'main.bundle';
+}
+
 /** A bundle is one function expression in ASCII, which gets this function as its `require`. */
 function load(name) {
   if (!name.endsWith('.bundle')) return require(name);
   const filename = join(dist, `${name}.js`);
-  // `check` needs half of the bytecode, and starts sooner with only that.
-  const use = process.argv[2] === 'check' ? 'check' : 'any';
-  const cache = join(dist, `${name}.${use}.${process.versions.v8}-${process.arch}.cache`);
+  const cache = join(dist, `${name}.${process.versions.v8}-${process.arch}.cache`);
   if (!scripts.has(cache))
     scripts.set(cache, new Script(readFileSync(filename, 'latin1'), { filename, cachedData: readCodeCache(cache) }));
   if (name === 'execa.bundle' && require.main === module) stopOptimizing();
@@ -44,6 +49,6 @@ if (require.main === module) {
     if (error?.stack) error.stack = require('./stack-trace.js').withSourcePlaces(error.stack, dist);
   });
   // Exiting outright skips tearing the heap down. A Windows terminal may still be writing, so there it waits.
-  load('main.bundle').finished.then(() => process.platform !== 'win32' && process.exit());
+  load(bundleFor(process.argv.slice(2))).finished.then(() => process.platform !== 'win32' && process.exit());
 }
-module.exports = { load, scripts };
+module.exports = { bundleFor, load, scripts };

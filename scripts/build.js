@@ -62,6 +62,25 @@ const startExecaSooner = {
   },
 };
 
+/**
+ * Node takes time for each function of a bundle, run or not. So the two commands that hooks and CI run at every turn
+ * have bundles of their own, without these late imports. bin/reqs.js picks the bundle.
+ */
+const NEVER_LOADED_BY = {
+  check: /\/commands\/(?!check\.)|\/check-resolved\.|^\.\/(?!cli\/)/,
+  fix: /\/commands\/(?!fix\.)|\/check-resolved\./,
+};
+
+/** @type {(files: RegExp) => import('esbuild').Plugin} */
+const without = (files) => ({
+  name: 'without',
+  setup(plugin) {
+    plugin.onResolve({ filter: /\.ts$/ }, ({ kind, path }) =>
+      kind === 'dynamic-import' && files.test(path) ? { path, external: true } : undefined,
+    );
+  },
+});
+
 /** @param {string[]} inputs */
 function licenceNotices(inputs) {
   const folders = new Set(inputs.flatMap((path) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? []));
@@ -72,31 +91,42 @@ function licenceNotices(inputs) {
   });
 }
 
+/** @type {(entryPoints: Record<string, string>, ...more: import('esbuild').Plugin[]) => Promise<import('esbuild').Metafile>} */
+const bundle = async (entryPoints, ...more) =>
+  (
+    await build({
+      absWorkingDir: root,
+      entryPoints,
+      entryNames: '[name].bundle',
+      outdir: dist,
+      bundle: true,
+      format: 'cjs',
+      platform: 'node',
+      target: 'node20',
+      minifyWhitespace: true,
+      minifySyntax: true,
+      lineLimit: 200,
+      legalComments: 'none',
+      // For bin/stack-trace.js.
+      sourcemap: 'external',
+      sourcesContent: false,
+      metafile: true,
+      plugins: [loadLate, startExecaSooner, ...more],
+      supported: { 'dynamic-import': false },
+      define: { REQS_VERSION: JSON.stringify(manifestOf('.').version), 'import.meta.dirname': '__dirname' },
+      banner: { js: '(function (require, module, exports, __dirname) {' },
+      footer: { js: '})' },
+    })
+  ).metafile;
+
 rmSync(dist, { recursive: true, force: true });
-const { metafile } = await build({
-  absWorkingDir: root,
-  entryPoints: { main: 'src/main.ts', ...Object.fromEntries(SEPARATE.map((name) => [bundleName(name), name])) },
-  entryNames: '[name].bundle',
-  outdir: dist,
-  bundle: true,
-  format: 'cjs',
-  platform: 'node',
-  target: 'node20',
-  minifyWhitespace: true,
-  minifySyntax: true,
-  lineLimit: 200,
-  legalComments: 'none',
-  // For bin/stack-trace.js.
-  sourcemap: 'external',
-  sourcesContent: false,
-  metafile: true,
-  plugins: [loadLate, startExecaSooner],
-  supported: { 'dynamic-import': false },
-  define: { REQS_VERSION: JSON.stringify(manifestOf('.').version), 'import.meta.dirname': '__dirname' },
-  banner: { js: '(function (require, module, exports, __dirname) {' },
-  footer: { js: '})' },
-});
-for (const path of Object.keys(metafile.outputs).filter((each) => each.endsWith('.js'))) {
+const [metafile, ...smaller] = await Promise.all([
+  bundle({ main: 'src/main.ts', ...Object.fromEntries(SEPARATE.map((name) => [bundleName(name), name])) }),
+  ...Object.entries(NEVER_LOADED_BY).map(([command, files]) => bundle({ [command]: 'src/main.ts' }, without(files))),
+]);
+for (const path of [metafile, ...smaller]
+  .flatMap(({ outputs }) => Object.keys(outputs))
+  .filter((each) => each.endsWith('.js'))) {
   // esbuild escapes strings and names, but not regular expressions.
   if (!isAscii(readFileSync(join(root, path))))
     throw new Error(`${path} is not ASCII, and bin/reqs.js would misread it`);

@@ -1,10 +1,8 @@
 // @ts-check
 // V8 compiles a function when it is first called. This runs the common commands once, and saves what was compiled.
-import { execFileSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { load, scripts } from '../bin/reqs.js';
 
 // The build has no resolver, so a script replays one answer of uv's. Windows cannot run it, and saves less.
@@ -27,29 +25,26 @@ const FILES = {
   'bin/uv': REPLAYED_UV,
 };
 
-/** `check` has bytecode of its own, so it runs in another process, which is given the folder. */
-const [folderToCheck] = process.argv.slice(2);
-const project = folderToCheck ?? mkdtempSync(join(tmpdir(), 'reqs-build-'));
-const machineEnv = process.env;
+const project = mkdtempSync(join(tmpdir(), 'reqs-build-'));
 // None of this machine's indexes or settings may be reached.
 process.env = { HOME: project, TMPDIR: project, PIP_CONFIG_FILE: '/dev/null', PIP_NO_INDEX: '1', UV_NO_CONFIG: '1' };
 
-/** @param {string[]} args */
-async function run(...args) {
+/** @type {(bundle: string, ...args: string[]) => Promise<void>} */
+async function run(bundle, ...args) {
   process.argv = [process.execPath, 'reqs', ...args, '--path', project];
-  await load('main.bundle').finished;
+  await load(`${bundle}.bundle`).finished;
 }
 
-if (folderToCheck) await run('check');
-else {
-  mkdirSync(join(project, 'bin'));
+// Most of the other commands run the code of `fix` too.
+for (const bundle of ['fix', 'main']) {
+  mkdirSync(join(project, 'bin'), { recursive: true });
   for (const [name, text] of Object.entries(FILES)) writeFileSync(join(project, name), text, { mode: 0o755 });
-  await run('unlock');
-  await run('fix', '--no-provision');
-  execFileSync(process.execPath, [fileURLToPath(import.meta.url), project], { env: machineEnv });
-  await run('fix', '--no-provision');
+  await run('main', 'unlock');
+  await run(bundle, 'fix', '--no-provision');
+  await run('check', 'check');
+  await run(bundle, 'fix', '--no-provision');
   writeFileSync(join(project, 'a.in'), '-r b.in\nx>=1\n');
-  await run('fix', '--no-provision');
+  await run(bundle, 'fix', '--no-provision');
   rmSync(project, { recursive: true });
 }
 

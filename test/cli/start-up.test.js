@@ -4,11 +4,11 @@ import { execa } from 'execa';
 import { expect, test } from 'vitest';
 import { CHECKOUT, REQS, Sandbox } from '../support/sandbox.js';
 
-test.each(['fix', 'check'])('V8 accepts the bytecode that the build saved for %s', async (command) => {
+test.each(['fix', 'check', 'sync'])('V8 accepts the bytecode that the build saved for %s', async (command) => {
   const script = `
-    const { load, scripts } = require(${JSON.stringify(REQS)});
+    const { bundleFor, load, scripts } = require(${JSON.stringify(REQS)});
     process.argv = ['node', 'reqs', '${command}', '--help'];
-    load('main.bundle').finished.then(() => console.error([...scripts.values()][0].cachedDataRejected));`;
+    load(bundleFor(['${command}'])).finished.then(() => console.error([...scripts.values()][0].cachedDataRejected));`;
   const { stderr } = await execa(process.execPath, ['--input-type=commonjs', '-e', script]);
   expect(stderr).toBe('false');
 });
