@@ -141,6 +141,7 @@ export function omittedBy(
   const listed = valuesOf(options, 'unsafe-package', 'no-emit-package').map(normalizeName);
   if (tool === 'uv') return [...listed, ...file.omitted];
   const pinsUnsafe = file.tool && lock.pins.some(({ name }) => unsafe.includes(name));
-  if (switchOf(options, 'allow-unsafe') ?? pinsUnsafe) return [];
+  // A bot may have pinned one of them, while the footer still omits the others.
+  if (switchOf(options, 'allow-unsafe') ?? pinsUnsafe) return file.omitted;
   return [...(listed.length > 0 ? listed : unsafe), ...file.omitted];
 }

@@ -435,3 +435,11 @@ test.each([
   });
   expect(pasted).toEqual(plain);
 });
+
+test('a package that the footer omits is excluded, though a bot has pinned another of them', async () => {
+  const footer =
+    '\n# The following packages are considered to be unsafe in a requirements file:\n# pip\n# setuptools\n';
+  const files = compiled('a', 'x\nsetuptools', 'setuptools==1', 'x==1');
+  const { tool } = await init({ ...files, 'a.txt': files['a.txt'] + footer });
+  expect(tool.wreck.exclude).toEqual(['pip']);
+});
