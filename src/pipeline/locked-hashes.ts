@@ -43,7 +43,10 @@ export async function rememberHashes(tools: Tools, solution: VenvSolution, pins:
 
 /** The hashes that each release has now, as far as it takes to confirm the entries. pip-compile downloads every file. */
 async function offeredHashes(resolver: Resolver, entries: Pin[], pins: Pin[]): Promise<Map<string, string[]>> {
-  const releasesOf = (some: Pin[]): Pin[] => pins.filter((pin) => some.some((each) => pinKey(each) === pinKey(pin)));
+  function releasesOf(some: Pin[]): Pin[] {
+    const keys = new Set(some.map(pinKey));
+    return pins.filter((pin) => keys.has(pinKey(pin)));
+  }
   const artifacts = await resolver
     .artifacts(releasesOf(entries).map((pin) => demandOf(pin, 'requirement')))
     .catch((cause): Artifact[] => {

@@ -3,7 +3,7 @@ import { switchOf, valuesOf } from '../lockfile/formats/compiled/compile-command
 import { indexInNote, ownIndexNotes } from '../lockfile/formats/compiled/index-notes.ts';
 import { placeOf, repositoryOf } from '../lockfile/formats/compiled/pin-text.ts';
 import { staticMetadataAt } from '../lockfile/local-metadata.ts';
-import { namesOfPin } from '../lockfile/path-names.ts';
+import { isAtSamePlace, namesOfPin } from '../lockfile/path-names.ts';
 import type { Lock, StoredEntry } from '../model/lock.ts';
 import { targetsOf } from '../project/target-names.ts';
 import type { Target } from '../project/workspace.ts';
@@ -54,7 +54,7 @@ export function ungivenSources(
       )
     )
       return true;
-    const isSame = (pin: StoredEntry): boolean => pin.source !== undefined && placeOf(pin.source) === placeOf(source);
+    const isSame = (pin: StoredEntry): boolean => isAtSamePlace(pin, entry);
     const parents = pins.filter(isSame).flatMap((pin) => pin.parents);
     const mayBeParent = ({ name }: StoredEntry): boolean =>
       !areAllNoted || (name ? parents.includes(name) : parents.length > 0);

@@ -2,14 +2,13 @@ import { parse } from 'smol-toml';
 import { expect, test } from 'vitest';
 import { advisory, report } from '../support/audit-reports.js';
 import { localPackage } from '../support/local-package.js';
-import { Sandbox } from '../support/sandbox.js';
+import { RESOLVERS, Sandbox } from '../support/sandbox.js';
 import { NO_PROGRAMS, step } from '../support/scenario.js';
-import { TIER_RESOLVERS } from '../support/tiers.js';
 
 const AUDIT = 'audit --report r.json';
 const exported = (sandbox) =>
   parse(sandbox.read('pylock.a.toml')).packages.map(({ name, version }) => (version ? `${name} ${version}` : name));
-const CASES = TIER_RESOLVERS.flatMap((resolver) => ['reqs', 'pip-compile', 'uv'].map((style) => [style, resolver]));
+const CASES = RESOLVERS.flatMap((resolver) => ['reqs', 'pip-compile', 'uv'].map((style) => [style, resolver]));
 
 test.each(CASES)(
   'excluded and local packages are exported or named, in the style of %s (%s)',

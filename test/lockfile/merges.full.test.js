@@ -4,7 +4,6 @@ import { expect, test } from 'vitest';
 import { commitAll, git } from '../support/git.js';
 import { Sandbox } from '../support/sandbox.js';
 import { NO_PROGRAMS, SETTLED, scenarios, step, UV } from '../support/scenario.js';
-import { inFullTier } from '../support/tiers.js';
 
 /** Locks the project, takes a step on each of two branches, and joins them. */
 async function merged(setup, ours, theirs, join = ['merge', '--no-edit', 'side']) {
@@ -74,9 +73,9 @@ const WITH_DEPENDANT = { index: { ...CORE, 'user 1': ['core'] }, files: { 'a.in'
 
 test.each([
   ['in one lock', 'a.in', undefined],
-  ...inFullTier(['in two locks', 'b.in', undefined]),
+  ['in two locks', 'b.in', undefined],
   ['by a rebase', 'b.in', ['rebase', 'side']],
-  ...inFullTier(['by a squash', 'b.in', ['merge', '--squash', 'side']]),
+  ['by a squash', 'b.in', ['merge', '--squash', 'side']],
 ])('the side that changed a pin wins, a downgrade too: %s', async (_, file, join) => {
   const adding = { write: { [file]: (text) => `${text}\nuser` } };
   for (const [ours, theirs] of [
@@ -142,7 +141,8 @@ scenarios(
 
 test.each([
   [{ python_version: '3.13' }, /^cgi==1/m],
-  ...inFullTier([{ python_platform: 'windows' }, /^color==1/m], [{ universal: true }, /^color==1 ;/m]),
+  [{ python_platform: 'windows' }, /^color==1/m],
+  [{ universal: true }, /^color==1 ;/m],
 ])('an entry from a branch that knew nothing of %j is not believed', async (configure, needed) => {
   const needs = ['cgi ; python_version >= "3.13"', 'color ; sys_platform == "win32"'];
   const setup = {

@@ -3,7 +3,6 @@ import { serveIndex } from '../support/index-server.js';
 import { commit, localPackage } from '../support/local-package.js';
 import { RESOLVERS, Sandbox } from '../support/sandbox.js';
 import { SETTLED, scenarios, step } from '../support/scenario.js';
-import { TIER_RESOLVERS } from '../support/tiers.js';
 
 const X = { 'x 1': [], 'x 2': [] };
 
@@ -57,7 +56,7 @@ scenarios({
   },
 });
 
-describe.each(TIER_RESOLVERS)('%s', (resolver) => {
+describe.each(RESOLVERS)('%s', (resolver) => {
   test('URLs, named or with #egg=, reach every target that needs them', async () => {
     const { origin } = await serveIndex({ 'x 7': [], 'y 1': [] });
     const [x, y] = [`${origin}/files/x-7-py3-none-any.whl`, `${origin}/files/y-1-py3-none-any.whl`];

@@ -19,11 +19,8 @@ import type { Tools } from '../../tools/tools.ts';
 import type { Upgrade } from '../upgrade/request.ts';
 import { NO_UPGRADE } from '../upgrade/request.ts';
 import { withCachedMarkers } from './cached-markers.ts';
-
 import { commitRefs } from './commit-refs.ts';
-
 import { machineFacts } from './machine-markers.ts';
-
 import type { LookedUp } from './name-sources.ts';
 import { lookUpSources, withKnownSources } from './name-sources.ts';
 import type { ResolverSetup, Resolvers } from './venv-context.ts';

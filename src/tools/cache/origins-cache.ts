@@ -1,6 +1,7 @@
 // Where a project's commits and hashes came from, which the locks of pip-compile and uv do not record: the branches or
 // tags that gave a commit, and the version that has a set of hashes. Unlike needs, these outlast a change of settings.
 import { join } from 'node:path';
+import { unique } from '../../support/collections.ts';
 import { readCacheFile, sha256, writeCacheFile } from './cache-file.ts';
 import { cacheFolder } from './cache-folder.ts';
 
@@ -26,7 +27,7 @@ export function openOriginsCache(root: string, env: NodeJS.ProcessEnv): OriginsC
       const added = learned.filter(([item, origin]) => !originsOf(item).includes(origin));
       if (added.length === 0) return;
       known = read();
-      for (const [item, origin] of added) known.set(keyOf(item), [...new Set([...originsOf(item), origin])]);
+      for (const [item, origin] of added) known.set(keyOf(item), unique([...originsOf(item), origin]));
       writeCacheFile(path, [...known].slice(-MAX_ITEMS));
     },
   };

@@ -5,7 +5,7 @@ import { tryParse } from '../../standards/cursor.ts';
 import { comparisonsIn } from '../../standards/markers.ts';
 import { normalizeName } from '../../standards/names.ts';
 import { parseRequirement } from '../../standards/requirement.ts';
-import { formatSpecifiers, parseSpecifiers } from '../../standards/specifiers.ts';
+import { formatSpecifiers } from '../../standards/specifiers.ts';
 import { groupBy, unique, uniqueBy } from '../../support/collections.ts';
 import { type FailedRequest, failedClone } from '../index/index-errors.ts';
 import { lastErrorLines } from '../process/subprocess.ts';
@@ -13,7 +13,7 @@ import { buildFailed, buildLacks, invalidMetadata, notInIndexLine, otherPython }
 import type { TriedNeed } from '../resolver/reasons.ts';
 import { reasonsFor, type Tried } from '../resolver/reasons.ts';
 import type { Failure, ResolverContext } from '../resolver/resolver.ts';
-import { type Edge, hasInvalidMetadata, type PipReport } from './report.ts';
+import { type Edge, hasInvalidMetadata, type PipReport, specifiersOf } from './report.ts';
 import type { Observed } from './runner.ts';
 import { otherPythonLines, whyUnavailable } from './unavailable.ts';
 
@@ -43,7 +43,7 @@ const isPython = (name: string): boolean => name.startsWith('<');
 /** The needs of every release that was tried, between the packages that took part in a conflict. */
 function triedIn({ causes, edges }: PipReport, involved: string[]): Tried {
   const all = [...edges, ...causes].flatMap(({ parent, parentVersion: version, name, specifier, requirement }) => {
-    const specifiers = (specifier && tryParse(parseSpecifiers, specifier)) || [];
+    const specifiers = specifiersOf({ specifier });
     const text = specifier === null || isPython(name) ? requirement : undefined;
     const { extras = [], marker } = tryParse(parseRequirement, requirement) ?? {};
     const extra = normalizeName(

@@ -1,8 +1,11 @@
 // What passes between reqs and `observe_pip_compile.py`.
+
 import { readFileSync } from 'node:fs';
 import type { Pin } from '../../model/pin.ts';
+import { tryParse } from '../../standards/cursor.ts';
 import type { Environment } from '../../standards/markers.ts';
 import { normalizeName } from '../../standards/names.ts';
+import { parseSpecifiers, type Specifier } from '../../standards/specifiers.ts';
 import type { FailedRequest } from '../index/index-errors.ts';
 import type { ProjectPage } from '../index/project-page.ts';
 import { unknownExtraRemark, yankedRemark } from '../resolver/remarks.ts';
@@ -32,6 +35,9 @@ export interface Edge {
   parent: string | null;
   parentVersion: string | null;
 }
+
+export const specifiersOf = ({ specifier }: Pick<Edge, 'specifier'>): Specifier[] =>
+  (specifier && tryParse(parseSpecifiers, specifier)) || [];
 
 /** A file that an index or a folder lists, with pip's verdict on it. */
 export interface JudgedFile {

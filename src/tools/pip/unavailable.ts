@@ -1,7 +1,6 @@
 // Tells a requirement that no release could meet from a conflict between requirements, and says why there is none.
 import type { Demand } from '../../requirements/flatten.ts';
-import { tryParse } from '../../standards/cursor.ts';
-import { parseSpecifiers, type Specifier, satisfies } from '../../standards/specifiers.ts';
+import { type Specifier, satisfies } from '../../standards/specifiers.ts';
 import { compareVersionTexts, parseVersion } from '../../standards/versions.ts';
 import { groupBy, unique } from '../../support/collections.ts';
 import {
@@ -17,7 +16,7 @@ import {
   tooRecent,
 } from '../resolver/failure-wordings.ts';
 import type { Failure, ResolverContext } from '../resolver/resolver.ts';
-import { hasInvalidMetadata, type JudgedFile, type PipReport } from './report.ts';
+import { hasInvalidMetadata, type JudgedFile, type PipReport, specifiersOf } from './report.ts';
 
 function versionOf({ file, verdict, detail }: JudgedFile): string {
   if (verdict === 'candidate') return detail;
@@ -30,9 +29,7 @@ const needsOtherPython = ({ verdict }: JudgedFile): boolean => verdict === 'requ
 /** The releases of a package that its bounds allow, and that pip passed over for their Python. */
 export function otherPythonLines(name: string, report: PipReport, demands: Demand[]): string[] {
   const own = demands.filter((demand) => demand.name === name).flatMap(({ specifiers }) => specifiers);
-  const asked = report.edges
-    .filter((edge) => edge.name === name && edge.parent !== name)
-    .map(({ specifier }) => (specifier && tryParse(parseSpecifiers, specifier)) || []);
+  const asked = report.edges.filter((edge) => edge.name === name && edge.parent !== name).map(specifiersOf);
   const isAllowed = (version: string): boolean =>
     satisfies(version, own) && (asked.length === 0 || asked.some((range) => satisfies(version, range)));
   const files = (Object.hasOwn(report.files, name) ? (report.files[name] ?? []) : []).filter(
@@ -51,7 +48,7 @@ function causeOf(name: string, file: JudgedFile, python: string, context: Resolv
   const release = `${name} ${versionOf(file)}`;
   if (verdict === 'candidate')
     return file.yanked === null ? invalidMetadata(release) : onlyYanked(release, file.yanked);
-  if (verdict === 'requires_python_mismatch') return otherPython(release, pythonRangeOf(file), python, context);
+  if (needsOtherPython(file)) return otherPython(release, pythonRangeOf(file), python, context);
   if (verdict === 'platform_mismatch') return otherPlatform(release);
   if (verdict.startsWith('upload_')) return tooRecent(name);
   if (detail.startsWith('No binaries')) return onlyWheels(name);
@@ -74,10 +71,7 @@ export function whyUnavailable(
     .sort((a, b) => compareVersionTexts(versionOf(a), versionOf(b)));
   if (files.length === 0) return { kind: 'unknown-package', explanation: [] };
 
-  const ranges = [
-    ...own.map(({ specifiers }) => specifiers),
-    ...causes.map(({ specifier }) => (specifier && tryParse(parseSpecifiers, specifier)) || []),
-  ];
+  const ranges = [...own.map(({ specifiers }) => specifiers), ...causes.map(specifiersOf)];
   const unreadable = report.unprepared.filter((each) => each.name === name && hasInvalidMetadata(each));
   // pip takes a yanked release only for an exact pin.
   const isPinned = ranges.flat().some(({ operator, version }) => operator.startsWith('==') && !version.endsWith('*'));
