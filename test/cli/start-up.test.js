@@ -13,6 +13,16 @@ test.each(['fix', 'check', 'sync'])('V8 accepts the bytecode that the build save
   expect(stderr).toBe('false');
 });
 
+test('every command of the warm-up succeeds, so the saved bytecode covers a whole run', async () => {
+  const script = "console.log(JSON.stringify(await (await import('./scripts/warm-up.js')).warmUp()))";
+  const { stdout, all } = await execa(process.execPath, ['--input-type=module'], {
+    input: script,
+    cwd: CHECKOUT,
+    all: true,
+  });
+  expect(stdout.split('\n').at(-1), all).toBe('[]');
+});
+
 test("the CLI has package.json's version", async () => {
   const { version } = JSON.parse(readFileSync(join(CHECKOUT, 'package.json'), 'utf8'));
   expect((await new Sandbox().reqs('--version')).stdout).toBe(`${version}\n`);
