@@ -10,8 +10,9 @@ import { isFile, isFolder } from '../../support/files.ts';
 import { netrcLogin } from './netrc.ts';
 import { type PipIndexes, wordsOf } from './pip-config.ts';
 
-export interface HttpAccess {
-  pip: PipIndexes;
+/** A `ToolContext` has all of it. */
+interface HttpAccess {
+  pipIndexes: PipIndexes;
   /** The options of the venv's files. */
   options: Option[];
   /** Further URLs whose credentials may serve for their host. */
@@ -25,9 +26,12 @@ const MAX_REDIRECTS = 10;
 const loginOf = ({ username, password }: URL): string => decodePercents(`${username}:${password}`);
 const basic = (login: string): string => `Basic ${Buffer.from(login).toString('base64')}`;
 
-function valuesOf({ pip, options, env }: HttpAccess, key: 'index-url' | 'extra-index-url' | 'trusted-host'): string[] {
+function valuesOf(
+  { pipIndexes, options, env }: HttpAccess,
+  key: 'index-url' | 'extra-index-url' | 'trusted-host',
+): string[] {
   const written = options.filter(({ name }) => name === key).map(({ value }) => expandPlaceholders(value, env));
-  return [...written, ...wordsOf(pip[key])];
+  return [...written, ...wordsOf(pipIndexes[key])];
 }
 
 /** In pip's order: the URL's own password, that of an index on the same server, `.netrc`, and a user name alone. */
@@ -51,7 +55,7 @@ function loginFor(url: URL, access: HttpAccess): string | undefined {
 }
 
 function tlsOptions(url: URL, access: HttpAccess): https.RequestOptions {
-  const { pip, env } = access;
+  const { pipIndexes: pip, env } = access;
   const bundle = pip.cert || env.REQUESTS_CA_BUNDLE || env.CURL_CA_BUNDLE || env.SSL_CERT_FILE;
   const filesOf = (path: string): string[] =>
     isFolder(path)
@@ -71,7 +75,7 @@ function tlsOptions(url: URL, access: HttpAccess): https.RequestOptions {
 async function send(url: URL, access: HttpAccess): Promise<http.IncomingMessage> {
   const login = loginFor(url, access);
   const headers: http.OutgoingHttpHeaders = login ? { authorization: basic(login) } : {};
-  const written = access.pip.proxy ?? getProxyForUrl(url.href);
+  const written = access.pipIndexes.proxy ?? getProxyForUrl(url.href);
   const proxy = written ? new URL(written.includes('://') ? written : `http://${written}`) : undefined;
   let [server, options]: [URL, https.RequestOptions] = [url, { agent: false }];
   if (url.protocol === 'https:')
@@ -121,4 +125,20 @@ export async function download(
     if (next.origin === url.origin && !next.username) [next.username, next.password] = [url.username, url.password];
     url = next;
   }
+}
+
+/** Stops reading once the body is longer than `maxBytes`, so such a body is incomplete. */
+export async function downloadUpTo(
+  maxBytes: number,
+  location: string,
+  access: HttpAccess,
+): Promise<{ status: number; body: Buffer }> {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  const status = await download(location, access, (chunk) => {
+    chunks.push(chunk);
+    size += chunk.length;
+    return size <= maxBytes;
+  });
+  return { status, body: Buffer.concat(chunks) };
 }

@@ -1,8 +1,10 @@
 // pip and uv read a maintenance or login page as a package with no releases, and go on to the next index.
 import { decodePercents } from '../../requirements/locations.ts';
 import { normalizeName } from '../../standards/names.ts';
-import { isRecord } from '../../support/collections.ts';
+import { tableAt } from '../../support/collections.ts';
 import { fail } from '../../support/diagnostics.ts';
+import { parseJson } from '../lenient-reads.ts';
+import type { Secrets } from './secrets.ts';
 
 /** What an index answered, with status 200, when it was asked for a package. */
 export interface ProjectPage {
@@ -14,18 +16,9 @@ export interface ProjectPage {
 const ARCHIVE = /[^\s"'<>/=]{1,255}\.(?:whl|zip|egg|tgz|tbz|tar)\b/gi;
 const HEADING = /<(?:title|h1)\b[^>]{0,200}>\s*(?:links for|index of|directory listing for)?([^<]{1,300})</gi;
 
-function isJsonListing(body: string): boolean {
-  try {
-    const page: unknown = JSON.parse(body);
-    return isRecord(page) && Array.isArray(page.files);
-  } catch {
-    return false;
-  }
-}
-
 /** Whether the page lists a file of the package, or is a well-formed listing that has none. */
 export function isProjectPage({ name, body }: Omit<ProjectPage, 'url'>): boolean {
-  if (body.trimStart().startsWith('{')) return isJsonListing(body);
+  if (body.trimStart().startsWith('{')) return Array.isArray(tableAt(parseJson(body)).files);
   for (const [file] of body.matchAll(ARCHIVE)) if (normalizeName(decodePercents(file)).startsWith(name)) return true;
   const namesIt = ([, heading = '']: string[]): boolean =>
     heading.split(/[\s/:]+/).some((word) => normalizeName(word) === name);
@@ -33,12 +26,12 @@ export function isProjectPage({ name, body }: Omit<ProjectPage, 'url'>): boolean
   return isBlank || body.includes('pypi:repository-version') || [...body.matchAll(HEADING)].some(namesIt);
 }
 
-export function requireProjectPages(pages: ProjectPage[], scrub: (text: string) => string): void {
+export function requireProjectPages(pages: ProjectPage[], secrets: Secrets): void {
   const wrong = pages.find((page) => !isProjectPage(page));
   if (!wrong) return;
   fail('index-unreachable', `the package index answered with a page that is no listing of \`${wrong.name}\``, {
     package: wrong.name,
-    details: [`request: ${scrub(wrong.url)}`],
+    details: [`request: ${secrets.scrub(wrong.url)}`],
     hints: ['it may be down for maintenance, or want a login: open that URL, then try again'],
   });
 }

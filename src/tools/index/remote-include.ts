@@ -5,7 +5,7 @@ import { expandPlaceholders, placeholdersIn } from '../../requirements/locations
 import { fail } from '../../support/diagnostics.ts';
 import { MAX_FILE_BYTES } from '../../support/limits.ts';
 import type { RunOptions } from '../resolver/resolver.ts';
-import { download } from './http.ts';
+import { downloadUpTo } from './http.ts';
 import { failOnRequest } from './index-errors.ts';
 import type { PipIndexes } from './pip-config.ts';
 import { collectSecrets, requireEncodedVariables } from './secrets.ts';
@@ -13,29 +13,23 @@ import { collectSecrets, requireEncodedVariables } from './secrets.ts';
 /** `options` are those of the venv's files, whose trusted hosts and index credentials serve an include too. */
 export async function downloadInclude(
   { path, label, entry }: Include,
-  pip: PipIndexes,
+  pipIndexes: PipIndexes,
   { env, log, timeoutSeconds }: RunOptions,
-  options: Option[] = [],
+  options: Option[],
 ): Promise<Buffer> {
   const sites = [entry.origin];
   requireEncodedVariables(env, false);
   log.step(`fetching ${label}`);
-  const chunks: Buffer[] = [];
-  let size = 0;
-  const take = (chunk: Buffer): boolean => {
-    chunks.push(chunk);
-    size += chunk.length;
-    return size <= MAX_FILE_BYTES;
-  };
-  const access = { pip, options, env, timeoutSeconds };
-  const status = await download(expandPlaceholders(path, env), access, take).catch((cause: Error) => {
-    const reason = collectSecrets(env, placeholdersIn(label), pip).scrub(cause.message);
+  const url = expandPlaceholders(path, env);
+  const access = { pipIndexes, options, env, timeoutSeconds };
+  const { status, body } = await downloadUpTo(MAX_FILE_BYTES, url, access).catch((cause: Error) => {
+    const reason = collectSecrets(env, placeholdersIn(label), pipIndexes).scrub(cause.message);
     return failOnRequest({ url: label, reason }, timeoutSeconds, sites);
   });
   if (status === 404 || status === 410) {
     fail('missing-input', `the included file \`${label}\` does not exist`, { sites, hints: ['correct the URL'] });
   }
   if (status !== 200) failOnRequest({ url: label, reason: '', status }, timeoutSeconds, sites);
-  if (size > MAX_FILE_BYTES) fail('limit-exceeded', `\`${label}\` is larger than 10 MB`, { sites });
-  return Buffer.concat(chunks);
+  if (body.length > MAX_FILE_BYTES) fail('limit-exceeded', `\`${label}\` is larger than 10 MB`, { sites });
+  return body;
 }

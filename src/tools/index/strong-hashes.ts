@@ -10,7 +10,7 @@ import { failOnRequest } from './index-errors.ts';
 const inTurn = pLimit(6);
 
 async function sha256Of({ url, hashes }: Download, tools: ToolContext, indexes: string[]): Promise<string> {
-  const { pipIndexes: pip, options, env, timeoutSeconds, secrets } = tools;
+  const { timeoutSeconds, secrets } = tools;
   const { createHash } = await import('node:crypto');
   const [sha256, md5] = [createHash('sha256'), createHash('md5')];
   const take = (chunk: Buffer): boolean => Boolean(sha256.update(chunk) && md5.update(chunk));
@@ -19,8 +19,7 @@ async function sha256Of({ url, hashes }: Download, tools: ToolContext, indexes: 
   if (url.startsWith('file:')) {
     for await (const chunk of createReadStream(fileURLToPath(url))) take(chunk);
   } else {
-    const access = { pip, options, indexes, env, timeoutSeconds };
-    const status = await download(url, access, take).catch((cause: Error) => giveUp(cause.message));
+    const status = await download(url, { ...tools, indexes }, take).catch((cause: Error) => giveUp(cause.message));
     if (status !== 200) giveUp('', status);
   }
   if (hashes.md5 && hashes.md5.toLowerCase() !== md5.digest('hex'))

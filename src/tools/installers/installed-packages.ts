@@ -1,10 +1,11 @@
 // Reads what is installed from the files that installers leave, which is much quicker than asking Python.
-import { readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { isValidName, normalizeName } from '../../standards/names.ts';
 import type { Requirement } from '../../standards/requirement.ts';
+import { tableAt } from '../../support/collections.ts';
 import { isFile, isFolder, namesIn } from '../../support/files.ts';
+import { parseJson, textAt } from '../lenient-reads.ts';
 import { parseDependency } from '../resolver/request-files.ts';
 
 /** A package's `direct_url.json`, which only one that came from no index has. */
@@ -30,14 +31,6 @@ export interface Installed {
   isUnfinished?: boolean;
 }
 
-export function textAt(path: string): string | undefined {
-  try {
-    return readFileSync(path, 'utf8');
-  } catch {
-    return undefined;
-  }
-}
-
 /** Most lines of real packages are for extras, so those are parsed only when asked for. */
 export const needsOf = ({ requires }: Installed, withExtras = false): Requirement[] =>
   requires
@@ -52,13 +45,9 @@ function parseMetadata(text = ''): Pick<Installed, 'name' | 'version' | 'require
   return { name: normalizeName(name), version, requires: valuesOf(/^Requires-Dist:(.*)/gim) };
 }
 
-function parseOrigin(text: string): InstallOrigin | undefined {
-  try {
-    const origin = JSON.parse(text);
-    return typeof origin.url === 'string' ? origin : undefined;
-  } catch {
-    return undefined;
-  }
+function readOrigin(path: string): InstallOrigin | undefined {
+  const origin = parseJson(textAt(path));
+  return typeof tableAt(origin).url === 'string' ? (origin as InstallOrigin) : undefined;
 }
 
 function readDistInfo(site: string, entry: string): Installed {
@@ -67,7 +56,7 @@ function readDistInfo(site: string, entry: string): Installed {
   const record = textAt(join(folder, 'RECORD'));
   const originFile = join(folder, 'direct_url.json');
   const hasOrigin = isFile(originFile);
-  const origin = hasOrigin ? parseOrigin(textAt(originFile) ?? '') : undefined;
+  const origin = hasOrigin ? readOrigin(originFile) : undefined;
   // Installers unpack the wheel's own RECORD first. The one that they write last lists `INSTALLER` too.
   const isWhole = metadata && /dist-info[/\\]INSTALLER/.test(record ?? '') && hasOrigin === Boolean(origin);
   const [name = '', version = ''] = entry.replace(/\.dist-info$/, '').split(/-(?=\d)/);

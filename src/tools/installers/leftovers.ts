@@ -4,11 +4,12 @@ import { basename, dirname, join, resolve } from 'node:path';
 import { unique } from '../../support/collections.ts';
 import { namesIn, realPath, statOf, writeFailure } from '../../support/files.ts';
 import { isInside, relativePosix } from '../../support/paths.ts';
+import { textAt } from '../lenient-reads.ts';
 import { absolutePaths } from './installed-files.ts';
-import { type Installed, isPipBackup, textAt } from './installed-packages.ts';
+import { type Installed, isPipBackup } from './installed-packages.ts';
 import type { UnfinishedWork } from './sync-state.ts';
 
-export interface Leftovers {
+interface Leftovers {
   /** Packages that no installer could remove cleanly. */
   broken: Installed[];
   /** All the others, whose files stay. */
@@ -63,20 +64,16 @@ function filesOf(owner: Installed): string[] {
   return [...filesUnder(metadata), ...(listed?.map((path) => resolve(metadata, path)) ?? likelyFiles(owner))];
 }
 
-function unownedFiles(sites: string[], packages: Installed[]): string[] {
-  const owned = new Set(packages.flatMap(filesOf));
-  return sites.flatMap(filesUnder).filter((path) => !owned.has(path));
-}
-
 /** The files of no package. A folder that has only such files stands for them all. */
 export function unownedPaths(sites: string[], packages: Installed[]): string[] {
+  const owned = new Set(packages.flatMap(filesOf));
   // virtualenv and uv put these in every venv.
-  const files = new Set(unownedFiles(sites, packages).filter((path) => !/^_virtualenv\./.test(basename(path))));
+  const isUnowned = (path: string): boolean => !owned.has(path) && !basename(path).startsWith('_virtualenv.');
   return sites
     .flatMap((site) => namesIn(site).flatMap((name) => (name === '__pycache__' ? [] : join(site, name))))
     .flatMap((top) => {
       const all = filesUnder(top);
-      const unowned = all.filter((path) => files.has(path));
+      const unowned = all.filter(isUnowned);
       return unowned.length > 0 && unowned.length === all.length ? top : unowned;
     });
 }
@@ -90,8 +87,9 @@ export function describeWork(
 ): UnfinishedWork {
   const venv = realPath(venvFolder);
   const fromVenv = (paths: string[]): string[] => paths.map((path) => relativePosix(venv, path));
+  const owned = new Set(packages.flatMap(filesOf));
   return {
-    unownedFiles: fromVenv(unownedFiles(sites, packages)),
+    unownedFiles: fromVenv(sites.flatMap(filesUnder).filter((path) => !owned.has(path))),
     outgoingFiles: fromVenv(outgoing.flatMap(filesOf).filter((path) => !sites.some((site) => isInside(site, path)))),
   };
 }

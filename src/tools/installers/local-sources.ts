@@ -1,8 +1,8 @@
 // Tells when a local package must be built again. pip never notices, and uv notices only a changed build file.
 import { basename, join, resolve } from 'node:path';
 import { isFile, isFolder, namesIn, realPath, statOf } from '../../support/files.ts';
+import { textAt } from '../lenient-reads.ts';
 import { digestOf } from './installed-files.ts';
-import { textAt } from './installed-packages.ts';
 
 const BUILD_FILES = [
   'pyproject.toml',

@@ -1,13 +1,14 @@
 // What one `sync` leaves in a venv for the next: what it has verified, and what it was in the middle of.
 // Without this file, the next `sync` hashes every file and builds the local packages again.
 
-import { mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { mkdirSync, renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { isRecord } from '../../support/collections.ts';
+import { isRecord, tableAt } from '../../support/collections.ts';
 import { writeFailure } from '../../support/files.ts';
+import { parseJson, textAt } from '../lenient-reads.ts';
 import type { InterpreterFacts } from './interpreter-facts.ts';
 
-export interface PackageNotes {
+interface PackageNotes {
   /** Its files were as its RECORD says at `verifiedAt`. */
   isVerified?: boolean;
   /** For a package with hashes, a URL or a path: covers those as they were, and what was installed from it. */
@@ -43,14 +44,10 @@ const CLOCK_LAG_MS = 20;
 /** A time that any file changed from now on will have reached. */
 export const fileClock = (): number => Date.now() - CLOCK_LAG_MS;
 
+/** A missing or damaged file counts as one in which nothing is verified. */
 export function readSyncState(venvFolder: string): SyncState {
-  try {
-    const { format, ...state } = JSON.parse(readFileSync(join(venvFolder, FILE), 'utf8'));
-    if (format === FORMAT && isRecord(state.packages)) return state;
-  } catch {
-    // A missing or damaged file vouches for nothing.
-  }
-  return { packages: {} };
+  const { format, packages, ...rest } = tableAt(parseJson(textAt(join(venvFolder, FILE))));
+  return format === FORMAT && isRecord(packages) ? ({ ...rest, packages } as SyncState) : { packages: {} };
 }
 
 export function writeSyncState(venvFolder: string, state: SyncState): void {

@@ -2,6 +2,7 @@
 import { normalizeName } from '../../standards/names.ts';
 import { compareVersionTexts, parseVersion, versionKey } from '../../standards/versions.ts';
 import { groupBy, isRecord, sortedUnique, tableAt, uniqueBy } from '../../support/collections.ts';
+import { parseJson } from '../lenient-reads.ts';
 
 export interface AuditedRelease {
   name: string;
@@ -55,12 +56,7 @@ function advisoryOf(entry: unknown): Advisory | undefined {
 
 /** `undefined` when any part is malformed, so that a half-read report cannot pass for one with no findings. */
 export function parseAuditReport(text: string): AuditReport | undefined {
-  let document: unknown;
-  try {
-    document = JSON.parse(text);
-  } catch {
-    return undefined;
-  }
+  const document = parseJson(text);
   // Before 2.0 the document was the list itself.
   const dependencies = isRecord(document) ? document.dependencies : document;
   if (!Array.isArray(dependencies)) return undefined;

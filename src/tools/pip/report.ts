@@ -1,6 +1,5 @@
 // What passes between reqs and `observe_pip_compile.py`.
 
-import { readFileSync } from 'node:fs';
 import type { Pin } from '../../model/pin.ts';
 import { tryParse } from '../../standards/cursor.ts';
 import type { Environment } from '../../standards/markers.ts';
@@ -8,6 +7,7 @@ import { normalizeName } from '../../standards/names.ts';
 import { parseSpecifiers, type Specifier } from '../../standards/specifiers.ts';
 import type { FailedRequest } from '../index/index-errors.ts';
 import type { ProjectPage } from '../index/project-page.ts';
+import { parseJson, textAt } from '../lenient-reads.ts';
 import { unknownExtraRemark, yankedRemark } from '../resolver/remarks.ts';
 import type { Remark } from '../resolver/resolver.ts';
 
@@ -50,7 +50,7 @@ export interface JudgedFile {
 }
 
 /** A release that pip could not download, build or read. */
-export interface Unprepared {
+interface Unprepared {
   name: string | null;
   version: string | null;
   exception: string[];
@@ -84,21 +84,22 @@ export interface PipReport {
 }
 
 export function readReport(path: string): PipReport | undefined {
-  try {
-    return JSON.parse(readFileSync(path, 'utf8'));
-  } catch {
-    return undefined;
-  }
+  const report = parseJson(textAt(path)) as PipReport | undefined;
+  // These are looked up by a package's name, which may be `constructor`.
+  if (report)
+    for (const table of [report.metadata, report.extras, report.yanked, report.files])
+      Object.setPrototypeOf(table, null);
+  return report;
 }
 
 export const hasInvalidMetadata = ({ exception }: Unprepared): boolean =>
   exception.some((type) => /\.Metadata(?:Invalid|Inconsistent)$/.test(type));
 
 export function pipRemarks(pin: Pin, { yanked, extras }: PipReport): Remark[] {
-  const provided = Object.hasOwn(extras, pin.name) ? extras[pin.name]?.map(normalizeName) : undefined;
+  const provided = extras[pin.name]?.map(normalizeName);
   const unknown = (pin.needs ?? []).filter(({ extra }) => extra && provided && !provided.includes(extra));
   return [
-    ...(Object.hasOwn(yanked, pin.name) ? [yankedRemark(pin, yanked[pin.name])] : []),
-    ...unknown.map(({ extra }) => unknownExtraRemark(pin, extra, provided ?? [])),
+    ...(pin.name in yanked ? [yankedRemark(pin, yanked[pin.name])] : []),
+    ...unknown.map(({ extra }) => unknownExtraRemark(pin, extra, provided)),
   ];
 }

@@ -138,7 +138,7 @@ export class PipCompile implements Resolver {
     if (!ok) return this.failure(observed, demands);
     const pins = readOutput(readFileSync(join(folder, OUTPUT), 'utf8'), request.demands, this.tools);
     if (request.skipNeeds) return { solved: true, pins };
-    const unseen = await this.metadataOf(pins.filter(({ name }) => !Object.hasOwn(report.metadata, name)));
+    const unseen = await this.metadataOf(pins.filter(({ name }) => !report.metadata[name]));
     const metadataOf = memoize(
       (pin: Pin) => unseen.get(pin) ?? report.metadata[pin.name]?.flatMap(parseDependency) ?? [],
     );
@@ -152,8 +152,7 @@ export class PipCompile implements Resolver {
       );
       if (parent) failOnEditable(editable, [parent], demands);
     }
-    const requiresDistOf = ({ name }: Pin): string[] | undefined =>
-      Object.hasOwn(report.metadata, name) ? report.metadata[name] : undefined;
+    const requiresDistOf = ({ name }: Pin): string[] | undefined => report.metadata[name];
     return { solved: true, pins: graph, remarks: graph.flatMap((pin) => pipRemarks(pin, report)), requiresDistOf };
   }
 

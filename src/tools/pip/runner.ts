@@ -52,7 +52,7 @@ export class PipRunner {
     return failOnRequest({ status: told, url: secrets.scrub(url), reason }, timeoutSeconds);
   }
 
-  run(args: string[], { files, env }: InputFiles, policy: PipPolicy = {}): Promise<Observed> {
+  run(args: string[], { files, env }: InputFiles, policy: PipPolicy): Promise<Observed> {
     return this.programs.use(async (python) => {
       const folder = scratchFolder(files);
       const finished = await this.tools.run(python, [OBSERVER, 'report.json', ...args], {
@@ -66,7 +66,7 @@ export class PipRunner {
       const failed = report?.network ?? buildReport?.network;
       if (failed) this.failOn(failed);
       const pages = [report, buildReport].flatMap((each) => each?.barePages ?? []);
-      requireProjectPages(pages, (url) => this.tools.secrets.scrub(url));
+      requireProjectPages(pages, this.tools.secrets);
       return whyBroken(report, finished) ?? { ...finished, folder, report: report as Observed['report'], buildReport };
     });
   }

@@ -32,7 +32,7 @@ export function otherPythonLines(name: string, report: PipReport, demands: Deman
   const asked = report.edges.filter((edge) => edge.name === name && edge.parent !== name).map(specifiersOf);
   const isAllowed = (version: string): boolean =>
     satisfies(version, own) && (asked.length === 0 || asked.some((range) => satisfies(version, range)));
-  const files = (Object.hasOwn(report.files, name) ? (report.files[name] ?? []) : []).filter(
+  const files = (report.files[name] ?? []).filter(
     (file) => needsOtherPython(file) && parseVersion(versionOf(file)) && isAllowed(versionOf(file)),
   );
   return [...groupBy(files, pythonRangeOf)].map(([range, same]) => {
@@ -65,8 +65,9 @@ export function whyUnavailable(
   const causes = report.causes.filter((cause) => cause.name === name);
   const own = demands.filter((demand) => demand.name === name);
   const isByUrl = own.some(({ source }) => source) || causes.some(({ specifier }) => specifier === null);
-  if (isByUrl || !Object.hasOwn(report.files, name)) return undefined;
-  const files = (report.files[name] ?? [])
+  const listed = report.files[name];
+  if (isByUrl || !listed) return undefined;
+  const files = listed
     .filter((file) => file.verdict !== 'different_project' && parseVersion(versionOf(file)))
     .sort((a, b) => compareVersionTexts(versionOf(a), versionOf(b)));
   if (files.length === 0) return { kind: 'unknown-package', explanation: [] };

@@ -1,6 +1,6 @@
 // Detects an index that refused access or sent a wrong page. uv would silently go on to the next source.
 import { isRemote } from '../../requirements/locations.ts';
-import { download } from '../index/http.ts';
+import { downloadUpTo } from '../index/http.ts';
 import type { FailedRequest } from '../index/index-errors.ts';
 import { requireProjectPages } from '../index/project-page.ts';
 import type { ToolContext } from '../tool-context.ts';
@@ -27,21 +27,16 @@ export async function requireListings(
   { sources, tools }: { sources: UvSources; tools: ToolContext },
   name: string,
 ): Promise<void> {
+  if (sources.offline) return;
   const own = tools.ownIndexes.filter((index) => index.package === name).map(({ url }) => url);
   const general = sources.noIndex ? [] : [...sources.extraIndexes, sources.mainIndex ?? ''].map(urlOfIndex);
   const indexes = (own.length > 0 ? own : general).filter(isRemote);
-  if (sources.offline) return;
   for (const index of indexes) {
     const url = `${index.replace(/\/+$/, '')}/${name}/`;
-    let bytes = Buffer.alloc(0);
-    const take = (chunk: Buffer): boolean => {
-      bytes = Buffer.concat([bytes, chunk]);
-      return bytes.length < MAX_PAGE_BYTES;
-    };
-    const status = await download(url, { ...tools, pip: tools.pipIndexes, indexes }, take).catch(() => 0);
-    if (status === 200 && bytes.length < MAX_PAGE_BYTES)
-      requireProjectPages([{ name, url, body: bytes.toString() }], (text) => tools.secrets.scrub(text));
+    const page = await downloadUpTo(MAX_PAGE_BYTES, url, { ...tools, indexes }).catch(() => undefined);
+    if (page?.status === 200 && page.body.length < MAX_PAGE_BYTES)
+      requireProjectPages([{ name, url, body: page.body.toString() }], tools.secrets);
     // A private name must not reach an index that uv did not ask for it.
-    if (status !== 404 && !sources.mergesIndexes) return;
+    if (page?.status !== 404 && !sources.mergesIndexes) return;
   }
 }

@@ -1,0 +1,18 @@
+// Reads what other programs have left, which may be missing or half written. Either gives `undefined`.
+import { readFileSync } from 'node:fs';
+
+export function textAt(path: string): string | undefined {
+  try {
+    return readFileSync(path, 'utf8');
+  } catch {
+    return undefined;
+  }
+}
+
+export function parseJson(text = ''): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
