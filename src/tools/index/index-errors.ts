@@ -24,6 +24,9 @@ const STATUS_NAMES: Record<number, string> = {
   504: 'Gateway Timeout',
 };
 
+/** Python prints an object with its address, which differs in every run. */
+export const withoutAddresses = (text: string): string => text.replace(/ object at 0x\w+/g, '');
+
 /** What git says when it cannot reach a server, as opposed to finding no such repository or branch there. */
 export function failedClone(gitOutput: string): FailedRequest | undefined {
   const [, url, reason = ''] = /fatal: unable to access '([^']*)': (.*)/.exec(gitOutput) ?? [];

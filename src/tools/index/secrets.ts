@@ -1,5 +1,5 @@
 // Finds the credentials in a venv's settings and environment, and masks them in whatever is shown or written.
-import { decodePercents } from '../../requirements/locations.ts';
+import { decodePercents, isRemote } from '../../requirements/locations.ts';
 import { ENCODING_HINT, hasCutPassword, MASK, maskCredentials } from '../../support/credentials.ts';
 import { fail } from '../../support/diagnostics.ts';
 import { escapeRegExp } from '../../support/regexp.ts';
@@ -21,19 +21,19 @@ export class Secrets {
   addPlaceholder(name: string, value: string): void {
     this.add(value, `\${${name}}`);
     for (const form of [value, encodeURIComponent(value)]) this.placeholderValues.set(form, `\${${name}}`);
-    if (/^https?:\/\//i.test(value)) this.addUrl(value);
+    if (isRemote(value)) this.addUrl(value);
     const password = /^[^/:]*:([^/]+)$/.exec(value)?.[1];
-    if (password) this.add(password, MASK);
+    if (password) this.add(password);
     this.inUrlPaths = true;
   }
 
   addUrl(url: string): void {
     const [, path = '', query = ''] = /^https?:\/\/[^/?]*([^?#]*)\??([^#]*)/i.exec(url) ?? [];
     this.addCredentials(url);
-    this.add(query, MASK);
+    this.add(query);
     for (const segment of path.split('/').filter((each) => each && !ORDINARY_SEGMENT.test(each))) {
       this.segments.add(segment).add(decodePercents(segment));
-      if (looksLikeToken(segment)) this.add(segment, MASK);
+      if (looksLikeToken(segment)) this.add(segment);
       this.inUrlPaths ||= looksLikeToken(segment);
     }
     this.inUrlPaths ||= query !== '';
@@ -46,7 +46,7 @@ export class Secrets {
     if (host) this.guardedHosts.add(host.toLowerCase());
     if (!password && !looksLikeToken(user)) return;
     const header = Buffer.from(decodePercents(`${user}:${password}`)).toString('base64');
-    for (const secret of [password, looksLikeToken(user) ? user : '', header]) this.add(secret, MASK);
+    for (const secret of [password, looksLikeToken(user) ? user : '', header]) this.add(secret);
   }
 
   add(secret: string, replacement = MASK): void {
@@ -85,7 +85,8 @@ function replaceEach(text: string, replacements: Map<string, string>): string {
   return text.replace(new RegExp(patterns.join('|'), 'g'), (found) => replacements.get(found) ?? MASK);
 }
 
-const URL_VARIABLE = /^(?:PIP_|UV_)|^(?:https?|all)_proxy$/i;
+const PROXY_VARIABLE = /^(?:https?|all)_proxy$/i;
+const mayHoldUrl = (variable: string): boolean => /^(?:PIP|UV)_/i.test(variable) || PROXY_VARIABLE.test(variable);
 
 /** Refuses a setting whose password a resolver would misread, and print part of. */
 export function requireEncodedPasswords(setting: string, value: unknown): void {
@@ -103,7 +104,7 @@ export function requireEncodedPasswords(setting: string, value: unknown): void {
 /** Checks the variables that the resolver reads. pip's own are checked as they are read. */
 export function requireEncodedVariables(env: NodeJS.ProcessEnv, isUv: boolean): void {
   for (const [name, value] of Object.entries(env)) {
-    if (/^(?:https?|all)_proxy$/i.test(name) || (isUv && /^UV_(?:\w*INDEX(?:_URL)?|FIND_LINKS)$/.test(name)))
+    if (PROXY_VARIABLE.test(name) || (isUv && /^UV_(?:\w*INDEX(?:_URL)?|FIND_LINKS)$/.test(name)))
       requireEncodedPasswords(`\`${name}\``, value);
   }
 }
@@ -111,7 +112,7 @@ export function requireEncodedVariables(env: NodeJS.ProcessEnv, isUv: boolean): 
 export function collectSecrets(env: NodeJS.ProcessEnv, placeholders: string[], configured: unknown): Secrets {
   const secrets = new Secrets();
   for (const name of placeholders) secrets.addPlaceholder(name, env[name] ?? '');
-  const fromEnvironment = Object.entries(env).flatMap(([name, value]) => (URL_VARIABLE.test(name) ? [value] : []));
+  const fromEnvironment = Object.entries(env).flatMap(([name, value]) => (mayHoldUrl(name) ? [value] : []));
   for (const [url] of JSON.stringify([configured, fromEnvironment]).matchAll(/https?:\/\/[^\s",\\]+/gi))
     secrets.addUrl(url);
   for (const [name, value = ''] of Object.entries(env))

@@ -6,7 +6,7 @@ import { mayHaveModule, programOnPath } from '../../project/interpreter.ts';
 import { unique } from '../../support/collections.ts';
 import { fail } from '../../support/diagnostics.ts';
 import { realPath } from '../../support/files.ts';
-import { type FailedRequest, failOnRequest } from '../index/index-errors.ts';
+import { type FailedRequest, failOnRequest, withoutAddresses } from '../index/index-errors.ts';
 import { pipToolsCandidates } from '../pip/candidates.ts';
 import { scratchFolder } from '../process/scratch.ts';
 import { type Finished, type LaunchOptions, lastErrorLines } from '../process/subprocess.ts';
@@ -33,7 +33,7 @@ function failedPipRequest(output: string): FailedRequest | undefined {
   const line = lines.findLast((each) => !/\b404\b|Could not fetch URL file:/.test(each));
   if (!line) return undefined;
   const status = /(?:HTTP error|too many|:) ([45]\d\d) /.exec(line)?.[1];
-  return { reason: line.replace(/ object at 0x\w+/g, ''), status: Number(status ?? 0) };
+  return { reason: withoutAddresses(line), status: Number(status ?? 0) };
 }
 
 export function pipInstaller(tools: ToolContext, python: string): Installer {

@@ -5,6 +5,7 @@ import { parseVersion } from '../../standards/versions.ts';
 import { groupBy, uniqueBy } from '../../support/collections.ts';
 import { fail } from '../../support/diagnostics.ts';
 import { readBytes } from '../../support/files.ts';
+import { withoutAddresses } from '../index/index-errors.ts';
 import { scratchFolder } from '../process/scratch.ts';
 import { lastErrorLines } from '../process/subprocess.ts';
 import { FirstWorking } from '../python/first-working.ts';
@@ -34,7 +35,7 @@ function requireServiceAnswered(stderr: string): void {
     isRefusal ? 'index-refused' : 'index-unreachable',
     `the vulnerability service ${isRefusal ? 'refused access' : 'gave no usable answer'}`,
     {
-      details: [cause.replace(/ object at 0x\w+/g, '')],
+      details: [withoutAddresses(cause)],
       hints: ['check the network and any `--osv-url`, then try again'],
     },
   );
@@ -70,9 +71,9 @@ export function pipAuditAdvisor(tools: ToolContext, osvUrl: string | undefined):
     const unasked = uniqueBy(releases, releaseKey).filter(
       (release) => !known.has(releaseKey(release)) && parseVersion(release.version),
     );
-    // One call takes one version of a package.
-    const numbered = [...groupBy(unasked, ({ name }) => name).values()].flatMap((same) => [...same.entries()]);
-    const batches = [...groupBy(numbered, ([at]) => at).values()].map((batch) => batch.map(([, release]) => release));
+    // One call takes one version of a package, so a package's second version goes in the second batch.
+    const byName = groupBy(unasked, ({ name }) => name);
+    const batches = [...groupBy(unasked, (release) => byName.get(release.name)?.indexOf(release)).values()];
     if (unasked.length > 0)
       tools.log.step(
         `asking pip-audit about ${unasked.length === 1 ? unasked[0]?.name : `${unasked.length} releases`}`,

@@ -10,14 +10,13 @@ import { groupBy, unique, uniqueBy } from '../../support/collections.ts';
 import { type FailedRequest, failedClone } from '../index/index-errors.ts';
 import { lastErrorLines } from '../process/subprocess.ts';
 import { buildFailed, buildLacks, invalidMetadata, notInIndexLine, otherPython } from '../resolver/failure-wordings.ts';
-import type { TriedNeed } from '../resolver/reasons.ts';
-import { reasonsFor, type Tried } from '../resolver/reasons.ts';
+import { reasonsFor, type Tried, type TriedNeed } from '../resolver/reasons.ts';
 import type { Failure, ResolverContext } from '../resolver/resolver.ts';
 import { type Edge, hasInvalidMetadata, type PipReport, specifiersOf } from './report.ts';
 import type { Observed } from './runner.ts';
 import { otherPythonLines, whyUnavailable } from './unavailable.ts';
 
-const MAX_DEAD_ENDS = 4;
+const MAX_OTHER_CAUSES = 4;
 
 /** The edges from a package that the user asked for down to `cause`. */
 function chainTo(cause: Edge, edges: Edge[], asked: Set<string>): Edge[] {
@@ -98,7 +97,7 @@ function preparationFailure({ report, buildReport, stderr }: Observed, asked: Se
     : named;
 }
 
-/** pip tells of no conflict where a bound merely kept it from trying a package's other releases, but that is a cause too. */
+/** Adds the packages whose bounds kept pip from trying other releases of an involved one. pip reports no conflict there. */
 function withLimitingParents(involved: string[], contested: string[], edges: Edge[], asked: Set<string>): string[] {
   const all = new Set(involved);
   const bounding = groupBy(
@@ -116,7 +115,7 @@ function withLimitingParents(involved: string[], contested: string[], edges: Edg
   return [...all];
 }
 
-export function pipFailure(observed: Observed, demands: Demand[], context: ResolverContext): Failure {
+export function pipFailure(observed: Observed, demands: Demand[], venv: ResolverContext): Failure {
   const { report } = observed;
   const { causes, edges } = report;
   const asked = new Set(demands.filter(({ role }) => role === 'requirement').map(({ name }) => name));
@@ -139,14 +138,14 @@ export function pipFailure(observed: Observed, demands: Demand[], context: Resol
   const askedByUrl = causes
     .filter(({ parent, requirement }) => parent && /\(from (?:git|hg|svn|bzr)\+/.test(requirement))
     .map(({ name }) => name);
-  const python = report.environment.python_full_version ?? '';
+  const context = { ...venv, python: report.environment.python_full_version ?? '' };
   const unfit = causes.find(({ name }) => isPython(name));
   const unavailable = contested.flatMap((name) => {
-    const why = whyUnavailable(name, report, demands, python, context);
+    const why = whyUnavailable(name, report, demands, context);
     return why ? { name, why } : [];
   });
-  // The message tells of the first, and these are the other causes.
-  const deadEnds = [
+  // The message gives the cause for the first unavailable package.
+  const otherCauses = [
     ...involved.flatMap((name) => {
       const lines = otherPythonLines(name, report, demands);
       return name === unavailable[0]?.name && lines.length === 1 ? [] : lines;
@@ -159,11 +158,11 @@ export function pipFailure(observed: Observed, demands: Demand[], context: Resol
           : (why.message ?? `no available version of \`${name}\` fits`),
       ),
   ];
-  explanation.push(...deadEnds.slice(0, MAX_DEAD_ENDS));
+  explanation.push(...otherCauses.slice(0, MAX_OTHER_CAUSES));
   const failure = { solved: false, contested, involved, askedByUrl, explanation } as const;
   if (unfit) {
     const { parent, parentVersion, specifier } = unfit;
-    const cause = otherPython(`${parent} ${parentVersion}`, specifier ?? '', python, context);
+    const cause = otherPython(`${parent}`, `${parent} ${parentVersion}`, specifier ?? '', context);
     return { ...failure, kind: 'no-matching-version', ...cause };
   }
   if (!unavailable[0]) return { ...failure, kind: 'conflict' };

@@ -2,7 +2,7 @@
 import { join } from 'node:path';
 import type { Environment } from '../../standards/markers.ts';
 import { compareVersionTexts } from '../../standards/versions.ts';
-import { type FailedRequest, failOnRequest } from '../index/index-errors.ts';
+import { type FailedRequest, failOnRequest, withoutAddresses } from '../index/index-errors.ts';
 import { requireProjectPages } from '../index/project-page.ts';
 import { scratchFolder } from '../process/scratch.ts';
 import { type Finished, lastErrorLines } from '../process/subprocess.ts';
@@ -46,7 +46,7 @@ export class PipRunner {
 
   failOn({ url = '', reason: given, status }: FailedRequest): never {
     const { secrets, timeoutSeconds } = this.tools;
-    const reason = secrets.scrub(given.replace(/ object at 0x\w+/g, ''));
+    const reason = secrets.scrub(withoutAddresses(given));
     // After retrying a status, pip gives it only in the error's text.
     const told = status ?? Number(/too many (\d+) error/.exec(reason)?.[1] ?? 0);
     return failOnRequest({ status: told, url: secrets.scrub(url), reason }, timeoutSeconds);

@@ -5,6 +5,7 @@ import { compareVersionTexts, parseVersion } from '../../standards/versions.ts';
 import { groupBy, unique } from '../../support/collections.ts';
 import {
   availableLine,
+  type FailureContext,
   type FailureWording,
   invalidMetadata,
   needsPythonLine,
@@ -15,7 +16,7 @@ import {
   otherPython,
   tooRecent,
 } from '../resolver/failure-wordings.ts';
-import type { Failure, ResolverContext } from '../resolver/resolver.ts';
+import type { Failure } from '../resolver/resolver.ts';
 import { hasInvalidMetadata, type JudgedFile, type PipReport, specifiersOf } from './report.ts';
 
 function versionOf({ file, verdict, detail }: JudgedFile): string {
@@ -43,12 +44,12 @@ export function otherPythonLines(name: string, report: PipReport, demands: Deman
   });
 }
 
-function causeOf(name: string, file: JudgedFile, python: string, context: ResolverContext): FailureWording | undefined {
+function causeOf(name: string, file: JudgedFile, context: FailureContext): FailureWording | undefined {
   const { verdict, detail } = file;
   const release = `${name} ${versionOf(file)}`;
   if (verdict === 'candidate')
     return file.yanked === null ? invalidMetadata(release) : onlyYanked(release, file.yanked);
-  if (needsOtherPython(file)) return otherPython(release, pythonRangeOf(file), python, context);
+  if (needsOtherPython(file)) return otherPython(name, release, pythonRangeOf(file), context);
   if (verdict === 'platform_mismatch') return otherPlatform(release);
   if (verdict.startsWith('upload_')) return tooRecent(name);
   if (detail.startsWith('No binaries')) return onlyWheels(name);
@@ -59,8 +60,7 @@ export function whyUnavailable(
   name: string,
   report: PipReport,
   demands: Demand[],
-  python: string,
-  context: ResolverContext,
+  context: FailureContext,
 ): Pick<Failure, 'kind' | 'explanation' | 'message' | 'hints'> | undefined {
   const causes = report.causes.filter((cause) => cause.name === name);
   const own = demands.filter((demand) => demand.name === name);
@@ -91,6 +91,6 @@ export function whyUnavailable(
   return {
     kind: 'no-matching-version',
     explanation: [...unreadable.slice(0, 1).flatMap(({ reason }) => reason.split('\n')), availableLine(versions)],
-    ...(best && causeOf(name, best, python, context)),
+    ...(best && causeOf(name, best, context)),
   };
 }

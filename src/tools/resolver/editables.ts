@@ -1,5 +1,5 @@
 // pip takes `-e ./two` and a package's need for `two @ file:///…/two` for two different packages, and refuses both.
-import type { Pin } from '../../model/pin.ts';
+import { type Pin, requirementsOf } from '../../model/pin.ts';
 import { type Demand, type Line, siteOf } from '../../requirements/flatten.ts';
 import { fail } from '../../support/diagnostics.ts';
 import { listOf, quoted } from '../../support/words.ts';
@@ -7,9 +7,7 @@ import { listOf, quoted } from '../../support/words.ts';
 /** The editable folders that a package might need by URL. Only a package from a path or a URL can do that. */
 export function editablesThatLocalsNeed(pins: Pin[]): { editable: Pin; parents: Pin[] }[] {
   const needs = (parent: Pin, wanted: string): boolean =>
-    (parent.needs ?? []).some(({ requirements }) =>
-      requirements.some(({ name, specifiers }) => name === wanted && specifiers.length === 0),
-    );
+    requirementsOf(parent).some(({ name, specifiers }) => name === wanted && specifiers.length === 0);
   return pins
     .filter(({ source }) => source?.editable && source.kind !== 'vcs')
     .map((editable) => ({ editable, parents: pins.filter((pin) => pin.source && needs(pin, editable.name)) }))

@@ -7,6 +7,9 @@ import type { Failure, ResolverContext } from './resolver.ts';
 
 export type FailureWording = Required<Pick<Failure, 'message' | 'hints'>>;
 
+/** What the wording of a failure needs to know of the venv. `python` is the version that is resolved for. */
+export type FailureContext = Pick<ResolverContext, 'venvName' | 'settings'> & { python: string };
+
 const ANOTHER_RELEASE = 'allow another release of it';
 
 /** A project that is given by its folder has no name until it has been built. */
@@ -18,12 +21,8 @@ const buildsOnOtherPython = (release: string, range: string, venvName: string, p
   hints: [`make ${venvName} again with Python ${python}, or ${ANOTHER_RELEASE}`],
 });
 
-export function otherPython(
-  release: string,
-  range: string,
-  python: string,
-  { venvName, settings }: Pick<ResolverContext, 'venvName' | 'settings'>,
-): FailureWording {
+export function otherPython(name: string, release: string, range: string, context: FailureContext): FailureWording {
+  const { venvName, settings, python } = context;
   const clauses = tryParse(parseSpecifiers, range) ?? [];
   if (settings.python_version && clauses.length > 0 && satisfies(python, clauses))
     return buildsOnOtherPython(release, range, venvName, python);
@@ -34,7 +33,7 @@ export function otherPython(
     ? `${isTooOld ? 'raise' : 'change'} \`python_version\``
     : `make ${venvName} again with ${isTooOld ? 'a newer' : 'another'} Python`;
   return {
-    message: `no available version of \`${release.split(' ')[0]}\` fits: \`${release}\` needs Python ${range}, and ${whose} (${python}) ${isTooOld ? 'is too old' : 'is not that'}`,
+    message: `no available version of \`${name}\` fits: \`${release}\` needs Python ${range}, and ${whose} (${python}) ${isTooOld ? 'is too old' : 'is not that'}`,
     hints: [`${remedy}, or ${ANOTHER_RELEASE}`],
   };
 }
@@ -90,7 +89,7 @@ export const onlyFirstIndex = (name: string): FailureWording => ({
   hints: ['change the requirement; or, if all the indexes are trusted alike, set `index_strategy = "best"`'],
 });
 
-// A failure has one message, but its other releases may each be ruled out by something else.
+// A failure's message gives one cause. These lines of its explanation give the others.
 export const needsPythonLine = (releases: string, range: string): string => `${releases} needs Python ${range}`;
 export const notInIndexLine = (name: string): string => `${name} is not in the index`;
 

@@ -1,4 +1,5 @@
 // An index may let its pages be cached for minutes. Each is checked against the index at most once in a run.
+import type { Demand } from '../../requirements/flatten.ts';
 import type { Failure, ResolveRequest, Resolver, Solution } from './resolver.ts';
 
 const isUnavailable = ({ kind }: Failure): boolean => kind === 'no-matching-version' || kind === 'unknown-package';
@@ -24,8 +25,7 @@ export function withFreshPages(solve: Resolver['solve'], revalidate: boolean): R
     return stale.length > 0 ? attempt(request, revalidate ? 'all' : stale) : result;
   }
   return (request) => {
-    const isNew = ({ name, role }: ResolveRequest['demands'][number]): boolean =>
-      role === 'requirement' && !fresh.has(name);
+    const isNew = ({ name, role }: Demand): boolean => role === 'requirement' && !fresh.has(name);
     return attempt(request, revalidate && (fresh.size === 0 || request.demands.some(isNew)) ? 'all' : undefined);
   };
 }

@@ -7,7 +7,7 @@ import type { Demand } from '../../requirements/flatten.ts';
 import { canHoldTogether } from '../../standards/marker-logic.ts';
 import { formatMarker, type Marker } from '../../standards/markers.ts';
 import { isSatisfiable } from '../../standards/ranges.ts';
-import { formatExtras, formatRequirement } from '../../standards/requirement.ts';
+import { formatExtras, formatRequirement, formatTail } from '../../standards/requirement.ts';
 import { formatSpecifiers, type Specifier } from '../../standards/specifiers.ts';
 import { compareVersionTexts } from '../../standards/versions.ts';
 import { groupBy, unique, uniqueBy } from '../../support/collections.ts';
@@ -35,7 +35,7 @@ export interface Tried {
 }
 
 /** One line of an explanation. `endsIn` is the package of its last need. */
-export interface Reason {
+interface Reason {
   text: string;
   endsIn?: string;
 }
@@ -44,8 +44,6 @@ const MAX_LINES = 12;
 const MAX_LINE_LENGTH = 100;
 /** Up to this many releases or ranges are named one by one. */
 const MAX_LISTED = 3;
-
-const markerKey = (marker: Marker | undefined): string => (marker ? formatMarker(marker) : '');
 
 const rangesOf = (needs: Pick<TriedNeed, 'specifiers'>[]): Specifier[][] =>
   uniqueBy(
@@ -59,7 +57,7 @@ export function clashingPackages({ needs }: Tried, demands: Demand[]): string[] 
   const askers = [...groupBy(needs, ({ name }) => name)].map(([name, same]) => ({
     name,
     wants: [
-      ...[...groupBy(same, ({ parent, marker }) => `${parent} ${markerKey(marker)}`).values()].map((each) => ({
+      ...[...groupBy(same, ({ parent, marker }) => `${parent}${formatTail(marker)}`).values()].map((each) => ({
         marker: each[0].marker,
         ranges: rangesOf(each),
       })),
@@ -126,8 +124,8 @@ function statementsOn(edge: TriedNeed[], tried: string[]): Statement[] {
     .sort((a, b) => compareVersionTexts(a.versions[0] ?? '', b.versions[0] ?? ''));
 }
 
-/** `wasWalked`: the resolver took the releases in turn, so it skipped none between those that it tried. */
-function wordsOf({ needs, versions, isUnbroken }: Statement, wasWalked: boolean): string {
+/** With `wasTriedInOrder`, the resolver skipped no release between those that it tried. */
+function wordsOf({ needs, versions, isUnbroken }: Statement, wasTriedInOrder: boolean): string {
   const [first] = needs;
   const parent = first.parent + formatExtras(first.extra ? [first.extra] : []);
   const ranges = rangesOf(needs);
@@ -143,7 +141,7 @@ function wordsOf({ needs, versions, isUnbroken }: Statement, wasWalked: boolean)
   if (versions.length <= MAX_LISTED)
     return `${parent} ${listOf(versions)} ${versions.length > 1 ? 'need' : 'needs'} ${wanted}`;
   const span = `from ${versions[0]} to ${versions.at(-1)}`;
-  if (isUnbroken && wasWalked) return `every ${parent} ${span} needs ${wanted}`;
+  if (isUnbroken && wasTriedInOrder) return `every ${parent} ${span} needs ${wanted}`;
   return isUnbroken
     ? `all ${versions.length} releases of ${parent} that fit, ${span}, need ${wanted}`
     : `${versions.length} releases of ${parent} ${span} need ${wanted}`;
@@ -152,7 +150,7 @@ function wordsOf({ needs, versions, isUnbroken }: Statement, wasWalked: boolean)
 /** The edges that bound a package, and those that lead to one of them or to a contested package, from the lines down. */
 function relevantEdges({ needs }: Tried, contested: string[], demands: Demand[]): TriedNeed[][] {
   const edges = [
-    ...groupBy(needs, ({ parent, extra, name, marker }) => `${parent} ${extra} ${name} ${markerKey(marker)}`).values(),
+    ...groupBy(needs, ({ parent, extra, name, marker }) => `${parent} ${extra} ${name}${formatTail(marker)}`).values(),
   ];
   const matters = new Set([
     ...contested,
@@ -181,10 +179,10 @@ function relevantEdges({ needs }: Tried, contested: string[], demands: Demand[])
   return [...ordered];
 }
 
-/** A line follows one route, for as long as it fits. */
+/** The lines of the explanation. Statements that continue one route share a line, up to `MAX_LINE_LENGTH`. */
 export function reasonsFor(contested: string[], tried: Tried, demands: Demand[]): Reason[] {
   const askers = groupBy([...demands, ...tried.needs], ({ name }) => name);
-  function wasWalked(name: string): boolean {
+  function wasTriedInOrder(name: string): boolean {
     const ranges = rangesOf(askers.get(name) ?? []).filter((range) => range.length > 0);
     return ranges.length <= 1 && ranges.flat().every(({ operator }) => operator !== '!=');
   }
@@ -194,7 +192,7 @@ export function reasonsFor(contested: string[], tried: Tried, demands: Demand[])
     statementsOn(edge, tried.releases.get(edge[0]?.parent ?? '') ?? []),
   )) {
     const [need] = statement.needs;
-    const [text, last] = [wordsOf(statement, wasWalked(need.parent)), lines.at(-1)];
+    const [text, last] = [wordsOf(statement, wasTriedInOrder(need.parent)), lines.at(-1)];
     const continues =
       previous?.name === need.parent || (previous?.parent === need.parent && previous.name === need.name);
     if (last && continues && last.text.length + text.length < MAX_LINE_LENGTH)

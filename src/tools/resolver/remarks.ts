@@ -1,13 +1,13 @@
 // The warnings that either resolver may give about a package of a solution.
-import type { Pin } from '../../model/pin.ts';
+import { type Pin, releaseName } from '../../model/pin.ts';
 import { groupBy } from '../../support/collections.ts';
 import { type Code, warning } from '../../support/diagnostics.ts';
 import { didYouMean, listOf, quoted } from '../../support/words.ts';
 import type { Remark } from './resolver.ts';
 
-const releaseOf = ({ name, version }: Pin): string => quoted(version ? `${name} ${version}` : name);
+const releaseOf = (pin: Pin): string => quoted(releaseName(pin));
 
-const remark = ({ name }: Pin, code: Code, message: string, hints: string[]): Remark => ({
+export const remark = ({ name }: Pick<Pin, 'name'>, code: Code, message: string, hints: string[]): Remark => ({
   package: name,
   warning: warning(code, message, { package: name, hints }),
 });

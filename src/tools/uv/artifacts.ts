@@ -1,52 +1,20 @@
-// The files of releases, from uv's pylock output.
-import { resolve } from 'node:path';
-import { fileURLToPath, pathToFileURL } from 'node:url';
-import { parse } from 'smol-toml';
+// Asks uv for the files of releases, and for their hashes.
 import { demandOf, type Pin } from '../../model/pin.ts';
 import type { Demand } from '../../requirements/flatten.ts';
 import { versionKey } from '../../standards/versions.ts';
 import { sortedUnique } from '../../support/collections.ts';
 import { withStrongHashes } from '../index/strong-hashes.ts';
-import { outOfScratch } from '../process/scratch.ts';
 import { failToRead } from '../resolver/failure-wordings.ts';
 import type { Artifact } from '../resolver/resolver.ts';
+import { PYLOCK, readPylock } from './pylock.ts';
 import type { UvRunner } from './runner.ts';
 import { urlOfIndex } from './sources.ts';
 
-interface PylockFile {
-  url?: string;
-  path?: string;
-  hashes?: Record<string, string>;
-}
-
-interface PylockPackage {
-  name: string;
-  version?: string;
-  vcs?: { 'commit-id': string };
-  archive?: PylockFile;
-  sdist?: PylockFile;
-  wheels?: PylockFile[];
-}
-
 export async function uvArtifacts(runner: UvRunner, demands: Demand[]): Promise<Artifact[]> {
-  const { ok, stdout, stderr, folder } = await runner.compile(['--no-deps', '--format=pylock.toml'], { demands });
-  if (!ok) failToRead('uv', await runner.failure(stderr));
-  const urlOf = ({ url, path = '' }: PylockFile): string =>
-    url && !url.startsWith('file:')
-      ? url
-      : pathToFileURL(outOfScratch(url ? fileURLToPath(url) : resolve(folder, path))).href;
-  const artifacts = ((parse(stdout).packages ?? []) as unknown as PylockPackage[]).map(
-    ({ name, version, vcs, archive, sdist, wheels }) => ({
-      name,
-      version,
-      commit: vcs?.['commit-id'],
-      downloads: [archive ?? [], sdist ?? [], wheels ?? []]
-        .flat()
-        .map((file) => ({ url: urlOf(file), hashes: file.hashes ?? {} })),
-    }),
-  );
+  const result = await runner.compile(['--no-deps', PYLOCK], { demands });
+  if (!result.ok) failToRead('uv', await runner.failure(result.stderr));
   const { mainIndex = '', extraIndexes } = runner.sources;
-  return withStrongHashes(artifacts, runner.tools, [mainIndex, ...extraIndexes].map(urlOfIndex));
+  return withStrongHashes(readPylock(result), runner.tools, [mainIndex, ...extraIndexes].map(urlOfIndex));
 }
 
 /**

@@ -6,7 +6,8 @@ import { readToml } from '../../project/pyproject.ts';
 import type { Requirement } from '../../standards/requirement.ts';
 import { satisfies } from '../../standards/specifiers.ts';
 import { tableAt } from '../../support/collections.ts';
-import { orNothing, warning } from '../../support/diagnostics.ts';
+import { orNothing } from '../../support/diagnostics.ts';
+import { remark } from '../resolver/remarks.ts';
 import type { Remark } from '../resolver/resolver.ts';
 
 function declaredVersion({ source }: Pin): string[] {
@@ -20,27 +21,27 @@ function declaredVersion({ source }: Pin): string[] {
 export function withoutDroppedBounds(pins: Pin[], overridden: string[]): { pins: Pin[]; remarks: Remark[] } {
   const local = pins.filter(({ name, source }) => source && !overridden.includes(name));
   const versions = new Map(local.map((pin) => [pin.name, orNothing(() => declaredVersion(pin))[0]]));
-  function isBroken({ name, specifiers }: Requirement): boolean {
+  function excludesSource({ name, specifiers }: Requirement): boolean {
     const version = versions.get(name);
     return (
       version !== undefined && pins.every((pin) => pin.name !== name || pin.source) && !satisfies(version, specifiers)
     );
   }
-  const parents = local.filter((pin) => requirementsOf(pin).some(isBroken));
+  const parents = local.filter((pin) => requirementsOf(pin).some(excludesSource));
   const remarks = parents.flatMap((parent) =>
     requirementsOf(parent)
-      .filter(isBroken)
+      .filter(excludesSource)
       .map((need) => {
         const message = `${describeNeed(parent, need)}, and its source has ${versions.get(need.name)}: uv accepts that, and pip will refuse it`;
         const hints = ['correct the bound or the version, or install the lock with `--no-deps`'];
-        return { package: need.name, warning: warning('uninstallable', message, { package: need.name, hints }) };
+        return remark(need, 'uninstallable', message, hints);
       }),
   );
   const loosened = (pin: Pin): Pin => ({
     ...pin,
     needs: pin.needs?.map((list) => ({
       ...list,
-      requirements: list.requirements.map((need) => (isBroken(need) ? { ...need, specifiers: [] } : need)),
+      requirements: list.requirements.map((need) => (excludesSource(need) ? { ...need, specifiers: [] } : need)),
     })),
   });
   return {

@@ -45,7 +45,7 @@ export function explainFromLog(
   failure: Failure,
   log: string[],
   { demands, overrides = [] }: ResolveRequest,
-  isUniversal = false,
+  isUniversal: boolean,
 ): Failure {
   const { kind, explanation, involved, askedByUrl } = failure;
   if (kind === 'compile-failed' || askedByUrl) return failure;

@@ -4,6 +4,7 @@ import { lastErrorLines } from '../process/subprocess.ts';
 import {
   buildFailed,
   buildLacks,
+  type FailureContext,
   type FailureWording,
   invalidMetadata,
   needsPythonLine,
@@ -16,16 +17,14 @@ import {
   otherPython,
   tooRecent,
 } from '../resolver/failure-wordings.ts';
-import type { Failure, ResolverContext } from '../resolver/resolver.ts';
+import type { Failure } from '../resolver/resolver.ts';
 import { type Complaint, packagesIn, parseComplaint } from './complaint.ts';
-
-/** What the wording of a failure needs to know of the venv. */
-export type FailureContext = Pick<ResolverContext, 'venvName' | 'settings'> & { python: string };
 
 const MAX_DERIVATION_LENGTH = 600;
 const RELEASE = '(?:all versions of )?([a-z0-9-]+)(?:\\[[^\\]]*\\]|\\{[^}]*\\})?(?:==(\\S+)|[<>=!~]\\S*)?';
 const NOT_FOUND = /([a-z0-9-]+)(?:\[[^\]]*\]|\{[^}]*\})* was not found in the/g;
 
+/** The distinct first groups of the pattern's matches. */
 const named = (text: string, pattern: RegExp): string[] =>
   unique([...text.matchAll(pattern)].map(([, name = '']) => name));
 
@@ -38,7 +37,7 @@ function unusable(
   const reasons: [string, (release: string, name: string, detail: string) => FailureWording][] = [
     [
       '(?:requires|depends? on) Python ?([<>=!~]\\S*[^\\s,.])',
-      (release, _, range) => otherPython(release, range, context.python, context),
+      (release, name, range) => otherPython(name, release, range, context),
     ],
     ['ha(?:s|ve) (?:invalid metadata|inconsistent metadata|an invalid package format)', invalidMetadata],
     ['ha(?:s|ve) no source distribution', (_, name) => onlyWheels(name)],
@@ -57,7 +56,7 @@ function unusable(
 }
 
 /** The releases that another Python would allow, and the needs that no release meets. */
-function deadEndsIn(text: string): string[] {
+function unavailableLines(text: string): string[] {
   const matches = (pattern: RegExp): RegExpExecArray[] => [...text.matchAll(pattern)];
   const forPython = matches(
     /(all versions of )?([a-z0-9-]+)(\S*) (?:requires|depends? on) Python ?([<>=!~]\S*[^\s,.])/g,
@@ -137,16 +136,16 @@ export function uvFailure(stderr: string, context: FailureContext): Failure {
   // uv's advice is about its own flags and settings, so only the hints that state a fact are kept.
   const facts = complaint.hints.filter((hint) => !/`--|`exclude-newer|tool\.uv|requires-python|^\^+$/.test(hint));
   const split = /(?:for split|split) \((.*)\)/.exec(first)?.[1];
-  const deadEnds = deadEndsIn(text.replace(/\s+/g, ' '));
-  /** A lone dead end is the message itself, unless that tells of a clash. */
-  const about = (contested: string[], isClash = false) => ({
+  const causeLines = unavailableLines(text.replace(/\s+/g, ' '));
+  /** A single cause needs no line, since the message gives it. A conflict's message does not. */
+  const about = (contested: string[], isConflict = false) => ({
     ...({ solved: false, holdsForPip: holdsForPip(text), contested } as const),
     involved: unique([...contested, ...packagesIn(text)]),
     explanation: [
       ...(split ? [`where ${split.replace(/^markers: /, '')}:`] : []),
       ...ifShort(derivation),
       ...facts,
-      ...(isClash || deadEnds.length > 1 ? deadEnds : []),
+      ...(isConflict || causeLines.length > 1 ? causeLines : []),
     ],
   });
 

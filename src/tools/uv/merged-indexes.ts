@@ -9,17 +9,12 @@ import { failedRequest } from './complaint.ts';
 import type { UvRunner } from './runner.ts';
 import { urlOfIndex } from './sources.ts';
 
-const ALONE = ['compile', INPUT, '--no-deps'];
-
-const withFirst = (runner: UvRunner, index: string): NodeJS.ProcessEnv => ({
-  UV_INDEX: [index, runner.sources.env.UV_INDEX ?? []].flat().join(' '),
-  UV_INDEX_STRATEGY: 'first-index',
-});
+const WITHOUT_DEPS = ['compile', INPUT, '--no-deps'];
 
 /** Asks each index alone for a package, since only then does uv report a refusal. */
 export async function refusals(runner: UvRunner, name: string): Promise<FailedRequest[]> {
-  const { mergesIndexes, mainIndex = '', extraIndexes } = runner.sources;
-  if (!mergesIndexes || !runner.usesIndexes || runner.sources.noIndex) return [];
+  const { mergesIndexes, offline, noIndex, mainIndex = '', extraIndexes } = runner.sources;
+  if (!mergesIndexes || offline || noIndex) return [];
   const ask = async (index: string): Promise<FailedRequest[]> => {
     const env = {
       UV_DEFAULT_INDEX: index,
@@ -29,12 +24,11 @@ export async function refusals(runner: UvRunner, name: string): Promise<FailedRe
       UV_INDEX_STRATEGY: 'first-index',
     };
     const call = { env, withoutSettings: ['index', 'index-url', 'extra-index-url', 'find-links'] };
-    const { ok, stderr } = await runner.start([...ALONE, '--no-build'], { demands: [anyVersionOf(name)] }, call);
+    const { ok, stderr } = await runner.start([...WITHOUT_DEPS, '--no-build'], { demands: [anyVersionOf(name)] }, call);
     return ok ? [] : [failedRequest(stderr) ?? []].flat();
   };
-  return (
-    await Promise.all([mainIndex, ...extraIndexes].filter((index) => isRemote(urlOfIndex(index))).map(ask))
-  ).flat();
+  const remote = [mainIndex, ...extraIndexes].filter((index) => isRemote(urlOfIndex(index)));
+  return (await Promise.all(remote.map(ask))).flat();
 }
 
 /** Warns of each pin whose package is on an extra index, but not in that version. uv names one such pin per call. */
@@ -43,11 +37,11 @@ export async function shadowed(runner: UvRunner, pins: Pin[]): Promise<Remark[]>
   async function lackedBy(index: string, asked: Pin[]): Promise<Remark[]> {
     if (asked.length === 0) return [];
     const demands = asked.map((pin) => demandOf(pin, 'requirement'));
-    const { ok, stderr } = await runner.start(
-      [...ALONE, ...runner.universalFlags],
-      { demands },
-      { env: withFirst(runner, index) },
-    );
+    const env = {
+      UV_INDEX: [index, runner.sources.env.UV_INDEX ?? []].flat().join(' '),
+      UV_INDEX_STRATEGY: 'first-index',
+    };
+    const { ok, stderr } = await runner.start([...WITHOUT_DEPS, ...runner.universalFlags], { demands }, { env });
     if (ok) return [];
     const failed = failedRequest(stderr);
     // Some indexes say 403 for a package they lack.

@@ -2,12 +2,11 @@
 // package is constrained to a file that does not exist. If a build does need it, uv fails without asking any index,
 // and the call is made again with the package's real file.
 
-import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { parse } from 'smol-toml';
 import { decodePercents } from '../../requirements/locations.ts';
-import { isRecord, tableAt } from '../../support/collections.ts';
 import type { LocatedIndex } from '../index/own-indexes.ts';
+import type { UvResult } from './call.ts';
+import { readPylock } from './pylock.ts';
 
 const ABSENT = 'reqs-no-build-dependency';
 const SELECTED = /^DEBUG Selecting: \S+ \[\w+\] \((.+)\)/;
@@ -15,7 +14,7 @@ const SELECTED = /^DEBUG Selecting: \S+ \[\w+\] \((.+)\)/;
 interface BuildInputs {
   files: Record<string, string>;
   env: NodeJS.ProcessEnv;
-  /** The package for want of which a build has failed, in a call with these inputs. */
+  /** The package that a build needed and could not get, in a call with these inputs. */
   wantedIn(stderr: string): string | undefined;
 }
 
@@ -47,13 +46,9 @@ export class BuildConstraints {
   }
 
   /** Takes the file that uv chose when it resolved the package alone, from its log and its pylock output. */
-  learn(name: string, { log, stdout, folder }: { log: string[]; stdout: string; folder: string }): boolean {
-    const chosen = log.map((line) => SELECTED.exec(line)?.[1]).findLast(Boolean);
-    const { wheels, sdist } = tableAt([parse(stdout).packages].flat()[0]);
-    const urls = [wheels, sdist]
-      .flat()
-      .filter(isRecord)
-      .map(({ url, path }) => new URL(url ? String(url) : pathToFileURL(resolve(folder, String(path)))));
+  learn(name: string, result: UvResult): boolean {
+    const chosen = result.log.map((line) => SELECTED.exec(line)?.[1]).findLast(Boolean);
+    const urls = readPylock(result).flatMap(({ downloads }) => downloads.map(({ url }) => new URL(url)));
     const file = urls.find(({ pathname }) => decodePercents(pathname).endsWith(`/${chosen}`));
     if (!file) return false;
     const index = new URL(this.indexes.find((each) => each.package === name)?.url ?? file);

@@ -11,10 +11,10 @@ import type { ResolveRequest } from '../resolver/resolver.ts';
 import type { ToolContext } from '../tool-context.ts';
 import type { StartUv, UvCall, UvResult } from './call.ts';
 import { loggedRefusals, REFUSALS_FILTER } from './index-answers.ts';
+import { LOG_FILTER } from './logged-needs.ts';
 import { BuildConstraints } from './own-index-builds.ts';
 import { checkedOutput, withOwnIndexes } from './own-index-inputs.ts';
-
-const PYLOCK = '--format=pylock.toml';
+import { PYLOCK } from './pylock.ts';
 
 /** `--no-index` would turn off the own indexes too, so an empty folder becomes the only general one. */
 const withoutGeneralIndexes = (): UvCall => ({
@@ -45,7 +45,7 @@ export function keepingToOwnIndexes(launch: StartUv, tools: ToolContext, noIndex
     const result = await start(
       ['compile', INPUT, '--no-deps', PYLOCK],
       { demands: [anyVersionOf(name), ...bounds] },
-      { interpreter, target: { python: '', platform: '' }, logFilter: 'uv_resolver=debug' },
+      { interpreter, target: { python: '', platform: '' }, logFilter: LOG_FILTER },
     );
     if (result.ok && buildConstraints.learn(name, result)) return;
     fail('compile-failed', `a build needs \`${name}\`, and its own index gave no release for that`, {

@@ -6,7 +6,7 @@
 //   resolves each extra alone. That is no promise of uv's, so `checkedOutput` tests where each package came from.
 import { join } from 'node:path';
 import { stringify } from 'smol-toml';
-import { allOf } from '../../model/environments.ts';
+import { allOf, anyOf } from '../../model/environments.ts';
 import { anyVersionOf, demandOf } from '../../model/pin.ts';
 import type { Demand } from '../../requirements/flatten.ts';
 import { decodePercents } from '../../requirements/locations.ts';
@@ -23,7 +23,7 @@ import type { ResolveRequest } from '../resolver/resolver.ts';
 const BINDER = 'reqs-own-indexes';
 const BINDER_ENTRY = new RegExp(`^${BINDER}\\b.*\\n(?: +#.*\\n)*`, 'gm');
 
-export interface OwnIndexInputs {
+interface OwnIndexInputs {
   request: ResolveRequest;
   flags: string[];
   env: NodeJS.ProcessEnv;
@@ -61,11 +61,8 @@ function declareAll(indexes: LocatedIndex[]): Map<string, Declared> {
 function sourcesTable(indexes: LocatedIndex[], declared: Map<string, Declared>): Record<string, unknown> {
   const entriesOf = (same: LocatedIndex[]) =>
     [...groupBy(same, ({ url }) => plainUrl(url))].map(([url, own]) => {
-      const markers = own.flatMap(({ marker }) => (marker ? `(${formatMarker(marker)})` : []));
-      return {
-        index: declared.get(url)?.table.name,
-        ...(markers.length === own.length && { marker: markers.join(' or ') }),
-      };
+      const marker = anyOf(own.map((index) => index.marker));
+      return { index: declared.get(url)?.table.name, ...(marker && { marker: formatMarker(marker) }) };
     });
   return Object.fromEntries(
     [...groupBy(indexes, (index) => index.package)].map(([name, same]) => [name, entriesOf(same)]),
@@ -77,7 +74,6 @@ const lineOf = (name: string, marker: Marker | undefined): string =>
 
 /** The request, flags and variables that keep each package to its index. `isShallow` is a call with `--no-deps`. */
 export function withOwnIndexes(request: ResolveRequest, indexes: LocatedIndex[], isShallow: boolean): OwnIndexInputs {
-  if (indexes.length === 0) return { request, flags: [], env: {} };
   const declared = declareAll(indexes);
   const uv = {
     // An empty workspace keeps uv from looking for one above the scratch folder.

@@ -1,11 +1,11 @@
 // uv's warnings about a solution, and the releases that uv accepts where pip does not.
 
-import { demandOf, type Pin, pinKey } from '../../model/pin.ts';
+import { demandOf, type Pin, pinKey, requirementsOf } from '../../model/pin.ts';
 import type { Demand } from '../../requirements/flatten.ts';
 import { tryParse } from '../../standards/cursor.ts';
 import { reduceMarker } from '../../standards/markers.ts';
 import { parseRequirement, requirementKey } from '../../standards/requirement.ts';
-import { parseSpecifiers, satisfies } from '../../standards/specifiers.ts';
+import { parseSpecifiers, type Specifier, satisfies } from '../../standards/specifiers.ts';
 import { getOrCompute, uniqueBy } from '../../support/collections.ts';
 import { diagnosticsOf } from '../../support/diagnostics.ts';
 import { uninstallableRemark, unknownExtraRemark, yankedRemark } from '../resolver/remarks.ts';
@@ -25,12 +25,11 @@ const keyOf = (text: string): string | undefined => {
   return requirement && requirementKey(requirement);
 };
 
-/**
- * Whether an upper bound or exclusion, which uv ignores, rules out every patch release of the minor version `python`.
- */
+const clausesOf = (requiresPython = ''): Specifier[] => tryParse(parseSpecifiers, requiresPython) ?? [];
+
+/** Whether an upper bound or exclusion, which uv ignores, rules out every patch release of the minor version. */
 function excludesPython(requiresPython: string | undefined, python: string): boolean {
-  const clauses = (requiresPython && tryParse(parseSpecifiers, requiresPython)) || [];
-  return clauses
+  return clausesOf(requiresPython)
     .filter(
       ({ operator, version }) => !operator.startsWith('>') && !(operator === '==' && version.startsWith(`${python}.`)),
     )
@@ -50,9 +49,7 @@ export class UvRemarks {
   /** Whether the wheel's `Requires-Python` rules out every patch release of the minor version `python`. */
   isLocalWheelForOtherPython({ name, version = '' }: Pin, python: string): boolean {
     const written = this.runner.localWheels.metadataOf(name, version)?.requiresPython;
-    const floors = ((written && tryParse(parseSpecifiers, written)) || []).filter(({ operator }) =>
-      operator.startsWith('>'),
-    );
+    const floors = clausesOf(written).filter(({ operator }) => operator.startsWith('>'));
     return !satisfies(`${python}.99`, floors) || excludesPython(written, python);
   }
 
@@ -71,7 +68,7 @@ export class UvRemarks {
     );
   }
 
-  private async refusal(pin: Pin, python: string): Promise<Remark[]> {
+  private async refusedByPip(pin: Pin, python: string): Promise<Remark[]> {
     const known = this.metadata.of(pin);
     const isInstalled = (): boolean =>
       !pin.marker || reduceMarker(pin.marker, { python_version: python, python_full_version: `${python}.0` }) !== false;
@@ -81,7 +78,7 @@ export class UvRemarks {
     }
     if (this.repaired.size === 0) return [];
     // A URL's metadata is not known, so the needs from uv's log are checked.
-    const needed = (pin.needs ?? []).flatMap(({ requirements }) => requirements.map(({ name }) => name));
+    const needed = requirementsOf(pin).map(({ name }) => name);
     const isSuspect = known
       ? known.isRepaired && known.requiresDist.some((line) => this.repaired.has(keyOf(line)))
       : [...this.repaired].some((key) => needed.includes(/^[\w.-]+/.exec(key ?? '')?.[0] ?? ''));
@@ -107,7 +104,7 @@ export class UvRemarks {
     return [
       ...warned(YANKED).map(({ pin, detail }) => yankedRemark(pin, detail)),
       ...(await Promise.all(unknownExtras)),
-      ...(await Promise.all(pins.filter(mayBeRefused).map((pin) => this.refusal(pin, python)))).flat(),
+      ...(await Promise.all(pins.filter(mayBeRefused).map((pin) => this.refusedByPip(pin, python)))).flat(),
     ];
   }
 }

@@ -1,11 +1,10 @@
 // uv applies a project's `[tool.uv.sources]` only to that project's own lists. A package that an `.in` file or a
 // dependency asks for comes from an index all the same, which the table's author would not expect.
-import type { Pin } from '../../model/pin.ts';
-import { releaseName } from '../../model/pin.ts';
+import { type Pin, releaseName } from '../../model/pin.ts';
 import { usesUvSources } from '../../project/uv-sources.ts';
 import { normalizeName } from '../../standards/names.ts';
 import { tableAt } from '../../support/collections.ts';
-import { warning } from '../../support/diagnostics.ts';
+import { remark } from '../resolver/remarks.ts';
 import type { Remark } from '../resolver/resolver.ts';
 import type { ToolContext } from '../tool-context.ts';
 
@@ -21,7 +20,6 @@ export function unappliedSources({ root, pyproject, ownIndexes }: ToolContext, p
     const message = `\`${releaseName(pin)}\` comes from a general index: \`[tool.uv.sources]\` applies only to the lists of \`pyproject.toml\``;
     const remedy =
       'index' in tableAt(entry) ? 'give it its index in `package_indexes`' : 'write its path or URL in an `.in` file';
-    const hints = [`${remedy}, or name it in a list that a target reads`];
-    return { package: name, warning: warning('ignored-setting', message, { package: name, hints }) };
+    return remark(pin, 'ignored-setting', message, [`${remedy}, or name it in a list that a target reads`]);
   });
 }
