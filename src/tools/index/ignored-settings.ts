@@ -20,7 +20,7 @@ interface Counterpart {
   key?: keyof Settings;
   /** The option of an `.in` file that replaces it, to the same effect. */
   option?: string;
-  /** It lists packages, and is replaced only when `exclude` has them all. */
+  /** The setting lists packages. No warning is given once `exclude` has them all. */
   namesExcluded?: boolean;
 }
 

@@ -50,7 +50,7 @@ export async function withNewBuildFolders(
 }
 
 /**
- * The files that a build took from an earlier one all the same. Package discovery may take `build/lib` for a package,
+ * The files that a build took from an earlier one, despite its new folder. Package discovery may take `build/lib` for a package,
  * and an old setuptools cannot be given another folder.
  */
 export function filesOfEarlierBuilds(source: string, built: Installed, startedAt: number): string[] {

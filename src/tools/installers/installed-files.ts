@@ -8,7 +8,7 @@ import { statOf } from '../../support/files.ts';
 import type { Installed } from './installed-packages.ts';
 import type { SyncState } from './sync-state.ts';
 
-export interface RecordedFile {
+interface RecordedFile {
   /** As RECORD has it, from the package's `site`. */
   path: string;
   /** Such as `sha256=…`. Either may be empty. */
@@ -77,7 +77,7 @@ function sharedFiles(packages: Installed[]): Map<string, { owner: Installed; fil
   return new Map([...byPath].filter(([, owners]) => owners.length > 1));
 }
 
-/** A file that several of the packages have is right if it is that of any of them. */
+/** A file that several of the packages ship is right if it matches the RECORD of any of them. */
 export function findDamage(packages: Installed[], state: SyncState): { damage: Damage[]; hasHashed: boolean } {
   const sharedAmong = memoize(sharedFiles);
   let hasHashed = false;
@@ -85,7 +85,7 @@ export function findDamage(packages: Installed[], state: SyncState): { damage: D
     const damage: Damage = { owner, missing: [], changed: [] };
     const notes = state.packages[owner.entry];
     const verifiedAt = notes?.isVerified ? (state.verifiedAt ?? 0) : 0;
-    // Installed again since then, it may claim a file that is older.
+    // A package that was reinstalled since then may list older files, so all of its files are hashed.
     const since = installedAt(owner) < verifiedAt ? verifiedAt : 0;
     for (const file of recordedFiles(owner)) {
       const path = /^(?:[/\\]|\w:)/.test(file.path) ? file.path : owner.site + sep + file.path;
@@ -99,8 +99,8 @@ export function findDamage(packages: Installed[], state: SyncState): { damage: D
       hasHashed = true;
       const fits = (row: RecordedFile): boolean => (!row.size || Number(row.size) === stats.size) && hasHash(path, row);
       if (fits(file) || (deviation && deviation === digestOf(path))) continue;
-      const twins = sharedAmong(packages).get(resolve(path)) ?? [];
-      if (!twins.some((twin) => fits(twin.file))) damage.changed.push(file.path);
+      const owners = sharedAmong(packages).get(resolve(path)) ?? [];
+      if (!owners.some((each) => fits(each.file))) damage.changed.push(file.path);
     }
     return damage;
   }
@@ -112,7 +112,10 @@ export function findDamage(packages: Installed[], state: SyncState): { damage: D
 export const installedAt = ({ site, entry, record }: Installed): number =>
   statOf(site + sep + entry + (record === undefined ? '' : `${sep}RECORD`))?.ctimeMs ?? 0;
 
-/** The packages that files with differing bytes tie to the `fresh` ones. None, if all of those are fresh. */
+/**
+ * The packages that ship one path with different content, starting from the `fresh` ones and including them.
+ * None, if all of those are fresh.
+ */
 export function twinsOf(fresh: Installed[], all: Installed[]): Installed[] {
   const groups = [...sharedFiles(all).values()]
     .filter((owners) => owners.some(({ file }) => file.hash !== owners[0]?.file.hash))

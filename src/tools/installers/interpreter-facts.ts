@@ -20,7 +20,7 @@ export interface InterpreterFacts {
   siteFolders: string[];
   /** Where else it finds them, as with `--system-site-packages`. Those are never touched. */
   otherFolders: string[];
-  /** Covers what these facts depend on, as it was when Python was asked. */
+  /** A fingerprint of the machine and the files that these facts depend on, taken when Python was asked. */
   key: string;
 }
 
@@ -33,7 +33,7 @@ function keyOf(executable: string, siteFolders: string[]): string {
   return fingerprint([machine(), release(), version(), ...files].join('\n'));
 }
 
-/** Starting Python would take a quarter of an idle `sync`, so the facts of the last one serve while they hold. */
+/** Starting Python would take a quarter of an idle `sync`, so stored facts are reused while their key is unchanged. */
 export const stillHolds = (facts: InterpreterFacts, executable: string): boolean =>
   facts.executable === executable && facts.key === keyOf(executable, facts.siteFolders);
 

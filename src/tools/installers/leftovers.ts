@@ -56,7 +56,7 @@ function scriptsOf({ site, entry }: Installed, venv: string): string[] {
     .flatMap(([, name]) => [`bin/${name}`, `Scripts/${name}.exe`].map((path) => join(venv, path)));
 }
 
-/** An egg lists its files apart, if at all. */
+/** An egg has no RECORD, but may list its files in `installed-files.txt`. */
 function filesOf(owner: Installed): string[] {
   if (owner.record !== undefined) return absolutePaths(owner);
   const metadata = join(owner.site, owner.entry);
@@ -106,13 +106,13 @@ function touchedBy({ unownedFiles, outgoingFiles }: UnfinishedWork, venv: string
 export function removeLeftovers(venvFolder: string, sites: string[], { broken, sound, unfinished }: Leftovers): void {
   const venv = realPath(venvFolder);
   try {
-    const suspects = [
+    const candidates = [
       ...broken.flatMap((each) => [...filesOf(each), ...scriptsOf(each, venv)]),
       ...(unfinished ? touchedBy(unfinished, venv, sites) : []),
     ];
-    const owned = new Set(suspects.length > 0 ? sound.flatMap(filesOf) : []);
+    const owned = new Set(candidates.length > 0 ? sound.flatMap(filesOf) : []);
     const isInVenv = (path: string): boolean => [venv, ...sites].some((top) => isInside(top, realPath(dirname(path))));
-    const files = unique(suspects).filter(
+    const files = unique(candidates).filter(
       (path) => !owned.has(path) && isInVenv(path) && !statOf(path, lstatSync)?.isDirectory(),
     );
     for (const path of files) rmSync(path, { force: true });

@@ -11,7 +11,7 @@ import type { InterpreterFacts } from './interpreter-facts.ts';
 interface PackageNotes {
   /** Its files were as its RECORD says at `verifiedAt`. */
   isVerified?: boolean;
-  /** For a package with hashes, a URL or a path: covers those as they were, and what was installed from it. */
+  /** For a package with hashes, a URL or a path: a fingerprint of that source and of what was installed from it. */
   sourceKey?: string;
   /** The files in which a fresh install differs from its own RECORD, each with its digest there. */
   deviations?: Record<string, string>;

@@ -38,8 +38,8 @@ export function uvInstaller(tools: ToolContext, python: string): Installer {
         const finished = await start(batch, prefix ? [`--prefix=${prefix}`] : [], options);
         requireSuccess(finished, 'uv could not install the locks');
       }
-      const strays = outgoing.filter((name) => !pins.some((pin) => pin.name === name));
-      if (strays.length > 0) await uninstall(strays);
+      const unreplaced = outgoing.filter((name) => !pins.some((pin) => pin.name === name));
+      if (unreplaced.length > 0) await uninstall(unreplaced);
     },
     async complaintAboutWheels(pins) {
       const { ok, stderr } = await start(pins, ['--dry-run', '--only-binary=:all:']);

@@ -9,8 +9,7 @@ import { scratchFolder } from '../process/scratch.ts';
 import { lastErrorLines } from '../process/subprocess.ts';
 import { findPython } from '../python/declared-python.ts';
 import { interpreterOnPath, type ToolContext, venvInterpreter } from '../tool-context.ts';
-import type { InterpreterFacts } from './interpreter-facts.ts';
-import { inspect, stillHolds } from './interpreter-facts.ts';
+import { type InterpreterFacts, inspect, stillHolds } from './interpreter-facts.ts';
 import { readSyncState, writeSyncState } from './sync-state.ts';
 
 /** Whether there is nothing where the venv belongs, an empty folder, or a venv whose creation was interrupted. */
@@ -19,7 +18,7 @@ export const isVacant = (folder: string): boolean =>
 
 const libFolders = (folder: string): string[] => ['lib', 'Lib'].map((name) => join(folder, name));
 
-/** Once the user has installed something in it, it is theirs. */
+/** A venv in which the user has since installed something does not count, so it is never created again. */
 function isHalfCreated(folder: string): boolean {
   if (!readSyncState(folder).isCreating) return false;
   return libFolders(folder)

@@ -45,7 +45,7 @@ report: dict[str, Any] = {
     "extraIndexes": {},
     "unprepared": [],
     "forbidden": [],
-    "barePages": [],
+    "pagesWithoutReleases": [],
 }
 # Every file that pip met, and its verdict on it, by package.
 verdicts: dict[str, list[tuple[Any, Any]]] = {}
@@ -101,7 +101,7 @@ def count_try(name: str | None) -> None:
     """Stop a long search, so that reqs can ask uv instead."""
     if name and BUILD_ARGUMENTS is None:
         tries[name] += 1
-        if tries[name] > POLICY.get("patience", float("inf")):
+        if tries[name] > POLICY.get("maxTries", float("inf")):
             report["stuckOn"] = name
             raise SystemExit(1)
 
@@ -200,12 +200,14 @@ def stop(url: str, reason: str, status: int | None = None) -> NoReturn:
     raise SystemExit(1)
 
 
+def own_class_names(failure: BaseException) -> list[str]:
+    """The class of an exception, and its bases."""
+    return [f"{kind.__module__}.{kind.__name__}" for kind in type(failure).__mro__]
+
+
 def class_names(failure: BaseException | None) -> list[str]:
-    """The classes of an exception and of those that led to it, with their bases."""
-    if failure is None:
-        return []
-    own = [f"{kind.__module__}.{kind.__name__}" for kind in type(failure).__mro__]
-    return own + class_names(failure.__cause__ or failure.__context__)
+    """Like `own_class_names`, with the exceptions that led to it."""
+    return [] if failure is None else own_class_names(failure) + class_names(failure.__cause__ or failure.__context__)
 
 
 def stop_if_transfer_failed(failure: Exception, is_from_index: bool) -> None:
@@ -278,7 +280,7 @@ def steer_indexes() -> None:
     from pip._internal.models.search_scope import SearchScope
     from pip._vendor.packaging.utils import canonicalize_name
 
-    homes: dict[str, str] = {}
+    found_on: dict[str, str] = {}
     read: set[str] = set()
 
     @wraps(package_finder, "parse_links")
@@ -308,7 +310,7 @@ def steer_indexes() -> None:
         read.add(name)
         if url not in [page.rstrip("/") for page in self.search_scope.get_index_urls_locations(name)]:
             return original(self, project_url, link_evaluator)
-        if POLICY.get("firstIndex") and homes.get(name, url) != url:
+        if POLICY.get("firstIndex") and found_on.get(name, url) != url:
             return []
         tell(f"reading {name}")
         latest.page, latest.has_files, latest.was_refused = None, False, False
@@ -318,10 +320,10 @@ def steer_indexes() -> None:
         require_hook(latest.has_files or not candidates, "index pages")
         if latest.page is not None and not candidates:
             body = latest.page.content.decode("utf-8", "replace")
-            report["barePages"].append({"name": name, "url": f"{url}/", "body": body})
+            report["pagesWithoutReleases"].append({"name": name, "url": f"{url}/", "body": body})
         # An index that refused access may still have the package.
         if latest.page is not None or latest.has_files or latest.was_refused:
-            homes[name] = url
+            found_on[name] = url
         index = url.rsplit("/", 1)[0]
         is_extra = index in [each.rstrip("/") for each in self.index_urls[1:] if each != self.index_urls[0]]
         if latest.has_files and not POLICY.get("lookUp") and is_extra:
@@ -434,7 +436,7 @@ if __name__ == "__main__":
     try:
         main()
     except Exception as failure:
-        report["exception"] = [f"{kind.__module__}.{kind.__name__}" for kind in type(failure).__mro__]
+        report["exception"] = own_class_names(failure)
         traceback.print_exc()
         stop_if_transfer_failed(failure, False)
         sys.exit(1)

@@ -17,7 +17,7 @@ export interface PipPolicy {
   refresh?: boolean;
   firstIndex?: boolean;
   /** How many releases of one package pip may try before it gives up. */
-  patience?: number;
+  maxTries?: number;
   /** The packages that `exclude_newer` does not apply to. */
   exempt?: string[];
   /** The interpreter that builds without isolation. */
@@ -73,12 +73,12 @@ export interface PipReport {
   /** The versions that each extra index has, by package. */
   extraIndexes: Record<string, Record<string, string[]>>;
   unprepared: Unprepared[];
-  /** The package of which pip tried more releases than `patience` allows. */
+  /** The package of which pip tried more releases than `maxTries` allows. */
   stuckOn?: string;
   network?: FailedRequest;
   forbidden: FailedRequest[];
   /** The pages on which pip found no release that it could use. */
-  barePages: ProjectPage[];
+  pagesWithoutReleases: ProjectPage[];
   /** The class of what pip-compile raised, and its bases. */
   exception?: string[];
 }

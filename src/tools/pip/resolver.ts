@@ -103,7 +103,7 @@ export class PipCompile implements Resolver {
       return this.resultOf(await this.compile(alone, { lookUp: 'hashes' }), alone);
     }
     if (!this.fallback.isActive) {
-      const observed = await this.compile(request, { patience: this.fallback.patience });
+      const observed = await this.compile(request, { maxTries: this.fallback.maxTries });
       const { stuckOn, environment } = observed.report;
       if (!stuckOn) return this.resultOf(observed, request);
       this.fallback.activate(stuckOn, environment.python_full_version ?? '');
@@ -111,11 +111,11 @@ export class PipCompile implements Resolver {
     const fromUv = await this.fallback.solve(request);
     // While a conflict that uv found is narrowed down, only success or failure matters, so pip need not confirm.
     if (fromUv && (!fromUv.solved || (this.fallback.hasProvedConflict && request.skipNeeds))) return fromUv;
-    const start = (fromUv?.pins ?? [])
+    const uvPins = (fromUv?.pins ?? [])
       .filter(({ version }) => version)
       .map((pin) => demandOf({ ...pin, marker: undefined }, 'constraint'));
     const guided =
-      start.length > 0 ? await this.compile({ ...request, demands: [...request.demands, ...start] }) : undefined;
+      uvPins.length > 0 ? await this.compile({ ...request, demands: [...request.demands, ...uvPins] }) : undefined;
     return this.resultOf(guided?.ok ? guided : await this.compile(request), request);
   }
 

@@ -65,7 +65,7 @@ export class PipRunner {
       const buildReport = finished.ok ? undefined : readReport(join(folder, 'build-report.json'));
       const failed = report?.network ?? buildReport?.network;
       if (failed) this.failOn(failed);
-      const pages = [report, buildReport].flatMap((each) => each?.barePages ?? []);
+      const pages = [report, buildReport].flatMap((each) => each?.pagesWithoutReleases ?? []);
       requireProjectPages(pages, this.tools.secrets);
       return whyBroken(report, finished) ?? { ...finished, folder, report: report as Observed['report'], buildReport };
     });

@@ -8,7 +8,7 @@ import { withPipSources } from '../uv/pip-sources.ts';
 import { Uv } from '../uv/resolver.ts';
 
 /** How many releases of one package pip may try before uv is asked: more if uv must be installed first. */
-const PATIENCE = { installed: 3, provisioned: 40 };
+const MAX_TRIES = { installed: 3, provisioned: 40 };
 
 const hasPrerelease = ({ pins }: Solution): boolean => pins.some(({ version = '' }) => isPrereleaseText(version));
 
@@ -29,11 +29,11 @@ export class UvFallback {
   constructor(private readonly context: ResolverContext) {}
 
   /** `undefined` when uv is not available, and pip must search without a limit. */
-  get patience(): number | undefined {
+  get maxTries(): number | undefined {
     const { folder, env, provision } = this.context;
     if (this.hasFailed) return undefined;
-    if (programIn(folder, 'uv') || programOnPath('uv', env)) return PATIENCE.installed;
-    return provision ? PATIENCE.provisioned : undefined;
+    if (programIn(folder, 'uv') || programOnPath('uv', env)) return MAX_TRIES.installed;
+    return provision ? MAX_TRIES.provisioned : undefined;
   }
 
   get isActive(): boolean {

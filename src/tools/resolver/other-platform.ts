@@ -25,8 +25,8 @@ const NEWEST_LINUX = new Map([
 const RECENT_MACOS = '15.0';
 
 /**
- * uv takes `linux` and `macos` for old systems. But a teammate's own machine takes newer wheels too, and a release
- * that was locked there must not look gone from here.
+ * To uv, `linux` and `macos` mean old systems. A teammate's machine accepts newer wheels too, so a listed platform
+ * is resolved as a recent system. Otherwise a release that was locked there would look unavailable here.
  */
 export function onRecentSystem(context: PlatformContext): PlatformContext {
   const { isListedPlatform, settings, env } = context;
@@ -48,15 +48,15 @@ export class UvInPlaceOfPip extends Uv {
   }
 
   override async solve(request: ResolveRequest): Promise<Solution | Failure> {
-    const result = await super.solve(request).catch((cause) => this.failForWantOfUv(cause));
+    const result = await super.solve(request).catch((cause) => this.rethrowSayingWhyUvIsNeeded(cause));
     return result.solved && request.hashes ? { ...result, pins: await this.withEveryFileHashed(result.pins) } : result;
   }
 
   override holds(markers: Marker[]): Promise<boolean[]> {
-    return super.holds(markers).catch((cause) => this.failForWantOfUv(cause));
+    return super.holds(markers).catch((cause) => this.rethrowSayingWhyUvIsNeeded(cause));
   }
 
-  private failForWantOfUv(cause: unknown): never {
+  private rethrowSayingWhyUvIsNeeded(cause: unknown): never {
     const why = `pip-compile resolves only for this machine, so uv is needed for ${this.context.settings.python_platform}`;
     const hint = 'or leave that platform out of `platforms`';
     throw new ReqsError(

@@ -9,9 +9,9 @@ const missingIn = (result: Solution | Failure): string[] =>
 
 /** `solve` notes the pinned releases that seem to be missing. `review` confirms each, and warns of it. */
 export function watchForVanishedPins(solve: Resolver['solve']): Pick<Resolver, 'solve' | 'review'> {
-  const suspects = new Map<string, string>();
+  const seeminglyMissing = new Map<string, string>();
   async function remarksOn(pin: Pin): Promise<Remark[]> {
-    const version = suspects.get(pin.name);
+    const version = seeminglyMissing.get(pin.name);
     if (!version || !pin.version || version === pin.version) return [];
     const alone = await solve({ demands: [demandOf({ ...pin, version }, 'requirement')], skipNeeds: true });
     return missingIn(alone).includes(pin.name) ? [vanishedRemark(pin, version)] : [];
@@ -24,7 +24,7 @@ export function watchForVanishedPins(solve: Resolver['solve']): Pick<Resolver, '
           .filter(({ name, role }) => name === missing && role === 'constraint')
           .flatMap(({ specifiers }) => specifiers)
           .findLast(({ operator, version }) => operator.startsWith('==') && !version.endsWith('*'));
-        if (exact && !suspects.has(missing)) suspects.set(missing, exact.version);
+        if (exact && !seeminglyMissing.has(missing)) seeminglyMissing.set(missing, exact.version);
       }
       return result;
     },

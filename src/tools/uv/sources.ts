@@ -51,7 +51,7 @@ function asFolder(link: string): string {
 }
 
 /** The indexes that uv's own variables and settings name, in its order. */
-function ownIndexes(config: UvConfig, env: NodeJS.ProcessEnv): { main?: string; extras: string[] } {
+function configuredIndexes(config: UvConfig, env: NodeJS.ProcessEnv): { main?: string; extras: string[] } {
   const tables = listIn(config.index)
     .filter(isRecord)
     .filter(({ explicit, format }) => !explicit && format !== 'flat');
@@ -78,52 +78,52 @@ export function uvSources(tools: ToolContext, config: UvConfig): UvSources {
     options
       .filter(({ name }) => name === wanted)
       .map(({ source, value }) => (source ? urlOf(source) : expandPlaceholders(value, tools.env)));
-  const hasOwn = (variables: string[], keys: string[]): boolean =>
+  const isSetForUv = (variables: string[], keys: string[]): boolean =>
     variables.some((name) => env[name]) || keys.some((key) => config[key] !== undefined);
 
-  const own = ownIndexes(config, env);
-  const ownIndex = hasOwn(INDEX_VARIABLES, ['index', 'index-url', 'extra-index-url', 'no-index']);
+  const ofUv = configuredIndexes(config, env);
+  const hasUvIndexes = isSetForUv(INDEX_VARIABLES, ['index', 'index-url', 'extra-index-url', 'no-index']);
   const [fileIndex] = inFiles('index-url');
   // As in pip, a file's `--index-url` replaces pip's extra indexes too.
-  const pipIndexes: PipIndexes = ownIndex || fileIndex ? {} : pip;
+  const pipIndexes: PipIndexes = hasUvIndexes || fileIndex ? {} : pip;
   const index = fileIndex ?? pipIndexes['index-url'];
   const extras = [...wordsOf(pipIndexes['extra-index-url']), ...inFiles('extra-index-url')];
   // pip passes over a `--find-links` folder that does not exist, where uv would stop.
   const addedLinks = [
-    ...(hasOwn(['UV_FIND_LINKS'], ['find-links']) ? [] : wordsOf(pip['find-links'])),
+    ...(isSetForUv(['UV_FIND_LINKS'], ['find-links']) ? [] : wordsOf(pip['find-links'])),
     ...inFiles('find-links'),
   ]
     .filter((link) => isUrl(asPath(link)) || statOf(asPath(link)))
     .map(asFolder);
-  const ownLinks = (env.UV_FIND_LINKS ?? '').split(',').filter(Boolean).map(asFolder);
-  const ownHosts = hasOwn(['UV_INSECURE_HOST'], ['allow-insecure-host']);
-  const hosts = [...(ownHosts ? [] : wordsOf(pip['trusted-host'])), ...inFiles('trusted-host')];
+  const uvLinks = (env.UV_FIND_LINKS ?? '').split(',').filter(Boolean).map(asFolder);
+  const hasUvHosts = isSetForUv(['UV_INSECURE_HOST'], ['allow-insecure-host']);
+  const hosts = [...(hasUvHosts ? [] : wordsOf(pip['trusted-host'])), ...inFiles('trusted-host')];
   const list = (name: string, values: string[], separator = ' '): NodeJS.ProcessEnv =>
     values.length > 0 ? { [name]: values.join(separator) } : {};
 
   // pip takes the best version from all its places; uv would stop at the first that has the name.
-  const asInPip = !ownIndex && extras.length + addedLinks.length > 0 ? STRATEGIES.best : undefined;
+  const asInPip = !hasUvIndexes && extras.length + addedLinks.length > 0 ? STRATEGIES.best : undefined;
   const strategy = settings.index_strategy
     ? STRATEGIES[settings.index_strategy]
     : env.UV_INDEX_STRATEGY || (config['index-strategy'] as string | undefined) || asInPip;
   // uv asks its default index last, so a file's index must be listed as an extra one too, to come before uv's own.
   const leading =
-    fileIndex && own.extras.length > 0 && settings.index_strategy !== 'first' ? [...extras, fileIndex] : [];
-  const noIndex = inFiles('no-index').length > 0 || (!ownIndex && isEnabled(pip['no-index']));
+    fileIndex && ofUv.extras.length > 0 && settings.index_strategy !== 'first' ? [...extras, fileIndex] : [];
+  const noIndex = inFiles('no-index').length > 0 || (!hasUvIndexes && isEnabled(pip['no-index']));
   const mergesIndexes = strategy?.startsWith('unsafe-') ?? false;
   return {
     noIndex: noIndex || config['no-index'] === true,
     offline: env.UV_OFFLINE ? isEnabled(env.UV_OFFLINE) : config.offline === true,
-    mainIndex: index ?? own.main,
-    extraIndexes: unique([...own.extras, ...extras]),
+    mainIndex: index ?? ofUv.main,
+    extraIndexes: unique([...ofUv.extras, ...extras]),
     mergesIndexes,
     mayPassOverExtras: mergesIndexes || leading.length > 0,
-    links: [...ownLinks, ...addedLinks, ...listIn(config['find-links']).map(String)].map(asPath),
+    links: [...uvLinks, ...addedLinks, ...listIn(config['find-links']).map(String)].map(asPath),
     env: {
       ...(index && { UV_DEFAULT_INDEX: index, UV_INDEX_URL: undefined }),
       ...list('UV_INDEX', [...leading, ...wordsOf(env.UV_INDEX)]),
       ...list('UV_EXTRA_INDEX_URL', [...wordsOf(env.UV_EXTRA_INDEX_URL), ...(leading.length > 0 ? [] : extras)]),
-      ...list('UV_FIND_LINKS', [...ownLinks, ...addedLinks.map((link) => link.replaceAll(',', '%2C'))], ','),
+      ...list('UV_FIND_LINKS', [...uvLinks, ...addedLinks.map((link) => link.replaceAll(',', '%2C'))], ','),
       ...list('UV_INSECURE_HOST', [...wordsOf(env.UV_INSECURE_HOST), ...hosts]),
       UV_INDEX_STRATEGY: strategy,
       ...(pip.proxy && !env.HTTPS_PROXY && !env.https_proxy && { HTTPS_PROXY: pip.proxy, HTTP_PROXY: pip.proxy }),
