@@ -3,7 +3,7 @@ import type { AddRequest } from '../../features/add-remove/add.ts';
 import { addResolverFlags, examples } from './options.ts';
 import { addReportFlags, EXIT_CODES, type ReportFlags, runAndReport } from './reporting.ts';
 
-type AddFlags = ReportFlags & Omit<AddRequest, 'requirements'> & { dryRun?: boolean };
+type AddFlags = ReportFlags & Omit<AddRequest, 'requirements'>;
 
 async function runAdd(requirements: string[], flags: AddFlags): Promise<void> {
   const { add } = await import('../../features/add-remove/add.ts');

@@ -9,11 +9,9 @@ function webAddress(text: string): string {
   return text;
 }
 
-async function runAudit(flags: ReportFlags & AuditRequest & { dryRun?: boolean }): Promise<void> {
-  const [{ audit }, { printAudit }] = await Promise.all([
-    import('../../features/audit/audit.ts'),
-    import('../report/audit.ts'),
-  ]);
+async function runAudit(flags: ReportFlags & AuditRequest): Promise<void> {
+  const { audit } = await import('../../features/audit/audit.ts');
+  const { printAudit } = await import('../report/audit.ts');
   const write = Boolean(flags.fix) && !flags.dryRun;
   return runAndReport(
     { command: 'audit', wrote: write },

@@ -4,13 +4,10 @@ import { addResolverFlags, examples } from './options.ts';
 import { addReportFlags, EXIT_CODES, type ReportFlags, runAndReport } from './reporting.ts';
 
 export function runCheck(flags: ReportFlags & { resolve?: boolean }): Promise<void> {
-  return runAndReport(
-    { command: 'check', wrote: false },
-    { ...flags, addsMachine: false },
-    async ({ snapshot, venvs, tools }) =>
-      flags.resolve
-        ? (await import('../../features/check/check-resolved.ts')).checkResolved(snapshot, venvs, tools)
-        : check(snapshot, venvs),
+  return runAndReport({ command: 'check', wrote: false }, flags, async ({ snapshot, venvs, tools }) =>
+    flags.resolve
+      ? (await import('../../features/check/check-resolved.ts')).checkResolved(snapshot, venvs, tools)
+      : check(snapshot, venvs),
   );
 }
 

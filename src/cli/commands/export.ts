@@ -12,7 +12,7 @@ export function register(program: Command): void {
   addResolverFlags(addProjectFlags(command))
     .addOption(formatFlag())
     .addHelpText('after', examples('reqs export --venv-relpath=.venv'))
-    .action((flags: ReportFlags & { dryRun?: boolean; force?: boolean }) => {
+    .action((flags: ReportFlags & { force?: boolean }) => {
       const write = !flags.dryRun;
       return runAndReport({ command: 'export', wrote: write }, flags, ({ snapshot, venvs, tools }) =>
         exportPylocks(snapshot, venvs, tools, write, flags.force),

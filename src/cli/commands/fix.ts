@@ -13,7 +13,6 @@ interface FixFlags extends ReportFlags {
   upgrade?: boolean;
   upgradePackage?: string[];
   limit?: UpgradeRequest['limit'];
-  dryRun?: boolean;
   force?: boolean;
   check?: boolean;
 }

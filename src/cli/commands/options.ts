@@ -24,8 +24,6 @@ export interface ProjectFlags {
   timeout?: number;
   resolver?: ResolverName;
   provision?: boolean;
-  /** No flag gives it: the command locks, so this machine joins the platforms of the locks. */
-  addsMachine?: boolean;
 }
 
 const DEFAULT_TIMEOUT_SECONDS = 15;
@@ -38,11 +36,16 @@ function seconds(text: string): number {
   return Number(text);
 }
 
-const LOCKING_COMMANDS = ['fix', 'add', 'remove'];
+/** Parses a flag's value as a whole number from 1. `complaint` is shown for anything else. */
+export const countFromOne =
+  (complaint: string) =>
+  (text: string): number => {
+    if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError(complaint);
+    return Number(text);
+  };
 
 export function addProjectFlags(command: Command): Command {
   return command
-    .setOptionValue('addsMachine', LOCKING_COMMANDS.includes(command.name()))
     .option(
       '-p, --path <path>',
       'a project folder or its pyproject.toml, searched upward; repeat it to join projects',
@@ -74,9 +77,10 @@ export interface CommandContext {
   tools: Tools;
 }
 
-export function openWorkspace(flags: ProjectFlags): CommandContext {
+/** With `addsMachine`, this machine joins the platforms that the locks name. */
+export function openWorkspace(flags: ProjectFlags, { addsMachine = false } = {}): CommandContext {
   const { env } = process;
-  const { path = [], resolver, timeout = DEFAULT_TIMEOUT_SECONDS, provision = true, addsMachine = false } = flags;
+  const { path = [], resolver, timeout = DEFAULT_TIMEOUT_SECONDS, provision = true } = flags;
   const snapshot = takeSnapshot(loadWorkspace(path, resolver && { resolver }), env, { addsMachine });
   const { workspace } = snapshot;
   const forPython = narrowVenvs(selectVenvs(workspace, flags.venvRelpath), 'python_version', flags.pythonVersion);

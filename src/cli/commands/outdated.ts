@@ -3,10 +3,8 @@ import { addProjectFlags, addResolverFlags, examples, formatFlag } from './optio
 import { EXIT_CODES, type ReportFlags, runAndReport } from './reporting.ts';
 
 async function runOutdated(flags: ReportFlags & { strict?: boolean }): Promise<void> {
-  const [{ outdated }, { printOutdated }] = await Promise.all([
-    import('../../features/outdated/outdated.ts'),
-    import('../report/outdated.ts'),
-  ]);
+  const { outdated } = await import('../../features/outdated/outdated.ts');
+  const { printOutdated } = await import('../report/outdated.ts');
   return runAndReport(
     { command: 'outdated', wrote: false },
     flags,

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { addResolverFlags, examples } from './options.ts';
 import { addReportFlags, EXIT_CODES, type ReportFlags, runAndReport } from './reporting.ts';
 
-async function runRemove(names: string[], flags: ReportFlags & { from?: string; dryRun?: boolean }): Promise<void> {
+async function runRemove(names: string[], flags: ReportFlags & { from?: string }): Promise<void> {
   const { remove } = await import('../../features/add-remove/remove.ts');
   const write = !flags.dryRun;
   return runAndReport({ command: 'remove', wrote: write }, flags, ({ snapshot, venvs, tools }) =>

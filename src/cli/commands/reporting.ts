@@ -6,11 +6,13 @@ import { asOnlyWriter } from '../../pipeline/write.ts';
 import type { Workspace } from '../../project/workspace.ts';
 import { diagnosticsOf, exitStatus } from '../../support/diagnostics.ts';
 import { printReport, type ReportOptions } from '../report/print.ts';
-import type { RunReport } from '../report/run-report.ts';
+import { isLockingCommand, type RunReport } from '../report/run-report.ts';
 import type { CommandContext } from './options.ts';
 import { addProjectFlags, formatFlag, openWorkspace, type ProjectFlags } from './options.ts';
 
-export interface ReportFlags extends ProjectFlags, ReportOptions {}
+export interface ReportFlags extends ProjectFlags, ReportOptions {
+  dryRun?: boolean;
+}
 
 const SECTIONS = {
   unresolvables: 'conflicts',
@@ -47,7 +49,7 @@ export async function runAndReport<Result extends Outcome & Pick<RunReport, 'dif
   let workspace: Workspace | undefined;
   let outcome: Outcome & Partial<Result>;
   try {
-    const context = openWorkspace(flags);
+    const context = openWorkspace(flags, { addsMachine: isLockingCommand(command) });
     workspace = context.snapshot.workspace;
     outcome = await asOnlyWriter(context.snapshot, context.tools, wrote, () => work(context));
   } catch (cause) {

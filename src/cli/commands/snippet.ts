@@ -1,8 +1,8 @@
 import { fstatSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { buffer } from 'node:stream/consumers';
-import { type Command, InvalidArgumentError } from 'commander';
-import { type Insert, withBodies, withoutRegions, withRegions } from '../../features/snippets/edit.ts';
+import type { Command } from 'commander';
+import { type Document, type Insert, withBodies, withoutRegions, withRegions } from '../../features/snippets/edit.ts';
 import { withEditedText } from '../../features/snippets/editor.ts';
 import { type Selector, selectRegions } from '../../features/snippets/select.ts';
 import { type LibraryPlace, libraryPlace, readDocument, updateDocument } from '../../features/snippets/store.ts';
@@ -14,7 +14,7 @@ import { plural } from '../../support/words.ts';
 import { printDiagnostics } from '../report/print.ts';
 import { bodiesOutput, regionLine, regionsJson } from '../report/snippets.ts';
 import { print, safe, write } from '../report/terminal.ts';
-import { examples, formatFlag } from './options.ts';
+import { countFromOne, examples, formatFlag } from './options.ts';
 import { runSync } from './snippet-sync.ts';
 
 interface Flags extends MarkerFlags {
@@ -26,6 +26,8 @@ const STDIN = 'standard input';
 
 const placeOf = ({ file }: Flags): LibraryPlace =>
   file === undefined ? libraryPlace(process.env) : { path: resolve(file), label: file };
+
+const documentOf = (flags: Flags): Document => readDocument(placeOf(flags), stylesFor(flags));
 
 const selectorOf = (ids: string[], { where }: Flags): Selector => ({
   ids,
@@ -40,21 +42,16 @@ async function selectorFromStdin(ids: string[], flags: Flags): Promise<Selector>
 }
 
 function list(ids: string[], flags: Flags & { format: string }): void {
-  const document = readDocument(placeOf(flags), stylesFor(flags));
+  const document = documentOf(flags);
   const { where = Boolean } = selectorOf(ids, flags);
-  const regions = (ids.length > 0 ? selectRegions(document.regions, { ids }, document.label) : document.regions).filter(
-    where,
-  );
+  const regions = (ids.length > 0 ? selectRegions(document, { ids }) : document.regions).filter(where);
   print('stdout', flags.format === 'json' ? [regionsJson(document, regions)] : regions.map(regionLine));
 }
 
 async function show(ids: string[], flags: Flags): Promise<void> {
   const selector = await selectorFromStdin(ids, flags);
-  const document = readDocument(placeOf(flags), stylesFor(flags));
-  write(
-    'stdout',
-    bodiesOutput(document, selectRegions(document.regions, selector, document.label), process.stdout.isTTY),
-  );
+  const document = documentOf(flags);
+  write('stdout', bodiesOutput(document, selectRegions(document, selector), process.stdout.isTTY));
 }
 
 async function set(ids: string[], flags: Flags): Promise<void> {
@@ -64,7 +61,7 @@ async function set(ids: string[], flags: Flags): Promise<void> {
     const changed = await updateDocument(placeOf(flags), stylesFor(flags), (document) =>
       withBodies(
         document,
-        selectRegions(document.regions, selector, document.label).map((region) => [region, body]),
+        selectRegions(document, selector).map((region) => [region, body]),
       ),
     );
     print('stdout', [changed ? 'REPLACED' : 'NO_CHANGE']);
@@ -93,19 +90,14 @@ async function remove(ids: string[], flags: Flags): Promise<void> {
     fail('no-region', `${STDIN} names no region, so nothing was removed`, { hints: ['give an ID, or `--where`'] });
   }
   await updateDocument(placeOf(flags), stylesFor(flags), (document) =>
-    withoutRegions(document, selectRegions(document.regions, selector, document.label)),
+    withoutRegions(document, selectRegions(document, selector)),
   );
 }
 
 function check(ids: string[], flags: Flags): void {
-  const { regions, label } = readDocument(placeOf(flags), stylesFor(flags));
-  if (ids.length > 0 || flags.where !== undefined) selectRegions(regions, selectorOf(ids, flags), label);
-  print('stdout', [`${safe(label)}: ${plural(regions.length, 'region')}, well formed`]);
-}
-
-function lineNumber(text: string): number {
-  if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError('Give a line number, counted from 1.');
-  return Number(text);
+  const document = documentOf(flags);
+  if (ids.length > 0 || flags.where !== undefined) selectRegions(document, selectorOf(ids, flags));
+  print('stdout', [`${safe(document.label)}: ${plural(document.regions.length, 'region')}, well formed`]);
 }
 
 export function register(program: Command): void {
@@ -136,7 +128,7 @@ export function register(program: Command): void {
   );
   selecting('set', 'replace a body with standard input', 'urllib3_cap < body.txt').action(set);
   subcommand('add', 'add whole regions from standard input, or in $EDITOR', '< regions.txt')
-    .option('--at <line>', 'insert at this line (default: append)', lineNumber)
+    .option('--at <line>', 'insert at this line (default: append)', countFromOne('Give a line number, counted from 1.'))
     .action(add);
   selecting('remove', 'remove regions; IDs may come on standard input', 'urllib3_cap').action(remove);
   selecting('check', 'verify the markers', '--file pyproject.toml').action(check);

@@ -4,7 +4,6 @@ import { addProjectFlags, addResolverFlags, collect, examples, formatFlag } from
 import { EXIT_CODES, type ReportFlags, runAndReport } from './reporting.ts';
 
 interface SyncFlags extends ReportFlags {
-  dryRun?: boolean;
   inexact?: boolean;
   reinstall?: string[];
   local: boolean;

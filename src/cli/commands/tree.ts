@@ -8,12 +8,14 @@ import { didYouMean } from '../../support/words.ts';
 import { printDiagnostics } from '../report/print.ts';
 import { colorsFor, print } from '../report/terminal.ts';
 import { TREE_FORMATS, type TreeFormat, treeLines } from '../report/tree.ts';
-import { addProjectFlags, examples, formatFlag, openReadableWorkspace, type ProjectFlags } from './options.ts';
-
-function levels(text: string): number {
-  if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError('Give a whole number, from 1.');
-  return Number(text);
-}
+import {
+  addProjectFlags,
+  countFromOne,
+  examples,
+  formatFlag,
+  openReadableWorkspace,
+  type ProjectFlags,
+} from './options.ts';
 
 function onePackage(text: string, earlier: string | undefined): string {
   if (!text || earlier) throw new InvalidArgumentError('Give one package.');
@@ -45,7 +47,7 @@ export function register(program: Command): void {
     .description('draw the locked packages, and the bound on each')
     .argument('[target...]', "only these targets' locks")
     .option('--invert <package>', 'start from this package, and draw what needs it', onePackage)
-    .option('--depth <levels>', 'how many levels to draw', levels);
+    .option('--depth <levels>', 'how many levels to draw', countFromOne('Give a whole number, from 1.'));
   addProjectFlags(command)
     .addOption(formatFlag(TREE_FORMATS))
     .addHelpText(

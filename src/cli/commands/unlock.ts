@@ -11,7 +11,7 @@ export function register(program: Command): void {
     .option('--force', 'overwrite a file that is not an unlock');
   addReportFlags(command)
     .addHelpText('after', examples('reqs unlock --venv-relpath=.venv'))
-    .action((flags: ReportFlags & { dryRun?: boolean; force?: boolean }) =>
+    .action((flags: ReportFlags & { force?: boolean }) =>
       runAndReport({ command: 'unlock', wrote: !flags.dryRun }, flags, ({ snapshot, venvs }) =>
         unlock(snapshot, venvs, !flags.dryRun, flags.force),
       ),

@@ -22,10 +22,7 @@ async function runWhy(written: string, flags: ProjectFlags & { offline?: boolean
   const name = normalizeName(written);
   const { snapshot, unread } = await fetchLines(start, venvs, tools);
   const results = await Promise.all(venvs.map((venv) => reasonsFor(snapshot, venv, name, tools)));
-  const found = foldPlatformReasons(
-    snapshot.workspace,
-    results.map(({ reasons }) => reasons),
-  );
+  const found = foldPlatformReasons(results);
   if (!found.some(({ versions, excluded }) => versions.length > 0 || excluded))
     throw new ReqsError(notLocked(snapshot, venvs, name));
   const warnings = [...unread, ...results.flatMap((result) => result.warnings)];

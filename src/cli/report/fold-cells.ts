@@ -146,13 +146,8 @@ export function foldReasons(workspace: Workspace, all: Reasons[]): Reasons[] {
 }
 
 /** One block of `why` for the platforms of a venv that say the same. Those without the package go, if another has it. */
-export function foldPlatformReasons({ venvs }: Workspace, all: Reasons[]): Reasons[] {
-  const items = all.flatMap((reasons) =>
-    venvs
-      .filter(({ name }) => name === reasons.venv)
-      .map((venv) => ({ venv, reasons: { ...reasons, venv: venv.ownName } })),
-  );
-  return [...groupBy(items, ({ venv }) => venv.ownName).values()].flatMap((siblings) => {
+export function foldPlatformReasons(all: { venv: Venv; reasons: Reasons }[]): Reasons[] {
+  return [...groupBy(all, ({ venv }) => venv.ownName).values()].flatMap((siblings) => {
     if (siblings.length === 1) return siblings[0].reasons;
     const having = siblings.filter(({ reasons }) => reasons.versions.length > 0);
     const alike = groupBy(having.length > 0 ? having : siblings, ({ reasons }) => JSON.stringify(reasons));

@@ -1,5 +1,5 @@
 import type { GraphFile, IncludeEdge, IncludePicture } from '../../features/graph/graph.ts';
-import { dotText, mermaidText } from './diagram-text.ts';
+import { DIALECTS, type Dialect } from './diagram.ts';
 import { safe } from './terminal.ts';
 
 function remarksOf({ state, sharedBy }: GraphFile): string {
@@ -35,52 +35,24 @@ function treeLines({ venvs, files }: IncludePicture): string[] {
   return lines;
 }
 
-interface Dialect {
-  opening: string[];
-  closing: string[];
-  venv(id: string, text: string): string;
-  file(id: string, text: string, isShared: boolean): string;
-  lists(from: string, to: string): string;
-  includes(from: string, to: string, text: string, constrains: boolean): string;
-}
-
-const MERMAID: Dialect = {
-  opening: ['flowchart LR', '  classDef shared stroke-width:3px'],
-  closing: [],
-  venv: (id, text) => `${id}([${mermaidText(text)}])`,
-  file: (id, text, isShared) => `${id}[${mermaidText(text)}]${isShared ? ':::shared' : ''}`,
-  lists: (from, to) => `${from} === ${to}`,
-  includes: (from, to, text, constrains) => `${from} ${constrains ? '-.->' : '-->'}|${mermaidText(text)}| ${to}`,
-};
-
-const DOT: Dialect = {
-  opening: ['digraph requirements {', '  rankdir=LR;', '  node [shape=box];'],
-  closing: ['}'],
-  venv: (id, text) => `${id} [label=${dotText(text)}, shape=ellipse];`,
-  file: (id, text, isShared) => `${id} [label=${dotText(text)}${isShared ? ', penwidth=3' : ''}];`,
-  lists: (from, to) => `${from} -> ${to} [arrowhead=none];`,
-  includes: (from, to, text, constrains) =>
-    `${from} -> ${to} [label=${dotText(text)}${constrains ? ', style=dashed' : ''}];`,
-};
-
 function diagramLines({ venvs, files }: IncludePicture, dialect: Dialect): string[] {
   const ids = new Map([...files.keys()].map((label, index) => [label, `f${index}`]));
   const idOf = (label: string): string => ids.get(label) ?? '';
-  const statements = [
-    ...venvs.map(({ name }, index) => dialect.venv(`v${index}`, name)),
+  return dialect.document('requirements', [
+    ...dialect.boldStyle,
+    ...venvs.map(({ name }, index) => dialect.oval(`v${index}`, name)),
     ...[...files.values()].map((file) =>
-      dialect.file(idOf(file.label), file.label + remarksOf(file), file.sharedBy.length > 0),
+      dialect.box(idOf(file.label), file.label + remarksOf(file), file.sharedBy.length > 0),
     ),
-    ...venvs.flatMap(({ targets }, index) => targets.map((target) => dialect.lists(`v${index}`, idOf(target)))),
+    ...venvs.flatMap(({ targets }, index) => targets.map((target) => dialect.line(`v${index}`, idOf(target)))),
     ...[...files.values()].flatMap(({ label, edges }) =>
-      edges.map((edge) => dialect.includes(idOf(label), idOf(edge.to), edgeLabel(edge), edge.flag === '-c')),
+      edges.map((edge) => dialect.arrow(idOf(label), idOf(edge.to), edgeLabel(edge), edge.flag === '-c')),
     ),
-  ];
-  return [...dialect.opening, ...statements.map((statement) => `  ${statement}`), ...dialect.closing];
+  ]);
 }
 
 export const GRAPH_FORMATS = ['text', 'mermaid', 'dot'] as const;
 
 export function graphLines(picture: IncludePicture, format: (typeof GRAPH_FORMATS)[number]): string[] {
-  return format === 'text' ? treeLines(picture) : diagramLines(picture, format === 'dot' ? DOT : MERMAID);
+  return format === 'text' ? treeLines(picture) : diagramLines(picture, DIALECTS[format]);
 }

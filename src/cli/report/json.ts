@@ -1,3 +1,4 @@
+import type { Chain } from '../../features/why/chains.ts';
 import { maskCredentials } from '../../support/credentials.ts';
 import type { Diagnostic, Site } from '../../support/diagnostics.ts';
 import type { RunReport } from './run-report.ts';
@@ -18,7 +19,7 @@ export function siteJson({ file, line, column, text, comment, chain = [], venv }
   return { file, line, column, text, comment, chain, venv };
 }
 
-export const chainJson = ({ site, packages }: { site: Site; packages: string[] }): object => ({
+export const chainJson = ({ site, packages }: Chain): object => ({
   site: siteJson(site),
   packages,
 });

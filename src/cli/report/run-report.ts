@@ -21,6 +21,8 @@ export interface RunReport extends Outcome {
   summaries?: ReadonlyMap<string, string>;
 }
 
+export const isLockingCommand = (command: RunReport['command']): boolean => ['fix', 'add', 'remove'].includes(command);
+
 export function summaryOf({ name, status, edits }: VenvOutcome, { command, wrote, summaries }: RunReport): string {
   const own = summaries?.get(name);
   if (own !== undefined) return own;
@@ -41,7 +43,7 @@ const REASONS = {
   forced: 'the old version is gone or no longer fits',
 };
 
-export const remarksOf = ({ size, reason, cause }: Change): string =>
+const remarksOf = ({ size, reason, cause }: Change): string =>
   [size, reason !== 'aligned' && cause ? cause : reason && REASONS[reason]].filter(Boolean).join('; ');
 
 /** All that a change's line says after its versions. `quote` marks the user's own names. */

@@ -2,7 +2,7 @@
 import type { Change, VenvOutcome } from '../../model/outcome.ts';
 import { groupBy } from '../../support/collections.ts';
 import { plural } from '../../support/words.ts';
-import type { RunReport } from './run-report.ts';
+import { isLockingCommand, type RunReport } from './run-report.ts';
 
 const MAX_LISTED_LINES = 20;
 
@@ -13,7 +13,7 @@ export const isAlwaysListed = ({ change, size }: Change): boolean =>
 /** Only commands that lock are summed up: the list is all that `unlock`, `sync` or `audit --fix` has to tell. */
 export function isLong({ command, venvs }: RunReport): boolean {
   const lines = venvs.reduce((sum, { changes, edits }) => sum + changes.length + edits.length, 0);
-  return ['fix', 'add', 'remove'].includes(command) && lines > MAX_LISTED_LINES;
+  return isLockingCommand(command) && lines > MAX_LISTED_LINES;
 }
 
 /** For each kind of change that is not listed, how many packages it concerns. */

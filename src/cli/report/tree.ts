@@ -5,7 +5,7 @@ import type { TargetTree } from '../../features/tree/tree.ts';
 import type { Venv } from '../../project/workspace.ts';
 import { formatExtras } from '../../standards/requirement.ts';
 import { unique } from '../../support/collections.ts';
-import { dotText, mermaidText } from './diagram-text.ts';
+import { DIALECTS, type Dialect } from './diagram.ts';
 import { jsonDocument } from './json.ts';
 import { type Colors, safe } from './terminal.ts';
 import { headingText } from './text.ts';
@@ -63,48 +63,23 @@ function textLines(drawings: Drawing[], colors: Colors): string[] {
   ];
 }
 
-interface TreeDialect {
-  opening: string[];
-  closing: string[];
-  target(id: string, text: string): string;
-  package(id: string, text: string): string;
-  needs(from: string, to: string, text: string): string;
-}
-
-const DIALECTS: Record<'mermaid' | 'dot', TreeDialect> = {
-  mermaid: {
-    opening: ['flowchart LR'],
-    closing: [],
-    target: (id, text) => `${id}([${mermaidText(text)}])`,
-    package: (id, text) => `${id}[${mermaidText(text)}]`,
-    needs: (from, to, text) => `${from} -->${text && `|${mermaidText(text)}|`} ${to}`,
-  },
-  dot: {
-    opening: ['digraph packages {', '  rankdir=LR;', '  node [shape=box];'],
-    closing: ['}'],
-    target: (id, text) => `${id} [label=${dotText(text)}, shape=ellipse];`,
-    package: (id, text) => `${id} [label=${dotText(text)}];`,
-    needs: (from, to, text) => `${from} -> ${to} [label=${dotText(text)}];`,
-  },
-};
-
 /** An arrow points at what is needed, in an inverted tree too. */
-function diagramLines(drawings: Drawing[], dialect: TreeDialect): string[] {
+function diagramLines(drawings: Drawing[], dialect: Dialect): string[] {
   const statements = drawings.flatMap(({ tree, branches }, at) => {
     const packages = packagesIn(branches);
     const ids = new Map<string | undefined, string>(packages.map(({ id }, index) => [id, `t${at}p${index}`]));
     const idOf = (id: string | undefined): string => ids.get(id) ?? `t${at}`;
     return [
-      dialect.target(idOf(undefined), headingOf(tree)),
-      ...packages.map((each) => dialect.package(idOf(each.id), packageText(each))),
+      dialect.oval(idOf(undefined), headingOf(tree)),
+      ...packages.map((each) => dialect.box(idOf(each.id), packageText(each))),
       ...everyBranch(branches).flatMap((branch) =>
         branch.dependency
-          ? dialect.needs(idOf(branch.dependency.from), idOf(branch.dependency.to), edgeText(branch))
+          ? dialect.arrow(idOf(branch.dependency.from), idOf(branch.dependency.to), edgeText(branch))
           : [],
       ),
     ];
   });
-  return [...dialect.opening, ...statements.map((statement) => `  ${statement}`), ...dialect.closing];
+  return dialect.document('packages', statements);
 }
 
 const namesOf = (venvs: Venv[]): string[] => venvs.map(({ name }) => name);

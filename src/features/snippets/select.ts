@@ -1,6 +1,7 @@
 import { unique } from '../../support/collections.ts';
 import { fail } from '../../support/diagnostics.ts';
 import { didYouMean, listOf, quoted } from '../../support/words.ts';
+import type { Document } from './edit.ts';
 import { nameOf, type Region } from './regions.ts';
 
 export interface Selector {
@@ -9,7 +10,7 @@ export interface Selector {
 }
 
 /** The regions with these IDs that pass the test. With neither, the only region. Finding none is an error. */
-export function selectRegions(regions: Region[], { ids, where }: Selector, label: string): Region[] {
+export function selectRegions({ regions, label }: Document, { ids, where }: Selector): Region[] {
   const names = regions.flatMap((region) => nameOf(region) ?? []);
   const noMatch = (message: string, hints: string[] = []): never =>
     fail('no-region', message, { hints: names.length > 0 ? [...hints, `it has ${listOf(names.map(quoted))}`] : hints });

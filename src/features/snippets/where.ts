@@ -1,5 +1,6 @@
 // `--where` expressions. jsep parses them; the few kinds of node that are allowed are interpreted here.
 import jsep from 'jsep';
+import { compareText } from '../../support/collections.ts';
 import { fail } from '../../support/diagnostics.ts';
 import type { Region } from './regions.ts';
 
@@ -7,7 +8,7 @@ type Evaluate = (region: Region) => unknown;
 
 const isNumber = (value: unknown): boolean => value !== '' && Number.isFinite(Number(value));
 const compare = (a: unknown, b: unknown): number =>
-  isNumber(a) && isNumber(b) ? Number(a) - Number(b) : Number(String(a) > String(b)) - Number(String(a) < String(b));
+  isNumber(a) && isNumber(b) ? Number(a) - Number(b) : compareText(String(a), String(b));
 
 const OPERATORS = new Map<string, (left: unknown, right: unknown) => boolean>([
   ['==', (a, b) => String(a) === String(b)],

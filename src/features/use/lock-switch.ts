@@ -32,13 +32,14 @@ const sideAt = (target: Target, path: string): NamedFile['side'] | undefined =>
 const stringIn = (token: string): string => String(parse(`value = ${token}`).value);
 
 /** The region that may change: the chosen one, the only one, or none when the file has no regions. */
-export function chooseRegion({ regions, label }: Document, id: string | undefined): Region | undefined {
+export function chooseRegion(document: Document, id: string | undefined): Region | undefined {
+  const { regions, label } = document;
   if (regions.length === 0 && id === undefined) return undefined;
   if (regions.length > 1 && id === undefined) {
     const ids = regions.map((region) => region.id ?? `the unnamed one at line ${region.line}`).join(', ');
     fail('usage', `\`${label}\` has several editable regions: ${ids}`, { hints: ['choose one with `--snippet ID`'] });
   }
-  return selectRegions(regions, { ids: id === undefined ? [] : [id] }, label)[0];
+  return selectRegions(document, { ids: id === undefined ? [] : [id] })[0];
 }
 
 export function findMentions(

@@ -43,8 +43,8 @@ export const parentsOf = (name: string, pins: Map<string, Pin[]>): string[] =>
       ?.map(({ parent }) => parent) ?? [],
   );
 
-/** A line that is reached under several markers is in the venv once for each. */
-export const placeOf = (site: Site): string => `${where(site)} ${site.text}`;
+/** Tells repeats apart from other sites: a venv has a line once for each marker that it is reached under. */
+export const siteKey = (site: Site): string => `${where(site)} ${site.text}`;
 
 /** `overrides` may ask for extras in the place of a dependant or a line. */
 export function chainsTo(name: string, pins: Map<string, Pin[]>, lines: Line[], overrides: Line[]): Chain[] {
@@ -71,5 +71,5 @@ export function chainsTo(name: string, pins: Map<string, Pin[]>, lines: Line[], 
       .filter((line) => asksFor(line, top) && asksForExtra(top, extra, line.extras))
       .map((line) => ({ site: siteOf(line), packages })),
   );
-  return uniqueBy(chains, ({ site, packages }) => `${placeOf(site)} ${packages[0]}`);
+  return uniqueBy(chains, ({ site, packages }) => `${siteKey(site)} ${packages[0]}`);
 }

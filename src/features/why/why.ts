@@ -20,7 +20,7 @@ import { groupBy, unique, uniqueBy } from '../../support/collections.ts';
 import { type Diagnostic, diagnosticsOf, error, type Site, warning } from '../../support/diagnostics.ts';
 import { didYouMean } from '../../support/words.ts';
 import type { Tools } from '../../tools/tools.ts';
-import { type Chain, chainsTo, parentsOf, placeOf } from './chains.ts';
+import { type Chain, chainsTo, parentsOf, siteKey } from './chains.ts';
 
 export interface Dependant {
   name: string;
@@ -62,6 +62,11 @@ function applying(requirements: Requirement[], extras: string[], scope: Scope): 
   return known.length > 0 ? known : requirements;
 }
 
+/** The warning for a failure that only makes the answer shorter. */
+function notShown(what: string, venv: string, { message = '', hints = [] }: Partial<Diagnostic> = {}): Diagnostic {
+  return warning('unverified', `${what} are not shown: ${message}`, { venv, hints });
+}
+
 /** Gets the lines that only a build back end or a server has. With no tools the answer is shorter, and says so. */
 export async function fetchLines(
   start: Snapshot,
@@ -70,21 +75,15 @@ export async function fetchLines(
 ): Promise<{ snapshot: Snapshot; unread: Diagnostic[] }> {
   let snapshot = start;
   const unread: Diagnostic[] = [];
+  const what = 'some of the lines that bring packages in';
+  const offline = { message: 'only the build back end knows them', hints: ['leave out `--offline`'] };
   for (const venv of oneSiblingEach(venvs)) {
-    const notShown = (why: string, hints: string[]): number =>
-      unread.push(
-        warning('unverified', `some of the lines that bring packages in are not shown: ${why}`, {
-          venv: venv.ownName,
-          hints,
-        }),
-      );
     try {
       if (tools) snapshot = await fetchInputs(snapshot, [venv], tools);
       else if (snapshot.inputs.ofVenv(venv).targets.some(({ unreadMetadata }) => unreadMetadata.length > 0))
-        notShown('only the build back end knows them', ['leave out `--offline`']);
+        unread.push(notShown(what, venv.ownName, offline));
     } catch (cause) {
-      const [{ message = '', hints = [] } = {}] = diagnosticsOf(cause);
-      notShown(message, hints);
+      unread.push(notShown(what, venv.ownName, diagnosticsOf(cause)[0]));
     }
   }
   return { snapshot, unread };
@@ -112,7 +111,7 @@ export function notLocked({ inputs, locks }: Snapshot, venvs: Venv[], name: stri
   else if (asking.length > 0 || !targets.some(locks.of)) hints = ['run `reqs fix` first'];
   const sites = uniqueBy(
     naming.map(({ line }) => siteOf(line)),
-    placeOf,
+    siteKey,
   );
   return error('not-locked', `no lock has \`${name}\``, { sites, hints });
 }
@@ -130,7 +129,7 @@ export async function reasonsFor(
   venv: Venv,
   name: string,
   tools: Tools | undefined,
-): Promise<{ reasons: Reasons; warnings: Diagnostic[] }> {
+): Promise<{ venv: Venv; reasons: Reasons; warnings: Diagnostic[] }> {
   const { inputs, locks, workspace, reader } = snapshot;
   const { lines, overrides } = inputs.ofVenv(venv);
   const scope = scopeOf(recordedEnvironment(venv, locks) ?? expectedEnvironment(venv));
@@ -166,10 +165,7 @@ export async function reasonsFor(
       }
     }
   } catch (cause) {
-    const [{ message = '', hints = [] } = {}] = diagnosticsOf(cause);
-    warnings.push(
-      warning('unverified', `the dependants' bounds are not shown: ${message}`, { venv: venv.name, hints }),
-    );
+    warnings.push(notShown("the dependants' bounds", venv.name, diagnosticsOf(cause)[0]));
   }
   const dependants = parents.map((parent): Dependant => {
     const extras = lines.filter((line) => line.name === parent).flatMap((line) => line.extras);
@@ -183,16 +179,16 @@ export async function reasonsFor(
     };
   });
   const reasons: Reasons = {
-    venv: venv.name,
+    venv: venv.ownName,
     versions: [...groupBy(own, shown)].map(([version, same]) => ({
       version,
       locks: unique(same.map(({ origin }) => origin.file)),
     })),
     excluded: own.length === 0 && venv.settings.exclude.includes(name),
     chains: chainsTo(name, pins, lines, overrides),
-    bounds: uniqueBy(lines.filter((line) => line.name === name && line.specifiers.length > 0).map(siteOf), placeOf),
+    bounds: uniqueBy(lines.filter((line) => line.name === name && line.specifiers.length > 0).map(siteOf), siteKey),
     overrides: overrides.filter((line) => line.name === name).map(siteOf),
     dependants,
   };
-  return { reasons, warnings };
+  return { venv, reasons, warnings };
 }
