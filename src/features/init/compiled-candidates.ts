@@ -1,7 +1,7 @@
 // Works out how each compiled file was made, and leaves out those that reqs could not make in the same way.
 
 import { basename } from 'node:path';
-import { type CommandOption, switchOf, valuesOf } from '../../lockfile/formats/compiled/compile-command.ts';
+import { type CommandOption, switchOf, type Tool, valuesOf } from '../../lockfile/formats/compiled/compile-command.ts';
 import { configuredOptions, workingFolder } from '../../lockfile/formats/compiled/compiled-file.ts';
 import { isRemote, resolvePath } from '../../requirements/locations.ts';
 import { tableAt } from '../../support/collections.ts';
@@ -16,7 +16,7 @@ import { inferEnvironment, pinsForElsewhere } from './lock-environment.ts';
 import { filesRead, inputsOfCommand, inputsOfNotes, type LockInputs } from './lock-inputs.ts';
 import { settingsOf, withPipArguments } from './lock-settings.ts';
 import { toolOf } from './lock-tool.ts';
-import { weighLost } from './lost-options.ts';
+import { classifyLost } from './lost-options.ts';
 import { isExported } from './other-locks.ts';
 import { ADOPT_THERE, pinForElsewhere } from './other-platform.ts';
 import { type FoundLock, withoutSuffix } from './requirement-files.ts';
@@ -59,7 +59,7 @@ function whyUnaccounted(
   return pin ? leftOut(lock.label, pinForElsewhere(pin.name), ADOPT_THERE) : misreadPath(candidate, context);
 }
 
-function optionsOf({ file }: FoundLock, tool: FoundLock['file']['tool'], context: InitContext): CommandOption[] {
+function optionsOf({ file }: FoundLock, tool: Tool | undefined, context: InitContext): CommandOption[] {
   const given = file.command?.options ?? [];
   const isConfigured = tool && switchOf(given, 'config') !== false;
   const configured = isConfigured ? configuredOptions(tool, context.reader.base, context.pyproject) : [];
@@ -84,7 +84,7 @@ export function compiledCandidate(found: FoundLock, context: InitContext): Compi
   if (inputs.overrides.length > 0) given.overrides = inputs.overrides.map((each) => reader.label(each));
   const { settings, doubts } = inferEnvironment(found, inputs, given, context);
   const ofUv = tool === 'uv' ? lostUvSettings(options, settings.universal ?? false, context) : [];
-  const { shaping, steering } = weighLost([...lost, ...ofUv], settings);
+  const { shaping, steering } = classifyLost([...lost, ...ofUv], settings);
   if (steering.length > 0) doubts.push(`a pin depends on ${listOf(steering, 'or')}, which no setting stands for`);
   doubts.push(...hiddenCommand(found, tool, options), ...hiddenInput(found, inputs, context));
   doubts.push(...laterEdit(found), ...notLowest(settings));
@@ -96,7 +96,8 @@ export function compiledCandidate(found: FoundLock, context: InitContext): Compi
 }
 
 /** Warns of what is lost of the command, and says how it was read. */
-export function reportCompilation({ compiled, inputs, settings }: CompiledCandidate, context: InitContext): void {
+export function reportCompilation(candidate: CompiledCandidate, context: InitContext): void {
+  const { compiled, inputs, settings } = candidate;
   const { reader, found, warnings } = context;
   const { lock, file, lost, tool, options, hasKnownInputs } = compiled;
   const { label } = lock;
@@ -115,5 +116,5 @@ export function reportCompilation({ compiled, inputs, settings }: CompiledCandid
     const message = 'these locks have hashes, and a repository or a folder that has none, so pip would refuse them';
     warnings.push(warning('unhashable', message, { sites, hints: ['install them with uv'] }));
   }
-  warnings.push(...absolutePathWarnings({ compiled, inputs }, context));
+  warnings.push(...absolutePathWarnings(candidate, context));
 }

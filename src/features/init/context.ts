@@ -1,4 +1,4 @@
-// What `init` has read, and what it has to say.
+// What `init` has read of a project, and the findings and warnings that it collects for its report.
 import type { CommandOption } from '../../lockfile/formats/compiled/compile-command.ts';
 import type { Reader } from '../../requirements/reader.ts';
 import { groupBy, uniqueBy } from '../../support/collections.ts';

@@ -19,7 +19,7 @@ import { readUvConfig } from '../../tools/uv/config.ts';
 import type { Compilation, CompiledCandidate } from './candidate.ts';
 import type { InitContext } from './context.ts';
 import { notCarriedOver, optionText } from './context.ts';
-import { filesRead, includedBy, isPackageFile } from './lock-inputs.ts';
+import { filesRead, withIncludedFiles } from './lock-inputs.ts';
 import { INDEX_OPTIONS, withPipArguments } from './lock-settings.ts';
 import type { PlannedTarget } from './plan-targets.ts';
 import { withoutSuffix } from './requirement-files.ts';
@@ -36,7 +36,7 @@ const UV_VARIABLES = ['UV_DEFAULT_INDEX', 'UV_INDEX_URL', 'UV_INDEX', 'UV_EXTRA_
 const COMMENT = '# Where reqs looks for packages. `constraints` in `[tool.wreck.targets]` names this file.\n';
 
 /** One spelling for a place: a folder as an absolute path, and a URL without its name, credentials and last slash. */
-function placeOf(value: string, folder: string): string {
+function normalizedPlace(value: string, folder: string): string {
   const written = value.replace(/^[\w-]+=(?=\w+:\/\/)/, '');
   if (written.startsWith('file:///')) return resolvePath(folder, fileURLToPath(written));
   return isUrl(written) ? withoutCredentials(written).replace(/\/+$/, '') : resolvePath(folder, written);
@@ -44,7 +44,7 @@ function placeOf(value: string, folder: string): string {
 
 function normalized({ name: written, value }: CommandOption, folder: string): CommandOption {
   const name = SYNONYMS[written] ?? written;
-  return { name, value: value && /links|url/.test(name) ? placeOf(value, folder) : value || undefined };
+  return { name, value: value && /links|url/.test(name) ? normalizedPlace(value, folder) : value || undefined };
 }
 
 /** The places that reqs finds by itself, in the settings and the variables of pip and uv. */
@@ -53,7 +53,7 @@ export function knownPlaces({ reader: { base }, pyproject, env, mainVenv }: Init
   const uv = readUvConfig({ root: base, pyproject, env });
   const configured = Object.values(uv).flatMap((value) => [value].flat().map((each) => tableAt(each).url ?? each));
   const written = [...pip, ...UV_VARIABLES.map((name) => env[name]?.replaceAll(',', ' '))].flatMap(wordsOf);
-  return new Set([...written, ...configured.map(String)].flatMap((value) => [value, placeOf(value, base)]));
+  return new Set([...written, ...configured.map(String)].flatMap((value) => [value, normalizedPlace(value, base)]));
 }
 
 /** With no links, `--no-index` could serve nothing. Some releases of pip-tools write it unasked, so there the links must have every pin. */
@@ -71,8 +71,8 @@ function annotatedIndexes({ indexes }: CompiledFile): CommandOption[] {
   const places = unique(indexes.values());
   return places.map((value) => {
     const isFlat =
-      value.startsWith('file:') && namesIn(placeOf(value, '')).some((name) => /\.(?:whl|zip|gz)$/.test(name));
-    const isMain = places.length === 1 || placeOf(value, '') === PYPI;
+      value.startsWith('file:') && namesIn(normalizedPlace(value, '')).some((name) => /\.(?:whl|zip|gz)$/.test(name));
+    const isMain = places.length === 1 || normalizedPlace(value, '') === PYPI;
     return { name: isFlat ? 'find-links' : isMain ? 'index-url' : 'extra-index-url', value };
   });
 }
@@ -81,9 +81,7 @@ function annotatedIndexes({ indexes }: CompiledFile): CommandOption[] {
 function missingOptions({ compiled, inputs }: CompiledCandidate, known: Set<string>, context: InitContext) {
   const { reader, warnings } = context;
   const { file, folder, lock } = compiled;
-  const given = filesRead(inputs).filter((path) => !isPackageFile(path));
-  const inInputs = [...given, ...includedBy(given, reader)]
-    .flatMap((path) => reader.file(path) ?? [])
+  const inInputs = withIncludedFiles(filesRead(inputs), reader)
     .filter(({ isCompiled }) => !isCompiled)
     .flatMap(({ path, entries }) =>
       entries.flatMap((entry) => (entry.kind === 'option' ? normalized(entry, dirname(path)) : [])),
@@ -133,7 +131,7 @@ function missingOptions({ compiled, inputs }: CompiledCandidate, known: Set<stri
 function lineOf({ name, value }: CommandOption, folder: string, root: string): string {
   if (value === undefined) return `--${name}\n`;
   const isPath = name !== 'trusted-host' && !isUrl(value);
-  const text = isPath && isInside(root, value) ? relativePosix(folder, value) || '.' : value;
+  const text = isPath && isInside(root, value) ? relativePosix(folder, value) : value;
   return `--${name} ${shellWord(text)}\n`;
 }
 
@@ -181,7 +179,7 @@ export function indexFiles(candidates: CompiledCandidate[], context: InitContext
   });
 }
 
-export interface IndexFile {
+interface IndexFile {
   output: Output;
   /** The paths of the locks that need it. */
   locks: Set<string>;

@@ -15,6 +15,7 @@ import { pythonAtHand } from '../../tools/python/python-at-hand.ts';
 import { adopt } from './adopt.ts';
 import { type InitContext, mergeWarnings } from './context.ts';
 import { offerNewTargets } from './new-targets.ts';
+import { pathsReadBy } from './noted-inputs.ts';
 import { pinnedPythonOf } from './project-python.ts';
 import { type InitConfig, renderTables } from './render-tables.ts';
 import { findRequirementFiles } from './requirement-files.ts';
@@ -82,29 +83,17 @@ function withTables(path: string, tables: string): Output {
 /** One warning for the project's own locks that are left out. It is an error where that leaves nothing to adopt. */
 function leftOutDiagnostics(verdicts: LockVerdict[], isAll: boolean): Diagnostic[] {
   const own = verdicts.filter(({ remedy }) => remedy);
-  const hints = unique(own.flatMap(({ remedy }) => remedy ?? []));
-  const sites = own.map(({ label }) => ({ file: label }));
-  if (!isAll)
-    return own.length > 0
-      ? [warning('left-out', 'reqs will neither check nor update these locks', { sites, hints })]
-      : [];
-  const details = own.length > 0 ? {} : { hints: ['list the requirements in an `.in` file or in `[project]`'] };
-  return [
-    error('left-out', "none of the project's requirements can be adopted as they are, so nothing was written", {
-      sites,
-      hints,
-      ...details,
-    }),
-  ];
+  const remedies = unique(own.flatMap(({ remedy }) => remedy ?? []));
+  const hints = own.length > 0 ? remedies : ['list the requirements in an `.in` file or in `[project]`'];
+  const context = { sites: own.map(({ label }) => ({ file: label })), hints };
+  const nothingAdopted = "none of the project's requirements can be adopted as they are, so nothing was written";
+  if (isAll) return [error('left-out', nothingAdopted, context)];
+  return own.length > 0 ? [warning('left-out', 'reqs will neither check nor update these locks', context)] : [];
 }
 
 function unreadPinLists({ files }: InitContext, trial: Snapshot | undefined): LockVerdict[] {
   const loaded = trial?.workspace.targets.map(trial.inputs.ofTarget) ?? [];
-  const read = new Set(
-    loaded.flatMap(({ asWritten, overrides }) =>
-      [...asWritten.files, ...overrides.map(({ file }) => file)].map(({ path }) => path),
-    ),
-  );
+  const read = new Set(loaded.flatMap(pathsReadBy));
   return [...files.pinLists]
     .filter(([path]) => !read.has(path))
     .map(([, { label }]) => leftOut(label, 'it has only pins, and nothing says what it was compiled from'));

@@ -1,6 +1,7 @@
 // Tests a configuration against each compiled file before it is written, with the code that `check` runs.
 
 import { recordedScope } from '../../lockfile/venv-environment.ts';
+import { targetsOf } from '../../project/target-names.ts';
 import type { Target, Venv } from '../../project/workspace.ts';
 import type { Snapshot } from '../../snapshot/snapshot.ts';
 import { venvGroups } from '../../snapshot/venv-groups.ts';
@@ -17,13 +18,13 @@ import { agreementFindings } from '../../verify/venv-agreement.ts';
 import type { Compilation } from './candidate.ts';
 import type { InitContext } from './context.ts';
 import { changeOnRendering } from './dry-render.ts';
-import { hasAnyIndex, localVersionsIn } from './local-versions.ts';
+import { hasAnyIndex, localVersionIn } from './local-versions.ts';
 import { unreadInput } from './noted-inputs.ts';
 import { ADOPT_THERE, signOfOtherPlatform } from './other-platform.ts';
 import type { PlannedTarget } from './plan-targets.ts';
 import { type LockVerdict, leftOut, RECOMPILE } from './verdict.ts';
 
-/** What would make `fix` refuse the venv.  */
+/** What would make `fix` refuse the venv. */
 export const refusals = ({ inputs, locks }: Snapshot, venv: Venv): Diagnostic[] =>
   inputProblems(inputs, venv, recordedScope(venv, locks)).filter(isError);
 
@@ -60,14 +61,14 @@ function whyNotHere(compiled: Compilation, target: Target, trial: Snapshot, cont
   const { lock } = compiled;
   const sign = signOfOtherPlatform(compiled, target, trial);
   if (sign) return leftOut(lock.label, sign, ADOPT_THERE);
-  const [local] = localVersionsIn(lock);
+  const local = localVersionIn(lock);
   if (!local || hasAnyIndex(target, trial, context)) return undefined;
   const remedy = 'write the index of a local version as `--extra-index-url` in the `.in` file';
   return leftOut(lock.label, `nothing names the index that ${local} came from`, remedy);
 }
 
-/** The errors that concern a lock along with others. Where locks disagree, the highest version is tried first. */
-function sharedFaults(trial: Snapshot): Map<string, Diagnostic[]> {
+/** By a lock's label, the errors that concern it along with others. Where locks disagree, the highest version is tried first. */
+function sharedFaults(trial: Snapshot): Map<string, { message: string }[]> {
   const { venvs, targets } = trial.workspace;
   const pins = new Map(trial.locks.pinsOf(targets).map((pin) => [where(pin.origin), pin]));
   const faults = venvs
@@ -81,11 +82,9 @@ function sharedFaults(trial: Snapshot): Map<string, Diagnostic[]> {
       .at(-1);
     const moving =
       fault.code === 'locks-disagree' ? named.filter(({ version }) => !version || version !== highest) : named;
-    return moving.map(({ origin }) => ({ file: origin.file, fault }));
+    return moving.map(({ origin }) => ({ file: origin.file, message: fault.message }));
   });
-  return new Map(
-    [...groupBy(concerned, ({ file }) => file)].map(([file, all]) => [file, all.map(({ fault }) => fault)]),
-  );
+  return groupBy(concerned, ({ file }) => file);
 }
 
 function renderingFaults(target: Target, trial: Snapshot): string[] {
@@ -96,8 +95,8 @@ function renderingFaults(target: Target, trial: Snapshot): string[] {
 }
 
 function doubtsAbout({ doubts, lock }: Compilation): string[] {
-  const local = localVersionsIn(lock).slice(0, 1);
-  return [...doubts, ...local.map((pin) => `\`fix\` is not given the index that has ${pin}`)];
+  const local = localVersionIn(lock);
+  return local ? [...doubts, `\`fix\` is not given the index that has ${local}`] : doubts;
 }
 
 function ownFaults({ lock, tool }: Compilation, target: Target, trial: Snapshot): string[] {
@@ -114,9 +113,9 @@ function ownFaults({ lock, tool }: Compilation, target: Target, trial: Snapshot)
 }
 
 /** `fix` solves linked venvs as one, so a lock that is new or changes may take others along. */
-function addKnockOnDoubts(verdicts: Map<Target, LockVerdict>, trial: Snapshot): void {
+function addDoubtsFromLinkedLocks(verdicts: Map<Target, LockVerdict>, trial: Snapshot): void {
   for (const { venvs } of venvGroups(trial)) {
-    const targets = unique(venvs.flatMap((venv) => venv.targets));
+    const targets = targetsOf(venvs);
     const moving = targets.filter((target) => verdicts.get(target)?.status !== 'kept');
     if (moving.length === 0) continue;
     const doubt = `it must follow ${someOf(moving.map(({ lock }) => trial.reader.label(lock)))}, which \`fix\` will write`;
@@ -168,6 +167,6 @@ export function judgeLocks(planned: PlannedTarget[], trial: Snapshot): LockVerdi
         : { label, status: 'kept', reasons: doubtsAbout(compiled) },
     );
   }
-  addKnockOnDoubts(verdicts, trial);
+  addDoubtsFromLinkedLocks(verdicts, trial);
   return [...verdicts.values(), ...replaced];
 }

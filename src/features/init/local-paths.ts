@@ -15,9 +15,7 @@ import { leftOut } from './verdict.ts';
 const isPackage = (path: string): boolean =>
   [path, join(path, 'pyproject.toml'), join(path, 'setup.py')].some((each) => isFile(each));
 
-type Compiled = Pick<CompiledCandidate, 'compiled' | 'inputs'>;
-
-function relativePathsIn({ inputs }: Compiled, { reader }: InitContext): { url: string; origin: Origin }[] {
+function relativePathsIn({ inputs }: CompiledCandidate, { reader }: InitContext): { url: string; origin: Origin }[] {
   const given = inputs.files.filter((each) => !isRemote(each));
   return [...given, ...includedBy(given, reader)]
     .flatMap((each) => (isPackageFile(each) ? [] : (reader.file(each) ?? [])))
@@ -29,7 +27,7 @@ function relativePathsIn({ inputs }: Compiled, { reader }: InitContext): { url: 
     });
 }
 
-export function misreadPath(candidate: Compiled, context: InitContext): LockVerdict | undefined {
+export function misreadPath(candidate: CompiledCandidate, context: InitContext): LockVerdict | undefined {
   const { base } = context.reader;
   const { path, file, folder, lock } = candidate.compiled;
   const folders = file.command ? [folder] : foldersAbove(path, base);
@@ -46,7 +44,7 @@ export function misreadPath(candidate: Compiled, context: InitContext): LockVerd
   return undefined;
 }
 
-export function absolutePathWarnings(candidate: Compiled, context: InitContext): Diagnostic[] {
+export function absolutePathWarnings(candidate: CompiledCandidate, context: InitContext): Diagnostic[] {
   const { pins } = candidate.compiled.lock;
   const sites = pins.filter(({ source }) => source?.location.startsWith('file://')).map(({ origin }) => origin);
   if (sites.length === 0 || relativePathsIn(candidate, context).length === 0) return [];

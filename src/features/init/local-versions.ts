@@ -7,10 +7,11 @@ import { quoted } from '../../support/words.ts';
 import type { InitContext } from './context.ts';
 import { knownPlaces } from './index-options.ts';
 
-export const localVersionsIn = ({ pins }: Lock): string[] =>
-  pins
-    .filter(({ source, version }) => !source && version?.includes('+'))
-    .map(({ name, version }) => quoted(`${name}==${version}`));
+/** The first such pin, as a message quotes it. */
+export function localVersionIn({ pins }: Lock): string | undefined {
+  const pin = pins.find(({ source, version }) => !source && version?.includes('+'));
+  return pin && quoted(`${pin.name}==${pin.version}`);
+}
 
 /** Whether a file, a setting or a variable names any place to look in. */
 export const hasAnyIndex = (target: Target, { inputs }: Snapshot, context: InitContext): boolean =>

@@ -7,7 +7,7 @@ import type { LockInputs } from './lock-inputs.ts';
 import { entriesAskedBy } from './lock-tool.ts';
 import type { FoundLock } from './requirement-files.ts';
 
-/** Old releases of uv, and some bots, drop a package and leave no footer to say so. */
+/** Only the command would show that a package was omitted: old releases of uv, and some bots, write no footer for it. */
 export function hiddenCommand({ file }: FoundLock, tool: Tool | undefined, options: CommandOption[]): string[] {
   if (!tool || (file.command && valuesOf(options, 'custom-compile-command').length === 0)) return [];
   return ['it is for another platform, or omits a package such as setuptools (it shows no command to tell)'];

@@ -29,12 +29,6 @@ export function pythonInName(label: string, isBare = false): string | undefined 
   return PYTHONS.find((python) => python === `3.${pattern.exec(label)?.[1]}`);
 }
 
-export interface InferredEnvironment {
-  settings: Partial<Settings>;
-  /** What would show the inference to be wrong, to follow "unless". */
-  doubts: string[];
-}
-
 /** uv writes markers only when asked to, and that is nearly always by `--universal`. */
 function inferUniversal(found: FoundLock, inputs: LockInputs, given: Partial<Settings>, context: InitContext) {
   const { pins } = found.lock;
@@ -49,13 +43,16 @@ function inferUniversal(found: FoundLock, inputs: LockInputs, given: Partial<Set
   return lacksALine ? undefined : 'likely';
 }
 
-/** `given` are the settings that the lock's header and its tool's configuration stand for. */
+/**
+ * `given` are the settings that the lock's header and its tool's configuration stand for. `doubts` say what would show
+ * the inference to be wrong, and are worded to follow "unless".
+ */
 export function inferEnvironment(
   found: FoundLock,
   inputs: LockInputs,
   given: Partial<Settings>,
   context: InitContext,
-): InferredEnvironment {
+): { settings: Partial<Settings>; doubts: string[] } {
   const { file, lock } = found;
   if (!given.lock_style) return { settings: given, doubts: [] };
   const python = given.python_version ?? pythonInName(lock.label);

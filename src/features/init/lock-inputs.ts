@@ -4,11 +4,12 @@ import { basename, dirname, join, normalize } from 'node:path';
 import { type CommandOption, switchOf, valuesOf } from '../../lockfile/formats/compiled/compile-command.ts';
 import { foldersAbove, type NotedInput, notedInputs, viaItems } from '../../lockfile/formats/compiled/compiled-file.ts';
 import { isRemote, resolvePath } from '../../requirements/locations.ts';
-import type { Reader } from '../../requirements/reader.ts';
+import type { Reader, RequirementsFile } from '../../requirements/reader.ts';
 import { normalizeName } from '../../standards/names.ts';
 import { tableAt, unique } from '../../support/collections.ts';
 import { isFile, realPath } from '../../support/files.ts';
 import { type FoundLock, withoutSuffix } from './requirement-files.ts';
+import { asList, leadingName } from './toml-values.ts';
 
 /** Paths are absolute. */
 export interface LockInputs {
@@ -54,6 +55,12 @@ export function includedBy(paths: string[], reader: Reader, onlyBy?: '-r'): Set<
   return included;
 }
 
+/** The requirements files among these and the files that they include, as far as they are there. */
+export function withIncludedFiles(paths: string[], reader: Reader, onlyBy?: '-r'): RequirementsFile[] {
+  const given = paths.filter((path) => !isPackageFile(path));
+  return [...given, ...includedBy(given, reader, onlyBy)].flatMap((path) => reader.file(path) ?? []);
+}
+
 /**
  * The files that a path in a header or a note may mean, best first. It may count from any of `folders`, or from a
  * folder above the project, or be that of another machine. A link to a folder is followed.
@@ -95,9 +102,10 @@ export function inputsOfCommand(written: string[], options: CommandOption[], fol
 function extrasAmong(noted: Set<string>, pyproject: unknown): string[] {
   const project = tableAt(pyproject, 'project');
   const namesIn = (list: unknown, withMarkers: boolean): string[] =>
-    (Array.isArray(list) ? list.map(String) : [])
+    asList(list)
+      .map(String)
       .filter((line) => withMarkers || !line.includes(';'))
-      .map((line) => normalizeName(/^[\w.-]*/.exec(line.trim())?.[0] ?? ''))
+      .map(leadingName)
       .filter((name) => name !== normalizeName(String(project.name)));
   const always = namesIn(project.dependencies, true);
   return Object.entries(tableAt(project, 'optional-dependencies'))

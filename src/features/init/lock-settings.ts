@@ -9,16 +9,11 @@ import {
 } from '../../lockfile/formats/compiled/compile-command.ts';
 import { SETTING_RULES, type Settings } from '../../project/settings.ts';
 import { normalizeName } from '../../standards/names.ts';
+import type { Compilation } from './candidate.ts';
 import type { FoundLock } from './requirement-files.ts';
 
-export const INDEX_OPTIONS = [
-  'index-url',
-  'default-index',
-  'extra-index-url',
-  'index',
-  'find-links',
-  'no-index',
-].concat(['trusted-host', 'allow-insecure-host', 'cert', 'client-cert', 'keyring-provider']);
+export const INDEX_OPTIONS = `index-url default-index extra-index-url index find-links no-index trusted-host
+  allow-insecure-host cert client-cert keyring-provider`.split(/\s+/);
 
 /** Read as inputs, kept by the lock's own layout, or of no consequence to a lock. `no-` may come before each. */
 const NEEDS_NO_KEY = new Set(
@@ -132,12 +127,7 @@ export function settingsOf(
 }
 
 /** The packages that the lock leaves out, or would. `unsafe` are those that pip-compile leaves out by default. */
-export function omittedBy(
-  { file, lock }: FoundLock,
-  tool: Tool | undefined,
-  options: CommandOption[],
-  unsafe: string[],
-): string[] {
+export function omittedBy({ file, lock, tool, options }: Compilation, unsafe: string[]): string[] {
   const listed = valuesOf(options, 'unsafe-package', 'no-emit-package').map(normalizeName);
   if (tool === 'uv') return [...listed, ...file.omitted];
   const pinsUnsafe = file.tool && lock.pins.some(({ name }) => unsafe.includes(name));

@@ -7,7 +7,7 @@ import type { RequirementEntry } from '../../requirements/parse.ts';
 import { tableAt } from '../../support/collections.ts';
 import { isFile } from '../../support/files.ts';
 import type { InitContext } from './context.ts';
-import { includedBy, isPackageFile, type LockInputs } from './lock-inputs.ts';
+import { type LockInputs, withIncludedFiles } from './lock-inputs.ts';
 import type { FoundLock } from './requirement-files.ts';
 
 export const usesUv = ({ reader, pyproject }: InitContext): boolean =>
@@ -16,9 +16,8 @@ export const usesUv = ({ reader, pyproject }: InitContext): boolean =>
 
 /** The requirements that the files ask for, with those of the files that they include. */
 export function entriesAskedBy({ files }: LockInputs, { reader }: InitContext): RequirementEntry[] {
-  const given = files.filter((path) => !isPackageFile(path));
-  return [...given, ...includedBy(given, reader, '-r')]
-    .flatMap((path) => reader.file(path)?.entries ?? [])
+  return withIncludedFiles(files, reader, '-r')
+    .flatMap(({ entries }) => entries)
     .filter((entry) => entry.kind === 'requirement');
 }
 
@@ -46,5 +45,5 @@ export function toolOf(found: FoundLock, inputs: LockInputs, context: InitContex
   if (found.file.tool) return found.file.tool;
   const byContent = toolByContent(found, inputs, context);
   if (found.path.endsWith('.lock')) return byContent === 'uv' && found.file.annotation ? 'uv' : undefined;
-  return byContent ?? (usesUv(context) ? 'uv' : undefined) ?? 'pip-compile';
+  return byContent ?? (usesUv(context) ? 'uv' : 'pip-compile');
 }

@@ -29,10 +29,10 @@ const nameOf = (option: LostOption): string =>
   option.file ? `${quoted(option.name)} in ${quoted(option.file)}` : quoted(optionText(option));
 
 /**
- * The names of those that may have shaped the lock, and of those that most likely leave its pins as they are. That is
- * so only while old pins are kept: for the lowest versions, `fix` chooses anew.
+ * `shaping` names the options that may have changed what the lock holds. `steering` names those that most likely leave
+ * its pins as they are. That holds only while old pins are kept: for the lowest versions, `fix` chooses anew.
  */
-export function weighLost(lost: LostOption[], { resolution = 'highest' }: Partial<Settings>) {
+export function classifyLost(lost: LostOption[], { resolution = 'highest' }: Partial<Settings>) {
   const effective = lost.filter(({ name }) => !HAVE_NO_EFFECT.has(name));
   const sparesPins = ({ name }: LostOption): boolean => resolution === 'highest' && STEER_CHOICE.has(name);
   return {

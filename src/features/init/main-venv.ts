@@ -1,11 +1,11 @@
 // Which targets a person would expect in `.venv`.
 import type { PlannedTarget } from './plan-targets.ts';
-import { tellingParts } from './short-names.ts';
+import { meaningfulParts } from './short-names.ts';
 
 const FOR_THE_PROGRAM = /^(?:base|common|main|prod|production|runtime)?$/;
 const FOR_OLD_RELEASES = /^(?:min|minimal|minimum|lowest|oldest|old|legacy)$/;
 
-const wordsOf = ({ name }: PlannedTarget): string[] => tellingParts(name).flatMap((part) => part.split('-'));
+const wordsOf = ({ name }: PlannedTarget): string[] => meaningfulParts(name).flatMap((part) => part.split('-'));
 
 const isForOldReleases = (target: PlannedTarget): boolean =>
   (target.settings.resolution ?? 'highest') !== 'highest' ||

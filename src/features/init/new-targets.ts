@@ -5,6 +5,7 @@ import { loadWorkspace } from '../../project/workspace.ts';
 import { readCompiledFiles } from './adopt.ts';
 import { reportCompilation } from './compiled-candidates.ts';
 import type { InitContext } from './context.ts';
+import { pathsReadBy } from './noted-inputs.ts';
 import { planTargets } from './plan-targets.ts';
 import { tablesOf } from './plan-venvs.ts';
 import { renderTables, tomlValue } from './render-tables.ts';
@@ -18,9 +19,8 @@ export function offerNewTargets(context: InitContext): { tables: string; verdict
   const inputs = loadInputs(workspace, reader, {});
   const known = new Set(
     workspace.targets.flatMap((target) => {
-      const { asWritten, overrides } = inputs.ofTarget(target);
-      const read = [...asWritten.files, ...overrides.map(({ file }) => file)].map(({ path }) => path);
-      return [target.input, target.lock, ...target.earlierLocks, `${target.stem}.txt`, `${target.stem}.lock`, ...read];
+      const locks = [target.lock, ...target.earlierLocks, `${target.stem}.txt`, `${target.stem}.lock`];
+      return [target.input, ...locks, ...pathsReadBy(inputs.ofTarget(target))];
     }),
   );
   const unknown = {

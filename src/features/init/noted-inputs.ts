@@ -11,23 +11,24 @@ import { realPath } from '../../support/files.ts';
 import type { Compilation } from './candidate.ts';
 import { placesOf } from './lock-inputs.ts';
 
-/** The first input that the notes name and the target does not read. `lockOf` gives the locks of an `.in` file. */
+/** The files that a target's lines and overrides are written in. */
+export const pathsReadBy = ({ asWritten, overrides }: TargetInputs): string[] =>
+  [...asWritten.files, ...overrides.map(({ file }) => file)].map(({ path }) => path);
+
+/** The first input that the notes name and the target does not read. `locksOf` gives the locks of an `.in` file. */
 export function unreadInput(
   { file, path, folder }: Compilation,
-  { target, asWritten, overrides }: TargetInputs,
+  loaded: TargetInputs,
   locksOf: (input: string) => string[],
 ): NotedInput | undefined {
+  const { target, asWritten } = loaded;
   const { root } = target.project;
   const files = [...asWritten.files];
   const included = asWritten.includes.flatMap(({ include: { path: to, output } }) =>
     output === 'lock' ? [to, ...locksOf(to)] : output ? [to, to.replace(/\.in$/, '.unlock')] : to,
   );
   const overriding = (target.settings.overrides ?? []).map((written) => resolvePath(root, written));
-  const paths = unique([
-    ...[...files, ...overrides.map((line) => line.file)].map((each) => each.path),
-    ...included,
-    ...overriding,
-  ]);
+  const paths = unique([...pathsReadBy(loaded), ...included, ...overriding]);
   const local = paths.filter((each) => !isRemote(each) && !each.includes('\0'));
   const read = new Set(local.flatMap((each) => [each, realPath(each)]));
   // Dependabot runs the tool in the folder of the input, whatever the header says.

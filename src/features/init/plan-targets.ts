@@ -23,7 +23,7 @@ export interface PlannedTarget {
 }
 
 /** Two locks of the same requirements are alternatives, whatever constrains each. */
-export const requirementsKey = ({ inputs: { files, extras, groups, build } }: Candidate): string =>
+const requirementsKey = ({ inputs: { files, extras, groups, build } }: Candidate): string =>
   JSON.stringify([files.toSorted(), extras, groups, build]);
 
 /** uv's header may lack the Python version, so among alternatives it is taken from a name such as `lock310.txt`. */

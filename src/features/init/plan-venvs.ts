@@ -15,15 +15,13 @@ import type { InitContext } from './context.ts';
 import { omittedBy } from './lock-settings.ts';
 import { mainFirst } from './main-venv.ts';
 import type { PlannedTarget } from './plan-targets.ts';
-import { type InitConfig, targetHeader } from './render-tables.ts';
+import type { InitConfig } from './render-tables.ts';
 import { splitIntoVenvs, type TargetGroup } from './split-venvs.ts';
 import { trialSnapshot } from './trial.ts';
 import { venvNames } from './venv-names.ts';
 
 export const tablesOf = (targets: PlannedTarget[]): Map<string, Record<string, unknown>> =>
-  new Map(
-    targets.filter(({ table }) => Object.keys(table).length > 0).map(({ name, table }) => [targetHeader(name), table]),
-  );
+  new Map(targets.filter(({ table }) => Object.keys(table).length > 0).map(({ name, table }) => [name, table]));
 
 export const settingsKey = (settings: Partial<TableSettings>): string =>
   JSON.stringify(Object.entries(settings).sort());
@@ -44,9 +42,7 @@ function exclusions(targets: PlannedTarget[], askingTargets: Set<string>): Parti
   const byDefault = withDefaults({ hashes: targets[0]?.settings.hashes }).exclude;
   const isAskedFor = byDefault.length > 0 && targets.some(({ name }) => askingTargets.has(name));
   const pinned = new Set(locks.flatMap(({ lock }) => lock.pins.map(({ name }) => name)));
-  const omitted = locks.flatMap((each) =>
-    omittedBy(each, each.tool, each.options, each.file.tool ? UNSAFE_PACKAGES : byDefault),
-  );
+  const omitted = locks.flatMap((each) => omittedBy(each, each.file.tool ? UNSAFE_PACKAGES : byDefault));
   const exclude = sortedUnique(omitted).filter((name) => !pinned.has(name));
   const isDefault = locks.length === 0 || String(exclude) === String(byDefault);
   return isDefault && !isAskedFor ? {} : { exclude };
@@ -87,8 +83,8 @@ function differingKeys(a: PlannedVenv, b: PlannedVenv): string[] {
   return Object.keys({ ...own, ...theirs }).filter((key) => String(own?.[key]) !== String(theirs?.[key]));
 }
 
-/** The target with the most pins stands for its venv. */
-function leadOf({ targets }: PlannedVenv): PlannedTarget {
+/** A venv is named after its target with the most pins. */
+function largestTarget({ targets }: PlannedVenv): PlannedTarget {
   const size = ({ candidates }: PlannedTarget): number => candidates[0].compiled?.lock.pins.length ?? 0;
   return targets.reduce((lead, each) => (size(each) > size(lead) ? each : lead));
 }
@@ -120,7 +116,7 @@ export function planVenvs(
   const sets = alike.map((same) => venvsFor(same, suffix, files, context));
   const firsts = sets.map((own) => ({ own, targets: own[0]?.targets ?? [] }));
   const venvs = mainFirst(firsts, venvPython ?? pinnedPython).flatMap(({ own }) => own);
-  const names = venvNames(mainVenv, venvs.slice(1).map(leadOf));
+  const names = venvNames(mainVenv, venvs.slice(1).map(largestTarget));
   reportSplit(venvs, names, context);
   return venvs.map(({ settings, targets: own }, at) => {
     const name = names[at] as string;

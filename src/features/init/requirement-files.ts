@@ -36,7 +36,8 @@ const MAX_UNTRACKED_DEPTH = 5;
 const FOLDERS_FOR_CI = /^\.(?:ci|github)$/;
 const NOT_THE_PROJECTS =
   /(?:^|\/)(?:(?:tests?\/data|test[_-]?data|fixtures)|(_?vendor|third[_-]party|node_modules|site-packages))\//;
-const OTHER_LOCKS = /^(?:uv|poetry|pdm|Pipfile)\.lock$/;
+/** Locks of other tools that are no requirements files. */
+export const TOOL_LOCKS = ['uv.lock', 'poetry.lock', 'pdm.lock', 'Pipfile.lock'];
 
 export const withoutSuffix = (path: string): string => path.replace(/\.[^./\\]+$/, '');
 
@@ -132,7 +133,7 @@ export function findRequirementFiles(reader: Reader, tracked: TrackedFiles): Fou
     ...siblings,
   ]);
   const found: FoundFiles = { inFiles, locks: [], handWritten: [], pinLists: new Map(), passedOver: [] };
-  for (const path of paths.filter((each) => !OTHER_LOCKS.test(basename(each)))) {
+  for (const path of paths.filter((each) => !TOOL_LOCKS.includes(basename(each)))) {
     const compiled = compiledAt(path, siblings.has(path), reader);
     if (compiled) found.locks.push(compiled);
     else found.handWritten.push(path);

@@ -156,25 +156,27 @@ export function splitIntoVenvs(planned: PlannedTarget[], trial: Snapshot): Targe
     [...packages.values()]
       .flatMap(({ lines }) => [...lines.values()])
       .filter(({ specifiers }) => specifiers.some(isUpperBound)).length;
-  // The locks that exist choose first. Of the rest, the most restricted leaves.
+  // Groups that have locks are placed first. Of the rest, the one with the most upper bounds comes last, so that after a
+  // clash it is the one to get another venv.
   const separate = [...groups.values()].filter(({ mergedInto }) => !mergedInto);
   const ordered = [
     ...mainFirst(separate.filter(({ isCompiled }) => isCompiled)),
     ...separate.filter(({ isCompiled }) => !isCompiled).sort((a, b) => caps(a) - caps(b)),
   ];
-  const homes: Group[] = [];
+  const placed: Group[] = [];
   for (const group of ordered) {
-    const [first] = homes;
-    // Lines that hold another's pin down, such as those for testing old releases, would hold down a first lock too.
+    const [first] = placed;
+    // A group whose upper bounds rule out a pin of the first venv, as for testing old releases, stays alone. Its bounds
+    // would lower the first lock of any group that joined it.
     const clash = first?.isCompiled && !group.isCompiled ? obstacle(group, first, scope, true) : undefined;
-    const home = clash ? undefined : homes.find((each) => !each.clash && !obstacle(group, each, scope, false));
-    if (home) merge(home, group);
-    else homes.push({ ...group, clash });
+    const venv = clash ? undefined : placed.find((each) => !each.clash && !obstacle(group, each, scope, false));
+    if (venv) merge(venv, group);
+    else placed.push({ ...group, clash });
   }
-  const ranked = homes[0]?.isCompiled ? mainFirst(homes) : homes;
+  const ranked = placed[0]?.isCompiled ? mainFirst(placed) : placed;
   const order = new Map(planned.map((each, at) => [each, at]));
-  return ranked.map((home, at, [first = home]) => ({
-    targets: home.targets.sort((a, b) => (order.get(a) ?? 0) - (order.get(b) ?? 0)),
-    apartBecause: at === 0 ? undefined : (home.clash ?? obstacle(home, first, scope, false) ?? 'it could move a pin'),
+  return ranked.map((venv, at, [first = venv]) => ({
+    targets: venv.targets.sort((a, b) => (order.get(a) ?? 0) - (order.get(b) ?? 0)),
+    apartBecause: at === 0 ? undefined : (venv.clash ?? obstacle(venv, first, scope, false) ?? 'it could move a pin'),
   }));
 }

@@ -11,8 +11,7 @@ import type { InitContext } from './context.ts';
 import { usesUv } from './lock-tool.ts';
 import { projectPython } from './project-python.ts';
 import type { InitConfig } from './render-tables.ts';
-
-type Table = Record<string, unknown>;
+import { asList, type Table } from './toml-values.ts';
 
 const MARKER_KEY = /^(?:os_name|sys_platform|platform_\w+|python_(?:full_)?version|implementation_name)$/;
 
@@ -35,7 +34,7 @@ const pipfileLines = (section: Table): string[] =>
   Object.entries(section).map(([name, given]) => pipfileLine(name, given));
 
 function indexLines({ source }: Table): string[] {
-  const urls = (Array.isArray(source) ? source : []).map((each) => String(tableAt(each).url));
+  const urls = asList(source).map((each) => String(tableAt(each).url));
   return urls.flatMap((url, at) => {
     if (at === 0 && /^https:\/\/pypi\.(?:python\.)?org\/simple\/?$/.test(url)) return [];
     return `--${at === 0 ? '' : 'extra-'}index-url ${url.includes('${') ? url : withoutCredentials(url)}`;

@@ -4,10 +4,11 @@ import { renderStartingPins, type StartingPin } from '../../lockfile/formats/sta
 import { expectedEnvironment } from '../../lockfile/venv-environment.ts';
 import { mayHold, scopeOf } from '../../model/scope.ts';
 import type { TargetInputs } from '../../project/inputs.ts';
+import { targetsOf } from '../../project/target-names.ts';
 import type { Target } from '../../project/workspace.ts';
 import type { Snapshot } from '../../snapshot/snapshot.ts';
 import { venvGroups } from '../../snapshot/venv-groups.ts';
-import { groupBy, sortedUnique, unique, uniqueBy } from '../../support/collections.ts';
+import { groupBy, sortedUnique, uniqueBy } from '../../support/collections.ts';
 import { warning } from '../../support/diagnostics.ts';
 import { type Output, statOf } from '../../support/files.ts';
 import { listOf, quoted } from '../../support/words.ts';
@@ -56,7 +57,7 @@ export function startingPinFiles(trial: Snapshot, context: InitContext): Output[
   const packages = firstOfEach(sources);
   const fromRepositories = new Set<string>();
   const outputs = venvGroups(trial).flatMap(({ venvs }) => {
-    const targets = unique(venvs.flatMap((venv) => venv.targets));
+    const targets = targetsOf(venvs);
     const locked = new Set(trial.locks.pinsOf(targets).map(({ name }) => name));
     return targets.filter(isNew).flatMap((target) => {
       const loaded = inputs.ofTarget(target);

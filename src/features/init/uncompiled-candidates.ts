@@ -14,6 +14,7 @@ import { filesRead, includedBy, inputsOfCommand, inputsOfNotes, NO_INPUTS } from
 import { isExported, isExportedList } from './other-locks.ts';
 import type { FoundLock } from './requirement-files.ts';
 import { isNamedForRequirements, withoutSuffix } from './requirement-files.ts';
+import { asList } from './toml-values.ts';
 
 const uncompiled = (stem: string, inputs: Partial<LockInputs>): Candidate => ({
   stem,
@@ -64,11 +65,11 @@ function namesDependenciesElsewhere({ reader, pyproject }: InitContext): boolean
 function pyprojectLists(context: InitContext, hasOtherLists: boolean): Candidate[] {
   const { reader, pyproject, found } = context;
   const project = tableAt(pyproject, 'project');
-  const listed = (value: unknown): unknown[] => (Array.isArray(value) ? value : []);
+
   const isFromBackEnd = pyproject.project
-    ? listed(project.dynamic).includes('dependencies')
+    ? asList(project.dynamic).includes('dependencies')
     : namesDependenciesElsewhere(context);
-  const hasDependencies = listed(project.dependencies).length > 0 || (isFromBackEnd && !hasOtherLists);
+  const hasDependencies = asList(project.dependencies).length > 0 || (isFromBackEnd && !hasOtherLists);
   const files = hasDependencies ? [join(reader.base, 'pyproject.toml')] : [];
   const lists: [string, Partial<LockInputs>][] = files.length > 0 ? [['prod', {}]] : [];
   const extras = Object.keys(tableAt(project, 'optional-dependencies'));

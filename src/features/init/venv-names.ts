@@ -6,7 +6,7 @@ import { groupBy, unique } from '../../support/collections.ts';
 import { isFile } from '../../support/files.ts';
 import type { PlannedTarget } from './plan-targets.ts';
 import { withoutSuffix } from './requirement-files.ts';
-import { tellingParts } from './short-names.ts';
+import { meaningfulParts } from './short-names.ts';
 
 /** The venv that is there already, or else the usual name. */
 export function mainVenvName(root: string): string {
@@ -16,7 +16,7 @@ export function mainVenvName(root: string): string {
 
 function namesFor({ name, settings, candidates: [{ compiled }] }: PlannedTarget): string[] {
   const path = compiled && !Array.isArray(settings.python_version) ? withoutSuffix(compiled.lock.label) : name;
-  const parts = tellingParts(path);
+  const parts = meaningfulParts(path);
   const { python_version, python_platform } = settings;
   const own = parts.at(-1) ?? (name.startsWith('requirements') ? 'main' : name.replaceAll('/', '-'));
   const python = typeof python_version === 'string' ? [`${own}-py${python_version}`] : [];
