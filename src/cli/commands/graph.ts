@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { includePicture } from '../../features/graph/graph.ts';
+import { includeOverview } from '../../features/graph/graph.ts';
 import { GRAPH_FORMATS, graphLines } from '../report/graph.ts';
 import { print } from '../report/terminal.ts';
 import { addProjectFlags, examples, formatFlag, openWorkspace, type ProjectFlags, requireReadable } from './options.ts';
@@ -11,7 +11,7 @@ export function register(program: Command): void {
     .action((flags: ProjectFlags & { format: (typeof GRAPH_FORMATS)[number] }) => {
       const { snapshot, venvs } = openWorkspace(flags);
       // A picture helps most when an include is broken, so it comes before the errors.
-      print('stdout', graphLines(includePicture(snapshot.inputs, venvs), flags.format));
+      print('stdout', graphLines(includeOverview(snapshot.inputs, venvs), flags.format));
       requireReadable(snapshot, venvs, flags);
     });
 }

@@ -1,4 +1,4 @@
-import type { GraphFile, IncludeEdge, IncludePicture } from '../../features/graph/graph.ts';
+import type { GraphFile, IncludeEdge, IncludeOverview } from '../../features/graph/graph.ts';
 import { DIALECTS, type Dialect } from './diagram.ts';
 import { safe } from './terminal.ts';
 
@@ -9,7 +9,7 @@ function remarksOf({ state, sharedBy }: GraphFile): string {
 
 const edgeLabel = ({ flag, through }: IncludeEdge): string => (through ? `${flag} ${through}` : flag);
 
-function treeLines({ venvs, files }: IncludePicture): string[] {
+function treeLines({ venvs, files }: IncludeOverview): string[] {
   const lines: string[] = [];
   for (const { name, targets } of venvs) {
     // A file's includes are drawn once, or files that share includes would make the tree grow exponentially.
@@ -35,7 +35,7 @@ function treeLines({ venvs, files }: IncludePicture): string[] {
   return lines;
 }
 
-function diagramLines({ venvs, files }: IncludePicture, dialect: Dialect): string[] {
+function diagramLines({ venvs, files }: IncludeOverview, dialect: Dialect): string[] {
   const ids = new Map([...files.keys()].map((label, index) => [label, `f${index}`]));
   const idOf = (label: string): string => ids.get(label) ?? '';
   return dialect.document('requirements', [
@@ -53,6 +53,6 @@ function diagramLines({ venvs, files }: IncludePicture, dialect: Dialect): strin
 
 export const GRAPH_FORMATS = ['text', 'mermaid', 'dot'] as const;
 
-export function graphLines(picture: IncludePicture, format: (typeof GRAPH_FORMATS)[number]): string[] {
-  return format === 'text' ? treeLines(picture) : diagramLines(picture, DIALECTS[format]);
+export function graphLines(overview: IncludeOverview, format: (typeof GRAPH_FORMATS)[number]): string[] {
+  return format === 'text' ? treeLines(overview) : diagramLines(overview, DIALECTS[format]);
 }

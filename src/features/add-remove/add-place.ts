@@ -65,7 +65,7 @@ function onlyTarget(venvs: Venv[]): Target {
 
 const listId = ({ path, keys }: OwnList): string => JSON.stringify([path, keys]);
 
-/** The lists that are not another target's, which this one only builds on: `dev` with a group reads `prod`'s list too. */
+/** The target's lists, without those of a target that it builds on. `dev` may read `prod`'s list besides its own group. */
 function listsOfItsOwn(target: Target, { targets }: Workspace): OwnList[] {
   const lists = ownLists(target);
   const ids = lists.map(listId);

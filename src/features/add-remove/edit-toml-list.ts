@@ -126,9 +126,9 @@ function without(text: string, { node, list }: Item): string {
 export function removeFromLists(text: string, places: { line: number; name: string }[]): string {
   const allItems = (current: string): Item[] =>
     [...outline(current).lists.values()].flatMap(itemsOf).sort((a, b) => a.node.range[0] - b.node.range[0]);
-  const isDoomed = ({ node, requirement }: Item): boolean =>
+  const isToRemove = ({ node, requirement }: Item): boolean =>
     places.some(({ line, name }) => line === node.loc.start.line && name === requirement.name);
-  const indexes = allItems(text).flatMap((item, index) => (isDoomed(item) ? [index] : []));
+  const indexes = allItems(text).flatMap((item, index) => (isToRemove(item) ? [index] : []));
   // From the end, so that the earlier items keep their indexes.
   return indexes.reduceRight((current, index) => without(current, allItems(current)[index] as Item), text);
 }

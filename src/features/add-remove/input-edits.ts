@@ -8,7 +8,7 @@ import type { Venv } from '../../project/workspace.ts';
 import type { Snapshot } from '../../snapshot/snapshot.ts';
 import { missingFolder } from '../../solve/venv/venv-context.ts';
 import { heedSignals } from '../../support/cleanup.ts';
-import { unique } from '../../support/collections.ts';
+import { getOrCompute, unique } from '../../support/collections.ts';
 import { fail, isError } from '../../support/diagnostics.ts';
 import { type Output, writeAll } from '../../support/files.ts';
 import { decodeText, encodeText, type TextFile } from '../../support/text-file.ts';
@@ -21,12 +21,10 @@ export class InputEdits {
 
   private open(path: string): { original: TextFile; text: string } {
     const { reader } = this.snapshot;
-    const known = this.files.get(path);
-    if (known) return known;
-    const original = decodeText(reader.bytes(path) ?? Buffer.alloc(0), reader.label(path));
-    const draft = { original, text: original.text };
-    this.files.set(path, draft);
-    return draft;
+    return getOrCompute(this.files, path, () => {
+      const original = decodeText(reader.bytes(path) ?? Buffer.alloc(0), reader.label(path));
+      return { original, text: original.text };
+    });
   }
 
   textOf(path: string): string {
@@ -60,10 +58,11 @@ export class InputEdits {
   async lock(venvs: Venv[], tools: Tools, write: boolean): Promise<Outcome & Pick<Plan, 'next'>> {
     const changed = this.changed();
     const outputs = changed.map(({ output }) => output);
+    const inputEdits = changed.map(({ edit }) => edit);
     const snapshot = this.snapshot.with({ files: outputs });
     const editsReadBy = (venv: Venv): FileEdit[] => {
       const read = snapshot.inputs.ofVenv(venv).targets.flatMap(({ files }) => [...files].map(({ path }) => path));
-      return changed.map(({ edit }) => edit).filter(({ path }) => read.includes(path));
+      return inputEdits.filter(({ path }) => read.includes(path));
     };
 
     const asked = venvs.filter((venv) => editsReadBy(venv).length > 0 || missingFolder(venv).length === 0);
@@ -71,9 +70,7 @@ export class InputEdits {
     if (diagnostics.some(isError)) return { venvs: locked.map((venv) => unchanged(venv, 'failed')), diagnostics, next };
     await heedSignals();
     if (write) writeAll([...outputs, ...editsOf(locked)]);
-    const unread = changed
-      .map(({ edit }) => edit)
-      .filter((edit) => !asked.some((venv) => editsReadBy(venv).includes(edit)));
+    const unread = inputEdits.filter((edit) => !asked.some((venv) => editsReadBy(venv).includes(edit)));
     return {
       diagnostics,
       next,

@@ -14,11 +14,6 @@ import { removeFromLists } from './edit-toml-list.ts';
 import { isEditable, otherReaders } from './editable-places.ts';
 import { InputEdits } from './input-edits.ts';
 
-export interface RemoveRequest {
-  names: string[];
-  from?: string;
-}
-
 /** A package to remove. A path or a bare URL is its own `name`, and has the `url` as it was typed. */
 interface Unwanted {
   name: string;
@@ -51,11 +46,8 @@ function linesAsking({ inputs, locks }: Snapshot, targets: Target[], { name, url
 function failAbsent(snapshot: Snapshot, targets: Target[], name: string, asking: Line[]): never {
   const context = { package: name, sites: asking.map(siteOf) };
   if (asking.length > 0) {
-    const hints = ['remove it where it comes from'];
-    fail('not-locked', `\`${name}\` is asked for only in a file that is generated, remote or outside the project`, {
-      ...context,
-      hints,
-    });
+    const message = `\`${name}\` is asked for only in a file that is generated, remote or outside the project`;
+    fail('not-locked', message, { ...context, hints: ['remove it where it comes from'] });
   }
   const required = targets.flatMap((target) => snapshot.inputs.ofTarget(target).lines).map((line) => line.name);
   const hints = snapshot.locks.pinsOf(targets).some((pin) => pin.name === name)
@@ -84,13 +76,13 @@ export async function remove(
   snapshot: Snapshot,
   venvs: Venv[],
   tools: Tools,
-  { names, from }: RemoveRequest,
+  { names, from }: { names: string[]; from?: string },
   write: boolean,
 ): Promise<Outcome> {
   const only = from === undefined ? undefined : findTarget(venvs, from, snapshot.workspace);
   const targets = only ? [only] : targetsOf(venvs);
   const wanted = uniqueBy(names.map(parseUnwanted), ({ name }) => name);
-  const doomed = wanted.flatMap((unwanted) => {
+  const toRemove = wanted.flatMap((unwanted) => {
     const { name } = unwanted;
     const asking = linesAsking(snapshot, targets, unwanted);
     const editable = asking.filter((line) => isEditable(snapshot, line.file));
@@ -110,16 +102,10 @@ export async function remove(
     return failAbsent(snapshot, targets, name, asking);
   });
   const edits = new InputEdits(snapshot);
-  for (const [path, lines] of groupBy(doomed, ({ file }) => file.path)) {
+  for (const [path, lines] of groupBy(toRemove, ({ file }) => file.path)) {
     const places = lines.map(({ name, origin: { line } }) => ({ name, line }));
-    edits.edit(path, (text) =>
-      listIn(lines[0].file)
-        ? removeFromLists(text, places)
-        : removeFromFile(
-            text,
-            places.map(({ line }) => line),
-          ),
-    );
+    const starts = places.map(({ line }) => line);
+    edits.edit(path, (text) => (listIn(lines[0].file) ? removeFromLists(text, places) : removeFromFile(text, starts)));
   }
   const outcome = await edits.lock(venvs, tools, write);
   const notes = outcome.diagnostics.some(isError)

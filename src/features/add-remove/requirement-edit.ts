@@ -55,7 +55,7 @@ function both(first: Addition, second: Addition): Addition {
   return fail('usage', `\`${first.text}\` and \`${second.text}\` cannot be one line`, { hints: ['give only one'] });
 }
 
-/** What one command asks of a package all holds: `old<2` and `old>=1` give `old<2,>=1`. */
+/** Joins the arguments that name one package: `old<2` and `old>=1` give `old<2,>=1`. */
 export function combined(additions: Addition[]): Addition[] {
   const slots = groupBy(additions, ({ requirement: { name, url, marker } }) => (name || url) + formatTail(marker));
   return [...slots.values()].map((same) => same.reduce(both));

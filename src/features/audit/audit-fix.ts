@@ -1,7 +1,7 @@
 // `reqs audit --fix`: moves each vulnerable release to the lowest version that is clear and fits, as `-P name==version` would.
 
 import { recordedScope } from '../../lockfile/venv-environment.ts';
-import { unchanged, type VenvOutcome } from '../../model/outcome.ts';
+import { editsOf, type FileEdit, unchanged, type VenvOutcome } from '../../model/outcome.ts';
 import { isInForce } from '../../model/scope.ts';
 import type { Venv } from '../../project/workspace.ts';
 import { siteOf } from '../../requirements/flatten.ts';
@@ -15,8 +15,13 @@ import { groupBy, unique, uniqueBy } from '../../support/collections.ts';
 import { type Diagnostic, error, warning } from '../../support/diagnostics.ts';
 import { type Advisor, releaseKey } from '../../tools/pip-audit/advisories.ts';
 import type { Tools } from '../../tools/tools.ts';
-import { Mover, type Repairs, type Trial } from './audit-moves.ts';
+import { Mover, type Trial } from './audit-moves.ts';
 import { fixesAbove, isIgnored, lockedEntries, scan, type Vulnerability } from './vulnerabilities.ts';
+
+/** The fixes so far, with the newest text of each file that they change. */
+interface Repairs extends Trial {
+  edits: FileEdit[];
+}
 
 /** One vulnerable release, in the venvs of one linked group. */
 interface Problem {
@@ -38,15 +43,8 @@ function problemsIn(snapshot: Snapshot, found: Vulnerability[]): Map<string, Pro
     [...groupBy(fixable, keyOf)].map(([key, same]) => {
       const [{ name, version, venv, entries }] = same;
       const isForked = lockedEntries(snapshot, venv).some((entry) => entry.name === name && entry.version !== version);
-      return [
-        key,
-        {
-          name,
-          version,
-          marker: isForked ? entries[0]?.marker : undefined,
-          venvs: unique(same.map((each) => each.venv)),
-        },
-      ];
+      const marker = isForked ? entries[0]?.marker : undefined;
+      return [key, { name, version, marker, venvs: unique(same.map((each) => each.venv)) }];
     }),
   );
 }
@@ -134,10 +132,7 @@ function combined(earlier: VenvOutcome[], later: VenvOutcome[]): VenvOutcome[] {
   return [...groupBy([...earlier, ...later], ({ name }) => name).values()].map((same) => ({
     ...unchanged(same[0], same.some(({ status }) => status === 'updated') ? 'updated' : 'current'),
     changes: same.flatMap(({ changes }) => changes),
-    edits: uniqueBy(
-      same.flatMap(({ edits }) => edits),
-      ({ path }) => path,
-    ),
+    edits: editsOf(same),
   }));
 }
 
@@ -149,11 +144,10 @@ export async function repairAll(snapshot: Snapshot, venvs: Venv[], tools: Tools,
   for (;;) {
     const problems = problemsIn(state.snapshot, (await scan(state.snapshot, venvs, advise)).found);
     const [key, problem] = [...problems].find(([each]) => !tried.has(each)) ?? [];
-    if (!key || !problem)
-      return {
-        ...state,
-        diagnostics: [...state.diagnostics, ...[...problems.keys()].flatMap((each) => refusals.get(each) ?? [])],
-      };
+    if (!key || !problem) {
+      const unfixed = [...problems.keys()].flatMap((each) => refusals.get(each) ?? []);
+      return { ...state, diagnostics: [...state.diagnostics, ...unfixed] };
+    }
     tried.add(key);
     const result = await repair(state, problem, tools, advise);
     if (Array.isArray(result)) refusals.set(key, result);
@@ -162,7 +156,7 @@ export async function repairAll(snapshot: Snapshot, venvs: Venv[], tools: Tools,
         snapshot: result.snapshot,
         venvs: combined(state.venvs, result.venvs),
         diagnostics: [...state.diagnostics, ...result.diagnostics],
-        edits: uniqueBy([...result.venvs.flatMap(({ edits }) => edits), ...state.edits], ({ path }) => path),
+        edits: editsOf([...result.venvs, state]),
       };
     }
   }

@@ -1,6 +1,6 @@
 // Tries the moves of `reqs audit --fix`, as `-P` would make them, and keeps those of other packages small.
 
-import type { Change, FileEdit, Outcome } from '../../model/outcome.ts';
+import type { Change, Outcome } from '../../model/outcome.ts';
 import type { Pin } from '../../model/pin.ts';
 import { demandOf, describeNeed, pinKey, requirementsOf } from '../../model/pin.ts';
 import { plainRequest } from '../../pipeline/plan.ts';
@@ -8,13 +8,12 @@ import { planFix } from '../../pipeline/plan-fix.ts';
 import type { Venv } from '../../project/workspace.ts';
 import type { Demand } from '../../requirements/flatten.ts';
 import type { Snapshot } from '../../snapshot/snapshot.ts';
-import { boundOn, newestOf } from '../../solve/versions.ts';
+import { boundOn, newestOf, withoutLocalLabel } from '../../solve/versions.ts';
 import { canHoldTogether } from '../../standards/marker-logic.ts';
 import { type Specifier, satisfies } from '../../standards/specifiers.ts';
 import { isPrereleaseText } from '../../standards/versions.ts';
 import { unique, uniqueBy } from '../../support/collections.ts';
 import { type Diagnostic, EXIT_BY_CODE, isError, note, ReqsError } from '../../support/diagnostics.ts';
-import { publicVersion } from '../../tools/pip-audit/advisories.ts';
 import type { Tools } from '../../tools/tools.ts';
 import { type Found, lowestVersion } from './lowest-version.ts';
 import { lockedEntries } from './vulnerabilities.ts';
@@ -24,12 +23,8 @@ export interface Trial extends Outcome {
   snapshot: Snapshot;
 }
 
-export interface Repairs extends Trial {
-  edits: FileEdit[];
-}
-
 /** A package, or one of the versions that a universal lock has of it. */
-export type Slot = Pick<Pin, 'name' | 'marker'>;
+type Slot = Pick<Pin, 'name' | 'marker'>;
 
 const changesIn = ({ venvs }: Outcome): Change[] => venvs.flatMap(({ changes }) => changes);
 const movesIn = (trial: Trial): string[] =>
@@ -38,7 +33,7 @@ const movesIn = (trial: Trial): string[] =>
 /** Every attempt starts from the same locks. */
 export class Mover {
   constructor(
-    private readonly start: Repairs,
+    private readonly start: Trial,
     private readonly venvs: Venv[],
     private readonly tools: Tools,
   ) {}
@@ -91,11 +86,11 @@ export class Mover {
     held: Demand[] = [],
     like: Trial = this.start,
   ): Promise<Found<Trial> | undefined> {
-    const below: Specifier[] = ceiling ? [{ operator: '<', version: publicVersion(ceiling) }] : [];
-    const range: Specifier[] = [{ operator: '>', version: publicVersion(floor) }, ...below];
+    const below: Specifier[] = ceiling ? [{ operator: '<', version: withoutLocalLabel(ceiling) }] : [];
+    const range: Specifier[] = [{ operator: '>', version: withoutLocalLabel(floor) }, ...below];
     const result = await this.attempt([...held, ...this.bounds(slot, range, like)]);
     if (Array.isArray(result)) return undefined;
-    // A package that nothing needs any more is as good as the floor.
+    // If nothing needs the package any more, no version could be a smaller move.
     const version = this.pinIn(result, slot)?.version ?? floor;
     // A range that no final release is left in lets pre-releases through.
     return isPrereleaseText(version) && !isPrereleaseText(floor) ? undefined : { version, result };
@@ -143,7 +138,7 @@ export class Mover {
 
   private explained(fixed: Slot, trial: Trial): Trial {
     const [before, after] = [this.pinsIn(this.start), this.pinsIn(trial)];
-    /** The needs of `parents` that the other side of the move does not meet. */
+    /** The needs of `parents` that `pins` do not meet. */
     const clashes = (parents: Pin[], pins: Pin[]): string[] =>
       parents.flatMap((parent) =>
         requirementsOf(parent)

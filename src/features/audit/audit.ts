@@ -70,6 +70,7 @@ export async function audit(
   write: boolean,
 ): Promise<Audit> {
   const venvs = oneSiblingEach(chosen);
+  // Stops at an unreadable lock before anything is looked up. The warnings are taken later, after any fix.
   for (const venv of venvs) lockWarnings(start, venv);
   const advise = await advisorFor(start, venvs, tools, request);
   const repairs = request.fix ? await repairAll(start, venvs, tools, advise) : undefined;

@@ -1,4 +1,6 @@
 // Finds the lowest release that works, with a resolver that tells only the newest one under a ceiling.
+
+import { withoutLocalLabel } from '../../solve/versions.ts';
 import { compareVersionTexts, parseVersion } from '../../standards/versions.ts';
 
 export interface Found<Result> {
@@ -28,7 +30,7 @@ export async function lowestVersion<Result>(
 ): Promise<Found<Result>> {
   let [low, best] = [floor, start];
   for (let step = 0; step < MAX_STEPS; step++) {
-    const high = best.version.replace(/\+.*/, '');
+    const high = withoutLocalLabel(best.version);
     // Mostly there is nothing lower, which the first step shows.
     const ceiling = step === 0 ? high : midpoint(low, high);
     const found = await newestBelow(ceiling);

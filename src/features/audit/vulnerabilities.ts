@@ -8,7 +8,7 @@ import type { DirectUrl } from '../../requirements/locations.ts';
 import type { Snapshot } from '../../snapshot/snapshot.ts';
 import { compareVersionTexts } from '../../standards/versions.ts';
 import { groupBy, sortBy, unique, uniqueBy } from '../../support/collections.ts';
-import { type Diagnostic, error, type Site, warning } from '../../support/diagnostics.ts';
+import { type Diagnostic, error, warning } from '../../support/diagnostics.ts';
 import { listOf, quoted } from '../../support/words.ts';
 import {
   type Advisor,
@@ -18,7 +18,7 @@ import {
   releaseKey,
 } from '../../tools/pip-audit/advisories.ts';
 import { unrecordedPackages } from '../export/unrecorded-packages.ts';
-import { chainsTo } from '../why/chains.ts';
+import { type Chain, chainsTo } from '../why/chains.ts';
 
 export interface Vulnerability extends AuditedRelease {
   venv: Venv;
@@ -27,7 +27,7 @@ export interface Vulnerability extends AuditedRelease {
   /** The locks' entries for the release. */
   entries: StoredEntry[];
   /** The user's lines that bring the package in, each with the packages that lead to it. */
-  chains: { site: Site; packages: string[] }[];
+  chains: Chain[];
 }
 
 export function isIgnored({ settings }: Venv, { id, aliases }: Advisory): boolean {
@@ -68,7 +68,7 @@ function withoutVersions(snapshot: Snapshot, venv: Venv, entries: StoredEntry[])
   ];
 }
 
-/** A folder holds the user's own code, of which no advisory tells. A local wheel or archive may be anyone's. */
+/** A folder is the user's own code, which has no advisories. A local wheel or archive may be a third party's. */
 const isLocalProject = ({ kind, location }: DirectUrl): boolean =>
   kind === 'path' && !/\.(?:whl|zip|tgz|tar(?:\.\w+)?)$/i.test(location);
 
@@ -143,29 +143,24 @@ export function vulnerabilityError(
   const fixes = fixesAbove(version, advisory);
   const shown = chains.slice(0, MAX_CHAINS);
   const text = description.replace(/\s+/g, ' ').trim();
-  return error(
-    'vulnerable',
-    `\`${name}\` ${version} has ${id}${aliases.length > 0 ? ` (${aliases.join(', ')})` : ''}`,
-    {
-      venv: venv.ownName,
-      package: name,
-      sites: shown.length > 0 ? shown.map(({ site }) => site) : entries.map(({ origin }) => origin),
-      details: [
-        ...(text ? [text.length > MAX_DESCRIPTION ? `${text.slice(0, MAX_DESCRIPTION)}...` : text] : []),
-        ...unique(
-          shown.flatMap(({ packages }) => (packages.length > 1 ? `it is brought in by ${packages.join(' -> ')}` : [])),
-        ),
-        `it is locked in ${listOf(unique(entries.map(({ origin }) => quoted(origin.file))))}`,
-        ...(entries.every(({ isExcluded }) => isExcluded)
-          ? ['it is excluded, so a venv may have another version, or none']
-          : []),
-        fixes.length > 0 ? `it is fixed in ${listOf(fixes)}` : 'no fixed version is known',
-      ],
-      hints: [
-        fixes.length > 0 && !isFixing
-          ? 'run `reqs audit --fix`'
-          : 'if it cannot affect you, list its ID in `audit_ignore`',
-      ],
-    },
-  );
+  const routes = shown.filter(({ packages }) => packages.length > 1).map(({ packages }) => packages.join(' -> '));
+  const isExcluded = entries.every((entry) => entry.isExcluded);
+  const message = `\`${name}\` ${version} has ${id}${aliases.length > 0 ? ` (${aliases.join(', ')})` : ''}`;
+  return error('vulnerable', message, {
+    venv: venv.ownName,
+    package: name,
+    sites: shown.length > 0 ? shown.map(({ site }) => site) : entries.map(({ origin }) => origin),
+    details: [
+      ...(text ? [text.length > MAX_DESCRIPTION ? `${text.slice(0, MAX_DESCRIPTION)}...` : text] : []),
+      ...unique(routes).map((route) => `it is brought in by ${route}`),
+      `it is locked in ${listOf(unique(entries.map(({ origin }) => quoted(origin.file))))}`,
+      ...(isExcluded ? ['it is excluded, so a venv may have another version, or none'] : []),
+      fixes.length > 0 ? `it is fixed in ${listOf(fixes)}` : 'no fixed version is known',
+    ],
+    hints: [
+      fixes.length > 0 && !isFixing
+        ? 'run `reqs audit --fix`'
+        : 'if it cannot affect you, list its ID in `audit_ignore`',
+    ],
+  });
 }

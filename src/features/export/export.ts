@@ -86,6 +86,11 @@ const leftOutWarning = (label: string, names: string[]): Diagnostic =>
     hints: ['an installer adds nothing to a pylock file: install what is excluded separately, or stop excluding it'],
   });
 
+const placeholderWarning = (label: string): Diagnostic =>
+  warning('not-publishable', `\`${label}\` holds a placeholder, which installers do not expand`, {
+    hints: ['substitute the variable before installing from it'],
+  });
+
 const credentialsWarning = (label: string, hosts: string[]): Diagnostic =>
   warning('left-out', `\`${label}\` lacks the credentials for ${listOf(hosts)}`, {
     sites: [{ file: label }],
@@ -104,12 +109,9 @@ export async function exportPylocks(
   const { workspace, reader, locks } = start;
   let snapshot = start;
   for (const [path, [first, second]] of groupBy(workspace.targets, pylockPath)) {
-    if (second)
-      fail(
-        'bad-config',
-        `\`${first.name}\` and \`${second.name}\` would both be exported to \`${reader.label(path)}\``,
-        { hints: ['rename one'] },
-      );
+    if (!second) continue;
+    const message = `\`${first.name}\` and \`${second.name}\` would both be exported to \`${reader.label(path)}\``;
+    fail('bad-config', message, { hints: ['rename one'] });
   }
   // Read before the slow look-ups, so that the writer notices an edit that is made during them.
   for (const target of venvs.flatMap(({ targets }) => targets)) reader.bytes(pylockPath(target));
@@ -132,22 +134,13 @@ export async function exportPylocks(
       others.map((other) => async () => (await openVenvResolver(snapshot, other, tools)).resolver),
     );
     const edits = [...exported].flatMap(([target, { pins: own, leftOut }]) => {
-      const lock = locks.of(target);
+      const label = reader.label(pylockPath(target));
       const context = { folder: dirname(target.stem), root: target.project.root, secrets };
-      const text = renderPylock(own, lockedEnvironments(lock, target), artifacts, context);
-      if (leftOut.length > 0) outcome.diagnostics.push(leftOutWarning(reader.label(pylockPath(target)), leftOut));
+      const text = renderPylock(own, lockedEnvironments(locks.of(target), target), artifacts, context);
+      if (leftOut.length > 0) outcome.diagnostics.push(leftOutWarning(label, leftOut));
       const hosts = hostsNeedingCredentials(text, own, secrets, tools.env);
-      if (hosts.length > 0) outcome.diagnostics.push(credentialsWarning(reader.label(pylockPath(target)), hosts));
-      if (text.includes('${')) {
-        const hints = ['substitute the variable before installing from it'];
-        outcome.diagnostics.push(
-          warning(
-            'not-publishable',
-            `\`${reader.label(pylockPath(target))}\` holds a placeholder, which installers do not expand`,
-            { hints },
-          ),
-        );
-      }
+      if (hosts.length > 0) outcome.diagnostics.push(credentialsWarning(label, hosts));
+      if (text.includes('${')) outcome.diagnostics.push(placeholderWarning(label));
       return editFor(reader, pylockPath(target), text);
     });
     outcome.venvs.push({ ...unchanged({ name: venv.ownName }, edits.length > 0 ? 'updated' : 'current'), edits });

@@ -4,7 +4,7 @@ import type { StoredEntry } from '../../model/lock.ts';
 import type { Target } from '../../project/workspace.ts';
 import { canHoldTogether } from '../../standards/marker-logic.ts';
 
-/** Excluded by default, in the trust that the installer adds them. From a pylock file it adds nothing. */
+/** pip and setuptools are excluded by default, since `pip install -r` adds them. A pylock file must supply them itself. */
 export const isSupplied = (name: string): boolean => UNSAFE_PACKAGES.includes(name);
 
 /** The entries of a target's pylock file, as far as its lock and the locks that it includes record them. */

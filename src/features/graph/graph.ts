@@ -21,12 +21,12 @@ export interface GraphFile {
   edges: IncludeEdge[];
 }
 
-export interface IncludePicture {
+export interface IncludeOverview {
   venvs: { name: string; targets: string[] }[];
   files: Map<string, GraphFile>;
 }
 
-export function includePicture(inputs: Inputs, venvs: Venv[]): IncludePicture {
+export function includeOverview(inputs: Inputs, venvs: Venv[]): IncludeOverview {
   const files = new Map<string, GraphFile>();
   function mention({ path, label, unread }: Pick<Include, 'path' | 'label' | 'unread'>, graph: IncludedFiles): string {
     // A target without an `.in` file is shown under its own name.
@@ -37,7 +37,7 @@ export function includePicture(inputs: Inputs, venvs: Venv[]): IncludePicture {
   }
   // The cells of a matrix read the same files.
   const distinct = uniqueBy(venvs, ({ tableName }) => tableName).map((venv) => inputs.ofVenv(venv));
-  const pictured = distinct.map(({ venv, targets }) => ({
+  const shownVenvs = distinct.map(({ venv, targets }) => ({
     name: venv.tableName,
     targets: targets.map(({ target: { input }, graph }) =>
       mention({ path: input, label: inputs.reader.label(input) }, graph),
@@ -60,5 +60,5 @@ export function includePicture(inputs: Inputs, venvs: Venv[]): IncludePicture {
       files.set(file.label, { label: file.label, state: 'read', sharedBy, edges });
     }
   }
-  return { venvs: pictured, files };
+  return { venvs: shownVenvs, files };
 }

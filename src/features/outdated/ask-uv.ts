@@ -34,7 +34,7 @@ function onUv(tools: Tools): Tools {
   return { ...tools, openResolver, openNeedsCache, log: { ...tools.log, step: tools.log.debug } };
 }
 
-/** Whatever goes wrong on uv, pip-compile gets its turn, and has the last word. */
+/** After any failure on uv the work is repeated on pip-compile, and only a failure there is reported. */
 export async function preferringUv<T>(
   { locks }: Snapshot,
   venvs: Venv[],

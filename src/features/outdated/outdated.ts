@@ -1,7 +1,7 @@
 // `reqs outdated`: compares each pin with what `reqs fix -U` would give, and with the newest release.
 
 import { platformOf, recordedScope } from '../../lockfile/venv-environment.ts';
-import { isFor } from '../../model/lock.ts';
+import { isFor, type StoredEntry } from '../../model/lock.ts';
 import { unchanged } from '../../model/outcome.ts';
 import type { Pin } from '../../model/pin.ts';
 import { demandOf, pinKey } from '../../model/pin.ts';
@@ -53,13 +53,19 @@ export interface Outdated extends Summarized {
 
 const NO_BLOCKERS: Blockers = { sites: [], details: [] };
 
+/** Reasons that point at no line. */
+const because = (details: string[]): Blockers => ({ sites: [], details });
+
+/** A package may have a line for each platform. */
+const namesOf = (some: { name: string }[]): string[] => unique(some.map(({ name }) => name));
+
 const highest = (...versions: (string | undefined)[]): string | undefined =>
   versions
     .filter((version) => version !== undefined)
     .sort(compareVersionTexts)
     .at(-1);
 
-const entriesOf = ({ locks }: Snapshot, venv: Venv): (Pin & { isExcluded?: boolean })[] => {
+const entriesOf = ({ locks }: Snapshot, venv: Venv): StoredEntry[] => {
   const scope = recordedScope(venv, locks);
   const entries = venv.targets.flatMap((target) => locks.of(target)?.entries ?? []);
   return uniqueBy(
@@ -110,59 +116,49 @@ async function explain(snapshot: Snapshot, venv: Venv, newer: Pin, resolver: Res
   const direct = blockersIn(newer);
   if (direct) return direct;
   const { resolution } = venv.settings;
-  if (prefersLowest(venv.settings)) return { sites: [], details: [`\`resolution = "${resolution}"\``] };
-  // Then it is something that the release needs, which only its own solution tells.
+  if (prefersLowest(venv.settings)) return because([`\`resolution = "${resolution}"\``]);
+  // No bound rules the release out, so the obstacle is among its dependencies. Solving it alone shows those.
   const extras = inputs.ofVenv(venv).lines.flatMap((line) => (line.name === newer.name ? line.extras : []));
   const wanted: Demand = { ...demandOf(newer, 'requirement'), extras };
   const alone = await resolver.solve({ demands: [wanted] });
-  if (!alone.solved)
-    return {
-      sites: [],
-      details:
-        alone.explanation.length > 0 ? alone.explanation.slice(0, 3) : [alone.message ?? 'it cannot be installed here'],
-    };
+  if (!alone.solved) {
+    const { explanation, message = 'it cannot be installed here' } = alone;
+    return because(explanation.length > 0 ? explanation.slice(0, 3) : [message]);
+  }
   const found = blockersIn(alone.pins.find(({ name }) => name === newer.name) ?? newer, alone.pins);
-  return (
-    found ?? {
-      sites: [],
-      details: [`other packages would have to move: try \`reqs fix -P ${newer.name}==${newer.version}\``],
-    }
-  );
+  return found ?? because([`other packages would have to move: try \`reqs fix -P ${newer.name}==${newer.version}\``]);
 }
 
+/** A venv's locked pins, and the newest release of each by name. */
 interface Lookup {
+  venv: Venv;
+  pins: Pin[];
   resolver: Resolver;
   released: Map<string, string | undefined>;
 }
 
-async function lookUpNewest(
-  snapshot: Snapshot,
-  venv: Venv,
-  pins: Pin[],
-  tools: Tools,
-  warnings: Diagnostic[],
-): Promise<Lookup> {
+async function lookUpNewest(snapshot: Snapshot, venv: Venv, tools: Tools, warnings: Diagnostic[]): Promise<Lookup> {
+  const isNamed = (name: string): boolean => snapshot.inputs.ofVenv(venv).lines.some((line) => line.name === name);
+  const pins = entriesOf(snapshot, venv).filter(
+    ({ name, version, isExcluded }) => version && (!isExcluded || isNamed(name)),
+  );
   const runsOn = { folder: venv.folder, settings: { ...venv.settings, resolution: undefined } };
   const { resolver } = await resolversOf(snapshot, tools).open({ venv, runsOn, revalidate: true });
   tools.log.step(`${venv.name}: looking up the newest releases`);
-  return {
-    resolver,
-    released: new Map(await newestReleases(resolver, unique(pins.map(({ name }) => name)), warnings)),
-  };
+  const released = new Map(await newestReleases(resolver, namesOf(pins), warnings));
+  return { venv, pins, resolver, released };
 }
 
 /** A package keeps one version where it can, so a platform that has no file of a release holds the others back. */
-function platformsWithout(
-  { name, version = '' }: Pin,
-  venv: Venv,
-  lookups: ReadonlyMap<Venv, Lookup>,
-): Blockers | undefined {
-  const lacking = venv.siblings.filter((sibling) => {
-    const newest = lookups.get(sibling)?.released.get(name);
+function platformsWithout({ name, version = '' }: Pin, siblings: Lookup[]): Blockers | undefined {
+  const lacking = siblings.filter(({ released }) => {
+    const newest = released.get(name);
     return newest !== undefined && compareVersionTexts(newest, version) < 0;
   });
-  const details = [`${name} ${version} has no file for ${platformsInWords(lacking.map(platformOf))}`];
-  return lacking.length > 0 ? { sites: [], details } : undefined;
+  const details = [
+    `${name} ${version} has no file for ${platformsInWords(lacking.map(({ venv }) => platformOf(venv)))}`,
+  ];
+  return lacking.length > 0 ? because(details) : undefined;
 }
 
 /** One row for each locked release of a venv: that of the platform which can go furthest. */
@@ -176,13 +172,9 @@ function foldPlatforms(rows: OutdatedPackage[]): OutdatedPackage[] {
   );
 }
 
-async function outdatedIn(
-  snapshot: Snapshot,
-  venv: Venv,
-  pins: Pin[],
-  lookups: ReadonlyMap<Venv, Lookup>,
-): Promise<OutdatedPackage[]> {
-  const { resolver, released } = lookups.get(venv) as Lookup;
+async function outdatedIn(snapshot: Snapshot, lookup: Lookup, all: Lookup[]): Promise<OutdatedPackage[]> {
+  const { venv, pins, resolver, released } = lookup;
+  const siblings = all.filter((each) => venv.siblings.includes(each.venv));
   const upgraded = groupBy(entriesOf(snapshot, venv), ({ name }) => name);
   const rows = sortBy(pins, ({ name }) => name).map(async ({ name, version: locked = '', marker }) => {
     const after = (upgraded.get(name) ?? [])
@@ -197,18 +189,10 @@ async function outdatedIn(
     if (isOtherBuild && fits === locked && (marker || venv.siblings.length > 1)) return [];
     const isHeld = fits && compareVersionTexts(fits, newest) < 0;
     const newer: Pin = { name, version: newest, marker, hashes: [], parents: [] };
-    return [
-      {
-        venv: venv.ownName,
-        name,
-        locked,
-        fits,
-        newest,
-        heldBy: isHeld
-          ? (platformsWithout(newer, venv, lookups) ?? (await explain(snapshot, venv, newer, resolver)))
-          : NO_BLOCKERS,
-      },
-    ];
+    const heldBy = isHeld
+      ? (platformsWithout(newer, siblings) ?? (await explain(snapshot, venv, newer, resolver)))
+      : NO_BLOCKERS;
+    return [{ venv: venv.ownName, name, locked, fits, newest, heldBy }];
   });
   return (await Promise.all(rows)).flat();
 }
@@ -216,34 +200,25 @@ async function outdatedIn(
 async function outdatedWith(start: Snapshot, venvs: Venv[], tools: Tools, strict: boolean): Promise<Outdated> {
   let snapshot = start;
   for (const venv of venvs) snapshot = await requireCurrentLocks(snapshot, venv, tools);
-  const isNamed = (venv: Venv, name: string): boolean =>
-    snapshot.inputs.ofVenv(venv).lines.some((line) => line.name === name);
-  const locked = venvs.map((venv) =>
-    entriesOf(snapshot, venv).filter(
-      ({ name, version, isExcluded }) => version && (!isExcluded || isNamed(venv, name)),
-    ),
-  );
+
   const diagnostics = [...snapshot.workspace.warnings];
   const [upgrade, lookups] = await Promise.all([
     planFix(snapshot, { ...plainRequest(venvs), upgradeAll: true, skipHashes: true }, tools),
-    Promise.all(venvs.map((venv, at) => lookUpNewest(snapshot, venv, locked[at] ?? [], tools, diagnostics))),
+    Promise.all(venvs.map((venv) => lookUpNewest(snapshot, venv, tools, diagnostics))),
   ]);
   const errors = upgrade.diagnostics.filter(isError);
   if (errors.length > 0) throw new ReqsError(...errors);
-  const lookupOf = new Map(venvs.map((venv, at) => [venv, lookups[at] as Lookup]));
-  const found = await Promise.all(venvs.map((venv, at) => outdatedIn(upgrade.next, venv, locked[at] ?? [], lookupOf)));
+  const rows = (await Promise.all(lookups.map((lookup) => outdatedIn(upgrade.next, lookup, lookups)))).flat();
   const result: Outdated = {
     venvs: [],
     diagnostics: uniqueDiagnostics(diagnostics),
     summaries: new Map(),
     packages: [],
   };
-  for (const [name, positions] of groupBy(venvs.keys(), (at) => venvs[at]?.ownName ?? '')) {
-    const packages = foldPlatforms(positions.flatMap((at) => found[at] ?? []));
-    // A package may have a line for each platform.
-    const countOf = (some: { name: string }[]): number => unique(some.map((each) => each.name)).length;
-    const count = countOf(packages);
-    const total = plural(countOf(positions.flatMap((at) => locked[at] ?? [])), 'package');
+  for (const [name, siblings] of groupBy(lookups, ({ venv }) => venv.ownName)) {
+    const packages = foldPlatforms(rows.filter(({ venv }) => venv === name));
+    const count = namesOf(packages).length;
+    const total = plural(namesOf(siblings.flatMap(({ pins }) => pins)).length, 'package');
     const summary =
       count > 0 ? `${count} of ${total} ${count === 1 ? 'has' : 'have'} a newer release` : `nothing newer for ${total}`;
     const fails = strict && count > 0;

@@ -1,7 +1,7 @@
 // Says what each line of an `overrides` file sets aside. The locks record the packages' own needs, so no resolver is asked.
 
 import { recordedScope } from '../../lockfile/venv-environment.ts';
-import { requirementsOf } from '../../model/pin.ts';
+import { releaseName, requirementsOf } from '../../model/pin.ts';
 import { mayHold } from '../../model/scope.ts';
 import type { Venv } from '../../project/workspace.ts';
 import type { Line } from '../../requirements/flatten.ts';
@@ -28,7 +28,7 @@ function usesIn({ inputs, locks }: Snapshot, venv: Venv): OverrideUse[] {
   const needs = entries.flatMap((entry) =>
     requirementsOf(entry).map((need) => ({
       ...need,
-      text: `${entry.name}${entry.version ? ` ${entry.version}` : ''}, which needs ${formatRequirement(need)}`,
+      text: `${releaseName(entry)}, which needs ${formatRequirement(need)}`,
     })),
   );
   const written = lines.map((line) => ({

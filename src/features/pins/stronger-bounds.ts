@@ -5,7 +5,7 @@ import { markersImply } from '../../standards/marker-logic.ts';
 import { narrowerRanges } from '../../standards/narrower-ranges.ts';
 import { implies } from '../../standards/ranges.ts';
 import { formatTail } from '../../standards/requirement.ts';
-import { compareText, memoize } from '../../support/collections.ts';
+import { compareText, getOrCompute, memoize } from '../../support/collections.ts';
 import { fail } from '../../support/diagnostics.ts';
 import { MAX_CLAUSES_ON_PACKAGE, MAX_MARKERS_ON_PACKAGE } from '../../support/limits.ts';
 
@@ -39,8 +39,7 @@ export function strongerBounds(bounds: [Bound, ...Bound[]]): [Bound, Bound | und
   function appliesWherever(a: Line, b: Line): boolean {
     if (!a.marker) return true;
     const key = `${markerText(a)}\n${markerText(b)}`;
-    if (!known.has(key)) known.set(key, markersImply([b.marker], a.marker));
-    return known.get(key) === true;
+    return getOrCompute(known, key, () => markersImply([b.marker], a.marker));
   }
   function makesRedundant(other: Bound, { line, venvs }: Bound): boolean {
     if (!venvs.every((venv) => other.venvs.includes(venv)) || !appliesWherever(other.line, line)) return false;

@@ -37,7 +37,7 @@ function withEntries(snapshot: Snapshot, change: (entry: StoredEntry) => StoredE
 
 const isAbsentPath = ({ source }: Pick<Pin, 'source'>): boolean => source?.kind === 'path' && !statOf(source.location);
 
-/** Takes the locks' word for what only absent files could confirm. */
+/** A view of the locks in which nothing is checked that only an absent file could confirm. */
 function trustingAbsentFiles(snapshot: Snapshot, skipsLocal: boolean): Snapshot {
   const { inputs, workspace } = snapshot;
   const lacksInput = memoize((all: Venv[]) => all.some((venv) => inputs.ofVenv(venv).diagnostics.some(isError)));
@@ -71,7 +71,7 @@ function stopAt(problems: Diagnostic[]): void {
   if (problems.length > 0) throw new ReqsError(...problems);
 }
 
-/** Targets share what they have read, errors included. An overlay, even of what is on disk, starts them afresh. */
+/** Targets share their loaded includes, errors too. Any overlay gives a snapshot with none loaded, so this changes no file. */
 function withNothingLoaded(snapshot: Snapshot, { project: { pyproject } }: Venv): Snapshot {
   return snapshot.with({ files: [{ path: pyproject.path, content: snapshot.reader.bytes(pyproject.path) ?? '' }] });
 }

@@ -30,6 +30,9 @@ export function placeOf(url: string): string {
     : decodePercents(bare).replace(/(?:\.git)?\/?$/, '');
 }
 
+/** Tells the pins of one venv apart. A path in another tool's lock has no name. */
+export const nameOrLocation = ({ name, source }: Pin): string => name || (source?.location ?? '');
+
 /** A placeholder may stand for a path. */
 function expandedUrl(source: DirectUrl, env: NodeJS.ProcessEnv): string {
   const url = expandPlaceholders(urlOf(source), env);

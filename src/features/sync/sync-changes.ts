@@ -7,7 +7,7 @@ import { type DirectUrl, formatLocation } from '../../requirements/locations.ts'
 import type { Snapshot } from '../../snapshot/snapshot.ts';
 import { groupBy, sortBy, unique, uniqueBy } from '../../support/collections.ts';
 import type { InstallOrigin } from '../../tools/installers/installed-packages.ts';
-import { placeOf } from './pin-sources.ts';
+import { nameOrLocation, placeOf } from './pin-sources.ts';
 import type { Survey } from './venv-sync.ts';
 
 /** As a lock would spell it. */
@@ -28,7 +28,7 @@ function whyAgain(pin: Pin, rounds: Survey[], asked: string[]): string {
   return pin.source ? 'to match its source' : "to match the lock's hashes";
 }
 
-/** `rounds` are the surveys whose work was done, or would be. `last` names the paths that had no name. */
+/** `rounds` are the surveys whose work was done, or would be. `last` gives the names of paths that the lock has none for. */
 export function changesOf(
   rounds: Survey[],
   last: Survey,
@@ -40,7 +40,7 @@ export function changesOf(
     rounds
       .flatMap(({ install }) => install)
       .map(({ pin }) => ({ ...pin, name: pin.name || (last.matches.find((match) => match.pin === pin)?.name ?? '') })),
-    ({ name, source }) => name || source?.location,
+    nameOrLocation,
   );
   const gone = rounds.flatMap(({ strays, broken }) => [...strays, ...broken]);
   const touched = new Set([...after, ...gone].map(({ name }) => name));

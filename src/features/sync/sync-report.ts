@@ -12,6 +12,7 @@ import type { Damage } from '../../tools/installers/installed-files.ts';
 import type { Installed } from '../../tools/installers/installed-packages.ts';
 import { unownedPaths } from '../../tools/installers/leftovers.ts';
 import { isRequired, type Need } from './needs.ts';
+import { nameOrLocation } from './pin-sources.ts';
 import { hasWork, type Survey } from './venv-sync.ts';
 import type { Wanted } from './wanted.ts';
 
@@ -66,11 +67,11 @@ export function cacheWarnings(names: string[], { settings }: Venv): Diagnostic[]
   ];
 }
 
-/** What the installer was given several times, to no effect. */
+/** The packages that are still wrong after the installer was given them several times. */
 export function unfinishedErrors(last: Survey): Diagnostic[] {
   if (!hasWork(last)) return [];
   const names = [
-    ...last.install.map(({ name, pin }) => name || (pin.source?.location ?? '')),
+    ...last.install.map(({ name, pin }) => name || nameOrLocation(pin)),
     ...[...last.strays, ...last.broken].map(({ name }) => name),
   ];
   return [

@@ -71,7 +71,7 @@ async function prepare(
   return { ...chosen, isUnlisted, venv, snapshot, tools, wanted, madeFor };
 }
 
-/** A misspelt name would pass for a package that was installed again. */
+/** Refuses a `--reinstall` name that no venv has, since a misspelt one would otherwise seem to have worked. */
 function requireLocked(names: string[], prepared: Prepared[]): void {
   if (names.length === 0) return;
   const known = prepared.flatMap(({ wanted, interpreter, isMissing, tools }) => {
@@ -132,7 +132,7 @@ async function syncVenv(prepared: Prepared, { write, reinstall }: SyncRequest): 
     ...(hasWork(last)
       ? []
       : [
-          ...cacheWarnings([...work.spoiltInCache], venv),
+          ...cacheWarnings([...work.damagedInCache], venv),
           ...unmetNeeds(last, wanted, venv, madeFor, howToRelock(prepared)),
         ]),
   ];

@@ -1,7 +1,6 @@
 // Brings one venv in line: look, install what is wrong, and look again, since an installer's exit status proves nothing.
 
 import { join, relative, resolve } from 'node:path';
-import type { Pin } from '../../model/pin.ts';
 import type { Demand } from '../../requirements/flatten.ts';
 import { memoize } from '../../support/collections.ts';
 import { orNothing } from '../../support/diagnostics.ts';
@@ -15,7 +14,7 @@ import { fileClock, readSyncState, type SyncState, writeSyncState } from '../../
 import { scratchFolder } from '../../tools/process/scratch.ts';
 import type { ToolContext } from '../../tools/tool-context.ts';
 import type { Match } from './needs.ts';
-import { isReleaseOf, placeOf, sourceKeyOf } from './pin-sources.ts';
+import { isReleaseOf, nameOrLocation, placeOf, sourceKeyOf } from './pin-sources.ts';
 import { planSync, type SyncPlan, type VenvContents } from './sync-plan.ts';
 import type { Wanted } from './wanted.ts';
 
@@ -31,19 +30,19 @@ export interface Survey extends SyncPlan {
 export const hasWork = ({ install, strays, broken, hasLeftovers }: Survey): boolean =>
   install.length + strays.length + broken.length > 0 || hasLeftovers;
 
-/** The last time is without the installer's cache. */
+/** How often one package may be given to the installer. The last attempt is without the installer's cache. */
 const MAX_INSTALLS = 3;
 const MAX_ROUNDS = 8;
 
 export class VenvSync {
   private state: SyncState;
   private isStateSaved: boolean;
-  /** How often each package has been given to the installer, by `keyOf`. */
+  /** How often each package has been given to the installer, by `nameOrLocation`. */
   private readonly attempts = new Map<string, number>();
   /** The names to install again, whatever is there. */
   private readonly forced: Set<string>;
   /** The names of the packages that were damaged each time they came from the installer's cache. */
-  readonly spoiltInCache = new Set<string>();
+  readonly damagedInCache = new Set<string>();
   private readonly removed = new Set<string>();
   private readonly twinsDone = new Set<string>();
   private readonly outside = memoize(readInstalled);
@@ -116,7 +115,7 @@ export class VenvSync {
     this.state.unfinished = undefined;
   }
 
-  private attemptsOn = ({ pin }: Match): number => this.attempts.get(keyOf(pin)) ?? 0;
+  private attemptsOn = ({ pin }: Match): number => this.attempts.get(nameOrLocation(pin)) ?? 0;
 
   /** Some wheels have a RECORD that is wrong. Where an install elsewhere has the same bytes, the file is right. */
   private async acceptDeviations(install: Install, suspects: Match[], damage: Damage[]): Promise<void> {
@@ -173,10 +172,10 @@ export class VenvSync {
     const constraints = needs
       .filter((need) => supplied.some(({ name, pin }) => name === need.name && !pin.version))
       .map(({ name, specifiers }): Demand => ({ name, specifiers, extras: [], role: 'constraint' }));
-    const withoutCache = survey.install.some(({ name }) => this.spoiltInCache.has(name));
+    const withoutCache = survey.install.some(({ name }) => this.damagedInCache.has(name));
     const refresh = survey.install.some(({ name, pin }) => pin.source?.kind === 'url' && this.forced.has(name));
     for (const { entry } of strays) this.removed.add(entry);
-    for (const match of survey.install) this.attempts.set(keyOf(match.pin), this.attemptsOn(match) + 1);
+    for (const match of survey.install) this.attempts.set(nameOrLocation(match.pin), this.attemptsOn(match) + 1);
 
     this.state.unfinished = describeWork(folder, this.interpreter.siteFolders, contents.packages, outgoing);
     this.save();
@@ -212,7 +211,7 @@ export class VenvSync {
     await this.acceptDeviations(install, suspects, survey.damage);
     const again = this.survey();
     for (const { owner } of again.damage)
-      if (suspects.some(({ name }) => name === owner.name)) this.spoiltInCache.add(owner.name);
+      if (suspects.some(({ name }) => name === owner.name)) this.damagedInCache.add(owner.name);
     return again;
   }
 
@@ -238,5 +237,3 @@ export class VenvSync {
     return surveys;
   }
 }
-
-const keyOf = ({ name, source }: Pin): string => name || (source?.location ?? '');

@@ -7,7 +7,7 @@ import type { Line } from '../../requirements/flatten.ts';
 import type { Snapshot } from '../../snapshot/snapshot.ts';
 import { type Environment, evaluateMarker } from '../../standards/markers.ts';
 import { unique, uniqueBy } from '../../support/collections.ts';
-import { localPathOf } from './pin-sources.ts';
+import { localPathOf, nameOrLocation } from './pin-sources.ts';
 
 export interface SyncRequest {
   targets: string[];
@@ -56,7 +56,7 @@ export function wantedIn(
     [...locks.pinsOf(targets), ...targets.flatMap((target) => locks.includedPins(target))]
       .filter(applies)
       .sort((a, b) => Number(b.source?.editable ?? false) - Number(a.source?.editable ?? false)),
-    (pin) => pin.name || pin.source?.location,
+    nameOrLocation,
   );
   const omitted = targets
     .filter((target) => target.settings.lock_style !== 'reqs')

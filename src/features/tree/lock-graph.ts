@@ -9,7 +9,7 @@ import { canHoldTogether } from '../../standards/marker-logic.ts';
 import { formatMarker, type Marker } from '../../standards/markers.ts';
 import type { Requirement } from '../../standards/requirement.ts';
 import { formatSpecifiers, satisfies } from '../../standards/specifiers.ts';
-import { groupBy } from '../../support/collections.ts';
+import { getOrCompute, groupBy } from '../../support/collections.ts';
 import { where } from '../../support/diagnostics.ts';
 import { hasUnreadLines, withLockedNames } from '../../verify/lock-walk.ts';
 
@@ -84,8 +84,7 @@ export function lockGraph({ loaded, lockEntries, venvName, scope, base, cachedNe
   const needsOf = (entry: StoredEntry): Needs[] => entry.needs ?? cachedNeeds(entry) ?? [];
 
   function reach(entry: StoredEntry, extras: string[]): string {
-    const done = followed.get(entry) ?? new Set();
-    followed.set(entry, done);
+    const done = getOrCompute(followed, entry, () => new Set<string>());
     for (const extra of ['', ...extras]) if (done.size < done.add(extra).size) queue.push([entry, extra]);
     const reached = packageOf(entry, base);
     packages.set(reached.id, reached);
