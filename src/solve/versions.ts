@@ -26,7 +26,11 @@ export const above = (version: string): Specifier[] => [
 
 export const isNewer = (a: Pin, b: Pin): boolean => compareVersionTexts(a.version ?? '', b.version ?? '') > 0;
 
-export const isPrereleasePin = ({ version = '' }: Pin): boolean => isPrereleaseText(version);
+const isPrereleasePin = ({ version = '' }: Pin): boolean => isPrereleaseText(version);
+
+/** A range with no final release left in it lets pre-releases through. They are wanted only if one of `known` is one. */
+export const isUnwantedPrerelease = (found: Pin, ...known: Pin[]): boolean =>
+  isPrereleasePin(found) && !known.some(isPrereleasePin);
 
 export const newestOf = (pins: Pin[], like: Pin): Pin | undefined =>
   pins

@@ -12,13 +12,13 @@ import { unique } from '../../support/collections.ts';
 import type { Diagnostic } from '../../support/diagnostics.ts';
 import { diagnosticsOf, note } from '../../support/diagnostics.ts';
 import { listOf, quoted, shellWord } from '../../support/words.ts';
-import type { GroupSolution } from '../group/negotiate.ts';
+import { type GroupSolution, newestIn } from '../group/negotiate.ts';
 import type { SolveGroup } from '../preferences/free-pins.ts';
 import { namedPackages, solveFreeing } from '../preferences/free-pins.ts';
 import { solveKeepingPins } from '../preferences/keep-pins.ts';
 import { preferenceFor } from '../preferences/old-pins.ts';
 import type { VenvSolver } from '../venv/solver.ts';
-import { above, boundOn, isPrereleasePin, newestOf } from '../versions.ts';
+import { above, boundOn, isUnwantedPrerelease } from '../versions.ts';
 import { forcedMoves } from './forced-moves.ts';
 
 type Newest = Pick<Pin, 'name' | 'version'>;
@@ -45,6 +45,7 @@ export async function newestOfAdded(solver: VenvSolver): Promise<Newest[]> {
   }
 }
 
+/** A note if a newly added package would get a higher version but for the old pins. */
 export async function heldByOldPins(
   solve: SolveGroup,
   solved: GroupSolution,
@@ -59,20 +60,18 @@ export async function heldByOldPins(
   const asked = lines
     .filter((line) => line.name === name && isInForce(scope, line.marker))
     .flatMap(({ specifiers }) => specifiers);
-  if (!taken || !isSatisfiable([...asked, ...above(taken.version ?? '')])) return [];
+  const newer = above(taken?.version ?? '');
+  if (!taken || !isSatisfiable([...asked, ...newer])) return [];
   const preferences = [...solved.venvs.values()].flatMap(({ problem, pins }) =>
     pins.filter((pin) => pin.version && pin.name !== name).map((pin) => preferenceFor(problem, pin)),
   );
-  const ranges: Specifier[][] = [
-    ...(satisfies(version, asked) ? [[{ operator: '==' as const, version }]] : []),
-    above(taken.version ?? ''),
-  ];
+  const ranges: Specifier[][] = satisfies(version, asked) ? [[{ operator: '==', version }], newer] : [newer];
   for (const range of ranges) {
     const trial = await solveFreeing(solve, [{ venv, demand: boundOn(taken, ...range) }], preferences, {
       onlyBlamed: true,
     });
-    const higher = trial.solved && newestOf(trial.venvs.get(venv)?.pins ?? [], taken);
-    if (!trial.solved || !higher || isPrereleasePin(higher)) continue;
+    const higher = trial.solved && newestIn(trial, venv, taken);
+    if (!trial.solved || !higher || isUnwantedPrerelease(higher)) continue;
     const wasKept = (old: Pin): boolean =>
       solved.venvs.get(venv)?.pins.some((pin) => pinKey(pin) === pinKey(old)) ?? false;
     const least = await solveKeepingPins(solve, [{ venv, demand: demandOf(higher, 'constraint') }], preferences);
@@ -82,18 +81,11 @@ export async function heldByOldPins(
     if (causes.length === 0) return [];
     const pins = listOf(causes.map(({ old }) => quoted(releaseName(old))));
     const flags = `-P ${name}==${higher.version}${solved.venvs.size > 1 ? ` -e ${shellWord(venv.tableName)}` : ''}`;
-    return [
-      note(
-        'held-back',
-        `\`${name}\` is locked at ${taken.version}: the locked ${pins} ${causes.length > 1 ? 'hold' : 'holds'} ${higher.version} back`,
-        {
-          venv: venv.name,
-          package: name,
-          details: unique(causes.flatMap(({ cause }) => cause ?? [])),
-          hints: [`\`reqs fix ${flags}\` takes it, and moves what it must`],
-        },
-      ),
-    ];
+    const verb = causes.length > 1 ? 'hold' : 'holds';
+    const message = `\`${name}\` is locked at ${taken.version}: the locked ${pins} ${verb} ${higher.version} back`;
+    const details = unique(causes.flatMap(({ cause }) => cause ?? []));
+    const hints = [`\`reqs fix ${flags}\` takes it, and moves what it must`];
+    return [note('held-back', message, { venv: venv.name, package: name, details, hints })];
   }
   return [];
 }

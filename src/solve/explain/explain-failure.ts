@@ -19,7 +19,7 @@ import { noSharedVersion, sharingHints } from '../../verify/direct-conflicts.ts'
 import { conflictHints, looseningHint } from '../../verify/hints.ts';
 import type { VenvConstraint } from '../group/disagreements.ts';
 import type { GroupProblem } from '../group/group-problem.ts';
-import type { DeadEnd, GroupFailure } from '../group/negotiate.ts';
+import { type DeadEnd, demandsOn, type GroupFailure } from '../group/negotiate.ts';
 import { sourceConstraints } from '../venv/name-sources.ts';
 import type { VenvSolver } from '../venv/solver.ts';
 import { smallestFailing } from './smallest-failing.ts';
@@ -56,7 +56,7 @@ async function narrow(
     solver.lines,
     (line) => `${line.role} ${requirementKey({ ...line, url: line.source?.location })}`,
   );
-  const asked = required.filter((constraint) => constraint.venv === venv).map(({ demand }) => demand);
+  const asked = demandsOn(venv, required);
   const conceded = concessions.map(({ demand }) => demand);
   const items: Demand[] = [...lines, ...asked, ...conceded];
   const sources = sourceConstraints(lines);
@@ -71,17 +71,15 @@ async function narrow(
     if (isSameKind) failure = result;
     return isSameKind;
   };
-  // The resolver has yet to give its reasons for these very lines.
-  if (known.isPartial) await fails(items.filter(({ name }) => known.involved.includes(name)));
   const suspects = items.filter(({ name }) => known.involved.includes(name));
+  // A partial failure is about other demands, so the resolver is asked for its reasons against these lines.
+  if (known.isPartial) await fails(suspects);
   const { core, isSmallest } = await smallestFailing(items, suspects, fails, MAX_CALLS);
   // Every trial had the URLs, so one that decides a contested package is part of the cause.
   const decides = ({ name, source }: Line): boolean => Boolean(source && failure.contested.includes(name));
   const inCore = (demands: Demand[]): Demand[] => demands.filter((demand) => core.includes(demand));
-  return {
-    ...{ venv, resolver, failure, isSmallest, asked: inCore(asked), concessions: inCore(conceded) },
-    lines: lines.filter((line) => core.includes(line) || decides(line)),
-  };
+  const blamed = lines.filter((line) => core.includes(line) || decides(line));
+  return { venv, resolver, failure, isSmallest, lines: blamed, asked: inCore(asked), concessions: inCore(conceded) };
 }
 
 /** Listing the releases costs calls, so it is done only for the failure that is shown. */
@@ -172,7 +170,7 @@ function explainOwn(inputs: Inputs, cause: NarrowedCause, asker: Requester): Dia
   });
 }
 
-/** Venvs need agree on a package only because a shared lock has it, so that is a part of the reason. */
+/** Venvs must agree on a package only because a shared lock has it, so how it gets there is part of the reason. */
 async function routesIntoSharedLocks(names: string[], links: LockLink[], solvers: VenvSolver[]): Promise<string[]> {
   const routes: string[] = [];
   for (const { producer, target } of uniqueBy(links, (link) => link.target.name)) {
@@ -186,22 +184,12 @@ async function routesIntoSharedLocks(names: string[], links: LockLink[], solvers
   return routes;
 }
 
-async function explainWhole(
+/** For venvs that each have a solution, and cannot agree on one. */
+async function explainShared(
   { snapshot: { inputs }, links, solvers }: GroupProblem,
-  { deadEnds }: GroupFailure,
-  required: VenvConstraint[],
+  causes: NarrowedCause[],
   asker: Requester,
 ): Promise<Diagnostic> {
-  const alone = deadEnds.find(({ concessions }) => concessions.length === 0);
-  const namesOf = ({ concessions }: DeadEnd): string[] => unique(concessions.map(({ demand }) => demand.name));
-  const distinct = uniqueBy(deadEnds, (deadEnd) => `${deadEnd.solver.venv.name} ${namesOf(deadEnd)}`).slice(
-    0,
-    MAX_DEAD_ENDS,
-  );
-  const causes = await Promise.all((alone ? [alone] : distinct).map((deadEnd) => narrow(deadEnd, required)));
-  const own = causes.find(({ concessions }) => concessions.length === 0);
-  // A security fix tries many versions, and shows few of its failures.
-  if (own) return explainOwn(inputs, asker === 'security fix' ? own : await withReleasesListed(own), asker);
   const named = unique(causes.map(({ venv }) => venv));
   const direct = links.filter(({ producer, consumer }) => named.includes(producer) && named.includes(consumer));
   const involved =
@@ -214,31 +202,35 @@ async function explainWhole(
   const names = unique(causes.flatMap(({ concessions }) => concessions.map(({ name }) => name)));
   const sites = causes.flatMap(({ venv, lines }) => lines.map((line) => ({ ...siteOf(line), venv: venv.name })));
   const lines = causes.flatMap((cause) => cause.lines);
-  const listed = asker === 'security fix' ? causes : await Promise.all(causes.map(withReleasesListed));
+  const isShared = involved.some((link) => link.isShared);
   return error('conflict', noSharedVersion(names, venvs, unique(involved.map(({ target }) => target.name))), {
     package: names[0],
     sites: uniqueBy(sites, ({ file, line, venv }) => `${file} ${line} ${venv}`),
     details: unique([
-      ...listed.flatMap((cause) => detailsOf(cause, asker).map((text) => `${cause.venv.name}: ${text}`)),
+      ...causes.flatMap((cause) => detailsOf(cause, asker).map((text) => `${cause.venv.name}: ${text}`)),
       ...(await routesIntoSharedLocks(names, involved, solvers)),
     ]),
-    hints: sharingHints(
-      inputs,
-      venvs,
-      lines,
-      involved.some(({ isShared }) => isShared),
-    ),
+    hints: sharingHints(inputs, venvs, lines, isShared),
   });
 }
 
 /** `asker` names where the `required` constraints are from. */
 export async function explainFailure(
   group: GroupProblem,
-  failure: GroupFailure,
+  { deadEnds }: GroupFailure,
   required: VenvConstraint[],
   asker: Requester,
 ): Promise<Diagnostic> {
-  const whole = await explainWhole(group, failure, required, asker);
-  const log = failure.deadEnds[0]?.solver.log;
-  return log ? shortened(whole, log) : whole;
+  const alone = deadEnds.find(({ concessions }) => concessions.length === 0);
+  const keyOf = ({ solver, concessions }: DeadEnd): string =>
+    `${solver.venv.name} ${unique(concessions.map(({ demand }) => demand.name))}`;
+  const shown = alone ? [alone] : uniqueBy(deadEnds, keyOf).slice(0, MAX_DEAD_ENDS);
+  const causes = await Promise.all(shown.map((deadEnd) => narrow(deadEnd, required)));
+  // A security fix tries many versions, and shows few of its failures.
+  const listed = async (cause: NarrowedCause) => (asker === 'security fix' ? cause : withReleasesListed(cause));
+  const own = causes.find(({ concessions }) => concessions.length === 0);
+  const whole = own
+    ? explainOwn(group.snapshot.inputs, await listed(own), asker)
+    : await explainShared(group, await Promise.all(causes.map(listed)), asker);
+  return shortened(whole, group.tools.log);
 }

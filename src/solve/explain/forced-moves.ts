@@ -82,8 +82,8 @@ export function causeOfMove({ venvs }: GroupSolution, solver: VenvSolver, pin: P
   return undefined;
 }
 
-/** Each look costs a call, and is needed only for a lock that records no needs. */
-const MAX_LOOKS = 3;
+/** Where a lock records no needs, learning those of an old pin costs a resolver call. */
+const MAX_NEEDS_LOOKUPS = 3;
 
 /** A venv's old pins that moved unasked, each with its cause where one is found. */
 export async function forcedMoves(solved: GroupSolution, solver: VenvSolver): Promise<Move[]> {
@@ -104,7 +104,7 @@ export async function forcedMoves(solved: GroupSolution, solver: VenvSolver): Pr
   // Their own needs may be the cause.
   await Promise.all(
     unexplained
-      .slice(0, MAX_LOOKS)
+      .slice(0, MAX_NEEDS_LOOKUPS)
       .map((old) => solver.ask([demandOf(old, 'requirement'), ...sourceConstraints(solver.lines)])),
   );
   return moved.map((old) => ({ old, cause: causeOfMove(solved, solver, old) }));

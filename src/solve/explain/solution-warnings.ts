@@ -18,7 +18,7 @@ import { type Diagnostic, warning } from '../../support/diagnostics.ts';
 import { listOf, quoted } from '../../support/words.ts';
 import type { VenvSolution } from '../venv/solution.ts';
 
-const dependantsOf = (name: string, pins: Pin[]): string[] =>
+const directDependantsOf = (name: string, pins: Pin[]): string[] =>
   unique(
     pins
       .filter((pin) => pin.name !== name && requirementsOf(pin).some((need) => need.name === name))
@@ -60,7 +60,7 @@ function localPackagesForOtherPythons({ problem, pins }: VenvSolution, inputs: I
 function excludedUnderHashes({ problem: { venv }, pins }: VenvSolution): Diagnostic[] {
   const { hashes, exclude } = venv.settings;
   return (hashes ? exclude : []).flatMap((name) => {
-    const dependants = dependantsOf(name, pins).filter((each) => !exclude.includes(each));
+    const dependants = directDependantsOf(name, pins).filter((each) => !exclude.includes(each));
     if (dependants.length === 0) return [];
     return warning(
       'uninstallable',
@@ -86,7 +86,7 @@ function projectsFromIndex(solution: VenvSolution, inputs: Inputs): Diagnostic[]
   return unique(written.filter((name) => typeof name === 'string').map(normalizeName)).flatMap((name) => {
     const pin = solution.byName.get(name)?.find(({ source }) => !source);
     if (!pin || venv.settings.exclude.includes(name) || askingFor(name, solution).length > 0) return [];
-    const dependants = dependantsOf(name, solution.pins);
+    const dependants = directDependantsOf(name, solution.pins);
     return warning(
       'shadowed-package',
       `\`${name} ${pin.version}\` is locked from the index, though it is your own package: ${whoNeeds(dependants)} it`,

@@ -22,7 +22,7 @@ export interface VenvConstraint {
   demand: Demand;
 }
 
-export interface VenvPin {
+interface VenvPin {
   solution: VenvSolution;
   pin: Pin;
   /** What leads from the target's lines to the pin, nearest first. */
@@ -125,6 +125,3 @@ export function waysToOneVersion({ name, producer, consumer, canFork }: Disagree
     ...parentsStay,
   ]);
 }
-
-/** A constraint that no release meets, so that only a solution without the package passes. */
-export const noVersionOf = (pin: Pin): Demand => boundOn(pin, { operator: '<', version: '0.dev0' });

@@ -7,7 +7,7 @@
 //
 // Every solution lies in one of the three, so the search fails only when there is none.
 
-import { demandOf } from '../../model/pin.ts';
+import { demandOf, type Pin } from '../../model/pin.ts';
 import type { Target, Venv } from '../../project/workspace.ts';
 import type { Demand } from '../../requirements/flatten.ts';
 import type { LockLink } from '../../snapshot/venv-groups.ts';
@@ -18,14 +18,8 @@ import { sourceConstraints } from '../venv/name-sources.ts';
 import { allows, appliesTo } from '../venv/partial-solution.ts';
 import type { VenvSolution } from '../venv/solution.ts';
 import type { VenvFailure, VenvSolver } from '../venv/solver.ts';
-import { boundOn } from '../versions.ts';
-import {
-  type Disagreement,
-  disagreementsAmong,
-  noVersionOf,
-  type VenvConstraint,
-  waysToOneVersion,
-} from './disagreements.ts';
+import { boundOn, newestOf } from '../versions.ts';
+import { type Disagreement, disagreementsAmong, type VenvConstraint, waysToOneVersion } from './disagreements.ts';
 import { solveInstallable } from './installable.ts';
 
 export interface GroupSolution {
@@ -64,6 +58,10 @@ const MAX_ROUNDS = 2_000;
 
 export const demandsOn = (venv: Venv, constraints: VenvConstraint[]): Demand[] =>
   constraints.filter((constraint) => constraint.venv === venv).map(({ demand }) => demand);
+
+/** The venv's newest pin of the same package as `like`, in the same environments. */
+export const newestIn = ({ venvs }: GroupSolution, venv: Venv, like: Pin): Pin | undefined =>
+  newestOf(venvs.get(venv)?.byName.get(like.name) ?? [], like);
 
 export const meets = ({ byName, problem }: VenvSolution, demand: Demand): boolean =>
   (byName.get(demand.name) ?? []).every(
@@ -130,12 +128,12 @@ export function negotiate(
     const solver = solvers.find(({ venv }) => venv === link.producer) as VenvSolver;
     const parents = producer.ancestors.filter(({ version }) => version);
     if (parents.length === 0) return [];
-    const sources = sourceConstraints(solver.lines);
     const demands = [
       ...(solver.linesByTarget.get(link.target) ?? []),
-      ...sources,
+      ...sourceConstraints(solver.lines),
       ...demandsOn(link.producer, constraints),
-      noVersionOf(producer.pin),
+      // No release meets this, so only a solution without the package passes.
+      boundOn(producer.pin, { operator: '<', version: '0.dev0' }),
     ];
     const without = await (await solver.resolver()).solve({ demands, skipNeeds: true });
     if (!without.solved) return [];

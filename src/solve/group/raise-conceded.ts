@@ -8,9 +8,9 @@ import type { Demand } from '../../requirements/flatten.ts';
 import type { LockLink } from '../../snapshot/venv-groups.ts';
 import { groupBy, memoize } from '../../support/collections.ts';
 import type { VenvSolution } from '../venv/solution.ts';
-import { atLeast, boundOn, isNewer, newestOf, withoutLocalLabel } from '../versions.ts';
+import { atLeast, boundOn, isNewer, withoutLocalLabel } from '../versions.ts';
 import type { VenvConstraint } from './disagreements.ts';
-import { demandsOn, type GroupSolution, type Negotiation, negotiate } from './negotiate.ts';
+import { demandsOn, type GroupSolution, type Negotiation, negotiate, newestIn } from './negotiate.ts';
 
 const isFromIndex = ({ version, source }: Pin): boolean => version !== undefined && !source;
 
@@ -53,7 +53,7 @@ export async function raiseConceded(terms: Negotiation, agreed: GroupSolution): 
     const { venv } = alone.problem;
     for (const wanted of alone.pins.filter(isFromIndex)) {
       for (;;) {
-        const pin = newestOf(best.venvs.get(venv)?.byName.get(wanted.name) ?? [], wanted);
+        const pin = newestIn(best, venv, wanted);
         if (!pin || !isFromIndex(pin) || !isNewer(wanted, pin) || isAtItsBest(pin)) break;
         const higher = boundOn(
           pin,

@@ -31,7 +31,7 @@ import type { GroupProblem, SolvedGroup } from './group-problem.ts';
 import { negotiate } from './negotiate.ts';
 import { raiseConceded } from './raise-conceded.ts';
 
-/** A shared lock keeps one line for a package for as long as it can: the pins give way before the line is split. */
+/** A shared lock keeps one line for a package if it can: old pins are let go before it gets a line for each Python. */
 function groupSolver({ snapshot: { oldLocks }, solvers, links }: GroupProblem): SolveGroup {
   const versionsIn = memoize((target: Target) => groupBy(oldLocks.ofTarget(target)?.pins ?? [], ({ name }) => name));
   const isForked = (name: string, target: Target): boolean =>
@@ -88,8 +88,10 @@ async function solveWithRequests(
   const linesOn = memoize(({ lines }: VenvProblem) => groupBy(lines, ({ name }) => name));
   const preferences: PinPreference[] = [];
   const requests: LockedVersions[] = [];
+  const against = (problem: VenvProblem, pin: OldPin) =>
+    lineAgainst(problem, linesOn(problem).get(pin.name) ?? [], pin);
   const isAllowed = (problem: VenvProblem, pin: OldPin): boolean =>
-    !lineAgainst(problem, linesOn(problem).get(pin.name) ?? [], pin) &&
+    !against(problem, pin) &&
     flags.every(
       ({ venv, demand }) =>
         venv !== problem.venv ||
@@ -109,7 +111,7 @@ async function solveWithRequests(
       continue;
     }
     const allowed = pins.filter((pin) => isAllowed(problem, pin));
-    const line = isRequest && lineAgainst(problem, linesOn(problem).get(best.name) ?? [], best);
+    const line = isRequest && against(problem, best);
     if (line) diagnostics.push(unmetRequest(choice, { sites: [siteOf(line)], details: [] }));
     if (isRequest && allowed[0] === best) requests.push({ ...choice, pins: [best, ...allowed.slice(1)] });
     else if (allowed[0]) preferences.push(preferenceFor(problem, allowed[0]));
@@ -124,6 +126,7 @@ async function solveWithRequests(
   const bare = requests.length > 0 ? await solve(flags, []) : together;
   if (!bare.solved) throw new ReqsError(await explainFailure(group, bare, flags, group.requestedBy ?? 'flag'));
   const required = [...flags];
+  /** Adds the requests that can be met to `required`. A set that fails is halved, until the one at fault is found. */
   async function grant(some: LockedVersions[]): Promise<void> {
     const constraints = [...required, ...some.map(constraintOf)];
     const result = await solve(constraints, []);
@@ -173,10 +176,8 @@ export async function solveGroup(group: GroupProblem): Promise<SolvedGroup> {
     solveWithRequests(group, solve, flags, followingIncludedLocks(choices.flat(), group)),
     Promise.all(solvers.map(newestOfAdded)),
   ]);
-  const upgraded =
-    packages.length > 0 ? await upgradePackages(group, solve, flags, kept.solution) : { ...kept, diagnostics: [] };
-  const { solution } = upgraded;
-  const diagnostics = [...kept.diagnostics, ...upgraded.diagnostics];
+  const { solution, diagnostics: upgradeNotes } = await upgradePackages(group, solve, flags, kept.solution);
+  const diagnostics = [...kept.diagnostics, ...upgradeNotes];
   for (const [at, solver] of solvers.entries())
     for (const release of newest[at] ?? [])
       diagnostics.push(...(await heldByOldPins(solve, solution, solver, release)));

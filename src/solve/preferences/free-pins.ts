@@ -21,7 +21,7 @@ export type SolveGroup = (
   last?: GroupSolution,
 ) => Promise<GroupSolution | GroupFailure>;
 
-/** Solves with these constraints too. They count as old pins, for whose sake no line of a shared lock is split. */
+/** Solves with these constraints too. Like old pins, they fail before a shared lock gets a line for each Python. */
 export const holding =
   (solve: SolveGroup, held: VenvConstraint[]): SolveGroup =>
   (required, preferred, last) =>
@@ -40,12 +40,9 @@ export const namedPackages = (problem: VenvProblem | undefined): Set<string> =>
 export function dependenciesOf(problem: VenvProblem | undefined, names: string[]): Set<string> {
   const named = namedPackages(problem);
   const entries = problem?.oldLocks.flatMap((lock) => lock.pins) ?? [];
-  const children = groupBy(
-    entries.flatMap(({ name, parents }) => parents.map((parent) => ({ parent, name }))),
-    ({ parent }) => parent,
-  );
   const found = new Set(names);
-  for (const parent of found) for (const { name } of children.get(parent) ?? []) if (!named.has(name)) found.add(name);
+  for (const parent of found)
+    for (const { name, parents } of entries) if (parents.includes(parent) && !named.has(name)) found.add(name);
   return found;
 }
 

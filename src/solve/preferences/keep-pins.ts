@@ -10,9 +10,8 @@ import type { Specifier } from '../../standards/specifiers.ts';
 import { parseVersion } from '../../standards/versions.ts';
 import { memoize, unique } from '../../support/collections.ts';
 import type { VenvConstraint } from '../group/disagreements.ts';
-import type { GroupFailure, GroupSolution } from '../group/negotiate.ts';
-import { meets } from '../group/negotiate.ts';
-import { above, atLeast, boundOn, isNewer, isPrereleasePin } from '../versions.ts';
+import { type GroupFailure, type GroupSolution, meets } from '../group/negotiate.ts';
+import { above, atLeast, boundOn, isNewer, isUnwantedPrerelease } from '../versions.ts';
 import type { PinPreference, SolveGroup } from './free-pins.ts';
 import { dependenciesOf, holding, namedPackages, solveFreeing } from './free-pins.ts';
 
@@ -22,7 +21,7 @@ const versionIn = ({ venvs }: GroupSolution, { venv, demand }: VenvConstraint): 
     ?.byName.get(demand.name)
     ?.find(({ version, marker }) => version && canHoldTogether(marker, demand.marker));
 
-export function isMet({ venvs }: GroupSolution, { venv, demand }: VenvConstraint): boolean {
+function isMet({ venvs }: GroupSolution, { venv, demand }: VenvConstraint): boolean {
   const solution = venvs.get(venv);
   return !solution || meets(solution, demand);
 }
@@ -78,7 +77,7 @@ export async function solveKeepingPins(
     return version ? [{ venv: constraint.venv, demand: boundOn(constraint.demand, ...clauses(version)) }] : [];
   };
 
-  /** The lock that has a package for several venvs, which then move together, or else the one venv. */
+  /** What the pin moves with: the shared lock that holds it, or else just its venv. */
   function ownerOf(constraint: VenvConstraint): string {
     const { venv, demand } = constraint;
     const pin = !best.forked.has(demand.name) && versionIn(best, constraint);
@@ -90,6 +89,19 @@ export async function solveKeepingPins(
     return shared ? shared.lock : venv.name;
   }
 
+  const canSplit = (pending: VenvConstraint[]): boolean =>
+    pending.length > MAX_VENVS_TRIED_ALONE
+      ? unique(pending.map((each) => `${ownerOf(each)} ${each.demand.name}`)).length > 1
+      : pending.length > 1;
+
+  /** With many venvs, the constraints on one package stay in the same half. */
+  function laterHalf(pending: VenvConstraint[]): VenvConstraint[] {
+    const names = unique(pending.map(({ demand }) => demand.name));
+    if (names.length === 1 || best.venvs.size <= MAX_VENVS_TRIED_ALONE) return pending.slice(pending.length / 2);
+    const laterNames = new Set(names.slice(names.length / 2));
+    return pending.filter(({ demand }) => laterNames.has(demand.name));
+  }
+
   /** Tries the candidates on top of what is held, in groups that are halved when they fail. */
   async function restore(candidates: VenvConstraint[], held: () => VenvConstraint[]): Promise<void> {
     const pending = candidates.filter((constraint) => !isMet(best, constraint));
@@ -97,25 +109,12 @@ export async function solveKeepingPins(
     const wanted = [...held(), ...pending];
     const trial = await solve(required, wanted, best);
     if (trial.solved && !dropsByLowering(best, trial, wanted)) best = trial;
-    else if (
-      pending.length > MAX_VENVS_TRIED_ALONE
-        ? unique(pending.map((each) => `${ownerOf(each)} ${each.demand.name}`)).length > 1
-        : pending.length > 1
-    ) {
-      const blamed = pending.filter(
-        ({ demand }) => !trial.solved && trial.deadEnds.some(({ failure }) => failure.contested.includes(demand.name)),
-      );
-      const names = unique(pending.map(({ demand }) => demand.name));
-      const laterNames = new Set(names.slice(names.length / 2));
-      const half =
-        names.length > 1 && best.venvs.size > MAX_VENVS_TRIED_ALONE
-          ? pending.filter(({ demand }) => laterNames.has(demand.name))
-          : pending.slice(pending.length / 2);
-      const suspects = blamed.length > 0 && blamed.length < pending.length ? blamed : half;
-      await restore(
-        pending.filter((constraint) => !suspects.includes(constraint)),
-        held,
-      );
+    else if (canSplit(pending)) {
+      const contested = trial.solved ? [] : trial.deadEnds.flatMap(({ failure }) => failure.contested);
+      const blamed = pending.filter(({ demand }) => contested.includes(demand.name));
+      const suspects = blamed.length > 0 && blamed.length < pending.length ? blamed : laterHalf(pending);
+      const others = pending.filter((constraint) => !suspects.includes(constraint));
+      await restore(others, held);
       await restore(suspects, held);
     }
   }
@@ -128,11 +127,9 @@ export async function solveKeepingPins(
   ): Promise<void> {
     const atTheirHighest = new Set<string>();
     for (const preference of candidates) {
-      for (
-        let pin = versionIn(best, preference);
-        pin && isLoweredIn(best, preference);
-        pin = versionIn(best, preference)
-      ) {
+      while (isLoweredIn(best, preference)) {
+        const pin = versionIn(best, preference);
+        if (!pin) break;
         const key = `${ownerOf(preference)} ${pinKey(pin)}`;
         if (atTheirHighest.has(key)) break;
         const noLower = candidates.flatMap((each) => fromPresent(each, (version) => [atLeast(version)]));
@@ -149,8 +146,7 @@ export async function solveKeepingPins(
           { last: best, onlyBlamed: true },
         );
         const found = trial.solved && versionIn(trial, preference);
-        if (trial.solved && found && isNewer(found, pin) && (!isPrereleasePin(found) || isPrereleasePin(pin)))
-          best = trial;
+        if (trial.solved && found && isNewer(found, pin) && !isUnwantedPrerelease(found, pin)) best = trial;
         else atTheirHighest.add(key);
       }
     }
@@ -169,10 +165,9 @@ export async function solveKeepingPins(
   await restore(rest, () => [...fixed, ...metSoFar(rest)]);
   // A pin may have gone down that could as well have gone up.
   const floors = floorsOf(rest.filter((preference) => !isMet(best, preference)));
-  await restore(floors, () => [...fixed, ...metSoFar([...rest, ...floors])]);
-  await raise(
-    lowered([...named, ...unnamed]).filter((preference) => !settled.includes(preference)),
-    () => [...fixed, ...metSoFar([...rest, ...floors])],
-  );
+  const held = (): VenvConstraint[] => [...fixed, ...metSoFar([...rest, ...floors])];
+  await restore(floors, held);
+  const stillLowered = lowered([...named, ...unnamed]).filter((preference) => !settled.includes(preference));
+  await raise(stillLowered, held);
   return best;
 }

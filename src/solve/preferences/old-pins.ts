@@ -23,7 +23,7 @@ export interface OldPin extends Pin {
   entries: StoredEntry[];
 }
 
-/** The versions that the locks have of a package in one place. There are several where the locks disagree. */
+/** The versions that the locks have of a package for the same environments. There are several where the locks disagree. */
 export interface LockedVersions {
   problem: VenvProblem;
   /** Best first. */
@@ -71,9 +71,9 @@ export async function lockedVersionsOf(problem: VenvProblem, changedTo: ChangedT
     const own: LockedVersions[] = [];
     for (const pin of winner ? [winner, ...versions.filter((each) => each !== winner)] : versions) {
       const rival = own.find(({ pins: [best] }) => canHoldTogether(best.marker, pin.marker));
-      if (rival) rival.pins.push(pin);
       const isRequest = pin.entries.some((entry) => isContested(pin) || wasEdited(entry, oldLocks));
-      if (!rival) own.push({ problem, pins: [pin], isRequest });
+      if (rival) rival.pins.push(pin);
+      else own.push({ problem, pins: [pin], isRequest });
     }
     choices.push(...own);
   }

@@ -9,6 +9,7 @@ import type { Requirement } from '../../standards/requirement.ts';
 import { satisfies } from '../../standards/specifiers.ts';
 import { unique } from '../../support/collections.ts';
 import type { Site } from '../../support/diagnostics.ts';
+import { atLeast } from '../versions.ts';
 
 export interface Blockers {
   /** The user's lines. */
@@ -48,23 +49,17 @@ export function blockersOf(newer: Pin, lines: Line[], pins: Pin[], alone: Pin[] 
   };
   const direct = collidingWith(exactly, lines, pins);
   if (direct.sites.length + direct.details.length > 0) return direct;
-  const bystanders = pins.filter(({ name }) => !alone.some((pin) => pin.name === name));
+  const unrelated = pins.filter(({ name }) => !alone.some((pin) => pin.name === name));
   // Only a release that has to change matters: the present one of any other already fits.
   const changing = [newer];
   for (const parent of changing) {
     for (const need of requirementsOf(parent)) {
       const present = pins.find(({ name }) => name === need.name);
       if (present?.version && satisfies(present.version, need.specifiers)) continue;
-      const { sites, details } = collidingWith(need, lines, bystanders);
-      const isLowered =
-        present?.version &&
-        !isSatisfiable([...need.specifiers, { operator: '>=', version: present.version.replace(/\+.*/, '') }]);
-      const against =
-        details.length > 0
-          ? `, but ${details.join(', and ')}`
-          : isLowered
-            ? `, which would lower ${releaseName(present)}`
-            : '';
+      const { sites, details } = collidingWith(need, lines, unrelated);
+      const isLowered = present?.version && !isSatisfiable([...need.specifiers, atLeast(present.version)]);
+      const lowering = isLowered ? `, which would lower ${releaseName(present)}` : '';
+      const against = details.length > 0 ? `, but ${details.join(', and ')}` : lowering;
       if (against || sites.length > 0) return { sites, details: [describeNeed(parent, need) + against] };
       changing.push(...alone.filter((pin) => pin.name === need.name && !changing.includes(pin)));
     }

@@ -5,8 +5,7 @@ import { pinKey } from '../../model/pin.ts';
 import { isInForce } from '../../model/scope.ts';
 import { type Diagnostic, note } from '../../support/diagnostics.ts';
 import { shellWord } from '../../support/words.ts';
-import type { GroupFailure, GroupSolution } from '../group/negotiate.ts';
-import type { VenvSolution } from '../venv/solution.ts';
+import { type GroupFailure, type GroupSolution, newestIn } from '../group/negotiate.ts';
 import type { VenvSolver } from '../venv/solver.ts';
 import { isNewer, newestOf } from '../versions.ts';
 import { blockersOf } from './blockers.ts';
@@ -29,7 +28,7 @@ export function heldBackNote(
   failure?: GroupFailure,
 ): Diagnostic[] {
   const { name } = start;
-  const [reached = start, newest] = [newestOf(end.venvs.get(solver.venv)?.pins ?? [], start), newestOf(alone, start)];
+  const [reached = start, newest] = [newestIn(end, solver.venv, start), newestOf(alone, start)];
   const context = { venv: solver.venv.name, package: name };
   // The search may have started from a version that a specifier or a new line had forced.
   const stays = solver.oldLocks.some(({ pins }) => pins.some((old) => pinKey(old) === pinKey(reached)));
@@ -38,7 +37,7 @@ export function heldBackNote(
   const solutions = [...end.venvs.values()].sort(
     (a, b) => Number(b.problem.venv === solver.venv) - Number(a.problem.venv === solver.venv),
   );
-  const blockers = solutions.map(({ problem: { venv, lines, scope }, pins, byName }: VenvSolution) => {
+  const blockers = solutions.map(({ problem: { venv, lines, scope }, pins, byName }) => {
     const inForce = lines.filter(({ marker }) => isInForce(scope, marker));
     const { sites, details } = blockersOf(newest, inForce, pins, byName.has(name) || failure ? alone : []);
     if (venv === solver.venv) return { sites, details };

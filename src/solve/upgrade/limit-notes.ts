@@ -32,7 +32,7 @@ export function limitNote(
   { reached, further }: { reached: Pin; further: Pin },
   limited: GroupSolution,
   freed: GroupSolution,
-): Diagnostic[] {
+): Diagnostic {
   const { venv } = problem;
   const exceeds = (need: Pick<Requirement, 'name' | 'specifiers'>): boolean =>
     limited.venvs
@@ -48,7 +48,7 @@ export function limitNote(
   const verb = oldVersionOf(problem, reached) === reached.version ? 'stays at' : 'goes only to';
   const message = `\`${reached.name}\` ${verb} ${reached.version}: \`--limit ${limit}\` holds ${further.version} back`;
   const hints = [limit === 'patch' ? 'try `--limit minor`, or leave it out' : 'leave out `--limit`'];
-  return [note('held-back', message, { venv: venv.name, package: reached.name, details: unique(details), hints })];
+  return note('held-back', message, { venv: venv.name, package: reached.name, details: unique(details), hints });
 }
 
 export function overriddenLimitNotes({ problem, byName }: VenvSolution, packages: Demand[], limit: Size): Diagnostic[] {

@@ -7,19 +7,18 @@ import type { Demand } from '../../requirements/flatten.ts';
 import { isUpperBound, type Specifier } from '../../standards/specifiers.ts';
 import type { Diagnostic } from '../../support/diagnostics.ts';
 import type { VenvConstraint } from '../group/disagreements.ts';
-import type { GroupFailure, GroupSolution } from '../group/negotiate.ts';
-import type { PinPreference, SolveGroup } from '../preferences/free-pins.ts';
-import { holding, solveFreeing } from '../preferences/free-pins.ts';
+import { type GroupFailure, type GroupSolution, newestIn } from '../group/negotiate.ts';
+import { holding, type SolveGroup, solveFreeing } from '../preferences/free-pins.ts';
 import { solveKeepingPins } from '../preferences/keep-pins.ts';
 import { preferenceFor, withinLimit } from '../preferences/old-pins.ts';
 import { sourceConstraints } from '../venv/name-sources.ts';
 import type { VenvSolver } from '../venv/solver.ts';
-import { above, atLeast, boundOn, isNewer, isPrereleasePin, newestOf } from '../versions.ts';
+import { above, atLeast, boundOn, isNewer, isUnwantedPrerelease, newestOf } from '../versions.ts';
 import { heldBackNote } from './held-back-note.ts';
 import { limitNote } from './limit-notes.ts';
 import type { UpgradeRequest } from './request.ts';
 
-export interface PackageUpgrade {
+interface PackageUpgrade {
   solve: SolveGroup;
   /** What the command line and the locks' requests demand. */
   required: VenvConstraint[];
@@ -46,13 +45,12 @@ async function solveAlone(
   const floors = own.flatMap(({ specifiers }) =>
     specifiers.filter((clause) => !isUpperBound(clause) && /[a-z]/.test(clause.version)),
   );
-  const sources = sourceConstraints(solver.lines);
   const wanted: Demand = {
     ...boundOn(pin, atLeast(pin.version ?? ''), ...floors, ...clauses),
     role: 'requirement',
     extras: own.flatMap(({ extras }) => extras),
   };
-  const result = await solver.ask([wanted, ...sources]);
+  const result = await solver.ask([wanted, ...sourceConstraints(solver.lines)]);
   const isYanked =
     result.solved &&
     (result.remarks ?? []).some((remark) => remark.package === pin.name && remark.warning.code === 'yanked');
@@ -65,6 +63,30 @@ async function isWithdrawn(solver: VenvSolver, pin: Pin): Promise<boolean> {
   return isYanked || pins.length === 0;
 }
 
+/** The group's present pins, as constraints on an upgrade of `pin`. */
+function presentPins(start: GroupSolution, { venv }: VenvSolver, pin: Pin) {
+  const all = [...start.venvs.values()].flatMap(({ problem, pins }) => {
+    const dependants = dependantsOf(pin.name, pins);
+    return pins
+      .filter(({ name, version }) => version && (name === pin.name || !problem.runsOn.settings.exclude.includes(name)))
+      .map((each) => ({ each, preference: preferenceFor(problem, each), isDependant: dependants.has(each.name) }));
+  });
+  return {
+    preferences: all.flatMap(({ each, preference }) => (preference.venv === venv && each === pin ? [] : preference)),
+    /** Those of `preferences` that may give way, upward. */
+    movable: all
+      .filter(({ each, isDependant }) => !isDependant && each.name !== pin.name)
+      .map(({ preference }) => ({ ...preference, floor: undefined })),
+    /** A dependant stays as it is, no pin goes down, and no other package goes past the limit. */
+    guardsUnder: (limit: UpgradeRequest['limit']): VenvConstraint[] =>
+      all.map(({ each, preference, isDependant }) => {
+        const { name, version = '' } = each;
+        const noLower = boundOn(each, atLeast(version), ...(name === pin.name ? [] : withinLimit(version, limit)));
+        return { venv: preference.venv, demand: isDependant ? preference.demand : noLower };
+      }),
+  };
+}
+
 export async function upgradePackage(
   { solve, required, limit }: PackageUpgrade,
   start: GroupSolution,
@@ -74,33 +96,8 @@ export async function upgradePackage(
 ): Promise<{ solution: GroupSolution; notes: Diagnostic[] }> {
   const { venv } = solver;
   const clauses = [...bounds.ofFlag, ...bounds.ofLimit];
-  const preferences: PinPreference[] = [];
-  /** Those of `preferences` that may give way, upward. */
-  const movable: PinPreference[] = [];
-  const guards: VenvConstraint[] = [];
-  const guardsWithoutLimit: VenvConstraint[] = [];
-  for (const { problem: owner, pins } of start.venvs.values()) {
-    const dependants = dependantsOf(pin.name, pins);
-    for (const each of pins.filter(
-      ({ name, version }) => version && (name === pin.name || !owner.runsOn.settings.exclude.includes(name)),
-    )) {
-      const preference = preferenceFor(owner, each);
-      if (owner.venv !== venv || each !== pin) preferences.push(preference);
-      if (!dependants.has(each.name) && each.name !== pin.name)
-        movable.push({ venv: owner.venv, demand: preference.demand });
-      const noLower = boundOn(
-        each,
-        atLeast(each.version ?? ''),
-        ...(each.name === pin.name ? [] : withinLimit(each.version ?? '', limit)),
-      );
-      guards.push({ venv: owner.venv, demand: dependants.has(each.name) ? preference.demand : noLower });
-      guardsWithoutLimit.push({
-        venv: owner.venv,
-        demand: dependants.has(each.name) ? preference.demand : (preference.floor ?? noLower),
-      });
-    }
-  }
-
+  const { preferences, movable, guardsUnder } = presentPins(start, solver, pin);
+  const guards = guardsUnder(limit);
   const alone = await solveAlone(solver, pin, clauses);
   const newest = newestOf(alone.pins, pin);
   const pinning = (version: Pin): VenvConstraint => ({
@@ -113,28 +110,16 @@ export async function upgradePackage(
     const quick = await solve([...required, pinning(newest)], preferences, start);
     if (quick.solved) return { solution: quick, notes: [] };
   }
-  const higherThan = ({ version = '' }: Pin, more: Specifier[]): VenvConstraint => ({
-    venv,
-    demand: boundOn(pin, ...above(version), ...more),
-  });
   /** Other pins stay exact until a failure blames them, so the resolver sees only what the upgrade reaches. */
-  const tryHigher = (more: Specifier[], held: VenvConstraint[]): ReturnType<SolveGroup> =>
-    solveFreeing(holding(solve, held), [...required, higherThan(reached, more)], movable, {
-      last: best,
-      onlyBlamed: true,
-    });
+  function tryHigher(more: Specifier[], held: VenvConstraint[]): ReturnType<SolveGroup> {
+    const higher = { venv, demand: boundOn(pin, ...above(reached.version ?? ''), ...more) };
+    return solveFreeing(holding(solve, held), [...required, higher], movable, { last: best, onlyBlamed: true });
+  }
   while (newest && isNewer(newest, reached)) {
     const trial = await tryHigher(clauses, guards);
-    const found = trial.solved ? newestOf(trial.venvs.get(venv)?.pins ?? [], pin) : undefined;
+    const found = trial.solved && newestIn(trial, venv, pin);
     if (!trial.solved) failure = trial;
-    // A range that no final release is left in lets pre-releases through.
-    if (
-      !trial.solved ||
-      !found ||
-      !isNewer(found, reached) ||
-      (isPrereleasePin(found) && !isPrereleasePin(newest) && !isPrereleasePin(pin))
-    )
-      break;
+    if (!trial.solved || !found || !isNewer(found, reached) || isUnwantedPrerelease(found, newest, pin)) break;
     [best, reached] = [trial, found];
   }
   if (reached !== pin) {
@@ -148,10 +133,10 @@ export async function upgradePackage(
   // The limit is the cause if the package would go further without it.
   const isHeld = newest !== undefined && isNewer(newest, reached);
   if (limit && (isHeld || reached === pin)) {
-    const freed = await tryHigher(isHeld ? clauses : bounds.ofFlag, guardsWithoutLimit);
-    const further = freed.solved ? newestOf(freed.venvs.get(venv)?.pins ?? [], pin) : undefined;
-    if (freed.solved && further && isNewer(further, reached) && (!isPrereleasePin(further) || isPrereleasePin(pin)))
-      return { solution: best, notes: limitNote(solver, limit, { reached, further }, best, freed) };
+    const freed = await tryHigher(isHeld ? clauses : bounds.ofFlag, guardsUnder(undefined));
+    const further = freed.solved && newestIn(freed, venv, pin);
+    if (freed.solved && further && isNewer(further, reached) && !isUnwantedPrerelease(further, pin))
+      return { solution: best, notes: [limitNote(solver, limit, { reached, further }, best, freed)] };
   }
   return { solution: best, notes: heldBackNote(solver, pin, best, alone.pins, failure) };
 }

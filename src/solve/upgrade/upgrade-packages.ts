@@ -26,13 +26,8 @@ export async function upgradePackages(
     const specifiers = packages.filter((demand) => demand.name === name).flatMap((demand) => demand.specifiers);
     if (specifiers.some(({ operator, version }) => operator.startsWith('==') && !version.endsWith('*'))) continue;
     for (const solver of solvers.filter(({ venv, upgrade }) => asked.includes(venv) && !upgrade.frees(name))) {
-      if (
-        followsFloor(
-          solver.runsOn.settings,
-          solver.lines.filter((line) => line.name === name),
-        )
-      )
-        continue;
+      const linesOnIt = solver.lines.filter((line) => line.name === name);
+      if (followsFloor(solver.runsOn.settings, linesOnIt)) continue;
       const before = start.venvs.get(solver.venv)?.byName.get(name) ?? [];
       for (const [at, old] of before.entries()) {
         const pin = solution.venvs.get(solver.venv)?.byName.get(name)?.[at];
