@@ -1,9 +1,11 @@
 // The locks of pip-compile and uv have no checksums, so a version that is edited by hand keeps the old one's hashes
 // unseen. Hashes that fit no file of their release look the same when a file was swapped, and then they must stay.
-// So they are dropped only when the user's cache or git shows the edit. The index is no witness of that.
+// So they are dropped only when the user's cache or git shows the edit. The index cannot tell the two apart.
+
 import type { StoredEntry } from '../model/lock.ts';
 import { demandOf, type Pin, pinKey, releaseName } from '../model/pin.ts';
 import { mayHold } from '../model/scope.ts';
+import type { Venv } from '../project/workspace.ts';
 import type { Snapshot } from '../snapshot/snapshot.ts';
 import { hashRequest } from '../solve/venv/hashes.ts';
 import { installedPins, type VenvSolution } from '../solve/venv/solution.ts';
@@ -15,7 +17,7 @@ import { type Diagnostic, ReqsError, warning } from '../support/diagnostics.ts';
 import type { Artifact, Resolver } from '../tools/resolver/resolver.ts';
 import type { Tools } from '../tools/tools.ts';
 
-export interface LockedHashes {
+interface LockedHashes {
   /** The entries whose hashes are those of another version. */
   edited: StoredEntry[];
   /** The entries whose hashes stay, though nothing confirms them. */
@@ -95,10 +97,12 @@ const mismatch = (entry: StoredEntry, venv: string): Diagnostic =>
     ],
   });
 
+/** `announce` is called if the index has to be asked. */
 export async function checkLockedHashes(
   { oldLocks }: Snapshot,
   solution: VenvSolution,
   resolvers: Resolvers,
+  announce: (venv: Venv) => void,
 ): Promise<LockedHashes> {
   const { problem } = solution;
   const { venv, scope, upgrade } = problem;
@@ -115,6 +119,7 @@ export async function checkLockedHashes(
   const versionsOf = (entry: Pin): string[] => cache.originsOf(itemOf(entry));
   const doubtful = entries.filter((entry) => !versionsOf(entry).includes(versionOf(entry)));
   const unseen = doubtful.filter((entry) => versionsOf(entry).length === 0);
+  if (unseen.length > 0) announce(venv);
   const offered =
     unseen.length > 0 ? await offeredHashes((await resolvers.open(problem)).resolver, unseen, pins) : new Map();
   const unfit = unseen.filter((entry) => !fits(entry, offered));
@@ -124,11 +129,8 @@ export async function checkLockedHashes(
   const edited = doubtful.filter(
     (entry) => !unseen.includes(entry) || (wrong.includes(entry) && wasEdited(entry, diffs)),
   );
-  await rememberHashes(
-    tools,
-    solution,
-    unseen.filter((entry) => !unfit.includes(entry)),
-  );
+  const confirmed = unseen.filter((entry) => !unfit.includes(entry));
+  await rememberHashes(tools, solution, confirmed);
   // An upgrade compares the hashes itself, and has its own warning.
   const reported = wrong.filter((entry) => !edited.includes(entry) && !upgrade.moves(entry.name));
   return {

@@ -1,4 +1,5 @@
 // uv hashes only the file that it would install, where a source gives no hashes.
+import { rmSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { onlyIndex, serveIndex } from '../support/index-server.js';
 import { Sandbox } from '../support/sandbox.js';
@@ -39,3 +40,15 @@ test('a universal lock has them all, from an index that lists none', async () =>
   await step(sandbox, { env: onlyIndex(url), files: { 'a.lock': OLD } });
   expect(sandbox.read('a.lock')).toMatch(NEW);
 });
+
+test.each(['uv', 'pip-compile'])(
+  '`fix` says that it collects hashes only when it does, in the style of %s',
+  async (lock_style) => {
+    const sandbox = project({ python_version: '3.10', lock_style });
+    await step(sandbox, { says: 'collecting hashes' });
+    await step(sandbox, { unchanged: true, never: 'collecting hashes' });
+    // With no cache, the locked hashes have to be confirmed.
+    rmSync(`${sandbox.home}/.cache/reqs`, { recursive: true });
+    await step(sandbox, { unchanged: true, says: 'collecting hashes' });
+  },
+);
