@@ -1,7 +1,7 @@
 // Tells from an old lock whether a line or a setting has changed to take a package off its source. The old lines are
 // gone, so the evidence is what the lock notes of them. Where that leaves a doubt, the answer is no.
 import { dirname } from 'node:path';
-import { foldersAbove, readCompiledFile, viaItems } from '../lockfile/formats/compiled/compiled-file.ts';
+import { foldersAbove, notedInputs, readCompiledFile } from '../lockfile/formats/compiled/compiled-file.ts';
 import { settingsDigest } from '../lockfile/formats/reqs/digest.ts';
 import { declaredDigest, staticMetadataAt } from '../lockfile/local-metadata.ts';
 import type { Lock, StoredEntry } from '../model/lock.ts';
@@ -108,11 +108,7 @@ function isAskedForSinceOwnLock(change: SourceChange): boolean {
   return (old.source !== undefined && lock.entries.some(isEditedParent)) || haveSettingsChanged(change);
 }
 
-/** The file that an item of a `# via` note names: `-r a.in`, `--override b.txt` or `app (pyproject.toml:dev)`. */
-const fileInNote = (item: string): string | undefined =>
-  (/^(?:-[rc]|--override) (.+?)(?: \(line \d+\))?$/.exec(item) ?? /\((.+?)(?::[\w:.-]+)?\)$/.exec(item))?.[1];
-
-/** The source was in a line that we know if every file that asked for the package is one that is read today. */
+/** If every file that asked for the package is still read, and none gives the source now, the user took it out. */
 function isAskedForSinceCompiledLock(change: SourceChange): boolean {
   const { snapshot, loaded, lock, old } = change;
   if (!old.source) return false;
@@ -127,9 +123,10 @@ function isAskedForSinceCompiledLock(change: SourceChange): boolean {
   ]);
   const isRead = (written: string): boolean =>
     foldersAbove(target.lock, root).some((folder) => read.has(resolvePath(folder, written)));
-  const entry = file.requirements.find(({ origin }) => origin.line === old.origin.line);
-  const noted = (entry ? viaItems(entry) : []).flatMap((item) => fileInNote(item) ?? []);
-  if (noted.length > 0) return noted.every(isRead);
+  const noted = notedInputs({
+    requirements: file.requirements.filter(({ origin }) => origin.line === old.origin.line),
+  });
+  if (noted.length > 0) return noted.every(({ written }) => isRead(written));
   // Then a package's metadata gave it, and that of a local package is the user's to edit.
   return localParents(change).some(({ name }) => old.parents.includes(name));
 }

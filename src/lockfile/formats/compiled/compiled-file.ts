@@ -49,7 +49,7 @@ export const viaItems = ({ via = '', origin }: RequirementEntry): string[] =>
     .map((item) => item.replace(/^ *#? *(?:via\b *)?/, '').trim())
     .filter((item) => item && !item.startsWith('from '));
 
-/** A file that an item of a `# via` note names. */
+/** A file that an item of a `# via` note names: `-r a.in`, `--override b.txt` or `app (pyproject.toml:dev)`. */
 export interface NotedInput {
   written: string;
   kind: '-r' | '-c' | '--override' | 'package';
@@ -61,11 +61,11 @@ export interface NotedInput {
 export function notedInput(item: string): NotedInput | undefined {
   const [, flag, path] = /^(-[rc]|--override) (.+?)(?: \(line \d+\))?$/.exec(item) ?? [];
   if (flag && path) return { kind: flag as NotedInput['kind'], written: path };
-  const [, written, part] = /\(((?:[a-z]:[/\\])?[^:]+)(?::(.+))?\)$/i.exec(item) ?? [];
+  const [, written, part] = /\((.+?)(?::([\w:.-]+))?\)$/.exec(item) ?? [];
   return written ? { kind: 'package', written, part } : undefined;
 }
 
-export const notedInputs = ({ requirements }: CompiledFile): NotedInput[] =>
+export const notedInputs = ({ requirements }: Pick<CompiledFile, 'requirements'>): NotedInput[] =>
   unique(requirements.flatMap(viaItems)).flatMap((item) => notedInput(item) ?? []);
 
 /** A hook that sorts the file may have put a line above the header. */
