@@ -1,7 +1,6 @@
 // Gets the lines that are not on disk: those of remote includes, and those that only a build back end can tell.
 
-import type { PythonAnswer } from '../project/back-end-answer.ts';
-import { mergedAnswers } from '../project/back-end-answer.ts';
+import { mergedAnswers, type PythonAnswer } from '../project/back-end-answer.ts';
 import type { TargetInputs } from '../project/inputs.ts';
 import type { Venv } from '../project/workspace.ts';
 import type { BackEndReply } from '../requirements/reader.ts';
@@ -9,11 +8,9 @@ import type { Snapshot } from '../snapshot/snapshot.ts';
 import { requireVariables } from '../solve/venv/placeholders.ts';
 import { venvContext } from '../solve/venv/venv-context.ts';
 import { groupBy, unique, uniqueBy } from '../support/collections.ts';
-import type { Diagnostic } from '../support/diagnostics.ts';
-import { diagnosticsOf, orNothing, ReqsError } from '../support/diagnostics.ts';
+import { type Diagnostic, diagnosticsOf, orNothing, ReqsError } from '../support/diagnostics.ts';
 import type { Tools, VenvContext } from '../tools/tools.ts';
-import type { GroupPlan } from './plan.ts';
-import { advance } from './plan.ts';
+import { advance, type GroupPlan } from './plan.ts';
 
 async function downloadIncludes(snapshot: Snapshot, venv: Venv, tools: Tools): Promise<Snapshot> {
   const { targets, options } = snapshot.inputs.ofVenv(venv);

@@ -1,10 +1,10 @@
-// A lock that pip-compile or uv could have written does not say which machine made it. When `fix` on another drops a pin, only
-// the markers of the lines and of the packages that asked for it tell whether a teammate still needs it.
+// A lock that pip-compile or uv could have written does not say which platform made it. When `fix` on another platform
+// drops a pin, only the markers of the lines and packages that asked for it tell whether a teammate still needs it.
 
+import { hasViaNotes } from '../lockfile/formats/compiled/compiled-file.ts';
 import type { Lock, StoredEntry } from '../model/lock.ts';
 import { requirementsUnder } from '../model/needs.ts';
-import type { Pin } from '../model/pin.ts';
-import { requirementsOf } from '../model/pin.ts';
+import { type Pin, requirementsOf } from '../model/pin.ts';
 import { mayHold, scopeOf } from '../model/scope.ts';
 import { targetsOf } from '../project/target-names.ts';
 import type { Target } from '../project/workspace.ts';
@@ -38,7 +38,7 @@ async function needsElsewhere(
   const { problem } = solution;
   const { reached } = solution.closureOf(target);
   const lines = inputs.ofTarget(target).lines.filter(({ role }) => role === 'requirement');
-  const hasNotes = /# via\b/.test(old.text);
+  const hasNotes = hasViaNotes(old.text);
   // A need that is known to hold here, and yet is not followed, belongs to an extra that nothing asks for any more.
   const isUnexplained = (parent: Pin, child: StoredEntry): boolean =>
     child.parents.includes(parent.name) &&

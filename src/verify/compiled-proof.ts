@@ -35,13 +35,14 @@ import { hasUnreadLines } from './lock-walk.ts';
 /** A venv's scope comes from all its locks, so it is not worked out again for each. */
 const scopesByVenv = ({ locks }: Snapshot) => memoize((venv: Venv) => recordedScope(venv, locks));
 
+/** A line as reqs reads it, or as the tool does. */
+type AnyLine = Pick<Line, 'name' | 'source'> & Pick<ToolLine, 'url'>;
+
 function read({ inputs, locks, reader }: Snapshot, loaded: TargetInputs, lock: Lock) {
   const { target } = loaded;
   const { settings } = target;
-  const fileOf = locks.compiledFileOf;
-  const file = fileOf(target);
-  const given = toolInputs(loaded, inputs.workspace.targets, (each) => fileOf(each).entries);
-  const { lines } = given;
+  const file = locks.compiledFileOf(target);
+  const given = toolInputs(loaded, inputs.workspace.targets, locks.compiledFileOf);
   // The lock does not say which platform it is for, so only a declared one is known.
   const platform = settings.universal ? 'universal' : settings.python_platform;
   const scope: Scope = {
@@ -58,16 +59,13 @@ function read({ inputs, locks, reader }: Snapshot, loaded: TargetInputs, lock: L
   const unknown = unnamed
     .map(({ pin }) => pin)
     .filter(({ parents, source }) => parents.length > 0 && !staticMetadataAt(source, inputs));
-  const pinsFor = (line: Line | ToolLine): StoredEntry[] => {
-    const url = 'editable' in line ? line.url : line.source?.location;
-    const found = url
-      ? pins.filter((pin) => isLineFor({ name: line.name, url }, pin, root))
-      : (byName.get(line.name) ?? []);
+  const pinsFor = ({ name, source, url = source?.location }: AnyLine): StoredEntry[] => {
+    const found = url ? pins.filter((pin) => isLineFor({ name, url }, pin, root)) : (byName.get(name) ?? []);
     if (found.length > 0) return found;
-    const paths = pathsNamed(line.name);
+    const paths = pathsNamed(name);
     return url || paths.length > 0 ? paths : unknown;
   };
-  return { loaded, lock, file, given, toolLines: lines, layout: layoutOf(file, target, lines), scope, pinsFor };
+  return { loaded, lock, file, given, layout: layoutOf(file, target, given.lines), scope, pinsFor };
 }
 
 type Reading = ReturnType<typeof read>;
@@ -78,9 +76,9 @@ const readings = (snapshot: Snapshot) =>
 const namesOf = (pins: StoredEntry[]): string =>
   pins.length > 3 ? `${pins.length} packages` : listOf(pins.map(({ name, origin }) => quoted(name || origin.text)));
 
-function unmetLines({ loaded, lock, file, toolLines, layout, scope, pinsFor }: Reading, agreed: Scope): Finding[] {
+function unmetLines({ loaded, lock, file, given, layout, scope, pinsFor }: Reading, venvScope: Scope): Finding[] {
   const applies = ({ name, marker }: ToolLine): boolean => !layout.omitted.has(name) && applyTogether(scope, [marker]);
-  const allLines = [...loaded.lines, ...toolLines.map((line) => ({ chain: [], ...line }) as unknown as Line)];
+  const allLines = [...loaded.lines, ...given.lines.map((line) => ({ chain: [], ...line }) as unknown as Line)];
   const unmet = loaded.lines.flatMap((line): Finding[] => {
     const { name, source, marker } = line;
     const pins = pinsFor(line).filter((pin) => applyTogether(scope, [marker], pin.marker));
@@ -91,14 +89,14 @@ function unmetLines({ loaded, lock, file, toolLines, layout, scope, pinsFor }: R
       return [
         staleLock(lock, `\`${name || line.origin.text}\` is locked from another place than this line gives`, sites),
       ];
-    // The check of the venv's locks together does not know this lock's Python, and skips a line with a marker.
-    return rulesOut(agreed, line, pin) ? [] : pinsOutOfRange(line, [pin], scope);
+    // `agreementFindings` reports what the venv's scope rules out. Only this lock's header may tell the Python.
+    return rulesOut(venvScope, line, pin) ? [] : pinsOutOfRange(line, [pin], scope);
   });
   const lockedAs = groupBy(file.requirements, ({ requirement }) => requirement.name);
   const extras = (layout.keepsExtras ? file.requirements : []).flatMap((entry): Finding[] => {
     const { name, url } = entry.requirement;
     const locked = lockedAs.get(name)?.flatMap(({ requirement }) => requirement.extras) ?? [];
-    const own = toolLines.filter((line) => line.name === name && line.role === 'requirement');
+    const own = given.lines.filter((line) => line.name === name && line.role === 'requirement');
     const asking = own.find((line) => applies(line) && line.extras.some((extra) => !locked.includes(extra)));
     if (url || entry.requirement.marker) return [];
     if (asking) return [staleLock(lock, `it lacks an extra of \`${name}\``, [asking.origin, entry.origin])];
@@ -117,9 +115,9 @@ const hasUsableNotes = ({ file, layout }: Pick<Reading, 'file' | 'layout'>): boo
   file.annotation !== undefined && !isSortedByHook(file, layout);
 
 /** The entries to which no line leads through the `# via` notes. */
-function orphans({ loaded, lock, file, given, toolLines, layout, scope, pinsFor }: Reading): StoredEntry[] {
+function unreachedPins({ loaded, lock, file, given, layout, scope, pinsFor }: Reading): StoredEntry[] {
   if (!hasUsableNotes({ file, layout })) return [];
-  const roots = toolLines.filter(
+  const roots = given.lines.filter(
     ({ role, marker, losesMarker }) => role === 'requirement' && (losesMarker || mayHold(scope, marker)),
   );
   const reached = new Set([...roots.flatMap(pinsFor), ...lock.pins.filter((pin) => isOwnPackage(pin, given))]);
@@ -130,7 +128,7 @@ function orphans({ loaded, lock, file, given, toolLines, layout, scope, pinsFor 
   const isOutside = (item: string): boolean =>
     item.includes(' ')
       ? hasUnreadLines(loaded) && !item.startsWith('-c ')
-      : !own.has(item) && (own.has('') || layout.omitted.has(item) || pinsFor({ name: item } as ToolLine).length > 0);
+      : !own.has(item) && (own.has('') || layout.omitted.has(item) || pinsFor({ name: item }).length > 0);
   for (const pin of lock.pins) if (notesOn(pin).some(isOutside)) reached.add(pin);
   const children = groupBy(
     lock.pins.flatMap((pin) => [...notesOn(pin), ...pin.parents].map((parent) => ({ parent, pin }))),
@@ -142,7 +140,7 @@ function orphans({ loaded, lock, file, given, toolLines, layout, scope, pinsFor 
 
 /** The pins that `fix` would drop, as far as the notes show. */
 export const unneededPins = (snapshot: Snapshot, loaded: TargetInputs, lock: Lock): StoredEntry[] =>
-  orphans(snapshot.cached(readings)(loaded)(lock));
+  unreachedPins(snapshot.cached(readings)(loaded)(lock));
 
 export function compiledFindings(snapshot: Snapshot, loaded: TargetInputs, lock: Lock): Finding[] {
   const { settings, venvs } = loaded.target;
@@ -156,12 +154,15 @@ export function compiledFindings(snapshot: Snapshot, loaded: TargetInputs, lock:
     const sites = pins.map(({ origin }) => origin);
     return pins.length > 0 ? [staleLock(lock, reason(namesOf(pins)), sites)] : [];
   };
+  const { file, given, layout } = reading;
   const pythons = venvs.map((venv) => venv.settings.python_version);
-  const madeFor = reading.file.python;
+  const madeFor = file.python;
   const isForOtherPython = madeFor && pythons.every((python) => python && minorOf(python) !== madeFor);
   const loose = lock.others.filter(({ kind }) => kind === 'requirement').map(({ origin }) => origin);
-  const unneeded = orphans(reading);
-  const sourced = lock.pins.filter((pin) => pin.source && !unneeded.includes(pin) && !isOwnPackage(pin, reading.given));
+  const unneeded = unreachedPins(reading);
+  const sourced = lock.pins.filter((pin) => pin.source && !unneeded.includes(pin) && !isOwnPackage(pin, given));
+  const isExcluded = (pin: StoredEntry): boolean =>
+    layout.omitted.has(pin.name) && settings.exclude.includes(pin.name) && !isPinnedByBot(pin, layout);
   return [
     ...(isForOtherPython ? [staleLock(lock, `it is for Python ${madeFor}, and the venv is for ${pythons[0]}`)] : []),
     ...(loose.length > 0 ? [staleLock(lock, 'it has a requirement that is not pinned', loose)] : []),
@@ -175,15 +176,7 @@ export function compiledFindings(snapshot: Snapshot, loaded: TargetInputs, lock:
       fromOtherIndexes(snapshot, loaded.target, lock),
       (names) => `the settings give another index for ${names}`,
     ),
-    ...about(
-      lock.pins.filter(
-        (pin) =>
-          reading.layout.omitted.has(pin.name) &&
-          settings.exclude.includes(pin.name) &&
-          !isPinnedByBot(pin, reading.layout),
-      ),
-      (names) => `\`exclude\` leaves out ${names}`,
-    ),
+    ...about(lock.pins.filter(isExcluded), (names) => `\`exclude\` leaves out ${names}`),
     ...about(
       lock.pins.filter(({ hashes, source }) => !source && hashes.length > 0 !== settings.hashes),
       (names) => `\`hashes\` is ${settings.hashes}, and it has ${settings.hashes ? 'none' : 'some'} for ${names}`,

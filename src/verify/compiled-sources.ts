@@ -1,13 +1,13 @@
 // What a lock in the style of pip-compile or uv shows offline of where its packages come from.
 import { switchOf, valuesOf } from '../lockfile/formats/compiled/compile-command.ts';
-import { indexInNote, ownIndexNotes } from '../lockfile/formats/compiled/index-notes.ts';
+import { lacksOwnIndex, ownIndexNotes } from '../lockfile/formats/compiled/index-notes.ts';
 import { placeOf, repositoryOf } from '../lockfile/formats/compiled/pin-text.ts';
 import { staticMetadataAt } from '../lockfile/local-metadata.ts';
 import { isAtSamePlace, namesOfPin } from '../lockfile/path-names.ts';
 import type { Lock, StoredEntry } from '../model/lock.ts';
 import { targetsOf } from '../project/target-names.ts';
 import type { Target } from '../project/workspace.ts';
-import { siteOf } from '../requirements/flatten.ts';
+import { type Line, siteOf } from '../requirements/flatten.ts';
 import { type DirectUrl, isMovingRef } from '../requirements/locations.ts';
 import type { Snapshot } from '../snapshot/snapshot.ts';
 import { linkedVenvs } from '../snapshot/venv-groups.ts';
@@ -48,12 +48,9 @@ export function ungivenSources(
 
   function isGiven(entry: StoredEntry, source: DirectUrl): boolean {
     const names = namesOfPin(entry, pins, target.project.root, reader);
-    if (
-      lines.some(
-        (line) => line.source && (names.includes(line.name) || repositoryOf(line.source) === repositoryOf(source)),
-      )
-    )
-      return true;
+    const givesIt = (line: Line): boolean =>
+      line.source !== undefined && (names.includes(line.name) || repositoryOf(line.source) === repositoryOf(source));
+    if (lines.some(givesIt)) return true;
     const isSame = (pin: StoredEntry): boolean => isAtSamePlace(pin, entry);
     const parents = pins.filter(isSame).flatMap((pin) => pin.parents);
     const mayBeParent = ({ name }: StoredEntry): boolean =>
@@ -67,13 +64,10 @@ export function ungivenSources(
 
 /** The entries whose `# from` notes name another index than the package's own. */
 export function fromOtherIndexes({ inputs, locks }: Snapshot, target: Target, { pins }: Lock): StoredEntry[] {
-  const { indexes } = locks.compiledFileOf(target);
-  if (indexes.size === 0) return [];
+  const file = locks.compiledFileOf(target);
+  if (file.indexes.size === 0) return [];
   const own = ownIndexNotes(inputs, target);
-  return pins.filter(({ name }) => {
-    const noted = indexes.get(name);
-    return noted && own.has(name) && indexInNote(noted) !== own.get(name);
-  });
+  return pins.filter(({ name }) => file.indexes.get(name) && lacksOwnIndex(file, own, name));
 }
 
 /** A venv has one solution, so one lock's command cannot turn the sources off. Bots run it, and would undo each `fix`. */
@@ -89,19 +83,11 @@ export function sourcesAgainstHeader({ inputs, locks, reader }: Snapshot, target
   const turnOff = isAllOff
     ? 'set `no-sources = true` in `[tool.uv.pip]`'
     : "remove the package's entry from that table";
-  return [
-    (venv) =>
-      error(
-        'option-conflict',
-        `the command of \`${label}\` has \`${flag}\`, and reqs would follow \`[tool.uv.sources]\``,
-        {
-          venv: venv.name,
-          sites: [{ file: label }, ...lines.slice(0, MAX_LISTED).map(siteOf)],
-          hints: [
-            `to lock without the sources, ${turnOff}`,
-            `to follow them, remove \`${flag}\` from the lock's header`,
-          ],
-        },
-      ),
+  const message = `the command of \`${label}\` has \`${flag}\`, and reqs would follow \`[tool.uv.sources]\``;
+  const sites = [{ file: label }, ...lines.slice(0, MAX_LISTED).map(siteOf)];
+  const hints = [
+    `to lock without the sources, ${turnOff}`,
+    `to follow them, remove \`${flag}\` from the lock's header`,
   ];
+  return [(venv) => error('option-conflict', message, { venv: venv.name, sites, hints })];
 }

@@ -75,9 +75,10 @@ export function judgeLock(
   root: string,
   options: OptionValue[] = [],
 ): OverwriteVerdict {
-  if (hasLockSignature(text) && !LOOSE_LINE.test(text)) return { isForeign: false, lost: [] };
+  const isFromTool = hasLockSignature(text);
+  if (isFromTool && !LOOSE_LINE.test(text)) return { isForeign: false, lost: [] };
   const { pins, others, diagnostics } = parsePins(text, label, root);
-  if (hasLockSignature(text)) {
+  if (isFromTool) {
     const loose = others.filter((entry) => entry.kind === 'requirement');
     const kept = new Set(loose.length > 0 ? parsePins(replacement, label, root).pins.map(({ name }) => name) : []);
     const unnamed = hasLockHeader(text) ? [] : lostOptions(others, replacement, label, options);

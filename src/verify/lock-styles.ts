@@ -5,23 +5,19 @@ import type { Scope } from '../model/scope.ts';
 import type { TargetInputs } from '../project/inputs.ts';
 import type { Target, Venv } from '../project/workspace.ts';
 import type { Snapshot } from '../snapshot/snapshot.ts';
-import { unique } from '../support/collections.ts';
-import type { Diagnostic } from '../support/diagnostics.ts';
-import { note } from '../support/diagnostics.ts';
+import { type Diagnostic, note } from '../support/diagnostics.ts';
 import { compiledFindings } from './compiled-proof.ts';
 import type { Finding } from './findings.ts';
 import { hasUnreadLines } from './lock-walk.ts';
 import { ownFindings } from './own-style.ts';
 import { hasStaleViaNotes, hasUnaskedExtras } from './via-notes.ts';
 
-export interface LockStyle {
+interface LockStyle {
   /** Whether the lock is of this style at all. */
   owns(lock: Lock): boolean;
   findings(snapshot: Snapshot, loaded: TargetInputs, lock: Lock): Finding[];
   /** Whether `fix` must make the lock again even though the offline check finds nothing. */
   cannotVerifyOffline(loaded: TargetInputs, lock: Lock, scope: Scope): boolean;
-  /** What the offline check cannot see in any lock of the style. */
-  blindSpot?: string;
 }
 
 /** An override removed a direct requirement, so `fix` solves again to print the warning. */
@@ -46,13 +42,14 @@ const COMPILED: LockStyle = {
   owns: ({ writer }) => writer !== 'reqs',
   findings: compiledFindings,
   cannotVerifyOffline: () => true,
-  blindSpot: "locks in the style of pip-compile or uv do not record packages' own needs, so those were not checked",
 };
 
 export const styleOf = ({ settings }: Target): LockStyle => (settings.lock_style === 'reqs' ? OWN : COMPILED);
 
-/** The notes name no venv, so that a report has each of them once. */
-export const blindSpotsOf = ({ targets }: Venv): Diagnostic[] =>
-  unique(targets.flatMap((target) => styleOf(target).blindSpot ?? [])).map((message) =>
-    note('unverified', message, { hints: ['`reqs check --resolve` verifies them'] }),
-  );
+/** What the offline check cannot see. The note names no venv, so that a report has it once. */
+export function blindSpotsOf({ targets }: Venv): Diagnostic[] {
+  if (targets.every((target) => styleOf(target) === OWN)) return [];
+  const message =
+    "locks in the style of pip-compile or uv do not record packages' own needs, so those were not checked";
+  return [note('unverified', message, { hints: ['`reqs check --resolve` verifies them'] })];
+}

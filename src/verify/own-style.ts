@@ -5,8 +5,7 @@ import { recordedScope } from '../lockfile/venv-environment.ts';
 import type { Lock } from '../model/lock.ts';
 import type { TargetInputs } from '../project/inputs.ts';
 import type { Snapshot } from '../snapshot/snapshot.ts';
-import type { Finding } from './findings.ts';
-import { missingPins, problem, unverified } from './findings.ts';
+import { type Finding, missingPins, problem, unverified } from './findings.ts';
 import { proofFindings } from './lock-proof.ts';
 
 const STYLE_HINT = 'if a bot rewrites this lock with pip-compile or uv, set `lock_style` to that tool';

@@ -1,20 +1,16 @@
 // Old pins stay when a package is added, so the new one may get an old release. This says so.
 
-import type { Pin } from '../../model/pin.ts';
-import { demandOf, pinKey, releaseName } from '../../model/pin.ts';
+import { demandOf, type Pin, pinKey, releaseName } from '../../model/pin.ts';
 import { isInForce } from '../../model/scope.ts';
 import { prefersLowest } from '../../project/settings.ts';
 import { isSatisfiable } from '../../standards/ranges.ts';
-import type { Specifier } from '../../standards/specifiers.ts';
-import { satisfies } from '../../standards/specifiers.ts';
+import { type Specifier, satisfies } from '../../standards/specifiers.ts';
 import { compareVersionTexts } from '../../standards/versions.ts';
 import { unique } from '../../support/collections.ts';
-import type { Diagnostic } from '../../support/diagnostics.ts';
-import { diagnosticsOf, note } from '../../support/diagnostics.ts';
+import { type Diagnostic, diagnosticsOf, note } from '../../support/diagnostics.ts';
 import { listOf, quoted, shellWord } from '../../support/words.ts';
 import { type GroupSolution, newestIn } from '../group/negotiate.ts';
-import type { SolveGroup } from '../preferences/free-pins.ts';
-import { namedPackages, solveFreeing } from '../preferences/free-pins.ts';
+import { namedPackages, type SolveGroup, solveFreeing } from '../preferences/free-pins.ts';
 import { solveKeepingPins } from '../preferences/keep-pins.ts';
 import { preferenceFor } from '../preferences/old-pins.ts';
 import type { VenvSolver } from '../venv/solver.ts';

@@ -1,14 +1,12 @@
 // Why an old pin could not stay: the line or the need that rules it out.
 
 import { followsFloor, givesSource } from '../../lockfile/line-effects.ts';
-import type { Pin } from '../../model/pin.ts';
-import { demandOf, describeNeed, pinKey, requirementsOf } from '../../model/pin.ts';
+import { demandOf, describeNeed, type Pin, pinKey, requirementsOf } from '../../model/pin.ts';
 import { applyTogether, isInForce, mayHold, rulesOut } from '../../model/scope.ts';
 import type { Line } from '../../requirements/flatten.ts';
 import { canHoldTogether } from '../../standards/marker-logic.ts';
 import { isSatisfiable } from '../../standards/ranges.ts';
-import type { Requirement } from '../../standards/requirement.ts';
-import { formatRequirement } from '../../standards/requirement.ts';
+import { formatRequirement, type Requirement } from '../../standards/requirement.ts';
 import { satisfies } from '../../standards/specifiers.ts';
 import { unique, uniqueBy } from '../../support/collections.ts';
 import { where } from '../../support/diagnostics.ts';

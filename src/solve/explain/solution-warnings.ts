@@ -1,8 +1,7 @@
 // Warnings about a valid solution that is unlikely to be what was meant, or to install.
 
 import { join } from 'node:path';
-import type { Pin } from '../../model/pin.ts';
-import { requirementsOf } from '../../model/pin.ts';
+import { type Pin, requirementsOf } from '../../model/pin.ts';
 import { isInForce, mayHold, variesByMachine } from '../../model/scope.ts';
 import type { Inputs } from '../../project/inputs.ts';
 import { unmetRequiresPython } from '../../project/requires-python.ts';

@@ -1,10 +1,8 @@
 // Where linked venvs have chosen differently, and the ways in which they could agree.
 
-import type { Closure, Reached } from '../../model/closure.ts';
-import { ancestorsOf, markerOfRoutes } from '../../model/closure.ts';
+import { ancestorsOf, type Closure, markerOfRoutes, type Reached } from '../../model/closure.ts';
 import { allOf, areApart } from '../../model/environments.ts';
-import type { Pin } from '../../model/pin.ts';
-import { demandOf, identityOf, pinKey } from '../../model/pin.ts';
+import { demandOf, identityOf, type Pin, pinKey } from '../../model/pin.ts';
 import type { Venv } from '../../project/workspace.ts';
 import type { Demand, Line } from '../../requirements/flatten.ts';
 import { isMovingRef } from '../../requirements/locations.ts';

@@ -1,8 +1,7 @@
 // The search settles several packages at once, and can lower one for the sake of a version that it lowers as well.
 // So each package that ended below a venv's own choice is tried higher, with nothing else lowered.
 
-import type { Pin } from '../../model/pin.ts';
-import { pinKey } from '../../model/pin.ts';
+import { type Pin, pinKey } from '../../model/pin.ts';
 import type { Venv } from '../../project/workspace.ts';
 import type { Demand } from '../../requirements/flatten.ts';
 import type { LockLink } from '../../snapshot/venv-groups.ts';

@@ -2,8 +2,7 @@
 // the one found. Otherwise those that a failure blames are let go, upward first, and each that moved is tried again.
 // A pin that must go down takes the highest release that fits, those that lines name before the others.
 
-import type { Pin } from '../../model/pin.ts';
-import { demandOf, pinKey } from '../../model/pin.ts';
+import { demandOf, type Pin, pinKey } from '../../model/pin.ts';
 import type { Venv } from '../../project/workspace.ts';
 import { canHoldTogether } from '../../standards/marker-logic.ts';
 import type { Specifier } from '../../standards/specifiers.ts';

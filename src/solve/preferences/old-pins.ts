@@ -4,8 +4,7 @@
 import { followsFloor } from '../../lockfile/line-effects.ts';
 import { anyOf } from '../../model/environments.ts';
 import { isFor, type Lock, type StoredEntry } from '../../model/lock.ts';
-import type { Pin } from '../../model/pin.ts';
-import { demandOf, identityOf } from '../../model/pin.ts';
+import { demandOf, identityOf, type Pin } from '../../model/pin.ts';
 import { applyTogether, isOverridden, mayHold, rulesOut } from '../../model/scope.ts';
 import type { Line } from '../../requirements/flatten.ts';
 import { canHoldTogether } from '../../standards/marker-logic.ts';

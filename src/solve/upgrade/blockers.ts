@@ -1,7 +1,6 @@
 // What keeps a venv from a newer release, read from its lines and from the needs of its pins.
 
-import type { Pin } from '../../model/pin.ts';
-import { describeNeed, releaseName, requirementsOf } from '../../model/pin.ts';
+import { describeNeed, type Pin, releaseName, requirementsOf } from '../../model/pin.ts';
 import { type Line, siteOf } from '../../requirements/flatten.ts';
 import { canHoldTogether } from '../../standards/marker-logic.ts';
 import { isSatisfiable } from '../../standards/ranges.ts';

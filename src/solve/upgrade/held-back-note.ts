@@ -1,7 +1,6 @@
 // What `-P` says when it does not reach the newest release.
 
-import type { Pin } from '../../model/pin.ts';
-import { pinKey } from '../../model/pin.ts';
+import { type Pin, pinKey } from '../../model/pin.ts';
 import { isInForce } from '../../model/scope.ts';
 import { type Diagnostic, note } from '../../support/diagnostics.ts';
 import { shellWord } from '../../support/words.ts';

@@ -1,8 +1,7 @@
 // What `-P` says when `--limit` stops it, and when its own specifier takes it past the limit.
 
 import { isFor } from '../../model/lock.ts';
-import type { Pin } from '../../model/pin.ts';
-import { describeNeed, requirementsOf } from '../../model/pin.ts';
+import { describeNeed, type Pin, requirementsOf } from '../../model/pin.ts';
 import { mayHold } from '../../model/scope.ts';
 import type { Demand } from '../../requirements/flatten.ts';
 import { isSatisfiable } from '../../standards/ranges.ts';

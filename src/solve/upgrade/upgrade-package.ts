@@ -1,7 +1,6 @@
 // `-P name`: the newest version that lowers no other pin and moves no dependant, with what it needs moved too.
 
-import type { Pin } from '../../model/pin.ts';
-import { demandOf, requirementsOf } from '../../model/pin.ts';
+import { demandOf, type Pin, requirementsOf } from '../../model/pin.ts';
 import { isInForce } from '../../model/scope.ts';
 import type { Demand } from '../../requirements/flatten.ts';
 import { isUpperBound, type Specifier } from '../../standards/specifiers.ts';

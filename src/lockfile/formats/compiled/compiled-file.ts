@@ -42,6 +42,8 @@ const FOOTER = /^# (?:WARNING: )?The following packages /;
 const INDEX_NOTE = '    # from ';
 const NO_HEADER = /^# (?:WARNING: |The following packages )/;
 
+export const hasViaNotes = (text: string): boolean => /# via\b/.test(text);
+
 /** The items of a `# via` note, in either annotation style. */
 export const viaItems = ({ via = '', origin }: RequirementEntry): string[] =>
   (via || (/^via .*/m.exec(origin.comment ?? '')?.[0] ?? ''))

@@ -21,10 +21,10 @@ import { needsNewNotes } from './old-notes.ts';
 import { placeOf, releaseKey } from './pin-text.ts';
 import { type CompiledDraft, renderCompiled } from './render-compiled.ts';
 import { isOwnPackage, isPinnedByBot, pinsOfFalseMarkers } from './surplus-pins.ts';
-import { toolInputs } from './tool-lines.ts';
+import { type FileOf, toolInputs } from './tool-lines.ts';
 
 /** The packages that the lock leaves to the locks that it includes, as pip-compile-multi's do. */
-function includedNames(start: Target, all: Target[], fileOf: (target: Target) => CompiledFile): Set<string> {
+function includedNames(start: Target, all: Target[], fileOf: FileOf): Set<string> {
   const reached = new Set([start]);
   for (const target of reached) {
     const paths = includedPaths(target.lock, fileOf(target).entries);
@@ -34,7 +34,7 @@ function includedNames(start: Target, all: Target[], fileOf: (target: Target) =>
 }
 
 /** As with the tools, a pin keeps the hashes that this lock gave it. uv locks a branch to a commit; pip-compile does not. */
-function asTheToolHasIt(
+function withToolsSourceAndHashes(
   entry: LockEntry,
   { old, isUpgraded, target, pinnedLines }: LockDraft,
   inputs: Inputs,
@@ -69,12 +69,12 @@ function arePinsTheSame(before: Pin[], { pins, content, scope }: CompiledDraft):
 }
 
 /** What the lock would be made from, and whether its pins and its command are right as they are. */
-function assess(draft: LockDraft, inputs: Inputs, fileOf: (target: Target) => CompiledFile) {
+function assess(draft: LockDraft, inputs: Inputs, fileOf: FileOf) {
   const { target, old, content, scope } = draft;
   const { targets } = inputs.workspace;
   const { python } = content.environment;
   const loaded = inputs.ofTarget(target);
-  const given = toolInputs(loaded, targets, (each) => fileOf(each).entries);
+  const given = toolInputs(loaded, targets, fileOf);
   const isNew =
     !old || old.writer === 'reqs' || holdsStartingPins(old) || fileOf(target).header.length + old.pins.length === 0;
   const names = content.entries.map(({ name }) => name);
@@ -82,7 +82,7 @@ function assess(draft: LockDraft, inputs: Inputs, fileOf: (target: Target) => Co
     ? readCompiledFile(newHeader(target, python, names, given.options).join('\n'), inputs.reader.label(target.lock))
     : fileOf(target);
   const layout = layoutOf(file, target, given.lines);
-  const solved = content.entries.map((entry) => asTheToolHasIt(entry, draft, inputs, layout.tool === 'uv'));
+  const solved = content.entries.map((entry) => withToolsSourceAndHashes(entry, draft, inputs, layout.tool === 'uv'));
   const agreesWithOthers = ({ name, version }: Pin): boolean =>
     target.venvs
       .flatMap((venv) => venv.targets.flatMap((each) => fileOf(each).requirements))
@@ -109,7 +109,7 @@ export function locksReadFor(target: Target, { inputs, locks }: Pick<RenderConte
     if (each !== target) read.add(each);
     return locks.compiledFileOf(each);
   };
-  toolInputs(inputs.ofTarget(target), inputs.workspace.targets, (each) => fileOf(each).entries);
+  toolInputs(inputs.ofTarget(target), inputs.workspace.targets, fileOf);
   includedNames(target, inputs.workspace.targets, fileOf);
   return [...read];
 }

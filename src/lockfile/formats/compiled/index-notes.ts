@@ -9,7 +9,7 @@ import { switchOf } from './compile-command.ts';
 import type { CompiledFile } from './compiled-file.ts';
 import type { Layout } from './layout.ts';
 
-export const indexInNote = (url: string): string => withoutCredentials(url).replace(/\/+$/, '');
+const indexInNote = (url: string): string => withoutCredentials(url).replace(/\/+$/, '');
 
 /** The note of each package that has one index of its own, where that is plain to see. */
 export function ownIndexNotes(inputs: Inputs, { venvs }: Target): Map<string, string> {
@@ -24,18 +24,22 @@ export function ownIndexNotes(inputs: Inputs, { venvs }: Target): Map<string, st
   );
 }
 
+/** Whether the package has an index of its own in `own`, and its note names another or none. */
+export const lacksOwnIndex = ({ indexes }: CompiledFile, own: Map<string, string>, name: string): boolean =>
+  own.has(name) && indexInNote(indexes.get(name) ?? '') !== own.get(name);
+
 /** Gives the text to put after an entry. A package keeps its index, and a new one gets the index that most have. */
 export function indexNotes(
-  { indexes, command }: CompiledFile,
+  file: CompiledFile,
   { tool, options }: Layout,
   own: Map<string, string>,
 ): (pin: Pin) => string {
+  const { indexes, command } = file;
   const isWanted = tool === 'uv' && (switchOf(options, 'emit-index-annotation') ?? !command);
   const [usual] = [...groupBy(indexes.values(), String).values()].sort((a, b) => b.length - a.length)[0] ?? [];
   return ({ name, source }) => {
-    const noted = indexes.get(name);
-    const isOutdated = own.has(name) && indexInNote(noted ?? '') !== own.get(name);
-    const index = isWanted && !source && (isOutdated ? own.get(name) : (noted ?? usual));
+    const index =
+      isWanted && !source && (lacksOwnIndex(file, own, name) ? own.get(name) : (indexes.get(name) ?? usual));
     return index ? `\n    # from ${index}` : '';
   };
 }

@@ -5,8 +5,7 @@ import type { Target } from '../../../project/workspace.ts';
 import { isUrl } from '../../../requirements/locations.ts';
 import { sortedUnique } from '../../../support/collections.ts';
 import type { RenderContext } from '../../lock-draft.ts';
-import type { CompiledFile } from './compiled-file.ts';
-import { viaItems } from './compiled-file.ts';
+import { type CompiledFile, viaItems } from './compiled-file.ts';
 
 const notesOf = ({ requirements }: CompiledFile): string =>
   sortedUnique(

@@ -38,15 +38,8 @@ const UNPINNED_HEADING = `# WARNING: The following packages were not pinned, but
 # satisfied by a package already installed. Consider using the --allow-unsafe flag.`;
 const EXCLUDED_HEADING = '# The following packages were excluded from the output:';
 
-function entryWriter({
-  loaded,
-  file,
-  layout,
-  given,
-  content,
-  scope,
-  ownIndexes,
-}: CompiledDraft): (entry: LockEntry) => string {
+function entryWriter(draft: CompiledDraft): (entry: LockEntry) => string {
+  const { loaded, file, layout, given, content, scope, ownIndexes } = draft;
   const { entries, root } = content;
   const lines = given.lines
     .map((line) => (line.losesMarker && !scope.universal ? { ...line, marker: undefined } : line))
@@ -72,7 +65,7 @@ function entryWriter({
     }
     if (!marker || !(layout.keepsMarkers || servesSeveral)) return undefined;
     const old = file.requirements.find(
-      ({ requirement }) => requirement.name === name && areSameMarker(requirement.marker, marker, undefined),
+      ({ requirement }) => requirement.name === name && areSameMarker(requirement.marker, marker),
     );
     return markerText(old?.requirement.marker ?? marker, layout);
   }

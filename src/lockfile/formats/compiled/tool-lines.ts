@@ -13,6 +13,7 @@ import { isUrl, resolvePath } from '../../../requirements/locations.ts';
 import type { Entry, OptionEntry, Origin } from '../../../requirements/parse.ts';
 import { normalizeName } from '../../../standards/names.ts';
 import type { Requirement } from '../../../standards/requirement.ts';
+import type { CompiledFile } from './compiled-file.ts';
 
 /** The file that a `# via` note names for a line. */
 export interface NotedFile {
@@ -24,7 +25,6 @@ export interface NotedFile {
 
 export interface ToolLine extends Requirement {
   role: Role;
-  editable: boolean;
   origin: Origin;
   file: NotedFile;
   /** pip-compile reads a static extra without its lines' markers. */
@@ -38,10 +38,10 @@ export interface ToolInputs {
   selfReferences: string[];
 }
 
-/** The entries of a target's lock, as it is or as it is about to be. */
-export type EntriesOfLock = (target: Target) => Entry[];
+/** A target's lock, as it is or as it is about to be. */
+export type FileOf = (target: Target) => CompiledFile;
 
-export function toolInputs({ target, graph }: TargetInputs, all: Target[], entriesOf: EntriesOfLock): ToolInputs {
+export function toolInputs({ target, graph }: TargetInputs, all: Target[], fileOf: FileOf): ToolInputs {
   const found: ToolInputs = { lines: [], options: [], selfReferences: [] };
   const seen = new Set<unknown>();
   const isNew = (...key: unknown[]): boolean => seen.size < seen.add(JSON.stringify(key)).size;
@@ -63,10 +63,10 @@ export function toolInputs({ target, graph }: TargetInputs, all: Target[], entri
     for (const entry of entries) {
       if (entry.kind === 'option') found.options.push(entry);
       if (entry.kind !== 'requirement') continue;
-      const { requirement, editable, origin } = entry;
+      const { requirement, origin } = entry;
       const marker = condition ? allOf([condition, requirement.marker]) : requirement.marker;
       const losesMarker = marker !== undefined && dropsMarkers(file);
-      found.lines.push({ ...requirement, marker, role, editable, origin, file, losesMarker });
+      found.lines.push({ ...requirement, marker, role, origin, file, losesMarker });
     }
   }
 
@@ -90,7 +90,7 @@ export function toolInputs({ target, graph }: TargetInputs, all: Target[], entri
           : undefined;
       const innerFile = file.list || file.path.endsWith('.unlock') ? file : { path: named, route };
       if (producer && !file.list) {
-        if (isNew(named, innerRole)) add(entriesOf(producer), innerRole, innerFile);
+        if (isNew(named, innerRole)) add(fileOf(producer).entries, innerRole, innerFile);
       } else if (inner) visit(inner, innerRole, innerFile, allOf([condition, marker]));
     }
     add(node.file.entries, role, file, condition);

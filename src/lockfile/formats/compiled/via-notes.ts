@@ -10,7 +10,7 @@ import type { NotedFile, ToolLine } from './tool-lines.ts';
 
 const PIN_WIDTH = 24;
 
-export function spelling({ path, route }: NotedFile, layout: Layout): string {
+function spelling({ path, route }: NotedFile, layout: Layout): string {
   const known = layout.spellings.get(path);
   if (known) return known;
   if (isRemote(path)) return withoutCredentials(path).replace(/\?.*/, '');
