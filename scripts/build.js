@@ -6,6 +6,7 @@ import { cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:f
 import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { requireAllStubsUsed, startExecaSooner } from './execa-stubs.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const dist = join(root, 'dist');
@@ -37,28 +38,6 @@ const loadLate = {
     plugin.onLoad({ filter: /./, namespace: 'late' }, () => ({
       contents: 'exports.spawn = (...args) => require("child_process").spawn(...args);',
     }));
-  },
-};
-
-/**
- * What execa gets in place of modules that are slow to load, and that serve features which reqs does not use.
- * @type {Record<string, string>}
- */
-const FOR_EXECA = {
-  // execa opens all three streams, only to recognise them among its options. reqs passes it descriptors.
-  'node:process':
-    'module.exports = Object.create(process, { stdin: { value: {} }, stdout: { value: {} }, stderr: { value: {} } });',
-  'node:v8': 'exports.serialize = (value) => require("v8").serialize(value);',
-};
-
-/** @type {import('esbuild').Plugin} */
-const startExecaSooner = {
-  name: 'start-execa-sooner',
-  setup(plugin) {
-    plugin.onResolve({ filter: /^node:/ }, ({ importer, path }) =>
-      path in FOR_EXECA && /node_modules.execa/.test(importer) ? { path, namespace: 'for-execa' } : undefined,
-    );
-    plugin.onLoad({ filter: /./, namespace: 'for-execa' }, ({ path }) => ({ contents: FOR_EXECA[path] }));
   },
 };
 
@@ -103,8 +82,7 @@ const bundle = async (entryPoints, ...more) =>
       format: 'cjs',
       platform: 'node',
       target: 'node20',
-      minifyWhitespace: true,
-      minifySyntax: true,
+      minify: true,
       lineLimit: 200,
       legalComments: 'none',
       // For bin/stack-trace.js.
@@ -124,6 +102,7 @@ const [metafile, ...smaller] = await Promise.all([
   bundle({ main: 'src/main.ts', ...Object.fromEntries(SEPARATE.map((name) => [bundleName(name), name])) }),
   ...Object.entries(NEVER_LOADED_BY).map(([command, files]) => bundle({ [command]: 'src/main.ts' }, without(files))),
 ]);
+requireAllStubsUsed(metafile);
 for (const path of [metafile, ...smaller]
   .flatMap(({ outputs }) => Object.keys(outputs))
   .filter((each) => each.endsWith('.js'))) {
