@@ -1,5 +1,5 @@
 import { dirname } from 'node:path';
-import type { Lock, StoredEntry } from '../model/lock.ts';
+import type { Lock, RecordedEnvironment, StoredEntry } from '../model/lock.ts';
 import { emptyLock } from '../model/lock.ts';
 import type { Project } from '../project/config.ts';
 import type { Target } from '../project/workspace.ts';
@@ -8,16 +8,18 @@ import { resolvePath } from '../requirements/locations.ts';
 import type { Entry } from '../requirements/parse.ts';
 import type { Reader } from '../requirements/reader.ts';
 import { memoize } from '../support/collections.ts';
-import { diagnosticsOf } from '../support/diagnostics.ts';
+import { diagnosticsOf, orNothing } from '../support/diagnostics.ts';
 import type { CompiledFile } from './formats/compiled/compiled-file.ts';
 import { readCompiledFile } from './formats/compiled/compiled-file.ts';
-import { parseLock } from './parse-lock.ts';
+import { headerEnvironments, parseLock } from './parse-lock.ts';
 
 /** A workspace's locks as they are stored, each read once. */
 export interface StoredLocks {
   of(target: Target): Lock | undefined;
   /** Any compiled file of a project. */
   at(path: string, project: Project): Lock | undefined;
+  /** What the header of the target's lock names, without reading its entries. */
+  headersOf(target: Target): RecordedEnvironment[][];
   /** What the target's lock holds besides its pins, read as a file of pip-compile or uv. */
   compiledFileOf(target: Target): CompiledFile;
   pinsOf(targets: Target[]): StoredEntry[];
@@ -32,15 +34,24 @@ export const includedPaths = (path: string, entries: Entry[]): string[] =>
   );
 
 export function storedLocks(reader: Reader): StoredLocks {
-  function read(path: string, root: string): Lock | undefined {
-    const label = reader.label(path);
+  const textAt = memoize((path: string): string | undefined => {
     const bytes = reader.bytes(path);
+    return bytes && decodeRequirements(bytes, reader.label(path)).text;
+  });
+  function read(path: string, root: string): Lock | undefined {
     try {
-      return bytes && parseLock(decodeRequirements(bytes, label).text, label, root);
+      const text = textAt(path);
+      return text === undefined ? undefined : parseLock(text, reader.label(path), root);
     } catch (cause) {
-      return { ...emptyLock(label), malformed: diagnosticsOf(cause) };
+      return { ...emptyLock(reader.label(path)), malformed: diagnosticsOf(cause) };
     }
   }
+  const headersAt = memoize((path: string) =>
+    orNothing(() => {
+      const text = textAt(path);
+      return text === undefined ? [] : headerEnvironments(text);
+    }),
+  );
   const locksIn = memoize((root: string) => memoize((path: string) => read(path, root)));
   const at = (path: string, { root }: Project): Lock | undefined => locksIn(root)(path);
   const of = (target: Target): Lock | undefined => at(target.lock, target.project);
@@ -56,6 +67,7 @@ export function storedLocks(reader: Reader): StoredLocks {
     of,
     at,
     includedPins,
+    headersOf: ({ lock }) => headersAt(lock),
     compiledFileOf: memoize((target: Target) => readCompiledFile(of(target)?.text ?? '', reader.label(target.lock))),
     pinsOf: (targets) => targets.flatMap((target) => of(target)?.pins ?? []),
   };

@@ -6,12 +6,11 @@ import { scopeOf } from '../model/scope.ts';
 import { isShared, oneSiblingEach } from '../project/siblings.ts';
 import type { Target, Venv } from '../project/workspace.ts';
 import { isLocal } from '../requirements/locations.ts';
-import { keepsPlatforms, listedPlatforms, recordedPlatforms } from '../snapshot/listed-platforms.ts';
 import type { Snapshot } from '../snapshot/snapshot.ts';
 import type { VenvGroup } from '../snapshot/venv-groups.ts';
 import { missingFolder } from '../solve/venv/venv-context.ts';
 import type { Diagnostic } from '../support/diagnostics.ts';
-import { error, isError, warning } from '../support/diagnostics.ts';
+import { isError, warning } from '../support/diagnostics.ts';
 import type { Log } from '../support/log.ts';
 import { sourcesAgainstHeader } from '../verify/compiled-sources.ts';
 import { sharedConflicts } from '../verify/direct-conflicts.ts';
@@ -51,16 +50,6 @@ function pythonChange({ oldLocks, environmentOf }: Snapshot, venv: Venv, log: Lo
   return [];
 }
 
-/** The list is read before this run has its turn to write, and another machine may work in the same folder. */
-function platformsAddedMeanwhile({ locks }: Snapshot, venv: Venv): Diagnostic[] {
-  if (venv.settings.platforms || !keepsPlatforms(venv)) return [];
-  const listed = listedPlatforms(venv);
-  const stored = venv.targets.flatMap((target) => locks.of(target) ?? []);
-  if (recordedPlatforms(stored, venv).every((platform) => listed.includes(platform))) return [];
-  const context = { venv: venv.name, hints: ['run the command again'] };
-  return [error('file-changed', 'the locks gained a platform while this run was waiting', context)];
-}
-
 function needsRelock(snapshot: Snapshot, venv: Venv, { packages, upgradeAll, force }: FixRequest): boolean {
   const { inputs, locks } = snapshot;
   if (force || upgradeAll || lockFaults(snapshot, venv).length > 0 || isForAnotherEnvironment(snapshot, venv))
@@ -98,7 +87,6 @@ export function findStale(
         venv.targets.flatMap((target) => sourcesAgainstHeader(snapshot, target)).map((finding) => finding(venv)),
       ),
     () => asked.flatMap(unnamedSystems),
-    () => group.venvs.flatMap((venv) => platformsAddedMeanwhile(snapshot, venv)),
     () => asked.flatMap((venv) => unlistedMachine(snapshot, venv)),
   ];
   const diagnostics: Diagnostic[] = [];

@@ -30,7 +30,7 @@ export async function planFix(start: Snapshot, request: FixRequest, tools: Tools
   const guarded = await guardOverwrites(withLocks, derived, request);
   const next = snapshot.with({ files: plannedEdits(guarded) });
   const closingWarnings = [...leftoverLocks(snapshot, locked), ...unlockedPackages(withLocks, request)];
-  return planOf({ groups: guarded, closingWarnings, next });
+  return planOf({ groups: guarded, closingWarnings, inputs: snapshot.inputs, next });
 }
 
 /** The new locks of one group. */

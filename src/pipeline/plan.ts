@@ -2,7 +2,7 @@
 
 import type { FileEdit, Outcome, VenvOutcome } from '../model/outcome.ts';
 import { editsOf, unchanged } from '../model/outcome.ts';
-import { uniqueDiagnostics } from '../project/inputs.ts';
+import { type Inputs, uniqueDiagnostics } from '../project/inputs.ts';
 import { oneSiblingEach } from '../project/siblings.ts';
 import type { Venv } from '../project/workspace.ts';
 import { foldSiblings } from '../snapshot/fold-siblings.ts';
@@ -34,6 +34,8 @@ export interface Plan extends Outcome {
   groups: GroupPlan[];
   /** Warnings about the run as a whole, which are shown only if every group succeeds. */
   closingWarnings: Diagnostic[];
+  /** The lines that it was made from. */
+  inputs: Inputs;
   /** The workspace as it will be once the plan is written. */
   next: Snapshot;
 }
@@ -64,12 +66,9 @@ export async function advance(
   }
 }
 
-export function planOf(parts: Pick<Plan, 'groups' | 'closingWarnings' | 'next'>): Plan {
-  const {
-    groups,
-    closingWarnings,
-    next: { workspace },
-  } = parts;
+export function planOf(parts: Omit<Plan, keyof Outcome>): Plan {
+  const { groups, closingWarnings } = parts;
+  const { workspace } = parts.next;
   function outcomeOf(venv: Venv): VenvOutcome[] {
     const plan = groups.find(({ group }) => group.venvs.includes(venv));
     if (plan && hasFailed(plan)) return plan.asked.includes(venv) ? [unchanged(venv, 'failed')] : [];

@@ -1,31 +1,32 @@
 // The only stage that writes.
 
-import type { Snapshot } from '../snapshot/snapshot.ts';
+import { targetsOf } from '../project/target-names.ts';
+import type { Workspace } from '../project/workspace.ts';
 import { heedSignals } from '../support/cleanup.ts';
 import { unique } from '../support/collections.ts';
 import { type Diagnostic, warning } from '../support/diagnostics.ts';
 import { hasChanged, writeAll } from '../support/files.ts';
+import type { Log } from '../support/log.ts';
 import { withFolderLocks } from '../support/mutex.ts';
 import { sweepScratch } from '../tools/process/scratch.ts';
-import type { Tools } from '../tools/tools.ts';
 import type { GroupPlan, Plan } from './plan.ts';
 import { advance, plannedEdits, planOf, withDiagnostics } from './plan.ts';
 
-/** Work that writes runs while no other `reqs` writes in these projects. The snapshot must not have read a file yet. */
+/** Work that writes runs while no other `reqs` writes in these projects. It must take its snapshot only then. */
 export function asOnlyWriter<T>(
-  { workspace }: Snapshot,
-  { log }: Tools,
+  { projects }: Workspace,
+  log: Log,
   writes: boolean,
   work: () => T | Promise<T>,
 ): Promise<T> {
   if (writes) sweepScratch();
-  const roots = writes ? workspace.projects.map(({ root }) => root) : [];
+  const roots = writes ? projects.map(({ root }) => root) : [];
   return withFolderLocks(roots, work, () => log.step('waiting for another reqs in this project'));
 }
 
 /** The new locks follow the inputs as they were read, so one that was saved since leaves them behind. */
-const changedInputs = ({ inputs }: Snapshot, { group }: GroupPlan): Diagnostic[] =>
-  unique(group.venvs.flatMap(({ targets }) => targets).flatMap((target) => [...inputs.ofTarget(target).files]))
+const changedInputs = ({ inputs }: Plan, { group }: GroupPlan): Diagnostic[] =>
+  unique(targetsOf(group.venvs).flatMap((target) => [...inputs.ofTarget(target).files]))
     .filter(hasChanged)
     .map(({ label }) =>
       warning('file-changed', `\`${label}\` changed while reqs was working, so the locks may be out of date`, {
@@ -43,7 +44,7 @@ export async function writePlan(plan: Plan): Promise<Plan> {
     const edits = plannedEdits([group]).filter(({ path }) => !written.has(path));
     writeAll(edits);
     for (const { path } of edits) written.add(path);
-    return edits.length > 0 ? withDiagnostics(group, changedInputs(plan.next, group)) : group;
+    return edits.length > 0 ? withDiagnostics(group, changedInputs(plan, group)) : group;
   }
   const groups: GroupPlan[] = [];
   for (const group of plan.groups) groups.push(await advance(group, write));

@@ -2,15 +2,14 @@
 // that locks adds its own machine to the latter.
 
 import { headerEnvironments } from '../lockfile/parse-lock.ts';
-import { storedLocks } from '../lockfile/stored-locks.ts';
+import type { StoredLocks } from '../lockfile/stored-locks.ts';
 import { platformOf } from '../lockfile/venv-environment.ts';
 import { environmentsFor, type Lock, type RecordedEnvironment } from '../model/lock.ts';
 import { haveSameMarkers, isMachineName, sysPlatformOf } from '../model/platforms.ts';
 import { withSiblings } from '../project/siblings.ts';
 import type { Venv, Workspace } from '../project/workspace.ts';
-import { decodeRequirements } from '../requirements/decode.ts';
-import { Reader } from '../requirements/reader.ts';
-import { memoize, sortedUnique } from '../support/collections.ts';
+import type { Reader } from '../requirements/reader.ts';
+import { sortedUnique } from '../support/collections.ts';
 import { orNothing } from '../support/diagnostics.ts';
 import { oldLocks } from './old-locks.ts';
 
@@ -39,27 +38,21 @@ export const recordedPlatforms = (locks: Lock[], venv: Venv): string[] =>
     venv,
   );
 
-/** It has a reader of its own, since a snapshot must read no file before a command that writes has its turn. */
-function recordedPlatformsReader(workspace: Workspace): (venv: Venv) => string[] {
-  const reader = new Reader(workspace.base);
-  const headersAt = memoize((path: string) =>
-    orNothing(() => {
-      const bytes = reader.bytes(path);
-      return bytes ? headerEnvironments(decodeRequirements(bytes, path).text) : [];
-    }),
-  );
-  const earlier = memoize(() => oldLocks(workspace, reader, storedLocks(reader)));
-  return (venv) => {
-    const headers = venv.targets.flatMap(({ lock }) => headersAt(lock));
+/** The workspace with a sibling for each platform of each venv. It is the same object when that changes nothing. */
+export function withListedPlatforms(
+  workspace: Workspace,
+  reader: Reader,
+  locks: StoredLocks,
+  machine: string,
+  addsMachine: boolean,
+): Workspace {
+  const earlier = oldLocks(workspace, reader, locks);
+  function recordedFor(venv: Venv): string[] {
+    const headers = venv.targets.flatMap(locks.headersOf);
     if (headers.length > 0) return platformsIn(headers, venv);
     // A new cell of a matrix, or a lock at a new path, takes its platforms from where it takes its pins.
-    return orNothing(() => recordedPlatforms(earlier(undefined).ofVenv(venv), venv));
-  };
-}
-
-/** The workspace with a sibling for each platform of each venv. It is the same object when that changes nothing. */
-export function withListedPlatforms(workspace: Workspace, machine: string, addsMachine: boolean): Workspace {
-  const recordedFor = recordedPlatformsReader(workspace);
+    return orNothing(() => recordedPlatforms(earlier.ofVenv(venv), venv));
+  }
   function listOf(venv: Venv): string[] {
     const { universal, python_platform, platforms } = venv.settings;
     if (universal || python_platform) return [platformOf(venv)];

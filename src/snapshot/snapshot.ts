@@ -40,11 +40,17 @@ export interface SnapshotOptions {
 /** The snapshot's workspace may be another than the given one, with several venvs for one that has several platforms. */
 export function takeSnapshot(workspace: Workspace, env: NodeJS.ProcessEnv, options: SnapshotOptions = {}): Snapshot {
   const { machine = thisMachine(), addsMachine = true, reader = new Reader(workspace.base) } = options;
-  return snapshotOf(withListedPlatforms(workspace, machine, addsMachine), env, machine, reader);
+  const locks = storedLocks(reader);
+  return snapshotOf(withListedPlatforms(workspace, reader, locks, machine, addsMachine), env, machine, reader, locks);
 }
 
-function snapshotOf(workspace: Workspace, env: NodeJS.ProcessEnv, machine: string, reader: Reader): Snapshot {
-  const locks = storedLocks(reader);
+function snapshotOf(
+  workspace: Workspace,
+  env: NodeJS.ProcessEnv,
+  machine: string,
+  reader: Reader,
+  locks = storedLocks(reader),
+): Snapshot {
   const resultOf = memoize((compute: (snapshot: Snapshot) => unknown) => compute(snapshot));
   const snapshot: Snapshot = {
     workspace,

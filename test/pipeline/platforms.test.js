@@ -1,7 +1,9 @@
 // A lock that keeps several platforms, on the real resolvers.
+import { on } from 'node:events';
 import { parse } from 'smol-toml';
 import { expect, test } from 'vitest';
 import { tool } from '../../scripts/tools.js';
+import { withFolderLock } from '../../src/support/mutex.ts';
 import { commitAll, git } from '../support/git.js';
 import { onlyIndex, serveIndex } from '../support/index-server.js';
 import { expectUvInstallsExactly } from '../support/platform-judges.js';
@@ -204,3 +206,20 @@ test.runIf(isOnLinux)(
     expect(texts[1]).toBe(texts[0]);
   },
 );
+
+test('a run that has to wait keeps the platform that the other run adds', async () => {
+  const sandbox = sandboxWith({ platforms: ['macos', 'windows'] });
+  await step(sandbox);
+  const otherRunsLock = sandbox.read('a.lock');
+  await step(sandbox, { configure: { platforms: ['macos'] } });
+  sandbox.configure({ platforms: undefined });
+  let waiting;
+  await withFolderLock(sandbox.root, async () => {
+    waiting = sandbox.reqs('fix', { env: playing(LINUX) });
+    for await (const [chunk] of on(waiting.stderr, 'data')) if (String(chunk).includes('waiting for another')) break;
+    sandbox.write({ 'a.lock': otherRunsLock });
+  });
+  const { exitCode, all } = await waiting;
+  expect(exitCode, all).toBe(0);
+  expect(sandbox.read('a.lock')).toContain(`platform=${THREE.toSorted()} `);
+});

@@ -68,14 +68,6 @@ describe('a machine that runs fix', () => {
     expect(headerOf(project)).toBe('# reqs: format=2 python=3.11 platform=linux-x86_64');
   });
 
-  test('stops if another added its platform while this one waited', async () => {
-    const project = projectWith();
-    await fixOn(project, MAC);
-    const waiting = project.on(LINUX).takeSnapshot();
-    await fixOn(project, WINDOWS);
-    expect(errorsOf(await project.on(LINUX).plan({}, waiting))).toMatchObject([{ code: 'file-changed' }]);
-  });
-
   test('cannot extend a lock of a system that markers have no name for', async () => {
     const project = projectWith();
     await fixOn(project, LINUX);

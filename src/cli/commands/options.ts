@@ -4,7 +4,7 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import { uniqueDiagnostics } from '../../project/inputs.ts';
 import { narrowVenvs, selectVenvs } from '../../project/selection.ts';
 import { RESOLVERS, type ResolverName } from '../../project/settings.ts';
-import { loadWorkspace, type Venv } from '../../project/workspace.ts';
+import { loadWorkspace, type Venv, type Workspace } from '../../project/workspace.ts';
 import type { Snapshot } from '../../snapshot/snapshot.ts';
 import { takeSnapshot } from '../../snapshot/snapshot.ts';
 import { isError, ReqsError } from '../../support/diagnostics.ts';
@@ -77,11 +77,14 @@ export interface CommandContext {
   tools: Tools;
 }
 
+export const workspaceFor = ({ path = [], resolver }: ProjectFlags): Workspace =>
+  loadWorkspace(path, resolver && { resolver });
+
 /** With `addsMachine`, this machine joins the platforms that the locks name. */
-export function openWorkspace(flags: ProjectFlags, { addsMachine = false } = {}): CommandContext {
+export function openWorkspace(flags: ProjectFlags, loaded = workspaceFor(flags), addsMachine = false): CommandContext {
   const { env } = process;
-  const { path = [], resolver, timeout = DEFAULT_TIMEOUT_SECONDS, provision = true } = flags;
-  const snapshot = takeSnapshot(loadWorkspace(path, resolver && { resolver }), env, { addsMachine });
+  const { timeout = DEFAULT_TIMEOUT_SECONDS, provision = true } = flags;
+  const snapshot = takeSnapshot(loaded, env, { addsMachine });
   const { workspace } = snapshot;
   const forPython = narrowVenvs(selectVenvs(workspace, flags.venvRelpath), 'python_version', flags.pythonVersion);
   return {

@@ -5,10 +5,12 @@ import type { Outcome } from '../../model/outcome.ts';
 import { asOnlyWriter } from '../../pipeline/write.ts';
 import type { Workspace } from '../../project/workspace.ts';
 import { diagnosticsOf, exitStatus } from '../../support/diagnostics.ts';
+import { hasManyLocks, stopOptimizing } from '../optimizer.ts';
 import { printReport, type ReportOptions } from '../report/print.ts';
 import { isLockingCommand, type RunReport } from '../report/run-report.ts';
+import { createLog } from '../report/terminal.ts';
 import type { CommandContext } from './options.ts';
-import { addProjectFlags, formatFlag, openWorkspace, type ProjectFlags } from './options.ts';
+import { addProjectFlags, formatFlag, openWorkspace, type ProjectFlags, workspaceFor } from './options.ts';
 
 export interface ReportFlags extends ProjectFlags, ReportOptions {
   dryRun?: boolean;
@@ -49,9 +51,13 @@ export async function runAndReport<Result extends Outcome & Pick<RunReport, 'dif
   let workspace: Workspace | undefined;
   let outcome: Outcome & Partial<Result>;
   try {
-    const context = openWorkspace(flags, { addsMachine: isLockingCommand(command) });
-    workspace = context.snapshot.workspace;
-    outcome = await asOnlyWriter(context.snapshot, context.tools, wrote, () => work(context));
+    const loaded = workspaceFor(flags);
+    if (hasManyLocks(loaded)) await stopOptimizing();
+    outcome = await asOnlyWriter(loaded, createLog(flags), wrote, () => {
+      const context = openWorkspace(flags, loaded, isLockingCommand(command));
+      workspace = context.snapshot.workspace;
+      return work(context);
+    });
   } catch (cause) {
     outcome = { venvs: [], diagnostics: diagnosticsOf(cause) } as Outcome as typeof outcome;
   }
