@@ -7,7 +7,7 @@ import { areSameMarker, canHoldTogether } from '../standards/marker-logic.ts';
 import type { Marker } from '../standards/markers.ts';
 import { areSameRange } from '../standards/ranges.ts';
 import type { Requirement } from '../standards/requirement.ts';
-import { sortedUnique } from '../support/collections.ts';
+import { memoizeByIdentity, sortedUnique } from '../support/collections.ts';
 
 /** pip and uv spell one need differently: `~=1.4` may come as `>=1.4,<2`. */
 export const isSameNeed = (a: Requirement, b: Requirement): boolean =>
@@ -17,8 +17,9 @@ export const isSameNeed = (a: Requirement, b: Requirement): boolean =>
     areSameRange(a.specifiers, b.specifiers) &&
     areSameMarker(a.marker, b.marker));
 
-const distinct = (needs: Requirement[]): Requirement[] =>
-  needs.filter((need, at) => needs.findIndex((other) => isSameNeed(other, need)) === at);
+const distinct = memoizeByIdentity((needs: Requirement[]): Requirement[] =>
+  needs.filter((need, at) => needs.findIndex((other) => isSameNeed(other, need)) === at),
+);
 
 function followedNeeds(occurrence: PinInEnvironment, extra: string): Requirement[] {
   const { scope } = occurrence.venvScope;

@@ -111,8 +111,7 @@ export function closureOf<P extends Pin, R extends Requirement>(
 
   function take(pin: P, need: R | Requirement, route: Route, from?: Reached<P>): void {
     const parent = from?.pin;
-    if (pin.version && need.specifiers.length > 0 && !satisfies(pin.version, need.specifiers))
-      gaps.push({ kind: 'out-of-range', need, parent, pin });
+    if (pin.version && !satisfies(pin.version, need.specifiers)) gaps.push({ kind: 'out-of-range', need, parent, pin });
     let node = reached.get(pin);
     if (!node) {
       node = { pin, from, parents: [], routes: NO_ROUTES };

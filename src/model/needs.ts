@@ -1,16 +1,25 @@
 // Turns a package's `Requires-Dist` lines into the needs that are in force in one resolution.
 
 import type { Demand } from '../requirements/flatten.ts';
+import { tryParse } from '../standards/cursor.ts';
 import { combine, type Marker, reduceMarker } from '../standards/markers.ts';
-import type { Requirement } from '../standards/requirement.ts';
-import { compareText, groupBy } from '../support/collections.ts';
+import { parseRequirement, type Requirement } from '../standards/requirement.ts';
+import { compareText, groupBy, memoize } from '../support/collections.ts';
 import type { Needs, Pin } from './pin.ts';
+
+/** A `Requires-Dist` value. Older pips accept specifiers that PEP 440 does not; the name and marker still count. */
+export const parseDependency = memoize((text: string): readonly Requirement[] => {
+  const withoutBounds = (): string => text.replace(/^\s*([\w.-]+)\s*(\[[^\]]*\])?[^;]*(;.*)?$/s, '$1$2$3');
+  const parsed = tryParse(parseRequirement, text.replace(/\s+/g, ' ')) ?? tryParse(parseRequirement, withoutBounds());
+  return parsed ? [parsed] : [];
+});
 
 /** What is left of a marker under an extra, or `false` when the line is not that extra's own. */
 function conditionUnder(extra: string, marker: Marker | undefined): Marker | boolean {
   if (!marker) return extra === '';
-  const [plain, under] = [reduceMarker(marker, { extra: '' }), reduceMarker(marker, { extra })];
-  return extra !== '' && JSON.stringify(plain) === JSON.stringify(under) ? false : under;
+  const under = reduceMarker(marker, { extra });
+  if (extra === '' || under === false) return under;
+  return JSON.stringify(reduceMarker(marker, { extra: '' })) === JSON.stringify(under) ? false : under;
 }
 
 /**
@@ -27,7 +36,8 @@ export function requirementsUnder(
     const condition = conditionUnder(extra, requirement.marker);
     if (condition === false) return [];
     const marker = condition === true ? undefined : condition;
-    if (requirement.name !== name) return { ...requirement, url: undefined, marker };
+    if (requirement.name !== name)
+      return requirement.marker || requirement.url ? { ...requirement, url: undefined, marker } : requirement;
     return requirement.extras
       .filter((own) => !trail.includes(own))
       .flatMap((own) => requirementsUnder(own, name, metadata, [...trail, own]))
@@ -35,7 +45,7 @@ export function requirementsUnder(
   });
 }
 
-const hasExtras = ({ extras }: Pick<Requirement, 'extras'>): boolean => extras.length > 0;
+export const hasExtras = ({ extras }: Pick<Requirement, 'extras'>): boolean => extras.length > 0;
 
 /** Gives each pin its own needs, and those of every extra that a demand or another need asks of it. */
 export function withNeeds(pins: Pin[], demands: Demand[], needsOf: (pin: Pin, extra: string) => Requirement[]): Pin[] {

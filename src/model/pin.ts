@@ -48,7 +48,8 @@ export const identityOf = ({ version, source }: Pin): string => source?.location
 
 export const pinKey = (pin: Pin): string => `${pin.name} ${identityOf(pin)}`;
 
-export const requirementsOf = ({ needs = [] }: Pin): Requirement[] => needs.flatMap(({ requirements }) => requirements);
+export const requirementsOf = ({ needs = [] }: Pin): readonly Requirement[] =>
+  needs.length === 1 ? (needs[0] as Needs).requirements : needs.flatMap(({ requirements }) => requirements);
 
 export const releaseName = ({ name, version }: Pin): string => (version ? `${name} ${version}` : name);
 

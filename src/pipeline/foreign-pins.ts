@@ -70,9 +70,10 @@ async function warningFor(
 ): Promise<Diagnostic[]> {
   const [solution] = solutions;
   const old = snapshot.oldLocks.ofTarget(target);
+  if (!old || old.writer === 'reqs' || !solution) return [];
   const kept = new Set(solutions.flatMap((each) => [...each.closureOf(target).reached.keys()].map(({ name }) => name)));
-  const dropped = old?.pins.filter(({ name }) => name && !kept.has(name)) ?? [];
-  if (!old || old.writer === 'reqs' || !solution || dropped.length === 0) return [];
+  const dropped = old.pins.filter(({ name }) => name && !kept.has(name));
+  if (dropped.length === 0) return [];
   const needs = await needsElsewhere(snapshot, target, old, dropped, solution, resolvers);
   const names = new Set(needs.map(({ name }) => name));
   for (const name of names) for (const pin of dropped) if (pin.parents.includes(name)) names.add(pin.name);

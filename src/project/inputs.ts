@@ -68,10 +68,6 @@ function missingTarget({ name, siteInReqs }: Target): Diagnostic {
 export const uniqueDiagnostics = (diagnostics: Diagnostic[]): Diagnostic[] =>
   uniqueBy(diagnostics, ({ message, sites, venv }) => [message, venv, ...sites.map(where)].join('\n'));
 
-/** pip-compile knows nothing of `[tool.uv.sources]`. */
-const followsUvSources = ({ settings, project }: Target): boolean =>
-  settings.resolver === 'uv' && usesUvSources(project.root, project.pyproject.data);
-
 const withCopies = ({ nodes, diagnostics }: IncludedFiles, copies: Map<FileNode, FileNode>): IncludedFiles => ({
   nodes: copies.size > 0 ? new Map([...nodes].map(([path, node]) => [path, copies.get(node) ?? node])) : nodes,
   diagnostics,
@@ -92,6 +88,10 @@ export function loadInputs(workspace: Workspace, reader: Reader, env: NodeJS.Pro
     return graph;
   }
   const uvSources = uvSourceTables(reader, workspace.projects);
+  const usesSources = memoize(({ root, pyproject }: Target['project']) => usesUvSources(root, pyproject.data));
+  // pip-compile knows nothing of `[tool.uv.sources]`.
+  const followsUvSources = ({ settings, project }: Target): boolean =>
+    settings.resolver === 'uv' && usesSources(project);
   const metadataIn = memoize((folder: string) => staticMetadata(folder, { workspace, reader }));
   const filesOfTarget = memoize((target: Target): { graph: IncludedFiles; sourced?: SourcedLists } => {
     const shared = sharedGraphOf(target);

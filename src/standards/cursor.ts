@@ -9,7 +9,7 @@ export class ParseError extends Error {
   }
 }
 
-/** A position in one line of text. Patterns must be sticky. */
+/** A position in one line of text. A pattern is plain text, or a sticky regular expression. */
 export class Cursor {
   offset = 0;
 
@@ -19,13 +19,14 @@ export class Cursor {
     return this.offset >= this.text.length;
   }
 
-  peek(pattern: RegExp): string | undefined {
+  peek(pattern: string | RegExp): string | undefined {
+    if (typeof pattern === 'string') return this.text.startsWith(pattern, this.offset) ? pattern : undefined;
     pattern.lastIndex = this.offset;
-    return pattern.exec(this.text)?.[0];
+    return pattern.test(this.text) ? this.text.slice(this.offset, pattern.lastIndex) : undefined;
   }
 
   /** Consumes a match and the white space after it. */
-  take(pattern: RegExp): string | undefined {
+  take(pattern: string | RegExp): string | undefined {
     const found = this.peek(pattern);
     if (found === undefined) return undefined;
     this.offset += found.length;

@@ -58,11 +58,11 @@ function takeOperand(cursor: Cursor): { text: string; isVariable: boolean } {
 /** atom = '(' or ')' | operand (operator | 'in' | 'not' 'in') operand */
 function takeAtom(cursor: Cursor, depth: number): Marker {
   const start = cursor.offset;
-  if (cursor.take(/\(/y)) {
+  if (cursor.take('(')) {
     if (depth >= MAX_DEPTH)
       cursor.fail(`the marker is nested more than ${MAX_DEPTH} levels deep`, 'simplify it', start);
     const inner = takeMarker(cursor, depth + 1);
-    if (!cursor.take(/\)/y)) cursor.fail('expected `)`', 'close the parenthesis');
+    if (!cursor.take(')')) cursor.fail('expected `)`', 'close the parenthesis');
     return inner;
   }
   const left = takeOperand(cursor);
@@ -107,6 +107,7 @@ export function parseMarker(text: string): Marker {
 
 /** Joins markers without nesting or repeats. An empty `and` is true and an empty `or` is false. */
 export function combine(kind: 'and' | 'or', markers: Marker[]): Marker {
+  if (markers.length === 1 && markers[0]?.kind === 'compare') return markers[0];
   const flat = markers.flatMap((marker) => (marker.kind === kind ? marker.operands : [marker]));
   const operands = flat.length > 1 ? uniqueBy(flat, formatMarker) : flat;
   return operands.length === 1 && operands[0] ? operands[0] : { kind, operands };

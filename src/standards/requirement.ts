@@ -20,26 +20,26 @@ const spelled = (name: string): string => name.replace(/-$/, '_');
 
 /** extras = '[' (name (',' name)*)? ']' */
 export function takeExtras(cursor: Cursor): string[] {
-  if (!cursor.take(/\[/y) || cursor.take(/\]/y)) return [];
+  if (!cursor.take('[') || cursor.take(']')) return [];
   const hint = 'write extras like `name[one,two]`';
   const extras: string[] = [];
   do extras.push(normalizeName(cursor.take(NAME) ?? cursor.fail('expected the name of an extra', hint)));
-  while (cursor.take(/,/y));
-  if (!cursor.take(/\]/y)) cursor.fail('expected `,` or `]`', hint);
+  while (cursor.take(','));
+  if (!cursor.take(']')) cursor.fail('expected `,` or `]`', hint);
   return sortedUnique(extras);
 }
 
 /** versions = '(' clauses ')' | clauses */
 function takeVersions(cursor: Cursor): Specifier[] {
-  const parenthesised = cursor.take(/\(/y);
+  const parenthesised = cursor.take('(');
   const specifiers = takeSpecifiers(cursor);
-  if (parenthesised && !cursor.take(/\)/y)) cursor.fail('expected `)`', 'close the parenthesis');
+  if (parenthesised && !cursor.take(')')) cursor.fail('expected `)`', 'close the parenthesis');
   return specifiers;
 }
 
 /** tail = (';' marker)? end */
 export function takeTail(cursor: Cursor): Marker | undefined {
-  const marker = cursor.take(/;/y) ? takeMarker(cursor) : undefined;
+  const marker = cursor.take(';') ? takeMarker(cursor) : undefined;
   if (!cursor.atEnd) {
     const hint = marker
       ? 'join conditions with `and` or `or`'
@@ -57,7 +57,7 @@ export function parseRequirement(text: string): Requirement {
     cursor.take(NAME) ?? cursor.fail('expected a package name', 'start the line with a name, as in `pip>=24`'),
   );
   const extras = takeExtras(cursor);
-  if (!cursor.take(/@/y)) return { name, extras, specifiers: takeVersions(cursor), marker: takeTail(cursor) };
+  if (!cursor.take('@')) return { name, extras, specifiers: takeVersions(cursor), marker: takeTail(cursor) };
   const url = cursor.take(/\S+/y) ?? cursor.fail('expected a URL after `@`', 'write `name @ https://...`');
   return { name, extras, specifiers: [], url, marker: takeTail(cursor) };
 }

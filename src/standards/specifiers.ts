@@ -54,7 +54,7 @@ export function takeSpecifiers(cursor: Cursor): Specifier[] {
   const clauses: Specifier[] = [];
   while (!cursor.atEnd && !cursor.peek(/[;)]/y)) {
     clauses.push(parseClause(cursor));
-    if (!cursor.take(/,/y)) break;
+    if (!cursor.take(',')) break;
   }
   return clauses;
 }
@@ -67,8 +67,10 @@ export function parseSpecifiers(text: string): Specifier[] {
   return clauses;
 }
 
+const formatClause = ({ operator, version }: Specifier): string => operator + version;
+
 export const formatSpecifiers = (clauses: Specifier[]): string =>
-  clauses.length === 0 ? '' : sortedUnique(clauses.map(({ operator, version }) => operator + version)).join(',');
+  clauses.length > 1 ? sortedUnique(clauses.map(formatClause)).join(',') : clauses[0] ? formatClause(clauses[0]) : '';
 
 /** The same text for all spellings of the same clauses. Trailing zeros count after `~=`. */
 export const specifiersKey = (clauses: Specifier[]): string =>
@@ -79,7 +81,8 @@ export const specifiersKey = (clauses: Specifier[]): string =>
     })),
   );
 
-export const boundOf = ({ version }: Specifier): Version | undefined => parseVersion(version.replace(/\.\*$/, ''));
+export const boundOf = ({ version }: Specifier): Version | undefined =>
+  parseVersion(version.endsWith('.*') ? version.slice(0, -2) : version);
 
 function hasPrefix(version: Version, epoch: number, prefix: number[]): boolean {
   return version.epoch === epoch && prefix.every((part, index) => (version.release[index] ?? 0) === part);
@@ -113,9 +116,16 @@ function matches(clause: Specifier, text: string): boolean {
   }
 }
 
+/** For each list of clauses, the version that last met it. The same need meets the same version in every lock. */
+const lastMet = new WeakMap<Specifier[], string>();
+
 /** Whether the version meets every clause. Pre-releases count like any other version. */
-export const satisfies = (version: string, clauses: Specifier[]): boolean =>
-  clauses.every((clause) => matches(clause, version));
+export function satisfies(version: string, clauses: Specifier[]): boolean {
+  if (clauses.length === 0 || lastMet.get(clauses) === version) return true;
+  const isMet = clauses.every((clause) => matches(clause, version));
+  if (isMet) lastMet.set(clauses, version);
+  return isMet;
+}
 
 /** Whether the clause excludes every version above some point. */
 export const isUpperBound = ({ operator }: Specifier): boolean => !['>', '>=', '!='].includes(operator);

@@ -46,7 +46,7 @@ export function formatVersion({ epoch, release, pre, post, dev, local }: Version
   );
 }
 
-export const publicPart = (version: Version): Version => ({ ...version, local: undefined });
+export const publicPart = (version: Version): Version => (version.local ? { ...version, local: undefined } : version);
 
 export const isPrerelease = ({ pre, dev }: Version): boolean => pre !== undefined || dev !== undefined;
 

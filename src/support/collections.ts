@@ -5,7 +5,10 @@ export const compareText = (a: string, b: string): number => (a < b ? -1 : a > b
 
 export const unique = <T>(items: Iterable<T>): T[] => [...new Set(items)];
 
-export const sortedUnique = (items: Iterable<string>): string[] => unique(items).sort();
+export function sortedUnique(items: Iterable<string>): string[] {
+  const all = [...items];
+  return all.length > 1 ? unique(all).sort() : all;
+}
 
 export function sortBy<T>(items: Iterable<T>, key: (item: T) => string): T[] {
   return [...items]
@@ -34,13 +37,24 @@ export function groupBy<T, K>(items: Iterable<T>, key: (item: T) => K): Map<K, [
 
 export function memoize<K, V>(compute: (key: K) => V): (key: K) => V {
   const known = new Map<K, V>();
-  return (key) => getOrCompute(known, key, () => compute(key));
+  return (key) => getOrCompute(known, key, compute);
 }
 
+/** For an argument that never changes. Its result is kept only as long as it is. */
+export function memoizeByIdentity<K extends object, V>(compute: (key: K) => V): (key: K) => V {
+  const known = new WeakMap<K, V>();
+  return (key) => getOrCompute(known, key, compute);
+}
+
+type Cache<K, V> = Pick<Map<K, V>, 'get' | 'has'> & { set(key: K, value: V): unknown };
+
 /** The value that `cache` has for `key`, which is computed and stored at the first call. */
-export function getOrCompute<K, V>(cache: Map<K, V>, key: K, compute: () => V): V {
-  if (!cache.has(key)) cache.set(key, compute());
-  return cache.get(key) as V;
+export function getOrCompute<K, V>(cache: Cache<K, V>, key: K, compute: (key: K) => V): V {
+  const known = cache.get(key);
+  if (known !== undefined || cache.has(key)) return known as V;
+  const value = compute(key);
+  cache.set(key, value);
+  return value;
 }
 
 export const isRecord = (value: unknown): value is Record<string, unknown> =>

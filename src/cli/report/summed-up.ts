@@ -22,7 +22,8 @@ export function changeCounts({ changes }: VenvOutcome): [Change['change'], strin
   return [...groupBy(routine, ({ change }) => change)].map(([kind, same]) => {
     const packagesIn = (some: Change[]): number => new Set(some.map((each) => each.package)).size;
     const isListedToo = changes.some((each) => each.change === kind && isAlwaysListed(each));
-    const partial = same.filter((each) => same.every((other) => other.package !== each.package || other.partial));
+    const inAllLocks = new Set(same.filter((each) => !each.partial).map((each) => each.package));
+    const partial = same.filter((each) => !inAllLocks.has(each.package));
     const remark = partial.length > 0 ? ` (${packagesIn(partial)} only in some locks)` : '';
     return [kind, plural(packagesIn(same), isListedToo ? 'more package' : 'package') + remark];
   });

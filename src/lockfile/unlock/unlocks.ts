@@ -7,10 +7,10 @@ import { isRemote } from '../../requirements/locations.ts';
 import type { Reader, RequirementsFile } from '../../requirements/reader.ts';
 import { formatRequirement, type Requirement, requirementKey } from '../../standards/requirement.ts';
 import { unique } from '../../support/collections.ts';
-import { type Diagnostic, error, isError, note } from '../../support/diagnostics.ts';
+import { type Diagnostic, error, isError, note, orNothing } from '../../support/diagnostics.ts';
 import { isInside } from '../../support/paths.ts';
 import type { StoredLocks } from '../stored-locks.ts';
-import { deriveUnlock, mergeRequirements } from './unlock-format.ts';
+import { deriveUnlock, mergeRequirements, renderUnlock } from './unlock-format.ts';
 
 export interface Unlock {
   path: string;
@@ -130,6 +130,7 @@ export function unlockDeriver(inputs: Inputs, locks: StoredLocks): (venv: Venv) 
 
 /** Compares meanings, so that an unlock's comments, order and spelling are free. */
 export function unlockProblems({ path, label, input, requirements }: Unlock, reader: Reader): Diagnostic[] {
+  if (orNothing(() => [reader.bytes(path)?.toString()])[0] === renderUnlock(requirements)) return [];
   const hints = ['run `reqs unlock` or `reqs fix`'];
   const file = reader.file(path);
   if (!file) return [error('missing-unlock', `\`${label}\` does not exist`, { sites: [{ file: input }], hints })];

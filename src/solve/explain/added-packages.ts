@@ -23,6 +23,7 @@ type Newest = Pick<Pin, 'name' | 'version'>;
 export async function newestOfAdded(solver: VenvSolver): Promise<Newest[]> {
   const { oldLocks, lines, venv, upgrade, runsOn } = solver;
   const locked = new Set(oldLocks.flatMap(({ entries }) => entries.map(({ name }) => name)));
+  if (locked.size === 0 || prefersLowest(runsOn.settings)) return [];
   const isLeftToChoose = (name: string): boolean =>
     !lines.some(
       (line) => line.name === name && (line.source || line.specifiers.some(({ operator }) => operator === '==')),
@@ -31,7 +32,7 @@ export async function newestOfAdded(solver: VenvSolver): Promise<Newest[]> {
     (name) =>
       !locked.has(name) && !venv.settings.exclude.includes(name) && !upgrade.moves(name) && isLeftToChoose(name),
   );
-  if (locked.size === 0 || added.length === 0 || prefersLowest(runsOn.settings)) return [];
+  if (added.length === 0) return [];
   try {
     return await (await solver.resolver()).newestReleases(added);
   } catch (cause) {

@@ -2,7 +2,7 @@
 // judges them by the machine that it runs on, and uv by made-up values. A lock for several platforms must not depend
 // on who writes it, so there such a line or need counts as in force, and its package is locked under the marker.
 
-import { requirementsUnder } from '../../model/needs.ts';
+import { parseDependency, requirementsUnder } from '../../model/needs.ts';
 import { type Pin, releaseName } from '../../model/pin.ts';
 import { isInForce, machinePartOf, mayHoldOnCPython, type Scope, variesByMachine } from '../../model/scope.ts';
 import type { Demand } from '../../requirements/flatten.ts';
@@ -11,7 +11,6 @@ import { isSatisfiable } from '../../standards/ranges.ts';
 import { formatRequirement, type Requirement } from '../../standards/requirement.ts';
 import { satisfies } from '../../standards/specifiers.ts';
 import { warning } from '../../support/diagnostics.ts';
-import { parseDependency } from '../../tools/resolver/request-files.ts';
 import type { Failure, Remark, ResolveRequest, Resolver, Solution } from '../../tools/resolver/resolver.ts';
 
 /** Spares nearly every release the parsing of its metadata. */

@@ -1,12 +1,13 @@
 // Reads what is installed from the files that installers leave, which is much quicker than asking Python.
+
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { parseDependency } from '../../model/needs.ts';
 import { isValidName, normalizeName } from '../../standards/names.ts';
 import type { Requirement } from '../../standards/requirement.ts';
 import { tableAt } from '../../support/collections.ts';
 import { isFile, isFolder, namesIn } from '../../support/files.ts';
 import { parseJson, textAt } from '../lenient-reads.ts';
-import { parseDependency } from '../resolver/request-files.ts';
 
 /** A package's `direct_url.json`, which only one that came from no index has. */
 export interface InstallOrigin {

@@ -1,7 +1,7 @@
 // The `Resolver` that runs pip-compile, and pip itself for metadata.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { requirementsUnder, withNeeds } from '../../model/needs.ts';
+import { parseDependency, requirementsUnder, withNeeds } from '../../model/needs.ts';
 import { anyVersionOf, demandOf, type Pin } from '../../model/pin.ts';
 import { interpreterOf } from '../../project/interpreter.ts';
 import { cutoffOf } from '../../project/settings.ts';
@@ -16,7 +16,7 @@ import { withStrongHashes } from '../index/strong-hashes.ts';
 import { editablesThatLocalsNeed, failOnEditable } from '../resolver/editables.ts';
 import { failToRead } from '../resolver/failure-wordings.ts';
 import { forbiddenRemarks, shadowedRemark } from '../resolver/remarks.ts';
-import { INPUT, inputFiles, parseDependency, pipFlags, pipOptionLines, readOutput } from '../resolver/request-files.ts';
+import { INPUT, inputFiles, pipFlags, pipOptionLines, readOutput } from '../resolver/request-files.ts';
 import {
   type Artifact,
   type Failure,

@@ -5,14 +5,7 @@ import { demandOf, type Pin } from '../../model/pin.ts';
 import type { Demand } from '../../requirements/flatten.ts';
 import { type DirectUrl, expandPlaceholders, sourceOf, urlOf } from '../../requirements/locations.ts';
 import { formatOption } from '../../requirements/options.ts';
-import { tryParse } from '../../standards/cursor.ts';
-import {
-  formatExtras,
-  formatRequirement,
-  formatTail,
-  parseRequirement,
-  type Requirement,
-} from '../../standards/requirement.ts';
+import { formatExtras, formatRequirement, formatTail } from '../../standards/requirement.ts';
 import { groupBy, memoize, unique } from '../../support/collections.ts';
 import { fail, isError } from '../../support/diagnostics.ts';
 import { ownIndexVariables } from '../pip/own-indexes.ts';
@@ -117,12 +110,4 @@ export function readOutput(text: string, demands: Demand[], { root, secrets }: T
     const source = matching.find(({ editable }) => editable) ?? matching[0];
     return { ...pin, source: source ?? { ...pin.source, location: secrets.restore(location) } };
   });
-}
-
-/** A `Requires-Dist` value. Older pips accept specifiers that PEP 440 does not; the name and marker still count. */
-export function parseDependency(text: string): Requirement[] {
-  const [, name = '', extras = '', marker = ''] = /^\s*([\w.-]+)\s*(\[[^\]]*\])?[^;]*(;.*)?$/s.exec(text) ?? [];
-  const parsed =
-    tryParse(parseRequirement, text.replace(/\s+/g, ' ')) ?? tryParse(parseRequirement, name + extras + marker);
-  return parsed ? [parsed] : [];
 }

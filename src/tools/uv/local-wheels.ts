@@ -1,4 +1,5 @@
 // The metadata of the wheels in `--find-links` folders, of which uv keeps no copy.
+import { parseDependency } from '../../model/needs.ts';
 import type { Demand } from '../../requirements/flatten.ts';
 import { normalizeName } from '../../standards/names.ts';
 import { compareVersionTexts } from '../../standards/versions.ts';
@@ -43,7 +44,7 @@ export class LocalWheels {
       this.guessed.add(name);
       const version = pinned.get(name) ?? [...(this.paths.get(name)?.keys() ?? [])].sort(compareVersionTexts).at(-1);
       const needs = (version && this.metadataOf(name, version)?.requiresDist) || [];
-      for (const line of needs) names.push(normalizeName(/^[\w.-]*/.exec(line)?.[0] ?? ''));
+      for (const line of needs) for (const need of parseDependency(line)) names.push(need.name);
     }
   }
 }

@@ -1,8 +1,8 @@
 // The real metadata of the releases that uv chose. Most of it is on disk already; the rest is unpacked, once in a run.
+import { parseDependency } from '../../model/needs.ts';
 import { type Pin, pinKey } from '../../model/pin.ts';
 import type { Requirement } from '../../standards/requirement.ts';
 import { diagnosticsOf } from '../../support/diagnostics.ts';
-import { parseDependency } from '../resolver/request-files.ts';
 import { metadataInCache } from './cached-metadata.ts';
 import type { Metadata } from './metadata.ts';
 import type { UvRunner } from './runner.ts';

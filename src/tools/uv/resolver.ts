@@ -269,14 +269,14 @@ export class Uv implements Resolver {
   async releasesOf(name: string, limit: number): Promise<string[]> {
     const flags = ['--no-deps', '--resolution=highest', ...this.cutoffFlags()];
     const python = minorOf(await this.runner.python());
-    const specifiers: Specifier[] = [];
+    let specifiers: Specifier[] = [];
     const versions: string[] = [];
     while (versions.length < limit) {
       const demands = [{ ...anyVersionOf(name), specifiers }];
       const { ok, stdout } = await this.runner.compile(flags, { demands, prereleases: true });
       const [pin] = ok ? readOutput(stdout, [], this.tools) : [];
       if (!pin?.version) break;
-      specifiers.push({ operator: '!=', version: pin.version });
+      specifiers = [...specifiers, { operator: '!=', version: pin.version }];
       if (!this.remarks.isLocalWheelForOtherPython(pin, python)) versions.push(pin.version);
     }
     return versions;

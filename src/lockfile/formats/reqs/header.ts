@@ -20,7 +20,8 @@ export interface Header {
   digests: Record<string, string | undefined>;
 }
 
-const HEADER_LINE = /^[ \t]*#[ \t]*reqs:[ \t]+((?:format=\d|for=).*)$/gm;
+// It starts with plain text, which a search can skip to.
+const HEADER_LINE = /reqs:(?<=^[ \t]*#[ \t]*reqs:)[ \t]+((?:format=\d|for=).*)$/gm;
 
 function environmentsOnLine(python: string, list: string): LockEnvironment[] {
   const platforms = list.split(',');

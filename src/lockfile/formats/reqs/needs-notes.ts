@@ -9,8 +9,8 @@ import { isMachineName } from '../../../model/platforms.ts';
 import { formatLocation } from '../../../requirements/locations.ts';
 import { tryParse } from '../../../standards/cursor.ts';
 import { formatMarker, parseMarker } from '../../../standards/markers.ts';
-import { formatRequirement, formatTail, parseRequirement } from '../../../standards/requirement.ts';
-import { memoize, sortedUnique } from '../../../support/collections.ts';
+import { formatRequirement, formatTail, parseRequirement, type Requirement } from '../../../standards/requirement.ts';
+import { getOrCompute, memoize, memoizeByIdentity, sortedUnique } from '../../../support/collections.ts';
 import { fingerprint } from '../../../support/fingerprint.ts';
 
 const WIDTH = 100;
@@ -60,19 +60,26 @@ function wrapped(words: string[]): string[] {
   return lines;
 }
 
-function noteText({ extra, where, requirements }: Needs, entry: LockEntry, facts: string): string {
-  const condition = where && formatTail(where) !== formatTail(entry.marker) ? `if ${formatMarker(where)}: ` : '';
+function noteText(start: string, requirements: Requirement[], facts: string): string {
   const items = sortedUnique(requirements.map(formatRequirement));
   const words = items.map((item, at) => (at === 0 ? 'needs ' : '') + item + (at < items.length - 1 ? ',' : ''));
-  words[0] = (extra && `[${extra}] `) + condition + (words[0] ?? 'no needs');
+  words[0] = start + (words[0] ?? 'no needs');
   const checksum = checksumOf(`${facts}\n${words.join(' ')}`);
   return wrapped([...words.slice(0, -1), `${words.at(-1)} (${checksum})`]).join('\n');
 }
 
+/** A release has the same notes in every lock of a venv. */
+const notesOf = memoizeByIdentity((_requirements: Requirement[]) => new Map<string, string>());
+
 /** The notes, each line of them after a line break. */
 export function needsNotes(entry: LockEntry, context: NoteContext): string {
   const facts = factsOf(entry, context);
-  return entry.needs?.map((list) => `\n${noteText(list, entry, facts)}`).join('') ?? '';
+  function noteOf({ extra, where, requirements }: Needs): string {
+    const condition = where && formatTail(where) !== formatTail(entry.marker) ? `if ${formatMarker(where)}: ` : '';
+    const start = (extra && `[${extra}] `) + condition;
+    return getOrCompute(notesOf(requirements), start + facts, () => `\n${noteText(start, requirements, facts)}`);
+  }
+  return entry.needs?.map(noteOf).join('') ?? '';
 }
 
 /** Locks repeat each other's needs. */

@@ -10,7 +10,7 @@ import { inWrittenOrder } from './sorted-by-hook.ts';
 
 export type LockBody = Pick<Lock, 'entries' | 'others' | 'markerFacts' | 'malformed'>;
 
-const PLAIN_PIN = /^([a-z0-9]+(?:-[a-z0-9]+)*)==([0-9]+(?:\.[0-9]+)*)$/;
+const PLAIN_PIN = /^[a-z0-9]+(?:-[a-z0-9]+)*==[0-9]+(?:\.[0-9]+)*$/;
 const EXCLUDED = 'excluded: ';
 const FACT = /^(true|false) (?:here|for (\S+)): (.*)/;
 
@@ -23,8 +23,20 @@ function factIn(comment: string): MarkerFact | undefined {
 
 /** The entry that a logical line starts. Anything else on such a line is added to `body`. */
 function entryAt(text: string, line: number, file: string, root: string, body: LockBody): StoredEntry | undefined {
-  const [, name, version] = PLAIN_PIN.exec(text) ?? [];
-  if (name) return { name, version, hashes: [], files: [], parents: [], origin: { file, line, text }, isEdited: true };
+  if (PLAIN_PIN.test(text)) {
+    const at = text.indexOf('==');
+    const origin = { file, line, text };
+    return {
+      name: text.slice(0, at),
+      version: text.slice(at + 2),
+      hashes: [],
+      files: [],
+      parents: [],
+      origin,
+      needs: undefined,
+      isEdited: true,
+    };
+  }
   const { pins, others, diagnostics } = parsePins(text, file, root);
   const placed = <S extends Site>(site: S): S => ({ ...site, line });
   for (const other of others) body.others.push({ ...other, origin: placed(other.origin) });
