@@ -87,19 +87,12 @@ const generated = (packages, targets) => withVenv(generateProject(caseFolder(), 
 /** @param {(keyof typeof CONTENDERS)[]} names */
 const only = (...names) => Object.fromEntries(names.map((name) => [name, CONTENDERS[name]]));
 const OURS = only('reqs, pip-compile', 'reqs, uv');
+const FIX_ON_UV = ['fix', '--resolver=uv'];
 const AT_REST = {
   'node -e 0': { commands: () => [NODE_START] },
   'reqs fix': reqs('fix'),
   'reqs check': { ...reqs('check'), locker: reqs('fix') },
 };
-/** With `--earlier`, another build's `check` runs beside ours, on locks of its own. */
-const EARLIER = values.earlier && {
-  'earlier check': {
-    ...buildOfReqs(resolve(values.earlier), 'check'),
-    locker: buildOfReqs(resolve(values.earlier), 'fix'),
-  },
-};
-
 /**
  * @param {string} title
  * @param {Project} project
@@ -149,16 +142,32 @@ const CASES = {
   conflict: () => conflictTable(caseFolder(), setting),
   matrix: () => table('First run, 12 cells', generated(150, 8), MATRIX, 'reqs, uv'),
   rest: () =>
-    table('Nothing changed', generated(150, 8), { ...AT_REST, ...EARLIER }, 'node -e 0', {
+    table('Nothing changed', generated(150, 8), AT_REST, 'node -e 0', {
       locked: true,
       runs: 10 * Number(values.runs),
     }),
+  earlier() {
+    const { earlier } = values;
+    if (!earlier) return;
+    /** @type {(...args: string[]) => Record<string, Contender>} Each build works on locks of its own. */
+    const both = (...args) => ({
+      earlier: { ...buildOfReqs(resolve(earlier), ...args), locker: buildOfReqs(resolve(earlier), ...FIX_ON_UV) },
+      reqs: { ...reqs(...args), locker: reqs(...FIX_ON_UV) },
+    });
+    const first = { earlier: buildOfReqs(resolve(earlier), ...FIX_ON_UV), reqs: reqs(...FIX_ON_UV) };
+    const runs = 20 * Number(values.runs);
+    for (const project of [generated(150, 8), generated(1500, 80)]) {
+      table('`check`', project, both('check'), 'earlier', { locked: true, runs });
+      table('`fix` with nothing changed', project, both(...FIX_ON_UV), 'earlier', { locked: true, runs });
+      table('First run on uv', project, first, 'earlier', { runs });
+    }
+  },
   tenfold() {
     for (const project of [generated(150, 8), generated(1500, 80)]) {
       table(
         "reqs's own processor time and memory",
         project,
-        { ...OURS, 'reqs check': AT_REST['reqs check'], ...EARLIER },
+        { ...OURS, 'reqs check': AT_REST['reqs check'] },
         'reqs, pip-compile',
         { own: true },
       );
