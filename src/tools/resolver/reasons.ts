@@ -158,8 +158,8 @@ function relevantEdges({ needs }: Tried, contested: string[], demands: Demand[])
   ]);
   const isRelevant = (edge: TriedNeed[]): boolean =>
     edge.some(({ name, specifiers, text }) => specifiers.length > 0 || text || matters.has(name));
-  for (let known = 0; known < matters.size || known === 0; ) {
-    known = Math.max(matters.size, 1);
+  for (let known = -1; known < matters.size; ) {
+    known = matters.size;
     for (const [{ parent }] of edges.filter(isRelevant)) matters.add(parent);
   }
   const from = groupBy(edges.filter(isRelevant), ([{ parent }]) => parent);
