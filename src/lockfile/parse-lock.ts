@@ -1,5 +1,4 @@
-import type { RecordedEnvironment } from '../model/lock.ts';
-import { emptyLock, type Lock } from '../model/lock.ts';
+import { emptyLock, type Lock, type RecordedEnvironment } from '../model/lock.ts';
 import { pinKey } from '../model/pin.ts';
 import { formatOption } from '../requirements/options.ts';
 import { type Entry, MERGE_MARKER } from '../requirements/parse.ts';
@@ -7,8 +6,7 @@ import { uniqueBy } from '../support/collections.ts';
 import { splitLines } from '../support/encoding.ts';
 import { withPlainSpaces } from './formats/compiled/compile-command.ts';
 import { format1PinsDigest, shortDigest } from './formats/reqs/digest.ts';
-import type { Header } from './formats/reqs/header.ts';
-import { formatFor, parseHeader } from './formats/reqs/header.ts';
+import { formatFor, type Header, parseHeader } from './formats/reqs/header.ts';
 import { noteContext } from './formats/reqs/needs-notes.ts';
 import { parseEntries } from './formats/reqs/parse-entries.ts';
 import { parsePins } from './parse-pins.ts';

@@ -2,6 +2,7 @@ import type { LocatedPin } from '../model/pin.ts';
 import { sourceOf } from '../requirements/locations.ts';
 import { type Entry, type Origin, parseRequirementsText, type RequirementEntry } from '../requirements/parse.ts';
 import { normalizeName } from '../standards/names.ts';
+import { pinsOneVersion } from '../standards/specifiers.ts';
 import type { Diagnostic } from '../support/diagnostics.ts';
 
 export interface ParsedPins {
@@ -23,7 +24,7 @@ function pinOf(entry: RequirementEntry, root: string): LocatedPin | undefined {
   const { requirement, editable, hashes, via, origin } = entry;
   const { name, specifiers, url, marker } = requirement;
   const only = specifiers.length === 1 ? specifiers[0] : undefined;
-  const version = only?.operator.startsWith('==') && !only.version.endsWith('*') ? only.version : undefined;
+  const version = only && pinsOneVersion(only) ? only.version : undefined;
   if (url === undefined && version === undefined) return undefined;
   return {
     name: name || (noted(origin, 'name') ?? ''),

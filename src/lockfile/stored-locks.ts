@@ -1,6 +1,5 @@
 import { dirname } from 'node:path';
-import type { Lock, RecordedEnvironment, StoredEntry } from '../model/lock.ts';
-import { emptyLock } from '../model/lock.ts';
+import { emptyLock, type Lock, type RecordedEnvironment, type StoredEntry } from '../model/lock.ts';
 import type { Project } from '../project/config.ts';
 import type { Target } from '../project/workspace.ts';
 import { decodeRequirements } from '../requirements/decode.ts';
@@ -9,8 +8,7 @@ import type { Entry } from '../requirements/parse.ts';
 import type { Reader } from '../requirements/reader.ts';
 import { memoize } from '../support/collections.ts';
 import { diagnosticsOf, orNothing } from '../support/diagnostics.ts';
-import type { CompiledFile } from './formats/compiled/compiled-file.ts';
-import { readCompiledFile } from './formats/compiled/compiled-file.ts';
+import { type CompiledFile, readCompiledFile } from './formats/compiled/compiled-file.ts';
 import { headerEnvironments, parseLock } from './parse-lock.ts';
 
 /** A workspace's locks as they are stored, each read once. */

@@ -1,11 +1,16 @@
 // Which environment a venv is for, and which its locks were made for. Neither needs Python to be started.
 
 import { machine, platform as system } from 'node:os';
-import type { Lock, LockEnvironment, RecordedEnvironment } from '../model/lock.ts';
-import { environmentsFor, isComplete, isFor } from '../model/lock.ts';
+import {
+  environmentsFor,
+  isComplete,
+  isFor,
+  type Lock,
+  type LockEnvironment,
+  type RecordedEnvironment,
+} from '../model/lock.ts';
 import { processorOf } from '../model/platforms.ts';
-import type { Scope } from '../model/scope.ts';
-import { scopeOf } from '../model/scope.ts';
+import { type Scope, scopeOf } from '../model/scope.ts';
 import { interpreterOf } from '../project/interpreter.ts';
 import type { Target, Venv } from '../project/workspace.ts';
 import type { StoredLocks } from './stored-locks.ts';

@@ -4,8 +4,7 @@ import { canHoldTogether } from '../standards/marker-logic.ts';
 import { compareVersionTexts, parseVersion } from '../standards/versions.ts';
 import { groupBy, uniqueBy } from '../support/collections.ts';
 import type { Change } from './outcome.ts';
-import type { Pin } from './pin.ts';
-import { identityOf, pinKey } from './pin.ts';
+import { identityOf, type Pin, pinKey } from './pin.ts';
 
 export interface LockEdit {
   label: string;

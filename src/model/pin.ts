@@ -3,8 +3,7 @@ import type { Demand } from '../requirements/flatten.ts';
 import type { DirectUrl } from '../requirements/locations.ts';
 import type { Origin } from '../requirements/parse.ts';
 import type { Marker } from '../standards/markers.ts';
-import type { Requirement } from '../standards/requirement.ts';
-import { formatRequirement } from '../standards/requirement.ts';
+import { formatRequirement, type Requirement } from '../standards/requirement.ts';
 import { versionKey } from '../standards/versions.ts';
 
 /** What a release needs by itself, or for one of its extras. Needs whose markers are false are left out. */
@@ -35,6 +34,10 @@ export function demandOf({ name, version, isExact, source, marker }: Pin, role: 
   const operator = isExact ? '===' : '==';
   return { name, extras: [], specifiers: version ? [{ operator, version }] : [], source, marker, role };
 }
+
+/** The pin's release, whatever its marker says. */
+export const releaseDemand = (pin: Pin, role: Demand['role'] = 'requirement'): Demand =>
+  demandOf({ ...pin, marker: undefined }, role);
 
 export const anyVersionOf = (name: string): Demand => ({ name, extras: [], specifiers: [], role: 'requirement' });
 

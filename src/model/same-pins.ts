@@ -2,8 +2,7 @@ import { areSameMarker } from '../standards/marker-logic.ts';
 import type { Marker } from '../standards/markers.ts';
 import { groupBy, sortedUnique } from '../support/collections.ts';
 import { anyOf } from './environments.ts';
-import type { Pin } from './pin.ts';
-import { pinKey } from './pin.ts';
+import { type Pin, pinKey } from './pin.ts';
 
 /** Where any of these lines holds. pip takes no marker on an editable. */
 export const placeOfPins = (pins: Pin[] = []): Marker | undefined =>

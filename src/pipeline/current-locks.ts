@@ -2,9 +2,9 @@ import type { Outcome } from '../model/outcome.ts';
 import type { Venv } from '../project/workspace.ts';
 import { foldSiblingDiagnostics } from '../snapshot/fold-siblings.ts';
 import type { Snapshot } from '../snapshot/snapshot.ts';
-import { isError, ReqsError } from '../support/diagnostics.ts';
+import { failOnErrors } from '../support/diagnostics.ts';
 import type { Tools } from '../tools/tools.ts';
-import { lockProblems } from '../verify/lock-problems.ts';
+import { lockErrors } from '../verify/lock-problems.ts';
 import { fetchInputs } from './fetch.ts';
 
 /** The outcome of a command that words each venv's summary itself. */
@@ -13,9 +13,7 @@ export type Summarized = Outcome & { summaries: Map<string, string> };
 /** Stops at whatever `reqs check` would hold against the venv's locks. Gives the snapshot with all the venv's lines. */
 export async function requireCurrentLocks(start: Snapshot, venv: Venv, tools: Tools): Promise<Snapshot> {
   const snapshot = await fetchInputs(start, [venv], tools);
-  const unread = snapshot.inputs.ofVenv(venv).diagnostics.filter(isError);
-  const problems =
-    unread.length > 0 ? unread : venv.siblings.flatMap((each) => lockProblems(snapshot, each)).filter(isError);
-  if (problems.length > 0) throw new ReqsError(...foldSiblingDiagnostics(snapshot.workspace, problems));
+  failOnErrors(foldSiblingDiagnostics(snapshot.workspace, snapshot.inputs.ofVenv(venv).diagnostics));
+  failOnErrors(lockErrors(snapshot, venv.siblings));
   return snapshot;
 }

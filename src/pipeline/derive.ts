@@ -1,14 +1,12 @@
 // The unlocks that follow from a group's lines and new locks.
 
 import { unlockEdits } from '../lockfile/edits.ts';
-import type { Unlocks } from '../lockfile/unlock/unlocks.ts';
-import { unlockDeriver } from '../lockfile/unlock/unlocks.ts';
+import { type Unlocks, unlockDeriver } from '../lockfile/unlock/unlocks.ts';
 import type { Venv } from '../project/workspace.ts';
 import type { Snapshot } from '../snapshot/snapshot.ts';
 import { unique, uniqueBy } from '../support/collections.ts';
 import type { Diagnostic } from '../support/diagnostics.ts';
-import type { GroupPlan } from './plan.ts';
-import { withDiagnostics } from './plan.ts';
+import { type GroupPlan, withDiagnostics } from './plan.ts';
 
 const deriverOf = ({ inputs, locks }: Snapshot): ((venv: Venv) => Unlocks) => unlockDeriver(inputs, locks);
 

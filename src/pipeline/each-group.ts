@@ -2,10 +2,8 @@
 // error only if it fits in none, so a cell that refuses it is planned again without it.
 import type { Demand } from '../requirements/flatten.ts';
 import { heedSignals } from '../support/cleanup.ts';
-import type { Diagnostic } from '../support/diagnostics.ts';
-import { isError } from '../support/diagnostics.ts';
-import type { FixRequest, GroupPlan } from './plan.ts';
-import { advance, hasFailed, withDiagnostics } from './plan.ts';
+import { type Diagnostic, isError } from '../support/diagnostics.ts';
+import { advance, type FixRequest, type GroupPlan, hasFailed, withDiagnostics } from './plan.ts';
 
 type PlanLocks = (plan: GroupPlan, request: FixRequest) => Promise<GroupPlan>;
 

@@ -1,11 +1,9 @@
-import type { FileEdit, Outcome } from '../model/outcome.ts';
-import { unchanged } from '../model/outcome.ts';
+import { type FileEdit, type Outcome, unchanged } from '../model/outcome.ts';
 import { uniqueDiagnostics } from '../project/inputs.ts';
 import type { Venv } from '../project/workspace.ts';
 import { foldSiblings } from '../snapshot/fold-siblings.ts';
 import type { Snapshot } from '../snapshot/snapshot.ts';
-import type { Diagnostic } from '../support/diagnostics.ts';
-import { diagnosticsOf, isError } from '../support/diagnostics.ts';
+import { type Diagnostic, diagnosticsOf, isError } from '../support/diagnostics.ts';
 
 /** Runs `work` for each venv, so that one's failure does not hide another's result. */
 export function eachVenv(

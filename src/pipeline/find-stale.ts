@@ -1,16 +1,14 @@
 // Which of the asked venvs need new locks. The judge is that of `check`.
 
 import { environmentIn, knownEnvironmentIn } from '../lockfile/venv-environment.ts';
-import type { Scope } from '../model/scope.ts';
-import { scopeOf } from '../model/scope.ts';
+import { type Scope, scopeOf } from '../model/scope.ts';
 import { isShared, oneSiblingEach } from '../project/siblings.ts';
 import type { Target, Venv } from '../project/workspace.ts';
 import { isLocal } from '../requirements/locations.ts';
 import type { Snapshot } from '../snapshot/snapshot.ts';
 import type { VenvGroup } from '../snapshot/venv-groups.ts';
 import { missingFolder } from '../solve/venv/venv-context.ts';
-import type { Diagnostic } from '../support/diagnostics.ts';
-import { isError, warning } from '../support/diagnostics.ts';
+import { type Diagnostic, isError, warning } from '../support/diagnostics.ts';
 import type { Log } from '../support/log.ts';
 import { sourcesAgainstHeader } from '../verify/compiled-sources.ts';
 import { sharedConflicts } from '../verify/direct-conflicts.ts';

@@ -2,8 +2,7 @@
 
 import type { Snapshot } from '../snapshot/snapshot.ts';
 import { overwriteJudge } from '../verify/overwrites.ts';
-import type { FixRequest, GroupPlan } from './plan.ts';
-import { advance, plannedEdits, withDiagnostics } from './plan.ts';
+import { advance, type FixRequest, type GroupPlan, plannedEdits, withDiagnostics } from './plan.ts';
 
 export function guardOverwrites({ inputs }: Snapshot, plans: GroupPlan[], { force }: FixRequest): Promise<GroupPlan[]> {
   const problemsOf = overwriteJudge(inputs, force);

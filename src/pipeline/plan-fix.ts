@@ -3,9 +3,8 @@
 import { renderLocks } from '../lockfile/render-locks.ts';
 import type { Snapshot } from '../snapshot/snapshot.ts';
 import { venvGroups } from '../snapshot/venv-groups.ts';
-import type { GroupSolution } from '../solve/group/negotiate.ts';
 import { resolversOf } from '../solve/venv/venv-context.ts';
-import { type Diagnostic, isError, ReqsError } from '../support/diagnostics.ts';
+import { failOnErrors } from '../support/diagnostics.ts';
 import type { Tools } from '../tools/tools.ts';
 import { deriveUnlocks } from './derive.ts';
 import { describeChanges } from './describe.ts';
@@ -15,8 +14,7 @@ import { findStale } from './find-stale.ts';
 import { guardOverwrites } from './guard.ts';
 import { collectHashes } from './hash.ts';
 import { leftoverLocks, unlockedPackages } from './notices.ts';
-import type { FixRequest, GroupPlan, Plan } from './plan.ts';
-import { advance, plannedEdits, planOf, withDiagnostics } from './plan.ts';
+import { advance, type FixRequest, type GroupPlan, type Plan, plannedEdits, planOf, withDiagnostics } from './plan.ts';
 import { sliceLocks } from './slice.ts';
 import { solveStale } from './solve.ts';
 import { sourceChanges } from './source-changes.ts';
@@ -41,7 +39,8 @@ async function planLocks(snapshot: Snapshot, start: GroupPlan, request: FixReque
   return advance(plan, async () => {
     const resolvers = resolversOf(snapshot, tools);
     const solved = await solveStale(snapshot, plan.group, stale, request, resolvers);
-    const sourceWarnings = requireAskedSources(snapshot, solved.solution);
+    const sourceWarnings = [...solved.solution.venvs.values()].flatMap((each) => sourceChanges(snapshot, each));
+    failOnErrors(sourceWarnings);
     const hashed = request.skipHashes ? undefined : await collectHashes(snapshot, solved.solution, resolvers);
     const drafts = sliceLocks(snapshot, plan, solved.solution, hashed?.byPin ?? new Map());
     const locks = renderLocks(drafts, { ...snapshot, force: request.force });
@@ -64,10 +63,4 @@ function askedGroups(snapshot: Snapshot, request: FixRequest): GroupPlan[] {
       diagnostics: [],
     }))
     .filter(({ asked }) => asked.length > 0);
-}
-
-function requireAskedSources(snapshot: Snapshot, { venvs }: GroupSolution): Diagnostic[] {
-  const found = [...venvs.values()].flatMap((solution) => sourceChanges(snapshot, solution));
-  if (found.some(isError)) throw new ReqsError(...found.filter(isError));
-  return found;
 }

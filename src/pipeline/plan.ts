@@ -1,7 +1,6 @@
 // What the stages of `fix` take and give.
 
-import type { FileEdit, Outcome, VenvOutcome } from '../model/outcome.ts';
-import { editsOf, unchanged } from '../model/outcome.ts';
+import { editsOf, type FileEdit, type Outcome, unchanged, type VenvOutcome } from '../model/outcome.ts';
 import { type Inputs, uniqueDiagnostics } from '../project/inputs.ts';
 import { oneSiblingEach } from '../project/siblings.ts';
 import type { Venv } from '../project/workspace.ts';
@@ -9,8 +8,7 @@ import { foldSiblings } from '../snapshot/fold-siblings.ts';
 import type { Snapshot } from '../snapshot/snapshot.ts';
 import type { VenvGroup } from '../snapshot/venv-groups.ts';
 import type { UpgradeRequest } from '../solve/upgrade/request.ts';
-import type { Diagnostic } from '../support/diagnostics.ts';
-import { diagnosticsOf, isError } from '../support/diagnostics.ts';
+import { type Diagnostic, diagnosticsOf, isError } from '../support/diagnostics.ts';
 
 export interface FixRequest extends UpgradeRequest {
   asked: Venv[];

@@ -6,7 +6,7 @@ import type { Venv } from '../project/workspace.ts';
 import { keepsPlatforms, listedPlatforms, recordedPlatforms, servesMachine } from '../snapshot/listed-platforms.ts';
 import type { Snapshot } from '../snapshot/snapshot.ts';
 import type { VenvSolver } from '../solve/venv/solver.ts';
-import { type Diagnostic, EXIT_BY_CODE, note, warning } from '../support/diagnostics.ts';
+import { type Diagnostic, isAboutRequirements, note, warning } from '../support/diagnostics.ts';
 import type { FixRequest } from './plan.ts';
 
 export function platformChanges({ oldLocks }: Snapshot, venv: Venv): Diagnostic[] {
@@ -48,7 +48,7 @@ export async function onEachFailingPlatform(
   const bounds = packages.filter(({ specifiers }) => specifiers.length > 0);
   async function repeated(found: Diagnostic): Promise<Diagnostic[]> {
     const siblings = solvers.find(({ venv }) => venv.name === found.venv)?.venv.siblings ?? [];
-    if (siblings.length < 2 || EXIT_BY_CODE[found.code] !== 1) return [found];
+    if (siblings.length < 2 || !isAboutRequirements(found)) return [found];
     const others = solvers.filter(({ venv }) => siblings.includes(venv) && venv.name !== found.venv);
     const results = await Promise.all(others.map((solver) => solver.solve(bounds)));
     const solvable = others.filter((_, at) => results[at]?.solved).map(({ venv }) => platformOf(venv));

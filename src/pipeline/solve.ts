@@ -15,11 +15,10 @@ import type { Upgrade } from '../solve/upgrade/request.ts';
 import { problemOf } from '../solve/venv/problem.ts';
 import type { VenvSolution } from '../solve/venv/solution.ts';
 import { createSolver } from '../solve/venv/solver.ts';
-import type { Resolvers, RunsOn } from '../solve/venv/venv-context.ts';
-import { missingFolder } from '../solve/venv/venv-context.ts';
+import { missingFolder, type Resolvers, type RunsOn } from '../solve/venv/venv-context.ts';
 import { compareVersionTexts } from '../standards/versions.ts';
 import { memoize, sortedUnique } from '../support/collections.ts';
-import { diagnosticsOf, isError, ReqsError } from '../support/diagnostics.ts';
+import { diagnosticsOf, failOnErrors, ReqsError } from '../support/diagnostics.ts';
 import { inputProblems } from '../verify/input-problems.ts';
 import { mustRewrite } from '../verify/lock-problems.ts';
 import { pinsOfOtherPlatforms } from './foreign-pins.ts';
@@ -105,10 +104,7 @@ export async function solveStale(
   const lookedUp = new Map();
   const solverFor = memoize(async (venv: Venv) => {
     const isAsked = asked.includes(venv);
-    const errors = isAsked
-      ? []
-      : inputProblems(snapshot.inputs, venv, scopeOf(snapshot.environmentOf(venv))).filter(isError);
-    if (errors.length > 0) throw new ReqsError(...errors);
+    if (!isAsked) failOnErrors(inputProblems(snapshot.inputs, venv, scopeOf(snapshot.environmentOf(venv))));
     const upgrade = upgradeOf(snapshot, group, request, venv);
     const setup = { venv, lookedUp, upgrade, runsOn: runsOn(snapshot, venv, asked), force: force && isAsked };
     return createSolver(snapshot, await problemOf(snapshot, setup, resolvers), resolvers);

@@ -9,8 +9,7 @@ import { hasChanged, writeAll } from '../support/files.ts';
 import type { Log } from '../support/log.ts';
 import { withFolderLocks } from '../support/mutex.ts';
 import { sweepScratch } from '../tools/process/scratch.ts';
-import type { GroupPlan, Plan } from './plan.ts';
-import { advance, plannedEdits, planOf, withDiagnostics } from './plan.ts';
+import { advance, type GroupPlan, type Plan, plannedEdits, planOf, withDiagnostics } from './plan.ts';
 
 /** Work that writes runs while no other `reqs` writes in these projects. It must take its snapshot only then. */
 export function asOnlyWriter<T>(

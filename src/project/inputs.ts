@@ -1,7 +1,6 @@
 import { withExtrasDecided } from '../requirements/extra-markers.ts';
 import { type Flattened, flatten, type Line, nothingFlattened, type Option } from '../requirements/flatten.ts';
-import type { FileNode } from '../requirements/include-graph.ts';
-import { type IncludedFiles, IncludeGraph } from '../requirements/include-graph.ts';
+import { type FileNode, type IncludedFiles, IncludeGraph } from '../requirements/include-graph.ts';
 import type { Reader, RequirementsFile } from '../requirements/reader.ts';
 import { memoize, unique, uniqueBy } from '../support/collections.ts';
 import { type Diagnostic, error, fail, type Site, where } from '../support/diagnostics.ts';
@@ -11,12 +10,10 @@ import { localPackageSources } from './local-package-sources.ts';
 import { outputLookup } from './output-lookup.ts';
 import { overridesReader } from './overrides.ts';
 import { indexConflicts, indexOptionsOfLines, indexOptionsOfSetting, overriddenIndexes } from './package-indexes.ts';
-import type { SourcedLists } from './sourced-lists.ts';
-import { withSourcesApplied } from './sourced-lists.ts';
+import { type SourcedLists, withSourcesApplied } from './sourced-lists.ts';
 import { staticMetadata } from './static-metadata.ts';
 import { tableInputs } from './table-inputs.ts';
-import type { UvSourceTables } from './uv-sources.ts';
-import { usesUvSources, uvSourceTables } from './uv-sources.ts';
+import { type UvSourceTables, usesUvSources, uvSourceTables } from './uv-sources.ts';
 import type { Target, Venv, Workspace } from './workspace.ts';
 
 export interface TargetInputs extends Flattened, WithoutLocks {

@@ -1,6 +1,6 @@
 // uv's workspaces: the root that a project belongs to, and the folders of a root's members.
 import { dirname, join, posix } from 'node:path';
-import { tableAt, unique } from '../support/collections.ts';
+import { asList, tableAt, unique } from '../support/collections.ts';
 import { isFile, isFolder, namesIn } from '../support/files.ts';
 import { relativePosix } from '../support/paths.ts';
 import { escapeRegExp } from '../support/regexp.ts';
@@ -24,7 +24,7 @@ function matchesAny(globs: unknown, path: string, star: string): boolean {
       /\*\*\/?|\[[^\]]+\]|./g,
       (part) => WILDCARDS[part] ?? (part.length > 1 ? part.replace('[!', '[^') : escapeRegExp(part)),
     );
-  return Array.isArray(globs) && globs.some((glob) => new RegExp(`^${patternOf(glob)}$`).test(path));
+  return asList(globs).some((glob) => new RegExp(`^${patternOf(glob)}$`).test(path));
 }
 
 /** The folder of the workspace that the project in `folder` is a member of, or else `folder` itself. */
@@ -57,7 +57,7 @@ function foldersMatching(folder: string, segments: string[], depth = 0): string[
 /** The root and its members. */
 export function memberFolders(root: string, data: TomlData): string[] {
   const { members, exclude } = tableAt(data, 'tool', 'uv', 'workspace');
-  const listed = (Array.isArray(members) ? members : [])
+  const listed = asList(members)
     .flatMap((glob) => foldersMatching(root, normalizeGlob(glob).split('/')))
     .filter((folder) => isFile(join(folder, 'pyproject.toml')))
     .filter((folder) => !matchesAny(exclude, relativePosix(root, folder), '.*'));

@@ -1,9 +1,7 @@
 import { lstatSync } from 'node:fs';
 import { basename } from 'node:path';
-import type { Diagnostic } from '../support/diagnostics.ts';
-import { diagnosticsOf, fail, ReqsError } from '../support/diagnostics.ts';
-import type { Output } from '../support/files.ts';
-import { readBytes, realPath, statOf } from '../support/files.ts';
+import { type Diagnostic, diagnosticsOf, fail, ReqsError } from '../support/diagnostics.ts';
+import { type Output, readBytes, realPath, statOf } from '../support/files.ts';
 import { MAX_ENTRIES, MAX_FILES } from '../support/limits.ts';
 import { isInside, relativePosix } from '../support/paths.ts';
 import { isRemote } from './locations.ts';

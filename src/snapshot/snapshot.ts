@@ -1,19 +1,15 @@
 // A workspace's lines and locks at one moment. Each file is read when it is first needed, and never changes after
 // that. To see what an edit would do, take another snapshot with `with`.
 
-import type { StoredLocks } from '../lockfile/stored-locks.ts';
-import { storedLocks } from '../lockfile/stored-locks.ts';
+import { type StoredLocks, storedLocks } from '../lockfile/stored-locks.ts';
 import { expectedEnvironment, thisMachine } from '../lockfile/venv-environment.ts';
 import type { LockEnvironment } from '../model/lock.ts';
-import type { Inputs } from '../project/inputs.ts';
-import { loadInputs } from '../project/inputs.ts';
+import { type Inputs, loadInputs } from '../project/inputs.ts';
 import type { Venv, Workspace } from '../project/workspace.ts';
-import type { Overlay } from '../requirements/reader.ts';
-import { Reader } from '../requirements/reader.ts';
+import { type Overlay, Reader } from '../requirements/reader.ts';
 import { memoize } from '../support/collections.ts';
 import { withListedPlatforms } from './listed-platforms.ts';
-import type { OldLocks } from './old-locks.ts';
-import { oldLocks } from './old-locks.ts';
+import { type OldLocks, oldLocks } from './old-locks.ts';
 
 export interface Snapshot {
   readonly workspace: Workspace;

@@ -4,7 +4,7 @@ import type { Pin } from '../model/pin.ts';
 import type { Demand } from '../requirements/flatten.ts';
 import { canHoldTogether } from '../standards/marker-logic.ts';
 import type { Specifier } from '../standards/specifiers.ts';
-import { compareVersionTexts, isPrereleaseText } from '../standards/versions.ts';
+import { compareVersionTexts, isPrereleaseText, withoutLocalLabel } from '../standards/versions.ts';
 
 export const boundOn = ({ name, marker }: Pick<Pin, 'name' | 'marker'>, ...specifiers: Specifier[]): Demand => ({
   name,
@@ -13,8 +13,6 @@ export const boundOn = ({ name, marker }: Pick<Pin, 'name' | 'marker'>, ...speci
   extras: [],
   role: 'constraint',
 });
-
-export const withoutLocalLabel = (version: string): string => version.replace(/\+.*/, '');
 
 export const atLeast = (version: string): Specifier => ({ operator: '>=', version: withoutLocalLabel(version) });
 

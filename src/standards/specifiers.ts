@@ -129,3 +129,6 @@ export function satisfies(version: string, clauses: Specifier[]): boolean {
 
 /** Whether the clause excludes every version above some point. */
 export const isUpperBound = ({ operator }: Specifier): boolean => !['>', '>=', '!='].includes(operator);
+
+export const pinsOneVersion = ({ operator, version }: Specifier): boolean =>
+  operator.startsWith('==') && !version.endsWith('*');

@@ -102,3 +102,5 @@ export const isPrereleaseText = (text: string): boolean =>
 
 /** `3.12` for `3.12.4`. */
 export const minorOf = (python: string): string => python.split('.', 2).join('.');
+
+export const withoutLocalLabel = (version: string): string => version.replace(/\+.*/, '');

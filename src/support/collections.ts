@@ -60,6 +60,8 @@ export function getOrCompute<K, V>(cache: Cache<K, V>, key: K, compute: (key: K)
 export const isRecord = (value: unknown): value is Record<string, unknown> =>
   typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof Date);
 
+export const asList = (value: unknown): unknown[] => (Array.isArray(value) ? value : []);
+
 /** The table at a path of keys in parsed TOML or JSON; empty when there is none. */
 export function tableAt(value: unknown, ...keys: string[]): Record<string, unknown> {
   const found = keys.reduce((table, key) => (isRecord(table) ? table[key] : undefined), value);

@@ -135,6 +135,10 @@ export function fail(code: Code, message: string, context?: DiagnosticContext): 
   throw new ReqsError(error(code, message, context));
 }
 
+export function failOnErrors(diagnostics: Diagnostic[]): void {
+  if (diagnostics.some(isError)) throw new ReqsError(...diagnostics.filter(isError));
+}
+
 export function diagnosticsOf(thrown: unknown): Diagnostic[] {
   if (thrown instanceof ReqsError) return thrown.diagnostics;
   throw thrown;
@@ -149,6 +153,9 @@ export function orNothing<T>(read: () => T[]): T[] {
     return [];
   }
 }
+
+/** The project's own content is at fault, and not the machine or the index. */
+export const isAboutRequirements = ({ code }: Diagnostic): boolean => EXIT_BY_CODE[code] === 1;
 
 /** Status 1 wins over the others, since it tells a script that running again will not help. */
 export function exitStatus(diagnostics: Diagnostic[]): number {

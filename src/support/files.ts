@@ -13,7 +13,7 @@ import {
 import { basename, dirname, join, resolve } from 'node:path';
 import { interruptibly, onExit } from './cleanup.ts';
 import { groupBy, memoize, unique } from './collections.ts';
-import { error, fail, ReqsError } from './diagnostics.ts';
+import { error, fail, failOnErrors, ReqsError } from './diagnostics.ts';
 import { firstReadOf, forgetRead, noteRead } from './first-reads.ts';
 import { MAX_FILE_BYTES } from './limits.ts';
 import { ownedName, sweepAbandoned } from './owner.ts';
@@ -150,7 +150,7 @@ function requireUnchanged(outputs: Output[]): void {
       hints: ['run the command again, to start from the file as it is now'],
     }),
   );
-  if (errors.length > 0) throw new ReqsError(...errors);
+  failOnErrors(errors);
 }
 
 /**

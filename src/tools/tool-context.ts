@@ -5,15 +5,13 @@ import { expandPlaceholders } from '../requirements/locations.ts';
 import { getOrCompute } from '../support/collections.ts';
 import { fail } from '../support/diagnostics.ts';
 import { shellWord } from '../support/words.ts';
-import type { LocatedIndex } from './index/own-indexes.ts';
-import { locateOwnIndexes } from './index/own-indexes.ts';
+import { type LocatedIndex, locateOwnIndexes } from './index/own-indexes.ts';
 import { type PipIndexes, readPipIndexes } from './index/pip-config.ts';
 import { collectSecrets, requireEncodedPasswords, requireEncodedVariables, type Secrets } from './index/secrets.ts';
 import { venvEnvironment } from './process/environment.ts';
 import { createRunner, type RunProgram } from './process/subprocess.ts';
 import type { ResolverContext } from './resolver/resolver.ts';
-import type { ProbedInterpreter, RunCaches } from './run-caches.ts';
-import { createRunCaches } from './run-caches.ts';
+import { createRunCaches, type ProbedInterpreter, type RunCaches } from './run-caches.ts';
 
 /** What either resolver needs to start programs for one venv. */
 export interface ToolContext extends ResolverContext {

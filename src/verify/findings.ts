@@ -1,12 +1,9 @@
 import type { Lock, StoredEntry } from '../model/lock.ts';
-import type { Scope } from '../model/scope.ts';
-import { applyTogether, rulesOut } from '../model/scope.ts';
+import { applyTogether, rulesOut, type Scope } from '../model/scope.ts';
 import type { Venv } from '../project/workspace.ts';
-import type { Line } from '../requirements/flatten.ts';
-import { siteOf } from '../requirements/flatten.ts';
+import { type Line, siteOf } from '../requirements/flatten.ts';
 import { uniqueBy } from '../support/collections.ts';
-import type { Site } from '../support/diagnostics.ts';
-import { type Diagnostic, error, note } from '../support/diagnostics.ts';
+import { type Diagnostic, error, note, type Site } from '../support/diagnostics.ts';
 import { fixCommand } from './hints.ts';
 
 export const MAX_LISTED = 10;

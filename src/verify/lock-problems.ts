@@ -7,6 +7,7 @@ import type { Lock } from '../model/lock.ts';
 import type { Inputs, TargetInputs } from '../project/inputs.ts';
 import type { Target, Venv } from '../project/workspace.ts';
 import { type DirectUrl, isLocal, isMovingRef } from '../requirements/locations.ts';
+import { foldSiblingDiagnostics } from '../snapshot/fold-siblings.ts';
 import type { Snapshot } from '../snapshot/snapshot.ts';
 import { memoize } from '../support/collections.ts';
 import { type Diagnostic, error, isError } from '../support/diagnostics.ts';
@@ -108,3 +109,7 @@ export const lockProblems = (snapshot: Snapshot, venv: Venv): Diagnostic[] => [
   ...lockFaults(snapshot, venv),
   ...blindSpotsOf(venv),
 ];
+
+/** What `check` would fail on. Something that holds for several of these siblings is said once. */
+export const lockErrors = (snapshot: Snapshot, siblings: Venv[]): Diagnostic[] =>
+  foldSiblingDiagnostics(snapshot.workspace, siblings.flatMap((each) => lockFaults(snapshot, each)).filter(isError));

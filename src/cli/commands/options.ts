@@ -5,11 +5,9 @@ import { uniqueDiagnostics } from '../../project/inputs.ts';
 import { narrowVenvs, selectVenvs } from '../../project/selection.ts';
 import { RESOLVERS, type ResolverName } from '../../project/settings.ts';
 import { loadWorkspace, type Venv, type Workspace } from '../../project/workspace.ts';
-import type { Snapshot } from '../../snapshot/snapshot.ts';
-import { takeSnapshot } from '../../snapshot/snapshot.ts';
-import { isError, ReqsError } from '../../support/diagnostics.ts';
-import type { Tools } from '../../tools/tools.ts';
-import { createTools } from '../../tools/tools.ts';
+import { type Snapshot, takeSnapshot } from '../../snapshot/snapshot.ts';
+import { failOnErrors } from '../../support/diagnostics.ts';
+import { createTools, type Tools } from '../../tools/tools.ts';
 import { printDiagnostics } from '../report/print.ts';
 import { FORMATS } from '../report/run-report.ts';
 import { createLog } from '../report/terminal.ts';
@@ -96,9 +94,8 @@ export function openWorkspace(flags: ProjectFlags, loaded = workspaceFor(flags),
 
 /** Stops at a line or a file that could not be read, since an answer without it might be wrong. */
 export function requireReadable({ inputs, workspace }: Snapshot, venvs: Venv[], { quiet }: ProjectFlags): void {
-  const errors = uniqueDiagnostics(venvs.flatMap((venv) => inputs.ofVenv(venv).diagnostics)).filter(isError);
   if (!quiet) printDiagnostics(workspace.warnings);
-  if (errors.length > 0) throw new ReqsError(...errors);
+  failOnErrors(uniqueDiagnostics(venvs.flatMap((venv) => inputs.ofVenv(venv).diagnostics)));
 }
 
 export function openReadableWorkspace(flags: ProjectFlags): CommandContext {

@@ -9,8 +9,14 @@ import { hasManyLocks, stopOptimizing } from '../optimizer.ts';
 import { printReport, type ReportOptions } from '../report/print.ts';
 import { isLockingCommand, type RunReport } from '../report/run-report.ts';
 import { createLog } from '../report/terminal.ts';
-import type { CommandContext } from './options.ts';
-import { addProjectFlags, formatFlag, openWorkspace, type ProjectFlags, workspaceFor } from './options.ts';
+import {
+  addProjectFlags,
+  type CommandContext,
+  formatFlag,
+  openWorkspace,
+  type ProjectFlags,
+  workspaceFor,
+} from './options.ts';
 
 export interface ReportFlags extends ProjectFlags, ReportOptions {
   dryRun?: boolean;

@@ -1,8 +1,7 @@
 // Edits to the user's own files, which are written together with the locks that follow from them, or not at all.
 
 import { editsOf, type FileEdit, type Outcome, unchanged } from '../../model/outcome.ts';
-import type { Plan } from '../../pipeline/plan.ts';
-import { plainRequest } from '../../pipeline/plan.ts';
+import { type Plan, plainRequest } from '../../pipeline/plan.ts';
 import { planFix } from '../../pipeline/plan-fix.ts';
 import type { Venv } from '../../project/workspace.ts';
 import type { Snapshot } from '../../snapshot/snapshot.ts';

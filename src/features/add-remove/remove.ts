@@ -6,7 +6,7 @@ import { type Line, siteOf } from '../../requirements/flatten.ts';
 import { sourceOf } from '../../requirements/locations.ts';
 import type { Snapshot } from '../../snapshot/snapshot.ts';
 import { groupBy, unique, uniqueBy } from '../../support/collections.ts';
-import { type Diagnostic, fail, isError, note, ReqsError } from '../../support/diagnostics.ts';
+import { type Diagnostic, fail, failOnErrors, isError, note } from '../../support/diagnostics.ts';
 import { didYouMean, listOf, quoted } from '../../support/words.ts';
 import type { Tools } from '../../tools/tools.ts';
 import { removeFromFile, requirementsInFile } from './edit-in-file.ts';
@@ -97,8 +97,7 @@ export async function remove(
         hints: ['leave out `--from` to remove it from all'],
       });
     }
-    const unread = targets.flatMap((target) => snapshot.inputs.ofTarget(target).diagnostics).filter(isError);
-    if (unread.length > 0) throw new ReqsError(...unique(unread));
+    failOnErrors(unique(targets.flatMap((target) => snapshot.inputs.ofTarget(target).diagnostics)));
     return failAbsent(snapshot, targets, name, asking);
   });
   const edits = new InputEdits(snapshot);

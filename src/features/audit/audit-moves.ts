@@ -1,19 +1,18 @@
 // Tries the moves of `reqs audit --fix`, as `-P` would make them, and keeps those of other packages small.
 
 import type { Change, Outcome } from '../../model/outcome.ts';
-import type { Pin } from '../../model/pin.ts';
-import { demandOf, describeNeed, pinKey, requirementsOf } from '../../model/pin.ts';
+import { demandOf, describeNeed, type Pin, pinKey, requirementsOf } from '../../model/pin.ts';
 import { plainRequest } from '../../pipeline/plan.ts';
 import { planFix } from '../../pipeline/plan-fix.ts';
 import type { Venv } from '../../project/workspace.ts';
 import type { Demand } from '../../requirements/flatten.ts';
 import type { Snapshot } from '../../snapshot/snapshot.ts';
-import { boundOn, newestOf, withoutLocalLabel } from '../../solve/versions.ts';
+import { boundOn, newestOf } from '../../solve/versions.ts';
 import { canHoldTogether } from '../../standards/marker-logic.ts';
 import { type Specifier, satisfies } from '../../standards/specifiers.ts';
-import { isPrereleaseText } from '../../standards/versions.ts';
+import { isPrereleaseText, withoutLocalLabel } from '../../standards/versions.ts';
 import { unique, uniqueBy } from '../../support/collections.ts';
-import { type Diagnostic, EXIT_BY_CODE, isError, note, ReqsError } from '../../support/diagnostics.ts';
+import { type Diagnostic, isAboutRequirements, isError, note, ReqsError } from '../../support/diagnostics.ts';
 import type { Tools } from '../../tools/tools.ts';
 import { type Found, lowestVersion } from './lowest-version.ts';
 import { lockedEntries } from './vulnerabilities.ts';
@@ -64,7 +63,7 @@ export class Mover {
     const outcome = await planFix(this.start.snapshot, request, this.tools);
     const errors = outcome.diagnostics.filter(isError);
     // An index that is down says nothing about a version.
-    if (errors.some(({ code }) => EXIT_BY_CODE[code] !== 1)) throw new ReqsError(...errors);
+    if (!errors.every(isAboutRequirements)) throw new ReqsError(...errors);
     const diagnostics = outcome.diagnostics.filter(({ severity }) => severity === 'warning');
     return errors.length > 0 ? errors : { venvs: outcome.venvs, diagnostics, snapshot: outcome.next };
   }

@@ -3,7 +3,6 @@ import type { Summarized } from '../../pipeline/current-locks.ts';
 import { uniqueDiagnostics } from '../../project/inputs.ts';
 import { oneSiblingEach } from '../../project/siblings.ts';
 import type { Venv } from '../../project/workspace.ts';
-import { foldSiblingDiagnostics } from '../../snapshot/fold-siblings.ts';
 import type { Snapshot } from '../../snapshot/snapshot.ts';
 import { venvContext } from '../../solve/venv/venv-context.ts';
 import { unique } from '../../support/collections.ts';
@@ -13,7 +12,7 @@ import { plural } from '../../support/words.ts';
 import type { Advisor } from '../../tools/pip-audit/advisories.ts';
 import { pipAuditAdvisor } from '../../tools/pip-audit/pip-audit.ts';
 import type { Tools } from '../../tools/tools.ts';
-import { lockProblems } from '../../verify/lock-problems.ts';
+import { lockErrors } from '../../verify/lock-problems.ts';
 import { repairAll } from './audit-fix.ts';
 import { savedReportAdvisor } from './saved-report.ts';
 import { scan, type Vulnerability, vulnerabilityError } from './vulnerabilities.ts';
@@ -31,8 +30,7 @@ export interface Audit extends Summarized {
 
 /** A stale lock is still what gets installed, so it is audited. One that cannot be read whole would hide pins. */
 function lockWarnings(snapshot: Snapshot, venv: Venv): Diagnostic[] {
-  const all = venv.siblings.flatMap((each) => lockProblems(snapshot, each));
-  const problems = foldSiblingDiagnostics(snapshot.workspace, all.filter(isError));
+  const problems = lockErrors(snapshot, venv.siblings);
   const isUnreadable = venv.targets
     .map((target) => snapshot.locks.of(target))
     .some((lock) => !lock || lock.mergeMarker || lock.malformed.length > 0);

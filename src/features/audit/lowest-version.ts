@@ -1,7 +1,6 @@
 // Finds the lowest release that works, with a resolver that tells only the newest one under a ceiling.
 
-import { withoutLocalLabel } from '../../solve/versions.ts';
-import { compareVersionTexts, parseVersion } from '../../standards/versions.ts';
+import { compareVersionTexts, parseVersion, withoutLocalLabel } from '../../standards/versions.ts';
 
 export interface Found<Result> {
   version: string;

@@ -3,8 +3,7 @@ import { editFor } from '../../lockfile/edits.ts';
 import { knownEnvironmentIn } from '../../lockfile/venv-environment.ts';
 import type { Lock, LockEnvironment } from '../../model/lock.ts';
 import { type Outcome, unchanged } from '../../model/outcome.ts';
-import type { Pin } from '../../model/pin.ts';
-import { demandOf, pinKey } from '../../model/pin.ts';
+import { demandOf, type Pin, pinKey, releaseDemand } from '../../model/pin.ts';
 import { mayHold } from '../../model/scope.ts';
 import { requireCurrentLocks } from '../../pipeline/current-locks.ts';
 import { oneSiblingEach } from '../../project/siblings.ts';
@@ -66,9 +65,7 @@ async function artifactsOnEachPlatform(
       pins.filter(({ marker }) => mayHold(scope, marker)),
       pinKey,
     );
-    return own.length > 0
-      ? resolver.artifacts(own.map((pin) => demandOf({ ...pin, marker: undefined }, 'requirement')))
-      : [];
+    return own.length > 0 ? resolver.artifacts(own.map((pin) => releaseDemand(pin))) : [];
   }
   const all = siblings.length > 1 ? (await Promise.all(siblings.map(lookUp))).flat() : [];
   return [...groupBy(all, ({ name, version = '' }) => `${name} ${versionKey(version)}`).values()].map((same) => ({

@@ -2,8 +2,7 @@
 
 import { fileURLToPath } from 'node:url';
 import { stringify } from 'smol-toml';
-import type { LockEnvironment } from '../../model/lock.ts';
-import { isComplete } from '../../model/lock.ts';
+import { isComplete, type LockEnvironment } from '../../model/lock.ts';
 import type { LocatedPin, Pin } from '../../model/pin.ts';
 import { processorOf, sysPlatformOf } from '../../model/platforms.ts';
 import { decodePercents, expandPlaceholders, isMovingRef, splitRef } from '../../requirements/locations.ts';

@@ -3,8 +3,7 @@
 
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import type { CommandOption } from '../../lockfile/formats/compiled/compile-command.ts';
-import { valuesOf } from '../../lockfile/formats/compiled/compile-command.ts';
+import { type CommandOption, valuesOf } from '../../lockfile/formats/compiled/compile-command.ts';
 import type { CompiledFile } from '../../lockfile/formats/compiled/compiled-file.ts';
 import { isRemote, isUrl, resolvePath } from '../../requirements/locations.ts';
 import { normalizeName } from '../../standards/names.ts';
@@ -17,8 +16,7 @@ import { listOf, shellWord } from '../../support/words.ts';
 import { readPipIndexes, wordsOf } from '../../tools/index/pip-config.ts';
 import { readUvConfig } from '../../tools/uv/config.ts';
 import type { Compilation, CompiledCandidate } from './candidate.ts';
-import type { InitContext } from './context.ts';
-import { notCarriedOver, optionText } from './context.ts';
+import { type InitContext, notCarriedOver, optionText } from './context.ts';
 import { filesRead, withIncludedFiles } from './lock-inputs.ts';
 import { INDEX_OPTIONS, withPipArguments } from './lock-settings.ts';
 import type { PlannedTarget } from './plan-targets.ts';

@@ -23,8 +23,7 @@ import { starter } from './starter.ts';
 import { startingPinFiles } from './starting-pins.ts';
 import { trialSnapshot } from './trial.ts';
 import { mainVenvName } from './venv-names.ts';
-import type { LockVerdict } from './verdict.ts';
-import { leftOut } from './verdict.ts';
+import { type LockVerdict, leftOut } from './verdict.ts';
 
 const LABEL = 'pyproject.toml';
 

@@ -9,8 +9,7 @@ import { isFile } from '../../support/files.ts';
 import type { CompiledCandidate } from './candidate.ts';
 import type { InitContext } from './context.ts';
 import { includedBy, isPackageFile } from './lock-inputs.ts';
-import type { LockVerdict } from './verdict.ts';
-import { leftOut } from './verdict.ts';
+import { type LockVerdict, leftOut } from './verdict.ts';
 
 const isPackage = (path: string): boolean =>
   [path, join(path, 'pyproject.toml'), join(path, 'setup.py')].some((each) => isFile(each));

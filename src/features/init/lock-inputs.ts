@@ -6,10 +6,10 @@ import { foldersAbove, type NotedInput, notedInputs, viaItems } from '../../lock
 import { isRemote, resolvePath } from '../../requirements/locations.ts';
 import type { Reader, RequirementsFile } from '../../requirements/reader.ts';
 import { normalizeName } from '../../standards/names.ts';
-import { tableAt, unique } from '../../support/collections.ts';
+import { asList, tableAt, unique } from '../../support/collections.ts';
 import { isFile, realPath } from '../../support/files.ts';
 import { type FoundLock, withoutSuffix } from './requirement-files.ts';
-import { asList, leadingName } from './toml-values.ts';
+import { leadingName } from './toml-values.ts';
 
 /** Paths are absolute. */
 export interface LockInputs {

@@ -12,8 +12,7 @@ import { isError, orNothing } from '../../support/diagnostics.ts';
 import { isFile, placeFinder } from '../../support/files.ts';
 import type { TrackedFiles } from '../../tools/git/tracked-files.ts';
 import { hasLockSignature } from '../../verify/hand-written.ts';
-import type { LockVerdict } from './verdict.ts';
-import { leftOut } from './verdict.ts';
+import { type LockVerdict, leftOut } from './verdict.ts';
 
 export interface FoundLock {
   path: string;

@@ -3,8 +3,6 @@ import { normalizeName } from '../../standards/names.ts';
 
 export type Table = Record<string, unknown>;
 
-export const asList = (value: unknown): unknown[] => (Array.isArray(value) ? value : []);
-
 /** The package that a requirement starts with. The rest need not be PEP 508. */
 export const leadingName = (requirement: string): string =>
   normalizeName(/^[\w.-]*/.exec(requirement.trim())?.[0] ?? '');

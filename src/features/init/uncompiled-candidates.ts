@@ -5,16 +5,13 @@ import { workingFolder } from '../../lockfile/formats/compiled/compiled-file.ts'
 import { dynamicFiles } from '../../project/dynamic-files.ts';
 import { resolvePath } from '../../requirements/locations.ts';
 import { isPinsFile } from '../../requirements/parse.ts';
-import { tableAt, unique } from '../../support/collections.ts';
+import { asList, tableAt, unique } from '../../support/collections.ts';
 import { isFile, readBytes } from '../../support/files.ts';
 import type { Candidate } from './candidate.ts';
 import type { InitContext } from './context.ts';
-import type { LockInputs } from './lock-inputs.ts';
-import { filesRead, includedBy, inputsOfCommand, inputsOfNotes, NO_INPUTS } from './lock-inputs.ts';
+import { filesRead, includedBy, inputsOfCommand, inputsOfNotes, type LockInputs, NO_INPUTS } from './lock-inputs.ts';
 import { isExported, isExportedList } from './other-locks.ts';
-import type { FoundLock } from './requirement-files.ts';
-import { isNamedForRequirements, withoutSuffix } from './requirement-files.ts';
-import { asList } from './toml-values.ts';
+import { type FoundLock, isNamedForRequirements, withoutSuffix } from './requirement-files.ts';
 
 const uncompiled = (stem: string, inputs: Partial<LockInputs>): Candidate => ({
   stem,

@@ -3,8 +3,7 @@
 import { platformOf, recordedScope } from '../../lockfile/venv-environment.ts';
 import { isFor, type StoredEntry } from '../../model/lock.ts';
 import { unchanged } from '../../model/outcome.ts';
-import type { Pin } from '../../model/pin.ts';
-import { demandOf, pinKey } from '../../model/pin.ts';
+import { demandOf, type Pin, pinKey } from '../../model/pin.ts';
 import { mayHold } from '../../model/scope.ts';
 import { requireCurrentLocks, type Summarized } from '../../pipeline/current-locks.ts';
 import { plainRequest } from '../../pipeline/plan.ts';
@@ -18,17 +17,15 @@ import type { Snapshot } from '../../snapshot/snapshot.ts';
 import { linkedVenvs } from '../../snapshot/venv-groups.ts';
 import { type Blockers, blockersOf } from '../../solve/upgrade/blockers.ts';
 import { resolversOf } from '../../solve/venv/venv-context.ts';
-import { withoutLocalLabel } from '../../solve/versions.ts';
 import { canHoldTogether } from '../../standards/marker-logic.ts';
-import { compareVersionTexts } from '../../standards/versions.ts';
+import { compareVersionTexts, withoutLocalLabel } from '../../standards/versions.ts';
 import { groupBy, sortBy, unique, uniqueBy } from '../../support/collections.ts';
 import {
   type Diagnostic,
   diagnosticsOf,
-  EXIT_BY_CODE,
   error,
-  isError,
-  ReqsError,
+  failOnErrors,
+  isAboutRequirements,
   warning,
 } from '../../support/diagnostics.ts';
 import { plural } from '../../support/words.ts';
@@ -84,7 +81,7 @@ async function newestReleases(
     return names.length === 0 ? [] : (await resolver.newestReleases(names)).map(({ name, version }) => [name, version]);
   } catch (cause) {
     const errors = diagnosticsOf(cause);
-    if (errors.some(({ code }) => EXIT_BY_CODE[code] !== 1)) throw cause;
+    if (!errors.every(isAboutRequirements)) throw cause;
     const halves = [names.slice(0, names.length / 2), names.slice(names.length / 2)];
     if (names.length > 1)
       return (await Promise.all(halves.map((half) => newestReleases(resolver, half, warnings)))).flat();
@@ -206,8 +203,7 @@ async function outdatedWith(start: Snapshot, venvs: Venv[], tools: Tools, strict
     planFix(snapshot, { ...plainRequest(venvs), upgradeAll: true, skipHashes: true }, tools),
     Promise.all(venvs.map((venv) => lookUpNewest(snapshot, venv, tools, diagnostics))),
   ]);
-  const errors = upgrade.diagnostics.filter(isError);
-  if (errors.length > 0) throw new ReqsError(...errors);
+  failOnErrors(upgrade.diagnostics);
   const rows = (await Promise.all(lookups.map((lookup) => outdatedIn(upgrade.next, lookup, lookups)))).flat();
   const result: Outdated = {
     venvs: [],

@@ -5,13 +5,12 @@ import type { Lock, StoredEntry } from '../../model/lock.ts';
 import type { Pin } from '../../model/pin.ts';
 import { fetchInputs } from '../../pipeline/fetch.ts';
 import type { Target, Venv } from '../../project/workspace.ts';
-import { foldSiblingDiagnostics } from '../../snapshot/fold-siblings.ts';
 import type { Snapshot } from '../../snapshot/snapshot.ts';
 import { groupBy, memoize } from '../../support/collections.ts';
-import { type Diagnostic, isError, ReqsError, where } from '../../support/diagnostics.ts';
+import { type Diagnostic, failOnErrors, isError, where } from '../../support/diagnostics.ts';
 import { statOf } from '../../support/files.ts';
 import type { Tools } from '../../tools/tools.ts';
-import { lockProblems } from '../../verify/lock-problems.ts';
+import { lockErrors } from '../../verify/lock-problems.ts';
 import type { Cells } from './choose-venvs.ts';
 
 /** The venv with only these targets, or with all of them when none is named. */
@@ -67,10 +66,6 @@ function unreadInputs({ inputs, locks }: Snapshot, venv: Venv, skipsLocal: boole
   );
 }
 
-function stopAt(problems: Diagnostic[]): void {
-  if (problems.length > 0) throw new ReqsError(...problems);
-}
-
 /** Targets share their loaded includes, errors too. Any overlay gives a snapshot with none loaded, so this changes no file. */
 function withNothingLoaded(snapshot: Snapshot, { project: { pyproject } }: Venv): Snapshot {
   return snapshot.with({ files: [{ path: pyproject.path, content: snapshot.reader.bytes(pyproject.path) ?? '' }] });
@@ -84,11 +79,8 @@ export async function requireInstallableLocks(
   skipsLocal: boolean,
 ): Promise<Snapshot> {
   const snapshot = await fetchInputs(withNothingLoaded(start, cells[0]), cells, tools);
-  for (const cell of cells) stopAt(unreadInputs(snapshot, cell, skipsLocal));
+  for (const cell of cells) failOnErrors(unreadInputs(snapshot, cell, skipsLocal));
   const view = trustingAbsentFiles(snapshot, skipsLocal);
-  for (const siblings of groupBy(cells, ({ ownName }) => ownName).values()) {
-    const problems = siblings.flatMap((each) => lockProblems(view, each)).filter(isError);
-    stopAt(foldSiblingDiagnostics(snapshot.workspace, problems));
-  }
+  for (const siblings of groupBy(cells, ({ ownName }) => ownName).values()) failOnErrors(lockErrors(view, siblings));
   return snapshot;
 }

@@ -1,8 +1,7 @@
 import { unlockEdits } from '../../lockfile/edits.ts';
 import { unlockDeriver } from '../../lockfile/unlock/unlocks.ts';
 import { recordedScope } from '../../lockfile/venv-environment.ts';
-import type { Outcome } from '../../model/outcome.ts';
-import { editsOf } from '../../model/outcome.ts';
+import { editsOf, type Outcome } from '../../model/outcome.ts';
 import { eachVenv } from '../../pipeline/each-venv.ts';
 import type { Venv } from '../../project/workspace.ts';
 import type { Snapshot } from '../../snapshot/snapshot.ts';

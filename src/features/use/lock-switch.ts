@@ -7,7 +7,7 @@ import { spanAt } from '../../project/toml-positions.ts';
 import type { Target } from '../../project/workspace.ts';
 import { resolvePath } from '../../requirements/locations.ts';
 import type { Reader } from '../../requirements/reader.ts';
-import { fail, ReqsError } from '../../support/diagnostics.ts';
+import { fail, failOnErrors } from '../../support/diagnostics.ts';
 import { pathKey, relativePosix } from '../../support/paths.ts';
 import { listOf, quoted } from '../../support/words.ts';
 import { type Document, splice } from '../snippets/edit.ts';
@@ -105,7 +105,7 @@ export function switched(
   const problems = mentions.flatMap((mention) =>
     setuptoolsProblems(project, stringIn(tokenOf(mention)), reader, [], mention.written),
   );
-  if (problems.length > 0) throw new ReqsError(...problems);
+  failOnErrors(problems);
   return splice(
     text,
     mentions.map((mention) => ({ ...mention, text: tokenOf(mention) })),

@@ -2,7 +2,7 @@
 // be another platform, and even `-U` may lower a pin for its sake.
 
 import { platformOf } from '../../lockfile/venv-environment.ts';
-import { demandOf, type Pin, pinKey } from '../../model/pin.ts';
+import { type Pin, pinKey, releaseDemand } from '../../model/pin.ts';
 import { mayHold } from '../../model/scope.ts';
 import { platformsInWords } from '../../project/siblings.ts';
 import { uniqueBy } from '../../support/collections.ts';
@@ -15,7 +15,7 @@ import { causeOfMove, forcedMoves, type Move } from './forced-moves.ts';
 /** The platforms that cannot take the old release even by itself, unless that is all of them. */
 async function platformsAgainst(old: Pin, siblings: VenvSolver[]): Promise<string | undefined> {
   if (!old.version || siblings.length < 2) return undefined;
-  const wanted = demandOf({ ...old, marker: undefined }, 'requirement');
+  const wanted = releaseDemand(old);
   const results = await Promise.all(siblings.map((each) => each.ask([wanted, ...sourceConstraints(each.lines)])));
   const failing = siblings.filter((_, at) => !results[at]?.solved);
   if (failing.length === 0 || failing.length === siblings.length) return undefined;

@@ -9,10 +9,10 @@ import { isMovingRef } from '../../requirements/locations.ts';
 import type { LockLink } from '../../snapshot/venv-groups.ts';
 import { canHoldTogether } from '../../standards/marker-logic.ts';
 import type { Specifier } from '../../standards/specifiers.ts';
-import { compareVersionTexts } from '../../standards/versions.ts';
+import { compareVersionTexts, withoutLocalLabel } from '../../standards/versions.ts';
 import { groupBy, memoize, unique, uniqueBy } from '../../support/collections.ts';
 import type { VenvSolution } from '../venv/solution.ts';
-import { above, boundOn, withoutLocalLabel } from '../versions.ts';
+import { above, boundOn } from '../versions.ts';
 
 /** A constraint that one venv of a group is put under. */
 export interface VenvConstraint {

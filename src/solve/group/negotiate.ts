@@ -7,7 +7,7 @@
 //
 // Every solution lies in one of the three, so the search fails only when there is none.
 
-import { demandOf, type Pin } from '../../model/pin.ts';
+import { type Pin, releaseDemand } from '../../model/pin.ts';
 import type { Target, Venv } from '../../project/workspace.ts';
 import type { Demand } from '../../requirements/flatten.ts';
 import type { LockLink } from '../../snapshot/venv-groups.ts';
@@ -141,7 +141,7 @@ export function negotiate(
       parents.some((pin) => pin.name === name && pin.version !== version),
     );
     return [
-      changed.map((pin) => demandOf({ ...pin, marker: undefined }, 'constraint')),
+      changed.map((pin) => releaseDemand(pin, 'constraint')),
       ...parents.map((pin) => [boundOn(pin, { operator: '!=', version: pin.version ?? '' })]),
     ]
       .filter((way) => way.length > 0)

@@ -5,9 +5,10 @@ import { type Pin, pinKey } from '../../model/pin.ts';
 import type { Venv } from '../../project/workspace.ts';
 import type { Demand } from '../../requirements/flatten.ts';
 import type { LockLink } from '../../snapshot/venv-groups.ts';
+import { withoutLocalLabel } from '../../standards/versions.ts';
 import { groupBy, memoize } from '../../support/collections.ts';
 import type { VenvSolution } from '../venv/solution.ts';
-import { atLeast, boundOn, isNewer, withoutLocalLabel } from '../versions.ts';
+import { atLeast, boundOn, isNewer } from '../versions.ts';
 import type { VenvConstraint } from './disagreements.ts';
 import { demandsOn, type GroupSolution, type Negotiation, negotiate, newestIn } from './negotiate.ts';
 

@@ -11,8 +11,14 @@ import { memoize, unique } from '../../support/collections.ts';
 import type { VenvConstraint } from '../group/disagreements.ts';
 import { type GroupFailure, type GroupSolution, meets } from '../group/negotiate.ts';
 import { above, atLeast, boundOn, isNewer, isUnwantedPrerelease } from '../versions.ts';
-import type { PinPreference, SolveGroup } from './free-pins.ts';
-import { dependenciesOf, holding, namedPackages, solveFreeing } from './free-pins.ts';
+import {
+  dependenciesOf,
+  holding,
+  namedPackages,
+  type PinPreference,
+  type SolveGroup,
+  solveFreeing,
+} from './free-pins.ts';
 
 const versionIn = ({ venvs }: GroupSolution, { venv, demand }: VenvConstraint): Pin | undefined =>
   venvs

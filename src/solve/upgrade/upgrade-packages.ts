@@ -1,4 +1,5 @@
 import { followsFloor } from '../../lockfile/line-effects.ts';
+import { pinsOneVersion } from '../../standards/specifiers.ts';
 import { unique } from '../../support/collections.ts';
 import type { Diagnostic } from '../../support/diagnostics.ts';
 import type { VenvConstraint } from '../group/disagreements.ts';
@@ -24,7 +25,7 @@ export async function upgradePackages(
   let solution = start;
   for (const name of names) {
     const specifiers = packages.filter((demand) => demand.name === name).flatMap((demand) => demand.specifiers);
-    if (specifiers.some(({ operator, version }) => operator.startsWith('==') && !version.endsWith('*'))) continue;
+    if (specifiers.some(pinsOneVersion)) continue;
     for (const solver of solvers.filter(({ venv, upgrade }) => asked.includes(venv) && !upgrade.frees(name))) {
       const linesOnIt = solver.lines.filter((line) => line.name === name);
       if (followsFloor(solver.runsOn.settings, linesOnIt)) continue;

@@ -1,5 +1,4 @@
-import type { Marker } from '../../standards/markers.ts';
-import { formatMarker } from '../../standards/markers.ts';
+import { formatMarker, type Marker } from '../../standards/markers.ts';
 import type { NeedsCache } from '../../tools/cache/needs-cache.ts';
 import type { Resolver } from '../../tools/resolver/resolver.ts';
 

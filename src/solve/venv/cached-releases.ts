@@ -1,16 +1,14 @@
 // Fills in the needs of a lock that records none, from the user's cache or else from its `# via` notes.
 
 import { declaredDigest, staticMetadataAt } from '../../lockfile/local-metadata.ts';
-import type { Needs, Pin } from '../../model/pin.ts';
-import { demandOf, pinKey, requirementsOf } from '../../model/pin.ts';
+import { demandOf, type Needs, type Pin, pinKey, requirementsOf } from '../../model/pin.ts';
 import { mayHold } from '../../model/scope.ts';
 import { isLocal, isMovingRef } from '../../requirements/locations.ts';
 import type { Snapshot } from '../../snapshot/snapshot.ts';
 import { warning } from '../../support/diagnostics.ts';
 import { fingerprint } from '../../support/fingerprint.ts';
 import type { NeedsCache } from '../../tools/cache/needs-cache.ts';
-import type { KnownRelease } from './known-releases.ts';
-import { mergedNeeds, unchangedFolder } from './known-releases.ts';
+import { type KnownRelease, mergedNeeds, unchangedFolder } from './known-releases.ts';
 import type { VenvProblem } from './problem.ts';
 
 /** A folder's key changes with its metadata. A branch or a local file can change unseen, so it has none. */

@@ -1,5 +1,4 @@
-import type { Pin } from '../../model/pin.ts';
-import { demandOf, pinKey } from '../../model/pin.ts';
+import { demandOf, type Pin, pinKey } from '../../model/pin.ts';
 import type { Line } from '../../requirements/flatten.ts';
 import { fail, warning } from '../../support/diagnostics.ts';
 import { isFolder } from '../../support/files.ts';

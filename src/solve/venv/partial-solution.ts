@@ -3,24 +3,19 @@
 // the whole has one.
 
 import { givesSource } from '../../lockfile/line-effects.ts';
-import type { Closure, Reached } from '../../model/closure.ts';
-import { ancestorsOf, markerOfRoutes } from '../../model/closure.ts';
+import { ancestorsOf, type Closure, markerOfRoutes, type Reached } from '../../model/closure.ts';
 import { allOf } from '../../model/environments.ts';
-import type { Pin } from '../../model/pin.ts';
-import { describeNeed, pinKey, requirementsOf } from '../../model/pin.ts';
-import type { Scope } from '../../model/scope.ts';
-import { isInForce, isOverridden, mayHold } from '../../model/scope.ts';
+import { describeNeed, type Pin, pinKey, requirementsOf } from '../../model/pin.ts';
+import { isInForce, isOverridden, mayHold, type Scope } from '../../model/scope.ts';
 import type { Demand } from '../../requirements/flatten.ts';
 import { isLocal, isMovingRef } from '../../requirements/locations.ts';
 import { canHoldTogether } from '../../standards/marker-logic.ts';
 import { isSatisfiable } from '../../standards/ranges.ts';
 import type { Requirement } from '../../standards/requirement.ts';
-import type { Specifier } from '../../standards/specifiers.ts';
-import { satisfies } from '../../standards/specifiers.ts';
+import { pinsOneVersion, type Specifier, satisfies } from '../../standards/specifiers.ts';
 import { groupBy, unique } from '../../support/collections.ts';
 import type { Failure } from '../../tools/resolver/resolver.ts';
-import type { KnownRelease, KnownReleases } from './known-releases.ts';
-import { walk, withReleases } from './known-releases.ts';
+import { type KnownRelease, type KnownReleases, walk, withReleases } from './known-releases.ts';
 
 export type Progress =
   | { kind: 'solved'; pins: KnownRelease[] }
@@ -76,9 +71,7 @@ function isSettled(release: KnownRelease, onIt: Demand[], scope: Scope): boolean
       isAsWritten && isFixed && own.every((demand) => allows(demand, release) && fitsFolder(release, demand.specifiers))
     );
   }
-  const isPinned = own.some(({ specifiers }) =>
-    specifiers.some(({ operator, version }) => operator.startsWith('==') && !version.endsWith('*')),
-  );
+  const isPinned = own.some(({ specifiers }) => specifiers.some(pinsOneVersion));
   return (isPinned || release.isExcluded === true) && own.every((demand) => allows(demand, release));
 }
 

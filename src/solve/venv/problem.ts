@@ -1,30 +1,31 @@
 // One venv's lines, environment and old locks: all that its solution depends on, apart from the index.
 
 import { environmentIn, environmentOn, expectedPython, recordedFacts } from '../../lockfile/venv-environment.ts';
-import type { Lock, LockEnvironment } from '../../model/lock.ts';
-import { isSameEnvironment } from '../../model/lock.ts';
-import type { Scope } from '../../model/scope.ts';
-import { isInForce, overridesByName, scopeOf } from '../../model/scope.ts';
-import type { Settings } from '../../project/settings.ts';
-import { UV_ONLY_KEYS } from '../../project/settings.ts';
+import { isSameEnvironment, type Lock, type LockEnvironment } from '../../model/lock.ts';
+import { isInForce, overridesByName, type Scope, scopeOf } from '../../model/scope.ts';
+import { type Settings, UV_ONLY_KEYS } from '../../project/settings.ts';
 import type { Target, Venv } from '../../project/workspace.ts';
 import type { Line } from '../../requirements/flatten.ts';
 import type { Snapshot } from '../../snapshot/snapshot.ts';
 import { formatMarker } from '../../standards/markers.ts';
 import { uniqueBy } from '../../support/collections.ts';
-import { fail, ReqsError } from '../../support/diagnostics.ts';
+import { fail, failOnErrors } from '../../support/diagnostics.ts';
 import type { OpenResolver } from '../../tools/resolver/open.ts';
 import type { Resolver } from '../../tools/resolver/resolver.ts';
 import type { Tools } from '../../tools/tools.ts';
-import type { Upgrade } from '../upgrade/request.ts';
-import { NO_UPGRADE } from '../upgrade/request.ts';
+import { NO_UPGRADE, type Upgrade } from '../upgrade/request.ts';
 import { withCachedMarkers } from './cached-markers.ts';
 import { commitRefs } from './commit-refs.ts';
 import { machineFacts } from './machine-markers.ts';
-import type { LookedUp } from './name-sources.ts';
-import { lookUpSources, withKnownSources } from './name-sources.ts';
-import type { ResolverSetup, Resolvers } from './venv-context.ts';
-import { missingFolder, onListedPlatform, resolversOf, venvContext } from './venv-context.ts';
+import { type LookedUp, lookUpSources, withKnownSources } from './name-sources.ts';
+import {
+  missingFolder,
+  onListedPlatform,
+  type ResolverSetup,
+  type Resolvers,
+  resolversOf,
+  venvContext,
+} from './venv-context.ts';
 
 export interface VenvProblem extends Required<ResolverSetup> {
   environment: LockEnvironment;
@@ -125,8 +126,7 @@ export async function openVenvResolver(
   venv: Venv,
   tools: Tools,
 ): Promise<VenvProblem & OpenResolver> {
-  const missing = missingFolder(venv);
-  if (missing.length > 0) throw new ReqsError(...missing);
+  failOnErrors(missingFolder(venv));
   const resolvers = resolversOf(snapshot, tools);
   const problem = await problemOf(
     snapshot,

@@ -1,6 +1,5 @@
 // A venv's pins, and the part of them that each target needs.
-import type { Closure } from '../../model/closure.ts';
-import { closureOf } from '../../model/closure.ts';
+import { type Closure, closureOf } from '../../model/closure.ts';
 import type { Pin } from '../../model/pin.ts';
 import type { Target } from '../../project/workspace.ts';
 import type { Line } from '../../requirements/flatten.ts';

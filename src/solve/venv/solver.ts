@@ -2,10 +2,8 @@
 // the known releases cannot answer.
 
 import { namesNeedingExactPins } from '../../lockfile/line-effects.ts';
-import type { Pin } from '../../model/pin.ts';
-import { demandOf, pinKey, requirementsOf } from '../../model/pin.ts';
-import type { Scope } from '../../model/scope.ts';
-import { isInForce } from '../../model/scope.ts';
+import { demandOf, type Pin, pinKey, requirementsOf } from '../../model/pin.ts';
+import { isInForce, type Scope } from '../../model/scope.ts';
 import { prefersLowest } from '../../project/settings.ts';
 import type { Demand } from '../../requirements/flatten.ts';
 import type { Snapshot } from '../../snapshot/snapshot.ts';
@@ -16,16 +14,12 @@ import type { Log } from '../../support/log.ts';
 import { plural } from '../../support/words.ts';
 import type { Failure, Resolver, Solution } from '../../tools/resolver/resolver.ts';
 import { cachedReleases, releaseFromViaNotes, storeReleases } from './cached-releases.ts';
-import type { KnownRelease } from './known-releases.ts';
-import { answeredReleases, recordedReleases, walk, withReleases } from './known-releases.ts';
+import { answeredReleases, type KnownRelease, recordedReleases, walk, withReleases } from './known-releases.ts';
 import { forEveryMachine } from './machine-markers.ts';
 import { blamingSettled, joined, solutionAmong, solveFromKnown } from './partial-solution.ts';
-import type { VenvProblem } from './problem.ts';
-import { recordsNeeds } from './problem.ts';
-import type { VenvSolution } from './solution.ts';
-import { solutionOf } from './solution.ts';
-import type { Resolvers } from './venv-context.ts';
-import { venvContext } from './venv-context.ts';
+import { recordsNeeds, type VenvProblem } from './problem.ts';
+import { solutionOf, type VenvSolution } from './solution.ts';
+import { type Resolvers, venvContext } from './venv-context.ts';
 
 /** `isPartial` when the resolver did not see the whole venv, so that its words may not fit the user's lines. */
 export type VenvFailure = Failure & { isPartial?: boolean };

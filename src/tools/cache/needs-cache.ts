@@ -4,8 +4,7 @@
 import { machine } from 'node:os';
 import { basename, join } from 'node:path';
 import { placeOf } from '../../lockfile/formats/compiled/pin-text.ts';
-import type { Needs } from '../../model/pin.ts';
-import { pinKey } from '../../model/pin.ts';
+import { type Needs, pinKey } from '../../model/pin.ts';
 import { venvConfig } from '../../project/interpreter.ts';
 import { expandPlaceholders, isRemote } from '../../requirements/locations.ts';
 import { tryParse } from '../../standards/cursor.ts';

@@ -79,18 +79,18 @@ export function readPipIndexes(
   const files = pipConfigFiles(venvFolder, env).filter(isFile).map(readIni);
   const section = (name: string): Record<string, string> => Object.assign({}, ...files.map((file) => file[name]));
   const [general, install] = [section('global'), section('install')];
-  const checked = (setting: string, value: unknown): unknown => {
-    requireEncodedPasswords(setting, value);
+  const checked = (key: Key, setting: string, value: unknown): unknown => {
+    requireEncodedPasswords(setting, value, key);
     return value;
   };
   const own = sourcesIn(
     (key) =>
-      checked(`\`${pipVariable(key)}\``, env[pipVariable(key)]) ||
-      checked(`pip's setting \`${key}\``, install[key] || general[key]),
+      checked(key, `\`${pipVariable(key)}\``, env[pipVariable(key)]) ||
+      checked(key, `pip's setting \`${key}\``, install[key] || general[key]),
     process.cwd(),
   );
   const { table } = pipToolsSettings(root, pyproject);
-  const flags = sourcesIn((key) => checked(`pip-tools' setting \`${key}\``, table[key] || undefined), root);
+  const flags = sourcesIn((key) => checked(key, `pip-tools' setting \`${key}\``, table[key] || undefined), root);
   const lists = LIST_KEYS.filter((key) => own[key] && flags[key]).map((key) => [key, `${own[key]} ${flags[key]}`]);
   return { ...own, ...flags, ...Object.fromEntries(lists) };
 }

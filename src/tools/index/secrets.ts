@@ -88,12 +88,12 @@ function replaceEach(text: string, replacements: Map<string, string>): string {
 const PROXY_VARIABLE = /^(?:https?|all)_proxy$/i;
 const mayHoldUrl = (variable: string): boolean => /^(?:PIP|UV)_/i.test(variable) || PROXY_VARIABLE.test(variable);
 
-/** Refuses a setting whose password a resolver would misread, and print part of. */
-export function requireEncodedPasswords(setting: string, value: unknown): void {
+/** Refuses a setting whose password a resolver would misread, and print part of. A proxy's URL may lack a scheme. */
+export function requireEncodedPasswords(setting: string, value: unknown, key = ''): void {
   if (typeof value === 'object' && value !== null) {
-    for (const each of Object.values(value)) requireEncodedPasswords(setting, each);
+    for (const each of Object.values(value)) requireEncodedPasswords(setting, each, key);
   } else if (typeof value === 'string') {
-    const isBareProxy = /proxy`/i.test(setting) && !value.includes('://');
+    const isBareProxy = /proxy$/i.test(key) && !value.includes('://');
     if (!hasCutPassword(isBareProxy ? `http://${value}` : value)) return;
     fail('invalid-setting', `${setting} has a bad port, or a password with a character that ends it early`, {
       hints: [ENCODING_HINT],
@@ -105,7 +105,7 @@ export function requireEncodedPasswords(setting: string, value: unknown): void {
 export function requireEncodedVariables(env: NodeJS.ProcessEnv, isUv: boolean): void {
   for (const [name, value] of Object.entries(env)) {
     if (PROXY_VARIABLE.test(name) || (isUv && /^UV_(?:\w*INDEX(?:_URL)?|FIND_LINKS)$/.test(name)))
-      requireEncodedPasswords(`\`${name}\``, value);
+      requireEncodedPasswords(`\`${name}\``, value, name);
   }
 }
 

@@ -1,7 +1,7 @@
 // Known vulnerabilities, as pip-audit's JSON gives them.
 import { normalizeName } from '../../standards/names.ts';
-import { compareVersionTexts, parseVersion, versionKey } from '../../standards/versions.ts';
-import { groupBy, isRecord, sortedUnique, tableAt, uniqueBy } from '../../support/collections.ts';
+import { compareVersionTexts, parseVersion, versionKey, withoutLocalLabel } from '../../standards/versions.ts';
+import { asList, groupBy, isRecord, sortedUnique, tableAt, uniqueBy } from '../../support/collections.ts';
 import { parseJson } from '../lenient-reads.ts';
 
 export interface AuditedRelease {
@@ -33,13 +33,10 @@ export interface AuditReport {
 }
 
 /** Advisories know nothing of local labels, and `1.0+gpu` has the flaws of `1.0`. */
-export const publicVersion = (version: string): string => version.replace(/\+.*/, '');
-
 export const releaseKey = ({ name, version }: AuditedRelease): string =>
-  `${name} ${versionKey(publicVersion(version))}`;
+  `${name} ${versionKey(withoutLocalLabel(version))}`;
 
-const textsIn = (value: unknown): string[] =>
-  Array.isArray(value) ? value.filter((each) => typeof each === 'string') : [];
+const textsIn = (value: unknown): string[] => asList(value).filter((each) => typeof each === 'string');
 
 function advisoryOf(entry: unknown): Advisory | undefined {
   const { id, aliases, description, fix_versions } = tableAt(entry);

@@ -1,7 +1,7 @@
 // Asks the real pip-audit about releases. It installs nothing and resolves nothing.
 import { join } from 'node:path';
 import type { Interpreter } from '../../project/interpreter.ts';
-import { parseVersion } from '../../standards/versions.ts';
+import { parseVersion, withoutLocalLabel } from '../../standards/versions.ts';
 import { groupBy, uniqueBy } from '../../support/collections.ts';
 import { fail } from '../../support/diagnostics.ts';
 import { readBytes } from '../../support/files.ts';
@@ -17,7 +17,6 @@ import {
   type AuditReport,
   type AuditResult,
   parseAuditReport,
-  publicVersion,
   releaseKey,
   verdictIn,
 } from './advisories.ts';
@@ -59,7 +58,7 @@ export function pipAuditAdvisor(tools: ToolContext, osvUrl: string | undefined):
   const ask = (releases: AuditedRelease[]): Promise<AuditReport> =>
     programs.use(async (program) => {
       const folder = scratchFolder({
-        'pins.txt': releases.map(({ name, version }) => `${name}==${publicVersion(version)}\n`).join(''),
+        'pins.txt': releases.map(({ name, version }) => `${name}==${withoutLocalLabel(version)}\n`).join(''),
       });
       const { stderr } = await tools.run(program, args, { folder });
       const report = parseAuditReport(readBytes(join(folder, 'report.json'))?.toString() ?? '');

@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseDependency, requirementsUnder, withNeeds } from '../../model/needs.ts';
-import { anyVersionOf, demandOf, type Pin } from '../../model/pin.ts';
+import { anyVersionOf, type Pin, releaseDemand } from '../../model/pin.ts';
 import { interpreterOf } from '../../project/interpreter.ts';
 import { cutoffOf } from '../../project/settings.ts';
 import type { Demand } from '../../requirements/flatten.ts';
@@ -111,9 +111,7 @@ export class PipCompile implements Resolver {
     const fromUv = await this.fallback.solve(request);
     // While a conflict that uv found is narrowed down, only success or failure matters, so pip need not confirm.
     if (fromUv && (!fromUv.solved || (this.fallback.hasProvedConflict && request.skipNeeds))) return fromUv;
-    const uvPins = (fromUv?.pins ?? [])
-      .filter(({ version }) => version)
-      .map((pin) => demandOf({ ...pin, marker: undefined }, 'constraint'));
+    const uvPins = (fromUv?.pins ?? []).filter(({ version }) => version).map((pin) => releaseDemand(pin, 'constraint'));
     const guided =
       uvPins.length > 0 ? await this.compile({ ...request, demands: [...request.demands, ...uvPins] }) : undefined;
     return this.resultOf(guided?.ok ? guided : await this.compile(request), request);
@@ -208,7 +206,7 @@ export class PipCompile implements Resolver {
 
   async metadataOf(pins: Pin[]): Promise<Map<Pin, Requirement[]>> {
     const reported = await this.report({
-      demands: pins.map((pin) => demandOf({ ...pin, marker: undefined }, 'requirement')),
+      demands: pins.map((pin) => releaseDemand(pin)),
     });
     const requires = new Map(reported.map(({ metadata }) => [normalizeName(metadata.name), metadata.requires_dist]));
     return new Map(pins.map((pin) => [pin, (requires.get(pin.name) ?? []).flatMap(parseDependency)]));

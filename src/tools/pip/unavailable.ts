@@ -1,6 +1,6 @@
 // Tells a requirement that no release could meet from a conflict between requirements, and says why there is none.
 import type { Demand } from '../../requirements/flatten.ts';
-import { type Specifier, satisfies } from '../../standards/specifiers.ts';
+import { pinsOneVersion, type Specifier, satisfies } from '../../standards/specifiers.ts';
 import { compareVersionTexts, parseVersion } from '../../standards/versions.ts';
 import { groupBy, unique } from '../../support/collections.ts';
 import {
@@ -75,7 +75,7 @@ export function whyUnavailable(
   const ranges = [...own.map(({ specifiers }) => specifiers), ...causes.map(specifiersOf)];
   const unreadable = report.unprepared.filter((each) => each.name === name && hasInvalidMetadata(each));
   // pip takes a yanked release only for an exact pin.
-  const isPinned = ranges.flat().some(({ operator, version }) => operator.startsWith('==') && !version.endsWith('*'));
+  const isPinned = ranges.flat().some(pinsOneVersion);
   const isUsable = ({ verdict, detail, yanked }: JudgedFile): boolean =>
     verdict === 'candidate' && (yanked === null || isPinned) && !unreadable.some(({ version }) => version === detail);
   const within = (range: Specifier[]): JudgedFile[] => files.filter((file) => satisfies(versionOf(file), range));

@@ -1,18 +1,16 @@
-// Finds an interpreter of the version that `python_version` names.
-import { readdirSync } from 'node:fs';
 import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { type Interpreter, interpreterOf, programIn, programsOnPath } from '../../project/interpreter.ts';
 import { compareVersionTexts, minorOf } from '../../standards/versions.ts';
 import { fail } from '../../support/diagnostics.ts';
-import { isFolder } from '../../support/files.ts';
+import { namesIn } from '../../support/files.ts';
 import { probeOnce, type ToolContext } from '../tool-context.ts';
 
 /** The interpreters in a folder of installations that are named by version, newest first. */
 function installedIn(folder: string, minor: string): string[] {
   const releaseOf = (name: string): string =>
     /^(?:cpython-)?(3\.\d+(?:\.\d+)?)(?!.*(?:t$|freethreaded))/.exec(name)?.[1] ?? '';
-  return (isFolder(folder) ? readdirSync(folder) : [])
+  return namesIn(folder)
     .filter((name) => minorOf(releaseOf(name)) === minor)
     .sort((a, b) => compareVersionTexts(releaseOf(b), releaseOf(a)))
     .flatMap((name) => programIn(join(folder, name), 'python3') ?? programIn(join(folder, name), 'python') ?? []);

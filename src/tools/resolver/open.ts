@@ -7,8 +7,7 @@ import { PipCompile } from '../pip/resolver.ts';
 import { Uv } from '../uv/resolver.ts';
 import { solveFollowingBranches } from './follow-branches.ts';
 import { withFreshPages } from './fresh-pages.ts';
-import type { PlatformContext } from './other-platform.ts';
-import { onRecentSystem, UvInPlaceOfPip } from './other-platform.ts';
+import { onRecentSystem, type PlatformContext, UvInPlaceOfPip } from './other-platform.ts';
 import type { Resolver } from './resolver.ts';
 import { watchForVanishedPins } from './vanished-pins.ts';
 

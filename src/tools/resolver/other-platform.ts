@@ -1,6 +1,6 @@
 // pip-compile resolves only for the machine that it runs on. For a lock's other platforms, uv takes its place.
 
-import { demandOf, type Pin } from '../../model/pin.ts';
+import { type Pin, releaseDemand } from '../../model/pin.ts';
 import { sysPlatformOf } from '../../model/platforms.ts';
 import type { Marker } from '../../standards/markers.ts';
 import { versionKey } from '../../standards/versions.ts';
@@ -73,9 +73,7 @@ export class UvInPlaceOfPip extends Uv {
     const lacking = pins.filter(({ version, hashes }) => version && hashes.length === 1);
     if (lacking.length === 0) return pins;
     const settings = { ...this.context.settings, python_platform: undefined, universal: true };
-    const artifacts = await new Uv({ ...this.context, settings }).artifacts(
-      lacking.map((pin) => demandOf({ ...pin, marker: undefined }, 'requirement')),
-    );
+    const artifacts = await new Uv({ ...this.context, settings }).artifacts(lacking.map((pin) => releaseDemand(pin)));
     return pins.map((pin) => {
       const { downloads = [] } =
         artifacts.find(

@@ -1,5 +1,7 @@
 // Warns when a pin moves because no index has its release any more: the new release may be someone else's package.
+
 import { demandOf, type Pin } from '../../model/pin.ts';
+import { pinsOneVersion } from '../../standards/specifiers.ts';
 import { vanishedRemark } from './remarks.ts';
 import type { Failure, Remark, Resolver, Solution } from './resolver.ts';
 
@@ -23,7 +25,7 @@ export function watchForVanishedPins(solve: Resolver['solve']): Pick<Resolver, '
         const exact = request.demands
           .filter(({ name, role }) => name === missing && role === 'constraint')
           .flatMap(({ specifiers }) => specifiers)
-          .findLast(({ operator, version }) => operator.startsWith('==') && !version.endsWith('*'));
+          .findLast(pinsOneVersion);
         if (exact && !seeminglyMissing.has(missing)) seeminglyMissing.set(missing, exact.version);
       }
       return result;

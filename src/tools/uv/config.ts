@@ -31,7 +31,7 @@ function entriesOf(path: string, table: Record<string, unknown>): [string, unkno
     return typeof value === 'string' && !isUrl(value) ? resolve(dirname(path), value) : value;
   };
   const entries = Object.entries(table).filter(([key]) => KEYS.includes(key));
-  for (const [key, value] of entries) requireEncodedPasswords(`uv's setting \`${key}\``, value);
+  for (const [key, value] of entries) requireEncodedPasswords(`uv's setting \`${key}\``, value, key);
   return entries.map(([key, value]) => [key, PATH_KEYS.includes(key) ? absolute(value) : value]);
 }
 

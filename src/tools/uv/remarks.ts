@@ -1,6 +1,6 @@
 // uv's warnings about a solution, and the releases that uv accepts where pip does not.
 
-import { demandOf, type Pin, pinKey, requirementsOf } from '../../model/pin.ts';
+import { type Pin, pinKey, releaseDemand, requirementsOf } from '../../model/pin.ts';
 import type { Demand } from '../../requirements/flatten.ts';
 import { tryParse } from '../../standards/cursor.ts';
 import { reduceMarker } from '../../standards/markers.ts';
@@ -62,7 +62,7 @@ export class UvRemarks {
 
   /** `undefined` if uv cannot unpack it: the metadata is only for a warning, so that is no error. */
   private unpack(pin: Pin): Promise<Metadata | undefined> {
-    const demand = demandOf({ ...pin, marker: undefined }, 'requirement');
+    const demand = releaseDemand(pin);
     return getOrCompute(this.unpacked, pinKey(pin), () =>
       installedMetadata(this.runner, demand).then(parseMetadata, (cause) => diagnosticsOf(cause) && undefined),
     );

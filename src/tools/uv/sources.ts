@@ -4,7 +4,7 @@ import { basename, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Option } from '../../requirements/flatten.ts';
 import { expandPlaceholders, isUrl, urlOf } from '../../requirements/locations.ts';
-import { isRecord, unique } from '../../support/collections.ts';
+import { asList, isRecord, unique } from '../../support/collections.ts';
 import { isFile, statOf } from '../../support/files.ts';
 import { isEnabled, type PipIndexes, wordsOf } from '../index/pip-config.ts';
 import { scratchFolder, withoutHashSign } from '../process/scratch.ts';
@@ -32,7 +32,6 @@ const STRATEGIES = { first: 'first-index', best: 'unsafe-best-match' };
 
 export const urlOfIndex = (index: string): string => index.replace(/^[\w.-]+=/, '');
 
-const listIn = (value: unknown): unknown[] => (Array.isArray(value) ? value : []);
 const asPath = (link: string): string => (link.startsWith('file:///') ? fileURLToPath(link) : link);
 
 /** A `--find-links` location as uv can take it. pip also takes a single wheel or archive, where uv wants a folder. */
@@ -52,7 +51,7 @@ function asFolder(link: string): string {
 
 /** The indexes that uv's own variables and settings name, in its order. */
 function configuredIndexes(config: UvConfig, env: NodeJS.ProcessEnv): { main?: string; extras: string[] } {
-  const tables = listIn(config.index)
+  const tables = asList(config.index)
     .filter(isRecord)
     .filter(({ explicit, format }) => !explicit && format !== 'flat');
   const written = ({ name, url }: Record<string, unknown>): string => (name ? `${name}=${url}` : String(url));
@@ -66,7 +65,7 @@ function configuredIndexes(config: UvConfig, env: NodeJS.ProcessEnv): { main?: s
       ...wordsOf(env.UV_INDEX),
       ...wordsOf(env.UV_EXTRA_INDEX_URL),
       ...tables.filter((table) => !table.default).map(written),
-      ...listIn(config['extra-index-url']).map(String),
+      ...asList(config['extra-index-url']).map(String),
     ],
   };
 }
@@ -118,7 +117,7 @@ export function uvSources(tools: ToolContext, config: UvConfig): UvSources {
     extraIndexes: unique([...ofUv.extras, ...extras]),
     mergesIndexes,
     mayPassOverExtras: mergesIndexes || leading.length > 0,
-    links: [...uvLinks, ...addedLinks, ...listIn(config['find-links']).map(String)].map(asPath),
+    links: [...uvLinks, ...addedLinks, ...asList(config['find-links']).map(String)].map(asPath),
     env: {
       ...(index && { UV_DEFAULT_INDEX: index, UV_INDEX_URL: undefined }),
       ...list('UV_INDEX', [...leading, ...wordsOf(env.UV_INDEX)]),

@@ -1,7 +1,7 @@
 // The slow, sure way to learn what packages need under uv: unpack them in a scratch folder and read their metadata.
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { demandOf, type Pin } from '../../model/pin.ts';
+import { type Pin, releaseDemand } from '../../model/pin.ts';
 import type { Demand } from '../../requirements/flatten.ts';
 import { canHoldTogether, platformMarkers } from '../../standards/marker-logic.ts';
 import { reduceMarker } from '../../standards/markers.ts';
@@ -65,7 +65,7 @@ export async function installedMetadata(
 }
 
 async function unpack(runner: UvRunner, pins: Pin[], target?: UvTarget, flags?: string[]): Promise<[Pin, Metadata][]> {
-  const demands = pins.map((pin) => demandOf({ ...pin, marker: undefined }, 'requirement'));
+  const demands = pins.map((pin) => releaseDemand(pin));
   const texts = await install(runner, demands, { target }, flags);
   return pins.map((pin) => {
     const text =

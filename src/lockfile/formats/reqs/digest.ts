@@ -1,5 +1,4 @@
-import type { Pin } from '../../../model/pin.ts';
-import { identityOf } from '../../../model/pin.ts';
+import { identityOf, type Pin } from '../../../model/pin.ts';
 import type { TargetInputs } from '../../../project/inputs.ts';
 import { LOCK_SHAPING_KEYS, type Settings, settingText } from '../../../project/settings.ts';
 import { isShared } from '../../../project/siblings.ts';

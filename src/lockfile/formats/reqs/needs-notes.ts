@@ -3,8 +3,7 @@
 //   note = ('[' extra ']')? ('if' marker ':')? ('no needs' | 'needs' requirement (', ' requirement)*) '(' checksum ')'
 
 import type { LockEntry, LockEnvironment } from '../../../model/lock.ts';
-import type { Needs } from '../../../model/pin.ts';
-import { identityOf } from '../../../model/pin.ts';
+import { identityOf, type Needs } from '../../../model/pin.ts';
 import { isMachineName } from '../../../model/platforms.ts';
 import { formatLocation } from '../../../requirements/locations.ts';
 import { tryParse } from '../../../standards/cursor.ts';
