@@ -66,12 +66,14 @@ export interface Lock {
   markerFacts: MarkerFact[];
   /** Each entry has its needs, unless it was edited. */
   recordsNeeds: boolean;
+  /** It says what asks for its entries. Without this, their `parents` are unknown. */
+  hasViaNotes?: boolean;
   /** Of the options and settings that it was made under. */
   settingsDigest?: string;
   /** Of all its inputs, in a lock that records no needs to compare them with. */
   inputsDigest?: string;
-  /** Edits that cannot be traced to an entry: to some pin, or to a line that is no pin. */
-  untracedEdit?: 'pins' | 'other lines';
+  /** It was edited, and its checksums cannot tell in which line. */
+  hasUntracedEdit?: boolean;
   /** Its format's number, when a newer reqs wrote it. */
   newerFormat?: number;
   /** With a merge conflict, `entries` has those of both sides. */
@@ -106,6 +108,3 @@ export function environmentsFor(all: RecordedEnvironment[], venvName: string): R
   const named = all.filter(({ venv }) => venv === venvName);
   return named.length > 0 ? named : all.filter(({ venv }) => venv === undefined);
 }
-
-/** A venv's name as one word of a comment. */
-export const venvWord = (name: string): string => name.replace(/[\s,%=#\\\p{Cc}]/gu, encodeURIComponent);

@@ -1,7 +1,6 @@
 // A lock that pip-compile or uv could have written does not say which platform made it. When `fix` on another platform
 // drops a pin, only the markers of the lines and packages that asked for it tell whether a teammate still needs it.
 
-import { hasViaNotes } from '../lockfile/formats/compiled/compiled-file.ts';
 import type { Lock, StoredEntry } from '../model/lock.ts';
 import { requirementsUnder } from '../model/needs.ts';
 import { type Pin, requirementsOf } from '../model/pin.ts';
@@ -38,12 +37,13 @@ async function needsElsewhere(
   const { problem } = solution;
   const { reached } = solution.closureOf(target);
   const lines = inputs.ofTarget(target).lines.filter(({ role }) => role === 'requirement');
-  const hasNotes = hasViaNotes(old.text);
   // A need that is known to hold here, and yet is not followed, belongs to an extra that nothing asks for any more.
   const isUnexplained = (parent: Pin, child: StoredEntry): boolean =>
     child.parents.includes(parent.name) &&
     !requirementsOf(parent).some(({ name, marker }) => name === child.name && mayHold(problem.scope, marker));
-  const parents = [...reached.keys()].filter((pin) => !hasNotes || dropped.some((each) => isUnexplained(pin, each)));
+  const parents = [...reached.keys()].filter(
+    (pin) => !old.hasViaNotes || dropped.some((each) => isUnexplained(pin, each)),
+  );
   const metadata = parents.length > 0 ? await (await resolvers.open(problem)).resolver.metadataOf(parents) : [];
   const needs = [...metadata].flatMap(([pin, requirements]) =>
     [...(reached.get(pin)?.routes.keys() ?? [])].flatMap((extra) => requirementsUnder(extra, pin.name, requirements)),

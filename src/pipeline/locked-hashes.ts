@@ -2,6 +2,7 @@
 // unseen. Hashes that fit no file of their release look the same when a file was swapped, and then they must stay.
 // So they are dropped only when the user's cache or git shows the edit. The index cannot tell the two apart.
 
+import { pinsWithOldHashes } from '../lockfile/pin-diffs.ts';
 import type { StoredEntry } from '../model/lock.ts';
 import { demandOf, type Pin, pinKey, releaseName } from '../model/pin.ts';
 import { mayHold } from '../model/scope.ts';
@@ -10,7 +11,6 @@ import type { Snapshot } from '../snapshot/snapshot.ts';
 import { hashRequest } from '../solve/venv/hashes.ts';
 import { installedPins, type VenvSolution } from '../solve/venv/solution.ts';
 import type { Resolvers } from '../solve/venv/venv-context.ts';
-import { normalizeName } from '../standards/names.ts';
 import { versionKey } from '../standards/versions.ts';
 import { sortedUnique } from '../support/collections.ts';
 import { type Diagnostic, ReqsError, warning } from '../support/diagnostics.ts';
@@ -24,9 +24,6 @@ interface LockedHashes {
   unconfirmed: StoredEntry[];
   diagnostics: Diagnostic[];
 }
-
-/** In a diff: a pin's line gets another version, and the hashes below it stay. */
-const EDITED_PIN = /^-\S+?==([^\s;\\]+).*\\\r?\n\+([\w.-]+)\S*?===?(?!\1[\s;\\])([^\s;\\]+).*\\\r?\n(?!\+\s*--hash)/gm;
 
 const itemOf = ({ name, hashes }: Pin): string => `${name} ${sortedUnique(hashes)}`;
 const versionOf = ({ version = '' }: Pin): string => versionKey(version);
@@ -77,13 +74,9 @@ function fits(entry: Pin, offered: Map<string, string[]>): boolean {
 
 /** Whether the latest change to the entry was to its version alone. `diffs` come newest first. */
 function wasEdited(entry: Pin, diffs: string[]): boolean {
-  const editsVersion = (diff: string): boolean =>
-    [...diff.matchAll(EDITED_PIN)].some(
-      ([, , name = '', version = '']) => normalizeName(name) === entry.name && versionKey(version) === versionOf(entry),
-    );
-  return editsVersion(
-    diffs.find((diff) => editsVersion(diff) || entry.hashes.some((hash) => diff.includes(hash))) ?? '',
-  );
+  const editsVersion = (diff: string): boolean => pinsWithOldHashes(diff).includes(pinKey(entry));
+  const latest = diffs.find((diff) => editsVersion(diff) || entry.hashes.some((hash) => diff.includes(hash)));
+  return latest !== undefined && editsVersion(latest);
 }
 
 const mismatch = (entry: StoredEntry, venv: string): Diagnostic =>

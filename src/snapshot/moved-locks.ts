@@ -2,6 +2,7 @@
 // that their pins are kept.
 
 import { basename, extname } from 'node:path';
+import { notesAnyInput } from '../lockfile/formats/signature.ts';
 import type { StoredLocks } from '../lockfile/stored-locks.ts';
 import type { Lock } from '../model/lock.ts';
 import { sysPlatformOf } from '../model/platforms.ts';
@@ -42,12 +43,10 @@ export function movedLockFinder(reader: Reader, locks: StoredLocks): (target: Ta
     if (named.length === 0) return undefined;
     const asWord = new RegExp(`(?<![a-z])${escapeRegExp(name)}(?![a-z])`, 'i');
     const inputs = [input, ...(table ? [project.pyproject.path] : [])].map((path) => relativePosix(project.root, path));
-    const inNote = new RegExp(`(?:# +(?:via )?(?:.*, )?-r |\\()(?:${inputs.map(escapeRegExp).join('|')})(?![\\w.-])`);
     const found = named
       .filter((path) => asWord.test(relativePosix(project.root, path)))
-      .flatMap((path) =>
-        orNothing(() => (inNote.test(String(reader.bytes(path))) ? [locks.at(path, project) ?? []].flat() : [])),
-      );
+      .flatMap((path) => orNothing(() => (notesAnyInput(String(reader.bytes(path)), inputs) ? [path] : [])))
+      .flatMap((path) => locks.at(path, project) ?? []);
     return nearestFirst(settings, found, (lock) => settingsOf(lock, settings))[0];
   };
 }

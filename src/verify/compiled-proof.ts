@@ -1,9 +1,9 @@
 // The offline check of a lock in the style of pip-compile or uv, from its pins and `# via` notes. They do not say what
 // a package needs, so a bound between two packages, or a need that is missing, takes a resolver to see.
 
-import { viaItems } from '../lockfile/formats/compiled/compiled-file.ts';
+import { namesConstraints, namesParent, viaItems } from '../lockfile/formats/compiled/compiled-file.ts';
 import { layoutOf } from '../lockfile/formats/compiled/layout.ts';
-import { isLineFor } from '../lockfile/formats/compiled/pin-text.ts';
+import { isLineFor, isLockedFrom } from '../lockfile/formats/compiled/pin-text.ts';
 import { isSortedByHook } from '../lockfile/formats/compiled/sorted-by-hook.ts';
 import { isOwnPackage, isPinnedByBot } from '../lockfile/formats/compiled/surplus-pins.ts';
 import { type ToolLine, toolInputs } from '../lockfile/formats/compiled/tool-lines.ts';
@@ -28,7 +28,7 @@ import type { Snapshot } from '../snapshot/snapshot.ts';
 import { minorOf } from '../standards/versions.ts';
 import { groupBy, memoize } from '../support/collections.ts';
 import { listOf, quoted } from '../support/words.ts';
-import { fromOtherIndexes, isLockedFrom, sourcesAgainstHeader, ungivenSources } from './compiled-sources.ts';
+import { fromOtherIndexes, sourcesAgainstHeader, ungivenSources } from './compiled-sources.ts';
 import { type Finding, missingPins, pinsOutOfRange, staleLock } from './findings.ts';
 import { hasUnreadLines } from './lock-walk.ts';
 
@@ -78,7 +78,7 @@ const namesOf = (pins: StoredEntry[]): string =>
 
 function unmetLines({ loaded, lock, file, given, layout, scope, pinsFor }: Reading, venvScope: Scope): Finding[] {
   const applies = ({ name, marker }: ToolLine): boolean => !layout.omitted.has(name) && applyTogether(scope, [marker]);
-  const allLines = [...loaded.lines, ...given.lines.map((line) => ({ chain: [], ...line }) as unknown as Line)];
+  const allLines = [...loaded.lines, ...given.lines.map((line) => ({ ...line, chain: [] }))];
   const unmet = loaded.lines.flatMap((line): Finding[] => {
     const { name, source, marker } = line;
     const pins = pinsFor(line).filter((pin) => applyTogether(scope, [marker], pin.marker));
@@ -100,7 +100,7 @@ function unmetLines({ loaded, lock, file, given, layout, scope, pinsFor }: Readi
     const asking = own.find((line) => applies(line) && line.extras.some((extra) => !locked.includes(extra)));
     if (url || entry.requirement.marker) return [];
     if (asking) return [staleLock(lock, `it lacks an extra of \`${name}\``, [asking.origin, entry.origin])];
-    const isOnlyDirect = own.length > 0 && entry.via && viaItems(entry).every((item) => item.includes(' '));
+    const isOnlyDirect = own.length > 0 && entry.via && !viaItems(entry).some(namesParent);
     const isUnasked = isOnlyDirect && locked.length > 0 && own.every((line) => line.extras.length === 0);
     return isUnasked ? [staleLock(lock, `nothing asks for an extra of \`${name}\``, [entry.origin])] : [];
   });
@@ -126,9 +126,9 @@ function unreachedPins({ loaded, lock, file, given, layout, scope, pinsFor }: Re
   const own = new Set(lock.pins.map(({ name }) => name));
   // A path's entry has no name, so any parent that the lock lacks may be that package.
   const isOutside = (item: string): boolean =>
-    item.includes(' ')
-      ? hasUnreadLines(loaded) && !item.startsWith('-c ')
-      : !own.has(item) && (own.has('') || layout.omitted.has(item) || pinsFor({ name: item }).length > 0);
+    namesParent(item)
+      ? !own.has(item) && (own.has('') || layout.omitted.has(item) || pinsFor({ name: item }).length > 0)
+      : hasUnreadLines(loaded) && !namesConstraints(item);
   for (const pin of lock.pins) if (notesOn(pin).some(isOutside)) reached.add(pin);
   const children = groupBy(
     lock.pins.flatMap((pin) => [...notesOn(pin), ...pin.parents].map((parent) => ({ parent, pin }))),

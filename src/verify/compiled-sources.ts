@@ -1,27 +1,19 @@
 // What a lock in the style of pip-compile or uv shows offline of where its packages come from.
-import { switchOf, valuesOf } from '../lockfile/formats/compiled/compile-command.ts';
+import { sourcesTurnedOff } from '../lockfile/formats/compiled/compiled-file.ts';
 import { lacksOwnIndex, ownIndexNotes } from '../lockfile/formats/compiled/index-notes.ts';
-import { placeOf, repositoryOf } from '../lockfile/formats/compiled/pin-text.ts';
+import { repositoryOf } from '../lockfile/formats/compiled/pin-text.ts';
 import { staticMetadataAt } from '../lockfile/local-metadata.ts';
 import { isAtSamePlace, namesOfPin } from '../lockfile/path-names.ts';
 import type { Lock, StoredEntry } from '../model/lock.ts';
 import { targetsOf } from '../project/target-names.ts';
 import type { Target } from '../project/workspace.ts';
 import { type Line, siteOf } from '../requirements/flatten.ts';
-import { type DirectUrl, isMovingRef } from '../requirements/locations.ts';
+import type { DirectUrl } from '../requirements/locations.ts';
 import type { Snapshot } from '../snapshot/snapshot.ts';
 import { linkedVenvs } from '../snapshot/venv-groups.ts';
-import { normalizeName } from '../standards/names.ts';
 import { error } from '../support/diagnostics.ts';
 import { type Finding, MAX_LISTED } from './findings.ts';
 import { hasUnreadLines } from './lock-walk.ts';
-
-/** uv locks a branch to a commit, and does not say which branch. pip-compile keeps the branch. */
-export function isLockedFrom(written: DirectUrl, { source }: StoredEntry): boolean {
-  if (!source || (written.editable && !source.editable)) return false;
-  const keyOf = isMovingRef(written) && !isMovingRef(source) ? repositoryOf : placeOf;
-  return keyOf(source) === keyOf(written);
-}
 
 /**
  * Of the lock's `entries`, those from a path or a URL that no line gives, and that no package's metadata can give.
@@ -74,10 +66,9 @@ export function fromOtherIndexes({ inputs, locks }: Snapshot, target: Target, { 
 export function sourcesAgainstHeader({ inputs, locks, reader }: Snapshot, target: Target): Finding[] {
   const { sourcedByUv } = inputs.ofTarget(target);
   if (sourcedByUv.length === 0 || target.settings.lock_style === 'reqs') return [];
-  const options = locks.compiledFileOf(target).command?.options ?? [];
-  const isAllOff = switchOf(options, 'sources') === false;
-  const named = valuesOf(options, 'no-sources-package').flatMap((value) => value.split(/[\s,]+/).map(normalizeName));
-  const lines = sourcedByUv.filter(({ name }) => isAllOff || named.includes(name));
+  const turnedOff = sourcesTurnedOff(locks.compiledFileOf(target));
+  const isAllOff = turnedOff === 'all';
+  const lines = sourcedByUv.filter(({ name }) => isAllOff || turnedOff.includes(name));
   if (lines.length === 0) return [];
   const [label, flag] = [reader.label(target.lock), isAllOff ? '--no-sources' : '--no-sources-package'];
   const turnOff = isAllOff

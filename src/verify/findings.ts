@@ -28,14 +28,22 @@ export const unverified =
 export const staleLock = ({ label }: Pick<Lock, 'label'>, reason: string, sites: Site[] = [{ file: label }]): Finding =>
   problem('stale-lock', `\`${label}\` is out of date: ${reason}`, { sites: sites.slice(0, MAX_LISTED) });
 
-export const missingPin = (line: Line, label: string): Finding =>
-  problem('missing-pin', `\`${line.name || line.origin.text}\` is required but is not in \`${label}\``, {
-    package: line.name || undefined,
-    sites: [siteOf(line)],
+/** What a report needs of a line, whether reqs or another tool read it. */
+type ReportedLine = Pick<Line, 'name' | 'role' | 'marker' | 'origin' | 'chain'>;
+
+export const missingPin = ({ name, origin, chain }: ReportedLine, label: string): Finding =>
+  problem('missing-pin', `\`${name || origin.text}\` is required but is not in \`${label}\``, {
+    package: name || undefined,
+    sites: [{ ...origin, chain }],
   });
 
 /** For a lock that records no needs: the requirements that apply in the scope, and that `isLocked` denies. */
-export function missingPins(lines: Line[], scope: Scope, label: string, isLocked: (line: Line) => boolean): Finding[] {
+export function missingPins<L extends ReportedLine>(
+  lines: L[],
+  scope: Scope,
+  label: string,
+  isLocked: (line: L) => boolean,
+): Finding[] {
   const missing = lines.filter(
     (line) => line.role === 'requirement' && applyTogether(scope, [line.marker]) && !isLocked(line),
   );

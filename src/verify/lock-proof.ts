@@ -24,7 +24,7 @@ interface Staleness {
   site?: Site;
 }
 
-function editFindings({ label, entries, others, untracedEdit }: Lock): Finding[] {
+function editFindings({ label, entries, others, hasUntracedEdit }: Lock): Finding[] {
   const edited = entries.filter(({ isEdited }) => isEdited);
 
   const findings: Finding[] = [];
@@ -38,7 +38,7 @@ function editFindings({ label, entries, others, untracedEdit }: Lock): Finding[]
       }),
     );
   }
-  if (untracedEdit) {
+  if (hasUntracedEdit) {
     const sites = others.length > 0 ? others.slice(0, MAX_LISTED).map(({ origin }) => origin) : [{ file: label }];
     findings.push(
       problem('edited-lock', `\`${label}\` was edited: a line that is no pin was added, changed or removed`, { sites }),

@@ -1,6 +1,6 @@
 // Walks a stored lock from its target's lines, once for each distinct environment that it is for.
 import { dirname } from 'node:path';
-import { nameInLock } from '../lockfile/formats/reqs/digest.ts';
+import { fileNotes } from '../lockfile/formats/reqs/render-lock.ts';
 import { givesSource } from '../lockfile/line-effects.ts';
 import { environmentIn, recordedFacts } from '../lockfile/venv-environment.ts';
 import { type Closure, closureOf } from '../model/closure.ts';
@@ -37,11 +37,11 @@ export function withLockedNames(lines: Line[], entries: StoredEntry[]): Line[] {
 /** For lines that cannot be read offline, the lock's own `# via` notes are taken. */
 function unreadRoots(loaded: TargetInputs, entries: StoredEntry[]): Requirement[] {
   if (!hasUnreadLines(loaded)) return [];
-  const { root } = loaded.target.project;
+  const noteOf = fileNotes(loaded.target.project.root);
   const isUnread = ({ path }: { path: string }): boolean =>
     loaded.unreadMetadata.some(({ folder }) => dirname(path) === folder && /\.(?:toml|py|cfg)$/.test(path));
   const local = new Set(
-    [...loaded.files].filter((file) => !isUnread(file)).map((file) => `-r ${nameInLock(file, root)}`),
+    [...loaded.files].filter((file) => !isUnread(file)).map((file) => noteOf({ role: 'requirement', file })),
   );
   return entries
     .filter(({ files, isExcluded }) => isExcluded || files.some((file) => file.startsWith('-r ') && !local.has(file)))

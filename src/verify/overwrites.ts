@@ -1,4 +1,7 @@
 // reqs overwrites only what is its own: never an input, never one output with another, and no hand-written file unasked.
+
+import { hasLockSignature } from '../lockfile/formats/signature.ts';
+import { judgeLock, judgePylock, judgeUnlock, type OverwriteVerdict } from '../lockfile/hand-written.ts';
 import type { FileEdit } from '../model/outcome.ts';
 import type { Inputs } from '../project/inputs.ts';
 import type { Target } from '../project/workspace.ts';
@@ -8,7 +11,6 @@ import { groupBy, memoize, unique, uniqueBy } from '../support/collections.ts';
 import { type Diagnostic, diagnosticsOf, error, orNothing, warning } from '../support/diagnostics.ts';
 import { placeFinder, readBytes, type WriteDestination } from '../support/files.ts';
 import { plural } from '../support/words.ts';
-import { hasLockSignature, judgeLock, judgePylock, judgeUnlock, type OverwriteVerdict } from './hand-written.ts';
 
 const MAX_LINES_SHOWN = 20;
 

@@ -1,6 +1,6 @@
 // The offline check of a lock in the style of reqs, by as much as the lock records.
 
-import { format1InputsDigest } from '../lockfile/formats/reqs/digest.ts';
+import { inputsDigest } from '../lockfile/formats/reqs/digest.ts';
 import { recordedScope } from '../lockfile/venv-environment.ts';
 import type { Lock } from '../model/lock.ts';
 import type { TargetInputs } from '../project/inputs.ts';
@@ -23,12 +23,13 @@ function missingRequirements({ locks }: Snapshot, { target, lines }: TargetInput
   );
 }
 
-function digestFindings(loaded: TargetInputs, { label, untracedEdit, malformed, inputsDigest }: Lock): Finding[] {
+function digestFindings(loaded: TargetInputs, lock: Lock): Finding[] {
+  const { label, hasUntracedEdit, malformed } = lock;
   const sites = [{ file: label }];
   const findings: Finding[] = [];
-  if (untracedEdit && malformed.length === 0)
+  if (hasUntracedEdit && malformed.length === 0)
     findings.push(problem('edited-lock', `a pin in \`${label}\` was edited, added or removed by hand`, { sites }));
-  if (inputsDigest !== format1InputsDigest(loaded)) {
+  if (lock.inputsDigest !== inputsDigest(loaded)) {
     const message = `\`${label}\` is out of date: a requirement, constraint, option or setting has changed`;
     const details = [`it is made from: ${[...loaded.files].map((file) => file.label).join(', ')}`];
     findings.push(problem('stale-lock', message, { sites, details }));

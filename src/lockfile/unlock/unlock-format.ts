@@ -1,6 +1,7 @@
 import { allOf } from '../../model/environments.ts';
 import type { Settings } from '../../project/settings.ts';
 import { type Line, siteOf } from '../../requirements/flatten.ts';
+import type { Entry } from '../../requirements/parse.ts';
 import { areSameMarker, canHoldTogether, markersImply } from '../../standards/marker-logic.ts';
 import { formatRequirement, formatTail, type Requirement } from '../../standards/requirement.ts';
 import { specifiersKey } from '../../standards/specifiers.ts';
@@ -32,7 +33,7 @@ export function mergeRequirements(requirements: Requirement[]): Requirement[] {
 const hasPep508Form = ({ name, source }: Line): boolean => name !== '' && source?.kind !== 'path';
 
 /** Something that brings a package in: a requirement of the target, or a pin of its lock. */
-export type Use = Pick<Requirement, 'name' | 'marker'>;
+type Use = Pick<Requirement, 'name' | 'marker'>;
 
 /** In an unlock a constraint becomes a requirement, so it gets the markers under which its package is used. */
 function whereUsed(constraint: Line, uses: Use[]): Line[] {
@@ -72,6 +73,10 @@ export function deriveUnlock(
       ),
   };
 }
+
+/** An unlock has only PEP 508 lines: no option, include, `-e` or hash. */
+export const fitsAnUnlock = (entry: Entry): boolean =>
+  entry.kind === 'requirement' && !entry.editable && entry.hashes.length === 0;
 
 export const renderUnlock = (requirements: Requirement[]): string =>
   requirements.map((requirement) => `${formatRequirement(requirement)}\n`).join('');

@@ -10,7 +10,7 @@ import { unique } from '../../support/collections.ts';
 import { type Diagnostic, error, isError, note, orNothing } from '../../support/diagnostics.ts';
 import { isInside } from '../../support/paths.ts';
 import type { StoredLocks } from '../stored-locks.ts';
-import { deriveUnlock, mergeRequirements, renderUnlock } from './unlock-format.ts';
+import { deriveUnlock, fitsAnUnlock, mergeRequirements, renderUnlock } from './unlock-format.ts';
 
 export interface Unlock {
   path: string;
@@ -142,9 +142,7 @@ export function unlockProblems({ path, label, input, requirements }: Unlock, rea
     return some.filter((each) => !keys.has(requirementKey(each))).map(formatRequirement);
   };
   const strays = [
-    ...file.entries
-      .filter((entry) => entry.kind !== 'requirement' || entry.editable || entry.hashes.length > 0)
-      .map(({ origin }) => origin.text),
+    ...file.entries.filter((entry) => !fitsAnUnlock(entry)).map(({ origin }) => origin.text),
     ...file.diagnostics.filter(isError).map(({ sites, message }) => sites[0]?.text ?? message),
   ];
   const details = [

@@ -5,11 +5,11 @@ import { parse } from 'smol-toml';
 import { expect, test } from 'vitest';
 import { check } from '../../../src/features/check/check.ts';
 import { planInit } from '../../../src/features/init/init.ts';
+import { hasLockSignature } from '../../../src/lockfile/formats/signature.ts';
 import { parseLock } from '../../../src/lockfile/parse-lock.ts';
 import { loadWorkspace } from '../../../src/project/workspace.ts';
 import { takeSnapshot } from '../../../src/snapshot/snapshot.ts';
 import { writeAll } from '../../../src/support/files.ts';
-import { hasLockSignature } from '../../../src/verify/hand-written.ts';
 import { ProjectFolder } from '../../support/project-folder.js';
 
 const byPip = (words) =>

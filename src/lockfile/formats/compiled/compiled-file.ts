@@ -1,4 +1,5 @@
 // Reads a file that pip-compile, pip-compile-multi or uv wrote, for its header, options, notes and footer.
+
 import { dirname, join, resolve } from 'node:path';
 import { pipToolsSettings } from '../../../project/pip-tools-settings.ts';
 import { readToml } from '../../../project/pyproject.ts';
@@ -9,11 +10,13 @@ import { tableAt, unique } from '../../../support/collections.ts';
 import { splitLines } from '../../../support/encoding.ts';
 import { isFile, realPath } from '../../../support/files.ts';
 import { isInside } from '../../../support/paths.ts';
+import { readToolHeader } from '../signature.ts';
 import {
   type CommandOption,
   type CompileCommand,
   optionsOfTable,
   parseCommand,
+  switchOf,
   type Tool,
   valuesOf,
   withPlainSpaces,
@@ -42,14 +45,17 @@ const FOOTER = /^# (?:WARNING: )?The following packages /;
 const INDEX_NOTE = '    # from ';
 const NO_HEADER = /^# (?:WARNING: |The following packages )/;
 
-export const hasViaNotes = (text: string): boolean => /# via\b/.test(text);
-
 /** The items of a `# via` note, in either annotation style. */
 export const viaItems = ({ via = '', origin }: RequirementEntry): string[] =>
   (via || (/^via .*/m.exec(origin.comment ?? '')?.[0] ?? ''))
     .split(/\n|, /)
     .map((item) => item.replace(/^ *#? *(?:via\b *)?/, '').trim())
     .filter((item) => item && !item.startsWith('from '));
+
+/** Whether an item of a `# via` note names a package. One that names a file has a flag or a name before it. */
+export const namesParent = (item: string): boolean => !item.includes(' ');
+
+export const namesConstraints = (item: string): boolean => item.startsWith('-c ');
 
 /** A file that an item of a `# via` note names: `-r a.in`, `--override b.txt` or `app (pyproject.toml:dev)`. */
 export interface NotedInput {
@@ -107,7 +113,7 @@ export function readCompiledFile(text: string, label: string): CompiledFile {
     header,
     tool: named ?? command?.tool,
     command,
-    python: /(?:by pip-compile with [Pp]ython |uv pip compile .*--python-version[= ])(3\.\d+)/.exec(headerText)?.[1],
+    python: readToolHeader(headerText).python,
     optionLines: lines.some((line) => MERGE_MARKER.test(line)) ? unique(optionLines) : optionLines,
     entries,
     requirements,
@@ -117,6 +123,13 @@ export function readCompiledFile(text: string, label: string): CompiledFile {
       .map(normalizeName),
     annotation: isLineStyle ? 'line' : /^ +# via\b/m.test(text) ? 'split' : undefined,
   };
+}
+
+/** The packages for which the header's command turns `[tool.uv.sources]` off. */
+export function sourcesTurnedOff({ command }: CompiledFile): 'all' | string[] {
+  const options = command?.options ?? [];
+  if (switchOf(options, 'sources') === false) return 'all';
+  return valuesOf(options, 'no-sources-package').flatMap((value) => value.split(/[\s,]+/).map(normalizeName));
 }
 
 /** The lock's folder and those above it, the project's first. */

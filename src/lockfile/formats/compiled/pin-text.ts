@@ -38,6 +38,13 @@ export function isLineFor(line: Pick<ToolLine, 'name' | 'url'>, { name, source }
   return keyOf(written) === keyOf(source);
 }
 
+/** uv locks a branch to a commit, and does not say which branch. pip-compile keeps the branch. */
+export function isLockedFrom(written: DirectUrl, { source }: Pin): boolean {
+  if (!source || (written.editable && !source.editable)) return false;
+  const keyOf = isMovingRef(written) && !isMovingRef(source) ? repositoryOf : placeOf;
+  return keyOf(source) === keyOf(written);
+}
+
 /** uv speaks only of full versions: `python_version > "3.9"` is `python_full_version >= '3.10'`. */
 function withFullVersions(marker: Marker): Marker {
   if (marker.kind !== 'compare') return { ...marker, operands: marker.operands.map(withFullVersions) };

@@ -17,6 +17,10 @@ const digestOf = (facts: string[]): string => fingerprint(sortedUnique(facts).jo
 
 export const shortDigest = (facts: string[]): string => digestOf(facts).slice(-SHORT_DIGITS);
 
+/** Covers the lines of a lock that are no pins. A lock with none has no such digest. */
+export const optionsDigest = (lines: string[]): string | undefined =>
+  lines.length > 0 ? shortDigest(lines) : undefined;
+
 const flagsOf = (source: DirectUrl | undefined, hashes: string[]): string =>
   (source?.editable ? '-e ' : '') + (hashes.length > 0 ? `${sortedUnique(hashes).join(' ')} ` : '');
 
@@ -59,8 +63,8 @@ export function settingsDigest(loaded: TargetInputs): string {
   return shortDigest([...settingFacts(loaded, settings), ...environments, ...sharers, ...overrides, ...unread]);
 }
 
-/** Covers a target's lines, each with its file, and its settings. */
-export function format1InputsDigest({ target, asWritten }: TargetInputs): string {
+/** Covers a target's lines, each with its file, and its settings. Only format 1 has it. */
+export function inputsDigest({ target, asWritten }: TargetInputs): string {
   const { root } = target.project;
   const fileName = memoize((file: RequirementsFile) => nameInLock(file, root));
   const lineFacts = asWritten.lines.filter(isLocal).map((line) => {

@@ -1,10 +1,4 @@
-import {
-  isSameEnvironment,
-  type LockEntry,
-  type LockEnvironment,
-  type MarkerFact,
-  venvWord,
-} from '../../../model/lock.ts';
+import { isSameEnvironment, type LockEntry, type LockEnvironment, type MarkerFact } from '../../../model/lock.ts';
 import type { Pin } from '../../../model/pin.ts';
 import { installTheSame } from '../../../model/same-pins.ts';
 import type { Line } from '../../../requirements/flatten.ts';
@@ -12,13 +6,13 @@ import { formatLocation } from '../../../requirements/locations.ts';
 import { formatRequirement, formatTail } from '../../../standards/requirement.ts';
 import { memoize, sortedUnique } from '../../../support/collections.ts';
 import type { LockContent, LockDraft, RenderContext, RenderedLock } from '../../lock-draft.ts';
-import { nameInLock, shortDigest } from './digest.ts';
+import { nameInLock, optionsDigest } from './digest.ts';
 import { compareEntries } from './entry-order.ts';
 import { formatFor } from './header.ts';
 import { type NoteContext, needsNotes, noteContext } from './needs-notes.ts';
 import { isSortedCopy } from './sorted-by-hook.ts';
 
-export function pinLine({ name, version, isExact, source, marker }: Pin, root: string): string {
+function pinLine({ name, version, isExact, source, marker }: Pin, root: string): string {
   if (!source) return `${name}${isExact ? '===' : '=='}${version}${formatTail(marker)}`;
   const location = formatLocation(source, root);
   if (source.editable) return `-e ${source.kind === 'path' ? quotePath(location) : withEgg(location, name)}`;
@@ -29,6 +23,9 @@ export function pinLine({ name, version, isExact, source, marker }: Pin, root: s
 const quotePath = (path: string): string => (/[\s']/.test(path) ? `"${path}"` : path);
 
 const withEgg = (url: string, name: string): string => `${url}${url.includes('#') ? '&' : '#'}egg=${name}`;
+
+/** A venv's name as one word of a comment. */
+const venvWord = (name: string): string => name.replace(/[\s,%=#\\\p{Cc}]/gu, encodeURIComponent);
 
 const venvsWord = (names: string[]): string => names.map(venvWord).join(',');
 
@@ -81,10 +78,10 @@ function headerLines(content: LockContent): string[] {
   const fieldsOf = (environments: LockEnvironment[]): string =>
     `python=${environments[0]?.python} platform=${environments.map(({ platform }) => platform)}`;
   const format = formatFor(allEnvironments(content));
-  const options = optionLines.length > 0 ? ` options=${shortDigest(optionLines)}` : '';
+  const options = optionsDigest(optionLines);
   return [
     '# Written by `reqs fix`. Edit the .in file instead.',
-    `# reqs: format=${format} ${fieldsOf(mainEnvironments(content))} settings=${settingsDigest}${options}`,
+    `# reqs: format=${format} ${fieldsOf(mainEnvironments(content))} settings=${settingsDigest}${options ? ` options=${options}` : ''}`,
     ...[...otherEnvironments].map(([name, other]) => `# reqs: for=${venvWord(name)} ${fieldsOf(other)}`).sort(),
     ...(hasOverrides
       ? ["# Overrides replace some packages' own bounds: install it with `pip install --no-deps`."]
@@ -115,7 +112,7 @@ export function renderLock(content: LockContent): string {
 }
 
 /** How a `# via` note names the file of a line. */
-export function fileNotes(root: string): (line: Line) => string {
+export function fileNotes(root: string): (line: Pick<Line, 'role' | 'file'>) => string {
   const fileName = memoize((file: Line['file']) => nameInLock(file, root));
   return ({ role, file }) => `${role === 'requirement' ? '-r' : '-c'} ${fileName(file)}`;
 }
