@@ -28,7 +28,7 @@ import type { Snapshot } from '../snapshot/snapshot.ts';
 import { minorOf } from '../standards/versions.ts';
 import { groupBy, memoize } from '../support/collections.ts';
 import { listOf, quoted } from '../support/words.ts';
-import { fromOtherIndexes, sourcesAgainstHeader, ungivenSources } from './compiled-sources.ts';
+import { fromOtherIndexes, sourcesAgainstHeader, sourcesNothingGives } from './compiled-sources.ts';
 import { type Finding, missingPins, pinsOutOfRange, staleLock } from './findings.ts';
 import { hasUnreadLines } from './lock-walk.ts';
 
@@ -38,6 +38,7 @@ const scopesByVenv = ({ locks }: Snapshot) => memoize((venv: Venv) => recordedSc
 /** A line as reqs reads it, or as the tool does. */
 type AnyLine = Pick<Line, 'name' | 'source'> & Pick<ToolLine, 'url'>;
 
+/** The lock and its lines as the tool would read them. `pinsFor` gives the pins that may meet a line. */
 function read({ inputs, locks, reader }: Snapshot, loaded: TargetInputs, lock: Lock) {
   const { target } = loaded;
   const { settings } = target;
@@ -55,15 +56,15 @@ function read({ inputs, locks, reader }: Snapshot, loaded: TargetInputs, lock: L
   const unnamed = (byName.get('') ?? []).map((pin) => ({ pin, names: namesOfPin(pin, pins, root, reader) }));
   const pathsNamed = (name: string): StoredEntry[] =>
     unnamed.filter(({ names }) => names.includes(name)).map(({ pin }) => pin);
-  // Only its build would tell the name of such a path.
-  const unknown = unnamed
+  // A path that some package needs, and whose name only a build can tell. It may be any package that seems missing.
+  const unknownPaths = unnamed
     .map(({ pin }) => pin)
     .filter(({ parents, source }) => parents.length > 0 && !staticMetadataAt(source, inputs));
   const pinsFor = ({ name, source, url = source?.location }: AnyLine): StoredEntry[] => {
     const found = url ? pins.filter((pin) => isLineFor({ name, url }, pin, root)) : (byName.get(name) ?? []);
     if (found.length > 0) return found;
     const paths = pathsNamed(name);
-    return url || paths.length > 0 ? paths : unknown;
+    return url || paths.length > 0 ? paths : unknownPaths;
   };
   return { loaded, lock, file, given, layout: layoutOf(file, target, given.lines), scope, pinsFor };
 }
@@ -76,47 +77,52 @@ const readings = (snapshot: Snapshot) =>
 const namesOf = (pins: StoredEntry[]): string =>
   pins.length > 3 ? `${pins.length} packages` : listOf(pins.map(({ name, origin }) => quoted(name || origin.text)));
 
-function unmetLines({ loaded, lock, file, given, layout, scope, pinsFor }: Reading, venvScope: Scope): Finding[] {
-  const applies = ({ name, marker }: ToolLine): boolean => !layout.omitted.has(name) && applyTogether(scope, [marker]);
-  const allLines = [...loaded.lines, ...given.lines.map((line) => ({ ...line, chain: [] }))];
-  const unmet = loaded.lines.flatMap((line): Finding[] => {
+function missingLines({ loaded, lock, given, layout, scope, pinsFor }: Reading): Finding[] {
+  const lines = [...loaded.lines, ...given.lines.map((line) => ({ ...line, chain: [] }))];
+  return missingPins(lines, scope, lock.label, (line) => layout.omitted.has(line.name) || pinsFor(line).length > 0);
+}
+
+/** Pins from another place than a line gives, or in a version that it rules out. */
+function unmetLines({ loaded, lock, scope, pinsFor }: Reading, venvScope: Scope): Finding[] {
+  return loaded.lines.flatMap((line) => {
     const { name, source, marker } = line;
     const pins = pinsFor(line).filter((pin) => applyTogether(scope, [marker], pin.marker));
     const [pin] = pins;
     if (!pin || isOverridden(scope, line)) return [];
-    const sites = [siteOf(line), pin.origin];
-    if (source && !pins.some((each) => isLockedFrom(source, each)))
-      return [
-        staleLock(lock, `\`${name || line.origin.text}\` is locked from another place than this line gives`, sites),
-      ];
-    // `agreementFindings` reports what the venv's scope rules out. Only this lock's header may tell the Python.
+    if (source && !pins.some((each) => isLockedFrom(source, each))) {
+      const reason = `\`${name || line.origin.text}\` is locked from another place than this line gives`;
+      return staleLock(lock, reason, { sites: [siteOf(line), pin.origin] });
+    }
+    // `agreementFindings` reports what the venv's scope rules out. This adds what the header's Python rules out.
     return rulesOut(venvScope, line, pin) ? [] : pinsOutOfRange(line, [pin], scope);
   });
+}
+
+/** For a lock that writes extras, as in `name[extra]==1.0`. */
+function wrongExtras({ lock, file, given, layout, scope }: Reading): Finding[] {
+  if (!layout.keepsExtras) return [];
+  const applies = ({ name, marker }: ToolLine): boolean => !layout.omitted.has(name) && applyTogether(scope, [marker]);
   const lockedAs = groupBy(file.requirements, ({ requirement }) => requirement.name);
-  const extras = (layout.keepsExtras ? file.requirements : []).flatMap((entry): Finding[] => {
-    const { name, url } = entry.requirement;
+  return file.requirements.flatMap((entry) => {
+    const { name, url, marker } = entry.requirement;
+    if (url || marker) return [];
     const locked = lockedAs.get(name)?.flatMap(({ requirement }) => requirement.extras) ?? [];
     const own = given.lines.filter((line) => line.name === name && line.role === 'requirement');
     const asking = own.find((line) => applies(line) && line.extras.some((extra) => !locked.includes(extra)));
-    if (url || entry.requirement.marker) return [];
-    if (asking) return [staleLock(lock, `it lacks an extra of \`${name}\``, [asking.origin, entry.origin])];
+    if (asking) return staleLock(lock, `it lacks an extra of \`${name}\``, { sites: [asking.origin, entry.origin] });
     const isOnlyDirect = own.length > 0 && entry.via && !viaItems(entry).some(namesParent);
     const isUnasked = isOnlyDirect && locked.length > 0 && own.every((line) => line.extras.length === 0);
-    return isUnasked ? [staleLock(lock, `nothing asks for an extra of \`${name}\``, [entry.origin])] : [];
+    return isUnasked ? staleLock(lock, `nothing asks for an extra of \`${name}\``, { sites: [entry.origin] }) : [];
   });
-  return [
-    ...missingPins(allLines, scope, lock.label, (line) => layout.omitted.has(line.name) || pinsFor(line).length > 0),
-    ...unmet,
-    ...extras,
-  ];
 }
 
-const hasUsableNotes = ({ file, layout }: Pick<Reading, 'file' | 'layout'>): boolean =>
+const hasUsableNotes = ({ file, layout }: Reading): boolean =>
   file.annotation !== undefined && !isSortedByHook(file, layout);
 
 /** The entries to which no line leads through the `# via` notes. */
-function unreachedPins({ loaded, lock, file, given, layout, scope, pinsFor }: Reading): StoredEntry[] {
-  if (!hasUsableNotes({ file, layout })) return [];
+function unreachedPins(reading: Reading): StoredEntry[] {
+  if (!hasUsableNotes(reading)) return [];
+  const { loaded, lock, file, given, layout, scope, pinsFor } = reading;
   const roots = given.lines.filter(
     ({ role, marker, losesMarker }) => role === 'requirement' && (losesMarker || mayHold(scope, marker)),
   );
@@ -125,11 +131,11 @@ function unreachedPins({ loaded, lock, file, given, layout, scope, pinsFor }: Re
   const notesOn = (pin: StoredEntry): string[] => notes.get(pin.origin.line) ?? [];
   const own = new Set(lock.pins.map(({ name }) => name));
   // A path's entry has no name, so any parent that the lock lacks may be that package.
-  const isOutside = (item: string): boolean =>
+  const leadsFromOutside = (item: string): boolean =>
     namesParent(item)
       ? !own.has(item) && (own.has('') || layout.omitted.has(item) || pinsFor({ name: item }).length > 0)
       : hasUnreadLines(loaded) && !namesConstraints(item);
-  for (const pin of lock.pins) if (notesOn(pin).some(isOutside)) reached.add(pin);
+  for (const pin of lock.pins) if (notesOn(pin).some(leadsFromOutside)) reached.add(pin);
   const children = groupBy(
     lock.pins.flatMap((pin) => [...notesOn(pin), ...pin.parents].map((parent) => ({ parent, pin }))),
     ({ parent }) => parent,
@@ -143,16 +149,17 @@ export const unneededPins = (snapshot: Snapshot, loaded: TargetInputs, lock: Loc
   unreachedPins(snapshot.cached(readings)(loaded)(lock));
 
 export function compiledFindings(snapshot: Snapshot, loaded: TargetInputs, lock: Lock): Finding[] {
-  const { settings, venvs } = loaded.target;
+  const { target } = loaded;
+  const { settings, venvs } = target;
   if (lock.writer === 'reqs')
     return [staleLock(lock, `it is in the style of reqs, and \`lock_style\` is "${settings.lock_style}"`)];
   if (holdsStartingPins(lock)) return [staleLock(lock, 'it has only the pins that its first lock will start from')];
-  const refused = sourcesAgainstHeader(snapshot, loaded.target);
+  const refused = sourcesAgainstHeader(snapshot, target);
   if (refused.length > 0) return refused;
   const reading = snapshot.cached(readings)(loaded)(lock);
   const about = (pins: StoredEntry[], reason: (names: string) => string): Finding[] => {
     const sites = pins.map(({ origin }) => origin);
-    return pins.length > 0 ? [staleLock(lock, reason(namesOf(pins)), sites)] : [];
+    return pins.length > 0 ? [staleLock(lock, reason(namesOf(pins)), { sites })] : [];
   };
   const { file, given, layout } = reading;
   const pythons = venvs.map((venv) => venv.settings.python_version);
@@ -165,17 +172,16 @@ export function compiledFindings(snapshot: Snapshot, loaded: TargetInputs, lock:
     layout.omitted.has(pin.name) && settings.exclude.includes(pin.name) && !isPinnedByBot(pin, layout);
   return [
     ...(isForOtherPython ? [staleLock(lock, `it is for Python ${madeFor}, and the venv is for ${pythons[0]}`)] : []),
-    ...(loose.length > 0 ? [staleLock(lock, 'it has a requirement that is not pinned', loose)] : []),
-    ...unmetLines(reading, snapshot.cached(scopesByVenv)(loaded.target.firstVenv)),
+    ...(loose.length > 0 ? [staleLock(lock, 'it has a requirement that is not pinned', { sites: loose })] : []),
+    ...missingLines(reading),
+    ...unmetLines(reading, snapshot.cached(scopesByVenv)(target.firstVenv)),
+    ...wrongExtras(reading),
     ...about(unneeded, (names) => `nothing needs ${names}`),
     ...about(
-      ungivenSources(snapshot, loaded.target, sourced, hasUsableNotes(reading)),
+      sourcesNothingGives(snapshot, target, sourced, hasUsableNotes(reading)),
       (names) => `no line or source gives the path or URL of ${names}`,
     ),
-    ...about(
-      fromOtherIndexes(snapshot, loaded.target, lock),
-      (names) => `the settings give another index for ${names}`,
-    ),
+    ...about(fromOtherIndexes(snapshot, target, lock), (names) => `the settings give another index for ${names}`),
     ...about(lock.pins.filter(isExcluded), (names) => `\`exclude\` leaves out ${names}`),
     ...about(
       lock.pins.filter(({ hashes, source }) => !source && hashes.length > 0 !== settings.hashes),

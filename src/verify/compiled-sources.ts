@@ -19,7 +19,7 @@ import { hasUnreadLines } from './lock-walk.ts';
  * Of the lock's `entries`, those from a path or a URL that no line gives, and that no package's metadata can give.
  * `hasNotes` tells whether the `# via` notes of the lock can be believed.
  */
-export function ungivenSources(
+export function sourcesNothingGives(
   snapshot: Snapshot,
   target: Target,
   entries: StoredEntry[],

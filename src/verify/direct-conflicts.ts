@@ -62,6 +62,7 @@ const byPackage = (lines: Line[]): Map<string, Line[]> =>
 export const conflictDirectly = (lines: Line[], scope: Scope): boolean =>
   [...byPackage(lines).values()].some((same) => collisionsAnywhere(same).some((core) => isRequired(same, scope, core)));
 
+/** Whether some line requires the package where all of `core` applies. Constraints alone install nothing. */
 const isRequired = (lines: Line[], scope: Scope, core: Line[]): boolean =>
   lines.some(
     ({ role, marker }) => role === 'requirement' && applyTogether(scope, [marker, ...core.map((line) => line.marker)]),
@@ -86,13 +87,9 @@ export function directConflicts(inputs: Inputs, venv: Venv, scope: Scope): Diagn
       };
       const message = `no version of \`${name}\` satisfies ${core.length > 1 ? 'these lines together' : 'this line'}`;
       if (isRequired(lines, scope, core)) return error('conflict', message, context);
-      const markers = unique(core.flatMap(({ marker }) => (marker ? quoted(formatMarker(marker)) : [])));
-      const condition = applyTogether(
-        scope,
-        core.map(({ marker }) => marker),
-      )
-        ? 'should anything need it'
-        : `where ${listOf(markers)}`;
+      const markers = core.flatMap(({ marker }) => marker ?? []);
+      const places = listOf(unique(markers.map(formatMarker)).map(quoted));
+      const condition = applyTogether(scope, markers) ? 'should anything need it' : `where ${places}`;
       return warning('conflict', `${message}, ${condition}`, context);
     }),
   );
@@ -103,19 +100,14 @@ export function sharedConflicts(inputs: Inputs, group: Venv[], scopeFor: (venv: 
   const shared = unique(group.flatMap(({ targets }) => targets)).filter(({ venvs }) => venvs.length > 1);
   // Venvs on different Pythons or platforms can each have a line of their own in the lock.
   const areAlike = (a: Venv, b: Venv): boolean => areSameMarker(scopeFor(a).marker, scopeFor(b).marker);
-  const sharers = shared.flatMap((target) =>
-    uniqueBy(
-      target.venvs.map((venv) => ({
-        target,
-        first: venv,
-        peers: target.venvs.filter((other) => other === venv || areAlike(venv, other)),
-      })),
-      ({ peers }) => peers.map(({ name }) => name).join('\n'),
-    ),
-  );
+  const active = (venv: Venv, lines: Line[]): Line[] =>
+    lines.filter(({ marker }) => (scopeFor(venv).universal ? !marker : applyTogether(scopeFor(venv), [marker])));
+  const sharers = shared.flatMap((target) => {
+    const peersOf = (venv: Venv): Venv[] => target.venvs.filter((other) => other === venv || areAlike(venv, other));
+    const sets = target.venvs.map((first) => ({ target, first, peers: peersOf(first) }));
+    return uniqueBy(sets, ({ peers }) => peers.map(({ name }) => name).join('\n'));
+  });
   const found = sharers.flatMap(({ target, first, peers }) => {
-    const active = (venv: Venv, lines: Line[]): Line[] =>
-      lines.filter(({ marker }) => (scopeFor(venv).universal ? !marker : applyTogether(scopeFor(venv), [marker])));
     const required = active(first, inputs.ofTarget(target).lines).filter(({ role }) => role === 'requirement');
     const venvOf = new Map(
       peers.flatMap((venv) => active(venv, bindingLines(inputs, venv)).map((line) => [line, venv] as const)),

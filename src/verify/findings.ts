@@ -3,7 +3,7 @@ import { applyTogether, rulesOut, type Scope } from '../model/scope.ts';
 import type { Venv } from '../project/workspace.ts';
 import { type Line, siteOf } from '../requirements/flatten.ts';
 import { uniqueBy } from '../support/collections.ts';
-import { type Diagnostic, error, note, type Site } from '../support/diagnostics.ts';
+import { type Code, type Diagnostic, error, note, type Site } from '../support/diagnostics.ts';
 import { fixCommand } from './hints.ts';
 
 export const MAX_LISTED = 10;
@@ -11,22 +11,27 @@ export const MAX_LISTED = 10;
 /** Something about a lock, which each venv that lists the lock reports in its own name. */
 export type Finding = (venv: Venv) => Diagnostic;
 
+type Context = Partial<Pick<Diagnostic, 'package' | 'sites' | 'details'>>;
+
+/** An error that `fix` mends. */
 export const problem =
-  (...[code, message, context]: Parameters<typeof error>): Finding =>
+  (code: Code, message: string, context: Context): Finding =>
   (venv) =>
-    error(code, message, {
-      venv: venv.name,
-      ...context,
-      hints: [`run ${fixCommand(venv)}`, ...(context?.hints ?? [])],
-    });
+    error(code, message, { venv: venv.name, ...context, hints: [`run ${fixCommand(venv)}`] });
 
 export const unverified =
-  (message: string, context: Parameters<typeof note>[2]): Finding =>
+  (message: string, site: Site, hints: string[] = []): Finding =>
   (venv) =>
-    note('unverified', message, { venv: venv.name, ...context });
+    note('unverified', message, { venv: venv.name, sites: [site], hints });
 
-export const staleLock = ({ label }: Pick<Lock, 'label'>, reason: string, sites: Site[] = [{ file: label }]): Finding =>
-  problem('stale-lock', `\`${label}\` is out of date: ${reason}`, { sites: sites.slice(0, MAX_LISTED) });
+/** Without `sites`, it points at the lock as a whole. */
+export function staleLock({ label }: Pick<Lock, 'label'>, reason: string, context: Context = {}): Finding {
+  const { sites = [{ file: label }] } = context;
+  return problem('stale-lock', `\`${label}\` is out of date: ${reason}`, {
+    ...context,
+    sites: sites.slice(0, MAX_LISTED),
+  });
+}
 
 /** What a report needs of a line, whether reqs or another tool read it. */
 type ReportedLine = Pick<Line, 'name' | 'role' | 'marker' | 'origin' | 'chain'>;

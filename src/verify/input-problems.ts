@@ -2,6 +2,7 @@ import type { Scope } from '../model/scope.ts';
 import type { Inputs, VenvInputs } from '../project/inputs.ts';
 import type { Venv } from '../project/workspace.ts';
 import { type Option, siteOf } from '../requirements/flatten.ts';
+import type { DirectUrl } from '../requirements/locations.ts';
 import { normalizeName } from '../standards/names.ts';
 import { uniqueBy } from '../support/collections.ts';
 import { type Diagnostic, error, isError, warning } from '../support/diagnostics.ts';
@@ -34,29 +35,21 @@ function optionConflicts({ venv, options }: VenvInputs): Diagnostic[] {
   });
 }
 
+const hasNoHash = ({ kind, editable, location }: DirectUrl): boolean =>
+  kind === 'vcs' || editable || (kind === 'path' && isFolder(location));
+
 function unhashableLines({ venv, lines }: VenvInputs): Diagnostic[] {
   if (!venv.settings.hashes) return [];
+  const fault = 'a repository or a folder has no hash';
+  const hints = ['point at a wheel or an archive, or install this one separately with `pip install --no-deps`'];
   return lines
-    .filter(({ role, source }) => role === 'requirement' && source)
-    .filter(
-      ({ source }) =>
-        source?.kind === 'vcs' || source?.editable || (source?.kind === 'path' && isFolder(source.location)),
-    )
+    .filter(({ role, source }) => role === 'requirement' && source && hasNoHash(source))
     .map((line) => {
-      const hints = ['point at a wheel or an archive, or install this one separately with `pip install --no-deps`'];
       const context = { venv: venv.name, sites: [siteOf(line)], hints };
       // uv writes such a lock, and installs it.
       return venv.settings.lock_style === 'uv'
-        ? warning(
-            'unhashable',
-            'a repository or a folder has no hash, so pip will refuse this lock, though uv takes it',
-            context,
-          )
-        : error(
-            'unhashable',
-            'a repository or a folder has no hash, and `hashes = true` needs one for every package',
-            context,
-          );
+        ? warning('unhashable', `${fault}, so pip will refuse this lock, though uv takes it`, context)
+        : error('unhashable', `${fault}, and \`hashes = true\` needs one for every package`, context);
     });
 }
 

@@ -15,7 +15,7 @@ import { formatMarker } from '../standards/markers.ts';
 import { groupBy, sortedUnique, uniqueBy } from '../support/collections.ts';
 import { type Site, where } from '../support/diagnostics.ts';
 import { listOf, quoted } from '../support/words.ts';
-import { type Finding, MAX_LISTED, missingPin, problem } from './findings.ts';
+import { type Finding, MAX_LISTED, missingPin, problem, staleLock } from './findings.ts';
 import { hasUnreadLines, isLine, type Root, type WalkedScope, walkLock } from './lock-walk.ts';
 
 /** One way in which the lock has fallen behind its lines. */
@@ -24,9 +24,10 @@ interface Staleness {
   site?: Site;
 }
 
+const UNDECIDED_MARKER = 'it does not record whether this marker holds';
+
 function editFindings({ label, entries, others, hasUntracedEdit }: Lock): Finding[] {
   const edited = entries.filter(({ isEdited }) => isEdited);
-
   const findings: Finding[] = [];
   if (edited.length > 0) {
     const names = edited.length > 3 ? `${edited.length} entries` : listOf(edited.map(({ name }) => quoted(name)));
@@ -65,13 +66,8 @@ function gapStaleness({ kind, need, parent, pin, extra }: Gap<StoredEntry, Root>
     return [{ reason: `it does not record what ${what}`, site }];
   }
   if (!isLine(need) || kind === 'needs-unknown') return [];
-  return [
-    {
-      reason: pin
-        ? `${where(need.origin)} rules out ${releaseName(pin)}`
-        : `it lacks \`${need.name || need.origin.text}\``,
-    },
-  ];
+  if (!pin) return [{ reason: `it lacks \`${need.name || need.origin.text}\`` }];
+  return [{ reason: `${where(need.origin)} rules out ${releaseName(pin)}` }];
 }
 
 /** Where an entry comes from, its hashes and its floor follow the lines on its package. */
@@ -102,9 +98,10 @@ function lineStaleness({ target }: TargetInputs, { lines, closure }: WalkedScope
 
 /** Entries that nothing needs, and those whose marker is not the one that their routes give. */
 function entryStaleness(loaded: TargetInputs, lock: Lock, venvScopes: WalkedScope[]): Staleness[] {
-  const plain = venvScopes.length === 1 ? venvScopes[0]?.closure.reached : undefined;
+  const only = venvScopes.length === 1 ? venvScopes[0] : undefined;
+  // Most entries have no marker, and are reached by a route with none.
   const isPlainlyNeeded = (entry: StoredEntry): boolean =>
-    !entry.marker && plain?.get(entry)?.routes.get('')?.[0]?.size === 0;
+    !entry.marker && only?.closure.reached.get(entry)?.routes.get('')?.[0]?.size === 0;
   return lock.entries
     .filter((entry) => !isPlainlyNeeded(entry))
     .flatMap((entry) => {
@@ -114,12 +111,9 @@ function entryStaleness(loaded: TargetInputs, lock: Lock, venvScopes: WalkedScop
       });
       if (occurrences.length === 0) return { reason: `nothing needs \`${entry.name}\``, site: entry.origin };
       if (entry.source?.editable || hasUnreadLines(loaded)) return [];
-      const marker = entryMarker(
-        occurrences,
-        entry.onlyFor ? occurrences.map(({ venvScope }) => venvScope) : venvScopes,
-      );
-      const scope = venvScopes.length === 1 ? venvScopes[0]?.scope : undefined;
-      if (areSameMarker(marker, entry.marker, scope?.universal ? scope.marker : undefined)) return [];
+      const among = entry.onlyFor ? occurrences.map(({ venvScope }) => venvScope) : venvScopes;
+      const marker = entryMarker(occurrences, among);
+      if (areSameMarker(marker, entry.marker, only?.scope.universal ? only.scope.marker : undefined)) return [];
       const place = marker ? `where \`${formatMarker(marker)}\`` : 'with no marker';
       return { reason: `\`${entry.name}\` is now needed ${place}`, site: entry.origin };
     });
@@ -137,48 +131,40 @@ function changedLocalPackages(inputs: Inputs, { entries }: Lock): Staleness[] {
     });
 }
 
+/** All the reasons in one finding. */
+function staleFindings(lock: Lock, staleness: Staleness[]): Finding[] {
+  const distinct = uniqueBy(staleness, ({ reason, site }) => `${reason} ${site && where(site)}`);
+  const [first] = distinct;
+  if (!first) return [];
+  const listed = distinct.slice(0, MAX_LISTED);
+  const sites = listed.flatMap(({ site }) => site ?? []);
+  if (!sites.some(({ file }) => file === lock.label)) sites.unshift({ file: lock.label });
+  if (distinct.length === 1) return [staleLock(lock, first.reason, { sites })];
+  const details = listed.map(({ reason }) => reason);
+  if (distinct.length > MAX_LISTED) details.push(`and ${distinct.length - MAX_LISTED} more`);
+  return [problem('stale-lock', `\`${lock.label}\` is out of date`, { sites, details })];
+}
+
 export function proofFindings(inputs: Inputs, loaded: TargetInputs, lock: Lock): Finding[] {
-  const { label } = lock;
   const venvScopes = walkLock(loaded, lock);
   const gaps = venvScopes.flatMap(({ closure }) => closure.gaps);
   // If some entry's needs are unknown, its dependencies would wrongly seem unneeded.
   const isWalkWhole =
     venvScopes.every(({ undecided }) => undecided.length === 0) && gaps.every(({ kind }) => kind === 'out-of-range');
+  const hasNewSettings = lock.settingsDigest !== settingsDigest(loaded);
   const staleness: Staleness[] = [
-    ...(lock.settingsDigest === settingsDigest(loaded)
-      ? []
-      : [{ reason: 'an option, a setting or a remote include has changed' }]),
+    ...(hasNewSettings ? [{ reason: 'an option, a setting or a remote include has changed' }] : []),
     ...changedLocalPackages(inputs, lock),
     ...gaps.flatMap(gapStaleness),
     ...venvScopes.flatMap((venvScope) => [
-      ...venvScope.undecided.map((line) => ({
-        reason: 'it does not record whether this marker holds',
-        site: siteOf(line),
-      })),
+      ...venvScope.undecided.map((line) => ({ reason: UNDECIDED_MARKER, site: siteOf(line) })),
       ...lineStaleness(loaded, venvScope),
     ]),
     ...(isWalkWhole ? entryStaleness(loaded, lock, venvScopes) : []),
   ];
-  const reasons = uniqueBy(staleness, ({ reason, site }) => `${reason} ${site && where(site)}`);
-  const listed = reasons.slice(0, MAX_LISTED);
-  const sites = listed.flatMap(({ site }) => site ?? []);
-  const stale = problem(
-    'stale-lock',
-    `\`${label}\` is out of date${reasons.length === 1 ? `: ${reasons[0]?.reason}` : ''}`,
-    {
-      sites: sites.some(({ file }) => file === label) ? sites : [{ file: label }, ...sites],
-      details:
-        reasons.length === 1
-          ? []
-          : [
-              ...listed.map(({ reason }) => reason),
-              ...(reasons.length > MAX_LISTED ? [`and ${reasons.length - MAX_LISTED} more`] : []),
-            ],
-    },
-  );
   return [
     ...editFindings(lock),
-    ...(reasons.length > 0 ? [stale] : []),
-    ...gaps.flatMap((gap) => gapFindings(gap, label)),
+    ...staleFindings(lock, staleness),
+    ...gaps.flatMap((gap) => gapFindings(gap, lock.label)),
   ];
 }

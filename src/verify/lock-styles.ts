@@ -46,8 +46,8 @@ const COMPILED: LockStyle = {
 
 export const styleOf = ({ settings }: Target): LockStyle => (settings.lock_style === 'reqs' ? OWN : COMPILED);
 
-/** What the offline check cannot see. The note names no venv, so that a report has it once. */
-export function blindSpotsOf({ targets }: Venv): Diagnostic[] {
+/** It names no venv, so that a report has it once. */
+export function uncheckedNeedsNote({ targets }: Venv): Diagnostic[] {
   if (targets.every((target) => styleOf(target) === OWN)) return [];
   const message =
     "locks in the style of pip-compile or uv do not record packages' own needs, so those were not checked";

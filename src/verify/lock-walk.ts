@@ -34,7 +34,7 @@ export function withLockedNames(lines: Line[], entries: StoredEntry[]): Line[] {
   );
 }
 
-/** For lines that cannot be read offline, the lock's own `# via` notes are taken. */
+/** Stands in for the lines that cannot be read offline: the entries that are noted as coming from no file that was read. */
 function unreadRoots(loaded: TargetInputs, entries: StoredEntry[]): Requirement[] {
   if (!hasUnreadLines(loaded)) return [];
   const noteOf = fileNotes(loaded.target.project.root);
@@ -57,15 +57,8 @@ export function walkLock(loaded: TargetInputs, lock: Lock): WalkedScope[] {
   const { target } = loaded;
   const venvScopes = target.venvs.map((venv): VenvScope => {
     const environment = environmentIn(lock, target, venv) as LockEnvironment;
-    return {
-      venvName: venv.name,
-      environment,
-      scope: {
-        ...scopeOf(environment),
-        facts: recordedFacts(venv, [lock]),
-        overrides: overridesByName(loaded.overrides),
-      },
-    };
+    const [facts, overrides] = [recordedFacts(venv, [lock]), overridesByName(loaded.overrides)];
+    return { venvName: venv.name, environment, scope: { ...scopeOf(environment), facts, overrides } };
   });
   const namesVenvs = [...lock.entries, ...lock.markerFacts].some(({ onlyFor }) => onlyFor);
   const distinct = uniqueBy(widestScopes(venvScopes), ({ venvName, scope }) => (namesVenvs ? venvName : scope.marker));
@@ -75,11 +68,7 @@ export function walkLock(loaded: TargetInputs, lock: Lock): WalkedScope[] {
     const byForce = groupBy(withLockedNames(loaded.lines, entries), ({ marker }) => isInForce(scope, marker));
     const lines = byForce.get(true) ?? [];
     const roots = [...lines.filter(({ role }) => role === 'requirement'), ...unreadRoots(loaded, entries)];
-    const closure = closureOf(
-      roots,
-      groupBy(entries, ({ name }) => name),
-      scope,
-    );
-    return { ...venvScope, lines, undecided: byForce.get(undefined) ?? [], closure };
+    const byName = groupBy(entries, ({ name }) => name);
+    return { ...venvScope, lines, undecided: byForce.get(undefined) ?? [], closure: closureOf(roots, byName, scope) };
   });
 }

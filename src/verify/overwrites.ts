@@ -24,7 +24,7 @@ function textOnDisk({ path, label }: FileEdit): string | undefined {
   }
 }
 
-/** The files of every venv, asked for or not. */
+/** The input files of every venv, also of those that the command was not asked for. */
 function inputPaths({ workspace, ofTarget }: Inputs): string[] {
   const included = workspace.targets.flatMap((target) =>
     orNothing(() => {
@@ -136,7 +136,7 @@ function contentProblems({ workspace, ofVenv }: Inputs, edit: FileEdit, force: b
 /** Where the workspace's inputs and outputs are on disk. */
 interface FilePlaces {
   placeOf(path: string): WriteDestination;
-  /** These two go by a place's identity. */
+  /** The paths of the inputs and of the outputs, by the identity of the file that each leads to. */
   read: Map<string, string[]>;
   outputs: Map<string, string[]>;
   /** By the path that they name. */
@@ -148,29 +148,23 @@ const byIdentity = (paths: string[], placeOf: FilePlaces['placeOf']): Map<string
 
 function placesOf(inputs: Inputs): FilePlaces {
   const { targets } = inputs.workspace;
+  // Outputs that are up to date count too: an edit to the same file would damage them.
+  const outputs = targets.flatMap(({ lock, unlock }) => [lock, unlock]);
+  const inputKeys = targets.flatMap((target) => inputKeysOf(inputs, target));
   const placeOf = placeFinder();
   return {
     placeOf,
     read: byIdentity(inputPaths(inputs), placeOf),
-    // Outputs that are up to date count too: an edit to the same file would damage them.
-    outputs: byIdentity(
-      targets.flatMap(({ lock, unlock }) => [lock, unlock]),
-      placeOf,
-    ),
-    inputKeys: groupBy(
-      targets.flatMap((target) => inputKeysOf(inputs, target)),
-      ({ path }) => path,
-    ),
+    outputs: byIdentity(outputs, placeOf),
+    inputKeys: groupBy(inputKeys, ({ path }) => path),
   };
 }
 
 function problemsOf(inputs: Inputs, places: FilePlaces, edits: FileEdit[], force: boolean): Diagnostic[] {
   const { reader } = inputs;
   const { placeOf, read, outputs, inputKeys } = places;
-  const edited = byIdentity(
-    edits.map(({ path }) => path),
-    placeOf,
-  );
+  const paths = edits.map(({ path }) => path);
+  const edited = byIdentity(paths, placeOf);
   const problems = uniqueBy(edits, ({ path }) => path).flatMap((edit) => {
     const { identity, stats } = placeOf(edit.path);
     const input = read.get(identity)?.find((path) => destroys(edit, path));

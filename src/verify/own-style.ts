@@ -5,7 +5,7 @@ import { recordedScope } from '../lockfile/venv-environment.ts';
 import type { Lock } from '../model/lock.ts';
 import type { TargetInputs } from '../project/inputs.ts';
 import type { Snapshot } from '../snapshot/snapshot.ts';
-import { type Finding, missingPins, problem, unverified } from './findings.ts';
+import { type Finding, missingPins, problem, staleLock, unverified } from './findings.ts';
 import { proofFindings } from './lock-proof.ts';
 
 const STYLE_HINT = 'if a bot rewrites this lock with pip-compile or uv, set `lock_style` to that tool';
@@ -23,6 +23,7 @@ function missingRequirements({ locks }: Snapshot, { target, lines }: TargetInput
   );
 }
 
+/** For a lock that has digests in place of needs. They tell that something has changed, but not what. */
 function digestFindings(loaded: TargetInputs, lock: Lock): Finding[] {
   const { label, hasUntracedEdit, malformed } = lock;
   const sites = [{ file: label }];
@@ -30,9 +31,8 @@ function digestFindings(loaded: TargetInputs, lock: Lock): Finding[] {
   if (hasUntracedEdit && malformed.length === 0)
     findings.push(problem('edited-lock', `a pin in \`${label}\` was edited, added or removed by hand`, { sites }));
   if (lock.inputsDigest !== inputsDigest(loaded)) {
-    const message = `\`${label}\` is out of date: a requirement, constraint, option or setting has changed`;
     const details = [`it is made from: ${[...loaded.files].map((file) => file.label).join(', ')}`];
-    findings.push(problem('stale-lock', message, { sites, details }));
+    findings.push(staleLock(lock, 'a requirement, constraint, option or setting has changed', { details }));
   }
   return findings;
 }
@@ -42,7 +42,7 @@ function findingsOf(snapshot: Snapshot, loaded: TargetInputs, lock: Lock): Findi
   if (lock.recordsNeeds) return proofFindings(snapshot.inputs, loaded, lock);
   if (lock.inputsDigest === undefined) {
     const message = `\`${label}\` has no reqs header, so it was not checked for changed inputs or for edits by hand`;
-    return [...missingRequirements(snapshot, loaded, lock), unverified(message, { sites: [{ file: label }] })];
+    return [...missingRequirements(snapshot, loaded, lock), unverified(message, { file: label })];
   }
   const findings = digestFindings(loaded, lock);
   return findings.length + lock.malformed.length > 0

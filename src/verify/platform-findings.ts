@@ -11,7 +11,7 @@ import { type Diagnostic, error, warning } from '../support/diagnostics.ts';
 import { type Finding, staleLock } from './findings.ts';
 import { fixCommand } from './hints.ts';
 
-/** Nothing else can be proved of such a lock, since its needs are those of other platforms. */
+/** Finds a lock for other platforms than its venvs list. Its needs do not hold here, so it gets no other check. */
 export function otherPlatformFindings(target: Target, lock: Lock): Finding[] {
   return oneSiblingEach(target.venvs).flatMap((venv) => {
     const recorded = environmentsIn(lock, target, venv).flatMap(({ platform }) => platform ?? []);
@@ -38,7 +38,7 @@ export function unlistedMachine({ machine }: Snapshot, venv: Venv): Diagnostic[]
   return [warning('unlisted-platform', message, { venv: venv.name, hints: [howToList(venv, machine)] })];
 }
 
-/** A lock from such a system cannot be extended, since no marker would keep its packages to it. */
+/** A system with no known `sys_platform` cannot be listed beside another: no marker would keep its packages to it. */
 export function unnamedSystems(venv: Venv): Diagnostic[] {
   const listed = listedPlatforms(venv);
   const named = listed.filter(sysPlatformOf);

@@ -10,12 +10,13 @@ import { applyTogether, mayHold, overridesByName, type Scope } from '../model/sc
 import type { Inputs } from '../project/inputs.ts';
 import type { Venv } from '../project/workspace.ts';
 import type { Line } from '../requirements/flatten.ts';
+import type { DirectUrl } from '../requirements/locations.ts';
 import type { Snapshot } from '../snapshot/snapshot.ts';
 import { canHoldTogether } from '../standards/marker-logic.ts';
 import { formatTail } from '../standards/requirement.ts';
 import { satisfies } from '../standards/specifiers.ts';
 import { groupBy, unique, uniqueBy } from '../support/collections.ts';
-import { type Finding, pinsOutOfRange, problem } from './findings.ts';
+import { type Finding, pinsOutOfRange, problem, staleLock } from './findings.ts';
 import { otherPlatformFindings } from './platform-findings.ts';
 
 /** The recorded needs that shut out one of these versions. */
@@ -49,74 +50,58 @@ function disagreement(name: string, pins: StoredEntry[], all: StoredEntry[], sco
 }
 
 /** Entries with a URL or `-e` that no line gives any more, or without the `===` that a line needs. */
-function unfoundedEntries(inputs: Inputs, venv: Venv, entries: StoredEntry[], scope: Scope): Finding[] {
+function outdatedEntries(inputs: Inputs, venv: Venv, entries: StoredEntry[], scope: Scope): Finding[] {
   const { lines, targets } = inputs.ofVenv(venv);
   const exactNames = namesNeedingExactPins(lines.filter(({ marker }) => applyTogether(scope, [marker])));
-  const givers = ({ source }: StoredEntry): Line[] =>
-    inputs.workspace.venvs.flatMap((each) =>
-      [...inputs.ofVenv(each).lines, ...inputs.ofVenv(each).overrides].filter((line) =>
-        givesSource(line.source, source),
-      ),
-    );
-  function reasonAgainst(entry: StoredEntry): string | undefined {
-    const { name, version, source, isExact, isSourceIndirect } = entry;
-    if (!source)
-      return exactNames.has(name) && !isExact && !version?.includes('+')
-        ? `\`${name}\` must be pinned with \`===\``
-        : undefined;
+  const isGiven = (source: DirectUrl): boolean =>
+    inputs.workspace.venvs
+      .map(inputs.ofVenv)
+      .flatMap((each) => [...each.lines, ...each.overrides])
+      .some((line) => givesSource(line.source, source) && (line.source?.editable || !source.editable));
+  function reasonAgainst({ name, version, source, isExact, isSourceIndirect }: StoredEntry): string | undefined {
+    if (!source) return isExact || version?.includes('+') ? undefined : `\`${name}\` must be pinned with \`===\``;
     if (isSourceIndirect || targets.some(({ remoteIncludes }) => remoteIncludes.length > 0)) return undefined;
-    const isGiven = givers(entry).some((line) => line.source?.editable || !source.editable);
-    return isGiven ? undefined : `no line takes \`${name}\` from there in that way any more`;
+    return isGiven(source) ? undefined : `no line takes \`${name}\` from there in that way any more`;
   }
   return entries
     .filter(({ name, source }) => source || exactNames.has(name))
     .flatMap((entry) => {
       const reason = entry.needs && reasonAgainst(entry);
       const context = { package: entry.name, sites: [entry.origin] };
-      return reason ? problem('stale-lock', `\`${entry.origin.file}\` is out of date: ${reason}`, context) : [];
+      return reason ? staleLock({ label: entry.origin.file }, reason, context) : [];
     });
 }
 
 /** A path has no version in the lock, but a static one must still suit what is asked of it. */
 function localVersionsOutOfRange(inputs: Inputs, lines: Line[], entries: StoredEntry[], scope: Scope): Finding[] {
-  return uniqueBy(
-    entries.filter(({ source }) => source),
-    identityOf,
-  ).flatMap((entry) => {
-    const version = staticVersionAt(entry.source, inputs);
-    if (!version || scope.overrides?.has(entry.name)) return [];
-    const details = needsAgainst([{ ...entry, version }], entries, scope);
-    const context = { package: entry.name, sites: [entry.origin], details };
-    return [
-      ...(details.length > 0
-        ? [
-            problem(
-              'pin-out-of-range',
-              `\`${entry.name}\` is now at ${version}, which another package does not allow`,
-              context,
-            ),
-          ]
-        : []),
-      ...lines
-        .filter(({ name }) => name === entry.name)
-        .flatMap((line) => pinsOutOfRange(line, [{ ...entry, version }], scope)),
-    ];
+  const sourced = entries.filter(({ source }) => source);
+  return uniqueBy(sourced, identityOf).flatMap((entry) => {
+    const { name, source, origin } = entry;
+    const version = staticVersionAt(source, inputs);
+    if (!version || scope.overrides?.has(name)) return [];
+    const pins = [{ ...entry, version }];
+    const byLines = lines.filter((line) => line.name === name).flatMap((line) => pinsOutOfRange(line, pins, scope));
+    const details = needsAgainst(pins, entries, scope);
+    if (details.length === 0) return byLines;
+    const message = `\`${name}\` is now at ${version}, which another package does not allow`;
+    return [problem('pin-out-of-range', message, { package: name, sites: [origin], details }), ...byLines];
   });
 }
 
+/** Locks for another Python or platform than the settings give, or else than the venv's other locks are for. */
 function otherEnvironments(locks: StoredLocks, venv: Venv): Finding[] {
   const recorded = recordedEnvironment(venv, locks);
   const expected = {
     python: venv.settings.python_version ?? recorded?.python,
     platform: venv.settings.python_platform ?? recorded?.platform,
   };
+  const inWords = ({ python, platform }: typeof expected): string => `${python} on ${platform}`;
   return venv.targets.flatMap((target) => {
     const lock = locks.of(target);
     const environment = lock?.recordsNeeds ? environmentIn(lock, target, venv) : undefined;
     if (!lock || !environment || isSameEnvironment(environment, expected)) return [];
     if (venv.targets.some((each) => otherPlatformFindings(each, locks.of(each) ?? lock).length > 0)) return [];
-    const message = `\`${lock.label}\` is out of date: it is for Python ${environment.python} on ${environment.platform}, and the venv is for ${expected.python} on ${expected.platform}`;
-    return problem('stale-lock', message, { sites: [{ file: lock.label }] });
+    return staleLock(lock, `it is for Python ${inWords(environment)}, and the venv is for ${inWords(expected)}`);
   });
 }
 
@@ -124,9 +109,8 @@ export function agreementFindings({ inputs, locks }: Snapshot, venv: Venv): Find
   const { lines, targets, overrides } = inputs.ofVenv(venv);
   const scope = { ...recordedScope(venv, locks), overrides: overridesByName(overrides) };
   const entries = venv.targets
-    .flatMap((target) =>
-      locks.of(target)?.mergeMarker ? [] : (locks.of(target)?.entries ?? []).concat(locks.includedPins(target)),
-    )
+    .filter((target) => !locks.of(target)?.mergeMarker)
+    .flatMap((target) => (locks.of(target)?.entries ?? []).concat(locks.includedPins(target)))
     .filter((entry) => entry.name && isFor(entry, venv.name));
   const byName = groupBy(entries, ({ name }) => name);
   const lockedLines = uniqueBy(
@@ -138,6 +122,6 @@ export function agreementFindings({ inputs, locks }: Snapshot, venv: Venv): Find
     ...[...byName].flatMap(([name, same]) => disagreement(name, same, entries, scope)),
     ...[...lines, ...lockedLines].flatMap((line) => pinsOutOfRange(line, byName.get(line.name) ?? [], scope)),
     ...localVersionsOutOfRange(inputs, lines, entries, scope),
-    ...unfoundedEntries(inputs, venv, entries, scope),
+    ...outdatedEntries(inputs, venv, entries, scope),
   ];
 }

@@ -27,7 +27,7 @@ export function hasStaleViaNotes({ target, lines }: TargetInputs, { pins }: Lock
   });
 }
 
-/** A note on an extra's needs outlives the last line that asked for the extra, where no pin goes with it. */
+/** Whether the lock records the needs of an extra that nothing asks for. If it brought no pin, `check` passes. */
 export function hasUnaskedExtras({ lines }: TargetInputs, { entries }: Lock): boolean {
   const noted = entries.filter(({ needs = [], source }) => !source && needs.some(({ extra }) => extra));
   if (noted.length === 0) return false;
