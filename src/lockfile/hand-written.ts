@@ -1,5 +1,6 @@
 // Tells what a person wrote from what a tool wrote, in a file that an output is about to replace.
 
+import type { Pin } from '../model/pin.ts';
 import { type Entry, MERGE_MARKER, parseRequirementsText, type RequirementEntry } from '../requirements/parse.ts';
 import { requirementKey } from '../standards/requirement.ts';
 import { uniqueBy } from '../support/collections.ts';
@@ -70,10 +71,12 @@ export function judgeLock(
   const isFromTool = hasLockSignature(text);
   if (isFromTool && !LOOSE_LINE.test(text)) return { isForeign: false, lost: [] };
   const { pins, others, diagnostics } = parsePins(text, label, root);
+  const newPins = (): Pin[] => parsePins(replacement, label, root).pins;
+  // The options under a tool's header are the tool's own.
+  const lostOptionLines = hasLockHeader(text) ? [] : lostOptions(others, replacement, label, options);
   if (isFromTool) {
     const loose = others.filter((entry) => entry.kind === 'requirement');
-    const kept = new Set(loose.length > 0 ? parsePins(replacement, label, root).pins.map(({ name }) => name) : []);
-    const lostOptionLines = hasLockHeader(text) ? [] : lostOptions(others, replacement, label, options);
+    const kept = new Set(loose.length > 0 ? newPins().map(({ name }) => name) : []);
     const dropped = loose.filter(({ requirement }) => !kept.has(requirement.name));
     return { isForeign: false, lost: inFileOrder([...dropped.map(({ origin }) => origin), ...lostOptionLines]) };
   }
@@ -84,14 +87,11 @@ export function judgeLock(
   ];
   // `-e .` alone is a common hand-written file, and pins nothing.
   if (pins.every(({ source }) => source?.kind === 'path')) {
-    const kept = new Set(parsePins(replacement, label, root).pins.map(({ source }) => source?.location));
+    const kept = new Set(newPins().map(({ source }) => source?.location));
     for (const { source, origin } of pins) if (!kept.has(source?.location)) strays.push(origin);
   }
   const isForeign = strays.length > 0 || (pins.length === 0 && comments.length > 0);
-  return {
-    isForeign,
-    lost: inFileOrder([...comments, ...strays, ...lostOptions(others, replacement, label, options)]),
-  };
+  return { isForeign, lost: inFileOrder([...comments, ...strays, ...lostOptionLines]) };
 }
 
 const isAscending = (keys: string[]): boolean => keys.every((key, index) => (keys[index - 1] ?? '') <= key);

@@ -5,7 +5,7 @@ import { normalizeName } from '../standards/names.ts';
 import { pinsOneVersion } from '../standards/specifiers.ts';
 import type { Diagnostic } from '../support/diagnostics.ts';
 
-export interface ParsedPins {
+interface ParsedPins {
   pins: LocatedPin[];
   /** Options, includes, and requirements that are not pinned. */
   others: Entry[];

@@ -1,4 +1,8 @@
 // Which environment a venv is for, and which its locks were made for. Neither needs Python to be started.
+//
+//   expected…   what the settings and the venv's folder give now
+//   …In         what one lock says of a venv
+//   recorded…   what all of the venv's locks say
 
 import { machine, platform as system } from 'node:os';
 import {
@@ -44,8 +48,8 @@ export function environmentsIn(lock: Lock | undefined, target: Target, venv: Ven
 }
 
 /**
- * As much as a target's lock says of what one of its venvs was resolved for. To a venv with one platform, a list is
- * another platform: its entries may tell processors apart, which that venv's scope cannot.
+ * The item for the venv's own platform, which may lack the Python or the platform. A venv with one platform gets a
+ * list as one name, which equals no platform: such a lock may tell processors apart, and that venv's scope cannot.
  */
 export function knownEnvironmentIn(
   lock: Lock | undefined,
@@ -58,7 +62,7 @@ export function knownEnvironmentIn(
   return all.find(({ platform }) => platform === venv.platform) ?? all[0];
 }
 
-/** The same, if the lock names both the Python and the platform. */
+/** Like `knownEnvironmentIn`, but only if the lock names both the Python and the platform. */
 export function environmentIn(lock: Lock | undefined, target: Target, venv: Venv): LockEnvironment | undefined {
   const known = knownEnvironmentIn(lock, target, venv);
   if (!isComplete(known)) return undefined;
@@ -66,7 +70,7 @@ export function environmentIn(lock: Lock | undefined, target: Target, venv: Venv
   return processor === undefined ? { python, platform } : { python, platform, processor };
 }
 
-/** What the venv's locks were made for. A lock of its own tells best. */
+/** What the venv's locks were made for. The lock that the fewest venvs share is asked first. */
 export function recordedEnvironment(venv: Venv, locks: StoredLocks): LockEnvironment | undefined {
   for (const target of venv.targets.toSorted((a, b) => a.venvs.length - b.venvs.length)) {
     const environment = environmentIn(locks.of(target), target, venv);

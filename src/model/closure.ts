@@ -5,7 +5,7 @@ import { canHoldTogether, markersImply } from '../standards/marker-logic.ts';
 import { combine, formatMarker, type Marker } from '../standards/markers.ts';
 import type { Requirement } from '../standards/requirement.ts';
 import { satisfies } from '../standards/specifiers.ts';
-import type { Pin } from './pin.ts';
+import type { Needs, Pin } from './pin.ts';
 import { mayHold, type Scope } from './scope.ts';
 
 /** The markers met along one route to a package, by their text. */
@@ -63,6 +63,9 @@ const withRoute = (route: Route, known: Route[] = []): Route[] => [
   route,
 ];
 
+const placeOfPin = ({ marker }: Pin): Marker | undefined => marker;
+const placeOfNeeds = ({ where }: Needs): Marker | undefined => where;
+
 function extended(route: Route, marker: Marker | undefined): Route {
   if (!marker) return route;
   const parts = marker.kind === 'and' ? marker.operands : [marker];
@@ -91,6 +94,7 @@ export function closureOf<P extends Pin, R extends Requirement>(
   const isOpen = (route: Route, marker: Marker | undefined): boolean =>
     !marker || (scope.universal ? canHoldTogether(scope.marker, marker, ...route.values()) : mayHold(scope, marker));
 
+  /** Whether one of the places holds wherever the route is open. */
   const isWithin = (route: Route, places: (Marker | undefined)[]): boolean =>
     !places.every((place) => place !== undefined) ||
     markersImply([scope.marker, ...route.values()], combine('or', places));
@@ -132,15 +136,8 @@ export function closureOf<P extends Pin, R extends Requirement>(
   function takeEach(same: P[], need: R | Requirement, route: Route, from?: Reached<P>): void {
     // A universal solution may have a version for each of several places.
     const pins = same.filter(({ marker }) => !scope.universal || isOpen(route, marker));
-    if (
-      pins.length === 0 ||
-      (scope.universal &&
-        !isWithin(
-          route,
-          pins.map(({ marker }) => marker),
-        ))
-    )
-      gaps.push({ kind: 'missing', need, parent: from?.pin });
+    const isMet = pins.length > 0 && (!scope.universal || isWithin(route, pins.map(placeOfPin)));
+    if (!isMet) gaps.push({ kind: 'missing', need, parent: from?.pin });
     for (const pin of pins) take(pin, need, scope.universal ? extended(route, pin.marker) : route, from);
   }
 
@@ -156,15 +153,8 @@ export function closureOf<P extends Pin, R extends Requirement>(
   function followNeeds({ node, extra, route, need, parent }: Step<P, R>): void {
     const { pin } = node;
     const lists = pin.needs?.filter((list) => list.extra === extra && isOpen(route, list.where)) ?? [];
-    if (
-      lists.length === 0 ||
-      (scope.universal &&
-        !isWithin(
-          route,
-          lists.map(({ where }) => where),
-        ))
-    )
-      gaps.push({ kind: 'needs-unknown', need, parent, pin, extra });
+    const areKnown = lists.length > 0 && (!scope.universal || isWithin(route, lists.map(placeOfNeeds)));
+    if (!areKnown) gaps.push({ kind: 'needs-unknown', need, parent, pin, extra });
     lists.forEach(({ requirements }) => {
       for (let at = 0; at < requirements.length; at++) follow(requirements[at] as Requirement, route, node);
     });

@@ -7,7 +7,7 @@ import type { LocatedPin, Pin } from './pin.ts';
 export interface LockEnvironment {
   python: string;
   platform: string;
-  /** Its `platform_machine`, where the platform is one of several. A lock for one records how markers came out. */
+  /** Its `platform_machine`, where the platform is one of several. A lock for one has `markerFacts` instead. */
   processor?: string;
 }
 
@@ -56,7 +56,7 @@ export interface Lock {
   /** The tool that its header names. */
   writer?: 'reqs' | 'pip-compile' | 'uv';
 
-  /** What it was resolved for: one item for each platform of each venv that it names, and of the rest. */
+  /** What it was resolved for, with one item for each platform. A venv that differs from the rest has its own. */
   environments: RecordedEnvironment[];
   entries: StoredEntry[];
   /** The entries that pip sees. */

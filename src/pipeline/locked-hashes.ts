@@ -25,7 +25,7 @@ interface LockedHashes {
   diagnostics: Diagnostic[];
 }
 
-const itemOf = ({ name, hashes }: Pin): string => `${name} ${sortedUnique(hashes)}`;
+const cacheKeyOf = ({ name, hashes }: Pin): string => `${name} ${sortedUnique(hashes)}`;
 const versionOf = ({ version = '' }: Pin): string => versionKey(version);
 const algorithmOf = (hash: string): string => hash.replace(/:.*/, '');
 
@@ -37,7 +37,7 @@ export async function rememberHashes(tools: Tools, solution: VenvSolution, pins:
   const { project, targets } = solution.problem.venv;
   if (targets.every(({ settings }) => settings.lock_style === 'reqs')) return;
   const own = pins.filter((pin) => hasIndexHashes(solution, pin));
-  (await tools.openOriginsCache(project.root)).store(own.map((pin) => [itemOf(pin), versionOf(pin)]));
+  (await tools.openOriginsCache(project.root)).store(own.map((pin) => [cacheKeyOf(pin), versionOf(pin)]));
 }
 
 /** The hashes that each release has now, as far as it takes to confirm the entries. pip-compile downloads every file. */
@@ -59,14 +59,14 @@ async function offeredHashes(resolver: Resolver, entries: Pin[], pins: Pin[]): P
       downloads.flatMap(({ hashes }) => Object.entries(hashes).map((each) => each.join(':'))),
     ]),
   );
-  const open = releasesOf(entries.filter((entry) => !fits(entry, offered)));
+  const open = releasesOf(entries.filter((entry) => !isConfirmed(entry, offered)));
   for (const pin of open) offered.delete(pinKey(pin));
   const result = open.length > 0 ? await resolver.solve(hashRequest(open, pins)) : undefined;
   return new Map([...offered, ...(result?.solved ? result.pins : []).map((pin) => [pinKey(pin), pin.hashes] as const)]);
 }
 
 /** Hashes of another algorithm than the index's cannot be compared, and pass. */
-function fits(entry: Pin, offered: Map<string, string[]>): boolean {
+function isConfirmed(entry: Pin, offered: Map<string, string[]>): boolean {
   const now = offered.get(pinKey(entry)) ?? [];
   const algorithms = now.map(algorithmOf);
   return now.length > 0 && entry.hashes.some((hash) => now.includes(hash) || !algorithms.includes(algorithmOf(hash)));
@@ -109,26 +109,28 @@ export async function checkLockedHashes(
   if (entries.length === 0) return { edited: [], unconfirmed: [], diagnostics: [] };
 
   const cache = await tools.openOriginsCache(venv.project.root);
-  const versionsOf = (entry: Pin): string[] => cache.originsOf(itemOf(entry));
-  const doubtful = entries.filter((entry) => !versionsOf(entry).includes(versionOf(entry)));
-  const unseen = doubtful.filter((entry) => versionsOf(entry).length === 0);
+  // The cache has the versions for which a package's set of hashes was found right.
+  const versionsOf = (entry: Pin): string[] => cache.originsOf(cacheKeyOf(entry));
+  const unseen = entries.filter((entry) => versionsOf(entry).length === 0);
+  const seenForAnother = entries.filter(
+    (entry) => versionsOf(entry).length > 0 && !versionsOf(entry).includes(versionOf(entry)),
+  );
   if (unseen.length > 0) announce(venv);
   const offered =
     unseen.length > 0 ? await offeredHashes((await resolvers.open(problem)).resolver, unseen, pins) : new Map();
-  const unfit = unseen.filter((entry) => !fits(entry, offered));
-  const wrong = unfit.filter((entry) => offered.get(pinKey(entry))?.length);
+  const confirmed = unseen.filter((entry) => isConfirmed(entry, offered));
+  const doubtful = unseen.filter((entry) => !confirmed.includes(entry));
+  // The index has files of these releases, and none with these hashes.
+  const wrong = doubtful.filter((entry) => offered.get(pinKey(entry))?.length);
   const paths = venv.targets.map(({ lock }) => lock);
   const diffs = wrong.length > 0 ? await tools.recentDiffs(venv.project.root, paths) : [];
-  const edited = doubtful.filter(
-    (entry) => !unseen.includes(entry) || (wrong.includes(entry) && wasEdited(entry, diffs)),
-  );
-  const confirmed = unseen.filter((entry) => !unfit.includes(entry));
+  const edited = [...seenForAnother, ...wrong.filter((entry) => wasEdited(entry, diffs))];
   await rememberHashes(tools, solution, confirmed);
   // An upgrade compares the hashes itself, and has its own warning.
   const reported = wrong.filter((entry) => !edited.includes(entry) && !upgrade.moves(entry.name));
   return {
     edited,
-    unconfirmed: unfit.filter((entry) => !edited.includes(entry)),
+    unconfirmed: doubtful.filter((entry) => !edited.includes(entry)),
     diagnostics: reported.map((entry) => mismatch(entry, venv.name)),
   };
 }

@@ -1,5 +1,5 @@
-// The siblings of a venv mostly say the same. A result says it once, under the venv's own name, and names the platforms
-// where it does not hold for all.
+// A venv with several platforms has a sibling for each, and their results are mostly the same. This gives each result
+// once, under the venv's own name, and names the platforms of one that does not hold for all.
 
 import { platformOf } from '../lockfile/venv-environment.ts';
 import { editsOf, type Outcome, type VenvOutcome } from '../model/outcome.ts';
@@ -26,7 +26,7 @@ function underOwnName(diagnostic: Diagnostic, { name, ownName }: Venv): Diagnost
 }
 
 /** "macos and windows", or nothing when these are all of a venv's siblings. */
-export function somePlatformsOf(some: Venv[]): string | undefined {
+function somePlatformsOf(some: Venv[]): string | undefined {
   const distinct = unique(some);
   return distinct.length < (some[0]?.siblings.length ?? 0) ? platformsInWords(distinct.map(platformOf)) : undefined;
 }

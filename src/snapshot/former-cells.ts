@@ -17,6 +17,7 @@ interface CellFile {
   python_platform?: string;
 }
 
+/** The files that fit `shape`, a path with `ANY_PYTHON` and `ANY_PLATFORM` in it. Both start with a NUL. */
 function filesLike(shape: string, list: (folder: string) => string[]): CellFile[] {
   const { root } = parse(shape);
   const descend = (found: CellFile[], part: string): CellFile[] => {
@@ -27,7 +28,7 @@ function filesLike(shape: string, list: (folder: string) => string[]): CellFile[
       .replaceAll(ANY_PYTHON, '\\k<python_version>')
       .replaceAll(ANY_PLATFORM, '\\k<python_platform>');
     const pattern = new RegExp(`^${source}$`);
-    // A pattern is compiled when it is first used, and mostly no name starts right.
+    // Comparing the start first saves compiling the pattern, where no name could match.
     const start = part.slice(0, part.indexOf('\0'));
     return found.flatMap((each) =>
       list(each.path).flatMap((name) => {

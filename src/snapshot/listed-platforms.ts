@@ -23,7 +23,7 @@ export const listedPlatforms = ({ siblings }: Venv): string[] => siblings.map(pl
 export const servesMachine = (platforms: string[], machine: string): boolean =>
   platforms.some((platform) => haveSameMarkers(platform, machine));
 
-/** A lone platform that `python_platform` or `universal` once gave went with that setting. */
+/** Leaves out a lone platform that came from `python_platform` or `universal`, since that setting is gone. */
 function platformsIn(headers: RecordedEnvironment[][], { ownName }: Venv): string[] {
   const environments = headers.flatMap((header) => environmentsFor(header, ownName));
   return sortedUnique(

@@ -6,7 +6,7 @@ import { type Flattened, flatten, type Line } from '../../requirements/flatten.t
 import { isRemote } from '../../requirements/locations.ts';
 import type { Reader, RequirementsFile } from '../../requirements/reader.ts';
 import { formatRequirement, type Requirement, requirementKey } from '../../standards/requirement.ts';
-import { unique } from '../../support/collections.ts';
+import { getOrCompute, unique } from '../../support/collections.ts';
 import { type Diagnostic, error, isError, note, orNothing } from '../../support/diagnostics.ts';
 import { isInside } from '../../support/paths.ts';
 import type { StoredLocks } from '../stored-locks.ts';
@@ -40,7 +40,7 @@ export function publishedLines({ workspace }: Inputs, lines: Line[]): Line[] {
 }
 
 /** An `.in` file that gets an unlock. */
-export interface UnlockSource {
+interface UnlockSource {
   input: string;
   flattened: Flattened;
   settings: Settings;
@@ -66,17 +66,11 @@ export function unlockSources(inputs: Inputs, venv: Venv): UnlockSource[] {
   const firsts = venv.targets.map(
     (target) => inputs.workspace.targets.find(({ unlock }) => unlock === target.unlock) ?? target,
   );
-  return [
-    ...firsts
-      .filter(({ settings }) => settings.unlocks)
-      .map((target) => ({
-        input: target.input,
-        flattened: inputs.ofTarget(target).asWritten,
-        settings: target.settings,
-        target,
-      })),
-    ...supportFiles.flatMap(ofSupportFile),
-  ];
+  const ofTarget = (target: Target): UnlockSource[] => {
+    const { input, settings } = target;
+    return settings.unlocks ? [{ input, flattened: inputs.ofTarget(target).asWritten, settings, target }] : [];
+  };
+  return [...firsts.flatMap(ofTarget), ...supportFiles.flatMap(ofSupportFile)];
 }
 
 export const unlockPathOf = ({ input }: UnlockSource): string => input.replace(/\.in$/, '.unlock');
@@ -116,11 +110,9 @@ function unlockOf(inputs: Inputs, locks: StoredLocks, source: UnlockSource): Unl
 export function unlockDeriver(inputs: Inputs, locks: StoredLocks): (venv: Venv) => Unlocks {
   const byInput = new Map<string, Unlocks>();
   return (venv) => {
-    const all = unlockSources(inputs, venv).map((source) => {
-      const derived = byInput.get(source.input) ?? unlockOf(inputs, locks, source);
-      byInput.set(source.input, derived);
-      return derived;
-    });
+    const all = unlockSources(inputs, venv).map((source) =>
+      getOrCompute(byInput, source.input, () => unlockOf(inputs, locks, source)),
+    );
     return {
       unlocks: all.flatMap(({ unlocks }) => unlocks),
       diagnostics: all.flatMap(({ diagnostics }) => diagnostics),

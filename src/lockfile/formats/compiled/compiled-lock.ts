@@ -51,7 +51,7 @@ function withToolsSourceAndHashes(
     return { ...entry, source: isUv ? (locked ?? source) : branch };
   }
   const { hashes = [] } = earlier.find((pin) => releaseKey(pin) === releaseKey(entry)) ?? {};
-  // Hashes that the venv has none of were not trusted.
+  // Old hashes that share none with the new entry were found wrong, or were not trusted.
   const keeps =
     hashes.some((hash) => entry.hashes.includes(hash)) && !source && lines.every((line) => !line.hashes.length);
   return keeps ? { ...entry, hashes } : entry;

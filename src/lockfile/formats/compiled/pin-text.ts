@@ -45,7 +45,7 @@ export function isLockedFrom(written: DirectUrl, { source }: Pin): boolean {
   return keyOf(source) === keyOf(written);
 }
 
-/** uv speaks only of full versions: `python_version > "3.9"` is `python_full_version >= '3.10'`. */
+/** uv writes only full versions: `python_version > "3.9"` is `python_full_version >= '3.10'`. */
 function withFullVersions(marker: Marker): Marker {
   if (marker.kind !== 'compare') return { ...marker, operands: marker.operands.map(withFullVersions) };
   const minor = /^3\.(\d+)$/.exec(marker.value)?.[1];

@@ -48,11 +48,9 @@ function entryWriter(draft: CompiledDraft): (entry: LockEntry) => string {
       line.name ? line : { ...line, name: entries.find((pin) => isLineFor(line, pin, root))?.name ?? '' },
     );
   const linesOn = groupBy(lines, ({ name }) => name);
-  const { reached } = closureOf(
-    lines.filter(({ role }) => role === 'requirement'),
-    groupBy(entries, ({ name }) => name),
-    scope,
-  );
+  const roots = lines.filter(({ role }) => role === 'requirement');
+  const entriesByName = groupBy(entries, ({ name }) => name);
+  const { reached } = closureOf(roots, entriesByName, scope);
   const lockedUrls = file.requirements.flatMap(({ requirement }) => requirement.url ?? []).filter((url) => !isUrl(url));
   const indexNoteOn = indexNotes(file, layout, ownIndexes);
   const servesSeveral = content.otherEnvironments.size > 0;
@@ -88,8 +86,7 @@ function entryWriter(draft: CompiledDraft): (entry: LockEntry) => string {
 
   /** Whether a parent needs one of these extras of a package or, where that counts, the package with no extra. */
   const asks = (parent: string, name: string, extras: string[], countsPlain: boolean): boolean =>
-    entries
-      .filter((entry) => entry.name === parent)
+    (entriesByName.get(parent) ?? [])
       .flatMap(requirementsOf)
       .filter((need) => need.name === name)
       .some((need) => (need.extras.length === 0 ? countsPlain : need.extras.some((extra) => extras.includes(extra))));

@@ -20,7 +20,7 @@ export interface Header {
   digests: Record<string, string | undefined>;
 }
 
-// It starts with plain text, which a search can skip to.
+// The start of the line is matched by looking behind, since a pattern that starts with plain text is found faster.
 const HEADER_LINE = /reqs:(?<=^[ \t]*#[ \t]*reqs:)[ \t]+((?:format=\d|for=).*)$/gm;
 
 function environmentsOnLine(python: string, list: string): LockEnvironment[] {

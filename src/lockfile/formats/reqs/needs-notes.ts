@@ -29,7 +29,8 @@ export interface NoteContext {
 
 /**
  * Needs are recorded only where they are in force, so an entry that a merge brings from a lock for another Python must
- * not pass, and neither must one that lacks a platform of the list. A lone machine's platform does not count.
+ * not pass, and neither must one that lacks a platform of the list. A lone platform that is only the
+ * name of the machine is left out, so that entries from a teammate's machine pass.
  */
 export function noteContext(root: string, environments: LockEnvironment[]): NoteContext {
   const names = environments.map(({ python, platform, processor }) =>
@@ -96,7 +97,7 @@ const parseNote = memoize((note: string): { body: string; checksum: string; need
 });
 
 /** The needs in an entry's notes, or `undefined` when the entry or a note is not as it was written. */
-export function vouchedNeeds(entry: LockEntry, notes: string[], context: NoteContext): Needs[] | undefined {
+export function verifiedNeeds(entry: LockEntry, notes: string[], context: NoteContext): Needs[] | undefined {
   const facts = factsOf(entry, context);
   const lists: Needs[] = [];
   for (const note of notes) {

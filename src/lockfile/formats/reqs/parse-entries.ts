@@ -5,7 +5,7 @@ import { decodePercents } from '../../../requirements/locations.ts';
 import type { Site } from '../../../support/diagnostics.ts';
 import { splitLines } from '../../../support/encoding.ts';
 import { parsePins } from '../../parse-pins.ts';
-import { NOTE_END, NOTE_START, type NoteContext, vouchedNeeds } from './needs-notes.ts';
+import { NOTE_END, NOTE_START, type NoteContext, verifiedNeeds } from './needs-notes.ts';
 import { inWrittenOrder } from './sorted-by-hook.ts';
 
 export type LockBody = Pick<Lock, 'entries' | 'others' | 'markerFacts' | 'malformed'>;
@@ -79,7 +79,7 @@ function readEntries(written: string, label: string, context: NoteContext, lineN
   function start(next: StoredEntry | undefined): void {
     if (entry) {
       // pip would install an extra's needs, and no lock is written with one.
-      entry.needs = entry.hasExtras ? undefined : vouchedNeeds(entry, notes, context);
+      entry.needs = entry.hasExtras ? undefined : verifiedNeeds(entry, notes, context);
       entry.isEdited = !entry.needs;
     }
     if (next) body.entries.push(next);
@@ -126,12 +126,10 @@ const editsIn = ({ entries }: LockBody): number => entries.filter(({ isEdited })
 
 export function parseEntries(text: string, label: string, context: NoteContext): LockBody {
   const body = readEntries(text, label, context);
-  const unsorted =
-    editsIn(body) > 0 &&
-    inWrittenOrder(
-      text,
-      body.entries.filter(({ isExcluded }) => !isExcluded),
-    );
+  if (editsIn(body) === 0) return body;
+  // What looks like edits may be the work of a hook that sorts the file.
+  const pins = body.entries.filter(({ isExcluded }) => !isExcluded);
+  const unsorted = inWrittenOrder(text, pins);
   const restored = unsorted && readEntries(unsorted.text, label, context, unsorted.lineNumbers);
   return restored && editsIn(restored) < editsIn(body) ? restored : body;
 }

@@ -89,23 +89,20 @@ function headerLines(content: LockContent): string[] {
   ];
 }
 
+/** pip takes no marker on an editable, and an excluded package is not installed, so it needs no hashes. */
+function asWritten(entry: LockEntry): LockEntry {
+  const written = entry.source?.editable ? { ...entry, marker: undefined } : entry;
+  return entry.isExcluded ? { ...written, hashes: [] } : written;
+}
+
 export function renderLock(content: LockContent): string {
   const { entries, optionLines, markerFacts, root } = content;
   const context = noteContext(root, allEnvironments(content));
-  // pip takes no marker on an editable.
-  const written = entries.map((entry) =>
-    entry.source?.editable || entry.isExcluded
-      ? {
-          ...entry,
-          marker: entry.source?.editable ? undefined : entry.marker,
-          hashes: entry.isExcluded ? [] : entry.hashes,
-        }
-      : entry,
-  );
+  const written = entries.map(asWritten).sort(compareEntries);
   return [
     ...headerLines(content),
     ...optionLines,
-    ...written.sort(compareEntries).map((entry) => entryText(entry, context)),
+    ...written.map((entry) => entryText(entry, context)),
     ...(markerFacts.length > 0 ? ['', ...markerFacts.map(factLine).sort()] : []),
     '',
   ].join('\n');

@@ -5,13 +5,13 @@ import type { StoredEntry } from '../../../model/lock.ts';
 import { splitLines } from '../../../support/encoding.ts';
 import { compareEntries } from './entry-order.ts';
 
-export interface Unsorted {
+interface Unsorted {
   text: string;
   /** For each line of `text`, its number in the file. */
   lineNumbers: number[];
 }
 
-/** The lock in the order that reqs writes. `undefined` when it is in that order. `pins` are in the file's. */
+/** The lock in the order that reqs writes. `undefined` when it is in that order. `pins` are those of `text`. */
 export function inWrittenOrder(text: string, pins: StoredEntry[]): Unsorted | undefined {
   if (!pins.some(({ source }) => source)) return undefined;
   const lines = splitLines(text).map((line, at) => ({ line, number: at + 1 }));
