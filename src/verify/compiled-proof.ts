@@ -27,9 +27,8 @@ import { type Line, siteOf } from '../requirements/flatten.ts';
 import type { Snapshot } from '../snapshot/snapshot.ts';
 import { minorOf } from '../standards/versions.ts';
 import { groupBy, memoize } from '../support/collections.ts';
-import { listOf, quoted } from '../support/words.ts';
 import { fromOtherIndexes, sourcesAgainstHeader, sourcesNothingGives } from './compiled-sources.ts';
-import { type Finding, missingPins, pinsOutOfRange, staleLock } from './findings.ts';
+import { type Finding, missingPins, namesOf, pinsOutOfRange, staleLock } from './findings.ts';
 import { hasUnreadLines } from './lock-walk.ts';
 
 /** A venv's scope comes from all its locks, so it is not worked out again for each. */
@@ -73,9 +72,6 @@ type Reading = ReturnType<typeof read>;
 
 const readings = (snapshot: Snapshot) =>
   memoize((loaded: TargetInputs) => memoize((lock: Lock) => read(snapshot, loaded, lock)));
-
-const namesOf = (pins: StoredEntry[]): string =>
-  pins.length > 3 ? `${pins.length} packages` : listOf(pins.map(({ name, origin }) => quoted(name || origin.text)));
 
 function missingLines({ loaded, lock, given, layout, scope, pinsFor }: Reading): Finding[] {
   const lines = [...loaded.lines, ...given.lines.map((line) => ({ ...line, chain: [] }))];

@@ -4,12 +4,19 @@ import type { Venv } from '../project/workspace.ts';
 import { type Line, siteOf } from '../requirements/flatten.ts';
 import { uniqueBy } from '../support/collections.ts';
 import { type Code, type Diagnostic, error, note, type Site } from '../support/diagnostics.ts';
+import { listOf, quoted } from '../support/words.ts';
 import { fixCommand } from './hints.ts';
 
 export const MAX_LISTED = 10;
 
 /** Something about a lock, which each venv that lists the lock reports in its own name. */
 export type Finding = (venv: Venv) => Diagnostic;
+
+/** The entries' names, or else their number. A path with no name is given as it is written. */
+export const namesOf = (entries: StoredEntry[], pluralNoun = 'packages'): string =>
+  entries.length > 3
+    ? `${entries.length} ${pluralNoun}`
+    : listOf(entries.map(({ name, origin }) => quoted(name || origin.text)));
 
 type Context = Partial<Pick<Diagnostic, 'package' | 'sites' | 'details'>>;
 

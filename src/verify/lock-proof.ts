@@ -14,8 +14,7 @@ import { areSameMarker, canHoldTogether } from '../standards/marker-logic.ts';
 import { formatMarker } from '../standards/markers.ts';
 import { groupBy, sortedUnique, uniqueBy } from '../support/collections.ts';
 import { type Site, where } from '../support/diagnostics.ts';
-import { listOf, quoted } from '../support/words.ts';
-import { type Finding, MAX_LISTED, missingPin, problem, staleLock } from './findings.ts';
+import { type Finding, MAX_LISTED, missingPin, namesOf, problem, staleLock } from './findings.ts';
 import { hasUnreadLines, isLine, type Root, type WalkedScope, walkLock } from './lock-walk.ts';
 
 /** One way in which the lock has fallen behind its lines. */
@@ -30,13 +29,16 @@ function editFindings({ label, entries, others, hasUntracedEdit }: Lock): Findin
   const edited = entries.filter(({ isEdited }) => isEdited);
   const findings: Finding[] = [];
   if (edited.length > 0) {
-    const names = edited.length > 3 ? `${edited.length} entries` : listOf(edited.map(({ name }) => quoted(name)));
     const isRewritten = edited.length === entries.length && edited.length > 1;
     findings.push(
-      problem('edited-lock', `\`${label}\` was edited: the \`# needs\` notes do not vouch for ${names}`, {
-        package: edited.length === 1 ? edited[0]?.name : undefined,
-        sites: edited.slice(0, isRewritten ? 1 : MAX_LISTED).map(({ origin }) => origin),
-      }),
+      problem(
+        'edited-lock',
+        `\`${label}\` was edited: the \`# needs\` notes do not vouch for ${namesOf(edited, 'entries')}`,
+        {
+          package: edited.length === 1 ? edited[0]?.name : undefined,
+          sites: edited.slice(0, isRewritten ? 1 : MAX_LISTED).map(({ origin }) => origin),
+        },
+      ),
     );
   }
   if (hasUntracedEdit) {
@@ -109,7 +111,7 @@ function entryStaleness(loaded: TargetInputs, lock: Lock, venvScopes: WalkedScop
         const node = venvScope.closure.reached.get(entry);
         return node ? { venvScope, node } : [];
       });
-      if (occurrences.length === 0) return { reason: `nothing needs \`${entry.name}\``, site: entry.origin };
+      if (occurrences.length === 0) return { reason: `nothing needs ${namesOf([entry])}`, site: entry.origin };
       if (entry.source?.editable || hasUnreadLines(loaded)) return [];
       const among = entry.onlyFor ? occurrences.map(({ venvScope }) => venvScope) : venvScopes;
       const marker = entryMarker(occurrences, among);
