@@ -14,7 +14,7 @@ export interface IncludedLock {
   chain: IncludeStep[];
 }
 
-export interface WithoutLocks extends Pick<Flattened, 'lines' | 'options' | 'unreadMetadata' | 'remoteIncludes'> {
+export interface WithoutLocks extends Flattened {
   includedLocks: IncludedLock[];
   /** The pins of those locks, as they are now. */
   lockedLines: Line[];
@@ -52,13 +52,12 @@ export function withoutLocks(
   for (const { target } of includedLocks.filter((each) => each.target.settings.emit_index))
     options.push(...flattenedOf(target).options.filter(isHandWritten));
   const read = [...seen].map(flattenedOf);
-  const unreadMetadata = read.flatMap((each) => each.unreadMetadata);
-  const remoteIncludes = read.flatMap((each) => each.remoteIncludes);
   return {
+    ...own,
     lines,
     options,
-    unreadMetadata,
-    remoteIncludes,
+    unreadMetadata: read.flatMap((each) => each.unreadMetadata),
+    remoteIncludes: read.flatMap((each) => each.remoteIncludes),
     includedLocks,
     lockedLines: own.lines.filter((line) => !isHandWritten(line)),
   };

@@ -2,7 +2,7 @@ import { withExtrasDecided } from '../requirements/extra-markers.ts';
 import { type Flattened, flatten, type Line, nothingFlattened, type Option } from '../requirements/flatten.ts';
 import { type FileNode, type IncludedFiles, IncludeGraph } from '../requirements/include-graph.ts';
 import type { Reader, RequirementsFile } from '../requirements/reader.ts';
-import { memoize, unique, uniqueBy } from '../support/collections.ts';
+import { getOrCompute, memoize, unique, uniqueBy } from '../support/collections.ts';
 import { type Diagnostic, error, fail, type Site, where } from '../support/diagnostics.ts';
 import { MAX_REACHED_LINES } from '../support/limits.ts';
 import { type WithoutLocks, withoutLocks } from './included-locks.ts';
@@ -10,13 +10,13 @@ import { localPackageSources } from './local-package-sources.ts';
 import { outputLookup } from './output-lookup.ts';
 import { overridesReader } from './overrides.ts';
 import { indexConflicts, indexOptionsOfLines, indexOptionsOfSetting, overriddenIndexes } from './package-indexes.ts';
-import { type SourcedLists, withSourcesApplied } from './sourced-lists.ts';
+import { sourcedEntries } from './sourced-lists.ts';
 import { staticMetadata } from './static-metadata.ts';
 import { tableInputs } from './table-inputs.ts';
 import { type UvSourceTables, usesUvSources, uvSourceTables } from './uv-sources.ts';
 import type { Target, Venv, Workspace } from './workspace.ts';
 
-export interface TargetInputs extends Flattened, WithoutLocks {
+export interface TargetInputs extends WithoutLocks {
   target: Target;
   graph: IncludedFiles;
   /** Where a message about the whole target points: its `.in` file, or else its table. */
@@ -65,44 +65,51 @@ function missingTarget({ name, siteInReqs }: Target): Diagnostic {
 export const uniqueDiagnostics = (diagnostics: Diagnostic[]): Diagnostic[] =>
   uniqueBy(diagnostics, ({ message, sites, venv }) => [message, venv, ...sites.map(where)].join('\n'));
 
-const withCopies = ({ nodes, diagnostics }: IncludedFiles, copies: Map<FileNode, FileNode>): IncludedFiles => ({
-  nodes: copies.size > 0 ? new Map([...nodes].map(([path, node]) => [path, copies.get(node) ?? node])) : nodes,
-  diagnostics,
-});
+/** The files that a target's lines and overrides are written in. */
+export const pathsReadBy = ({ files, overrides }: TargetInputs): string[] =>
+  [...files, ...overrides.map(({ file }) => file)].map(({ path }) => path);
+
+const eachLineOnce = (lines: Line[]): Line[] => uniqueBy(lines, ({ origin }) => origin);
+
+function withCopies(graph: IncludedFiles, copies: Map<FileNode, FileNode>): IncludedFiles {
+  if (copies.size === 0) return graph;
+  const nodes = new Map([...graph.nodes].map(([path, node]) => [path, copies.get(node) ?? node]));
+  return { nodes, diagnostics: graph.diagnostics };
+}
+
+/** The lines to which `[tool.uv.sources]` has given a source or an index. Each such line has a new origin. */
+function linesWithUvSource(flattened: Flattened, asWritten: Flattened): Line[] {
+  if (flattened.lines === asWritten.lines) return [];
+  const written = new Set(asWritten.lines.map(({ origin }) => origin));
+  return flattened.lines.filter(({ origin, source, index }) => !written.has(origin) && (source || index));
+}
 
 export function loadInputs(workspace: Workspace, reader: Reader, env: NodeJS.ProcessEnv): Inputs {
-  // An include of a lock of the same venv means its `.in` file, so only targets with the same venvs share a graph.
-  const graphs = new Map<string, IncludeGraph>();
   const targetsByLock = new Map(workspace.targets.map((target) => [target.lock, target]));
+  const isLock = (path: string): boolean => targetsByLock.has(path);
   const hasTables = workspace.targets.some(({ table }) => table);
   const declaredAt = tableInputs(workspace, reader);
-  function sharedGraphOf({ venvs }: Target): IncludeGraph {
-    const key = venvs.map(({ name }) => name).join('\n');
-    const graph =
-      graphs.get(key) ??
-      new IncludeGraph(reader, env, outputLookup(workspace, venvs), (path) => targetsByLock.has(path), declaredAt);
-    graphs.set(key, graph);
-    return graph;
-  }
+  const overridesOf = overridesReader(reader, env);
+  const metadataIn = memoize((folder: string) => staticMetadata(folder, { workspace, reader }));
   const uvSources = uvSourceTables(reader, workspace.projects);
   const usesSources = memoize(({ root, pyproject }: Target['project']) => usesUvSources(root, pyproject.data));
   // pip-compile knows nothing of `[tool.uv.sources]`.
   const followsUvSources = ({ settings, project }: Target): boolean =>
     settings.resolver === 'uv' && usesSources(project);
-  const metadataIn = memoize((folder: string) => staticMetadata(folder, { workspace, reader }));
-  const filesOfTarget = memoize((target: Target): { graph: IncludedFiles; sourced?: SourcedLists } => {
-    const shared = sharedGraphOf(target);
-    const start = shared.add(target.input);
-    if (!start || !hasTables) return { graph: shared };
-    const decided = withExtrasDecided(start);
-    const sourced = followsUvSources(target)
-      ? withSourcesApplied(decided.get(start) ?? start, target.project.root, uvSources)
-      : undefined;
-    if (decided.size === 0 && !sourced?.copies.size) return { graph: shared, sourced };
-    return { graph: withCopies(withCopies(shared, decided), sourced?.copies ?? new Map()), sourced };
+
+  // An include of a lock of the same venv means its `.in` file, so only targets with the same venvs share a graph.
+  const graphs = new Map<string, IncludeGraph>();
+  const graphOf = memoize(({ venvs, input }: Target): IncludedFiles => {
+    const key = venvs.map(({ name }) => name).join('\n');
+    const shared = getOrCompute(
+      graphs,
+      key,
+      () => new IncludeGraph(reader, env, outputLookup(workspace, venvs), isLock, declaredAt),
+    );
+    const start = shared.add(input);
+    return start && hasTables ? withCopies(shared, withExtrasDecided(start)) : shared;
   });
-  const graphOf = (target: Target): IncludedFiles => filesOfTarget(target).graph;
-  const overridesOf = overridesReader(reader, env);
+
   let reachedLines = 0;
   const asWrittenOf = memoize((target: Target): Flattened => {
     const node = graphOf(target).nodes.get(target.input);
@@ -115,14 +122,18 @@ export function loadInputs(workspace: Workspace, reader: Reader, env: NodeJS.Pro
       hints: ['include the large files in fewer targets'],
     });
   });
-  const flattenedOf = memoize((target: Target): Flattened => {
-    const { graph, sourced } = filesOfTarget(target);
-    const node = sourced?.copies.size ? graph.nodes.get(target.input) : undefined;
-    return node ? flatten(node, target.project.root, { withSources: true }) : asWrittenOf(target);
+
+  const withUvSources = memoize((target: Target): Flattened => {
+    const start = graphOf(target).nodes.get(target.input);
+    if (!start || !hasTables || !followsUvSources(target)) return asWrittenOf(target);
+    const { byFile, diagnostics } = sourcedEntries(start, target.project.root, uvSources);
+    const flat = byFile.size > 0 ? flatten(start, target.project.root, byFile) : asWrittenOf(target);
+    return { ...flat, diagnostics: [...flat.diagnostics, ...diagnostics] };
   });
+
   const ofTarget = memoize((target: Target): TargetInputs => {
-    const [asWritten, flattened] = [asWrittenOf(target), flattenedOf(target)];
-    const own = withoutLocks(target, flattenedOf, targetsByLock);
+    const asWritten = asWrittenOf(target);
+    const own = withoutLocks(target, withUvSources, targetsByLock);
     const overrides = overridesOf(target.project, target.firstVenv).lines;
     const local = followsUvSources(target)
       ? localPackageSources(
@@ -131,62 +142,48 @@ export function loadInputs(workspace: Workspace, reader: Reader, env: NodeJS.Pro
         )
       : { lines: [], diagnostics: [] };
     const lines = [...own.lines, ...local.lines];
-    const written = new Set(flattened === asWritten ? [] : asWritten.lines.map(({ origin }) => origin));
-    const placed = flattened === asWritten ? [] : flattened.lines.filter(({ origin }) => !written.has(origin));
-    const sourceFaults = [...(filesOfTarget(target).sourced?.diagnostics ?? []), ...local.diagnostics];
     return {
       target,
       graph: graphOf(target),
       site: target.table && !reader.file(target.input) ? target.table.siteOf() : { file: reader.label(target.input) },
       asWritten,
       overrides,
-      ...flattened,
       ...own,
       lines,
-      sourcedByUv: [...placed.filter(({ source, index }) => source || index), ...local.lines],
+      sourcedByUv: [...linesWithUvSource(withUvSources(target), asWritten), ...local.lines],
       options: [...own.options, ...indexOptionsOfLines(lines, target.project.root)],
-      diagnostics: [...flattened.diagnostics, ...sourceFaults],
+      diagnostics: [...own.diagnostics, ...local.diagnostics],
     };
   });
+
   const ofVenv = memoize((venv: Venv): VenvInputs => {
     const targets = venv.targets.map(ofTarget);
     const nearestFirst = targets.flatMap(({ lines }) => lines).sort((a, b) => a.chain.length - b.chain.length);
-    const inRole = (role: Line['role']): Line[] =>
-      uniqueBy(
-        nearestFirst.filter((line) => line.role === role),
-        ({ origin }) => origin,
-      );
-    const requirements = inRole('requirement');
-    const required = new Set(requirements.map(({ origin }) => origin));
+    const inRole = (role: Line['role']): Line[] => nearestFirst.filter((line) => line.role === role);
     const ownProjects = venv.targets
       .filter(({ firstVenv }) => firstVenv.ownName === venv.ownName)
       .map(({ project }) => project);
-    const overrides = unique([venv.project, ...ownProjects]).map((project) => overridesOf(project, venv));
+    const overrideFiles = unique([venv.project, ...ownProjects]).map((project) => overridesOf(project, venv));
+    const overrides = eachLineOnce(overrideFiles.flatMap(({ lines }) => lines));
     const options = uniqueBy(
       [...targets.flatMap(({ options }) => options), ...indexOptionsOfSetting(venv)],
       ({ origin, name, value }) => `${where(origin)} ${name} ${value}`,
     );
     return {
       venv,
-      overrides: uniqueBy(
-        overrides.flatMap(({ lines }) => lines),
-        ({ origin }) => origin,
-      ),
+      overrides,
       targets,
-      lines: [...requirements, ...inRole('constraint').filter(({ origin }) => !required.has(origin))],
+      lines: eachLineOnce([...inRole('requirement'), ...inRole('constraint')]),
       options,
       diagnostics: uniqueDiagnostics([
         ...unique(targets.map(({ graph }) => graph)).flatMap(({ diagnostics }) => diagnostics),
-        ...[...targets, ...overrides].flatMap(({ diagnostics }) => diagnostics),
+        ...[...targets, ...overrideFiles].flatMap(({ diagnostics }) => diagnostics),
         ...indexConflicts(venv, options),
-        ...overriddenIndexes(
-          venv,
-          options,
-          overrides.flatMap(({ lines }) => lines),
-        ),
+        ...overriddenIndexes(venv, options, overrides),
       ]),
     };
   });
+
   const filesOf = memoize((venv: Venv) => new Set(venv.targets.flatMap((target) => [...ofTarget(target).files])));
   const venvsReaching = (file: RequirementsFile): Venv[] => workspace.venvs.filter((venv) => filesOf(venv).has(file));
   return { workspace, reader, uvSources, ofTarget, ofVenv, venvsReaching };

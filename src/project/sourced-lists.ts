@@ -15,9 +15,9 @@ interface Owner extends ListContext {
   folder: string;
 }
 
-export interface SourcedLists {
-  /** Copies of the files below a target's own. There are none where no line has a source. */
-  copies: Map<FileNode, FileNode>;
+interface SourcedEntries {
+  /** The new entries of each file in which some line has a source. */
+  byFile: Map<FileNode, Entry[]>;
   diagnostics: Diagnostic[];
 }
 
@@ -63,7 +63,7 @@ function placed(
   };
 }
 
-export function withSourcesApplied(start: FileNode, root: string, tables: UvSourceTables): SourcedLists {
+export function sourcedEntries(start: FileNode, root: string, tables: UvSourceTables): SourcedEntries {
   const diagnostics: Diagnostic[] = [];
   function entriesUnder(owner: Owner, entry: RequirementEntry): RequirementEntry[] {
     if (!owner.group && !tables.isProject(owner.folder)) return [entry];
@@ -76,24 +76,20 @@ export function withSourcesApplied(start: FileNode, root: string, tables: UvSour
     }
   }
   const entriesFor = (entry: Entry, owners: Owner[]): Entry[] =>
-    entry.kind !== 'requirement' || owners.length === 0
+    entry.kind !== 'requirement'
       ? [entry]
       : uniqueBy(
           owners.flatMap((owner) => entriesUnder(owner, entry)),
           ({ requirement: { url, marker }, index }) => `${url} ${index?.table?.name}${formatTail(marker)}`,
         );
 
-  const copies = new Map<FileNode, FileNode>();
+  const byFile = new Map<FileNode, Entry[]>();
   for (const [node, owners] of ownersBelow(start)) {
-    const { file } = node;
-    const entries = owners.length > 0 ? file.entries.flatMap((entry) => entriesFor(entry, owners)) : file.entries;
-    const isSame = entries.length === file.entries.length && entries.every((entry, at) => entry === file.entries[at]);
-    copies.set(node, isSame ? { ...node } : { ...node, file: { ...file, entries }, withoutSources: file });
+    if (owners.length === 0) continue;
+    const written = node.file.entries;
+    const entries = written.flatMap((entry) => entriesFor(entry, owners));
+    const isSame = entries.length === written.length && entries.every((entry, at) => entry === written[at]);
+    if (!isSame) byFile.set(node, entries);
   }
-  if (![...copies.values()].some(({ withoutSources }) => withoutSources)) return { copies: new Map(), diagnostics };
-  for (const copy of copies.values())
-    copy.includes = copy.includes.map((include) =>
-      include.node && include.entry.flag === '-r' ? { ...include, node: copies.get(include.node) } : include,
-    );
-  return { copies, diagnostics };
+  return { byFile, diagnostics };
 }

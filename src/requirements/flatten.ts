@@ -9,7 +9,7 @@ import type { FileNode, Include } from './include-graph.ts';
 import { type DirectUrl, isRemote, isUrl, resolvePath, sourceOf } from './locations.ts';
 import type { OptionName } from './options.ts';
 import type { OwnIndex, PackageIndex } from './package-index.ts';
-import type { OptionEntry, Origin, RequirementEntry } from './parse.ts';
+import type { Entry, OptionEntry, Origin, RequirementEntry } from './parse.ts';
 import type { RequirementsFile } from './reader.ts';
 
 export type Role = 'requirement' | 'constraint';
@@ -90,9 +90,9 @@ export const nothingFlattened = (): Flattened => ({
 
 /**
  * All that a file asks for, itself or through its includes. Whatever is reached through `-c` only constrains.
- * Without `withSources` the lines are those that a wheel would publish, which `[tool.uv.sources]` does not change.
+ * `replaced` has other entries for some files, which count where the file is required and not where it constrains.
  */
-export function flatten(start: FileNode, root: string, { withSources = false } = {}): Flattened {
+export function flatten(start: FileNode, root: string, replaced?: ReadonlyMap<FileNode, Entry[]>): Flattened {
   const flat = nothingFlattened();
   const visited = { requirement: new Map<FileNode, string[][]>(), constraint: new Map<FileNode, string[][]>() };
 
@@ -138,10 +138,11 @@ export function flatten(start: FileNode, root: string, { withSources = false } =
       });
     }
     visited[role].set(node, [...earlier, texts]);
-    const file = node.withoutSources ?? node.file;
+    const { file } = node;
     const firstVisit = !flat.files.has(file);
     flat.files.add(file);
-    for (const entry of (withSources ? node.file : file).entries) {
+    const entries = role === 'requirement' ? replaced?.get(node) : undefined;
+    for (const entry of entries ?? file.entries) {
       const reached = { origin: entry.origin, file, chain };
       // Lines are told apart by their origins, and with an include's marker added this is a different line.
       if (conditions.length > 0) reached.origin = { ...entry.origin };

@@ -23,8 +23,6 @@ export interface Include extends LinkFacts {
 
 export interface FileNode {
   file: RequirementsFile;
-  /** The file as it is written, where `file` has `[tool.uv.sources]` applied to its lines. */
-  withoutSources?: RequirementsFile;
   includes: Include[];
   /** The longest chain of includes below this file. */
   height: number;

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { includeOverview } from '../../src/features/graph/graph.ts';
 import { settingsDigest } from '../../src/lockfile/formats/reqs/digest.ts';
 import { formatLocation } from '../../src/requirements/locations.ts';
 import { canHoldTogether, markersImply } from '../../src/standards/marker-logic.ts';
@@ -27,6 +28,7 @@ function read(project, files = LIB, settings = {}) {
     indexes: venv.options.map(({ value }) => value),
     faults: venv.diagnostics,
     digest: settingsDigest(target),
+    graph: includeOverview(inputs, workspace.venvs),
   };
 }
 
@@ -126,6 +128,15 @@ test.each([
 ])('the source %j is refused, with its line', (lib, words) => {
   const [{ message, sites, hints }] = read({ dependencies: ['lib'], uv: { sources: { lib } } }).faults;
   expect([message, sites[0].line > 1, hints.length > 0]).toEqual([expect.stringContaining(words), true, true]);
+});
+
+test('`graph` shows what a list includes, whether or not its lines have sources', () => {
+  const project = { groups: { dev: ['lib', { 'include-group': 'lint' }], lint: ['oak'] }, target: { groups: ['dev'] } };
+  const { graph } = read({ ...project, uv: { sources: { lib: { path: 'libs/lib' } } } });
+  expect(graph.files.get('pyproject.toml (group dev)').edges).toEqual([
+    { flag: '-r', to: 'pyproject.toml (group lint)' },
+  ]);
+  expect(graph).toEqual(read(project).graph);
 });
 
 test('a member with no source is refused, as by uv', () => {

@@ -1,6 +1,7 @@
 import { dirname, join, resolve } from 'node:path';
 import { parse } from 'smol-toml';
 import { venvsPath } from '../../project/config.ts';
+import { pathsReadBy } from '../../project/inputs.ts';
 import { interpreterOf } from '../../project/interpreter.ts';
 import { readToml } from '../../project/pyproject.ts';
 import { valueAt } from '../../project/toml-positions.ts';
@@ -15,7 +16,6 @@ import { pythonAtHand } from '../../tools/python/python-at-hand.ts';
 import { adopt } from './adopt.ts';
 import { type InitContext, mergeWarnings } from './context.ts';
 import { offerNewTargets } from './new-targets.ts';
-import { pathsReadBy } from './noted-inputs.ts';
 import { pinnedPythonOf } from './project-python.ts';
 import { type InitConfig, renderTables } from './render-tables.ts';
 import { findRequirementFiles } from './requirement-files.ts';

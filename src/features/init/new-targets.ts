@@ -1,11 +1,10 @@
 // What a second `init` offers: the files that no target lists, includes or writes.
 
-import { loadInputs } from '../../project/inputs.ts';
+import { loadInputs, pathsReadBy } from '../../project/inputs.ts';
 import { loadWorkspace } from '../../project/workspace.ts';
 import { readCompiledFiles } from './adopt.ts';
 import { reportCompilation } from './compiled-candidates.ts';
 import type { InitContext } from './context.ts';
-import { pathsReadBy } from './noted-inputs.ts';
 import { planTargets } from './plan-targets.ts';
 import { tablesOf } from './plan-venvs.ts';
 import { renderTables, tomlValue } from './render-tables.ts';

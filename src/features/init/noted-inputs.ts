@@ -2,7 +2,7 @@
 
 import { dirname } from 'node:path';
 import { foldersAbove, type NotedInput, notedInputs } from '../../lockfile/formats/compiled/compiled-file.ts';
-import type { TargetInputs } from '../../project/inputs.ts';
+import { pathsReadBy, type TargetInputs } from '../../project/inputs.ts';
 import { listIn } from '../../requirements/declared.ts';
 import { isRemote, resolvePath } from '../../requirements/locations.ts';
 import { normalizeName } from '../../standards/names.ts';
@@ -10,10 +10,6 @@ import { unique } from '../../support/collections.ts';
 import { realPath } from '../../support/files.ts';
 import type { Compilation } from './candidate.ts';
 import { placesOf } from './lock-inputs.ts';
-
-/** The files that a target's lines and overrides are written in. */
-export const pathsReadBy = ({ asWritten, overrides }: TargetInputs): string[] =>
-  [...asWritten.files, ...overrides.map(({ file }) => file)].map(({ path }) => path);
 
 /** The first input that the notes name and the target does not read. `locksOf` gives the locks of an `.in` file. */
 export function unreadInput(

@@ -4,6 +4,7 @@ import { recordedScope } from '../../lockfile/venv-environment.ts';
 import { anyVersionOf } from '../../model/pin.ts';
 import { applyTogether, mayHold } from '../../model/scope.ts';
 import { findInFiles } from '../../project/discover.ts';
+import { pathsReadBy } from '../../project/inputs.ts';
 import type { Venv } from '../../project/workspace.ts';
 import type { Demand, Line } from '../../requirements/flatten.ts';
 import { isPinsFile, type Origin } from '../../requirements/parse.ts';
@@ -91,15 +92,7 @@ export function reviewPins(snapshot: Snapshot, venvs: Venv[]): PinsReview {
     if (isUnneeded) findings.push({ code: 'unneeded-override', message });
     bounds.push({ ...use, findings });
   }
-  const reached = new Set(
-    workspace.venvs.flatMap((venv) =>
-      inputs
-        .ofVenv(venv)
-        .targets.flatMap(({ files, overrides }) =>
-          [...files, ...overrides.map(({ file }) => file)].map(({ path }) => path),
-        ),
-    ),
-  );
+  const reached = new Set(workspace.targets.map(inputs.ofTarget).flatMap(pathsReadBy));
   const pinsFiles = workspace.projects.flatMap(({ root }) => findInFiles(root)).filter(isPinsFile);
   return { bounds, orphans: pinsFiles.filter((path) => !reached.has(path)).map((path) => reader.label(path)) };
 }
