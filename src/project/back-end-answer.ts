@@ -3,12 +3,13 @@
 import { join } from 'node:path';
 import type { ListName } from '../requirements/declared.ts';
 import type { Reader } from '../requirements/reader.ts';
-import { comparisonsIn, reduceMarker } from '../standards/markers.ts';
-import { normalizeName } from '../standards/names.ts';
+import { mentionsExtra, reduceMarker } from '../standards/markers.ts';
+import { leadingName, normalizeName } from '../standards/names.ts';
 import { compareVersionTexts } from '../standards/versions.ts';
 import { unique } from '../support/collections.ts';
 import { splitLines } from '../support/encoding.ts';
-import { isFile, readBytes } from '../support/files.ts';
+import { readBytes } from '../support/files.ts';
+import { setupFilesIn } from './pyproject.ts';
 import { addRequirement, emptyContent, type ListContent } from './pyproject-lists.ts';
 
 export interface BackEndAnswer {
@@ -19,11 +20,10 @@ export interface BackEndAnswer {
 
 /** The file in which a package most likely says what it requires. */
 export const metadataFileIn = (folder: string): string =>
-  ['setup.cfg', 'setup.py']
-    .map((name) => join(folder, name))
-    .find((path) => isFile(path) && (path.endsWith('.py') || /_require/.test(String(readBytes(path))))) ??
+  setupFilesIn(folder).find((path) => path.endsWith('.py') || /_require/.test(String(readBytes(path)))) ??
   join(folder, 'pyproject.toml');
 
+/** Gives the values of a header of `METADATA`, which is named in lower case and with its colon. */
 function fieldsOf(metadata: string): (field: string) => string[] {
   const headers = splitLines((metadata.split(/\r?\n\r?\n/)[0] ?? '').replace(/\r?\n[ \t]+/g, ' '));
   return (field) =>
@@ -86,8 +86,8 @@ export function backEndAnswer(folder: string, reader: Reader): BackEndAnswer | u
   );
   const all = emptyContent();
   for (const written of valuesOf('requires-dist:')) {
-    // The back end gives no positions, so the first line that names the package is the best there is.
-    const name = normalizeName(/^[\w.-]*/.exec(written)?.[0] ?? '');
+    // The back end gives no positions, so take the first line that names the package.
+    const name = leadingName(written);
     const line = Math.max(1, wordsByLine.findIndex((words) => words.includes(name)) + 1);
     addRequirement(all, written, { file: reader.label(source), line, text: written });
   }
@@ -95,7 +95,7 @@ export function backEndAnswer(folder: string, reader: Reader): BackEndAnswer | u
   function contentOf({ name: extra }: ListName): ListContent {
     const entries = all.entries.flatMap((entry) => {
       const { marker } = entry.requirement;
-      if (!marker || !comparisonsIn(marker).some(({ variable }) => variable === 'extra')) return extra ? [] : entry;
+      if (!mentionsExtra(marker)) return extra ? [] : entry;
       const rest = reduceMarker(marker, { extra });
       if (rest === false) return [];
       const requirement = { ...entry.requirement, marker: rest === true ? undefined : rest };

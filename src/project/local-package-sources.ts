@@ -6,6 +6,7 @@ import { listIn, type UnreadMetadata } from '../requirements/declared.ts';
 import type { Line } from '../requirements/flatten.ts';
 import { type DirectUrl, sourceOf } from '../requirements/locations.ts';
 import type { Origin } from '../requirements/parse.ts';
+import { emptyFile } from '../requirements/reader.ts';
 import { canHoldTogether, markersImply } from '../standards/marker-logic.ts';
 import { type Marker, reduceMarker } from '../standards/markers.ts';
 import { formatTail, type Requirement } from '../standards/requirement.ts';
@@ -93,7 +94,7 @@ export function localPackageSources(
       const source = placement.source ?? (need.url && !index ? sourceOf(need.url, false, use.folder) : undefined);
       uses.push(...usesOf({ source, extras: need.extras, marker, chain: use.chain }));
       if (!entry) continue;
-      const file = { path: entry.file.path, label: entry.file.label, entries: [], diagnostics: [], isCompiled: false };
+      const file = emptyFile(entry.file);
       const demand = { name: need.name, extras: [], specifiers: [], marker, source, index };
       found.push({ ...demand, role: 'constraint', hashes: [], origin: entry.origin, file, chain: use.chain });
     }

@@ -4,6 +4,7 @@ import { fileURLToPath } from 'node:url';
 import { listIn } from '../requirements/declared.ts';
 import { type Line, type Option, siteOf } from '../requirements/flatten.ts';
 import type { PackageIndex } from '../requirements/package-index.ts';
+import { emptyFile } from '../requirements/reader.ts';
 import { canHoldTogether } from '../standards/marker-logic.ts';
 import { formatTail } from '../standards/requirement.ts';
 import { uniqueBy } from '../support/collections.ts';
@@ -39,9 +40,8 @@ export function indexOptionsOfLines(lines: Line[], root: string): Option[] {
 
 export function indexOptionsOfSetting({ settings, project, siteOf: siteOfKey }: Venv): Option[] {
   return Object.entries(settings.package_indexes ?? {}).map(([name, url]) => {
-    const { path, label } = project.pyproject;
-    const origin = { file: label, line: siteOfKey('package_indexes').line ?? 1, text: `${name} = "${url}"` };
-    const file = { path, label, entries: [], diagnostics: [], isCompiled: false };
+    const file = emptyFile(project.pyproject);
+    const origin = { file: file.label, line: siteOfKey('package_indexes').line ?? 1, text: `${name} = "${url}"` };
     return optionOf({ name, origin, file, chain: [] }, { url }, project.root);
   });
 }

@@ -1,17 +1,17 @@
 // A local package as a source of requirements: each of its lists as a file, with links to what that list names.
-import { dirname, join } from 'node:path';
+import { dirname } from 'node:path';
 import type { Declared, Link, LinkFacts, ListFile, ListName } from '../requirements/declared.ts';
 import { resolvePath } from '../requirements/locations.ts';
 import type { Origin, RequirementEntry } from '../requirements/parse.ts';
-import type { Reader } from '../requirements/reader.ts';
+import { emptyFile, type Reader } from '../requirements/reader.ts';
 import { normalizeName } from '../standards/names.ts';
-import { tableAt } from '../support/collections.ts';
+import { getOrCompute, tableAt } from '../support/collections.ts';
 import { type Diagnostic, error } from '../support/diagnostics.ts';
 import { isFile } from '../support/files.ts';
 import { pathKey } from '../support/paths.ts';
 import { didYouMean, listOf, quoted } from '../support/words.ts';
 import { type BackEndAnswer, backEndAnswer, metadataFileIn } from './back-end-answer.ts';
-import type { TomlFile } from './pyproject.ts';
+import { setupFilesIn, type TomlFile } from './pyproject.ts';
 import {
   DEPENDENCIES,
   describeList,
@@ -56,19 +56,18 @@ export class PackageSource {
   /** False for a `pyproject.toml` that only configures tools. */
   get isPackage(): boolean {
     const { data } = this.toml;
-    const hasSetup = ['setup.py', 'setup.cfg'].some((name) => isFile(join(this.folder, name)));
-    return hasSetup || 'project' in data || 'build-system' in data;
+    return 'project' in data || 'build-system' in data || setupFilesIn(this.folder).length > 0;
   }
 
   needsBackEnd = (kind: ListName['kind']): boolean => howGiven(this.toml, kind) === 'back-end';
 
-  /** As written, or `undefined` while only the back end knows them. */
-  namesOf(kind: 'extra' | 'group', fromBackEnd = this.needsBackEnd(kind)): string[] | undefined {
-    return fromBackEnd ? this.answer?.extras : namesOfKind(this.toml, kind);
+  /** As written, or `undefined` while only the back end knows them. See `linkTo` for `withinAnswer`. */
+  namesOf(kind: 'extra' | 'group', withinAnswer = false): string[] | undefined {
+    return withinAnswer || this.needsBackEnd(kind) ? this.answer?.extras : namesOfKind(this.toml, kind);
   }
 
-  mayHave(kind: 'extra' | 'group', written: string, fromBackEnd?: boolean): boolean {
-    return this.namesOf(kind, fromBackEnd)?.map(normalizeName).includes(normalizeName(written)) ?? true;
+  mayHave(kind: 'extra' | 'group', written: string, withinAnswer = false): boolean {
+    return this.namesOf(kind, withinAnswer)?.map(normalizeName).includes(normalizeName(written)) ?? true;
   }
 
   linksToAllExtras(origin: Origin): Link[] {
@@ -87,11 +86,7 @@ export class PackageSource {
     const path = fromBackEnd ? metadataFileIn(this.folder) : this.toml.path;
     const label = `${this.reader.label(path)} (${wanted})`;
     const key = `${path}\0${wanted}\0${fromBackEnd}`;
-    const declared = (): Declared => {
-      const read = this.lists.get(key) ?? this.read(list, { path, label }, origin, fromBackEnd);
-      this.lists.set(key, read);
-      return read;
-    };
+    const declared = () => getOrCompute(this.lists, key, () => this.read(list, { path, label }, origin, fromBackEnd));
     return {
       ...facts,
       entry: { kind: 'include', flag: '-r', written: wanted, origin },
@@ -116,9 +111,8 @@ export class PackageSource {
     const links = content.files.map((file) => this.linkToFile(file));
     const diagnostics = [...content.diagnostics];
     const follow = (kind: 'extra' | 'group', mention: Mention, facts?: LinkFacts): void => {
-      const byAnswer = fromBackEnd || undefined;
-      if (!this.mayHave(kind, mention.written, byAnswer))
-        diagnostics.push(unknownName(kind, mention, this.namesOf(kind, byAnswer) ?? []));
+      if (!this.mayHave(kind, mention.written, fromBackEnd))
+        diagnostics.push(unknownName(kind, mention, this.namesOf(kind, fromBackEnd) ?? []));
       else links.push(this.linkTo({ kind, name: normalizeName(mention.written) }, mention.origin, facts, fromBackEnd));
     };
     for (const group of content.groups) follow('group', group);
@@ -130,10 +124,8 @@ export class PackageSource {
     if (list.name === EVERY_EXTRA)
       for (const extra of this.answer?.extras ?? []) follow('extra', { written: extra, origin: askedAt });
     const file: ListFile = {
-      ...place,
+      ...emptyFile(place),
       entries: content.entries.filter((entry) => !isItself(entry)),
-      diagnostics: [],
-      isCompiled: false,
       list: { ...list, packageName, fromBackEnd },
     };
     return { file, links, diagnostics };

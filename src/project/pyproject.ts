@@ -29,6 +29,10 @@ export function findPyproject(start: string): string {
   });
 }
 
+/** Those of setuptools' own files that the folder has. */
+export const setupFilesIn = (folder: string): string[] =>
+  ['setup.cfg', 'setup.py'].map((name) => join(folder, name)).filter(isFile);
+
 /** Points out CR line ends and invisible spaces, which an editor does not show. */
 function syntaxHint(text: string, line = ''): string {
   if (/\r(?!\n)/.test(text)) return 'the file has CR line ends: save it with LF or CRLF';

@@ -2,7 +2,7 @@
 import { tryParse } from '../standards/cursor.ts';
 import { parseSpecifiers, satisfies } from '../standards/specifiers.ts';
 import { tableAt } from '../support/collections.ts';
-import { orNothing, type Site } from '../support/diagnostics.ts';
+import { orUndefined, type Site } from '../support/diagnostics.ts';
 import { isFile } from '../support/files.ts';
 import type { Inputs } from './inputs.ts';
 import { currentToml } from './pyproject.ts';
@@ -14,7 +14,7 @@ export function unmetRequiresPython(
   python: string,
   { reader, workspace }: Inputs,
 ): { range: string; site: Site } | undefined {
-  const [toml] = isFile(path) ? orNothing(() => [currentToml(path, reader, workspace.projects)]) : [];
+  const toml = isFile(path) ? orUndefined(() => currentToml(path, reader, workspace.projects)) : undefined;
   const range = toml && tableAt(toml.data, 'project')['requires-python'];
   if (!toml || typeof range !== 'string') return undefined;
   const clauses = tryParse(parseSpecifiers, range) ?? [];

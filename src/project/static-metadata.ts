@@ -1,15 +1,17 @@
 // What a local package requires, where that can be known without building it.
 
 import { join } from 'node:path';
+import { allOf } from '../model/environments.ts';
+import { comparison } from '../model/scope.ts';
 import type { ListName } from '../requirements/declared.ts';
 import { resolvePath } from '../requirements/locations.ts';
 import type { Origin, RequirementEntry } from '../requirements/parse.ts';
 import type { Reader } from '../requirements/reader.ts';
-import { combine, type Marker } from '../standards/markers.ts';
+import type { Marker } from '../standards/markers.ts';
 import { normalizeName } from '../standards/names.ts';
 import type { Requirement } from '../standards/requirement.ts';
 import { tableAt } from '../support/collections.ts';
-import { isError, orNothing } from '../support/diagnostics.ts';
+import { isError, orUndefined } from '../support/diagnostics.ts';
 import { targetWriting } from './package-source.ts';
 import { currentToml } from './pyproject.ts';
 import { DEPENDENCIES, howGiven, namesOfKind, readList } from './pyproject-lists.ts';
@@ -27,11 +29,8 @@ interface Sources {
   reader: Reader;
 }
 
-function inExtra(extra: string, marker: Marker | undefined): Marker | undefined {
-  if (!extra) return marker;
-  const asked: Marker = { kind: 'compare', variable: 'extra', operator: '==', value: extra, reversed: false };
-  return marker ? combine('and', [marker, asked]) : asked;
-}
+const inExtra = (extra: string, marker: Marker | undefined): Marker | undefined =>
+  extra ? allOf([marker, comparison('extra', '==', extra)]) : marker;
 
 /** The lines of a file that setuptools reads. `undefined` for a lock or an unlock, which this run may rewrite. */
 function entriesOf(path: string, { workspace, reader }: Sources): RequirementEntry[] | undefined {
@@ -60,4 +59,4 @@ function readMetadata(folder: string, sources: Sources): StaticMetadata | undefi
 
 /** `undefined` when a part of the metadata is dynamic or faulty, so that only the build back end can judge it. */
 export const staticMetadata = (folder: string, sources: Sources): StaticMetadata | undefined =>
-  orNothing(() => [readMetadata(folder, sources)])[0];
+  orUndefined(() => readMetadata(folder, sources));

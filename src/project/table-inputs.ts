@@ -3,7 +3,7 @@ import { basename, dirname, join } from 'node:path';
 import type { Declared, Link } from '../requirements/declared.ts';
 import { isRemote, resolvePath } from '../requirements/locations.ts';
 import type { Origin } from '../requirements/parse.ts';
-import type { Reader } from '../requirements/reader.ts';
+import { emptyFile, type Reader } from '../requirements/reader.ts';
 import { normalizeName } from '../standards/names.ts';
 import { memoize, tableAt, unique } from '../support/collections.ts';
 import { diagnosticsOf, error } from '../support/diagnostics.ts';
@@ -24,6 +24,7 @@ const describesPackage = (file: string): boolean =>
 const mentionsIn = (table: TargetTable, key: 'extras' | 'groups' | 'files' | 'constraints'): Mention[] =>
   [table[key]].flat().map((written, index) => ({ written, origin: table.siteOf(key, index) }));
 
+/** Adds an error where the answer is no. */
 function isUsable(source: PackageSource, origin: Origin, { diagnostics }: Additions): boolean {
   if (source.isPackage) return true;
   diagnostics.push(
@@ -57,16 +58,16 @@ function namedPackages(table: TargetTable, packageAt: PackageAt, added: Addition
 
 /** As on pip-compile's command line, an extra is taken from each package in `read`, or else from the project. */
 function addExtras(table: TargetTable, own: PackageSource, read: PackageSource[], added: Additions): void {
-  const orOwn = (sources: PackageSource[]): PackageSource[] =>
-    sources.length > 0 ? sources : [own].filter(() => isUsable(own, table.siteOf('extras'), added));
+  const ownIfUsable = (): PackageSource[] => (isUsable(own, table.siteOf('extras'), added) ? [own] : []);
   if (table.extras === 'all') {
-    added.links.push(...orOwn(read).flatMap((source) => source.linksToAllExtras(table.siteOf('extras'))));
+    const sources = read.length > 0 ? read : ownIfUsable();
+    added.links.push(...sources.flatMap((source) => source.linksToAllExtras(table.siteOf('extras'))));
     return;
   }
   for (const mention of mentionsIn(table, 'extras')) {
     // Which lists are linked must not depend on a back end's answer, since `check` has none.
     const likely = read.filter((source) => source.needsBackEnd('extra') || source.mayHave('extra', mention.written));
-    const sources = likely.length > 0 || (!own.isPackage && read.length > 0) ? likely : orOwn([]);
+    const sources = likely.length > 0 || (!own.isPackage && read.length > 0) ? likely : ownIfUsable();
     const list = { kind: 'extra', name: normalizeName(mention.written) } as const;
     if (sources.some((source) => source.mayHave('extra', mention.written)))
       added.links.push(...sources.map((source) => source.linkTo(list, mention.origin)));
@@ -116,8 +117,8 @@ export function tableInputs({ targets, projects }: Workspace, reader: Reader): (
   const declaredFor = memoize((key: string): Declared | undefined => {
     const target = byInput.get(key);
     if (!target?.table) return undefined;
-    const emptyInFile = { path: target.input, label: target.name, entries: [], diagnostics: [], isCompiled: false };
-    return { file: givesRequirements(target.table) ? emptyInFile : undefined, ...additionsOf(target.table, packageAt) };
+    const file = givesRequirements(target.table) ? emptyFile({ path: target.input, label: target.name }) : undefined;
+    return { file, ...additionsOf(target.table, packageAt) };
   });
   return (input) => (byInput.size > 0 ? declaredFor(pathKey(input)) : undefined);
 }

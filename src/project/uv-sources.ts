@@ -12,7 +12,7 @@ import { normalizeName } from '../standards/names.ts';
 import { negateMarker } from '../standards/negate-marker.ts';
 import type { Requirement } from '../standards/requirement.ts';
 import { isRecord, memoize, tableAt, unique } from '../support/collections.ts';
-import { fail, orNothing } from '../support/diagnostics.ts';
+import { fail, orUndefined } from '../support/diagnostics.ts';
 import { isFile, statOf } from '../support/files.ts';
 import { didYouMean } from '../support/words.ts';
 import { currentToml, readToml, type TomlFile } from './pyproject.ts';
@@ -56,7 +56,7 @@ function projectName({ data }: TomlFile): string | undefined {
 /** False when the project's own settings for uv have `no-sources`. */
 export function usesUvSources(root: string, pyproject: Record<string, unknown>): boolean {
   const path = join(root, 'uv.toml');
-  const table = isFile(path) ? orNothing(() => [readToml(path, path).data])[0] : tableAt(pyproject, 'tool', 'uv');
+  const table = isFile(path) ? orUndefined(() => readToml(path, path).data) : tableAt(pyproject, 'tool', 'uv');
   return (tableAt(table, 'pip')['no-sources'] ?? table?.['no-sources']) !== true;
 }
 
@@ -83,7 +83,7 @@ export function uvSourceTables(reader: Reader, projects: { pyproject: TomlFile }
   const tomlIn = memoize((folder: string): TomlFile | undefined => {
     const path = join(folder, 'pyproject.toml');
     // uv reports a file of a local package that cannot be read, and passes over one in a parent folder.
-    return isFile(path) ? orNothing(() => [currentToml(path, reader, projects)])[0] : undefined;
+    return isFile(path) ? orUndefined(() => currentToml(path, reader, projects)) : undefined;
   });
   /** The project's file, and then its workspace's if that is another. */
   const filesOf = memoize((folder: string): TomlFile[] => {

@@ -1,11 +1,9 @@
 // uv's workspaces: the root that a project belongs to, and the folders of a root's members.
 import { dirname, join, posix } from 'node:path';
-import { asList, tableAt, unique } from '../support/collections.ts';
+import { asList, type Table, tableAt, unique } from '../support/collections.ts';
 import { isFile, isFolder, namesIn } from '../support/files.ts';
 import { relativePosix } from '../support/paths.ts';
 import { escapeRegExp } from '../support/regexp.ts';
-
-type TomlData = Record<string, unknown>;
 
 /** How far below itself a `**` looks, which also ends a loop of links. */
 const MAX_GLOB_DEPTH = 8;
@@ -28,7 +26,7 @@ function matchesAny(globs: unknown, path: string, star: string): boolean {
 }
 
 /** The folder of the workspace that the project in `folder` is a member of, or else `folder` itself. */
-export function workspaceRootOf(folder: string, own: TomlData, dataIn: (folder: string) => unknown): string {
+export function workspaceRootOf(folder: string, own: Table, dataIn: (folder: string) => unknown): string {
   const { workspace: ownWorkspace, managed } = tableAt(own, 'tool', 'uv');
   if (!own.project || ownWorkspace || managed === false) return folder;
   const above = andAbove(folder).find((each) => each !== folder && isFile(join(each, 'pyproject.toml')));
@@ -55,7 +53,7 @@ function foldersMatching(folder: string, segments: string[], depth = 0): string[
 }
 
 /** The root and its members. */
-export function memberFolders(root: string, data: TomlData): string[] {
+export function memberFolders(root: string, data: Table): string[] {
   const { members, exclude } = tableAt(data, 'tool', 'uv', 'workspace');
   const listed = asList(members)
     .flatMap((glob) => foldersMatching(root, normalizeGlob(glob).split('/')))

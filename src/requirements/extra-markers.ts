@@ -1,15 +1,12 @@
 // `extra` in the marker of a package's own line means the extras that the target takes of that package, as in uv.
 // A resolver is given plain lines and knows of no extras, so those comparisons are decided here.
 import { dirname } from 'node:path';
-import { combine, comparisonsIn, formatMarker, type Marker, reduceMarker } from '../standards/markers.ts';
+import { combine, formatMarker, type Marker, mentionsExtra, reduceMarker } from '../standards/markers.ts';
 import { listIn } from './declared.ts';
 import type { FileNode } from './include-graph.ts';
 import type { Entry } from './parse.ts';
 
 const [ALWAYS, NEVER] = [combine('and', []), combine('or', [])];
-
-const mentionsExtra = (marker: Marker | undefined): marker is Marker =>
-  marker !== undefined && comparisonsIn(marker).some(({ variable }) => variable === 'extra');
 
 const textOf = (marker: Marker | boolean): string => (typeof marker === 'boolean' ? `${marker}` : formatMarker(marker));
 
@@ -40,7 +37,7 @@ export function withExtrasDecided(start: FileNode): Map<FileNode, FileNode> {
     file.entries.some((entry) => entry.kind === 'requirement' && mentionsExtra(entry.requirement.marker));
   if (!nodes.some((node) => packageOf.get(node) && hasExtra(node))) return new Map();
 
-  /** Where the target reaches a file. `trail` keeps a file from being the reason for itself. */
+  /** Where the target reaches a file. `trail` has the files on the way here, and ends a cycle. */
   function conditionOf(node: FileNode, trail: FileNode[]): Marker {
     if (node === start) return ALWAYS;
     if (trail.includes(node)) return NEVER;
@@ -63,11 +60,8 @@ export function withExtrasDecided(start: FileNode): Map<FileNode, FileNode> {
         list?.kind === 'extra' && packageOf.get(other) === packageOf.get(node) && holdsFor(list.name) !== holdsFor()
       );
     });
-    if (!holdsFor())
-      return combine(
-        'or',
-        deciding.map((extra) => conditionOf(extra, trail)),
-      );
+    const whereReached = (extra: FileNode): Marker => conditionOf(extra, trail);
+    if (!holdsFor()) return combine('or', deciding.map(whereReached));
     // `extra != "cli"` fails in that extra's own list, and wherever the target itself names the extra.
     const isNamed = (extra: FileNode): boolean => edges.some(({ from, to }) => to === extra && !packageOf.get(from));
     return deciding.some((extra) => extra === node || isNamed(extra)) ? NEVER : ALWAYS;

@@ -13,6 +13,11 @@ export interface RequirementsFile extends ParsedFile {
   label: string;
 }
 
+/** A file with no entries, such as `pyproject.toml` where a line or an option needs a file to belong to. */
+export function emptyFile({ path, label }: Pick<RequirementsFile, 'path' | 'label'>): RequirementsFile {
+  return { path, label, entries: [], diagnostics: [], isCompiled: false };
+}
+
 const REQUIREMENTS_NAME = /\.(?:in|txt|pip|lock|unlock)$|(?:^|[/\\])pyproject\.toml$/;
 
 /** Outputs repeat their inputs, and a project within the limit must be able to read its own. */
@@ -111,7 +116,7 @@ export class Reader {
       const bytes = this.bytes(path, label);
       return bytes && { path, label, ...parseRequirementsFile(bytes, label) };
     } catch (cause) {
-      return { path, label, entries: [], isCompiled: false, diagnostics: diagnosticsOf(cause) };
+      return { ...emptyFile({ path, label }), diagnostics: diagnosticsOf(cause) };
     }
   }
 }

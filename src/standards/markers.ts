@@ -160,3 +160,6 @@ export function evaluateMarker(marker: Marker | undefined, environment: Environm
 
 export const comparisonsIn = (marker: Marker): Comparison[] =>
   marker.kind === 'compare' ? [marker] : marker.operands.flatMap(comparisonsIn);
+
+export const mentionsExtra = (marker: Marker | undefined): marker is Marker =>
+  marker !== undefined && comparisonsIn(marker).some(({ variable }) => variable === 'extra');

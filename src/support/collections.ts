@@ -40,7 +40,7 @@ export function memoize<K, V>(compute: (key: K) => V): (key: K) => V {
   return (key) => getOrCompute(known, key, compute);
 }
 
-/** For an argument that never changes. Its result is kept only as long as it is. */
+/** For an argument that never changes. The result is dropped when the argument is garbage-collected. */
 export function memoizeByIdentity<K extends object, V>(compute: (key: K) => V): (key: K) => V {
   const known = new WeakMap<K, V>();
   return (key) => getOrCompute(known, key, compute);
@@ -57,13 +57,16 @@ export function getOrCompute<K, V>(cache: Cache<K, V>, key: K, compute: (key: K)
   return value;
 }
 
-export const isRecord = (value: unknown): value is Record<string, unknown> =>
+/** A table of parsed TOML or JSON, whose values may have any shape. */
+export type Table = Record<string, unknown>;
+
+export const isRecord = (value: unknown): value is Table =>
   typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof Date);
 
 export const asList = (value: unknown): unknown[] => (Array.isArray(value) ? value : []);
 
 /** The table at a path of keys in parsed TOML or JSON; empty when there is none. */
-export function tableAt(value: unknown, ...keys: string[]): Record<string, unknown> {
+export function tableAt(value: unknown, ...keys: string[]): Table {
   const found = keys.reduce((table, key) => (isRecord(table) ? table[key] : undefined), value);
   return isRecord(found) ? found : {};
 }

@@ -144,15 +144,17 @@ export function diagnosticsOf(thrown: unknown): Diagnostic[] {
   throw thrown;
 }
 
-/** The result of `read`, or nothing if it fails with a diagnostic. For data whose errors are reported elsewhere. */
-export function orNothing<T>(read: () => T[]): T[] {
+/** The result of `read`, unless it fails with a diagnostic. For data whose errors are reported elsewhere. */
+export function orUndefined<T>(read: () => T): T | undefined {
   try {
     return read();
   } catch (cause) {
-    diagnosticsOf(cause);
-    return [];
+    if (cause instanceof ReqsError) return undefined;
+    throw cause;
   }
 }
+
+export const orNothing = <T>(read: () => T[]): T[] => orUndefined(read) ?? [];
 
 /** The project's own content is at fault, and not the machine or the index. */
 export const isAboutRequirements = ({ code }: Diagnostic): boolean => EXIT_BY_CODE[code] === 1;

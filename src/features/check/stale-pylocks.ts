@@ -6,14 +6,12 @@ import type { Target } from '../../project/workspace.ts';
 import { decodePercents, isMovingRef } from '../../requirements/locations.ts';
 import type { Snapshot } from '../../snapshot/snapshot.ts';
 import { formatMarker } from '../../standards/markers.ts';
-import { sortedUnique, tableAt } from '../../support/collections.ts';
-import { type Diagnostic, orNothing, warning } from '../../support/diagnostics.ts';
+import { sortedUnique, type Table, tableAt } from '../../support/collections.ts';
+import { type Diagnostic, orUndefined, warning } from '../../support/diagnostics.ts';
 import { listOf, quoted } from '../../support/words.ts';
 import { pylockPath } from '../export/pylock-path.ts';
 import { isSupplied, recordedPins } from '../export/recorded-pins.ts';
 import { unrecordedPackages } from '../export/unrecorded-packages.ts';
-
-type Table = Record<string, unknown>;
 
 const MAX_NAMED = 5;
 
@@ -53,7 +51,7 @@ const isExportOf = (table: Table, pin: Pin): boolean =>
 export function stalePylock(snapshot: Snapshot, target: Target): Diagnostic[] {
   const { reader, locks } = snapshot;
   const path = pylockPath(target);
-  const [bytes] = orNothing(() => [reader.bytes(path)]);
+  const bytes = orUndefined(() => reader.bytes(path));
   const packages = bytes && exportedPackages(bytes.toString());
   const lock = packages && locks.of(target);
   if (!packages || !lock) return [];

@@ -5,11 +5,10 @@ import { type CommandOption, switchOf, valuesOf } from '../../lockfile/formats/c
 import { foldersAbove, type NotedInput, notedInputs, viaItems } from '../../lockfile/formats/compiled/compiled-file.ts';
 import { isRemote, resolvePath } from '../../requirements/locations.ts';
 import type { Reader, RequirementsFile } from '../../requirements/reader.ts';
-import { normalizeName } from '../../standards/names.ts';
+import { leadingName, normalizeName } from '../../standards/names.ts';
 import { asList, tableAt, unique } from '../../support/collections.ts';
 import { isFile, realPath } from '../../support/files.ts';
 import { type FoundLock, withoutSuffix } from './requirement-files.ts';
-import { leadingName } from './toml-values.ts';
 
 /** Paths are absolute. */
 export interface LockInputs {

@@ -9,14 +9,13 @@ import type { Lock } from '../../model/lock.ts';
 import { readToml } from '../../project/pyproject.ts';
 import { tryParse } from '../../standards/cursor.ts';
 import { type Marker, parseMarker } from '../../standards/markers.ts';
-import { isValidName, normalizeName } from '../../standards/names.ts';
+import { isValidName, leadingName, normalizeName } from '../../standards/names.ts';
 import { parseVersion } from '../../standards/versions.ts';
-import { asList, groupBy, tableAt } from '../../support/collections.ts';
+import { asList, groupBy, type Table, tableAt } from '../../support/collections.ts';
 import { diagnosticsOf, warning } from '../../support/diagnostics.ts';
 import { isFile, namesIn, readBytes } from '../../support/files.ts';
 import type { InitContext } from './context.ts';
 import { type FoundLock, isNamedForRequirements, TOOL_LOCKS, withoutSuffix } from './requirement-files.ts';
-import { leadingName, type Table } from './toml-values.ts';
 
 export interface ForeignPackage {
   name: string;

@@ -1,5 +1,5 @@
 import type { TableSettings } from '../../project/matrix.ts';
-import type { Table } from './toml-values.ts';
+import type { Table } from '../../support/collections.ts';
 
 export interface InitConfig {
   /** Those that differ from the defaults, and that all venvs have. */

@@ -8,7 +8,7 @@ import { findFiles, isInFile, LOCK_SUFFIXES } from '../../project/discover.ts';
 import { decodeRequirements } from '../../requirements/decode.ts';
 import type { Reader } from '../../requirements/reader.ts';
 import { groupBy, memoize, sortedUnique, unique } from '../../support/collections.ts';
-import { isError, orNothing } from '../../support/diagnostics.ts';
+import { isError, orUndefined } from '../../support/diagnostics.ts';
 import { isFile, placeFinder } from '../../support/files.ts';
 import type { TrackedFiles } from '../../tools/git/tracked-files.ts';
 import { hasLockSignature } from '../../verify/hand-written.ts';
@@ -84,7 +84,7 @@ function withoutLinks(paths: string[]): string[] {
 
 /** Empty for a file that cannot be read as text, which is no lock. */
 const textOf = (path: string, reader: Reader): string =>
-  orNothing(() => [decodeRequirements(reader.bytes(path) ?? Buffer.alloc(0), reader.label(path)).text])[0] ?? '';
+  orUndefined(() => decodeRequirements(reader.bytes(path) ?? Buffer.alloc(0), reader.label(path)).text) ?? '';
 
 const isAllPins = ({ pins, others, malformed }: Lock): boolean =>
   pins.length > 0 && malformed.length === 0 && others.every(({ kind }) => kind === 'option');

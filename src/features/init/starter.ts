@@ -3,7 +3,7 @@
 import { join } from 'node:path';
 import { readToml } from '../../project/pyproject.ts';
 import { SETTING_RULES } from '../../project/settings.ts';
-import { asList, isRecord, tableAt } from '../../support/collections.ts';
+import { asList, isRecord, type Table, tableAt } from '../../support/collections.ts';
 import { withoutCredentials } from '../../support/credentials.ts';
 import { fail } from '../../support/diagnostics.ts';
 import { isFile, type Output, statOf } from '../../support/files.ts';
@@ -11,7 +11,6 @@ import type { InitContext } from './context.ts';
 import { usesUv } from './lock-tool.ts';
 import { projectPython } from './project-python.ts';
 import type { InitConfig } from './render-tables.ts';
-import type { Table } from './toml-values.ts';
 
 const MARKER_KEY = /^(?:os_name|sys_platform|platform_\w+|python_(?:full_)?version|implementation_name)$/;
 

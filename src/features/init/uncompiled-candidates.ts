@@ -3,6 +3,7 @@
 import { basename, join } from 'node:path';
 import { workingFolder } from '../../lockfile/formats/compiled/compiled-file.ts';
 import { dynamicFiles } from '../../project/dynamic-files.ts';
+import { setupFilesIn } from '../../project/pyproject.ts';
 import { resolvePath } from '../../requirements/locations.ts';
 import { isPinsFile } from '../../requirements/parse.ts';
 import { asList, tableAt, unique } from '../../support/collections.ts';
@@ -53,10 +54,9 @@ function handWrittenLists(context: InitContext): Candidate[] {
 
 /** In Poetry's table, `setup.py` or `setup.cfg`, where only the build back end can read them. */
 function namesDependenciesElsewhere({ reader, pyproject }: InitContext): boolean {
-  const mentionsThem = (name: string): boolean =>
-    isFile(join(reader.base, name)) && /(?:install|extras)_require/.test(String(readBytes(join(reader.base, name))));
+  const mentionsThem = (path: string): boolean => /(?:install|extras)_require/.test(String(readBytes(path)));
   const isBuiltByPoetry = 'dependencies' in tableAt(pyproject, 'tool', 'poetry') && 'build-system' in pyproject;
-  return isBuiltByPoetry || ['setup.py', 'setup.cfg'].some(mentionsThem);
+  return isBuiltByPoetry || setupFilesIn(reader.base).some(mentionsThem);
 }
 
 function pyprojectLists(context: InitContext, hasOtherLists: boolean): Candidate[] {

@@ -6,7 +6,7 @@ import { stringify } from 'smol-toml';
 import { readToml } from '../../project/pyproject.ts';
 import { parseVersion } from '../../standards/versions.ts';
 import { isRecord, tableAt } from '../../support/collections.ts';
-import { diagnosticsOf, fail } from '../../support/diagnostics.ts';
+import { fail, orUndefined } from '../../support/diagnostics.ts';
 import { isFile, readBytes, realPath, writeFailure } from '../../support/files.ts';
 
 export type BuildSettings = Record<string, string>;
@@ -49,22 +49,17 @@ export const renderBuildSettings = (settings: BuildSettings): string =>
 /** Whether the file holds settings and nothing else, whichever tool wrote it. An empty one, as from `mktemp`, counts. */
 function holdsOnlySettings(path: string): boolean {
   const hasOnly = (table: object, ...keys: string[]): boolean => Object.keys(table).every((key) => keys.includes(key));
-  try {
-    if (readBytes(path)?.toString().trim() === '') return true;
-    const { data } = readToml(realPath(path), path);
-    return (
-      hasOnly(data, 'project', 'tool') &&
-      hasOnly(tableAt(data, 'project'), 'name', 'version') &&
-      Object.keys(tableAt(data, 'tool')).join() === 'config-settings'
-    );
-  } catch (cause) {
-    diagnosticsOf(cause);
-    return false;
-  }
+  if (readBytes(path)?.toString().trim() === '') return true;
+  const { data } = readToml(realPath(path), path);
+  return (
+    hasOnly(data, 'project', 'tool') &&
+    hasOnly(tableAt(data, 'project'), 'name', 'version') &&
+    Object.keys(tableAt(data, 'tool')).join() === 'config-settings'
+  );
 }
 
 export function refuseForeignFile(path: string, label: string): void {
-  if (!isFile(path) || holdsOnlySettings(path)) return;
+  if (!isFile(path) || orUndefined(() => holdsOnlySettings(path))) return;
   fail('foreign-file', `\`${label}\` is not a file of build settings, so it is not overwritten`, {
     sites: [{ file: label }],
     hints: ['choose another file with `--output`', '`--force` overwrites it'],

@@ -3,7 +3,7 @@
 import { join, relative, resolve } from 'node:path';
 import type { Demand } from '../../requirements/flatten.ts';
 import { memoize } from '../../support/collections.ts';
-import { orNothing } from '../../support/diagnostics.ts';
+import { orUndefined } from '../../support/diagnostics.ts';
 import { realPath } from '../../support/files.ts';
 import { type Damage, digestOf, findDamage, installedAt, twinsOf } from '../../tools/installers/installed-files.ts';
 import { type Installed, readInstalled } from '../../tools/installers/installed-packages.ts';
@@ -233,7 +233,7 @@ export class VenvSync {
       surveys.push(survey);
     }
     // A venv that matches may be read-only, and then only the next run's shortcut is lost.
-    if (!this.isStateSaved) orNothing(() => [this.save()]);
+    if (!this.isStateSaved) orUndefined(() => this.save());
     return surveys;
   }
 }
