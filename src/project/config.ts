@@ -22,7 +22,7 @@ export interface VenvTable {
   stems: string[];
   settings: Settings;
   /** The line of the header, or of a key or an item of its list: in this table, or else in `[tool.wreck]`. */
-  siteOf(key?: keyof Settings | 'reqs', item?: string): Site;
+  siteOf(key?: keyof Settings | 'reqs' | 'venv_base_path', item?: string): Site;
 }
 
 export interface Project {

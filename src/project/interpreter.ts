@@ -1,6 +1,5 @@
-import { readdirSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { isFile, isFolder, readBytes, statOf } from '../support/files.ts';
+import { isFile, isFolder, namesIn, readBytes, statOf } from '../support/files.ts';
 
 export interface Interpreter {
   executable: string;
@@ -43,7 +42,6 @@ export function interpreterOf(folder: string): Interpreter | undefined {
 export function mayHaveModule(folder: string, module: string): boolean {
   const config = venvConfig(folder);
   if (config.home === undefined || config['include-system-site-packages'] === 'true') return true;
-  const lib = join(folder, 'lib');
-  const versioned = isFolder(lib) ? readdirSync(lib).map((name) => join(lib, name)) : [];
+  const versioned = namesIn(join(folder, 'lib')).map((name) => join(folder, 'lib', name));
   return [...versioned, join(folder, 'Lib')].some((parent) => isFolder(join(parent, 'site-packages', module)));
 }

@@ -1,4 +1,4 @@
-// The locks of pip-compile and uv give a path no name. This tells it without a build, as well as the files allow.
+// The locks of pip-compile and uv do not name the package at a path. This guesses the name without building it.
 import { basename, join } from 'node:path';
 import { type DirectUrl, splitRef } from '../requirements/locations.ts';
 import type { Reader } from '../requirements/reader.ts';

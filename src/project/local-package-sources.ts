@@ -79,7 +79,7 @@ export function localPackageSources(
     try {
       return tables.placementsOf(folder, need, { extra }, need.origin);
     } catch (cause) {
-      // A need with no origin is only assumed, and uv has no fault to find with an entry that it does not use.
+      // A need with no origin is a guess (see below), and uv does not check an entry that it does not use.
       if (need.origin) diagnostics.push(...diagnosticsOf(cause));
       return [];
     }

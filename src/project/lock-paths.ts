@@ -9,7 +9,7 @@ import { isInside, relativePosix } from '../support/paths.ts';
 import type { Project, VenvTable } from './config.ts';
 import { cellLabel } from './matrix.ts';
 
-/** What stands for a cell's Python and platform in a path. No real path has them. */
+/** Placeholders for a cell's Python and platform in a path. No real path holds a NUL. */
 export const [ANY_PYTHON, ANY_PLATFORM] = ['\0python\0', '\0platform\0'];
 
 export interface LockPlace {

@@ -1,7 +1,7 @@
 // A list in `python_version` or `python_platform` turns a venv's table into cells, each a venv of its own.
 import { memoize, unique } from '../support/collections.ts';
-import type { Rules } from './read-keys.ts';
-import { type Rule, SETTING_RULES, type Settings, withDefaults } from './settings.ts';
+import type { Rule, Rules } from './read-keys.ts';
+import { SETTING_RULES, type Settings, withDefaults } from './settings.ts';
 
 /** One combination of the lists. A key with a single value is absent here. */
 export interface Cell {

@@ -23,7 +23,7 @@ import {
 } from './pyproject-lists.ts';
 import type { Target } from './workspace.ts';
 
-/** The name under which all the extras are asked of a back end, which has yet to tell their names. */
+/** Stands for all the extras where only a back end knows their names. */
 const EVERY_EXTRA = '*';
 
 export function unknownName(kind: 'extra' | 'group', { written, origin }: Mention, known: string[]): Diagnostic {
@@ -105,7 +105,7 @@ export class PackageSource {
     const content = fromBackEnd ? (this.answer?.contentOf(list) ?? emptyContent()) : readList(this.toml, list);
     const written = fromBackEnd ? this.answer?.name : tableAt(this.toml.data, 'project').name;
     const packageName = typeof written === 'string' ? written : undefined;
-    // A package that needs itself to be built means an earlier release.
+    // In `[build-system] requires`, the package's own name means an earlier release, and not its own lists.
     const isItself = ({ requirement }: RequirementEntry): boolean =>
       list.kind !== 'build' && requirement.name === normalizeName(packageName ?? '');
     const links = content.files.map((file) => this.linkToFile(file));

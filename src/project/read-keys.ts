@@ -1,6 +1,11 @@
 import { type Diagnostic, fail, type Site, warning } from '../support/diagnostics.ts';
 import { didYouMean } from '../support/words.ts';
-import type { Rule } from './settings.ts';
+
+export interface Rule<T> {
+  expected: string;
+  /** The value in normal form, or `undefined` when it is not valid. */
+  read(value: unknown): T | undefined;
+}
 
 export type Rules<Values> = { [Key in keyof Values]-?: Rule<Values[Key]> };
 

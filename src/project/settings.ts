@@ -1,7 +1,8 @@
 import { platformNamed } from '../model/platforms.ts';
 import { isValidName, normalizeName } from '../standards/names.ts';
-import { isRecord, sortedUnique } from '../support/collections.ts';
+import { isRecord, sortBy, sortedUnique } from '../support/collections.ts';
 import { withoutCredentials } from '../support/credentials.ts';
+import type { Rule, Rules } from './read-keys.ts';
 
 export const RESOLVERS = ['pip-compile', 'uv'] as const;
 export type ResolverName = (typeof RESOLVERS)[number];
@@ -36,12 +37,6 @@ export interface Settings {
   platforms?: string[];
 }
 
-export interface Rule<T> {
-  expected: string;
-  /** The value in normal form, or `undefined` when it is not valid. */
-  read(value: unknown): T | undefined;
-}
-
 export const flag: Rule<boolean> = {
   expected: '`true` or `false`',
   read: (value) => (typeof value === 'boolean' ? value : undefined),
@@ -67,7 +62,7 @@ const packageNames: Rule<string[]> = {
   expected: 'a list of package names',
   read: (value) =>
     Array.isArray(value) && value.every((name) => typeof name === 'string' && isValidName(name))
-      ? [...new Set(value.map(normalizeName))].sort()
+      ? sortedUnique(value.map(normalizeName))
       : undefined,
 };
 
@@ -76,14 +71,14 @@ const INDEX_URL = /^(?:(?:https?|file):\/\/\S+|\$\{\w+\}\S*)$/;
 const indexesByPackage: Rule<Record<string, string>> = {
   expected: 'a table that names each package once, such as { torch = "https://example.org/cpu/simple" }',
   read(value) {
-    if (!isRecord(value) || value instanceof Date) return undefined;
+    if (!isRecord(value)) return undefined;
     const urls = new Map<string, string>();
     for (const [name, url] of Object.entries(value)) {
       const isValid = isValidName(name) && typeof url === 'string' && INDEX_URL.test(url);
       if (!isValid || urls.has(normalizeName(name))) return undefined;
       urls.set(normalizeName(name), url);
     }
-    return Object.fromEntries([...urls].sort(([a], [b]) => (a < b ? -1 : 1)));
+    return Object.fromEntries(sortBy(urls, ([name]) => name));
   },
 };
 
@@ -114,7 +109,7 @@ export function cutoffOf(setting: string, now: number): Date | undefined {
   return Number.isNaN(moment.getTime()) ? undefined : moment;
 }
 
-export const SETTING_RULES: { [Key in keyof Settings]-?: Rule<Settings[Key]> } = {
+export const SETTING_RULES: Rules<Settings> = {
   create_pins_unlock: flag,
   unlock_constraints: oneOf('all', 'used', 'none'),
   exclude: packageNames,

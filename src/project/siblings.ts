@@ -43,8 +43,7 @@ export const isShared = ({ venvs }: Target): boolean => oneSiblingEach(venvs).le
 
 export const platformsInWords = (platforms: string[]): string => listOf(platforms.map(platformWord).sort());
 
-export const platformsSetting = (platforms: string[]): string =>
-  `\`platforms = [${platforms
-    .map((platform) => `"${platformWord(platform)}"`)
-    .sort()
-    .join(', ')}]\``;
+export function platformsSetting(platforms: string[]): string {
+  const words = platforms.map((platform) => `"${platformWord(platform)}"`).sort();
+  return `\`platforms = [${words.join(', ')}]\``;
+}

@@ -3,7 +3,7 @@
 import { parse } from 'smol-toml';
 import { joinComments } from '../requirements/logical-lines.ts';
 import type { Origin } from '../requirements/parse.ts';
-import { tableAt } from '../support/collections.ts';
+import { memoizeByIdentity, tableAt } from '../support/collections.ts';
 import { splitLines } from '../support/encoding.ts';
 import type { TomlFile } from './pyproject.ts';
 
@@ -41,7 +41,7 @@ function tokenize(text: string, comments: Positions['comments']): Token[] {
   return tokens;
 }
 
-function scan(text: string): Positions {
+function scan({ text }: Pick<TomlFile, 'text'>): Positions {
   const positions: Positions = { lines: splitLines(text), starts: new Map(), comments: new Map() };
   const tokens = tokenize(text, positions.comments);
   /** How many tables each `[[header]]` has opened so far. */
@@ -109,13 +109,7 @@ function scan(text: string): Positions {
   return positions;
 }
 
-const positionsByFile = new WeakMap<Pick<TomlFile, 'text'>, Positions>();
-
-function positionsIn(file: Pick<TomlFile, 'text'>): Positions {
-  const positions = positionsByFile.get(file) ?? scan(file.text);
-  positionsByFile.set(file, positions);
-  return positions;
-}
+const positionsIn = memoizeByIdentity(scan);
 
 /** The offsets of a string value in the text, with its quotes. */
 export function spanAt(file: Pick<TomlFile, 'text'>, path: TomlPath): { from: number; to: number } {

@@ -41,7 +41,7 @@ export interface Venv extends Omit<VenvTable, 'stems'> {
   ownName: string;
   /** The listed platform that it stands for. Without this, the settings or this machine decide. */
   platform?: string;
-  /** A venv with several platforms is one sibling for each, and they list the same targets. It is among them itself. */
+  /** A venv with several platforms is one sibling for each, and they list the same targets. The list includes this one. */
   siblings: Venv[];
 }
 
@@ -110,7 +110,7 @@ function requireOwnLock(existing: Target, listing: VenvListing, stem: string, ba
   });
 }
 
-/** The bare tool would lock for one platform again, and undo the others. */
+/** `platforms` needs our own style: pip-compile or uv, run by hand, would rewrite the lock for one platform. */
 function requireOwnStyle({ siteOf }: VenvListing, { settings: { lock_style }, firstVenv }: Target): void {
   if (lock_style === 'reqs') return;
   const needs = lock_style === 'uv' ? '' : ', with `resolver` and `lock_style` set to "uv"';
@@ -173,12 +173,7 @@ export function workspaceOf(base: string, projects: Project[]): Workspace {
 
   const venvs = [...groupBy(listings, ({ name }) => name).values()].map((group) => {
     const { stems: _, ...chosen } = group.find(({ folder }) => isFolder(folder)) ?? group[0];
-    const venv: Venv = {
-      ...chosen,
-      targets: [],
-      ownName: chosen.name,
-      siblings: [],
-    };
+    const venv: Venv = { ...chosen, targets: [], ownName: chosen.name, siblings: [] };
     venv.siblings.push(venv);
     for (const listing of group) {
       requireAgreement([...LOCK_SHAPING_KEYS, 'platforms'], venv, listing, 'they are resolved as one');

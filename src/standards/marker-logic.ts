@@ -60,6 +60,7 @@ function choicesFor(variable: string, comparisons: Comparison[]): Environment[] 
       python_version: full.replace(/\.\d+$/, ''),
     }));
   }
+  // With `?` added, a value contains a literal without being equal to it, which `in` and `==` tell apart.
   const valuesOf = (name: string): string[] => {
     const literals = literalsOf([name], comparisons);
     const versions = VERSION_VARIABLES.includes(name) ? versionsAround(literals) : [];

@@ -1,11 +1,12 @@
 // Questions about all versions at once. A clause's answer changes only at its bound,
 // so it is enough to try the versions at and just above each bound.
 import { uniqueBy } from '../support/collections.ts';
-import { boundOf, type Specifier, satisfies, specifiersKey } from './specifiers.ts';
+import { boundOf, isUpperBound, type Specifier, satisfies, specifiersKey } from './specifiers.ts';
 import { compareVersions, formatVersion, publicPart, type Version } from './versions.ts';
 
 const incremented = (release: number[]): number[] => [...release.slice(0, -1), (release.at(-1) ?? 0) + 1];
 
+/** The bound, and the versions near it that some operator treats differently. `width` pads the release numbers. */
 function neighbours(bound: Version, width: number): Version[] {
   const { epoch, release, pre, post, dev } = bound;
   const padded = Array.from({ length: width }, (_, index) => release[index] ?? 0);
@@ -56,7 +57,7 @@ function tightest(clauses: Specifier[], side: '<' | '>'): Specifier[] {
 /** Whether any version, released or not, meets every clause. */
 export function isSatisfiable(clauses: Specifier[]): boolean {
   // The common case needs no search: lower bounds and exclusions alone always leave room.
-  if (clauses.every(({ operator }) => ['>', '>=', '!='].includes(operator))) return true;
+  if (!clauses.some(isUpperBound)) return true;
   const distinct = uniqueBy(
     [
       ...tightest(clauses, '>'),

@@ -16,6 +16,7 @@ export interface Requirement {
 // PEP 508 forbids a final `_`, but pip and setuptools take it.
 const NAME = /[a-z0-9](?:[\w.-]*\w)?/iy;
 
+/** A normalised name that ends in `-` cannot be parsed again, so it gets its `_` back. */
 const spelled = (name: string): string => name.replace(/-$/, '_');
 
 /** extras = '[' (name (',' name)*)? ']' */

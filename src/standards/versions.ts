@@ -74,12 +74,14 @@ function compareReleases(a: Version, b: Version): number {
   return Math.sign(order);
 }
 
+/** Orders two versions of one release by their pre, post and dev parts. */
+function compareSuffixes(a: Version, b: Version): number {
+  if (isPlainRelease(a) && isPlainRelease(b)) return 0;
+  return pep440Order.compare(formatVersion(publicPart(a)), formatVersion(publicPart(b)));
+}
+
 export function compareVersions(a: Version, b: Version): number {
-  const order = compareReleases(a, b);
-  if (order !== 0 || (isPlainRelease(a) && isPlainRelease(b))) return order || compareLocal(a.local, b.local);
-  return (
-    pep440Order.compare(formatVersion(publicPart(a)), formatVersion(publicPart(b))) || compareLocal(a.local, b.local)
-  );
+  return compareReleases(a, b) || compareSuffixes(a, b) || compareLocal(a.local, b.local);
 }
 
 /** Orders version texts. Text that is no PEP 440 version comes first. */

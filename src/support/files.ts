@@ -88,7 +88,7 @@ export interface WriteDestination {
   stats?: Stats;
   /**
    * The same text for all paths at which a write would replace one file. For a file that exists the file system
-   * says whether case matters. Hard links count as separate files, since a rename parts them.
+   * says whether case matters. Hard links count as separate files, since a rename replaces only one of them.
    */
   identity: string;
 }
@@ -182,7 +182,7 @@ export function writeAll(outputs: Output[]): void {
       makeFolder(dirname(destination));
       stage(staged, content, stats);
     }
-    // As late as can be, since an editor takes no lock.
+    // Checked just before the renames, since an editor takes no lock.
     requireUnchanged(outputs);
     isRenaming = true;
     for (const { label, destination, staged } of moves) {

@@ -23,7 +23,7 @@ export function noteRead(path: string, bytes: Buffer | undefined): void {
 export const firstReadOf = (path: string): { bytes?: Buffer } | undefined =>
   firstReads?.has(path) ? { bytes: firstReads.get(path) } : undefined;
 
-/** The command's own write is nobody's edit. */
+/** After the command has written a file itself, so that this does not count as a change by someone else. */
 export function forgetRead(path: string): void {
   firstReads?.delete(path);
 }

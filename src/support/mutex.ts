@@ -2,6 +2,7 @@
 import { existsSync, unlinkSync, utimes, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { heedSignals, interruptibly, onExit } from './cleanup.ts';
+import { sortedUnique } from './collections.ts';
 import { writeFailure } from './files.ts';
 import { guardingReads } from './first-reads.ts';
 import { ownedName, sweepAbandoned } from './owner.ts';
@@ -13,7 +14,7 @@ const ABANDONED_AFTER_MS = 60_000;
 /**
  * Runs `work` while no other `reqs` works in `folder`. Each contender makes a claim file of its own and goes on
  * only if it then sees no other. Unlike one shared lock file, a dead process's claim can be removed without a race.
- * Other programs take no turns, so a file that they change after `work` has read it is not overwritten.
+ * Other programs ignore the claims, so a file that they change after `work` has read it is not overwritten.
  */
 export async function withFolderLock<T>(folder: string, work: () => T | Promise<T>, onWait?: () => void): Promise<T> {
   const name = ownedName(PREFIX);
@@ -53,5 +54,5 @@ export async function withFolderLock<T>(folder: string, work: () => T | Promise<
 export function withFolderLocks<T>(folders: string[], work: () => T | Promise<T>, onWait?: () => void): Promise<T> {
   const hold = async ([first, ...rest]: string[]): Promise<T> =>
     first ? withFolderLock(first, () => hold(rest), onWait) : work();
-  return hold([...new Set(folders)].sort());
+  return hold(sortedUnique(folders));
 }

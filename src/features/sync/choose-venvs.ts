@@ -1,12 +1,10 @@
 // Which venvs `reqs sync` works on, and which folders it refuses.
 
-import { normalizeVenvName, venvsPath } from '../../project/config.ts';
 import { venvConfig } from '../../project/interpreter.ts';
 import { findTarget } from '../../project/target-names.ts';
-import { siteAt, valueAt } from '../../project/toml-positions.ts';
 import type { Venv, Workspace } from '../../project/workspace.ts';
-import { groupBy, tableAt, unique } from '../../support/collections.ts';
-import { fail, type Site } from '../../support/diagnostics.ts';
+import { groupBy, unique } from '../../support/collections.ts';
+import { fail } from '../../support/diagnostics.ts';
 import { realPath } from '../../support/files.ts';
 import { pathKey } from '../../support/paths.ts';
 import { listOf, quoted } from '../../support/words.ts';
@@ -37,12 +35,6 @@ export function chooseVenvs(
   return { tables: unique(owners), stems };
 }
 
-function siteOfFolder({ project: { pyproject }, tableName }: Venv): Site {
-  const path = venvsPath(pyproject);
-  const isOwn = (table: unknown): boolean => normalizeVenvName(String(tableAt(table).venv_base_path)) === tableName;
-  return siteAt(pyproject, [...path, [valueAt(pyproject, path)].flat().findIndex(isOwn), 'venv_base_path']);
-}
-
 /** Any table counts, chosen or not: syncing one of two that have one folder would strip the other. */
 export function requireOwnFolder([venv]: Cells, { venvs }: Workspace): void {
   const { tableName, folder } = venv;
@@ -51,7 +43,7 @@ export function requireOwnFolder([venv]: Cells, { venvs }: Workspace): void {
       'bad-config',
       `\`~\` is not expanded in \`venv_base_path\`, so \`${tableName}\` would be made inside the project`,
       {
-        sites: [siteOfFolder(venv)],
+        sites: [venv.siteOf('venv_base_path')],
         hints: ['write the whole path, or a path in the project that is a link to the venv'],
       },
     );
@@ -63,7 +55,7 @@ export function requireOwnFolder([venv]: Cells, { venvs }: Workspace): void {
       'bad-config',
       `\`${tableName}\` and \`${other.tableName}\` are one folder, so each would remove the other's packages`,
       {
-        sites: [siteOfFolder(venv), siteOfFolder(other)],
+        sites: [venv.siteOf('venv_base_path'), other.siteOf('venv_base_path')],
         hints: ['give each a folder of its own, or list all the targets in one table'],
       },
     );
