@@ -186,6 +186,15 @@ describe('a failure', () => {
     expect(editedBy(plan)).toEqual([]);
   });
 
+  test.each([
+    ['lost', [expect.stringContaining('check the spelling')]],
+    ['free\nbroken', [expect.stringContaining('another package needs it'), 'or remove a.in:2']],
+    ['broken<2', [expect.stringContaining('another package needs it'), 'or loosen or remove a.in:1']],
+  ])('to find a package for %j asks about its spelling only if a line names it', async (lines, hints) => {
+    const project = new MemoryProject({ index: { ...index, 'broken 1': ['lost'] }, files: { 'a.in': lines } });
+    expect(errorsOf(await project.plan())).toMatchObject([{ code: 'unknown-package', package: 'lost', hints }]);
+  });
+
   test('leaves the plan for an unlinked venv whole', async () => {
     const files = { 'bad.in': 'top\nx>=2', 'good.in': 'x' };
     const plan = await new MemoryProject({ index, files, venvs: { '.bad': ['bad'], '.good': ['good'] } }).plan();

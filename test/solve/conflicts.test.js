@@ -7,6 +7,7 @@ import { NO_PROGRAMS, scenarios, step, UV } from '../support/scenario.js';
 import { inFullTier } from '../support/tiers.js';
 
 const X = { 'x 1': [], 'x 2': [] };
+const declaring = (need) => `[project]\nname = "lib"\nversion = "1"\ndependencies = ["${need}"]\n`;
 const direct = (lines, exit = 1) => ({
   index: X,
   files: { 'a.in': lines.join('\n') },
@@ -117,7 +118,26 @@ scenarios({
     resolvers: RESOLVERS,
     index: { ...X, 'top 1': ['lost'] },
     files: { 'a.in': 'x\ntop' },
-    steps: [{ exit: 1, says: ['`lost` was not found in the index', 'a.in:2'], never: 'a.in:1' }],
+    steps: [
+      {
+        exit: 1,
+        says: ['`lost` was not found in the index', 'a.in:2', 'another package needs it'],
+        never: ['a.in:1', 'spelling'],
+      },
+    ],
+  },
+  "an unknown dependency of a local project may be misspelt there, unlike one of the index's packages": {
+    index: { 'top 1': ['lost'] },
+    files: { 'a.in': './lib', 'lib/pyproject.toml': declaring('reqeusts') },
+    steps: [
+      { exit: 1, says: ['`reqeusts` was not found in the index', 'check the spelling'] },
+      {
+        write: { 'lib/pyproject.toml': declaring('top') },
+        exit: 1,
+        says: 'another package needs it',
+        never: 'spelling',
+      },
+    ],
   },
   'a version that was never released': {
     index: X,

@@ -3,6 +3,7 @@
 import { staticMetadataAt } from '../../lockfile/local-metadata.ts';
 import { ancestorsOf } from '../../model/closure.ts';
 import type { Inputs } from '../../project/inputs.ts';
+import { localFolderOf } from '../../project/local-package-sources.ts';
 import type { Venv } from '../../project/workspace.ts';
 import { type Demand, type Line, siteOf } from '../../requirements/flatten.ts';
 import type { LockLink } from '../../snapshot/venv-groups.ts';
@@ -138,6 +139,19 @@ function declaredSites(inputs: Inputs, { lines, failure }: NarrowedCause): Site[
     .map(({ origin }) => origin);
 }
 
+/** The user can mend a name only on a line, or in a local project. Dynamic metadata may have any name. */
+function unknownPackageHints(inputs: Inputs, { lines, failure }: NarrowedCause): string[] {
+  const isUnknown = ({ name }: { name: string }): boolean => failure.contested.includes(name);
+  const mayDeclareIt = ({ source }: Line): boolean =>
+    localFolderOf(source) !== undefined && (staticMetadataAt(source, inputs)?.requirements.some(isUnknown) ?? true);
+  if (lines.some(isUnknown) || lines.some(mayDeclareIt))
+    return ['check the spelling, and that the index has a release for this Python and platform'];
+  return [
+    'another package needs it: add an index that has it for this Python and platform',
+    `or ${looseningHint(lines)}`,
+  ];
+}
+
 function explainOwn(inputs: Inputs, cause: NarrowedCause, asker: Requester): Diagnostic {
   const { venv, lines, asked, failure } = cause;
   const { kind, contested } = failure;
@@ -149,10 +163,7 @@ function explainOwn(inputs: Inputs, cause: NarrowedCause, asker: Requester): Dia
   const alone = `this line cannot be installed${asked.length > 0 ? ` with what ${ASKS_FOR[asker]}` : ''}`;
   const subject = lines.length > 1 ? 'these lines cannot be installed together' : alone;
   const wordings: Record<Failure['kind'], [string, string[]]> = {
-    'unknown-package': [
-      `the package ${names} was not found in the index`,
-      ['check the spelling, and that the index has a release for this Python and platform'],
-    ],
+    'unknown-package': [`the package ${names} was not found in the index`, unknownPackageHints(inputs, cause)],
     'no-matching-version': [`no available version of ${names} fits`, loosening],
     'compile-failed': ['the resolver failed', ['`--verbose` shows all that it printed']],
     conflict: [names ? `${subject}: no version of ${names} suits` : subject, loosening],
