@@ -87,7 +87,7 @@ export async function collectHashes(
     // An entry that only other platforms had may lack the hash of this one's file.
     const isHere = ({ marker }: Pin): boolean => problem.venv.siblings.length === 1 || mayHold(problem.scope, marker);
     const { pins, remarks } = await withHashes(
-      { ...resolver, solve },
+      solve,
       installedPins(solution),
       problem.lines,
       fitting.flatMap((source) => source.pins.filter(isHere)),

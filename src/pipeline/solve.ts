@@ -13,7 +13,7 @@ import type { SolvedGroup } from '../solve/group/group-problem.ts';
 import { solveGroup } from '../solve/group/solve-group.ts';
 import type { Upgrade } from '../solve/upgrade/request.ts';
 import { problemOf } from '../solve/venv/problem.ts';
-import type { VenvSolution } from '../solve/venv/solution.ts';
+import { pinsToLock, type VenvSolution } from '../solve/venv/solution.ts';
 import { createSolver } from '../solve/venv/solver.ts';
 import { missingFolder, type Resolvers, type RunsOn } from '../solve/venv/venv-context.ts';
 import { compareVersionTexts } from '../standards/versions.ts';
@@ -64,9 +64,7 @@ function runsOn({ locks }: Snapshot, venv: Venv, asked: Venv[]): RunsOn {
 
 function pinsChange({ locks }: Snapshot, target: Target, solution: VenvSolution): boolean {
   const locked = locks.of(target)?.pins.filter(({ marker }) => mayHold(solution.problem.scope, marker));
-  const needed = [...solution.closureOf(target).reached.keys()].filter(
-    ({ name }) => !target.settings.exclude.includes(name),
-  );
+  const needed = pinsToLock(solution, target);
   return !locked || String(sortedUnique(locked.map(pinKey))) !== String(sortedUnique(needed.map(pinKey)));
 }
 
@@ -101,12 +99,11 @@ export async function solveStale(
   resolvers: Resolvers,
 ): Promise<SolvedGroup> {
   const { asked, force } = request;
-  const lookedUp = new Map();
   const solverFor = memoize(async (venv: Venv) => {
     const isAsked = asked.includes(venv);
     if (!isAsked) failOnErrors(inputProblems(snapshot.inputs, venv, scopeOf(snapshot.environmentOf(venv))));
     const upgrade = upgradeOf(snapshot, group, request, venv);
-    const setup = { venv, lookedUp, upgrade, runsOn: runsOn(snapshot, venv, asked), force: force && isAsked };
+    const setup = { venv, upgrade, runsOn: runsOn(snapshot, venv, asked), force: force && isAsked };
     return createSolver(snapshot, await problemOf(snapshot, setup, resolvers), resolvers);
   });
 

@@ -8,7 +8,7 @@ import { mayHold } from '../model/scope.ts';
 import type { Target } from '../project/workspace.ts';
 import { formatLocation } from '../requirements/locations.ts';
 import type { Snapshot } from '../snapshot/snapshot.ts';
-import type { VenvSolution } from '../solve/venv/solution.ts';
+import { pinsToLock, type VenvSolution } from '../solve/venv/solution.ts';
 import { canHoldTogether, markersImply } from '../standards/marker-logic.ts';
 import { groupBy, unique } from '../support/collections.ts';
 import { type Diagnostic, error, warning } from '../support/diagnostics.ts';
@@ -31,9 +31,7 @@ function changesIn(snapshot: Snapshot, solution: VenvSolution, target: Target, l
     const where = anyOf(plain.map(({ marker }) => marker));
     return plain.length > 0 && (!scope.universal || markersImply([scope.marker, pin.marker], where));
   };
-  const needed = [...solution.closureOf(target).reached.keys()].filter(
-    (pin) => isPlainRelease(pin) && !target.settings.exclude.includes(pin.name),
-  );
+  const needed = pinsToLock(solution, target).filter(isPlainRelease);
   const loaded = snapshot.inputs.ofTarget(target);
   return special.flatMap((old) => {
     const names = namesOfPin(old, lock.pins, target.project.root, snapshot.reader);

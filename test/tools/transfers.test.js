@@ -88,10 +88,10 @@ test('a hash that changes on the index stays, and that of an added file joins it
   const { url, release } = await serveIndex({ 'oak 1': [], 'elm 1': [] });
   const sandbox = new Sandbox({ resolver: 'uv', env: onlyIndex(url) });
   const { resolver, solve } = open(sandbox);
-  const { pins } = await withHashes(resolver, (await solve('elm', 'oak')).pins, [], [], () => false);
+  const { pins } = await withHashes(resolver.solve, (await solve('elm', 'oak')).pins, [], [], () => false);
   release({ 'oak 1': ['python>=3'], 'elm 1 py3-none-win_amd64': [] });
   expect(await withHashes(undefined, pins, [], pins, () => false)).toEqual({ pins, remarks: [] });
-  const again = await withHashes(open(sandbox, { revalidate: true }).resolver, pins, [], pins, () => true);
+  const again = await withHashes(open(sandbox, { revalidate: true }).resolver.solve, pins, [], pins, () => true);
   expect(versionsIn(again)).toBe('elm==1 oak==1');
   expect(again.pins[0].hashes).toHaveLength(2);
   expect(again.pins[1].hashes).toEqual(pins[1].hashes);

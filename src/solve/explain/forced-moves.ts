@@ -11,7 +11,6 @@ import { satisfies } from '../../standards/specifiers.ts';
 import { unique, uniqueBy } from '../../support/collections.ts';
 import { where } from '../../support/diagnostics.ts';
 import type { GroupSolution } from '../group/negotiate.ts';
-import { sourceConstraints } from '../venv/name-sources.ts';
 import type { VenvSolution } from '../venv/solution.ts';
 import type { VenvSolver } from '../venv/solver.ts';
 
@@ -101,9 +100,7 @@ export async function forcedMoves(solved: GroupSolution, solver: VenvSolver): Pr
   );
   // Their own needs may be the cause.
   await Promise.all(
-    unexplained
-      .slice(0, MAX_NEEDS_LOOKUPS)
-      .map((old) => solver.ask([demandOf(old, 'requirement'), ...sourceConstraints(solver.lines)])),
+    unexplained.slice(0, MAX_NEEDS_LOOKUPS).map((old) => solver.solveAlone(demandOf(old, 'requirement'))),
   );
   return moved.map((old) => ({ old, cause: causeOfMove(solved, solver, old) }));
 }

@@ -7,7 +7,6 @@ import { mayHold } from '../../model/scope.ts';
 import { platformsInWords } from '../../project/siblings.ts';
 import { uniqueBy } from '../../support/collections.ts';
 import type { GroupSolution } from '../group/negotiate.ts';
-import { sourceConstraints } from '../venv/name-sources.ts';
 import type { VenvSolver } from '../venv/solver.ts';
 import { isNewer } from '../versions.ts';
 import { causeOfMove, forcedMoves, type Move } from './forced-moves.ts';
@@ -15,8 +14,7 @@ import { causeOfMove, forcedMoves, type Move } from './forced-moves.ts';
 /** The platforms that cannot take the old release even by itself, unless that is all of them. */
 async function platformsAgainst(old: Pin, siblings: VenvSolver[]): Promise<string | undefined> {
   if (!old.version || siblings.length < 2) return undefined;
-  const wanted = releaseDemand(old);
-  const results = await Promise.all(siblings.map((each) => each.ask([wanted, ...sourceConstraints(each.lines)])));
+  const results = await Promise.all(siblings.map((each) => each.solveAlone(releaseDemand(old))));
   const failing = siblings.filter((_, at) => !results[at]?.solved);
   if (failing.length === 0 || failing.length === siblings.length) return undefined;
   const lacksFile = results.every(

@@ -10,7 +10,6 @@ import { type GroupFailure, type GroupSolution, newestIn } from '../group/negoti
 import { holding, type SolveGroup, solveFreeing } from '../preferences/free-pins.ts';
 import { solveKeepingPins } from '../preferences/keep-pins.ts';
 import { preferenceFor, withinLimit } from '../preferences/old-pins.ts';
-import { sourceConstraints } from '../venv/name-sources.ts';
 import type { VenvSolver } from '../venv/solver.ts';
 import { above, atLeast, boundOn, isNewer, isUnwantedPrerelease, newestOf } from '../versions.ts';
 import { heldBackNote } from './held-back-note.ts';
@@ -34,7 +33,7 @@ export function dependantsOf(name: string, pins: Pin[]): Set<string> {
 }
 
 /** The package by itself, from its present version up. No pins come back when it has been yanked or removed. */
-async function solveAlone(
+async function newestAlone(
   solver: VenvSolver,
   pin: Pin,
   clauses: Specifier[],
@@ -49,7 +48,7 @@ async function solveAlone(
     role: 'requirement',
     extras: own.flatMap(({ extras }) => extras),
   };
-  const result = await solver.ask([wanted, ...sourceConstraints(solver.lines)]);
+  const result = await solver.solveAlone(wanted);
   const isYanked =
     result.solved &&
     (result.remarks ?? []).some((remark) => remark.package === pin.name && remark.warning.code === 'yanked');
@@ -58,7 +57,7 @@ async function solveAlone(
 
 /** Whether the release has been yanked, or has left the index. */
 async function isWithdrawn(solver: VenvSolver, pin: Pin): Promise<boolean> {
-  const { pins, isYanked } = await solveAlone(solver, pin, demandOf(pin, 'constraint').specifiers);
+  const { pins, isYanked } = await newestAlone(solver, pin, demandOf(pin, 'constraint').specifiers);
   return isYanked || pins.length === 0;
 }
 
@@ -97,7 +96,7 @@ export async function upgradePackage(
   const clauses = [...bounds.ofFlag, ...bounds.ofLimit];
   const { preferences, movable, guardsUnder } = presentPins(start, solver, pin);
   const guards = guardsUnder(limit);
-  const alone = await solveAlone(solver, pin, clauses);
+  const alone = await newestAlone(solver, pin, clauses);
   const newest = newestOf(alone.pins, pin);
   const pinning = (version: Pin): VenvConstraint => ({
     venv,

@@ -5,19 +5,13 @@ import type { Resolver } from '../../tools/resolver/resolver.ts';
 /** The kernel's version changes under the same interpreter. */
 const isLasting = (marker: string): boolean => !/platform_(?:release|version)/.test(marker);
 
-/** Answers `holds` from the cache where it can, since each answer costs a process. */
-export function withCachedMarkers(resolver: Resolver, cache: NeedsCache): Resolver {
-  async function holds(markers: Marker[]): Promise<boolean[]> {
-    const texts = markers.map(formatMarker);
-    const cached = texts.map(cache.truthOf);
-    if (cached.every((truth) => truth !== undefined)) return cached;
-    const truths = await resolver.holds(markers);
-    cache.store({
-      truths: texts
-        .map((text, at): [string, boolean] => [text, truths[at] ?? false])
-        .filter(([text]) => isLasting(text)),
-    });
-    return truths;
-  }
-  return { ...resolver, holds };
+/** `resolver.holds`, answered from the cache where it can be, since each answer costs a process. */
+export async function cachedTruths(markers: Marker[], resolver: Resolver, cache: NeedsCache): Promise<boolean[]> {
+  const texts = markers.map(formatMarker);
+  const cached = texts.map(cache.truthOf);
+  if (cached.every((truth) => truth !== undefined)) return cached;
+  const truths = await resolver.holds(markers);
+  const learned = texts.map((text, at): [string, boolean] => [text, truths[at] ?? false]);
+  cache.store({ truths: learned.filter(([text]) => isLasting(text)) });
+  return truths;
 }

@@ -1,5 +1,6 @@
 // Fills in the needs of a lock that records none, from the user's cache or else from its `# via` notes.
 
+import { hasViaNotes } from '../../lockfile/formats/compiled/compiled-file.ts';
 import { declaredDigest, staticMetadataAt } from '../../lockfile/local-metadata.ts';
 import { demandOf, type Needs, type Pin, pinKey, requirementsOf } from '../../model/pin.ts';
 import { mayHold } from '../../model/scope.ts';
@@ -17,8 +18,9 @@ function cacheKeyOf(pin: Pin, snapshot: Snapshot, problem: VenvProblem): string 
   if (!source) return pinKey(pin);
   if (!isLocal(source)) return isMovingRef(source) ? undefined : `${name}@${fingerprint(source.location)}`;
   const metadata = unchangedFolder(pin, snapshot, problem) && staticMetadataAt(source, snapshot.inputs);
-  const needs = metadata && ['', ...metadata.extras].map((extra) => ({ extra, requirements: [] }));
-  return needs && `${name}@${fingerprint(`${source.location} ${declaredDigest({ ...pin, needs }, snapshot.inputs)}`)}`;
+  if (!metadata) return undefined;
+  const needs = ['', ...metadata.extras].map((extra) => ({ extra, requirements: [] }));
+  return `${name}@${fingerprint(`${source.location} ${declaredDigest({ ...pin, needs }, snapshot.inputs)}`)}`;
 }
 
 export function cachedReleases(cache: NeedsCache, snapshot: Snapshot, problem: VenvProblem): KnownRelease[] {
@@ -26,15 +28,13 @@ export function cachedReleases(cache: NeedsCache, snapshot: Snapshot, problem: V
   const locked = oldLocks
     .flatMap(({ pins }) => pins)
     .filter(({ version, marker }) => version && mayHold(scope, marker));
-  // An excluded package has no version in these locks.
+  // These locks do not record an excluded package's version, so the last one that was cached stands in.
   const excluded = venv.settings.exclude
     .filter((name) => !locked.some((pin) => pin.name === name))
-    .flatMap((name) =>
-      cache
-        .versionsOf(name)
-        .slice(0, 1)
-        .map((version) => ({ name, version, isExcluded: true })),
-    );
+    .flatMap((name) => {
+      const [version] = cache.versionsOf(name);
+      return version === undefined ? [] : { name, version, isExcluded: true };
+    });
   const wanted: Omit<KnownRelease, 'hashes' | 'parents'>[] = [
     ...locked.map(({ name, version, marker }) => ({ name, version, marker: scope.universal ? marker : undefined })),
     ...lines
@@ -82,7 +82,7 @@ export function storeReleases(
  * taken to need exactly the locked ones.
  */
 export function releaseFromViaNotes(name: string, { oldLocks, scope }: VenvProblem): KnownRelease | undefined {
-  const locks = oldLocks.filter((lock) => lock.pins.some((pin) => pin.name === name) && /# via\b/.test(lock.text));
+  const locks = oldLocks.filter((lock) => lock.pins.some((pin) => pin.name === name) && hasViaNotes(lock.text));
   const pins = locks.flatMap((lock) => lock.pins).filter(({ marker }) => mayHold(scope, marker));
   const version = pins.find((pin) => pin.name === name)?.version;
   if (!version) return undefined;

@@ -20,12 +20,12 @@ export function commitRefs(
   contextOf: () => VenvContext,
 ): CommitRefs {
   const { root } = project;
-  const isNeeded = targets.some(({ settings }) => settings.lock_style !== 'reqs');
+  const hasCompiledLocks = targets.some(({ settings }) => settings.lock_style !== 'reqs');
   const itemOf = (location: string): string => `${ownName} ${placeOf({ location })}`;
   return {
     refsOf: async (location) => (await tools.openOriginsCache(root)).originsOf(itemOf(location)),
     async remember(location, ref) {
-      if (isNeeded) (await tools.openOriginsCache(root)).store([[itemOf(location), ref]]);
+      if (hasCompiledLocks) (await tools.openOriginsCache(root)).store([[itemOf(location), ref]]);
     },
     isOnBranch: (locked, branchUrl) => tools.isOnBranch(contextOf(), branchUrl, splitRef(locked).ref ?? ''),
   };

@@ -1,8 +1,8 @@
-import { demandOf, type Pin, pinKey } from '../../model/pin.ts';
+import { demandOf, type Pin, pinKey, releaseName } from '../../model/pin.ts';
 import type { Line } from '../../requirements/flatten.ts';
 import { fail, warning } from '../../support/diagnostics.ts';
 import { isFolder } from '../../support/files.ts';
-import type { Remark, ResolveRequest, Resolver } from '../../tools/resolver/resolver.ts';
+import type { Remark, ResolveRequest, Resolver, Solution } from '../../tools/resolver/resolver.ts';
 
 /** The hashes on the user's own lines, by pin. */
 function ownHashes(pins: Pin[], lines: Line[]): Map<string, string[]> {
@@ -25,24 +25,20 @@ export const hashRequest = (wanted: Pin[], pins: Pin[]): ResolveRequest => ({
   skipNeeds: true,
 });
 
-async function fetchHashes(
-  resolver: Resolver,
-  wanted: Pin[],
-  pins: Pin[],
-): Promise<{ pins: Pin[]; remarks?: Remark[] }> {
-  if (wanted.length === 0) return { pins: [] };
-  const result = await resolver.solve(hashRequest(wanted, pins));
+async function fetchHashes(solve: Resolver['solve'], wanted: Pin[], pins: Pin[]): Promise<Solution> {
+  if (wanted.length === 0) return { solved: true, pins: [] };
+  const result = await solve(hashRequest(wanted, pins));
   if (result.solved) return result;
   const { message = 'the hashes could not be fetched', explanation: details, hints = [] } = result;
   return fail('compile-failed', message, { details, hints });
 }
 
-function swapRemark({ name, version }: Pin, gone: string[], added: string[]): Remark {
-  const release = version ? `${name} ${version}` : name;
+function changedFileRemark(pin: Pin, gone: string[], added: string[]): Remark {
+  const message = `a file of \`${releaseName(pin)}\` has changed since it was locked; the old hashes stay`;
   return {
-    package: name,
-    warning: warning('hash-changed', `a file of \`${release}\` has changed since it was locked; the old hashes stay`, {
-      package: name,
+    package: pin.name,
+    warning: warning('hash-changed', message, {
+      package: pin.name,
       details: [...gone.map((hash) => `locked: ${hash}`), ...added.map((hash) => `now:    ${hash}`)],
       hints: ['find out why; if the new file is genuine, delete the package from its locks and run `reqs fix`'],
     }),
@@ -56,7 +52,7 @@ function swapRemark({ name, version }: Pin, gone: string[], added: string[]): Re
  * `elsewhere` has pins from another Python or platform, whose hashes may all be of files that do not install here.
  */
 export async function withHashes(
-  resolver: Resolver,
+  solve: Resolver['solve'],
   pins: Pin[],
   lines: Line[],
   trusted: Pin[],
@@ -65,7 +61,7 @@ export async function withHashes(
 ): Promise<{ pins: Pin[]; remarks: Remark[] }> {
   const [locked, lockedElsewhere] = [reusableHashes(trusted), reusableHashes(elsewhere)];
   const own = ownHashes(pins, lines);
-  // Only uv's style allows such a line beside hashes, which the check of the inputs sees to.
+  // A repository or a folder has no file to hash. The check of the inputs allows such a line only in uv's style.
   const hasNoFile = ({ name, source }: Pin): boolean =>
     source !== undefined &&
     (source.kind === 'vcs' || source.editable || isFolder(source.location)) &&
@@ -73,7 +69,7 @@ export async function withHashes(
   const wanted = pins.filter(
     (pin) => !hasNoFile(pin) && !own.has(pinKey(pin)) && (!locked.has(pinKey(pin)) || recheck(pin.name)),
   );
-  const fetched = await fetchHashes(resolver, wanted, pins);
+  const fetched = await fetchHashes(solve, wanted, pins);
   const offered = new Map(fetched.pins.map((pin) => [pinKey(pin), pin.hashes]));
   const remarks = (fetched.remarks ?? []).filter((remark) => wanted.some(({ name }) => name === remark.package));
 
@@ -85,7 +81,7 @@ export async function withHashes(
     // A URL gives the same file on every platform.
     const old = here ?? (pin.source || others.some((hash) => now.includes(hash)) ? others : []);
     const [gone, added] = [old.filter((hash) => !now.includes(hash)), now.filter((hash) => !old.includes(hash))];
-    if (gone.length > 0 && added.length > 0) remarks.push(swapRemark(pin, gone, added));
+    if (gone.length > 0 && added.length > 0) remarks.push(changedFileRemark(pin, gone, added));
     return gone.length > 0 ? old : now;
   }
 

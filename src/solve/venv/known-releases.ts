@@ -42,7 +42,7 @@ export const mergedNeeds = (lists: Needs[], { universal }: Scope): Needs[] =>
       );
 
 /** Two accounts of one release as one. The later account wins where they differ. */
-export const merged = (earlier: KnownRelease | undefined, later: KnownRelease, scope: Scope): KnownRelease =>
+const merged = (earlier: KnownRelease | undefined, later: KnownRelease, scope: Scope): KnownRelease =>
   earlier
     ? {
         ...earlier,

@@ -6,23 +6,26 @@ import { isInForce, type Scope } from '../../model/scope.ts';
 import type { Inputs } from '../../project/inputs.ts';
 import { type Demand, type Line, siteOf } from '../../requirements/flatten.ts';
 import { type DirectUrl, isLocal, isMovingRef, withRef } from '../../requirements/locations.ts';
-import { groupBy, unique } from '../../support/collections.ts';
+import { getOrCompute, unique, uniqueBy } from '../../support/collections.ts';
 import { diagnosticsOf, ReqsError } from '../../support/diagnostics.ts';
 import type { Artifact, Resolver } from '../../tools/resolver/resolver.ts';
 import type { Upgrade } from '../upgrade/request.ts';
 import type { CommitRefs } from './commit-refs.ts';
+import type { Resolvers } from './venv-context.ts';
 
 /** A source with its package's name known, and its branch or tag replaced by a commit. */
-export type SourceLookup = Map<string, { name: string; source: Pick<DirectUrl, 'location' | 'ref'> }>;
+interface NamedSource extends Pick<DirectUrl, 'location' | 'ref'> {
+  name: string;
+}
 
-/** What a resolver said of each location in this run. Venvs share it, so that a branch is one commit for all. */
-export type LookedUp = Map<string, Promise<Artifact | undefined>>;
+/** By the location that a line gives. */
+type SourceLookup = Map<string, NamedSource | undefined>;
 
-export interface LookUpContext {
-  locks: Lock[];
+interface LookUpContext extends Pick<Resolvers, 'lookedUp'> {
+  resolver(): Promise<Resolver>;
+  oldLocks: Lock[];
   upgrade: Upgrade;
   scope: Scope;
-  lookedUp: LookedUp;
   inputs: Inputs;
   commits: CommitRefs;
 }
@@ -34,17 +37,15 @@ interface LockedCommit {
   refs: string[];
 }
 
-function lockedCommits(written: DirectUrl, { locks, upgrade, commits }: LookUpContext): Promise<LockedCommit[]> {
-  const found = locks.flatMap(({ pins, writer }) =>
-    pins.flatMap(({ name, source }) => {
+function lockedCommits(written: DirectUrl, { oldLocks, upgrade, commits }: LookUpContext): Promise<LockedCommit[]> {
+  const found = oldLocks.flatMap(({ pins, writer }) =>
+    pins.flatMap(({ name, source }): [] | LockedCommit | Promise<LockedCommit> => {
       if (!name || !source || isMovingRef(source) || upgrade.moves(name)) return [];
       if (repositoryOf(source) !== repositoryOf(written)) return [];
       const { location, ref = refOf(location) } = source;
-      return Promise.resolve(writer === 'reqs' ? [ref] : commits.refsOf(location)).then((refs) => ({
-        name,
-        location,
-        refs,
-      }));
+      return writer === 'reqs'
+        ? { name, location, refs: [ref] }
+        : commits.refsOf(location).then((refs) => ({ name, location, refs }));
     }),
   );
   return Promise.all(found);
@@ -64,55 +65,53 @@ async function commitOnBranch(
   return undefined;
 }
 
-/** Asks the resolver about each source that has no name or no commit yet. */
-export async function lookUpSources(
-  resolver: () => Promise<Resolver>,
-  lines: Line[],
-  context: LookUpContext,
-): Promise<SourceLookup> {
-  const { locks, scope, lookedUp, inputs, commits } = context;
-  const open = lines.filter(
-    ({ name, source, marker }) => source && (!name || isMovingRef(source)) && isInForce(scope, marker),
-  );
-  const lookup: SourceLookup = new Map();
-  const ask = async (line: Line): Promise<Artifact | undefined> =>
-    (await (await resolver()).artifacts([{ ...line, role: 'requirement', extras: [], marker: undefined }]))[0];
-  const lookUp = async (line: Line, source: DirectUrl): Promise<void> => {
-    const { location } = source;
-    const ref = isMovingRef(source) ? refOf(location) : undefined;
-    const locked = ref ? await lockedCommits(source, context) : [];
-    const kept = locked.find(({ refs }) => ref && refs.includes(ref));
-    if (kept) {
-      lookup.set(location, { name: kept.name, source: { location: kept.location, ref } });
-      return;
-    }
-    // A folder that is locked already has been built once, and a fixed URL is one package for good.
-    const earlier = locks.flatMap(({ pins }) => pins).find((pin) => pin.source?.location === location);
-    const knownName = earlier && (isLocal(source) ? staticMetadataAt(source, inputs)?.name : !ref && earlier.name);
-    if (knownName) {
-      lookup.set(location, { name: knownName, source: { location } });
-      return;
-    }
-    const asking = lookedUp.get(location) ?? ask(line);
-    lookedUp.set(location, asking);
-    const artifact = await asking.catch((cause) => {
-      throw new ReqsError(...diagnosticsOf(cause).map((each) => ({ ...each, sites: [siteOf(line)] })));
-    });
-    if (!artifact) return;
-    if (!ref || !artifact.commit) {
-      lookup.set(location, { name: artifact.name, source: { location } });
-      return;
-    }
-    const exact =
-      (await commitOnBranch(locked, location, artifact.commit, commits)) ?? withRef(location, artifact.commit);
-    await commits.remember(exact, ref);
-    lookup.set(location, { name: artifact.name, source: { location: exact, ref } });
-  };
+/** The resolver is asked once about a location, and its errors point at the line. */
+function artifactOf(
+  line: Line,
+  location: string,
+  { resolver, lookedUp }: LookUpContext,
+): Promise<Artifact | undefined> {
+  const demand: Demand = { ...line, role: 'requirement', extras: [], marker: undefined };
+  const ask = async (): Promise<Artifact | undefined> => (await (await resolver()).artifacts([demand]))[0];
+  return getOrCompute(lookedUp, location, ask).catch((cause) => {
+    throw new ReqsError(...diagnosticsOf(cause).map((each) => ({ ...each, sites: [siteOf(line)] })));
+  });
+}
+
+/** From the old locks where they tell, and else from the resolver. */
+async function lookUp(line: Line, source: DirectUrl, context: LookUpContext): Promise<NamedSource | undefined> {
+  const { oldLocks, inputs, commits } = context;
+  const { location } = source;
+  const ref = isMovingRef(source) ? refOf(location) : undefined;
+  const locked = ref ? await lockedCommits(source, context) : [];
+  const kept = locked.find(({ refs }) => ref && refs.includes(ref));
+  if (kept) return { name: kept.name, location: kept.location, ref };
+  // A folder that is locked already has been built once, and a fixed URL is one package for good.
+  const earlier = oldLocks.flatMap(({ pins }) => pins).find((pin) => pin.source?.location === location);
+  const knownName = earlier && (isLocal(source) ? staticMetadataAt(source, inputs)?.name : !ref && earlier.name);
+  if (knownName) return { name: knownName, location };
+  const artifact = await artifactOf(line, location, context);
+  if (!artifact) return undefined;
+  const { name, commit } = artifact;
+  if (!ref || !commit) return { name, location };
+  const exact = (await commitOnBranch(locked, location, commit, commits)) ?? withRef(location, commit);
+  await commits.remember(exact, ref);
+  return { name, location: exact, ref };
+}
+
+/** Looks up each source that has no name or no commit yet. */
+export async function lookUpSources(lines: Line[], context: LookUpContext): Promise<SourceLookup> {
+  const { scope, commits } = context;
   for (const { source } of lines)
     if (source?.kind === 'vcs' && !isMovingRef(source)) await commits.remember(source.location, refOf(source.location));
-  const distinct = [...groupBy(open, ({ source }) => source?.location).values()];
-  await Promise.all(distinct.map(([line]) => line.source && lookUp(line, line.source)));
-  return lookup;
+  const open = lines.flatMap((line) => {
+    const { name, source, marker } = line;
+    return source && (!name || isMovingRef(source)) && isInForce(scope, marker) ? { line, source } : [];
+  });
+  const found = uniqueBy(open, ({ source }) => source.location).map(
+    async ({ line, source }) => [source.location, await lookUp(line, source, context)] as const,
+  );
+  return new Map(await Promise.all(found));
 }
 
 /** A line that still has no name is for another environment, and is left out. */
@@ -122,8 +121,9 @@ export function withKnownSources(lines: Line[], lookup: SourceLookup): Line[] {
     .map((line) => {
       const known = line.source && lookup.get(line.source.location);
       if (!known || !line.source) return line;
-      const branchUrl = known.source.ref && line.source.location;
-      return { ...line, name: line.name || known.name, source: { ...line.source, ...known.source }, branchUrl };
+      const { name, ...place } = known;
+      const branchUrl = place.ref && line.source.location;
+      return { ...line, name: line.name || name, source: { ...line.source, ...place }, branchUrl };
     })
     .filter(({ name }) => name);
 }

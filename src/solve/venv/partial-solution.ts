@@ -126,10 +126,10 @@ function conflictIn(
       .flatMap(({ specifiers }) => specifiers);
     const all = bounds.filter(({ need }) => need.name === name && need.specifiers.length > 0);
     if (isSatisfiable([...asked, ...all.flatMap(({ need }) => need.specifiers)])) continue;
-    const enough = isSatisfiable(asked)
-      ? all.filter(({ need }) => !isSatisfiable([...asked, ...need.specifiers]))
-      : undefined;
-    const causes = enough?.length === 0 ? all : (enough ?? []);
+    // No need is to blame if the demands clash by themselves. Else blame those that clash alone, or failing that all.
+    const suspects = isSatisfiable(asked) ? all : [];
+    const clashing = suspects.filter(({ need }) => !isSatisfiable([...asked, ...need.specifiers]));
+    const causes = clashing.length > 0 ? clashing : suspects;
     const explanation = unique(causes.map(({ node, need }) => describeNeed(node.pin, need)));
     return {
       solved: false,

@@ -7,17 +7,17 @@ import { type Settings, UV_ONLY_KEYS } from '../../project/settings.ts';
 import type { Target, Venv } from '../../project/workspace.ts';
 import type { Line } from '../../requirements/flatten.ts';
 import type { Snapshot } from '../../snapshot/snapshot.ts';
-import { formatMarker } from '../../standards/markers.ts';
+import { formatMarker, type Marker } from '../../standards/markers.ts';
 import { uniqueBy } from '../../support/collections.ts';
 import { fail, failOnErrors } from '../../support/diagnostics.ts';
 import type { OpenResolver } from '../../tools/resolver/open.ts';
 import type { Resolver } from '../../tools/resolver/resolver.ts';
-import type { Tools } from '../../tools/tools.ts';
+import type { Tools, VenvContext } from '../../tools/tools.ts';
 import { NO_UPGRADE, type Upgrade } from '../upgrade/request.ts';
-import { withCachedMarkers } from './cached-markers.ts';
+import { cachedTruths } from './cached-markers.ts';
 import { commitRefs } from './commit-refs.ts';
 import { machineFacts } from './machine-markers.ts';
-import { type LookedUp, lookUpSources, withKnownSources } from './name-sources.ts';
+import { lookUpSources, withKnownSources } from './name-sources.ts';
 import {
   missingFolder,
   onListedPlatform,
@@ -41,22 +41,18 @@ export interface VenvProblem extends Required<ResolverSetup> {
   linesByTarget: ReadonlyMap<Target, Line[]>;
 }
 
-export interface ProblemSetup extends Pick<VenvProblem, 'venv' | 'runsOn' | 'upgrade' | 'force'> {
-  lookedUp: LookedUp;
-}
-
 /** Whether its locks hold what a resolution learns. For other locks, the user's cache does. */
 export const recordsNeeds = ({ targets }: Venv): boolean =>
   targets.some(({ settings }) => settings.lock_style === 'reqs');
 
 /** The scope, with the outcome of every line's marker that the Python and the platform leave open. */
-async function withFacts(scope: Scope, lines: Line[], resolver: () => Promise<Resolver>): Promise<Scope> {
+async function withFacts(scope: Scope, lines: Line[], holds: Resolver['holds']): Promise<Scope> {
   const open = uniqueBy(
     lines.flatMap(({ marker }) => (marker && isInForce(scope, marker) === undefined ? marker : [])),
     formatMarker,
   );
   if (open.length === 0) return scope;
-  const truths = await (await resolver()).holds(open);
+  const truths = await holds(open);
   const learnt = open.map((marker, at) => [formatMarker(marker), truths[at] ?? false] as const);
   return { ...scope, facts: new Map([...(scope.facts ?? []), ...learnt]) };
 }
@@ -74,16 +70,22 @@ function requireCapableResolver({ ownName: name, siteOf }: Venv, settings: Setti
 /** The resolver is asked only for what the files do not tell: an unknown Python, open markers, names and commits. */
 export async function problemOf(
   snapshot: Snapshot,
-  { lookedUp, ...given }: ProblemSetup,
+  given: Pick<VenvProblem, 'venv' | 'runsOn' | 'upgrade' | 'force'>,
   resolvers: Resolvers,
 ): Promise<VenvProblem> {
   const { inputs, locks } = snapshot;
   const { venv, upgrade, force } = given;
-  const { tools } = resolvers;
+  const { tools, lookedUp } = resolvers;
   requireCapableResolver(venv, given.runsOn.settings);
   const runsOn = onListedPlatform(snapshot, venv, given.runsOn);
   const setup = { ...given, runsOn, revalidate: upgrade.isAskedFor };
   const resolver = async (): Promise<Resolver> => (await resolvers.open(setup)).resolver;
+  const context = (): VenvContext => venvContext(snapshot, setup, tools.env);
+  async function holds(markers: Marker[]): Promise<boolean[]> {
+    if (force || recordsNeeds(venv)) return (await resolver()).holds(markers);
+    return cachedTruths(markers, await resolver(), await tools.openNeedsCache(context()));
+  }
+
   const python = expectedPython(runsOn) ?? (await (await resolver()).pythonVersion());
   const environment = environmentOn(python, venv);
   const isForIt = (target: Target): boolean =>
@@ -93,24 +95,11 @@ export async function problemOf(
     ...(force ? [] : recordedFacts(venv, venv.targets.filter(isForIt).map(locks.of))),
     ...(venv.siblings.length > 1 ? machineFacts(scopeOf(environment), python, written) : []),
   ]);
-  const scope = await withFacts(
-    { ...scopeOf(environment), facts, overrides: overridesByName(overrides) },
-    written,
-    async () =>
-      force || recordsNeeds(venv)
-        ? resolver()
-        : withCachedMarkers(await resolver(), await tools.openNeedsCache(venvContext(snapshot, setup, tools.env))),
-  );
+  const known = { ...scopeOf(environment), facts, overrides: overridesByName(overrides) };
+  const scope = await withFacts(known, written, holds);
   const oldLocks = snapshot.oldLocks.ofVenv(venv);
-  const commits = commitRefs(tools, venv, () => venvContext(snapshot, setup, tools.env));
-  const sources = await lookUpSources(resolver, written, {
-    locks: oldLocks,
-    upgrade,
-    scope,
-    lookedUp,
-    inputs,
-    commits,
-  });
+  const commits = commitRefs(tools, venv, context);
+  const sources = await lookUpSources(written, { resolver, oldLocks, upgrade, scope, lookedUp, inputs, commits });
   const inForce = (target: Target): Line[] =>
     withKnownSources(inputs.ofTarget(target).lines, sources).filter(({ marker }) => isInForce(scope, marker));
   return {
@@ -128,10 +117,6 @@ export async function openVenvResolver(
 ): Promise<VenvProblem & OpenResolver> {
   failOnErrors(missingFolder(venv));
   const resolvers = resolversOf(snapshot, tools);
-  const problem = await problemOf(
-    snapshot,
-    { venv, runsOn: venv, upgrade: NO_UPGRADE, force: false, lookedUp: new Map() },
-    resolvers,
-  );
+  const problem = await problemOf(snapshot, { venv, runsOn: venv, upgrade: NO_UPGRADE, force: false }, resolvers);
   return { ...problem, ...(await resolvers.open(problem)) };
 }

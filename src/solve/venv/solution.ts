@@ -22,6 +22,10 @@ export interface VenvSolution {
 export const installedPins = ({ problem, pins }: VenvSolution): Pin[] =>
   pins.filter(({ name }) => problem.venv.targets.some(({ settings }) => !settings.exclude.includes(name)));
 
+/** The pins that the target's lock installs. */
+export const pinsToLock = (solution: VenvSolution, target: Target): Pin[] =>
+  [...solution.closureOf(target).reached.keys()].filter(({ name }) => !target.settings.exclude.includes(name));
+
 export function solutionOf(problem: VenvProblem, pins: Pin[], remarks: Remark[] = []): VenvSolution {
   const { linesByTarget, scope } = problem;
   const byName = groupBy(pins, ({ name }) => name);

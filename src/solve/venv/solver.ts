@@ -9,13 +9,14 @@ import type { Demand } from '../../requirements/flatten.ts';
 import type { Snapshot } from '../../snapshot/snapshot.ts';
 import { formatRequirement } from '../../standards/requirement.ts';
 import { compareVersionTexts } from '../../standards/versions.ts';
-import { compareText, unique } from '../../support/collections.ts';
+import { compareText, getOrCompute, unique } from '../../support/collections.ts';
 import type { Log } from '../../support/log.ts';
 import { plural } from '../../support/words.ts';
-import type { Failure, Resolver, Solution } from '../../tools/resolver/resolver.ts';
+import type { Failure, Remark, Resolver, Solution } from '../../tools/resolver/resolver.ts';
 import { cachedReleases, releaseFromViaNotes, storeReleases } from './cached-releases.ts';
 import { answeredReleases, type KnownRelease, recordedReleases, walk, withReleases } from './known-releases.ts';
 import { forEveryMachine } from './machine-markers.ts';
+import { sourceConstraints } from './name-sources.ts';
 import { blamingSettled, joined, solutionAmong, solveFromKnown } from './partial-solution.ts';
 import { recordsNeeds, type VenvProblem } from './problem.ts';
 import { solutionOf, type VenvSolution } from './solution.ts';
@@ -28,8 +29,8 @@ export interface VenvSolver extends VenvProblem {
   log: Log;
   resolver(): Promise<Resolver>;
   solve(constraints: Demand[]): Promise<VenvSolution | VenvFailure>;
-  /** Asks the resolver about any demands, and keeps the needs that it tells of. */
-  ask(demands: Demand[]): Promise<Solution | Failure>;
+  /** Resolves one requirement without the venv's others, and keeps the needs that the resolver tells of. */
+  solveAlone(requirement: Demand): Promise<Solution | Failure>;
   /** A release with its needs, if those are known by now. */
   knownRelease(pin: Pin): Pin | undefined;
 }
@@ -37,6 +38,8 @@ export interface VenvSolver extends VenvProblem {
 /** The order in which the resolvers list them. */
 const byNameAndVersion = (a: Pin, b: Pin): number =>
   compareText(a.name, b.name) || compareVersionTexts(a.version ?? '', b.version ?? '');
+
+const remarksOn = (pins: KnownRelease[]): Remark[] => pins.flatMap(({ remarks = [] }) => remarks);
 
 function withExactPins(pins: Pin[], demands: Demand[], scope: Scope): Pin[] {
   const asked = [...demands.filter(({ marker }) => isInForce(scope, marker)), ...pins.flatMap(requirementsOf)];
@@ -83,8 +86,8 @@ export async function createSolver(
     return { ...result, pins };
   }
 
-  /** Whether the failure is the build of a locked release, whose needs the lock's notes can stand in for. */
-  function avoidsBuild({ kind, contested: [name = ''] }: Failure): boolean {
+  /** If a locked release failed to build, takes its needs from the lock's notes. True if that is worth another try. */
+  function learnsFromViaNotes({ kind, contested: [name = ''] }: Failure): boolean {
     const release =
       cache && !force && kind === 'compile-failed' && !upgrade.moves(name) && releaseFromViaNotes(name, problem);
     if (!release || known.has(pinKey(release))) return false;
@@ -96,21 +99,15 @@ export async function createSolver(
     const byUrl = [...oldLocks.flatMap(({ pins }) => pins), ...known.values()].filter(({ source }) => source);
     const progress = solvesInParts ? solveFromKnown(known, demands, scope, byUrl) : undefined;
     if (progress?.kind === 'conflict') return { ...progress.failure, isPartial: true };
-    const solved = (pins: KnownRelease[]): Solution => ({
-      solved: true,
-      pins,
-      remarks: pins.flatMap(({ remarks = [] }) => remarks),
-    });
-    if (progress?.kind === 'solved') return solved(progress.pins);
+    if (progress?.kind === 'solved') return { solved: true, pins: progress.pins, remarks: remarksOn(progress.pins) };
     const part = progress?.settled.reached.size && progress.settled.gaps.length > 0 ? progress : undefined;
     const result = await ask(part?.demands ?? demands);
-    if (!result.solved && avoidsBuild(result)) return solveDemands(demands);
+    if (!result.solved && learnsFromViaNotes(result)) return solveDemands(demands);
     if (!part) return result;
     if (!result.solved) return { ...blamingSettled(result, part.settled, scope), isPartial: true };
     const pins = joined(part.settled, result.pins, demands, scope);
-    return pins
-      ? { ...solved(pins), remarks: unique([...(solved(pins).remarks ?? []), ...(result.remarks ?? [])]) }
-      : ask(demands);
+    if (!pins) return ask(demands);
+    return { solved: true, pins, remarks: unique([...remarksOn(pins), ...(result.remarks ?? [])]) };
   }
 
   /** An excluded package holds nothing back, but keeps its recorded version where that fits, so the lock does not change. */
@@ -144,10 +141,9 @@ export async function createSolver(
       constraints.map((each) => [formatRequirement({ ...each, url: each.source?.location }), each]),
     );
     const key = [...distinct.keys()].sort().join('\n');
-    const result = results.get(key) ?? solveAnew([...lines, ...distinct.values()]);
-    results.set(key, result);
-    return result;
+    return getOrCompute(results, key, () => solveAnew([...lines, ...distinct.values()]));
   }
 
-  return { ...problem, log: tools.log, resolver, solve, ask, knownRelease: (pin) => known.get(pinKey(pin)) };
+  const solveAlone = (requirement: Demand) => ask([requirement, ...sourceConstraints(lines)]);
+  return { ...problem, log: tools.log, resolver, solve, solveAlone, knownRelease: (pin) => known.get(pinKey(pin)) };
 }

@@ -8,13 +8,14 @@ import { placeholdersIn } from '../../requirements/locations.ts';
 import { keepsPlatforms } from '../../snapshot/listed-platforms.ts';
 import type { Snapshot } from '../../snapshot/snapshot.ts';
 import { linkedVenvs } from '../../snapshot/venv-groups.ts';
-import { unique } from '../../support/collections.ts';
+import { getOrCompute, unique } from '../../support/collections.ts';
 import { type Diagnostic, error, fail } from '../../support/diagnostics.ts';
 import { isFolder } from '../../support/files.ts';
 import { relativePosix } from '../../support/paths.ts';
 import { shellWord } from '../../support/words.ts';
 import type { OpenResolver } from '../../tools/resolver/open.ts';
 import type { PlatformContext } from '../../tools/resolver/other-platform.ts';
+import type { Artifact } from '../../tools/resolver/resolver.ts';
 import type { Tools, VenvContext } from '../../tools/tools.ts';
 import { locationLines, requireVariables } from './placeholders.ts';
 
@@ -60,8 +61,8 @@ export function onListedPlatform({ machine }: Snapshot, venv: Venv, runsOn: Runs
   const python_platform = uvWordFor(platform);
   const isThisMachine = isMachineName(platform) && haveSameMarkers(platform, machine);
   const isListed = venv.siblings.length > 1 || settings.platforms !== undefined;
-  const isAsItIs = isThisMachine && !(isListed && python_platform && settings.resolver === 'uv');
-  return isAsItIs
+  const needsNoPlatform = isThisMachine && !(isListed && python_platform && settings.resolver === 'uv');
+  return needsNoPlatform
     ? runsOn
     : { folder, settings: { ...settings, resolver: 'uv', python_platform: python_platform ?? platform } };
 }
@@ -99,11 +100,13 @@ export function missingFolder({ ownName: name, folder, settings }: Venv): Diagno
   return [error('missing-venv', `the folder of the venv \`${name}\` does not exist`, { venv: name, hints })];
 }
 
-/** Opens each venv's resolver when it is first needed. It keeps what it has learned for the later stages. */
+/** Opens each venv's resolver when it is first needed. A resolver keeps what it has learned for the later stages. */
 export interface Resolvers {
   tools: Tools;
   open(setup: ResolverSetup): Promise<OpenResolver>;
   isOpen(venv: Venv): boolean;
+  /** What a resolver said of each URL or path. The venvs share it, so that a branch is one commit for all. */
+  lookedUp: Map<string, Promise<Artifact | undefined>>;
 }
 
 export function resolversOf(snapshot: Snapshot, tools: Tools): Resolvers {
@@ -111,13 +114,10 @@ export function resolversOf(snapshot: Snapshot, tools: Tools): Resolvers {
   return {
     tools,
     isOpen: (venv) => opened.has(venv),
-    async open(setup) {
-      const { venv } = setup;
-      const opening =
-        opened.get(venv) ??
-        tools.openResolver(resolverContext(snapshot, setup, tools.env), publishedOutputs(snapshot.inputs, venv));
-      opened.set(venv, opening);
-      return opening;
-    },
+    lookedUp: new Map(),
+    open: async (setup) =>
+      getOrCompute(opened, setup.venv, (venv) =>
+        tools.openResolver(resolverContext(snapshot, setup, tools.env), publishedOutputs(snapshot.inputs, venv)),
+      ),
   };
 }
