@@ -21,10 +21,9 @@ async function resolverWarnings(solution: VenvSolution, resolvers: Resolvers): P
   const { problem } = solution;
   if (!resolvers.isOpen(problem.venv)) return [];
   const { resolver, warnings } = await resolvers.open(problem);
-  const pins = installedPins(solution);
   const old = new Set(problem.oldLocks.flatMap((lock) => lock.pins.map(pinKey)));
-  const newPins = pins.filter((pin) => !old.has(pinKey(pin)));
-  const remarks = [...solution.remarks, ...(newPins.length > 0 ? await resolver.review(pins, newPins) : [])];
+  const newPins = installedPins(solution).filter((pin) => !old.has(pinKey(pin)));
+  const remarks = [...solution.remarks, ...(newPins.length > 0 ? await resolver.review(newPins) : [])];
   return [...warnings, ...remarks.map((remark) => placedRemark(solution, remark))];
 }
 
@@ -64,15 +63,8 @@ export async function describeChanges(
       const named = withMovedPathsNamed({ before, after, solved: solution.pins }, target.project.root, reader);
       return { label: reader.label(target.lock), ...named };
     });
-    venvs.set(venv, {
-      edits,
-      changes: changesIn(
-        pins,
-        solution.problem.upgrade.moves,
-        workspace.base,
-        new Map([...(causes?.get(venv) ?? []), ...respelledPaths(pins)]),
-      ),
-    });
+    const reasons = new Map([...(causes?.get(venv) ?? []), ...respelledPaths(pins)]);
+    venvs.set(venv, { edits, changes: changesIn(pins, solution.problem.upgrade.moves, workspace.base, reasons) });
     notes.push(
       ...hashesDropped(venv, locks),
       ...(await resolverWarnings(solution, resolvers)),

@@ -66,12 +66,8 @@ export function placedRemark({ problem, closureOf }: VenvSolution, { package: na
   const asking = (wanted: string | undefined) =>
     lines.filter((line) => line.role === 'requirement' && line.name === wanted);
   const own = asking(name).filter(({ extras }) => warning.code !== 'unknown-extra' || extras.length > 0);
-  const route =
-    own.length > 0 || !node
-      ? []
-      : ancestorsOf(node)
-          .map((pin) => pin.name)
-          .reverse();
+  const ancestors = own.length === 0 && node ? ancestorsOf(node) : [];
+  const route = ancestors.map((pin) => pin.name).reverse();
   return {
     ...warning,
     venv: venv.name,
@@ -103,14 +99,7 @@ export function leftoverLocks({ oldLocks }: Snapshot, plans: GroupPlan[]): Diagn
   const targets = targetsOf(plans.flatMap(({ venvs }) => [...venvs.keys()]));
   const files = sortedUnique(targets.flatMap((target) => oldLocks.leftBehindBy(target)?.label ?? []));
   if (files.length === 0) return [];
-  return [
-    warning(
-      'leftover-lock',
-      `the new locks start from the pins of ${plural(files.length, 'file')} that no target has any more`,
-      {
-        sites: files.map((file) => ({ file })),
-        hints: ['delete what the old settings left, or its pins may be taken up again when they are out of date'],
-      },
-    ),
-  ];
+  const message = `the new locks start from the pins of ${plural(files.length, 'file')} that no target has any more`;
+  const hints = ['delete what the old settings left, or its pins may be taken up again when they are out of date'];
+  return [warning('leftover-lock', message, { sites: files.map((file) => ({ file })), hints })];
 }

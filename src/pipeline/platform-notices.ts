@@ -19,21 +19,15 @@ export function platformChanges({ oldLocks }: Snapshot, venv: Venv): Diagnostic[
   const hints = venv.settings.platforms
     ? []
     : [`every \`reqs fix\` keeps them all; ${platformsSetting(now)} declares the list`];
-  return [
-    ...(added.length > 0
-      ? [
-          note(
-            'platform-added',
-            `added ${platformsInWords(added)} to the locks, which are now for ${platformsInWords(now)}`,
-            { ...context, hints },
-          ),
-        ]
-      : []),
-    // The other cells of a matrix may have what this one drops.
-    ...(dropped.length > 0 && !venv.cell?.platform
-      ? [warning('unlisted-platform', `the locks are no longer for ${platformsInWords(dropped)}`, context)]
-      : []),
-  ];
+  const notices: Diagnostic[] = [];
+  if (added.length > 0) {
+    const message = `added ${platformsInWords(added)} to the locks, which are now for ${platformsInWords(now)}`;
+    notices.push(note('platform-added', message, { ...context, hints }));
+  }
+  // The other cells of a matrix may have what this one drops.
+  if (dropped.length > 0 && !venv.cell?.platform)
+    notices.push(warning('unlisted-platform', `the locks are no longer for ${platformsInWords(dropped)}`, context));
+  return notices;
 }
 
 /**

@@ -48,11 +48,8 @@ function howToKeep(change: SourceChange): string {
   if (!old.source)
     return `to keep it, give it its index: \`package_indexes = { "${pin.name}" = "URL" }\` in \`[tool.wreck]\``;
   const location = formatLocation(old.source, loaded.target.project.root);
-  const line = old.source.editable
-    ? `-e ${location}`
-    : old.source.kind === 'path'
-      ? location
-      : `${pin.name} @ ${location}`;
+  const plain = old.source.kind === 'path' ? location : `${pin.name} @ ${location}`;
+  const line = old.source.editable ? `-e ${location}` : plain;
   return `to keep it, write \`${line}\` in an \`.in\` file`;
 }
 

@@ -11,7 +11,7 @@ import { collectSecrets, requireEncodedPasswords, requireEncodedVariables, type 
 import { venvEnvironment } from './process/environment.ts';
 import { createRunner, type RunProgram } from './process/subprocess.ts';
 import type { ResolverContext } from './resolver/resolver.ts';
-import { createRunCaches, type ProbedInterpreter, type RunCaches } from './run-caches.ts';
+import type { ProbedInterpreter } from './run-caches.ts';
 
 /** What either resolver needs to start programs for one venv. */
 export interface ToolContext extends ResolverContext {
@@ -21,7 +21,6 @@ export interface ToolContext extends ResolverContext {
   /** What `run` gives every program. */
   childEnv: NodeJS.ProcessEnv;
   run: RunProgram;
-  caches: RunCaches;
 }
 
 export function openToolContext(context: ResolverContext, otherSettings: unknown = {}): ToolContext {
@@ -41,7 +40,6 @@ export function openToolContext(context: ResolverContext, otherSettings: unknown
     ownIndexes,
     secrets,
     childEnv,
-    caches: context.caches ?? createRunCaches(),
     run: createRunner(childEnv, secrets, { ...log, progress }),
   };
 }
@@ -81,6 +79,9 @@ export function announceSubstitutePython(
 ): void {
   if (!settings.python_version) log.info(`${venvName} holds no Python; using Python ${version} (${executable})`);
 }
+
+export const venvOrPathInterpreter = async (tools: ToolContext): Promise<Required<Interpreter>> =>
+  (await venvInterpreter(tools)) ?? interpreterOnPath(tools);
 
 export async function interpreterOnPath(tools: ToolContext): Promise<Required<Interpreter>> {
   for (const name of ['python3', 'python']) {

@@ -6,6 +6,7 @@ import type { Include } from '../requirements/include-graph.ts';
 import type { Log } from '../support/log.ts';
 import type { NeedsCache } from './cache/needs-cache.ts';
 import type { OriginsCache } from './cache/origins-cache.ts';
+import type { IncludingVenv } from './index/remote-include.ts';
 import type { OpenResolver } from './resolver/open.ts';
 import type { ResolverContext, RunOptions } from './resolver/resolver.ts';
 import { createRunCaches } from './run-caches.ts';
@@ -27,10 +28,7 @@ export interface Tools {
   askBackEnd(venv: VenvContext, folder: string): Promise<string>;
   /** Whether a build would run on the Python that the venv is resolved for. */
   hasOwnPython(venv: VenvContext): Promise<boolean>;
-  downloadInclude(
-    venv: Pick<VenvContext, 'folder' | 'root' | 'pyproject' | 'options'>,
-    include: Include,
-  ): Promise<Buffer>;
+  downloadInclude(venv: IncludingVenv, include: Include): Promise<Buffer>;
   /** A file with a merge conflict, as the common ancestor had it. */
   ancestorText(path: string): Promise<string | undefined>;
   /** Whether a commit is in the history of the branch that a repository's URL names. */
@@ -46,26 +44,18 @@ export function createTools(run: RunOptions): Tools {
   return {
     log,
     env,
-    async openResolver(venv, standIns = []) {
-      const opened = (await import('./resolver/open.ts')).openResolver(contextOf(venv));
-      if (standIns.length === 0) return opened;
-      const { withStandInFolders } = await import('./resolver/stand-in-folders.ts');
-      return { ...opened, resolver: withStandInFolders(opened.resolver, standIns) };
-    },
+    openResolver: async (venv, standIns) =>
+      (await import('./resolver/open.ts')).openResolver(contextOf(venv), standIns),
     openNeedsCache: async (venv) => (await import('./cache/needs-cache.ts')).openNeedsCache(contextOf(venv)),
     openOriginsCache: async (root) => (await import('./cache/origins-cache.ts')).openOriginsCache(root, env),
     openToolContext: async (venv) => (await import('./tool-context.ts')).openToolContext(contextOf(venv)),
     askBackEnd: async (venv, folder) => (await import('./resolver/back-end.ts')).askBackEnd(contextOf(venv), folder),
     hasOwnPython: async (venv) => (await import('./resolver/back-end.ts')).hasOwnPython(contextOf(venv)),
-    async downloadInclude({ folder, root, pyproject, options }, include) {
-      const pip = (await import('./index/pip-config.ts')).readPipIndexes(folder, root, pyproject, env);
-      return (await import('./index/remote-include.ts')).downloadInclude(include, pip, run, options);
-    },
+    downloadInclude: async (venv, include) =>
+      (await import('./index/remote-include.ts')).downloadInclude({ ...run, ...venv }, include),
     ancestorText: async (path) => (await import('./git/history.ts')).ancestorText(path, env),
-    async isOnBranch(venv, url, commit) {
-      const tools = (await import('./tool-context.ts')).openToolContext(contextOf(venv));
-      return (await import('./git/branch-history.ts')).isOnBranch(tools, url, commit);
-    },
+    isOnBranch: async (venv, url, commit) =>
+      (await import('./git/branch-history.ts')).isOnBranch(contextOf(venv), url, commit),
     recentDiffs: async (folder, paths) => (await import('./git/history.ts')).recentDiffs(folder, paths, env),
   };
 }

@@ -3,6 +3,7 @@ import { withDefaults } from '../../src/project/settings.ts';
 import { parseRequirementsText } from '../../src/requirements/parse.ts';
 import { parseRequirement } from '../../src/standards/requirement.ts';
 import { openResolver } from '../../src/tools/resolver/open.ts';
+import { createRunCaches } from '../../src/tools/run-caches.ts';
 import { CHECKOUT } from './sandbox.js';
 import { inFullTier } from './tiers.js';
 
@@ -36,6 +37,7 @@ export function open(sandbox, { options = '', ...context } = {}) {
     options: parseRequirementsText(options, 'a.in').entries,
     placeholders: [],
     revalidate: false,
+    caches: createRunCaches(),
     ...context,
   });
   return { ...opened, solve: (...lines) => opened.resolver.solve({ demands: lines.map(demand) }) };

@@ -17,7 +17,7 @@ describe.each(TOOLS)('%s', (_, setup) => {
     const options = `-i ${everyones.url}\n--extra-index-url ${own.url}`;
     const { solve, resolver } = open(sandbox, { options });
     const { pins } = await solve('kelp', 'reef', 'both', 'oak');
-    expect(wordsOf(await resolver.review(pins, pins)).sort()).toEqual(
+    expect(wordsOf(await resolver.review(pins)).sort()).toEqual(
       ['kelp', 'reef'].map((name) => expect.stringContaining(`\`${name} 9\` is not from the extra index ${own.url}`)),
     );
     sandbox.configure({ index_strategy: 'first' });

@@ -13,9 +13,10 @@ import { normalizeName } from '../../standards/names.ts';
 import { formatRequirement, parseRequirement } from '../../standards/requirement.ts';
 import { groupBy, tableAt } from '../../support/collections.ts';
 import { namesIn, statOf } from '../../support/files.ts';
-import { readPipIndexes, wordsOf } from '../index/pip-config.ts';
+import { type PipIndexes, readPipIndexes, wordsOf } from '../index/pip-config.ts';
+import { UV_INDEX_VARIABLE } from '../index/secrets.ts';
 import type { ResolverContext } from '../resolver/resolver.ts';
-import { readUvConfig } from '../uv/config.ts';
+import { readUvConfig, type UvConfig } from '../uv/config.ts';
 import { readCacheFile, sha256, writeCacheFile } from './cache-file.ts';
 import { cacheFolder } from './cache-folder.ts';
 
@@ -51,8 +52,8 @@ const write = (path: string, { releases, truths }: Content): void =>
   });
 
 /** All that may make the same release mean other needs: where packages come from, and the interpreter. */
-function identityOfSetup(venv: ResolverContext): string {
-  const { folder, root, pyproject, options, overrides = [], settings, env } = venv;
+function identityOfSetup(venv: ResolverContext, pipIndexes: PipIndexes, uvConfig?: UvConfig): string {
+  const { folder, pyproject, options, overrides = [], settings, env } = venv;
   const { version, version_info, implementation, home } = venvConfig(folder);
   const { resolver, universal, python_version, python_platform, index_strategy, package_indexes, build_isolation } =
     settings;
@@ -61,10 +62,10 @@ function identityOfSetup(venv: ResolverContext): string {
     [resolver, universal, python_version, python_platform, index_strategy, package_indexes, build_isolation],
     options.map(({ name, value, source }) => [name, source?.location ?? expandPlaceholders(value, env)]),
     overrides.map((each) => formatRequirement({ ...each, url: each.source?.location })),
-    readPipIndexes(folder, root, pyproject, env),
-    resolver === 'uv' && [readUvConfig(venv), tableAt(pyproject, 'tool', 'uv')],
+    pipIndexes,
+    resolver === 'uv' && [uvConfig, tableAt(pyproject, 'tool', 'uv')],
     Object.entries(env)
-      .filter(([name]) => /^UV_(?:\w*INDEX(?:_URL)?|FIND_LINKS)$/.test(name))
+      .filter(([name]) => UV_INDEX_VARIABLE.test(name))
       .sort(),
   ];
   // A token that is renewed for each job must not empty the cache.
@@ -85,13 +86,16 @@ const fromStored = (lists: StoredNeeds): Needs[] =>
     requirements: requirements.map((text) => parseRequirement(text)),
   }));
 
-/** A wheel in a local folder can be built again under the same version. This tells of a release's files there. */
-function localFilesFinder(venv: ResolverContext): (key: string) => string {
-  const { folder, root, pyproject, options, settings, env } = venv;
+/** A wheel in a local folder can be built again under the same version. This gives the size and time of a release's files there. */
+function localFilesFinder(
+  { options, env }: ResolverContext,
+  pipIndexes: PipIndexes,
+  uvConfig?: UvConfig,
+): (key: string) => string {
   const links = [
     ...options.flatMap(({ name, source }) => (name === 'find-links' && source ? source.location : [])),
-    ...wordsOf(readPipIndexes(folder, root, pyproject, env)['find-links']),
-    ...(settings.resolver === 'uv' ? [env.UV_FIND_LINKS?.split(','), readUvConfig(venv)['find-links']].flat() : []),
+    ...wordsOf(pipIndexes['find-links']),
+    ...(uvConfig ? [env.UV_FIND_LINKS?.split(','), uvConfig['find-links']].flat() : []),
   ].flatMap((link) => (typeof link === 'string' && !isRemote(link) ? placeOf({ location: link }) : []));
   const keyOf = (path: string): string => {
     const [, name = '', version = ''] = /^(.*?)-(\d[^-]*?)(?:-.*\.whl|\.tar\.\w+|\.zip)$/.exec(basename(path)) ?? [];
@@ -109,9 +113,11 @@ function localFilesFinder(venv: ResolverContext): (key: string) => string {
 }
 
 export function openNeedsCache(venv: ResolverContext): NeedsCache {
-  const path = join(cacheFolder(venv.env), FOLDER, identityOfSetup(venv));
+  const pipIndexes = readPipIndexes(venv.folder, venv.root, venv.pyproject, venv.env);
+  const uvConfig = venv.settings.resolver === 'uv' ? readUvConfig(venv) : undefined;
+  const path = join(cacheFolder(venv.env), FOLDER, identityOfSetup(venv, pipIndexes, uvConfig));
   const { releases, truths } = read(path);
-  const filesOf = localFilesFinder(venv);
+  const filesOf = localFilesFinder(venv, pipIndexes, uvConfig);
   return {
     needsOf(key) {
       const stored = releases.get(key);

@@ -1,22 +1,22 @@
 // Downloads a requirements file that `-r` or `-c` names by URL.
-import type { Option } from '../../requirements/flatten.ts';
 import type { Include } from '../../requirements/include-graph.ts';
 import { expandPlaceholders, placeholdersIn } from '../../requirements/locations.ts';
 import { fail } from '../../support/diagnostics.ts';
 import { MAX_FILE_BYTES } from '../../support/limits.ts';
-import type { RunOptions } from '../resolver/resolver.ts';
+import type { ResolverContext, RunOptions } from '../resolver/resolver.ts';
 import { downloadUpTo } from './http.ts';
 import { failOnRequest } from './index-errors.ts';
-import type { PipIndexes } from './pip-config.ts';
+import { readPipIndexes } from './pip-config.ts';
 import { collectSecrets, requireEncodedVariables } from './secrets.ts';
 
-/** `options` are those of the venv's files, whose trusted hosts and index credentials serve an include too. */
+/** A venv's trusted hosts and index credentials serve its includes too. */
+export type IncludingVenv = Pick<ResolverContext, 'folder' | 'root' | 'pyproject' | 'options'>;
+
 export async function downloadInclude(
+  { folder, root, pyproject, options, env, log, timeoutSeconds }: IncludingVenv & RunOptions,
   { path, label, entry }: Include,
-  pipIndexes: PipIndexes,
-  { env, log, timeoutSeconds }: RunOptions,
-  options: Option[],
 ): Promise<Buffer> {
+  const pipIndexes = readPipIndexes(folder, root, pyproject, env);
   const sites = [entry.origin];
   requireEncodedVariables(env, false);
   log.step(`fetching ${label}`);

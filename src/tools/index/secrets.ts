@@ -85,6 +85,8 @@ function replaceEach(text: string, replacements: Map<string, string>): string {
   return text.replace(new RegExp(patterns.join('|'), 'g'), (found) => replacements.get(found) ?? MASK);
 }
 
+/** The variables that tell uv where packages come from. */
+export const UV_INDEX_VARIABLE = /^UV_(?:\w*INDEX(?:_URL)?|FIND_LINKS)$/;
 const PROXY_VARIABLE = /^(?:https?|all)_proxy$/i;
 const mayHoldUrl = (variable: string): boolean => /^(?:PIP|UV)_/i.test(variable) || PROXY_VARIABLE.test(variable);
 
@@ -104,7 +106,7 @@ export function requireEncodedPasswords(setting: string, value: unknown, key = '
 /** Checks the variables that the resolver reads. pip's own are checked as they are read. */
 export function requireEncodedVariables(env: NodeJS.ProcessEnv, isUv: boolean): void {
   for (const [name, value] of Object.entries(env)) {
-    if (PROXY_VARIABLE.test(name) || (isUv && /^UV_(?:\w*INDEX(?:_URL)?|FIND_LINKS)$/.test(name)))
+    if (PROXY_VARIABLE.test(name) || (isUv && UV_INDEX_VARIABLE.test(name)))
       requireEncodedPasswords(`\`${name}\``, value, name);
   }
 }

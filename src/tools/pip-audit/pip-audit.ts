@@ -1,6 +1,5 @@
 // Asks the real pip-audit about releases. It installs nothing and resolves nothing.
 import { join } from 'node:path';
-import type { Interpreter } from '../../project/interpreter.ts';
 import { parseVersion, withoutLocalLabel } from '../../standards/versions.ts';
 import { groupBy, uniqueBy } from '../../support/collections.ts';
 import { fail } from '../../support/diagnostics.ts';
@@ -10,7 +9,7 @@ import { scratchFolder } from '../process/scratch.ts';
 import { lastErrorLines } from '../process/subprocess.ts';
 import { FirstWorking } from '../python/first-working.ts';
 import { type ProvisionedTool, programCandidates } from '../python/provision.ts';
-import { interpreterOnPath, type ToolContext, venvInterpreter } from '../tool-context.ts';
+import { type ToolContext, venvOrPathInterpreter } from '../tool-context.ts';
 import {
   type Advisor,
   type AuditedRelease,
@@ -41,8 +40,7 @@ function requireServiceAnswered(stderr: string): void {
 }
 
 export function pipAuditAdvisor(tools: ToolContext, osvUrl: string | undefined): Advisor {
-  const python = async (): Promise<Interpreter> => (await venvInterpreter(tools)) ?? interpreterOnPath(tools);
-  const candidates = programCandidates(tools, PIP_AUDIT, python);
+  const candidates = programCandidates(tools, PIP_AUDIT, () => venvOrPathInterpreter(tools));
   const programs = new FirstWorking(tools, 'pip install --upgrade pip-audit', candidates, [], 'pip-audit');
   const service = osvUrl ? ['--vulnerability-service=osv', `--osv-url=${osvUrl}`] : [];
   if (osvUrl) tools.secrets.addCredentials(osvUrl);

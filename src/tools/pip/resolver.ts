@@ -154,7 +154,7 @@ export class PipCompile implements Resolver {
     return { solved: true, pins: graph, remarks: graph.flatMap((pin) => pipRemarks(pin, report)), requiresDistOf };
   }
 
-  async review(_pins: Pin[], newPins: Pin[]): Promise<Remark[]> {
+  async review(newPins: Pin[]): Promise<Remark[]> {
     const forbidden = forbiddenRemarks(newPins, this.forbidden);
     if (this.tools.settings.index_strategy === 'first') return forbidden;
     const shadowed = newPins.flatMap((pin) =>

@@ -111,17 +111,19 @@ export function createRunner(baseEnv: NodeJS.ProcessEnv, secrets: Secrets, log: 
         logFolder: logLine && temporary,
       };
       const [messages, logged]: [string[], string[]] = [[], []];
-      const { exitCode, stdout } = await execute(program, args, options, (line) => {
-        const isLog = logLine?.test(line);
-        if (isLog) logged.push(line);
-        const progress = isLog ? progressLine?.exec(line) : undefined;
-        if (isLog && !progress) return;
-        if (progress?.groups?.name) log.progress(`working on ${progress.groups.name}`);
-        if (isLog && !log.isVerbose) return;
+      function takeMessage(line: string): void {
         const shown = secrets.scrub(line);
-        if (!isLog) messages.push(shown);
+        messages.push(shown);
         if (shown) log.debug(shown);
-      });
+      }
+      function takeLogLine(line: string): void {
+        logged.push(line);
+        const progress = progressLine?.exec(line);
+        if (progress?.groups?.name) log.progress(`working on ${progress.groups.name}`);
+        if (progress && log.isVerbose) log.debug(secrets.scrub(line));
+      }
+      const takeLine = (line: string): void => (logLine?.test(line) ? takeLogLine(line) : takeMessage(line));
+      const { exitCode, stdout } = await execute(program, args, options, takeLine);
       return { ok: exitCode === 0, exitCode, stdout, stderr: messages.join('\n'), log: logged };
     });
 }

@@ -1,5 +1,6 @@
 // Opens a venv's resolver, and wraps it in the retries and checks that pip-compile and uv share.
 
+import type { PublishedOutput } from '../../lockfile/published-outputs.ts';
 import type { Diagnostic } from '../../support/diagnostics.ts';
 import { ignoredSettings } from '../index/ignored-settings.ts';
 import type { Secrets } from '../index/secrets.ts';
@@ -9,6 +10,7 @@ import { solveFollowingBranches } from './follow-branches.ts';
 import { withFreshPages } from './fresh-pages.ts';
 import { onRecentSystem, type PlatformContext, UvInPlaceOfPip } from './other-platform.ts';
 import type { Resolver } from './resolver.ts';
+import { withStandInFolders } from './stand-in-folders.ts';
 import { watchForVanishedPins } from './vanished-pins.ts';
 
 export interface OpenResolver {
@@ -23,14 +25,14 @@ function toolFor(context: PlatformContext): Uv | PipCompile {
   return context.settings.resolver === 'uv' ? new Uv(onRecentSystem(context)) : new PipCompile(context);
 }
 
-export function openResolver(context: PlatformContext): OpenResolver {
+export function openResolver(context: PlatformContext, standIns: PublishedOutput[] = []): OpenResolver {
   const tool = toolFor(context);
   const once = tool.solve.bind(tool);
   const solve = tool.usesIndexes ? withFreshPages(once, context.revalidate) : once;
   const watched = watchForVanishedPins(solve);
   const resolver: Resolver = {
     solve: (request) => solveFollowingBranches(watched, request),
-    review: async (pins, newPins) => [...(await watched.review(pins, newPins)), ...(await tool.review(pins, newPins))],
+    review: async (newPins) => [...(await watched.review(newPins)), ...(await tool.review(newPins))],
     artifacts: (demands) => tool.artifacts(demands),
     metadataOf: (pins) => tool.metadataOf(pins),
     projectMetadata: (folder) => tool.projectMetadata(folder),
@@ -41,7 +43,7 @@ export function openResolver(context: PlatformContext): OpenResolver {
   };
   let warnings: Diagnostic[] | undefined;
   return {
-    resolver,
+    resolver: standIns.length > 0 ? withStandInFolders(resolver, standIns) : resolver,
     secrets: tool.tools.secrets,
     // Computed on demand, so that it does not delay the resolver's start.
     get warnings() {

@@ -77,8 +77,8 @@ export interface Artifact {
 /** An unreachable index and a broken resolver are thrown; what the request itself causes is returned. */
 export interface Resolver {
   solve(request: ResolveRequest): Promise<Solution | Failure>;
-  /** The checks that cost further calls, for a venv's final solution. `newPins` are those that no old lock had. */
-  review(pins: Pin[], newPins: Pin[]): Promise<Remark[]>;
+  /** The checks that cost further calls, for those pins of a venv's final solution that no old lock had. */
+  review(newPins: Pin[]): Promise<Remark[]>;
   /** Looks at the demanded packages alone, without their dependencies. */
   artifacts(demands: Demand[]): Promise<Artifact[]>;
   /** Every `Requires-Dist` line of each pin. */
@@ -120,8 +120,8 @@ export interface ResolverContext extends RunOptions {
   revalidate: boolean;
   /** uv stands in for pip, which does not read `[tool.uv.sources]`. */
   ignoresUvSources?: boolean;
-  /** Without them, nothing is shared with other venvs. */
-  caches?: RunCaches;
+  /** What the venvs of a run share. */
+  caches: RunCaches;
 }
 
 /** Retries of one request, so that a dead index is given up after three timeouts. */

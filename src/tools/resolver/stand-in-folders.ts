@@ -5,14 +5,13 @@ import { copyFileSync, mkdirSync, readdirSync, symlinkSync, writeFileSync } from
 import { dirname, isAbsolute, join, relative, resolve } from 'node:path';
 import type { PublishedOutput } from '../../lockfile/published-outputs.ts';
 import type { Pin } from '../../model/pin.ts';
-import { readToml } from '../../project/pyproject.ts';
 import { andAbove, workspaceRootOf } from '../../project/uv-workspace.ts';
 import type { DirectUrl } from '../../requirements/locations.ts';
 import { groupBy, tableAt, unique } from '../../support/collections.ts';
-import { orNothing } from '../../support/diagnostics.ts';
 import { isFolder, statOf, writeFailure } from '../../support/files.ts';
 import { isInside } from '../../support/paths.ts';
 import { scratchFolder } from '../process/scratch.ts';
+import { pyprojectIn } from '../uv/config-files.ts';
 import type { Resolver } from './resolver.ts';
 
 const MAX_COPIED_BYTES = 1_000_000;
@@ -25,12 +24,12 @@ function repositoryAround(folder: string): string {
 
 /** The highest folder that the package's build, its uv workspace or the paths of its sources may reach. */
 function topFolderOf(folder: string): string {
-  const dataIn = (each: string) => orNothing(() => [readToml(join(each, 'pyproject.toml'), each).data])[0] ?? {};
-  const paths = Object.values(tableAt(dataIn(folder), 'tool', 'uv', 'sources'))
+  const pyproject = pyprojectIn(folder);
+  const paths = Object.values(tableAt(pyproject, 'tool', 'uv', 'sources'))
     .flat()
     .map((entry) => tableAt(entry).path)
     .flatMap((path) => (typeof path === 'string' && !isAbsolute(path) ? resolve(folder, path) : []));
-  const reached = [repositoryAround(folder), workspaceRootOf(folder, dataIn(folder), dataIn), ...paths];
+  const reached = [repositoryAround(folder), workspaceRootOf(folder, pyproject, pyprojectIn), ...paths];
   return andAbove(folder).find((top) => reached.every((path) => isInside(top, path))) ?? folder;
 }
 

@@ -30,6 +30,6 @@ export function watchForVanishedPins(solve: Resolver['solve']): Pick<Resolver, '
       }
       return result;
     },
-    review: async (_pins, newPins) => (await Promise.all(newPins.map(remarksOn))).flat(),
+    review: async (newPins) => (await Promise.all(newPins.map(remarksOn))).flat(),
   };
 }

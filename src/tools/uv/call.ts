@@ -26,4 +26,4 @@ export interface UvCall {
   withoutSources?: boolean;
 }
 
-export type StartUv = (args: string[], request: ResolveRequest, call: UvCall) => Promise<UvResult>;
+export type StartUv = (args: string[], request: ResolveRequest, call?: UvCall) => Promise<UvResult>;

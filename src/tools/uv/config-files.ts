@@ -5,7 +5,7 @@ import { join, resolve } from 'node:path';
 import { readToml } from '../../project/pyproject.ts';
 import { andAbove, workspaceRootOf } from '../../project/uv-workspace.ts';
 import { isRecord, tableAt } from '../../support/collections.ts';
-import { diagnosticsOf, fail } from '../../support/diagnostics.ts';
+import { fail, orNothing } from '../../support/diagnostics.ts';
 import { isFile } from '../../support/files.ts';
 import { isEnabled } from '../index/pip-config.ts';
 import type { ResolverContext } from '../resolver/resolver.ts';
@@ -18,14 +18,10 @@ export interface UvConfigFile {
 }
 
 /** Like uv, ignores a `pyproject.toml` that cannot be read: one in a parent folder may be another project's. */
-function pyprojectIn(folder: string): Record<string, unknown> | undefined {
+export const pyprojectIn = (folder: string): Record<string, unknown> => {
   const path = join(folder, 'pyproject.toml');
-  try {
-    return isFile(path) ? readToml(path, path).data : undefined;
-  } catch (cause) {
-    return diagnosticsOf(cause) && undefined;
-  }
-}
+  return orNothing(() => (isFile(path) ? [readToml(path, path).data] : []))[0] ?? {};
+};
 
 const ownFile = (path: string): UvConfigFile | undefined =>
   isFile(path) ? { path, table: readToml(path, path).data } : undefined;
@@ -34,10 +30,9 @@ const ownFile = (path: string): UvConfigFile | undefined =>
 function projectFile(project: UvProject): UvConfigFile | undefined {
   for (const folder of andAbove(workspaceRootOf(project.root, project.pyproject, pyprojectIn))) {
     const own = ownFile(join(folder, 'uv.toml'));
-    const table = own
-      ? undefined
-      : tableAt(folder === project.root ? project.pyproject : pyprojectIn(folder), 'tool').uv;
-    if (own || isRecord(table)) return own ?? { path: join(folder, 'pyproject.toml'), table: tableAt(table) };
+    if (own) return own;
+    const table = tableAt(folder === project.root ? project.pyproject : pyprojectIn(folder), 'tool').uv;
+    if (isRecord(table)) return { path: join(folder, 'pyproject.toml'), table };
   }
   return undefined;
 }

@@ -55,7 +55,7 @@ export function keepingToOwnIndexes(launch: StartUv, tools: ToolContext, noIndex
     });
   }
 
-  const start: StartUv = async (args, request, call) => {
+  const start: StartUv = async (args, request, call = {}) => {
     if (call.withoutSources) return launch(args, request, call);
     const own = withOwnIndexes(request, ownIndexes, args.includes('--no-deps'));
     const printsPins = args[0] === 'compile' && !args.includes(PYLOCK);

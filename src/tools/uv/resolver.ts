@@ -149,10 +149,7 @@ export class Uv implements Resolver {
     if (proved) return proved;
     const { result, request } = await this.compile(given);
     const { demands, overrides = [] } = request;
-    const told = result.ok ? undefined : await this.runner.failure(result.stderr);
-    if (told && told.kind !== 'compile-failed' && (told.kind !== 'conflict' || hasSeveralSources(this.runner.sources)))
-      await Promise.all(told.contested.map(this.requireListingsOf));
-    const failure = told && explainFromLog(told, result.log, request, this.tools.settings.universal);
+    const failure = result.ok ? undefined : await this.failureOf(result, request);
     await this.requireAccess(demands, failure);
     if (failure) {
       this.failures.add(given, result.stderr, failure);
@@ -163,14 +160,29 @@ export class Uv implements Resolver {
     const pins = request.hashes ? await withAllHashes(this.runner, chosen) : chosen;
     const solution = mayHideBranches(pins) ? await this.onBranches(pins, request) : { solved: true as const, pins };
     if (!solution.solved || request.skipNeeds) return solution;
+    return this.withNeedsAndRemarks(solution.pins, request, result);
+  }
+
+  private async failureOf({ stderr, log }: UvResult, request: ResolveRequest): Promise<Failure> {
+    const failure = await this.runner.failure(stderr);
+    const { kind, contested } = failure;
+    const mayBeFaultOfIndex = kind === 'conflict' ? hasSeveralSources(this.runner.sources) : kind !== 'compile-failed';
+    if (mayBeFaultOfIndex) await Promise.all(contested.map(this.requireListingsOf));
+    return explainFromLog(failure, log, request, this.tools.settings.universal);
+  }
+
+  private async withNeedsAndRemarks(pins: Pin[], request: ResolveRequest, result: UvResult): Promise<Solution> {
+    const { demands, overrides = [] } = request;
+    const python = await this.runner.python();
+    const requiresDistOf = (pin: Pin): string[] | undefined => this.metadata.of(pin)?.requiresDist;
     const traced =
       asksExtraOfUrl(result.log, pins) && (await this.runner.compile(this.flagsFor(request), request, TRACE_FILTER));
-    await this.metadata.gather(solution.pins);
-    const graph = await withUvNeeds(solution.pins, demands, {
+    await this.metadata.gather(pins);
+    const graph = await withUvNeeds(pins, demands, {
       log: (traced || result).log,
       isTested: isTestedUv(result.log),
-      python: await this.runner.python(),
-      requiresDistOf: (pin) => this.metadata.of(pin)?.requiresDist,
+      python,
+      requiresDistOf,
       universal: this.tools.settings.universal,
       overrides,
       known: this.tools.caches.graphs,
@@ -178,16 +190,14 @@ export class Uv implements Resolver {
       holds: (markers) => this.holds(markers),
     });
     await this.requireInstallableEditables(graph, demands);
-    const python = minorOf(await this.runner.python());
     const remarks = [
-      ...(await this.remarks.about(graph, demands, result.stderr, python)),
+      ...(await this.remarks.about(graph, demands, result.stderr, minorOf(python))),
       ...(await removedNeeds(this.runner, pins, request, this.flagsFor(request))),
     ];
     const kept = withoutDroppedBounds(
       graph,
       overrides.map(({ name }) => name),
     );
-    const requiresDistOf = (pin: Pin): string[] | undefined => this.metadata.of(pin)?.requiresDist;
     return { solved: true, pins: kept.pins, remarks: [...remarks, ...kept.remarks], requiresDistOf };
   }
 
@@ -230,7 +240,7 @@ export class Uv implements Resolver {
     await Promise.all(editablesThatLocalsNeed(pins).map(check));
   }
 
-  async review(_pins: Pin[], newPins: Pin[]): Promise<Remark[]> {
+  async review(newPins: Pin[]): Promise<Remark[]> {
     const passedOver = await shadowed(this.runner, newPins);
     await Promise.all(passedOver.map((remark) => this.requireListingsOf(remark.package)));
     return [...forbiddenRemarks(newPins, this.forbidden), ...passedOver, ...unappliedSources(this.tools, newPins)];

@@ -16,7 +16,7 @@ import { type Finished, lastErrorLines } from '../process/subprocess.ts';
 import type { FirstWorking } from '../python/first-working.ts';
 import { INPUT, inputFiles } from '../resolver/request-files.ts';
 import { type Failure, RETRIES, type ResolveRequest, type ResolverContext } from '../resolver/resolver.ts';
-import { interpreterOnPath, openToolContext, type ToolContext, venvInterpreter } from '../tool-context.ts';
+import { openToolContext, type ToolContext, venvOrPathInterpreter } from '../tool-context.ts';
 import type { StartUv, UvCall, UvResult } from './call.ts';
 import { failedRequest } from './complaint.ts';
 import { readUvConfig, type UvConfig } from './config.ts';
@@ -35,8 +35,9 @@ const UNREADABLE_WHEEL = /^WARN (\S+==\S+) has an invalid package format: Failed
 
 /** For the retry when an older uv overflows its stack on a long conflict. Every thread gets this much memory. */
 const LARGE_STACKS = { RUST_MIN_STACK: String(2 ** 27), UV_STACK_SIZE: String(2 ** 27) };
-const hasOverflowed = ({ exitCode, stderr }: Finished): boolean =>
-  ![0, 1, 2].includes(exitCode ?? -1) && /^thread .* has overflowed its stack/m.test(stderr);
+const hasCrashed = ({ exitCode = -1 }: Finished): boolean => ![0, 1, 2].includes(exitCode);
+const hasOverflowed = (finished: Finished): boolean =>
+  hasCrashed(finished) && /^thread .* has overflowed its stack/m.test(finished.stderr);
 
 export const flagIf = (name: string, value: string | undefined): string[] => (value ? [`--${name}=${value}`] : []);
 
@@ -70,7 +71,8 @@ export class UvRunner {
   readonly programs: FirstWorking;
   private readonly working = new Set<string>();
   private readonly followsSources: boolean;
-  private readonly launchWithOwnIndexes: StartUv;
+  /** Like `run`, but leaves a failed request for the caller to judge. */
+  readonly start: StartUv;
   private found?: Promise<Required<Interpreter>>;
 
   constructor(context: ResolverContext) {
@@ -88,7 +90,7 @@ export class UvRunner {
     // Own indexes reach uv as sources.
     this.followsSources =
       this.tools.ownIndexes.length > 0 || (!context.ignoresUvSources && usesUvSources(context.root, context.pyproject));
-    this.launchWithOwnIndexes = keepingToOwnIndexes(this.launch.bind(this), this.tools, this.sources.noIndex);
+    this.start = keepingToOwnIndexes(this.launch.bind(this), this.tools, this.sources.noIndex);
     this.programs = uvPrograms(this.tools, () => this.interpreter());
   }
 
@@ -111,7 +113,7 @@ export class UvRunner {
   }
 
   interpreter(): Promise<Required<Interpreter>> {
-    this.found ??= venvInterpreter(this.tools).then((own) => own ?? interpreterOnPath(this.tools));
+    this.found ??= venvOrPathInterpreter(this.tools);
     return this.found;
   }
 
@@ -120,12 +122,7 @@ export class UvRunner {
     return this.tools.settings.python_version ?? (await this.interpreter()).version;
   }
 
-  /** Like `run`, but leaves a failed request for the caller to judge. */
-  start(args: string[], request: ResolveRequest, call: UvCall = {}): Promise<UvResult> {
-    return this.launchWithOwnIndexes(args, request, call);
-  }
-
-  private async launch(args: string[], request: ResolveRequest, call: UvCall): Promise<UvResult> {
+  private async launch(args: string[], request: ResolveRequest, call: UvCall = {}): Promise<UvResult> {
     const { run, settings, options, timeoutSeconds } = this.tools;
     const { target, logFilter, withoutSettings = [] } = call;
     // uv takes one package for each of these options, where pip takes a list.
@@ -168,7 +165,7 @@ export class UvRunner {
       const launch = { folder, env, logLine: LOG_LINE, progressLine: PROGRESS_LINE };
       const finished = await run(program, ['pip', ...args, ...flags], launch);
       if (hasOverflowed(finished)) return { ...finished, folder };
-      if (![0, 1, 2].includes(finished.exitCode ?? -1)) return lastErrorLines(finished.stderr, 1)[0] ?? 'it crashed';
+      if (hasCrashed(finished)) return lastErrorLines(finished.stderr, 1)[0] ?? 'it crashed';
       const hasResolved = /^Resolved |No solution found when resolving/m.test(finished.stderr);
       const reason = this.working.has(program) || hasResolved ? undefined : await whyUvIsBroken(this.tools, program);
       if (reason) return reason;

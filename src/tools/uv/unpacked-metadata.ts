@@ -75,20 +75,16 @@ async function unpack(runner: UvRunner, pins: Pin[], target?: UvTarget, flags?: 
 }
 
 export async function unpackedMetadata(runner: UvRunner, pins: Pin[], flags?: string[]): Promise<Map<Pin, Metadata>> {
-  const { universal, python_version } = runner.tools.settings;
+  const { universal } = runner.tools.settings;
   runner.tools.log.debug(`reading the metadata of ${pins.map(({ name }) => name).join(', ')}`);
-  const lowestPython = python_version ?? (await runner.interpreter()).version;
+  const lowestPython = await runner.python();
   const byName = groupBy(pins, ({ name }) => name);
   const placed = pins.map((pin) => ({ pin, target: universal ? targetFor(pin, lowestPython) : undefined }));
   // One folder cannot hold two versions of a package.
   const batches = groupBy(placed, ({ pin, target }) => JSON.stringify([target, byName.get(pin.name)?.indexOf(pin)]));
-  const unpacked = [...batches.values()].map((batch) =>
-    unpack(
-      runner,
-      batch.map(({ pin }) => pin),
-      batch[0].target,
-      flags,
-    ),
-  );
+  const unpacked = [...batches.values()].map((batch) => {
+    const together = batch.map(({ pin }) => pin);
+    return unpack(runner, together, batch[0].target, flags);
+  });
   return new Map((await Promise.all(unpacked)).flat());
 }
