@@ -100,3 +100,11 @@ test('an extra under a marker, and the extras of a path, which the log does not 
       files: { 'a.lock': /^x==2 ; os_name == "posix"$/m },
     });
 });
+
+test('a `Requires-Dist` field in lower case counts, as it does for pip-compile', async () => {
+  const index = { 'top 1': ['y\nrequires-dist: x<2'], 'x 1': [], 'x 2': [], 'y 1': [] };
+  const project = { index, files: { 'a.in': 'top' } };
+  const [pip, uv] = ['pip-compile', 'uv'].map((resolver) => new Sandbox({ ...project, resolver }));
+  await step(pip, { pins: { 'a.lock': 'top==1 x==1 y==1' } });
+  await step(uv, { files: { 'a.lock': pip.read('a.lock') } });
+});

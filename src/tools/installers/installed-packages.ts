@@ -8,6 +8,7 @@ import type { Requirement } from '../../standards/requirement.ts';
 import { tableAt } from '../../support/collections.ts';
 import { isFile, isFolder, namesIn } from '../../support/files.ts';
 import { parseJson, textAt } from '../lenient-reads.ts';
+import { parseMetadata } from '../metadata.ts';
 
 /** A package's `direct_url.json`, which only one that came from no index has. */
 export interface InstallOrigin {
@@ -38,12 +39,10 @@ export const needsOf = ({ requires }: Installed, withExtras = false): Requiremen
     .filter((text) => withExtras || !/;[^;]*\bextra *==/.test(text) || / or /.test(text))
     .flatMap(parseDependency);
 
-function parseMetadata(text = ''): Pick<Installed, 'name' | 'version' | 'requires'> | undefined {
-  const headers = text.slice(0, /\r?\n\r?\n/.exec(text)?.index).replace(/\r?\n[ \t]+/g, ' ');
-  const valuesOf = (pattern: RegExp): string[] => [...headers.matchAll(pattern)].map(([, value = '']) => value.trim());
-  const [[name], [version]] = [valuesOf(/^Name:(.*)/gim), valuesOf(/^Version:(.*)/gim)];
+function readMetadata(path: string): Pick<Installed, 'name' | 'version' | 'requires'> | undefined {
+  const { name, version, requiresDist } = parseMetadata(textAt(path) ?? '');
   if (!name || !version || !isValidName(name)) return undefined;
-  return { name: normalizeName(name), version, requires: valuesOf(/^Requires-Dist:(.*)/gim) };
+  return { name: normalizeName(name), version, requires: requiresDist };
 }
 
 function readOrigin(path: string): InstallOrigin | undefined {
@@ -53,7 +52,7 @@ function readOrigin(path: string): InstallOrigin | undefined {
 
 function readDistInfo(site: string, entry: string): Installed {
   const folder = join(site, entry);
-  const metadata = parseMetadata(textAt(join(folder, 'METADATA')));
+  const metadata = readMetadata(join(folder, 'METADATA'));
   const record = textAt(join(folder, 'RECORD'));
   const originFile = join(folder, 'direct_url.json');
   const hasOrigin = isFile(originFile);
@@ -79,7 +78,7 @@ function eggRequires(text = ''): string[] {
 /** What `setup.py install` left, as an older pip runs it for a source release. */
 function readEggInfo(site: string, entry: string): Installed[] {
   const path = join(site, entry);
-  const metadata = parseMetadata(textAt(isFolder(path) ? join(path, 'PKG-INFO') : path));
+  const metadata = readMetadata(isFolder(path) ? join(path, 'PKG-INFO') : path);
   if (!metadata) return [];
   const requires = metadata.requires.length > 0 ? metadata.requires : eggRequires(textAt(join(path, 'requires.txt')));
   return [{ ...metadata, requires, site, entry }];

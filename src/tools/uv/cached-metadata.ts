@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { versionKey } from '../../standards/versions.ts';
 import { memoize } from '../../support/collections.ts';
 import { namesIn } from '../../support/files.ts';
-import type { Metadata } from './metadata.ts';
+import type { Metadata } from '../metadata.ts';
 import { declaredInSourceRelease } from './static-metadata.ts';
 
 /** The first value of a MessagePack file, if it is made of lists, texts, nil and booleans alone. */

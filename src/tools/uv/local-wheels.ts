@@ -5,7 +5,7 @@ import { normalizeName } from '../../standards/names.ts';
 import { compareVersionTexts } from '../../standards/versions.ts';
 import { memoize } from '../../support/collections.ts';
 import { namesIn } from '../../support/files.ts';
-import { type Metadata, parseMetadata } from './metadata.ts';
+import { type Metadata, parseMetadata } from '../metadata.ts';
 import { wheelMetadata } from './wheel-metadata.ts';
 
 export class LocalWheels {

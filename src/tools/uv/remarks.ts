@@ -8,10 +8,10 @@ import { parseRequirement, requirementKey } from '../../standards/requirement.ts
 import { parseSpecifiers, type Specifier, satisfies } from '../../standards/specifiers.ts';
 import { getOrCompute, uniqueBy } from '../../support/collections.ts';
 import { diagnosticsOf } from '../../support/diagnostics.ts';
+import { type Metadata, parseMetadata } from '../metadata.ts';
 import { uninstallableRemark, unknownExtraRemark, yankedRemark } from '../resolver/remarks.ts';
 import type { Remark } from '../resolver/resolver.ts';
 import type { UvResult } from './call.ts';
-import { type Metadata, parseMetadata } from './metadata.ts';
 import type { ReleaseMetadata } from './release-metadata.ts';
 import type { UvRunner } from './runner.ts';
 import { installedMetadata } from './unpacked-metadata.ts';

@@ -5,7 +5,7 @@ import { normalizeName } from '../../standards/names.ts';
 import { compareVersionTexts } from '../../standards/versions.ts';
 import { isRecord, tableAt } from '../../support/collections.ts';
 import { readBytes } from '../../support/files.ts';
-import { type Metadata, parseMetadata } from './metadata.ts';
+import { type Metadata, parseMetadata } from '../metadata.ts';
 
 const isTexts = (value: unknown): value is string[] =>
   Array.isArray(value) && value.every((each) => typeof each === 'string');

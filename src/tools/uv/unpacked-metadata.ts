@@ -8,10 +8,10 @@ import { reduceMarker } from '../../standards/markers.ts';
 import { normalizeName } from '../../standards/names.ts';
 import { groupBy } from '../../support/collections.ts';
 import { fail } from '../../support/diagnostics.ts';
+import { type Metadata, parseMetadata } from '../metadata.ts';
 import { failToRead } from '../resolver/failure-wordings.ts';
 import { INPUT } from '../resolver/request-files.ts';
 import type { UvCall, UvTarget } from './call.ts';
-import { type Metadata, parseMetadata } from './metadata.ts';
 import type { UvRunner } from './runner.ts';
 
 const PLATFORMS = { linux: 'linux', darwin: 'macos', win32: 'windows' };
