@@ -27,7 +27,7 @@ async function resolverWarnings(solution: VenvSolution, resolvers: Resolvers): P
   return [...warnings, ...remarks.map((remark) => placedRemark(solution, remark))];
 }
 
-/** pip-compile writes a folder as an absolute URL, and `fix` as a relative path. The causes go by `pinKey`. */
+/** pip-compile writes a folder as an absolute URL, and `fix` as a relative path. Gives that cause, by `pinKey`. */
 const respelledPaths = (edits: LockEdit[]): [string, string][] =>
   edits.flatMap(({ before, after }) =>
     before

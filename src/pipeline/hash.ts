@@ -55,7 +55,7 @@ function trustedPins({ inputs, locks }: Snapshot, problem: VenvProblem, edited: 
   });
 }
 
-/** `byPin` goes by `pinKey`. */
+/** The hashes of every release in the group's hashed venvs, by `pinKey`. */
 export async function collectHashes(
   snapshot: Snapshot,
   { venvs }: GroupSolution,

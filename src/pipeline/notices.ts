@@ -94,7 +94,7 @@ export function unlockedPackages({ locks }: Snapshot, { asked, packages }: FixRe
     );
 }
 
-/** A file that old settings left behind grows stale, and a later change of the paths could take its pins up again. */
+/** A lock at a former path is no longer updated, and a later change of the paths could start from its old pins. */
 export function leftoverLocks({ oldLocks }: Snapshot, plans: GroupPlan[]): Diagnostic[] {
   const targets = targetsOf(plans.flatMap(({ venvs }) => [...venvs.keys()]));
   const files = sortedUnique(targets.flatMap((target) => oldLocks.leftBehindBy(target)?.label ?? []));

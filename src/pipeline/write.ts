@@ -23,7 +23,7 @@ export function asOnlyWriter<T>(
   return withFolderLocks(roots, work, () => log.step('waiting for another reqs in this project'));
 }
 
-/** The new locks follow the inputs as they were read, so one that was saved since leaves them behind. */
+/** The new locks are made from the inputs as they were read, so they may not match an input that was saved since. */
 const changedInputs = ({ inputs }: Plan, { group }: GroupPlan): Diagnostic[] =>
   unique(targetsOf(group.venvs).flatMap((target) => [...inputs.ofTarget(target).files]))
     .filter(hasChanged)

@@ -1,4 +1,4 @@
-// Reads what other programs have left, which may be missing or half written. Either gives `undefined`.
+// Reads what other programs have left, which may be missing or half written. Both cases give `undefined`.
 import { readFileSync } from 'node:fs';
 
 export function textAt(path: string): string | undefined {

@@ -41,7 +41,7 @@ export const mergedNeeds = (lists: Needs[], { universal }: Scope): Needs[] =>
         ({ extra }) => extra,
       );
 
-/** Two accounts of one release as one. The later account wins where they differ. */
+/** Merges two records of one release. The later one wins where they differ. */
 const merged = (earlier: KnownRelease | undefined, later: KnownRelease, scope: Scope): KnownRelease =>
   earlier
     ? {
@@ -58,7 +58,7 @@ export function withReleases(known: KnownReleases, more: KnownRelease[], scope: 
   return all;
 }
 
-/** Only a folder with static metadata can be seen to be unchanged. A need by URL is not recorded, so it rules that out. */
+/** Only static metadata can show that a folder is unchanged, and not if it has a need by URL, which is never recorded. */
 export function unchangedFolder(
   { source }: Pick<Pin, 'source'>,
   { inputs }: Snapshot,

@@ -13,7 +13,7 @@ import { satisfies } from '../../standards/specifiers.ts';
 import { warning } from '../../support/diagnostics.ts';
 import type { Failure, Remark, ResolveRequest, Resolver, Solution } from '../../tools/resolver/resolver.ts';
 
-/** Spares nearly every release the parsing of its metadata. */
+/** A quick test of the text, so that most releases' metadata need not be parsed. */
 const MAY_VARY = /python_full_version|implementation_version|platform[_.](?:release|version)/;
 
 /** Each such marker of the lines is true, unless its line contradicts another. Then the newer machine's line wins. */

@@ -94,7 +94,7 @@ function boundsIn({ reached }: Closure<KnownRelease, Demand>, scope: Scope): Bou
   );
 }
 
-/** The settled releases that the resolver must look at after all. */
+/** The settled releases that must go to the resolver after all: a URL or folder under a bound, or an excluded one. */
 function doubtfulIn({ reached, gaps }: Closure<KnownRelease, Demand>, bounds: Bound[]): KnownRelease[] {
   const sourced = groupBy(
     [...reached.keys()].filter(({ source }) => source),

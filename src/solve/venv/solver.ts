@@ -22,7 +22,7 @@ import { recordsNeeds, type VenvProblem } from './problem.ts';
 import { solutionOf, type VenvSolution } from './solution.ts';
 import { type Resolvers, venvContext } from './venv-context.ts';
 
-/** `isPartial` when the resolver did not see the whole venv, so that its words may not fit the user's lines. */
+/** `isPartial` when the resolver did not see the whole venv, so its explanation may not match the user's lines. */
 export type VenvFailure = Failure & { isPartial?: boolean };
 
 export interface VenvSolver extends VenvProblem {

@@ -61,8 +61,8 @@ export function onListedPlatform({ machine }: Snapshot, venv: Venv, runsOn: Runs
   const python_platform = uvWordFor(platform);
   const isThisMachine = isMachineName(platform) && haveSameMarkers(platform, machine);
   const isListed = venv.siblings.length > 1 || settings.platforms !== undefined;
-  const needsNoPlatform = isThisMachine && !(isListed && python_platform && settings.resolver === 'uv');
-  return needsNoPlatform
+  const resolvesNatively = isThisMachine && !(isListed && python_platform && settings.resolver === 'uv');
+  return resolvesNatively
     ? runsOn
     : { folder, settings: { ...settings, resolver: 'uv', python_platform: python_platform ?? platform } };
 }
