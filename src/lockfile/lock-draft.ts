@@ -9,9 +9,8 @@ import type { Line } from '../requirements/flatten.ts';
 import type { StoredLocks } from './stored-locks.ts';
 
 export interface LockContent {
-  environment: LockEnvironment;
-  /** The other platforms of the venv that `environment` is of. */
-  siblingEnvironments?: LockEnvironment[];
+  /** The first venv's, one for each of its platforms. */
+  environments: [LockEnvironment, ...LockEnvironment[]];
   /** The venvs of a shared lock that were resolved for something else, each with one item for each platform. */
   otherEnvironments: Map<string, LockEnvironment[]>;
   settingsDigest: string;

@@ -9,7 +9,7 @@ import { optionLines } from '../lockfile/option-lines.ts';
 import { withPortableNeeds } from '../lockfile/portable-needs.ts';
 import { needsToRecord } from '../lockfile/recorded-needs.ts';
 import { entryMarker, type PinInEnvironment, type VenvScope, widestScopes } from '../model/environments.ts';
-import type { Lock, LockEntry, LockEnvironment, MarkerFact } from '../model/lock.ts';
+import type { Lock, LockEntry, MarkerFact } from '../model/lock.ts';
 import { type Pin, pinKey } from '../model/pin.ts';
 import { isInForce, isLeftOpen } from '../model/scope.ts';
 import type { Inputs } from '../project/inputs.ts';
@@ -47,19 +47,13 @@ function keepsSpelling({ environments }: Lock, venvScopes: VenvScope[]): boolean
 }
 
 /** The header names the first venv's environments, and those of each venv that has others. */
-function headerOf(
-  venvScopes: SolvedScope[],
-): Pick<LockContent, 'environment' | 'siblingEnvironments' | 'otherEnvironments'> {
+function headerOf(venvScopes: SolvedScope[]): Pick<LockContent, 'environments' | 'otherEnvironments'> {
   const byVenv = [...groupBy(venvScopes, ({ solution }) => solution.problem.venv.ownName)].map(
     ([name, same]) => [name, same.map(({ environment }) => environment)] as const,
   );
   const main = byVenv[0]?.[1] ?? [];
   const others = byVenv.filter(([, environments]) => JSON.stringify(environments) !== JSON.stringify(main));
-  return {
-    environment: main[0] as LockEnvironment,
-    siblingEnvironments: main.slice(1),
-    otherEnvironments: new Map(others),
-  };
+  return { environments: main as LockContent['environments'], otherEnvironments: new Map(others) };
 }
 
 /** Lowest Python first, whatever the order of the venvs. */

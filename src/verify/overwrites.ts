@@ -8,21 +8,15 @@ import type { Target } from '../project/workspace.ts';
 import { decodeRequirements } from '../requirements/decode.ts';
 import { isRemote, resolvePath } from '../requirements/locations.ts';
 import { groupBy, memoize, unique, uniqueBy } from '../support/collections.ts';
-import { type Diagnostic, diagnosticsOf, error, orNothing, warning } from '../support/diagnostics.ts';
+import { type Diagnostic, error, orNothing, orUndefined, warning } from '../support/diagnostics.ts';
 import { placeFinder, readBytes, type WriteDestination } from '../support/files.ts';
 import { plural } from '../support/words.ts';
 
 const MAX_LINES_SHOWN = 20;
 
 /** The file on disk, not the snapshot's planned content. `undefined` when it is not text. */
-function textOnDisk({ path, label }: FileEdit): string | undefined {
-  try {
-    return decodeRequirements(readBytes(path, label) ?? Buffer.alloc(0), label).text;
-  } catch (cause) {
-    diagnosticsOf(cause);
-    return undefined;
-  }
-}
+const textOnDisk = ({ path, label }: FileEdit): string | undefined =>
+  orUndefined(() => decodeRequirements(readBytes(path, label) ?? Buffer.alloc(0), label).text);
 
 /** The input files of every venv, also of those that the command was not asked for. */
 function inputPaths({ workspace, ofTarget }: Inputs): string[] {

@@ -17,7 +17,7 @@ export function changeOnRendering(target: Target, { inputs, locks }: Snapshot): 
   const draft: LockDraft = {
     ...{ target, old, scope: scopeOf(expected), mustRewrite: false, isUpgraded: () => false, pinnedLines: [] },
     content: {
-      environment: { python, platform: platformOf(target.firstVenv) },
+      environments: [{ python, platform: platformOf(target.firstVenv) }],
       ...{ entries: old.pins, root: target.project.root, otherEnvironments: new Map() },
       ...{ settingsDigest: '', hasOverrides: false, optionLines: [], markerFacts: [] },
     },

@@ -2,6 +2,7 @@
 
 import { basename, dirname, extname, join } from 'node:path';
 import { type CompiledFile, readCompiledFile } from '../../lockfile/formats/compiled/compiled-file.ts';
+import { hasLockSignature } from '../../lockfile/formats/signature.ts';
 import { parseLock } from '../../lockfile/parse-lock.ts';
 import type { Lock } from '../../model/lock.ts';
 import { findFiles, isInFile, LOCK_SUFFIXES } from '../../project/discover.ts';
@@ -11,7 +12,6 @@ import { groupBy, memoize, sortedUnique, unique } from '../../support/collection
 import { isError, orUndefined } from '../../support/diagnostics.ts';
 import { isFile, placeFinder } from '../../support/files.ts';
 import type { TrackedFiles } from '../../tools/git/tracked-files.ts';
-import { hasLockSignature } from '../../verify/hand-written.ts';
 import { type LockVerdict, leftOut } from './verdict.ts';
 
 export interface FoundLock {

@@ -7,7 +7,7 @@ import { isRemote } from '../../requirements/locations.ts';
 import type { Reader, RequirementsFile } from '../../requirements/reader.ts';
 import { formatRequirement, type Requirement, requirementKey } from '../../standards/requirement.ts';
 import { getOrCompute, unique } from '../../support/collections.ts';
-import { type Diagnostic, error, isError, note, orNothing } from '../../support/diagnostics.ts';
+import { type Diagnostic, error, isError, note, orUndefined } from '../../support/diagnostics.ts';
 import { isInside } from '../../support/paths.ts';
 import type { StoredLocks } from '../stored-locks.ts';
 import { deriveUnlock, fitsAnUnlock, mergeRequirements, renderUnlock } from './unlock-format.ts';
@@ -122,7 +122,7 @@ export function unlockDeriver(inputs: Inputs, locks: StoredLocks): (venv: Venv) 
 
 /** Compares meanings, so that an unlock's comments, order and spelling are free. */
 export function unlockProblems({ path, label, input, requirements }: Unlock, reader: Reader): Diagnostic[] {
-  if (orNothing(() => [reader.bytes(path)?.toString()])[0] === renderUnlock(requirements)) return [];
+  if (orUndefined(() => reader.bytes(path)?.toString()) === renderUnlock(requirements)) return [];
   const hints = ['run `reqs unlock` or `reqs fix`'];
   const file = reader.file(path);
   if (!file) return [error('missing-unlock', `\`${label}\` does not exist`, { sites: [{ file: input }], hints })];

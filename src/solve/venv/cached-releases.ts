@@ -1,6 +1,5 @@
 // Fills in the needs of a lock that records none, from the user's cache or else from its `# via` notes.
 
-import { hasViaNotes } from '../../lockfile/formats/compiled/compiled-file.ts';
 import { declaredDigest, staticMetadataAt } from '../../lockfile/local-metadata.ts';
 import { demandOf, type Needs, type Pin, pinKey, requirementsOf } from '../../model/pin.ts';
 import { mayHold } from '../../model/scope.ts';
@@ -82,7 +81,7 @@ export function storeReleases(
  * taken to need exactly the locked ones.
  */
 export function releaseFromViaNotes(name: string, { oldLocks, scope }: VenvProblem): KnownRelease | undefined {
-  const locks = oldLocks.filter((lock) => lock.pins.some((pin) => pin.name === name) && hasViaNotes(lock.text));
+  const locks = oldLocks.filter((lock) => lock.pins.some((pin) => pin.name === name) && lock.hasViaNotes);
   const pins = locks.flatMap((lock) => lock.pins).filter(({ marker }) => mayHold(scope, marker));
   const version = pins.find((pin) => pin.name === name)?.version;
   if (!version) return undefined;

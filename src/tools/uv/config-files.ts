@@ -5,7 +5,7 @@ import { join, resolve } from 'node:path';
 import { readToml } from '../../project/pyproject.ts';
 import { andAbove, workspaceRootOf } from '../../project/uv-workspace.ts';
 import { isRecord, tableAt } from '../../support/collections.ts';
-import { fail, orNothing } from '../../support/diagnostics.ts';
+import { fail, orUndefined } from '../../support/diagnostics.ts';
 import { isFile } from '../../support/files.ts';
 import { isEnabled } from '../index/pip-config.ts';
 import type { ResolverContext } from '../resolver/resolver.ts';
@@ -20,7 +20,7 @@ export interface UvConfigFile {
 /** Like uv, ignores a `pyproject.toml` that cannot be read: one in a parent folder may be another project's. */
 export const pyprojectIn = (folder: string): Record<string, unknown> => {
   const path = join(folder, 'pyproject.toml');
-  return orNothing(() => (isFile(path) ? [readToml(path, path).data] : []))[0] ?? {};
+  return (isFile(path) && orUndefined(() => readToml(path, path).data)) || {};
 };
 
 const ownFile = (path: string): UvConfigFile | undefined =>

@@ -6,21 +6,21 @@ import { readToml } from '../../project/pyproject.ts';
 import type { Requirement } from '../../standards/requirement.ts';
 import { satisfies } from '../../standards/specifiers.ts';
 import { tableAt } from '../../support/collections.ts';
-import { orNothing } from '../../support/diagnostics.ts';
+import { orUndefined } from '../../support/diagnostics.ts';
 import { remark } from '../resolver/remarks.ts';
 import type { Remark } from '../resolver/resolver.ts';
 
-function declaredVersion({ source }: Pin): string[] {
+function declaredVersion({ source }: Pin): string | undefined {
   const folder = localFolderOf(source);
-  if (!folder) return [];
+  if (!folder) return undefined;
   const { version } = tableAt(readToml(join(folder, 'pyproject.toml'), folder).data, 'project');
-  return typeof version === 'string' ? [version] : [];
+  return typeof version === 'string' ? version : undefined;
 }
 
 /** The pins without those bounds, which `check` would hold against the lock, and a warning for each. */
 export function withoutDroppedBounds(pins: Pin[], overridden: string[]): { pins: Pin[]; remarks: Remark[] } {
   const local = pins.filter(({ name, source }) => source && !overridden.includes(name));
-  const versions = new Map(local.map((pin) => [pin.name, orNothing(() => declaredVersion(pin))[0]]));
+  const versions = new Map(local.map((pin) => [pin.name, orUndefined(() => declaredVersion(pin))]));
   function excludesSource({ name, specifiers }: Requirement): boolean {
     const version = versions.get(name);
     return (

@@ -72,7 +72,7 @@ function arePinsTheSame(before: Pin[], { pins, content, scope }: CompiledDraft):
 function assess(draft: LockDraft, inputs: Inputs, fileOf: FileOf) {
   const { target, old, content, scope } = draft;
   const { targets } = inputs.workspace;
-  const { python } = content.environment;
+  const { python } = content.environments[0];
   const loaded = inputs.ofTarget(target);
   const given = toolInputs(loaded, targets, fileOf);
   const isNew =

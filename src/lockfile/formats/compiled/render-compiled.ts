@@ -125,7 +125,7 @@ export function renderCompiled(draft: CompiledDraft, edits: CommandEdit[]): stri
   const hasFooter = footer.length > 0 && (layout.tool !== 'uv' || layout.annotation);
   const options = optionLinesFor(file, layout, given.options);
   return [
-    ...headerFor(file, content.environment.python).map((line) => withEdits(line, edits)),
+    ...headerFor(file, content.environments[0].python).map((line) => withEdits(line, edits)),
     ...options,
     // pip-compile-multi leaves no empty line after its includes.
     ...(options.some((line) => !line.startsWith('-r ')) ? [''] : []),

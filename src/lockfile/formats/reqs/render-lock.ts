@@ -65,13 +65,8 @@ function entryText(entry: LockEntry, context: NoteContext): string {
 const factLine = ({ marker, holds, onlyFor }: MarkerFact): string =>
   `# ${holds} ${onlyFor ? `for ${venvsWord(onlyFor)}` : 'here'}: ${marker}`;
 
-const mainEnvironments = ({ environment, siblingEnvironments = [] }: LockContent): LockEnvironment[] => [
-  environment,
-  ...siblingEnvironments,
-];
-
 const allEnvironments = (content: LockContent): LockEnvironment[] =>
-  [mainEnvironments(content), ...content.otherEnvironments.values()].flat();
+  [content.environments, ...content.otherEnvironments.values()].flat();
 
 function headerLines(content: LockContent): string[] {
   const { otherEnvironments, settingsDigest, optionLines, hasOverrides } = content;
@@ -81,7 +76,7 @@ function headerLines(content: LockContent): string[] {
   const options = optionsDigest(optionLines);
   return [
     '# Written by `reqs fix`. Edit the .in file instead.',
-    `# reqs: format=${format} ${fieldsOf(mainEnvironments(content))} settings=${settingsDigest}${options ? ` options=${options}` : ''}`,
+    `# reqs: format=${format} ${fieldsOf(content.environments)} settings=${settingsDigest}${options ? ` options=${options}` : ''}`,
     ...[...otherEnvironments].map(([name, other]) => `# reqs: for=${venvWord(name)} ${fieldsOf(other)}`).sort(),
     ...(hasOverrides
       ? ["# Overrides replace some packages' own bounds: install it with `pip install --no-deps`."]
@@ -125,7 +120,7 @@ export function renderInOwnStyle(
     !force &&
     !mustRewrite &&
     formatFor(allEnvironments(content)) === 2 &&
-    isSameEnvironment(old.environments[0] ?? {}, content.environment) &&
+    isSameEnvironment(old.environments[0] ?? {}, content.environments[0]) &&
     inputs.ofTarget(target).includedLocks.every((included) => rendered.get(included.target)?.text === undefined) &&
     installTheSame(old.pins, pins, content.otherEnvironments.size === 0 ? scope.marker : undefined);
   if (stays) return { pins };

@@ -1,1 +1,0 @@
-export { hasLockSignature } from '../lockfile/formats/signature.ts';
