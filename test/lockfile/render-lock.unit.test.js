@@ -4,7 +4,7 @@ import { parseMarker } from '../../src/standards/markers.ts';
 
 const render = (entry, root = '/project', python = '3.12', platform = 'linux') =>
   renderLock({
-    ...{ environment: { python, platform }, otherEnvironments: new Map(), settingsDigest: '0' },
+    ...{ environments: [{ python, platform }], otherEnvironments: new Map(), settingsDigest: '0' },
     ...{ optionLines: [], markerFacts: [], entries: [entry], root },
   });
 const noNeeds = () => [{ extra: '', requirements: [] }];
