@@ -19,7 +19,11 @@ scenarios({
         files: { 'a.in': '# mine\r\ntool  # kept\r\nweb  # the site\r\n' },
         pins: { 'a.lock': 'core==1 tool==1 web==1' },
       },
-      { run: 'add cli core>=2', exit: 1, says: 'the site' },
+      {
+        run: 'add cli core>=2',
+        exit: 1,
+        says: ['the site', 'line numbers in `a.in` include the edit, which was not saved'],
+      },
       { run: 'remove Web', files: { 'a.in': '# mine\r\ntool  # kept\r\n' }, pins: { 'a.lock': 'tool==1' } },
       CHECKED,
     ],

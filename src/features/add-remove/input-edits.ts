@@ -8,10 +8,23 @@ import type { Snapshot } from '../../snapshot/snapshot.ts';
 import { missingFolder } from '../../solve/venv/venv-context.ts';
 import { heedSignals } from '../../support/cleanup.ts';
 import { getOrCompute, unique } from '../../support/collections.ts';
-import { fail, isError } from '../../support/diagnostics.ts';
+import { type Diagnostic, fail, isError } from '../../support/diagnostics.ts';
+import { splitLines } from '../../support/encoding.ts';
 import { type Output, writeAll } from '../../support/files.ts';
 import { decodeText, encodeText, type TextFile } from '../../support/text-file.ts';
 import type { Tools } from '../../tools/tools.ts';
+
+/** A failure may cite a line that the user will not find, since the edit is then not written. */
+function withUnwrittenNoted(diagnostic: Diagnostic, edits: FileEdit[]): Diagnostic {
+  const isCited = ({ label, before = '', content }: FileEdit): boolean =>
+    diagnostic.sites.some(
+      ({ file, line }) => file === label && line && splitLines(before)[line - 1] !== splitLines(content)[line - 1],
+    );
+  const notes = edits
+    .filter(isCited)
+    .map(({ label }) => `line numbers in \`${label}\` include the edit, which was not saved`);
+  return { ...diagnostic, details: [...diagnostic.details, ...notes] };
+}
 
 export class InputEdits {
   private readonly files = new Map<string, { original: TextFile; text: string }>();
@@ -66,7 +79,10 @@ export class InputEdits {
 
     const asked = venvs.filter((venv) => editsReadBy(venv).length > 0 || missingFolder(venv).length === 0);
     const { venvs: locked, diagnostics, next } = await planFix(snapshot, plainRequest(asked), tools);
-    if (diagnostics.some(isError)) return { venvs: locked.map((venv) => unchanged(venv, 'failed')), diagnostics, next };
+    if (diagnostics.some(isError)) {
+      const failed = locked.map((venv) => unchanged(venv, 'failed'));
+      return { venvs: failed, diagnostics: diagnostics.map((each) => withUnwrittenNoted(each, inputEdits)), next };
+    }
     await heedSignals();
     if (write) writeAll([...outputs, ...editsOf(locked)]);
     const unread = inputEdits.filter((edit) => !asked.some((venv) => editsReadBy(venv).includes(edit)));
