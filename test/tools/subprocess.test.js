@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { Secrets } from '../../src/tools/index/secrets.ts';
-import { createRunner } from '../../src/tools/process/subprocess.ts';
+import { createRunner, lastErrorLines } from '../../src/tools/process/subprocess.ts';
 
 const secrets = new Secrets();
 secrets.add('hunter2-token');
@@ -27,6 +27,11 @@ describe.each([
     });
   });
 
+  test('has an endless line cut at a space, so that no secret is cut in two', async () => {
+    const { stderr } = await node(`process.stderr.write('first ' + 'hunter2-token'.repeat(1e6) + ' lost\\nnext')`);
+    expect(stderr).toBe('first ...\nnext');
+  });
+
   test('gets only the environment that was decided', async () => {
     expect((await node('console.log(process.env.GIVEN, process.env.VITEST)')).stdout).toBe('yes undefined');
   });
@@ -37,4 +42,8 @@ describe.each([
     const missing = await run('/no/such/program', [], launch);
     expect(missing).toMatchObject({ ok: false, exitCode: undefined, stderr: 'spawn /no/such/program ENOENT' });
   });
+});
+
+test('an error quotes only the start of a very long line', () => {
+  expect(lastErrorLines(`short\n${'x'.repeat(9000)}`)).toEqual(['short', `${'x'.repeat(2000)}...`]);
 });

@@ -1,8 +1,8 @@
 // Runs a program through execa: in a scratch folder, with secrets kept out of what is shown, and so that it ends
 // with this process, together with everything that it started.
+
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
-import { StringDecoder } from 'node:string_decoder';
 import type { Options } from 'execa';
 import pLimit from 'p-limit';
 import { onExit } from '../../support/cleanup.ts';
@@ -11,6 +11,7 @@ import { shellWord } from '../../support/words.ts';
 import type { Secrets } from '../index/secrets.ts';
 import { launchEnvironment } from './environment.ts';
 import { followFile } from './follow-file.ts';
+import { lineSplitter } from './line-splitter.ts';
 import { scratchFolder } from './scratch.ts';
 
 export interface Finished {
@@ -64,19 +65,12 @@ async function execute(
   onLine: (line: string) => void,
 ): Promise<Pick<Finished, 'exitCode' | 'stdout'>> {
   const { execa, execaSync } = await import('execa');
-  // execa can split lines too, but it takes a promise for each, which is slow for a long log.
-  const decoder = new StringDecoder();
-  let unfinished = '';
-  function takeErrors(bytes: Buffer): void {
-    const lines = (unfinished + decoder.write(bytes)).split(/\r?\n/);
-    unfinished = lines.pop() ?? '';
-    for (const line of lines) onLine(line);
-  }
+  const errors = lineSplitter(onLine);
   const chunks: Buffer[] = [];
   const takeOutput = (bytes: Buffer): unknown => chunks.push(Buffer.from(bytes));
   const files =
     logFolder && !isWindows
-      ? [followFile(join(logFolder, 'stdout'), takeOutput), followFile(join(logFolder, 'stderr'), takeErrors)]
+      ? [followFile(join(logFolder, 'stdout'), takeOutput), followFile(join(logFolder, 'stderr'), errors.take)]
       : [];
   // execa takes any descriptor, though its types stop at 9.
   const [stdout, stderr] = files.map(({ descriptor }) => descriptor as 9);
@@ -91,11 +85,13 @@ async function execute(
   });
   const withdraw = onExit(() => killTree(child.pid, execaSync));
   child.stdout?.on('data', takeOutput);
-  child.stderr?.on('data', takeErrors);
+  child.stderr?.on('data', errors.take);
   const { exitCode, signal, originalMessage } = await child;
   withdraw();
   for (const file of files) file.close();
-  for (const line of [unfinished, signal ? `killed by ${signal}` : originalMessage]) if (line) onLine(line);
+  errors.end();
+  const reason = signal ? `killed by ${signal}` : originalMessage;
+  if (reason) onLine(reason);
   const output = Buffer.concat(chunks).toString();
   return { exitCode, stdout: output.replace(/\r?\n$/, '') };
 }
@@ -128,6 +124,8 @@ export function createRunner(baseEnv: NodeJS.ProcessEnv, secrets: Secrets, log: 
     });
 }
 
+const MAX_QUOTED_LENGTH = 2000;
+
 /** The last lines of a program's error output, without Python's tracebacks. */
 export function lastErrorLines(stderr: string, count = 12): string[] {
   return stderr
@@ -135,5 +133,6 @@ export function lastErrorLines(stderr: string, count = 12): string[] {
     .split(/\r?\n/)
     .filter((line) => line.trim() && !/^\s*(?:The above exception|During handling of|Traceback:)/.test(line))
     .map((line) => line.trim().replace(/^pip\._[\w.]+: | \(from -[rc] \w+\.\w+ \(line \d+\)\)/g, ''))
-    .slice(-count);
+    .slice(-count)
+    .map((line) => (line.length > MAX_QUOTED_LENGTH ? `${line.slice(0, MAX_QUOTED_LENGTH)}...` : line));
 }
