@@ -30,7 +30,7 @@ const VALUES = [
 ];
 
 test('the schema has the keys and defaults of the loader', () => {
-  expect(Object.keys(properties)).toEqual(Object.keys(SETTING_RULES));
+  expect(Object.keys(properties).sort()).toEqual(Object.keys(SETTING_RULES).sort());
   const defaults = Object.entries(properties).filter(([, rule]) => 'default' in rule);
   expect(Object.fromEntries(defaults.map(([key, rule]) => [key, rule.default]))).toEqual(withDefaults({}));
 });
