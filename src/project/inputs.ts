@@ -1,6 +1,7 @@
 import { withExtrasDecided } from '../requirements/extra-markers.ts';
 import { type Flattened, flatten, type Line, nothingFlattened, type Option } from '../requirements/flatten.ts';
 import { type FileNode, type IncludedFiles, IncludeGraph } from '../requirements/include-graph.ts';
+import type { Entry } from '../requirements/parse.ts';
 import type { Reader, RequirementsFile } from '../requirements/reader.ts';
 import { getOrCompute, memoize, unique, uniqueBy } from '../support/collections.ts';
 import { type Diagnostic, error, fail, type Site, where } from '../support/diagnostics.ts';
@@ -10,7 +11,7 @@ import { localPackageSources } from './local-package-sources.ts';
 import { outputLookup } from './output-lookup.ts';
 import { overridesReader } from './overrides.ts';
 import { indexConflicts, indexOptionsOfLines, indexOptionsOfSetting, overriddenIndexes } from './package-indexes.ts';
-import { sourcedEntries } from './sourced-lists.ts';
+import { type SourcedEntries, sourcedEntries } from './sourced-lists.ts';
 import { staticMetadata } from './static-metadata.ts';
 import { tableInputs } from './table-inputs.ts';
 import { type UvSourceTables, usesUvSources, uvSourceTables } from './uv-sources.ts';
@@ -27,6 +28,8 @@ export interface TargetInputs extends WithoutLocks {
   overrides: Line[];
   /** Those of `lines` that have their source or index from `[tool.uv.sources]`. */
   sourcedByUv: Line[];
+  /** The entries of the files in `graph` that have such a line, with it applied. */
+  entriesWithUvSources: ReadonlyMap<FileNode, Entry[]>;
 }
 
 export interface VenvInputs {
@@ -123,11 +126,16 @@ export function loadInputs(workspace: Workspace, reader: Reader, env: NodeJS.Pro
     });
   });
 
+  const sourcedOf = memoize((target: Target): SourcedEntries => {
+    const start = graphOf(target).nodes.get(target.input);
+    return start && hasTables && followsUvSources(target)
+      ? sourcedEntries(start, target.project.root, uvSources)
+      : { byFile: new Map(), diagnostics: [] };
+  });
   const withUvSources = memoize((target: Target): Flattened => {
     const start = graphOf(target).nodes.get(target.input);
-    if (!start || !hasTables || !followsUvSources(target)) return asWrittenOf(target);
-    const { byFile, diagnostics } = sourcedEntries(start, target.project.root, uvSources);
-    const flat = byFile.size > 0 ? flatten(start, target.project.root, byFile) : asWrittenOf(target);
+    const { byFile, diagnostics } = sourcedOf(target);
+    const flat = start && byFile.size > 0 ? flatten(start, target.project.root, byFile) : asWrittenOf(target);
     return { ...flat, diagnostics: [...flat.diagnostics, ...diagnostics] };
   });
 
@@ -151,6 +159,7 @@ export function loadInputs(workspace: Workspace, reader: Reader, env: NodeJS.Pro
       ...own,
       lines,
       sourcedByUv: [...linesWithUvSource(withUvSources(target), asWritten), ...local.lines],
+      entriesWithUvSources: sourcedOf(target).byFile,
       options: [...own.options, ...indexOptionsOfLines(lines, target.project.root)],
       diagnostics: [...own.diagnostics, ...local.diagnostics],
     };

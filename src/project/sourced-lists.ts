@@ -15,7 +15,7 @@ interface Owner extends ListContext {
   folder: string;
 }
 
-interface SourcedEntries {
+export interface SourcedEntries {
   /** The new entries of each file in which some line has a source. */
   byFile: Map<FileNode, Entry[]>;
   diagnostics: Diagnostic[];

@@ -127,6 +127,8 @@ scenarios({
     ],
   },
   "an unknown dependency of a local project may be misspelt there, unlike one of the index's packages": {
+    // pip would have to build the project, and this index has no back end.
+    resolvers: ['uv'],
     index: { 'top 1': ['lost'] },
     files: { 'a.in': './lib', 'lib/pyproject.toml': declaring('reqeusts') },
     steps: [

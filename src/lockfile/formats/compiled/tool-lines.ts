@@ -41,7 +41,8 @@ export interface ToolInputs {
 /** A target's lock, as it is or as it is about to be. */
 export type FileOf = (target: Target) => CompiledFile;
 
-export function toolInputs({ target, graph }: TargetInputs, all: Target[], fileOf: FileOf): ToolInputs {
+export function toolInputs(loaded: TargetInputs, all: Target[], fileOf: FileOf): ToolInputs {
+  const { target, graph, entriesWithUvSources } = loaded;
   const found: ToolInputs = { lines: [], options: [], selfReferences: [] };
   const seen = new Set<unknown>();
   const isNew = (...key: unknown[]): boolean => seen.size < seen.add(JSON.stringify(key)).size;
@@ -93,7 +94,7 @@ export function toolInputs({ target, graph }: TargetInputs, all: Target[], fileO
         if (isNew(named, innerRole)) add(fileOf(producer).entries, innerRole, innerFile);
       } else if (inner) visit(inner, innerRole, innerFile, allOf([condition, marker]));
     }
-    add(node.file.entries, role, file, condition);
+    add((role === 'requirement' && entriesWithUvSources.get(node)) || node.file.entries, role, file, condition);
   }
 
   const start = graph.nodes.get(target.input);
