@@ -6,7 +6,7 @@ import { caseTitle, expectAsReleased } from './recording.js';
 import { ON_PIP_COMPILE, ON_UV } from './seeded-projects.js';
 import { WRITTEN_PROJECTS } from './written-projects.js';
 
-const seeded = IS_FULL ? [...ON_UV, ...ON_PIP_COMPILE] : ON_UV.slice(0, 8);
+const seeded = IS_FULL ? [...ON_UV, ...ON_PIP_COMPILE] : ON_UV.slice(0, 4);
 
 for (const { name, index, files, venvs, steps, declaresPython } of [...WRITTEN_PROJECTS, ...seeded]) {
   test(caseTitle(name), async () => {

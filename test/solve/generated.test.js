@@ -29,7 +29,7 @@ function expectExact(sandbox, universe, targets) {
 }
 
 describe.each(TIER_RESOLVERS)('%s', (resolver) => {
-  test.each(resolver === 'uv' ? seeds(2, 24) : seeds(4))(
+  test.each(resolver === 'uv' ? seeds(1, 24) : seeds(4))(
     'solvable project %i gets exact, compatible locks from any old pins',
     async (seed) => {
       const random = seededRandom(seed);
@@ -62,7 +62,7 @@ describe.each(TIER_RESOLVERS)('%s', (resolver) => {
     },
   );
 
-  test.each(resolver === 'uv' ? seeds(2, 24) : seeds(2))(
+  test.each(resolver === 'uv' ? seeds(1, 24) : seeds(2))(
     'venvs that share a target, case %i, fail only when no choice suits both',
     async (seed) => {
       const random = seededRandom(1000 + seed);

@@ -24,7 +24,7 @@ class ModelProject extends MemoryProject {
   }
 }
 
-test.each(seeds(24, 200))('project %i in memory', async (seed) => {
+test.each(seeds(12, 200))('project %i in memory', async (seed) => {
   const random = seededRandom(200_000 + seed);
   const first = solvableModel(random, [11, 13], seed % 3 === 0);
   const project = new ModelProject(first);

@@ -39,7 +39,7 @@ function randomConflict(random) {
 const STATEMENT = /^(\w)(\[more\])? ([\d, and]+) needs? (\w)(\[more\])?(?:(<|>=|!=)(\d))?$/;
 
 describe.each(TIER_RESOLVERS)('with %s', (resolver) => {
-  test.each(seeds(8, 30))('the reasons of random conflict %i are true and sufficient', async (seed) => {
+  test.each(seeds(3, 30))('the reasons of random conflict %i are true and sufficient', async (seed) => {
     const { universe, lines } = randomConflict(seededRandom(700_000 + seed));
     const { details, sites } = await conflictOf(resolver, indexOf(universe), lines.map(needText));
     const story = JSON.stringify({ details, lines: lines.map(needText), index: indexOf(universe) }, null, 1);

@@ -187,7 +187,7 @@ class Team {
   }
 }
 
-test.each(seeds(6, 60))('team %i in memory', (seed) => new Team(inMemory(), seededRandom(300_000 + seed)).play(6));
+test.each(seeds(2, 60))('team %i in memory', (seed) => new Team(inMemory(), seededRandom(300_000 + seed)).play(6));
 
 test.each(seeds(0, 8))('team %i on real uv', async (seed) => {
   const team = new Team(onRealUv(seed % 2 === 0), seededRandom(400_000 + seed));

@@ -4,7 +4,7 @@ import { compiledProject } from '../../support/compiled-projects.js';
 import { NO_PROGRAMS } from '../../support/scenario.js';
 import { seeds } from '../../support/tiers.js';
 
-const cases = [...seeds(2, 40).map((seed) => ['uv', seed]), ...seeds(0, 12).map((seed) => ['pip-compile', seed])];
+const cases = [...seeds(1, 40).map((seed) => ['uv', seed]), ...seeds(0, 12).map((seed) => ['pip-compile', seed])];
 
 test.each(cases)('the locks of %s are adopted without harm (seed %i)', async (tool, seed) => {
   const { sandbox, locks, input, otherHeader, description, server, compile } = await compiledProject(seed, tool);
