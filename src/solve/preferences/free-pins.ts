@@ -40,9 +40,12 @@ export const namedPackages = (problem: VenvProblem | undefined): Set<string> =>
 export function dependenciesOf(problem: VenvProblem | undefined, names: string[]): Set<string> {
   const named = namedPackages(problem);
   const entries = problem?.oldLocks.flatMap((lock) => lock.pins) ?? [];
+  const children = groupBy(
+    entries.flatMap(({ name, parents }) => parents.map((parent) => ({ parent, name }))),
+    ({ parent }) => parent,
+  );
   const found = new Set(names);
-  for (const parent of found)
-    for (const { name, parents } of entries) if (parents.includes(parent) && !named.has(name)) found.add(name);
+  for (const parent of found) for (const { name } of children.get(parent) ?? []) if (!named.has(name)) found.add(name);
   return found;
 }
 

@@ -3,7 +3,7 @@ import { parseDependency, requirementsUnder } from '../../model/needs.ts';
 import type { Pin } from '../../model/pin.ts';
 import { canHoldTogether, markersImply } from '../../standards/marker-logic.ts';
 import { combine, type Marker } from '../../standards/markers.ts';
-import { normalizeName } from '../../standards/names.ts';
+import { leadingName } from '../../standards/names.ts';
 import { areSameRange } from '../../standards/ranges.ts';
 import type { Requirement } from '../../standards/requirement.ts';
 import { formatSpecifiers } from '../../standards/specifiers.ts';
@@ -19,7 +19,7 @@ export interface LogCheck {
 }
 
 /** Most lines of real metadata are for extras that nobody asked for, and need not be parsed. */
-const nameIn = memoize((line: string): string => normalizeName(/[\w.-]+/.exec(line)?.[0] ?? ''));
+const nameIn = memoize(leadingName);
 
 const asksSame = (a: Requirement, b: Requirement): boolean =>
   a.name === b.name &&

@@ -3,6 +3,7 @@
 import type { LockEntry, StoredEntry } from '../../../model/lock.ts';
 import type { Pin } from '../../../model/pin.ts';
 import { satisfies } from '../../../standards/specifiers.ts';
+import { groupBy } from '../../../support/collections.ts';
 import { type Layout, UNSAFE_PACKAGES } from './layout.ts';
 import type { ToolInputs } from './tool-lines.ts';
 
@@ -27,17 +28,20 @@ export function pinsOfFalseMarkers(
   const isSolved = new Set(solved.map(({ name }) => name));
   const roots = lines.filter(({ losesMarker, name }) => losesMarker && !isSolved.has(name));
   if (roots.length === 0) return [];
-  const childrenOf = (parent: string): string[] =>
-    old.filter(({ parents }) => parents.includes(parent)).map(({ name }) => name);
+  const children = groupBy(
+    old.flatMap(({ name, parents }) => parents.map((parent) => ({ parent, name }))),
+    ({ parent }) => parent,
+  );
   const isAllowed = ({ name, version = '' }: Pin): boolean =>
     roots.every((line) => line.name !== name || satisfies(version, line.specifiers));
   const usable = old.filter((pin) => !isSolved.has(pin.name) && isAllowed(pin) && canStay(pin));
   const reached = new Set(roots.map(({ name }) => name).filter((name) => usable.some((pin) => pin.name === name)));
-  for (const name of reached) for (const child of childrenOf(name)) if (!isSolved.has(child)) reached.add(child);
+  for (const name of reached)
+    for (const child of children.get(name) ?? []) if (!isSolved.has(child.name)) reached.add(child.name);
   return usable
     .filter(({ name }) => reached.has(name))
     .map((pin) => {
-      const requirements = childrenOf(pin.name).map((name) => ({ name, extras: [], specifiers: [] }));
+      const requirements = (children.get(pin.name) ?? []).map(({ name }) => ({ name, extras: [], specifiers: [] }));
       return { ...pin, needs: [{ extra: '', requirements }] };
     });
 }
